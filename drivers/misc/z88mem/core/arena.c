@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The arena's life, and the only code that changes which pages are free. */
+#include <linux/nospec.h>
+#include <linux/slab.h>
+#include <linux/string.h>
+#include <linux/vmalloc.h>
+
+#include "arena.h"
+
+#define SLOT_SIZE	(Z88_SLOT_BANKS * Z88_BANK_SIZE)
+
+/* Say what makes @machine impossible, or return NULL. */
+const char *z88_machine_fault(const struct z88_machine *machine)
+{
+	u32 slot, total = 0;
+
+	for (slot = 0; slot < Z88_SLOTS; slot++) {
+		if (machine->ram[slot] > SLOT_SIZE)
+			return "a slot holds at most 1024K";
+		if (machine->ram[slot] % Z88_BANK_SIZE)
+			return "a slot holds whole banks of 16K";
+		total += machine->ram[slot];
+	}
+	if (machine->ram[0] > SLOT_SIZE / 2 && machine->ram[0] != SLOT_SIZE)
+		return "slot 0 holds up to 512K, or 1024K";
+	return total ? NULL : "there is no RAM";
+}
+
+bool z88_arena_has_bank(const struct z88_arena *arena, u32 bank)
+{
+	u32 slot = bank / Z88_SLOT_BANKS;
+	u32 ram, first;
+
+	if (slot >= Z88_SLOTS)
+		return false;
+	ram = arena->machine.ram[array_index_nospec(slot, Z88_SLOTS)];
+	first = !slot && ram < SLOT_SIZE ? Z88_SLOT_0_BASE : slot * Z88_SLOT_BANKS;
+	return bank - first < ram / Z88_BANK_SIZE;
+}
+
+static void set_free(struct z88_arena *arena, u32 bank, u64 free)
+{
+	u64 *any = &arena->usable_banks[0][bank / Z88_SLOT_BANKS];
+	u64 *fixed = &arena->usable_banks[1][bank / Z88_SLOT_BANKS];
+	u64 bit = BIT_ULL(bank % Z88_SLOT_BANKS);
+
+	arena->free[bank] = free;
+	*any = (*any & ~bit) | (free ? bit : 0);
+	*fixed = (*fixed & ~bit) | (free & ~arena->swap[bank] ? bit : 0);
+	arena->changed[arena->changes++ % Z88_BANKS] = bank;
+}
+
+/* @machine must have no z88_machine_fault(). Returns NULL if out of memory. */
+struct z88_arena *z88_arena_create(const struct z88_machine *machine, u32 id)
+{
+	const gfp_t gfp = id ? GFP_KERNEL_ACCOUNT | __GFP_NOWARN : GFP_KERNEL;
+	struct z88_arena *arena;
+	u32 bank;
+
+	arena = kvzalloc(sizeof(*arena), gfp);
+	if (!arena)
+		return NULL;
+	arena->notes = kvzalloc(Z88_NOTES_SIZE, gfp);
+	arena->memory = __vmalloc(Z88_ARENA_SIZE, gfp | __GFP_ZERO);
+	if (!arena->notes || !arena->memory) {
+		z88_arena_destroy(arena);
+		return NULL;
+	}
+
+	arena->machine = *machine;
+	arena->id = id;
+	mutex_init(&arena->clients_lock);
+	INIT_LIST_HEAD(&arena->clients);
+	mutex_init(&arena->lock);
+	for (bank = 0; bank < Z88_BANKS; bank++)
+		set_free(arena, bank, z88_arena_has_bank(arena, bank) ? U64_MAX : 0);
+	return arena;
+}
+
+void z88_arena_destroy(struct z88_arena *arena)
+{
+	vfree(arena->memory);
+	kvfree(arena->notes);
+	kvfree(arena);
+}
+
+/* Only before the arena's first pool. */
+int z88_arena_mark(struct z88_arena *arena, const struct z88_mark *mark)
+{
+	u32 bank;
+	u64 pages;
+
+	if (mark->kind != Z88_MARK_RESERVED && mark->kind != Z88_MARK_SWAP)
+		return -EINVAL;
+	if (!z88_arena_has_bank(arena, mark->bank) ||
+	    !z88_pages_within(mark->page, mark->count, Z88_BANK_PAGES))
+		return -ENXIO;
+	bank = array_index_nospec(mark->bank, Z88_BANKS);
+	pages = z88_page_mask(mark->page, mark->count);
+
+	mutex_lock(&arena->lock);
+	if (mark->kind == Z88_MARK_SWAP)
+		arena->swap[bank] |= pages;
+	else
+		arena->reserved[bank] |= pages;
+	set_free(arena, bank, ~arena->reserved[bank]);
+	mutex_unlock(&arena->lock);
+	return 0;
+}
+
+/* Mark OZ's 40K of swap, as far as the machine has those banks. */
+void z88_arena_default_swap(struct z88_arena *arena)
+{
+	static const struct z88_mark swap[] = {
+		{ Z88_MARK_SWAP, 0x20, 32, 32 },
+		{ Z88_MARK_SWAP, 0x41, 0, 64 },
+		{ Z88_MARK_SWAP, 0x42, 0, 64 },
+	};
+	u32 i;
+
+	for (i = 0; i < ARRAY_SIZE(swap); i++)
+		z88_arena_mark(arena, &swap[i]);
+}
+
+/* Writes through a mapping go unseen, so every page stays dirty while one lives. */
+void z88_arena_add_mapper(struct z88_arena *arena)
+{
+	mutex_lock(&arena->lock);
+	arena->mappers++;
+	memset(arena->dirty, 0xff, sizeof(arena->dirty));
+	mutex_unlock(&arena->lock);
+}
+
+void z88_arena_drop_mapper(struct z88_arena *arena)
+{
+	mutex_lock(&arena->lock);
+	arena->mappers--;
+	mutex_unlock(&arena->lock);
+}
+
+/* Take @count free pages of one bank, zeroing those that an earlier owner may have written. */
+void z88_arena_take(struct z88_arena *arena, u32 page, u32 count)
+{
+	const u64 pages = z88_page_mask(page, count);
+	const size_t bank = page / Z88_BANK_PAGES;
+	u64 stale = arena->dirty[bank] & pages;
+
+	lockdep_assert_held(&arena->lock);
+	set_free(arena, bank, arena->free[bank] & ~pages);
+	arena->nr_taken += count;
+	arena->peak_taken = max(arena->peak_taken, arena->nr_taken);
+
+	if (stale && !arena->mappers)
+		arena->dirty[bank] &= ~stale;
+	while (stale) {
+		const size_t first = bank * Z88_BANK_PAGES + __ffs64(stale);
+		const size_t run = z88_pop_run(&stale);
+
+		memset(arena->memory + first * Z88_PAGE_SIZE, 0, run * Z88_PAGE_SIZE);
+	}
+}
+
+void z88_arena_give(struct z88_arena *arena, u32 page, u32 count)
+{
+	const u32 bank = page / Z88_BANK_PAGES;
+
+	lockdep_assert_held(&arena->lock);
+	set_free(arena, bank, arena->free[bank] | z88_page_mask(page, count));
+	arena->nr_taken -= count;
+}

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Many operations in one request. */
+#include <linux/nospec.h>
+#include <linux/sched/signal.h>
+
+#include "ops.h"
+#include "request.h"
+
+/* Operations between chances for other threads, other tasks and a fatal signal. */
+#define TURN	64
+
+/* How many words of its union an operation uses, or 0 if a batch cannot hold it. */
+static u32 arg_words(u32 nr)
+{
+	switch (nr) {
+	case Z88_NR_MOP:
+		return sizeof(struct z88_mop) / sizeof(u64);
+	case Z88_NR_MAL:
+		return sizeof(struct z88_mal) / sizeof(u64);
+	case Z88_NR_MFR:
+		return sizeof(struct z88_mfr) / sizeof(u64);
+	case Z88_NR_MCL:
+		return sizeof(struct z88_mcl) / sizeof(u64);
+	case Z88_NR_AXM:
+	case Z88_NR_FXM:
+		return sizeof(struct z88_pages) / sizeof(u64);
+	case Z88_NR_FMA:
+		return sizeof(struct z88_fma) / sizeof(u64);
+	case Z88_NR_MPB:
+	case Z88_NR_MGB:
+		return sizeof(struct z88_binding) / sizeof(u64);
+	case Z88_NR_BIX:
+		return sizeof(struct z88_bix) / sizeof(u64);
+	default:
+		return 0;
+	}
+}
+
+static int follow_link(const struct z88_op *ops, u32 index, struct z88_op *op)
+{
+	const struct z88_op *source;
+
+	/* The calls from OS_Mal to OS_Fxm take a handle, as their first field. */
+	if (op->link > index || op->nr < Z88_NR_MAL || op->nr > Z88_NR_FXM)
+		return -EINVAL;
+	source = &ops[array_index_nospec(op->link - 1, index)];
+	if (source->nr != Z88_NR_MOP && source->nr != Z88_NR_MAL)
+		return -EINVAL;
+	if (source->result)
+		return -ECANCELED;
+
+	op->mcl.handle = source->mcl.handle;
+	if (op->nr == Z88_NR_MFR && source->nr == Z88_NR_MAL)
+		op->mfr.ptr = source->mal.ptr;
+	return 0;
+}
+
+static int run_op(struct z88_client *client, struct z88_op *ops, u32 index)
+{
+	struct z88_op *op = &ops[index];
+	u32 word = arg_words(op->nr);
+	int err;
+
+	if (!word)
+		return -EINVAL;
+	for (; word < ARRAY_SIZE(op->words); word++)
+		if (op->words[word])
+			return -EINVAL;
+	err = op->link ? follow_link(ops, index, op) : 0;
+	return err ?: z88_op_run(client, op->nr, op->words);
+}
+
+/* Returns how many ran. */
+static u32 run_ops(struct z88_client *client, struct z88_op *ops, u32 count, bool stop)
+{
+	bool stopped = false;
+	u32 done = 0;
+
+	while (done < count && !stopped && !fatal_signal_pending(current)) {
+		const u32 end = min(count, done + TURN);
+
+		if (mutex_lock_killable(&client->lock))
+			break;
+		for (; done < end && !stopped; done++) {
+			ops[done].result = (s16)run_op(client, ops, done);
+			stopped = stop && ops[done].result;
+		}
+		mutex_unlock(&client->lock);
+		cond_resched();
+	}
+	return done;
+}
+
+static void undo_ops(struct z88_client *client, const struct z88_op *ops, u32 done)
+{
+	while (done--) {
+		if (ops[done].result)
+			continue;
+		mutex_lock(&client->lock);
+		z88_op_undo(client, ops[done].nr, ops[done].words);
+		mutex_unlock(&client->lock);
+		cond_resched();
+	}
+}
+
+int z88_batch(struct z88_client *client, struct z88_batch *req, struct z88_batch __user *ureq)
+{
+	struct z88_op __user *uops = u64_to_user_ptr(req->ops);
+	struct z88_op *ops;
+	int err = -EFAULT;
+	size_t size;
+	u32 done;
+
+	if (req->flags & ~Z88_BATCH_STOP || req->op_size != sizeof(*ops))
+		return -EINVAL;
+	if (req->count > READ_ONCE(z88_limits.batch))
+		return -E2BIG;
+	size = req->count * sizeof(*ops);
+	ops = kvmalloc(size, Z88_GFP);
+	if (!ops)
+		return -ENOMEM;
+	if (copy_from_user(ops, uops, size) || z88_probe_writable(uops, ops, size))
+		goto out;
+
+	done = run_ops(client, ops, req->count, req->flags & Z88_BATCH_STOP);
+	if (copy_to_user(uops, ops, done * sizeof(*ops)) || put_user(done, &ureq->done))
+		undo_ops(client, ops, done);
+	else
+		err = 0;
+out:
+	kvfree(ops);
+	return err;
+}

@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * "The first place with room for n" in logarithmic time. A tree is an array of
+ * 2 * leaves keys, where leaves is a power of two: the root is key 1, and key i
+ * is the greater of keys 2i and 2i + 1.
+ */
+#ifndef Z88_MAX_TREE_H
+#define Z88_MAX_TREE_H
+
+#include <linux/kernel.h>
+
+static inline u32 z88_tree_max(const u16 *tree)
+{
+	return tree[1];
+}
+
+static inline u32 z88_tree_get(const u16 *tree, u32 leaves, u32 leaf)
+{
+	return tree[leaves + leaf];
+}
+
+static inline void z88_tree_set(u16 *tree, u32 leaves, u32 leaf, u32 key)
+{
+	u32 node;
+
+	/* These trees are shallow: stopping early costs more than it saves. */
+	for (node = leaves + leaf; node > 1; node /= 2) {
+		tree[node] = key;
+		key = max_t(u32, key, tree[node ^ 1]);
+	}
+	tree[1] = key;
+}
+
+/* The first or @last leaf with at least @key, which the root must have. */
+static inline u32 z88_tree_find(const u16 *tree, u32 leaves, u32 key, bool last)
+{
+	u32 node = 1;
+
+	while (node < leaves) {
+		node = 2 * node + last;
+		node ^= tree[node] < key;
+	}
+	return node - leaves;
+}
+
+#endif

@@ -1,0 +1,337 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The OZ calls: check what all policies have in common, then let the policy act. */
+#include <linux/nospec.h>
+#include <linux/string.h>
+
+#include "events.h"
+#include "ops.h"
+#include "search.h"
+
+/* Check the parameters of @req, and fill in those that are not given. */
+static int settle_params(const struct z88_policy_info *info, struct z88_mop *req)
+{
+	u32 i;
+
+	if (req->given >> Z88_MAX_PARAMS)
+		return -EINVAL;
+	for (i = 0; i < Z88_MAX_PARAMS; i++) {
+		const struct z88_param_info *param = &info->params[i];
+
+		if (req->given & BIT(i)) {
+			if (!param->name[0] || req->params[i] < param->min ||
+			    req->params[i] > param->max)
+				return -EINVAL;
+		} else if (req->params[i]) {
+			return -EINVAL;
+		} else {
+			req->params[i] = param->initial;
+		}
+	}
+	return 0;
+}
+
+static int refuse(const struct z88_pool *pool, int err, u32 size)
+{
+	if (err == -ENOSPC)
+		z88_notify(Z88_CMD_NO_ROOM, pool, size);
+	return err;
+}
+
+static int os_mop(struct z88_client *client, struct z88_mop *req)
+{
+	const struct z88_policy *policy = z88_policy(req->policy);
+	struct z88_mop settled = *req;
+	struct z88_pool *pool;
+	int err;
+
+	if (!policy || req->pad || req->segment >= Z88_SEGMENTS ||
+	    req->flags & ~policy->info.mop_flags)
+		return -EINVAL;
+	if (!policy->native && (!req->segment || req->slot || req->bank))
+		return -EINVAL;
+	err = settle_params(&policy->info, &settled) ?: z88_client_make_room(client);
+	if (err)
+		return err;
+
+	pool = z88_pool_create(client, policy, req);
+	if (!pool)
+		return -ENOMEM;
+	err = policy->open ? policy->open(pool, &settled) : 0;
+	if (err) {
+		refuse(pool, err, 0);
+		z88_pool_destroy(pool);
+		return err;
+	}
+	z88_client_add_pool(client, pool);
+	req->handle = pool->handle;
+	return 0;
+}
+
+static __always_inline int os_mal(struct z88_client *client, struct z88_mal *req)
+{
+	struct z88_pool *pool = z88_client_pool(client, req->handle);
+	int addr;
+
+	if (unlikely(!pool))
+		return -ENOENT;
+	if (unlikely(req->flags & ~pool->policy->info.mal_flags ||
+		     (req->slot && !pool->policy->native)))
+		return -EINVAL;
+	if (unlikely(!req->size || req->size > Z88_BANK_SIZE))
+		return -ERANGE;
+
+	addr = pool->policy->alloc(pool, req);
+	trace_z88mem_alloc(pool, req->size, addr);
+	if (unlikely(addr < 0))
+		return refuse(pool, addr, req->size);
+	req->ptr = z88_addr_to_ptr(addr, pool->segment);
+	req->segment = pool->segment;
+	req->reclaimed = pool->reclaimed;
+	pool->reclaimed = 0;
+	return 0;
+}
+
+/* The addr of @ptr, if it is in the segment and in a page of @pool. */
+static __always_inline int pool_addr(const struct z88_pool *pool, struct z88_ptr ptr)
+{
+	int addr = z88_ptr_to_addr(ptr);
+
+	if (unlikely(addr < 0 || ptr.hl / Z88_BANK_SIZE != pool->segment ||
+		     !z88_pool_holds(pool, (u32)addr / Z88_PAGE_SIZE)))
+		return -EINVAL;
+	return addr;
+}
+
+static __always_inline int os_mfr(struct z88_client *client, const struct z88_mfr *req)
+{
+	struct z88_pool *pool = z88_client_pool(client, req->handle);
+	int addr, err;
+
+	if (unlikely(req->pad))
+		return -EINVAL;
+	if (unlikely(!pool))
+		return -ENOENT;
+	addr = pool_addr(pool, req->ptr);
+	if (unlikely(addr < 0 || req->size > Z88_BANK_SIZE))
+		return -EINVAL;
+
+	err = pool->policy->free(pool, addr, req->size);
+	trace_z88mem_free(pool, req->size, err ?: addr);
+	return err;
+}
+
+static int os_mcl(struct z88_client *client, const struct z88_mcl *req)
+{
+	struct z88_pool *pool = z88_client_pool(client, req->handle);
+
+	if (req->pad)
+		return -EINVAL;
+	if (!pool)
+		return -ENOENT;
+	z88_client_close_pool(client, pool);
+	return 0;
+}
+
+static int os_axm(struct z88_client *client, struct z88_pages *req)
+{
+	struct z88_pool *pool = z88_client_pool(client, req->handle);
+	int addr;
+
+	if (req->pad)
+		return -EINVAL;
+	if (!pool)
+		return -ENOENT;
+	if (!pool->policy->take_pages)
+		return -ERANGE;
+	addr = pool->policy->take_pages(pool, req);
+	if (addr < 0)
+		return refuse(pool, addr, req->count * Z88_PAGE_SIZE);
+	trace_z88mem_alloc(pool, req->count * Z88_PAGE_SIZE, addr);
+	req->ptr = z88_addr_to_ptr(addr, pool->segment);
+	return 0;
+}
+
+static int os_fxm(struct z88_client *client, const struct z88_pages *req)
+{
+	struct z88_pool *pool = z88_client_pool(client, req->handle);
+	int addr;
+
+	if (req->pad)
+		return -EINVAL;
+	if (!pool)
+		return -ENOENT;
+	if (!pool->policy->free_pages)
+		return -EINVAL;
+	addr = pool->policy->free_pages(pool, req);
+	if (addr < 0)
+		return addr;
+	trace_z88mem_free(pool, req->count * Z88_PAGE_SIZE, addr);
+	return 0;
+}
+
+static int os_fma(struct z88_client *client, struct z88_fma *req)
+{
+	int err;
+
+	mutex_lock(&client->arena->lock);
+	err = z88_find_pages(client->arena, req);
+	mutex_unlock(&client->arena->lock);
+	return err;
+}
+
+static int control(struct z88_client *client, struct z88_ctl *req, bool query)
+{
+	struct z88_pool *pool = z88_client_pool(client, req->handle);
+	const struct z88_op_info *op;
+	u32 arg = req->value;
+
+	if (!pool)
+		return -ENOENT;
+	if (req->op >= Z88_MAX_OPS)
+		return -EINVAL;
+	op = &pool->policy->info.ops[array_index_nospec(req->op, Z88_MAX_OPS)];
+	if (!op->name[0] || query != !!op->results[0][0])
+		return -EINVAL;
+
+	if (op->arg == Z88_ARG_POINTER) {
+		int addr = pool_addr(pool, req->ptr);
+
+		if (addr < 0 || req->value)
+			return -EINVAL;
+		arg = addr;
+	} else if (memchr_inv(&req->ptr, 0, sizeof(req->ptr))) {
+		return -EINVAL;
+	}
+	memset(req->results, 0, sizeof(req->results));
+	return refuse(pool, pool->policy->control(pool, req->op, arg, req->results), 0);
+}
+
+/* OS_Mgb, or with @bind OS_Mpb. */
+static int os_mpb(struct z88_client *client, struct z88_binding *req, bool bind)
+{
+	u8 *binding;
+
+	if (req->pad || req->bank >= (bind ? Z88_BANKS : 1))
+		return -EINVAL;
+	if (req->segment >= Z88_SEGMENTS)
+		return -ERANGE;
+	binding = &client->bindings[array_index_nospec(req->segment, Z88_SEGMENTS)];
+	req->old_bank = *binding;
+	if (bind)
+		*binding = req->bank;
+	return 0;
+}
+
+static int os_bix(struct z88_client *client, struct z88_bix *req)
+{
+	if (z88_ptr_to_addr(req->ptr) < 0)
+		return -EINVAL;
+	req->address = req->ptr.hl;
+	req->segment = req->ptr.hl / Z88_BANK_SIZE;
+	req->old_bank = client->bindings[req->segment];
+	client->bindings[req->segment] = req->ptr.bank;
+	return 0;
+}
+
+int z88_client_mal(struct z88_client *client, struct z88_mal *req)
+{
+	int err;
+
+	if (mutex_lock_killable(&client->lock))
+		return -EINTR;
+	err = os_mal(client, req);
+	mutex_unlock(&client->lock);
+	return err;
+}
+
+int z88_client_mfr(struct z88_client *client, const struct z88_mfr *req)
+{
+	int err;
+
+	if (mutex_lock_killable(&client->lock))
+		return -EINTR;
+	err = os_mfr(client, req);
+	mutex_unlock(&client->lock);
+	return err;
+}
+
+int z88_op_run(struct z88_client *client, enum z88_nr nr, void *arg)
+{
+	lockdep_assert_held(&client->lock);
+
+	switch (nr) {
+	case Z88_NR_MARK:
+		return z88_client_mark(client, arg);
+	case Z88_NR_MOP:
+		return os_mop(client, arg);
+	case Z88_NR_MAL:
+		return os_mal(client, arg);
+	case Z88_NR_MFR:
+		return os_mfr(client, arg);
+	case Z88_NR_MCL:
+		return os_mcl(client, arg);
+	case Z88_NR_AXM:
+		return os_axm(client, arg);
+	case Z88_NR_FXM:
+		return os_fxm(client, arg);
+	case Z88_NR_FMA:
+		return os_fma(client, arg);
+	case Z88_NR_COMMAND:
+	case Z88_NR_QUERY:
+		return control(client, arg, nr == Z88_NR_QUERY);
+	case Z88_NR_MPB:
+	case Z88_NR_MGB:
+		return os_mpb(client, arg, nr == Z88_NR_MPB);
+	case Z88_NR_BIX:
+		return os_bix(client, arg);
+	default:
+		return -ENOTTY;
+	}
+}
+
+/* Later operations of a batch may have left only pieces of an allocation. */
+static void undo_alloc(struct z88_client *client, u32 handle, struct z88_ptr ptr, u32 size)
+{
+	const u32 step = size < Z88_PAGE_SIZE ? 1 : Z88_PAGE_SIZE;
+	struct z88_mfr piece = { .handle = handle, .ptr = ptr };
+	u32 offset;
+
+	for (offset = 0; offset < size; offset += step) {
+		piece.ptr.hl = ptr.hl + offset;
+		z88_op_run(client, Z88_NR_MFR, &piece);
+	}
+}
+
+/* Take back what a successful operation gave, since its caller will never know of it. */
+void z88_op_undo(struct z88_client *client, enum z88_nr nr, const void *arg)
+{
+	const struct z88_binding *mpb = arg;
+	const struct z88_pages *axm = arg;
+	const struct z88_mop *mop = arg;
+	const struct z88_mal *mal = arg;
+	const struct z88_bix *bix = arg;
+	struct z88_pool *pool;
+
+	switch (nr) {
+	case Z88_NR_MOP:
+		os_mcl(client, &(struct z88_mcl) { .handle = mop->handle });
+		break;
+	case Z88_NR_MAL:
+		undo_alloc(client, mal->handle, mal->ptr, mal->granted);
+		pool = z88_client_pool(client, mal->handle);
+		if (pool)
+			pool->reclaimed += mal->reclaimed;
+		break;
+	case Z88_NR_AXM:
+		undo_alloc(client, axm->handle, axm->ptr, axm->count * Z88_PAGE_SIZE);
+		break;
+	case Z88_NR_MPB:
+		client->bindings[mpb->segment] = mpb->old_bank;
+		break;
+	case Z88_NR_BIX:
+		client->bindings[bix->segment] = bix->old_bank;
+		break;
+	default:
+		break;
+	}
+}

@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Pages and bookkeeping on their way to and from a pool. */
+#include <linux/string.h>
+
+#include "client.h"
+#include "search.h"
+
+/* The pool is not yet open: it has no handle, and its policy has not seen it. */
+struct z88_pool *z88_pool_create(struct z88_client *client, const struct z88_policy *policy,
+				 const struct z88_mop *req)
+{
+	struct z88_pool *pool = kvzalloc(policy->pool_size, Z88_GFP);
+
+	if (!pool)
+		return NULL;
+	pool->policy = policy;
+	pool->segment = req->segment;
+	pool->flags = req->flags;
+	pool->metadata = policy->pool_size;
+	pool->client = client;
+	pool->arena = client->arena;
+	pool->notes = client->arena->notes;
+	return pool;
+}
+
+void z88_pool_destroy(struct z88_pool *pool)
+{
+	u32 bank;
+
+	pool->policy->close(pool);
+	for (bank = 0; pool->nr_pages; bank++) {
+		u64 pages = pool->held[bank];
+
+		while (pages) {
+			u32 first = bank * Z88_BANK_PAGES + __ffs64(pages);
+
+			z88_pool_give(pool, first, z88_pop_run(&pages));
+		}
+	}
+	kvfree(pool);
+}
+
+void *z88_meta_alloc(struct z88_pool *pool, size_t size)
+{
+	void *meta = kvzalloc(size, Z88_GFP);
+
+	if (meta)
+		pool->metadata += size;
+	return meta;
+}
+
+void z88_meta_free(struct z88_pool *pool, const void *meta, size_t size)
+{
+	if (meta)
+		pool->metadata -= size;
+	kvfree(meta);
+}
+
+/* Take @count pages of one bank, found free under the z88_arena.lock that is still held. */
+int z88_pool_take_locked(struct z88_pool *pool, u32 page, u32 count)
+{
+	const u64 pages = z88_page_mask(page, count);
+	const u32 bank = page / Z88_BANK_PAGES;
+	struct z88_client *client = pool->client;
+
+	if (client->nr_pages + count > READ_ONCE(z88_limits.pages))
+		return -EDQUOT;
+	z88_arena_take(pool->arena, page, count);
+	pool->held[bank] |= pages;
+	pool->nr_pages += count;
+	client->held[bank] |= pages;
+	client->nr_pages += count;
+	return 0;
+}
+
+/* Take the lowest run of @count free pages in the arena; return its first page. */
+int z88_pool_take_run(struct z88_pool *pool, u32 count)
+{
+	struct z88_arena *arena = pool->arena;
+	int bank, page;
+
+	mutex_lock(&arena->lock);
+	bank = z88_first_bank_with_run(arena, 0, Z88_ALL_SLOTS, count);
+	page = bank < 0 ? bank : z88_run_in_bank(arena, 0, bank, count);
+	if (page >= 0)
+		page = z88_pool_take_locked(pool, page, count) ?: page;
+	mutex_unlock(&arena->lock);
+	return page;
+}
+
+/* Give back @count pages of one bank. */
+void z88_pool_give(struct z88_pool *pool, u32 page, u32 count)
+{
+	const u64 pages = z88_page_mask(page, count);
+	const u32 bank = page / Z88_BANK_PAGES;
+
+	memset(&pool->notes[page], 0, count * sizeof(void *));
+	pool->held[bank] &= ~pages;
+	pool->nr_pages -= count;
+	pool->client->held[bank] &= ~pages;
+	pool->client->nr_pages -= count;
+
+	mutex_lock(&pool->arena->lock);
+	z88_arena_give(pool->arena, page, count);
+	mutex_unlock(&pool->arena->lock);
+}
+
+void z88_pool_zero(struct z88_pool *pool, u32 addr, u32 size)
+{
+	memset(pool->arena->memory + addr, 0, size);
+}

@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-2.0
+/* One ioctl request: copy in, run, copy out, and undo if that fails. */
+#include <linux/nospec.h>
+#include <linux/string.h>
+
+#include "ops.h"
+#include "request.h"
+#include "stats.h"
+
+#define FIRST_NR	Z88_NR_VERSION
+#define REQUEST(name)	[Z88_NR_##name - FIRST_NR] = Z88_IOC_##name
+
+static const unsigned int requests[] = {
+	REQUEST(VERSION), REQUEST(POLICY), REQUEST(PRIVATE), REQUEST(MARK),
+	REQUEST(MOP), REQUEST(MAL), REQUEST(MFR), REQUEST(MCL),
+	REQUEST(AXM), REQUEST(FXM), REQUEST(FMA), REQUEST(COMMAND), REQUEST(QUERY),
+	REQUEST(MPB), REQUEST(MGB), REQUEST(BIX), REQUEST(PEEK), REQUEST(POKE),
+	REQUEST(BATCH), REQUEST(STATS), REQUEST(POOL), REQUEST(BANK),
+};
+
+static int get_version(struct z88_version *version)
+{
+	*version = (struct z88_version) {
+		.abi = Z88_ABI_VERSION,
+		.max_pools = READ_ONCE(z88_limits.pools),
+		.max_pages = READ_ONCE(z88_limits.pages),
+		.max_private = READ_ONCE(z88_limits.private_arenas),
+		.max_batch = READ_ONCE(z88_limits.batch),
+	};
+	while (z88_policy(version->policies))
+		version->policies++;
+	return 0;
+}
+
+static int get_policy(struct z88_policy_info *info)
+{
+	const struct z88_policy *policy = z88_policy(info->policy);
+
+	if (!policy)
+		return -EINVAL;
+	*info = policy->info;
+	return 0;
+}
+
+static int run(struct z88_client *client, enum z88_nr nr, void *arg, void __user *uarg)
+{
+	const struct z88_access *access = arg;
+	int err;
+
+	switch (nr) {
+	case Z88_NR_VERSION:
+		return get_version(arg);
+	case Z88_NR_POLICY:
+		return get_policy(arg);
+	case Z88_NR_PRIVATE:
+		return z88_client_go_private(client, arg);
+	case Z88_NR_PEEK:
+		return z88_data_read(client, true, access->address,
+				     u64_to_user_ptr(access->buffer), access->length);
+	case Z88_NR_POKE:
+		return z88_data_write(client, true, access->address,
+				      u64_to_user_ptr(access->buffer), access->length);
+	case Z88_NR_BATCH:
+		return z88_batch(client, arg, uarg);
+	case Z88_NR_STATS:
+		return z88_arena_stats(z88_client_arena(client), arg);
+	default:
+		break;
+	}
+
+	if (mutex_lock_killable(&client->lock))
+		return -EINTR;
+	if (nr == Z88_NR_POOL)
+		err = z88_client_pool_info(client, arg);
+	else if (nr == Z88_NR_BANK)
+		err = z88_client_bank_info(client, arg);
+	else
+		err = z88_op_run(client, nr, arg);
+	mutex_unlock(&client->lock);
+	return err;
+}
+
+static int undo(struct z88_client *client, enum z88_nr nr, const void *arg)
+{
+	mutex_lock(&client->lock);
+	z88_op_undo(client, nr, arg);
+	mutex_unlock(&client->lock);
+	return -EFAULT;
+}
+
+/* Serve @cmd, whose struct we know as @size bytes, through the kernel buffer @arg. */
+static int serve(struct z88_client *client, unsigned int cmd, void *arg, size_t size,
+		 void __user *uarg)
+{
+	const bool in = _IOC_DIR(cmd) & _IOC_WRITE, out = _IOC_DIR(cmd) & _IOC_READ;
+	const size_t extra = _IOC_SIZE(cmd) - size;
+	const enum z88_nr nr = _IOC_NR(cmd);
+	int err = 0;
+
+	if (in)
+		err = copy_struct_from_user(arg, size, uarg, _IOC_SIZE(cmd));
+	else if (extra && clear_user(uarg + size, extra))
+		err = -EFAULT;
+	if (!err && in && out)
+		err = z88_probe_writable(uarg, arg, size);
+	if (err)
+		return err == -E2BIG ? -EINVAL : err;
+
+	err = run(client, nr, arg, uarg);
+	/* A batch writes its own results, as only it can undo them. */
+	if (err || !out || nr == Z88_NR_BATCH)
+		return err;
+	return copy_to_user(uarg, arg, size) ? undo(client, nr, arg) : 0;
+}
+
+int z88_request(struct z88_client *client, unsigned int cmd, void __user *uarg)
+{
+	const u32 index = _IOC_NR(cmd) - FIRST_NR;
+	unsigned int known;
+	u64 small[5];
+	void *arg;
+	int err;
+
+	if (index >= ARRAY_SIZE(requests))
+		return -ENOTTY;
+	known = requests[array_index_nospec(index, ARRAY_SIZE(requests))];
+	if ((cmd ^ known) & ~IOCSIZE_MASK)
+		return -ENOTTY;
+	if (_IOC_SIZE(cmd) < _IOC_SIZE(known))
+		return -EINVAL;
+
+	arg = _IOC_SIZE(known) <= sizeof(small) ? small : kvzalloc(_IOC_SIZE(known), Z88_GFP);
+	if (!arg)
+		return -ENOMEM;
+	err = serve(client, cmd, arg, _IOC_SIZE(known), uarg);
+	if (arg != small)
+		kvfree(arg);
+	return err;
+}

@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Finding free pages. Banks are in the terms of a Z88_VIEW_, sets of slots are
+ * bit masks, and nothing found is -ENOSPC. The caller holds z88_arena.lock.
+ */
+#ifndef Z88_SEARCH_H
+#define Z88_SEARCH_H
+
+#include "arena.h"
+#include "max_tree.h"
+
+#define Z88_ALL_SLOTS	0xf
+
+/* Both OZ and exec try the cards first: slots 1, 2, 3, 0. */
+static inline u32 z88_cards_first(u32 turn)
+{
+	return (turn + 1) % Z88_SLOTS;
+}
+
+static inline u32 z88_view_pages(u32 view)
+{
+	return view & Z88_VIEW_HALVES ? Z88_HALF_PAGES : Z88_BANK_PAGES;
+}
+
+static inline u32 z88_view_first_page(u32 view, u32 bank)
+{
+	return view & Z88_VIEW_HALVES ? z88_half_addr(bank) / Z88_PAGE_SIZE : bank * Z88_BANK_PAGES;
+}
+
+static inline u64 z88_usable_pages(const struct z88_arena *arena, u32 view, u32 bank)
+{
+	u32 whole = view & Z88_VIEW_HALVES ? bank & ~1U : bank;
+	u64 pages = arena->free[whole];
+
+	if (view & Z88_VIEW_FIX)
+		pages &= ~arena->swap[whole];
+	if (view & Z88_VIEW_HALVES)
+		pages = bank & 1 ? upper_32_bits(pages) : lower_32_bits(pages);
+	return pages;
+}
+
+static inline void z88_index_set(struct z88_bank_index *index, u32 bank, u32 key)
+{
+	u16 *tree = index->tree[bank / Z88_SLOT_BANKS];
+
+	if (z88_tree_get(tree, Z88_SLOT_BANKS, bank % Z88_SLOT_BANKS) != key)
+		z88_tree_set(tree, Z88_SLOT_BANKS, bank % Z88_SLOT_BANKS, key);
+}
+
+/* The first or @last bank of @slot with at least @key. */
+static inline int z88_index_find(const struct z88_bank_index *index, u32 slot, u32 key, bool last)
+{
+	if (z88_tree_max(index->tree[slot]) < key)
+		return -ENOSPC;
+	return (int)(slot * Z88_SLOT_BANKS +
+		     z88_tree_find(index->tree[slot], Z88_SLOT_BANKS, key, last));
+}
+
+int z88_top_bank(const struct z88_arena *arena, u32 view, u32 slots);
+int z88_most_free_bank(struct z88_arena *arena, u32 view, u32 slots);
+int z88_first_bank_with_run(struct z88_arena *arena, u32 view, u32 slots, u32 count);
+int z88_run_in_bank(const struct z88_arena *arena, u32 view, u32 bank, u32 count);
+int z88_find_pages(const struct z88_arena *arena, struct z88_fma *req);
+
+#endif

@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-2.0
+/* /dev/z88mem: each open file is one client of the core. */
+#include <linux/capability.h>
+#include <linux/mm.h>
+#include <linux/module.h>
+#include <linux/sched.h>
+#include <linux/seq_file.h>
+#include <linux/user_namespace.h>
+
+#include "core/request.h"
+#include "core/stats.h"
+#include "module.h"
+
+static int z88_open(struct inode *inode, struct file *file)
+{
+	file->private_data = z88_client_create(z88_shared_arena, task_tgid_nr(current));
+	return file->private_data ? 0 : -ENOMEM;
+}
+
+static int z88_release(struct inode *inode, struct file *file)
+{
+	z88_client_destroy(file->private_data);
+	return 0;
+}
+
+static long z88_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
+{
+	/* These two are read and write by another name. */
+	if ((_IOC_NR(cmd) == Z88_NR_PEEK && !(file->f_mode & FMODE_READ)) ||
+	    (_IOC_NR(cmd) == Z88_NR_POKE && !(file->f_mode & FMODE_WRITE)))
+		return -EBADF;
+	return z88_request(file->private_data, cmd, (void __user *)arg);
+}
+
+static ssize_t z88_read(struct file *file, char __user *buffer, size_t length, loff_t *pos)
+{
+	const int err = z88_data_read(file->private_data, false, *pos, buffer, length);
+
+	if (err)
+		return err;
+	*pos += (loff_t)length;
+	return (ssize_t)length;
+}
+
+static ssize_t z88_write(struct file *file, const char __user *buffer, size_t length, loff_t *pos)
+{
+	const int err = z88_data_write(file->private_data, false, *pos, buffer, length);
+
+	if (err)
+		return err;
+	*pos += (loff_t)length;
+	return (ssize_t)length;
+}
+
+static loff_t z88_llseek(struct file *file, loff_t offset, int whence)
+{
+	return fixed_size_llseek(file, offset, whence, Z88_ARENA_SIZE);
+}
+
+static vm_fault_t z88_fault(struct vm_fault *vmf)
+{
+	const struct z88_arena *arena = vmf->vma->vm_private_data;
+
+	/* mremap() can stretch a mapping past the end. */
+	if (vmf->pgoff >= Z88_ARENA_SIZE >> PAGE_SHIFT)
+		return VM_FAULT_SIGBUS;
+	vmf->page = vmalloc_to_page(arena->memory + (vmf->pgoff << PAGE_SHIFT));
+	get_page(vmf->page);
+	return 0;
+}
+
+static const struct vm_operations_struct z88_vm_ops = {
+	.fault = z88_fault,
+};
+
+/* A mapping holds its file, and so the client, the arena and the module. */
+static int z88_mmap(struct file *file, struct vm_area_struct *vma)
+{
+	const unsigned long pages = Z88_ARENA_SIZE >> PAGE_SHIFT;
+	struct z88_client *client = file->private_data;
+	int err;
+
+	if (!(vma->vm_flags & VM_MAYSHARE) || vma->vm_pgoff >= pages ||
+	    vma_pages(vma) > pages - vma->vm_pgoff)
+		return -EINVAL;
+	/* A host page spans many owners' pages. What counts is who opened the file. */
+	if (!z88_client_arena(client)->id && !file_ns_capable(file, &init_user_ns, CAP_SYS_RAWIO))
+		return -EPERM;
+	err = z88_client_map(client);
+	if (err)
+		return err;
+	vma->vm_private_data = z88_client_arena(client);
+	vma->vm_ops = &z88_vm_ops;
+	return 0;
+}
+
+static void z88_show_fdinfo(struct seq_file *m, struct file *file)
+{
+	struct z88_client *client = file->private_data;
+	struct z88_stats totals = {};
+
+	if (mutex_lock_killable(&client->lock))
+		return;
+	z88_client_totals(client, &totals);
+	mutex_unlock(&client->lock);
+
+	seq_printf(m, "z88mem-arena:\t%u\n", z88_client_arena(client)->id);
+	seq_printf(m, "z88mem-pools:\t%u\n", totals.pools);
+	seq_printf(m, "z88mem-allocations:\t%u\n", totals.allocations);
+	seq_printf(m, "z88mem-requested:\t%u\n", totals.requested);
+	seq_printf(m, "z88mem-granted:\t%u\n", totals.granted);
+	seq_printf(m, "z88mem-held:\t%u\n", totals.held);
+	seq_printf(m, "z88mem-metadata:\t%llu\n", totals.metadata);
+}
+
+const struct file_operations z88_fops = {
+	.owner		= THIS_MODULE,
+	.open		= z88_open,
+	.release	= z88_release,
+	.unlocked_ioctl	= z88_ioctl,
+	.compat_ioctl	= compat_ptr_ioctl,
+	.read		= z88_read,
+	.write		= z88_write,
+	.llseek		= z88_llseek,
+	.mmap		= z88_mmap,
+	.show_fdinfo	= z88_show_fdinfo,
+};

@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the Linux side of the module shares. */
+#ifndef Z88_MODULE_H
+#define Z88_MODULE_H
+
+#include <linux/fs.h>
+#include <net/genetlink.h>
+
+#include "core/arena.h"
+
+/* Exists for as long as the device and the netlink family do. */
+extern struct z88_arena *z88_shared_arena;
+
+extern const struct file_operations z88_fops;
+extern struct genl_family z88_genl_family;
+
+struct z88_arena *z88_arena_from_params(void);
+
+#endif

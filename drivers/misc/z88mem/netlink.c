@@ -1,0 +1,206 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The generic netlink family: statistics of the shared arena, and events. */
+#include <linux/module.h>
+
+#include "compat.h"
+#include "core/events.h"
+#include "core/stats.h"
+#include "module.h"
+
+#define EVENTS_GROUP	0
+#define EVENT_ATTRS	7
+
+static int finish_message(struct sk_buff *skb, void *header, bool overflowed)
+{
+	if (overflowed) {
+		genlmsg_cancel(skb, header);
+		return -EMSGSIZE;
+	}
+	genlmsg_end(skb, header);
+	return 0;
+}
+
+static bool put_stats(struct sk_buff *skb, const struct z88_stats *stats)
+{
+	return nla_put_u64_64bit(skb, Z88_A_METADATA, stats->metadata, Z88_A_PAD) ||
+	       nla_put_u32(skb, Z88_A_ARENA, stats->arena) ||
+	       nla_put(skb, Z88_A_RAM, sizeof(stats->ram), stats->ram) ||
+	       nla_put_u32(skb, Z88_A_RESERVED, stats->reserved) ||
+	       nla_put_u32(skb, Z88_A_SWAP, stats->swap) ||
+	       nla_put_u32(skb, Z88_A_FREE, stats->free) ||
+	       nla_put_u32(skb, Z88_A_HELD, stats->held) ||
+	       nla_put_u32(skb, Z88_A_GRANTED, stats->granted) ||
+	       nla_put_u32(skb, Z88_A_REQUESTED, stats->requested) ||
+	       nla_put_u32(skb, Z88_A_SPARE, stats->spare) ||
+	       nla_put(skb, Z88_A_UNUSABLE, sizeof(stats->unusable), stats->unusable) ||
+	       nla_put_u32(skb, Z88_A_LARGEST_RUN, stats->largest_run) ||
+	       nla_put_u32(skb, Z88_A_FREE_RUNS, stats->free_runs) ||
+	       nla_put_u32(skb, Z88_A_CLIENTS, stats->clients) ||
+	       nla_put_u32(skb, Z88_A_POOLS, stats->pools) ||
+	       nla_put_u32(skb, Z88_A_ALLOCATIONS, stats->allocations) ||
+	       nla_put_u32(skb, Z88_A_PEAK_HELD, stats->peak_held);
+}
+
+static int get_stats(struct sk_buff *request, struct genl_info *info)
+{
+	struct z88_stats stats;
+	struct sk_buff *skb;
+	void *header;
+	int err;
+
+	err = z88_arena_stats(z88_shared_arena, &stats);
+	if (err)
+		return err;
+	skb = genlmsg_new(GENLMSG_DEFAULT_SIZE, GFP_KERNEL);
+	if (!skb)
+		return -ENOMEM;
+	header = genlmsg_put_reply(skb, info, &z88_genl_family, 0, Z88_CMD_GET_STATS);
+	if (!header || finish_message(skb, header, put_stats(skb, &stats))) {
+		nlmsg_free(skb);
+		return -EMSGSIZE;
+	}
+	return genlmsg_reply(skb, info);
+}
+
+struct dump {
+	struct sk_buff *skb;
+	struct netlink_callback *cb;
+};
+
+static void *start_part(const struct dump *dump, enum z88_cmd cmd)
+{
+	return genlmsg_put(dump->skb, NETLINK_CB(dump->cb->skb).portid, dump->cb->nlh->nlmsg_seq,
+			   &z88_genl_family, NLM_F_MULTI, cmd);
+}
+
+/* A full buffer is no error: netlink sends it and calls again. */
+static int dump_result(const struct sk_buff *skb, int err)
+{
+	return err == -EMSGSIZE && skb->len ? (int)skb->len : err;
+}
+
+static bool put_pool_identity(struct sk_buff *skb, const struct z88_pool *pool)
+{
+	return nla_put_u32(skb, Z88_A_ARENA, pool->arena->id) ||
+	       nla_put_u32(skb, Z88_A_PID, pool->client->pid) ||
+	       nla_put_u32(skb, Z88_A_HANDLE, pool->handle) ||
+	       nla_put_u32(skb, Z88_A_POLICY, pool->policy->info.policy) ||
+	       nla_put_u32(skb, Z88_A_SEGMENT, pool->segment) ||
+	       nla_put_u32(skb, Z88_A_FLAGS, pool->flags);
+}
+
+static int put_pool(struct z88_pool *pool, void *context)
+{
+	const struct dump *dump = context;
+	void *header = start_part(dump, Z88_CMD_GET_POOLS);
+	struct sk_buff *skb = dump->skb;
+	struct z88_pool_info info;
+
+	if (!header)
+		return -EMSGSIZE;
+	z88_pool_describe(pool, &info);
+	return finish_message(skb, header,
+			      put_pool_identity(skb, pool) ||
+			      nla_put_u32(skb, Z88_A_ALLOCATIONS, info.allocations) ||
+			      nla_put_u32(skb, Z88_A_REQUESTED, info.requested) ||
+			      nla_put_u32(skb, Z88_A_GRANTED, info.granted) ||
+			      nla_put_u32(skb, Z88_A_HELD, info.held) ||
+			      nla_put_u32(skb, Z88_A_SPARE, info.spare) ||
+			      nla_put_u32(skb, Z88_A_RUNS, info.runs) ||
+			      nla_put_u32(skb, Z88_A_BANKS, info.banks) ||
+			      nla_put_u64_64bit(skb, Z88_A_METADATA, info.metadata, Z88_A_PAD));
+}
+
+static int dump_pools(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	struct z88_pool_cursor *cursor = (struct z88_pool_cursor *)cb->ctx;
+	struct dump dump = { .skb = skb, .cb = cb };
+
+	BUILD_BUG_ON(sizeof(*cursor) > sizeof(cb->ctx));
+	return dump_result(skb, z88_arena_visit_pools(z88_shared_arena, cursor, put_pool, &dump));
+}
+
+static int put_bank(const struct dump *dump, u32 bank)
+{
+	struct z88_bank_info info = { .bank = bank };
+	struct sk_buff *skb = dump->skb;
+	void *header;
+	int err;
+
+	err = z88_arena_bank_info(z88_shared_arena, &info);
+	if (err || !info.present)
+		return err;
+	header = start_part(dump, Z88_CMD_GET_BANKS);
+	if (!header)
+		return -EMSGSIZE;
+	return finish_message(skb, header,
+			      nla_put_u32(skb, Z88_A_BANK, bank) ||
+			      nla_put_u64_64bit(skb, Z88_A_FREE_MASK, info.free, Z88_A_PAD) ||
+			      nla_put_u64_64bit(skb, Z88_A_RESERVED_MASK, info.reserved,
+						Z88_A_PAD) ||
+			      nla_put_u64_64bit(skb, Z88_A_SWAP_MASK, info.swap, Z88_A_PAD) ||
+			      nla_put(skb, Z88_A_OWNERS, sizeof(info.owners), info.owners));
+}
+
+static int dump_banks(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	const struct dump dump = { .skb = skb, .cb = cb };
+	u32 *next = (u32 *)cb->ctx;
+	int err = 0;
+
+	while (*next < Z88_BANKS && !err) {
+		err = put_bank(&dump, *next);
+		if (!err)
+			++*next;
+	}
+	return dump_result(skb, err);
+}
+
+void z88_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size)
+{
+	struct sk_buff *skb;
+	void *header;
+
+	if (!genl_has_listeners(&z88_genl_family, &init_net, EVENTS_GROUP))
+		return;
+
+	skb = genlmsg_new(EVENT_ATTRS * (size_t)nla_total_size(sizeof(u32)),
+			  GFP_KERNEL | __GFP_NOWARN);
+	header = skb ? genlmsg_put(skb, 0, 0, &z88_genl_family, 0, event) : NULL;
+	if (!header ||
+	    finish_message(skb, header, put_pool_identity(skb, pool) ||
+			   (event == Z88_CMD_NO_ROOM && nla_put_u32(skb, Z88_A_SIZE, size)))) {
+		/* Tell listeners of the loss, as netlink does when they fall behind. */
+		genl_set_err(&z88_genl_family, &init_net, 0, EVENTS_GROUP, -ENOBUFS);
+		nlmsg_free(skb);
+		return;
+	}
+	genlmsg_multicast(&z88_genl_family, skb, 0, EVENTS_GROUP, GFP_KERNEL);
+}
+
+static const struct genl_small_ops z88_genl_ops[] = {
+	{ .cmd = Z88_CMD_GET_STATS, .doit = get_stats },
+	{ .cmd = Z88_CMD_GET_POOLS, .dumpit = dump_pools, .flags = GENL_ADMIN_PERM },
+	{ .cmd = Z88_CMD_GET_BANKS, .dumpit = dump_banks, .flags = GENL_ADMIN_PERM },
+};
+
+static const struct genl_multicast_group z88_genl_groups[] = {
+	[EVENTS_GROUP] = { .name = Z88_GENL_EVENTS, .flags = GENL_MCAST_CAP_NET_ADMIN },
+};
+
+/* No request takes an attribute, and validation is strict for every command. */
+static const struct nla_policy z88_genl_policy[Z88_A_MAX + 1] = {};
+
+struct genl_family z88_genl_family __ro_after_init = {
+	.name		= Z88_GENL_NAME,
+	.version	= Z88_GENL_VERSION,
+	.module		= THIS_MODULE,
+	.parallel_ops	= true,
+	.maxattr	= Z88_A_MAX,
+	.policy		= z88_genl_policy,
+	.small_ops	= z88_genl_ops,
+	.n_small_ops	= ARRAY_SIZE(z88_genl_ops),
+	.resv_start_op	= Z88_CMD_UNSPEC,
+	.mcgrps		= z88_genl_groups,
+	.n_mcgrps	= ARRAY_SIZE(z88_genl_groups),
+};

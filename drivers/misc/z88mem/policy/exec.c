@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The exec policy: AmigaOS's AllocMem, AllocVec and AvailMem. */
+#include "exec_heap.h"
+#include "table.h"
+
+/* Where AllocVec would keep the size. Such a block has Z88_TAG_SPECIAL. */
+#define VEC_HEADER	4
+
+static int exec_alloc(struct z88_pool *pool, struct z88_mal *req)
+{
+	const u32 header = req->flags & Z88_MEMF_VEC ? VEC_HEADER : 0;
+	const u32 size = round_up(req->size + header, Z88_GRANULE);
+	const u32 tag = (size - header - req->size) | (header ? Z88_TAG_SPECIAL : 0);
+	int addr;
+
+	if (size > Z88_BANK_SIZE)
+		return -ERANGE;
+	addr = z88_heap_alloc(z88_to_heap(pool), size, req->flags, tag);
+	if (addr < 0)
+		return addr;
+	if (req->flags & Z88_MEMF_CLEAR)
+		z88_pool_zero(pool, addr, size);
+	req->granted = size - header;
+	z88_count_alloc(pool, req->size, req->granted);
+	return addr + (int)header;
+}
+
+static int exec_free(struct z88_pool *pool, u32 addr, u32 size)
+{
+	struct z88_block block;
+	u32 header;
+
+	if (!z88_heap_block(z88_to_heap(pool), addr, &block))
+		return -EINVAL;
+	header = block.tag & Z88_TAG_SPECIAL ? VEC_HEADER : 0;
+	if (addr != block.addr + header ||
+	    (size && round_up(size + header, Z88_GRANULE) != block.size))
+		return -EINVAL;
+
+	z88_count_free(pool, block.size - header - (block.tag & Z88_TAG_SLACK),
+		       block.size - header);
+	z88_heap_free(z88_to_heap(pool), &block);
+	return 0;
+}
+
+static int exec_avail(struct z88_pool *pool, u32 op, u32 flags, u32 *results)
+{
+	u32 selected = Z88_AVAIL_FREE;
+
+	if (flags & ~(Z88_MEMF_ATTRIBUTES | Z88_MEMF_LARGEST | Z88_MEMF_TOTAL))
+		return -EINVAL;
+	if (flags & Z88_MEMF_LARGEST)
+		selected = Z88_AVAIL_LARGEST;
+	else if (flags & Z88_MEMF_TOTAL)
+		selected = Z88_AVAIL_TOTAL;
+	z88_heap_avail(z88_to_heap(pool), flags, results);
+	results[Z88_AVAIL_SELECTED] = results[selected];
+	return 0;
+}
+
+const struct z88_policy z88_exec_policy = {
+	.alloc		= exec_alloc,
+	.free		= exec_free,
+	.close		= z88_heap_release,
+	.holes		= z88_heap_holes,
+	.control	= exec_avail,
+	.pool_size	= sizeof(struct z88_heap),
+	.info = {
+		.policy = Z88_POLICY_EXEC,
+		.name = "exec",
+		.summary = "AmigaOS AllocMem: first fit by address, in regions with attributes",
+		.sizes = "1-16384, rounded up to 8; with VEC 4 bytes go to the header",
+		.max_size = Z88_BANK_SIZE,
+		.mal_flags = Z88_MEMF_ALLOCATING | Z88_MEMF_VEC,
+		.flags = {
+			Z88_MEMF_ALLOCATING_NAMES,
+			{ "VEC", Z88_MEMF_VEC },
+			{ "LARGEST", Z88_MEMF_LARGEST },
+			{ "TOTAL", Z88_MEMF_TOTAL },
+		},
+		.ops = {
+			[Z88_EXEC_AVAIL] = {
+				.name = "avail",
+				.summary = "AvailMem: what the regions with these attributes have",
+				.arg = Z88_ARG_FLAGS,
+				.results = { "avail", "free", "largest", "total" },
+			},
+		},
+	},
+};

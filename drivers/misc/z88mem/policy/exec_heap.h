@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * AmigaOS's memory list, for the exec and puddle policies: a pool's holes and
+ * the arena's free pages as one first-fit heap, with a wall between banks.
+ */
+#ifndef Z88_EXEC_HEAP_H
+#define Z88_EXEC_HEAP_H
+
+#include "first_fit.h"
+
+#define Z88_MEMF_ATTRIBUTES	(Z88_MEMF_PUBLIC | Z88_MEMF_CHIP | Z88_MEMF_FAST | \
+				 Z88_MEMF_LOCAL | Z88_MEMF_24BITDMA | Z88_MEMF_KICK)
+#define Z88_MEMF_ALLOCATING	(Z88_MEMF_ATTRIBUTES | Z88_MEMF_CLEAR | Z88_MEMF_REVERSE | \
+				 Z88_MEMF_NO_EXPUNGE)
+
+#define Z88_MEMF_ALLOCATING_NAMES			\
+	{ "ANY", Z88_MEMF_ANY },			\
+	{ "PUBLIC", Z88_MEMF_PUBLIC },			\
+	{ "CHIP", Z88_MEMF_CHIP },			\
+	{ "FAST", Z88_MEMF_FAST },			\
+	{ "LOCAL", Z88_MEMF_LOCAL },			\
+	{ "24BITDMA", Z88_MEMF_24BITDMA },		\
+	{ "KICK", Z88_MEMF_KICK },			\
+	{ "CLEAR", Z88_MEMF_CLEAR },			\
+	{ "REVERSE", Z88_MEMF_REVERSE },		\
+	{ "NO_EXPUNGE", Z88_MEMF_NO_EXPUNGE }
+
+/**
+ * struct z88_heap - a pool that allocates as exec does; all zero to begin with
+ * @pool: the common part
+ * @longest: the longest hole of each bank, in granules
+ * @banks: the banks that it has ever used
+ */
+struct z88_heap {
+	struct z88_pool pool;
+	struct z88_bank_index longest;
+	struct z88_heap_bank *banks[Z88_BANKS];
+};
+
+static inline struct z88_heap *z88_to_heap(struct z88_pool *pool)
+{
+	return container_of(pool, struct z88_heap, pool);
+}
+
+int z88_heap_alloc(struct z88_heap *heap, u32 size, u32 flags, u32 tag);
+bool z88_heap_block(const struct z88_heap *heap, u32 addr, struct z88_block *block);
+void z88_heap_free(struct z88_heap *heap, const struct z88_block *block);
+void z88_heap_avail(struct z88_heap *heap, u32 flags, u32 *results);
+void z88_heap_holes(struct z88_pool *pool, struct z88_holes *holes);
+void z88_heap_release(struct z88_pool *pool);
+
+#endif

@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Amiga-style first fit in up to a bank of memory, counted in granules of 8
+ * bytes. It is a pieces.h map, with a tree that leads to the first hole that is
+ * large enough, and a tag for each block in place of the header it has not got.
+ */
+#ifndef Z88_FIRST_FIT_H
+#define Z88_FIRST_FIT_H
+
+#include "../core/max_tree.h"
+#include "../core/pool.h"
+#include "pieces.h"
+
+#define Z88_GRANULE	8
+
+/* A tag is the bytes granted but not asked for, and one bit for the policy. */
+#define Z88_TAG_SLACK	0x7
+#define Z88_TAG_SPECIAL	0x8
+
+/**
+ * struct z88_first_fit - a heap
+ * @map: its blocks and holes
+ * @longest: for each group of 64 granules, the longest hole that starts there
+ * @tags: four bits for each granule; only a block's first means anything
+ * @groups: leaves of @longest
+ */
+struct z88_first_fit {
+	struct z88_pieces map;
+	u16 *longest;
+	u8 *tags;
+	u32 groups;
+};
+
+/* A block in use, in bytes from the start of its heap or of the arena. */
+struct z88_block {
+	u32 addr;
+	u32 size;
+	u32 tag;
+};
+
+static inline u32 z88_first_fit_longest(const struct z88_first_fit *heap)
+{
+	return z88_tree_max(heap->longest);
+}
+
+size_t z88_first_fit_storage(u32 granules);
+void z88_first_fit_init(struct z88_first_fit *heap, u32 granules, void *storage);
+struct z88_span z88_first_fit_find(const struct z88_first_fit *heap, u32 granules, bool last);
+void z88_first_fit_cut(struct z88_first_fit *heap, struct z88_span hole, struct z88_span cut,
+		       u32 tag);
+struct z88_span z88_first_fit_free(struct z88_first_fit *heap, struct z88_span span);
+bool z88_first_fit_block(const struct z88_first_fit *heap, u32 offset, struct z88_block *block);
+
+#endif

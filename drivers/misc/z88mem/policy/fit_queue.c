@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/log2.h>
+
+#include "fit_queue.h"
+
+#define MIN_PLACES	8U
+
+static size_t storage_size(u32 places)
+{
+	return places * (sizeof(struct z88_fit_entry *) + 2 * sizeof(u16));
+}
+
+void z88_fit_queue_release(struct z88_pool *pool, struct z88_fit_queue *queue)
+{
+	z88_meta_free(pool, queue->entries, storage_size(queue->places));
+}
+
+/*
+ * Make room for one z88_fit_queue_add(). When the places run out the entries
+ * close ranks in a new array, at least a third of which is then unused.
+ */
+int z88_fit_queue_reserve(struct z88_pool *pool, struct z88_fit_queue *queue)
+{
+	struct z88_fit_queue packed = {};
+	size_t i;
+
+	if (queue->end < queue->places)
+		return 0;
+	packed.places = roundup_pow_of_two(max(MIN_PLACES, queue->count * 3 / 2));
+	packed.entries = z88_meta_alloc(pool, storage_size(packed.places));
+	if (!packed.entries)
+		return -ENOMEM;
+	packed.keys = (u16 *)(packed.entries + packed.places);
+
+	for (i = 0; i < queue->end; i++) {
+		if (!queue->entries[i])
+			continue;
+		packed.keys[packed.places + packed.end] = queue->keys[queue->places + i];
+		z88_fit_queue_add(&packed, queue->entries[i]);
+	}
+	for (i = packed.places - 1; i; i--)
+		packed.keys[i] = z88_fit_join(packed.keys[2 * i], packed.keys[2 * i + 1]);
+	z88_fit_queue_release(pool, queue);
+	*queue = packed;
+	return 0;
+}
+
+/* The entry starts with no holes. */
+void z88_fit_queue_add(struct z88_fit_queue *queue, struct z88_fit_entry *entry)
+{
+	entry->place = queue->end++;
+	queue->entries[entry->place] = entry;
+	queue->count++;
+}
+
+void z88_fit_queue_remove(struct z88_fit_queue *queue, const struct z88_fit_entry *entry)
+{
+	z88_fit_queue_rekey(queue, entry, 0);
+	queue->entries[entry->place] = NULL;
+	queue->count--;
+	while (queue->end && !queue->entries[queue->end - 1])
+		queue->end--;
+}
+
+void z88_fit_queue_rekey(struct z88_fit_queue *queue, const struct z88_fit_entry *entry, u32 key)
+{
+	u16 *keys = queue->keys;
+	u32 node;
+
+	for (node = queue->places + entry->place; node && keys[node] != key; node /= 2) {
+		keys[node] = key;
+		key = z88_fit_join(key, keys[node ^ 1]);
+	}
+}
+
+/* z88_fit_queue_fits() must hold. */
+struct z88_fit_entry *z88_fit_queue_find(const struct z88_fit_queue *queue, u32 size, bool newest)
+{
+	u32 node = 1;
+
+	while (node < queue->places) {
+		node = 2 * node + newest;
+		node ^= !z88_fits(queue->keys[node], size);
+	}
+	return queue->entries[node - queue->places];
+}

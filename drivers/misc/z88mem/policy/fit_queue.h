@@ -1,0 +1,72 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Containers of holes in order of arrival, where the oldest or the newest that
+ * has a fitting hole is found in logarithmic time.
+ *
+ * "Fitting" is OZ's: exactly the size, or at least 2 larger. Among even sizes
+ * that is simply "large enough". To tell whether any of a set of holes fits, it
+ * is enough to know the largest and whether another is just 1 smaller. A key is
+ * twice the first plus the second.
+ */
+#ifndef Z88_FIT_QUEUE_H
+#define Z88_FIT_QUEUE_H
+
+#include "../core/pool.h"
+
+struct z88_fit_entry {
+	u32 place;
+};
+
+/**
+ * struct z88_fit_queue - all zero is an empty one
+ * @entries: by place; NULL where one has left
+ * @keys: a binary tree over the places, laid out as in max_tree.h
+ * @places: a power of two
+ * @end: the place after the newest entry
+ * @count: entries
+ */
+struct z88_fit_queue {
+	struct z88_fit_entry **entries;
+	u16 *keys;
+	u32 places;
+	u32 end;
+	u32 count;
+};
+
+static inline u32 z88_fit_key(u32 hole_size)
+{
+	return 2 * hole_size;
+}
+
+/* The key of two sets of holes together. */
+static inline u32 z88_fit_join(u32 a, u32 b)
+{
+	const u32 high = max(a, b);
+
+	return high | (high / 2 - min(a, b) / 2 == 1);
+}
+
+static inline bool z88_fits(u32 key, u32 size)
+{
+	return (key >= z88_fit_key(size)) & (key != z88_fit_key(size + 1));
+}
+
+static inline u32 z88_fit_queue_key(const struct z88_fit_queue *queue,
+				    const struct z88_fit_entry *entry)
+{
+	return queue->keys[queue->places + entry->place];
+}
+
+static inline bool z88_fit_queue_fits(const struct z88_fit_queue *queue, u32 size)
+{
+	return queue->count && z88_fits(queue->keys[1], size);
+}
+
+int z88_fit_queue_reserve(struct z88_pool *pool, struct z88_fit_queue *queue);
+void z88_fit_queue_release(struct z88_pool *pool, struct z88_fit_queue *queue);
+void z88_fit_queue_add(struct z88_fit_queue *queue, struct z88_fit_entry *entry);
+void z88_fit_queue_remove(struct z88_fit_queue *queue, const struct z88_fit_entry *entry);
+void z88_fit_queue_rekey(struct z88_fit_queue *queue, const struct z88_fit_entry *entry, u32 key);
+struct z88_fit_entry *z88_fit_queue_find(const struct z88_fit_queue *queue, u32 size, bool newest);
+
+#endif

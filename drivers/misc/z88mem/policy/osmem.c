@@ -1,0 +1,295 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The osmem policy: chains of free blocks, shared descriptor blocks, reclaiming. */
+#include "osmem.h"
+#include "table.h"
+
+#define MD_SIZE		16
+#define FIRST_MD	4
+#define FOLDER_SIZE	(4 * Z88_PARAGRAPH)
+
+/**
+ * struct z88_osmem_mode - how one version of the OS behaves
+ * @block_size: the size of every block, or 0 for whole paragraphs
+ * @mds: memory descriptors in a shared block
+ * @md_stride: from one of them to the next
+ * @reclaims: whether it takes idle blocks back
+ */
+struct z88_osmem_mode {
+	u32 block_size;
+	u32 mds;
+	u32 md_stride;
+	bool reclaims;
+};
+
+static const struct z88_osmem_mode modes[] = {
+	[Z88_OSMEM_QUICK]	= {},
+	[Z88_OSMEM_EMUTOS]	= { .block_size = 64, .mds = 3, .md_stride = 18, .reclaims = true },
+	[Z88_OSMEM_TOS104]	= { .block_size = 68, .mds = 4, .md_stride = 16 },
+};
+
+static u32 nr_chains(const struct z88_osmem_pool *os)
+{
+	return os->max_size / Z88_PARAGRAPH + 1;
+}
+
+static bool is_md(const struct z88_osmem_pool *os, u32 size)
+{
+	return os->mode->mds && size <= MD_SIZE;
+}
+
+static u32 granted_size(const struct z88_osmem_pool *os, u32 size)
+{
+	if (is_md(os, size))
+		return MD_SIZE;
+	return os->mode->block_size ?: round_up(size, Z88_PARAGRAPH);
+}
+
+static int osmem_open(struct z88_pool *pool, const struct z88_mop *req)
+{
+	struct z88_osmem_pool *os = z88_to_osmem(pool);
+	u32 i;
+
+	os->mode = &modes[req->params[Z88_OSMEM_MODE]];
+	os->max_size = os->mode->block_size ?:
+		       (req->params[Z88_OSMEM_MAXQUICK] - 1) * Z88_PARAGRAPH;
+	os->min_stride = Z88_SIZE_WORD + (os->mode->block_size ?: Z88_PARAGRAPH);
+	INIT_LIST_HEAD(&os->stores);
+	INIT_LIST_HEAD(&os->shared);
+	INIT_LIST_HEAD(&os->idle);
+
+	os->chains = z88_meta_alloc(pool, nr_chains(os) * sizeof(*os->chains));
+	if (!os->chains)
+		return -ENOMEM;
+	for (i = 0; i < nr_chains(os); i++)
+		INIT_LIST_HEAD(&os->chains[i]);
+	return z88_osmem_take(os, req->params[Z88_OSMEM_SIZE]);
+}
+
+static void osmem_close(struct z88_pool *pool)
+{
+	struct z88_osmem_pool *os = z88_to_osmem(pool);
+
+	z88_osmem_release(os);
+	z88_meta_free(pool, os->chains, nr_chains(os) * sizeof(*os->chains));
+}
+
+/* From its chain, else from the unused end. The block is on no list. */
+static struct z88_osmem_block *get_block(struct z88_osmem_pool *os, u32 size)
+{
+	struct list_head *chain = z88_osmem_chain(os, size);
+	struct z88_osmem_block *block;
+
+	if (list_empty(chain))
+		return z88_osmem_cut(os, size);
+	block = list_first_entry(chain, struct z88_osmem_block, node);
+	list_del_init(&block->node);
+	return block;
+}
+
+static void put_block(struct z88_osmem_pool *os, struct z88_osmem_block *block)
+{
+	block->state = Z88_BLOCK_FREE;
+	list_move(&block->node, z88_osmem_chain(os, block->size));
+}
+
+static void free_block(struct z88_osmem_pool *os, struct z88_osmem_block *block)
+{
+	z88_count_free(&os->pool, block->requested, block->size);
+	put_block(os, block);
+}
+
+static int alloc_block(struct z88_osmem_pool *os, u32 requested)
+{
+	const u32 size = granted_size(os, requested);
+	struct z88_osmem_block *block = get_block(os, size), *idle, *next;
+
+	if (!block && os->mode->reclaims) {
+		list_for_each_entry_safe(idle, next, &os->idle, node) {
+			free_block(os, idle);
+			os->pool.reclaimed++;
+		}
+		block = get_block(os, size);
+	}
+	if (!block)
+		return -ENOSPC;
+	block->state = Z88_BLOCK_BUSY;
+	block->requested = requested;
+	return (int)block->addr;
+}
+
+static u32 count_mds(const struct z88_osmem_block *block)
+{
+	u32 place, count = 0;
+
+	for (place = 0; place < Z88_MAX_MDS; place++)
+		count += !!block->md_requested[place];
+	return count;
+}
+
+static u32 md_addr(const struct z88_osmem_pool *os, const struct z88_osmem_block *block, u32 place)
+{
+	return block->addr + FIRST_MD + place * os->mode->md_stride;
+}
+
+static int alloc_md(struct z88_osmem_pool *os, u32 requested)
+{
+	struct z88_osmem_block *block;
+	u32 place = 0;
+
+	if (list_empty(&os->shared)) {
+		block = get_block(os, os->mode->block_size);
+		if (!block)
+			return -ENOSPC;
+		block->state = Z88_BLOCK_SHARED;
+		list_add(&block->node, &os->shared);
+	}
+	block = list_first_entry(&os->shared, struct z88_osmem_block, node);
+	while (block->md_requested[place])
+		place++;
+	block->md_requested[place] = requested;
+	if (count_mds(block) == os->mode->mds)
+		list_del_init(&block->node);
+	return (int)md_addr(os, block, place);
+}
+
+static int osmem_alloc(struct z88_pool *pool, struct z88_mal *req)
+{
+	struct z88_osmem_pool *os = z88_to_osmem(pool);
+	int addr;
+
+	if (req->size > os->max_size)
+		return -ERANGE;
+	addr = is_md(os, req->size) ? alloc_md(os, req->size) : alloc_block(os, req->size);
+	if (addr < 0)
+		return addr;
+	req->granted = granted_size(os, req->size);
+	z88_pool_zero(pool, addr, req->granted);
+	z88_count_alloc(pool, req->size, req->granted);
+	return addr;
+}
+
+static int free_md(struct z88_osmem_pool *os, struct z88_osmem_block *block, u32 addr)
+{
+	u32 place = 0;
+
+	while (place < os->mode->mds && md_addr(os, block, place) != addr)
+		place++;
+	if (place == os->mode->mds || !block->md_requested[place])
+		return -EINVAL;
+
+	z88_count_free(&os->pool, block->md_requested[place], MD_SIZE);
+	block->md_requested[place] = 0;
+	if (!count_mds(block))
+		put_block(os, block);
+	else if (list_empty(&block->node))
+		list_add(&block->node, &os->shared);
+	return 0;
+}
+
+static bool is_whole_block(const struct z88_osmem_block *block, u32 addr)
+{
+	return block && block->addr == addr &&
+	       (block->state == Z88_BLOCK_BUSY || block->state == Z88_BLOCK_IDLE);
+}
+
+static int osmem_free(struct z88_pool *pool, u32 addr, u32 size)
+{
+	struct z88_osmem_pool *os = z88_to_osmem(pool);
+	struct z88_osmem_block *block = z88_osmem_block_at(os, addr);
+
+	if (block && block->state == Z88_BLOCK_SHARED)
+		return size > MD_SIZE ? -EINVAL : free_md(os, block, addr);
+	if (!is_whole_block(block, addr) || size > os->max_size ||
+	    (size && granted_size(os, size) != block->size))
+		return -EINVAL;
+	free_block(os, block);
+	return 0;
+}
+
+static int osmem_control(struct z88_pool *pool, u32 op, u32 arg, u32 *results)
+{
+	struct z88_osmem_pool *os = z88_to_osmem(pool);
+	struct z88_osmem_block *block;
+
+	if (op == Z88_OSMEM_EXTEND) {
+		if (os->max_size < FOLDER_SIZE)
+			return -ERANGE;
+		return z88_osmem_extend(os, arg, granted_size(os, FOLDER_SIZE));
+	}
+
+	block = z88_osmem_block_at(os, arg);
+	if (!is_whole_block(block, arg))
+		return -EINVAL;
+	if (op == Z88_OSMEM_BUSY) {
+		block->state = Z88_BLOCK_BUSY;
+		list_del_init(&block->node);
+	} else if (block->state == Z88_BLOCK_BUSY) {
+		block->state = Z88_BLOCK_IDLE;
+		list_add_tail(&block->node, &os->idle);
+	}
+	return 0;
+}
+
+static void osmem_holes(struct z88_pool *pool, struct z88_holes *holes)
+{
+	const struct z88_osmem_pool *os = z88_to_osmem(pool);
+	const struct z88_osmem_store *store;
+	u32 cell;
+
+	list_for_each_entry(store, &os->stores, node) {
+		z88_count_hole(holes, store->size - store->used, store->size - store->used);
+		for (cell = 0; cell < z88_osmem_cells(os, store->used); cell++) {
+			const struct z88_osmem_block *block = &store->blocks[cell];
+
+			if (block->state == Z88_BLOCK_FREE)
+				z88_count_hole(holes, block->size, block->size);
+			else if (block->state == Z88_BLOCK_SHARED)
+				z88_count_hole(holes, MD_SIZE,
+					       (os->mode->mds - count_mds(block)) * MD_SIZE);
+		}
+	}
+}
+
+const struct z88_policy z88_osmem_policy = {
+	.alloc		= osmem_alloc,
+	.free		= osmem_free,
+	.open		= osmem_open,
+	.close		= osmem_close,
+	.holes		= osmem_holes,
+	.control	= osmem_control,
+	.pool_size	= sizeof(struct z88_osmem_pool),
+	.info = {
+		.policy = Z88_POLICY_OSMEM,
+		.name = "osmem",
+		.summary = "the internal pool of Atari TOS and EmuTOS: fixed size, never merges",
+		.sizes = "emutos 1-64, tos104 1-68, quick 1 to 16 * (maxquick - 1)",
+		.max_size = Z88_BANK_SIZE - Z88_PARAGRAPH,
+		.params = {
+			[Z88_OSMEM_MODE] = {
+				.name = "mode", .initial = Z88_OSMEM_EMUTOS,
+				.max = Z88_OSMEM_TOS104, .choices = { "quick", "emutos", "tos104" },
+			},
+			[Z88_OSMEM_SIZE] = {
+				.name = "size", .initial = 7788, .min = 1, .max = Z88_ARENA_SIZE,
+			},
+			[Z88_OSMEM_MAXQUICK] = {
+				.name = "maxquick", .initial = 5, .min = 2,
+				.max = Z88_BANK_SIZE / Z88_PARAGRAPH,
+			},
+		},
+		.ops = {
+			[Z88_OSMEM_IDLE] = {
+				.name = "idle", .arg = Z88_ARG_POINTER,
+				.summary = "let emutos reclaim this block when the pool runs out",
+			},
+			[Z88_OSMEM_BUSY] = {
+				.name = "busy", .arg = Z88_ARG_POINTER,
+				.summary = "keep an idle block after all",
+			},
+			[Z88_OSMEM_EXTEND] = {
+				.name = "extend", .arg = Z88_ARG_NUMBER,
+				.summary = "add so many blocks of 4 paragraphs, as FOLDRnnn.PRG does",
+			},
+		},
+	},
+};

@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The memory of an osmem pool, and cutting it into blocks. */
+#include <linux/nospec.h>
+#include <linux/overflow.h>
+#include <linux/sched/signal.h>
+
+#include "osmem.h"
+
+static size_t meta_size(const struct z88_osmem_pool *os, u32 size)
+{
+	const struct z88_osmem_store *store = NULL;
+
+	return struct_size(store, blocks, z88_osmem_cells(os, size));
+}
+
+static int add_store(struct z88_osmem_pool *os, struct list_head *stores, u32 size)
+{
+	struct z88_osmem_store *store = z88_meta_alloc(&os->pool, meta_size(os, size));
+	const u32 count = DIV_ROUND_UP(size, Z88_PAGE_SIZE);
+	int page;
+	u32 i;
+
+	if (!store)
+		return -ENOMEM;
+	page = z88_pool_take_run(&os->pool, count);
+	if (page < 0) {
+		z88_meta_free(&os->pool, store, meta_size(os, size));
+		return page;
+	}
+	store->addr = page * Z88_PAGE_SIZE;
+	store->size = size;
+	for (i = 0; i < count; i++)
+		os->pool.notes[page + i] = store;
+	list_add_tail(&store->node, stores);
+	return 0;
+}
+
+static void remove_stores(struct z88_osmem_pool *os, struct list_head *stores)
+{
+	struct z88_osmem_store *store, *next;
+
+	list_for_each_entry_safe(store, next, stores, node) {
+		z88_pool_give(&os->pool, store->addr / Z88_PAGE_SIZE,
+			      DIV_ROUND_UP(store->size, Z88_PAGE_SIZE));
+		z88_meta_free(&os->pool, store, meta_size(os, store->size));
+	}
+	INIT_LIST_HEAD(stores);
+}
+
+/* Fill the empty list @stores with @size bytes in pieces of at most @piece, or leave it empty. */
+static int add_stores(struct z88_osmem_pool *os, struct list_head *stores, u32 size, u32 piece)
+{
+	u32 done;
+	int err;
+
+	for (done = 0; done < size; done += piece) {
+		err = add_store(os, stores, min(piece, size - done));
+		if (err) {
+			remove_stores(os, stores);
+			return err;
+		}
+		cond_resched();
+	}
+	return 0;
+}
+
+/* Take the pool's own memory. */
+int z88_osmem_take(struct z88_osmem_pool *os, u32 size)
+{
+	int err = add_stores(os, &os->stores, size, Z88_BANK_SIZE);
+
+	if (!err)
+		os->current_store = list_first_entry(&os->stores, struct z88_osmem_store, node);
+	return err;
+}
+
+void z88_osmem_release(struct z88_osmem_pool *os)
+{
+	remove_stores(os, &os->stores);
+}
+
+static struct z88_osmem_block *cut_from(const struct z88_osmem_pool *os,
+					struct z88_osmem_store *store, u32 size)
+{
+	struct z88_osmem_block *block;
+
+	if (store->size - store->used < Z88_SIZE_WORD + size)
+		return NULL;
+	block = &store->blocks[store->used / os->min_stride];
+	block->addr = store->addr + store->used + Z88_SIZE_WORD;
+	block->size = size;
+	INIT_LIST_HEAD(&block->node);
+	store->used += Z88_SIZE_WORD + size;
+	return block;
+}
+
+/* Cut a block from the unused end. None crosses from one store into the next. */
+struct z88_osmem_block *z88_osmem_cut(struct z88_osmem_pool *os, u32 size)
+{
+	struct z88_osmem_store *store = os->current_store;
+	struct z88_osmem_block *block = cut_from(os, store, size);
+
+	if (block || list_is_last(&store->node, &os->stores))
+		return block;
+	store = list_next_entry(store, node);
+	block = cut_from(os, store, size);
+	if (block)
+		os->current_store = store;
+	return block;
+}
+
+/* Put @count new blocks on their chain, all or none. */
+int z88_osmem_extend(struct z88_osmem_pool *os, u32 count, u32 block_size)
+{
+	const u32 stride = Z88_SIZE_WORD + block_size;
+	struct z88_osmem_block *block;
+	struct z88_osmem_store *store;
+	LIST_HEAD(stores);
+	int err;
+
+	if (!count || count > Z88_ARENA_SIZE / stride)
+		return -ERANGE;
+	err = add_stores(os, &stores, count * stride, Z88_BANK_SIZE / stride * stride);
+	if (err)
+		return err;
+	list_for_each_entry(store, &stores, node)
+		while ((block = cut_from(os, store, block_size)))
+			list_add(&block->node, z88_osmem_chain(os, block_size));
+	list_splice_tail(&stores, &os->stores);
+	return 0;
+}
+
+/*
+ * The block that starts at @addr, in a page of the pool. Where all blocks have
+ * one size, the block that @addr is anywhere in.
+ */
+struct z88_osmem_block *z88_osmem_block_at(const struct z88_osmem_pool *os, u32 addr)
+{
+	struct z88_osmem_store *store = os->pool.notes[addr / Z88_PAGE_SIZE];
+	const u32 offset = addr - store->addr - Z88_SIZE_WORD;
+	struct z88_osmem_block *block;
+
+	if (offset >= store->used)
+		return NULL;
+	block = &store->blocks[array_index_nospec(offset, store->used) / os->min_stride];
+	return block->addr ? block : NULL;
+}

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The OZ policy: opening a pool, and telling chunks from pages and blocks. */
+#include "../core/search.h"
+#include "oz.h"
+#include "table.h"
+
+#define MAX_CHUNK_REQUEST	(Z88_OZ_MAX_CHUNK + 1)
+
+static int choose_bank(struct z88_oz_pool *oz, u32 named)
+{
+	struct z88_arena *arena = oz->pool.arena;
+
+	mutex_lock(&arena->lock);
+	if (named)
+		oz->bank = z88_usable_pages(arena, oz->view, named) ? (int)named : -ENOSPC;
+	else
+		oz->bank = z88_most_free_bank(arena, oz->view, oz->slots);
+	mutex_unlock(&arena->lock);
+	return min(oz->bank, 0);
+}
+
+static int oz_open(struct z88_pool *pool, const struct z88_mop *req)
+{
+	struct z88_oz_pool *oz = z88_to_oz(pool);
+	int err;
+
+	if (req->slot >= Z88_SLOTS || (req->bank && (req->slot || req->bank < Z88_SLOT_0_BASE)))
+		return -EINVAL;
+	if (!(req->flags & Z88_MM_SLT) && (req->slot || req->bank))
+		return -EINVAL;
+
+	oz->view = (req->flags & Z88_MM_FIX ? Z88_VIEW_FIX : 0) |
+		   (req->segment ? 0 : Z88_VIEW_HALVES);
+	oz->slots = req->flags & Z88_MM_SLT ? BIT(req->slot) : Z88_ALL_SLOTS;
+	if ((req->flags & (Z88_MM_MUL | Z88_MM_EXC)) == Z88_MM_MUL) {
+		oz->bank = req->bank ?: -1;
+		return 0;
+	}
+
+	err = choose_bank(oz, req->bank);
+	if (req->flags & Z88_MM_EXC)
+		oz->slots = Z88_ALL_SLOTS;
+	return err;
+}
+
+static int oz_alloc(struct z88_pool *pool, struct z88_mal *req)
+{
+	if (req->slot && (req->slot >= Z88_SLOTS || (pool->flags & ~Z88_MM_FIX) != Z88_MM_MUL))
+		return -EINVAL;
+	if (req->size <= MAX_CHUNK_REQUEST)
+		return z88_oz_alloc_chunk(z88_to_oz(pool), req);
+	return z88_oz_alloc_block(z88_to_oz(pool), req);
+}
+
+static int oz_free(struct z88_pool *pool, u32 addr, u32 size)
+{
+	struct z88_oz_pool *oz = z88_to_oz(pool);
+	const bool chunk = z88_oz_is_chunk_page(oz, addr / Z88_PAGE_SIZE);
+
+	if (size && chunk != (size <= MAX_CHUNK_REQUEST))
+		return -EINVAL;
+	return chunk ? z88_oz_free_chunk(oz, addr, size) : z88_oz_free_block(oz, addr, size);
+}
+
+const struct z88_policy z88_oz_policy = {
+	.alloc		= oz_alloc,
+	.free		= oz_free,
+	.open		= oz_open,
+	.close		= z88_oz_release_chunks,
+	.holes		= z88_oz_chunk_holes,
+	.take_pages	= z88_oz_axm,
+	.free_pages	= z88_oz_fxm,
+	.pool_size	= sizeof(struct z88_oz_pool),
+	.native		= true,
+	.info = {
+		.policy = Z88_POLICY_OZ,
+		.name = "oz",
+		.summary = "the Z88's own: chunks, pages and blocks, placed as the OZ 5.0 ROM does",
+		.sizes = "2-253 exactly, then whole pages; over 256 needs MUL; up to 8192 in S0",
+		.max_size = Z88_BANK_SIZE,
+		.mop_flags = Z88_MM_FIX | Z88_MM_SLT | Z88_MM_EXC | Z88_MM_MUL,
+		.flags = {
+			{ "MUL", Z88_MM_MUL },
+			{ "EXC", Z88_MM_EXC },
+			{ "FIX", Z88_MM_FIX },
+			{ "SLT", Z88_MM_SLT },
+		},
+	},
+};

@@ -1,0 +1,246 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The puddle policy: AmigaOS's CreatePool. A puddle is a block of the exec heap
+ * with Z88_TAG_SPECIAL, and a first-fit heap of its own. A page's note heads the
+ * list of the puddles that start in it.
+ */
+#include <linux/err.h>
+#include <linux/sched/signal.h>
+
+#include "exec_heap.h"
+#include "fit_queue.h"
+#include "table.h"
+
+struct puddle {
+	struct z88_fit_entry entry;
+	u32 addr;
+	struct puddle *next_in_page;
+	struct z88_first_fit fit;
+	unsigned long storage[];
+};
+
+struct puddle_pool {
+	struct z88_heap heap;
+	struct z88_fit_queue puddles;
+	u32 puddle_size;
+	u32 threshold;
+};
+
+static struct puddle_pool *to_puddles(struct z88_pool *pool)
+{
+	return container_of(pool, struct puddle_pool, heap.pool);
+}
+
+static struct puddle *to_puddle(struct z88_fit_entry *entry)
+{
+	return container_of(entry, struct puddle, entry);
+}
+
+static size_t meta_size(const struct puddle_pool *pp)
+{
+	return sizeof(struct puddle) + z88_first_fit_storage(pp->puddle_size / Z88_GRANULE);
+}
+
+static int puddle_open(struct z88_pool *pool, const struct z88_mop *req)
+{
+	struct puddle_pool *pp = to_puddles(pool);
+
+	if (req->params[Z88_PUDDLE_THRESHOLD] > req->params[Z88_PUDDLE_SIZE])
+		return -EINVAL;
+	pp->puddle_size = round_up(req->params[Z88_PUDDLE_SIZE], Z88_GRANULE);
+	pp->threshold = req->params[Z88_PUDDLE_THRESHOLD];
+	return 0;
+}
+
+static struct puddle *add_puddle(struct puddle_pool *pp)
+{
+	struct z88_pool *pool = &pp->heap.pool;
+	struct puddle *puddle;
+	int addr;
+
+	if (z88_fit_queue_reserve(pool, &pp->puddles))
+		return ERR_PTR(-ENOMEM);
+	puddle = z88_meta_alloc(pool, meta_size(pp));
+	if (!puddle)
+		return ERR_PTR(-ENOMEM);
+	addr = z88_heap_alloc(&pp->heap, pp->puddle_size, pool->flags, Z88_TAG_SPECIAL);
+	if (addr < 0) {
+		z88_meta_free(pool, puddle, meta_size(pp));
+		return ERR_PTR(addr);
+	}
+
+	puddle->addr = addr;
+	puddle->next_in_page = pool->notes[addr / Z88_PAGE_SIZE];
+	pool->notes[addr / Z88_PAGE_SIZE] = puddle;
+	z88_first_fit_init(&puddle->fit, pp->puddle_size / Z88_GRANULE, puddle->storage);
+	z88_fit_queue_add(&pp->puddles, &puddle->entry);
+	return puddle;
+}
+
+static void remove_puddle(struct puddle_pool *pp, struct puddle *puddle)
+{
+	void **note = &pp->heap.pool.notes[puddle->addr / Z88_PAGE_SIZE];
+	struct puddle *before = *note;
+
+	if (before == puddle) {
+		*note = puddle->next_in_page;
+	} else {
+		while (before->next_in_page != puddle)
+			before = before->next_in_page;
+		before->next_in_page = puddle->next_in_page;
+	}
+	z88_fit_queue_remove(&pp->puddles, &puddle->entry);
+	z88_meta_free(&pp->heap.pool, puddle, meta_size(pp));
+}
+
+static struct puddle *puddle_at(const struct puddle_pool *pp, u32 addr)
+{
+	struct puddle *puddle = pp->heap.pool.notes[addr / Z88_PAGE_SIZE];
+
+	while (puddle->addr != addr)
+		puddle = puddle->next_in_page;
+	return puddle;
+}
+
+/* Sizes in bytes are even, so the queue's fit is plain first fit. */
+static void rekey(struct puddle_pool *pp, const struct puddle *puddle)
+{
+	z88_fit_queue_rekey(&pp->puddles, &puddle->entry,
+			    z88_fit_key(z88_first_fit_longest(&puddle->fit) * Z88_GRANULE));
+}
+
+static int alloc_in_puddle(struct puddle_pool *pp, u32 size, u32 tag)
+{
+	struct z88_span hole;
+	struct puddle *puddle;
+
+	if (z88_fit_queue_fits(&pp->puddles, size))
+		puddle = to_puddle(z88_fit_queue_find(&pp->puddles, size, false));
+	else
+		puddle = add_puddle(pp);
+	if (IS_ERR(puddle))
+		return (int)PTR_ERR(puddle);
+
+	hole = z88_first_fit_find(&puddle->fit, size / Z88_GRANULE, false);
+	z88_first_fit_cut(&puddle->fit, hole,
+			  (struct z88_span) { hole.start, hole.start + size / Z88_GRANULE }, tag);
+	rekey(pp, puddle);
+	return (int)(puddle->addr + hole.start * Z88_GRANULE);
+}
+
+static int puddle_alloc(struct z88_pool *pool, struct z88_mal *req)
+{
+	struct puddle_pool *pp = to_puddles(pool);
+	const u32 size = round_up(req->size, Z88_GRANULE);
+	int addr;
+
+	if (req->size <= pp->threshold)
+		addr = alloc_in_puddle(pp, size, size - req->size);
+	else
+		addr = z88_heap_alloc(&pp->heap, size, pool->flags, size - req->size);
+	if (addr < 0)
+		return addr;
+	if (pool->flags & Z88_MEMF_CLEAR)
+		z88_pool_zero(pool, addr, size);
+	req->granted = size;
+	z88_count_alloc(pool, req->size, size);
+	return addr;
+}
+
+/* Returns whether that left the puddle empty, and so removed it. */
+static bool free_in_puddle(struct puddle_pool *pp, struct puddle *puddle,
+			   const struct z88_block *block)
+{
+	const u32 start = (block->addr - puddle->addr) / Z88_GRANULE;
+	const struct z88_span span = { start, start + block->size / Z88_GRANULE };
+	const bool empty = z88_span_size(z88_first_fit_free(&puddle->fit, span)) ==
+			   pp->puddle_size / Z88_GRANULE;
+
+	if (empty)
+		remove_puddle(pp, puddle);
+	else
+		rekey(pp, puddle);
+	return empty;
+}
+
+static int puddle_free(struct z88_pool *pool, u32 addr, u32 size)
+{
+	struct puddle_pool *pp = to_puddles(pool);
+	struct z88_block outer, block;
+	struct puddle *puddle = NULL;
+
+	if (!z88_heap_block(&pp->heap, addr, &outer))
+		return -EINVAL;
+	block = outer;
+	if (outer.tag & Z88_TAG_SPECIAL) {
+		puddle = puddle_at(pp, outer.addr);
+		if (!z88_first_fit_block(&puddle->fit, addr - puddle->addr, &block))
+			return -EINVAL;
+		block.addr += puddle->addr;
+	}
+	if (addr != block.addr || (size && round_up(size, Z88_GRANULE) != block.size))
+		return -EINVAL;
+
+	z88_count_free(pool, block.size - block.tag, block.size);
+	if (!puddle || free_in_puddle(pp, puddle, &block))
+		z88_heap_free(&pp->heap, &outer);
+	return 0;
+}
+
+static void puddle_holes(struct z88_pool *pool, struct z88_holes *holes)
+{
+	const struct z88_fit_queue *puddles = &to_puddles(pool)->puddles;
+	u32 place;
+
+	z88_heap_holes(pool, holes);
+	for (place = 0; place < puddles->end; place++) {
+		const struct z88_pieces *map;
+		struct z88_span hole = {};
+
+		if (!puddles->entries[place])
+			continue;
+		map = &to_puddle(puddles->entries[place])->fit.map;
+		while (z88_next_hole(map, &hole, map->size))
+			z88_count_hole(holes, z88_span_size(hole) * Z88_GRANULE,
+				       z88_span_size(hole) * Z88_GRANULE);
+		cond_resched();
+	}
+}
+
+static void puddle_close(struct z88_pool *pool)
+{
+	struct puddle_pool *pp = to_puddles(pool);
+
+	while (pp->puddles.count) {
+		remove_puddle(pp, to_puddle(pp->puddles.entries[pp->puddles.end - 1]));
+		cond_resched();
+	}
+	z88_fit_queue_release(pool, &pp->puddles);
+	z88_heap_release(pool);
+}
+
+const struct z88_policy z88_puddle_policy = {
+	.alloc		= puddle_alloc,
+	.free		= puddle_free,
+	.open		= puddle_open,
+	.close		= puddle_close,
+	.holes		= puddle_holes,
+	.pool_size	= sizeof(struct puddle_pool),
+	.info = {
+		.policy = Z88_POLICY_PUDDLE,
+		.name = "puddle",
+		.summary = "AmigaOS CreatePool: small requests share puddles, the oldest first",
+		.sizes = "1-16384, rounded up to 8",
+		.max_size = Z88_BANK_SIZE,
+		.mop_flags = Z88_MEMF_ALLOCATING,
+		.flags = { Z88_MEMF_ALLOCATING_NAMES },
+		.params = {
+			[Z88_PUDDLE_SIZE] = {
+				.name = "puddle", .initial = 4096, .min = 1, .max = Z88_BANK_SIZE,
+			},
+			[Z88_PUDDLE_THRESHOLD] = {
+				.name = "threshold", .initial = 1024, .max = Z88_BANK_SIZE,
+			},
+		},
+	},
+};
