@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-2.0
+# The entry points; "make help" lists them. Everything built goes to build/.
+
+VERSION := 1.0.0
+KDIR ?= /lib/modules/$(shell uname -r)/build
+B := build
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DELETE_ON_ERROR:
+.SECONDARY:
+JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+
+ifeq ($(V),1)
+say = @:
+else
+Q := @
+say = @printf '  %-7s %s\n' $(1) $@
+endif
+
+.PHONY: all help clean demo modules modules_install
+
+all: tools
+ifeq ($(wildcard $(KDIR)/Makefile),)
+	@echo "No kernel headers in $(KDIR), so the module was not built."
+else
+all: modules
+endif
+
+include tools/tools.mk
+include tools/packaging/install.mk
+include selftests/tests.mk
+
+modules:
+	$(Q)tools/vm/kbuild $(KDIR) $(B)/module modules
+	$(Q)cp $(B)/module/z88mem.ko $(B)/z88mem.ko
+
+modules_install: modules
+	$(Q)tools/vm/kbuild $(KDIR) $(B)/module modules_install
+
+demo:
+	$(Q)tools/demo
+
+clean:
+	$(Q)rm -rf $(B)
+
+help:
+	@echo 'make demo             boot a guest and run an experiment; sets itself up'
+	@echo 'make tools            build/z88ctl and libz88mem'
+	@echo 'make modules          build/z88mem.ko for the running kernel, or KDIR='
+	@echo 'make install          the userspace side (PREFIX=, DESTDIR=); also uninstall'
+	@echo 'make modules_install  the module'
+	@echo 'make deb              a DKMS package and a tools package'
+	@echo 'make docs             the manual, as build/html'
+	@echo 'make test             the tests, in userspace and on two kernels'
+	@echo 'make test-debug       kselftests, faults and load on a KASAN and lockdep kernel'
+	@echo 'make test-package     the packages, DKMS and a clean clone'
+	@echo 'make lint             checkpatch, sparse, clang-tidy, shellcheck, W=1, Sphinx'
+	@echo 'make fuzz             libFuzzer, FUZZ_SECONDS= for each target'
+	@echo 'make coverage         line coverage of the core and the policies'
+	@echo 'make bench            every figure in Documentation/performance.rst'

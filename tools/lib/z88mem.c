@@ -1,0 +1,243 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/ioctl.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "core/ops.h"
+#include "core/request.h"
+#include "embedded.h"
+#include "z88mem.h"
+
+#define SEGMENT_SHIFT	6
+
+/**
+ * struct z88 - a client
+ * @client: on the embedded backend, else NULL
+ * @fd: on the device
+ * @mapping: on the device, once z88_map() has made it
+ */
+struct z88 {
+	struct z88_client *client;
+	int fd;
+	void *mapping;
+};
+
+static void *fail(int error)
+{
+	errno = error;
+	return NULL;
+}
+
+/* Takes @fd over, if it is a descriptor. */
+static struct z88 *adopt(int fd)
+{
+	struct z88_version version;
+	struct z88 *z;
+	int error;
+
+	if (fd < 0)
+		return NULL;
+	z = ioctl(fd, Z88_IOC_VERSION, &version) ? NULL : calloc(1, sizeof(*z));
+	if (!z) {
+		error = errno;
+		close(fd);
+		return fail(error);
+	}
+	z->fd = fd;
+	return z;
+}
+
+struct z88 *z88_open(enum z88_backend backend)
+{
+	struct z88 *z;
+
+	if (backend == Z88_AUTO || backend == Z88_DEVICE) {
+		z = adopt(open(Z88_DEVICE_PATH, O_RDWR | O_CLOEXEC));
+		if (z || backend == Z88_DEVICE || errno != ENOENT)
+			return z;
+	} else if (backend != Z88_EMBEDDED) {
+		return fail(EINVAL);
+	}
+
+	z = calloc(1, sizeof(*z));
+	if (!z)
+		return NULL;
+	z->client = z88_embedded_open();
+	if (!z->client) {
+		free(z);
+		return fail(ENOMEM);
+	}
+	return z;
+}
+
+struct z88 *z88_open_fd(int fd)
+{
+	return adopt(fcntl(fd, F_DUPFD_CLOEXEC, 0));
+}
+
+void z88_close(struct z88 *z)
+{
+	if (!z)
+		return;
+	if (z->mapping)
+		munmap(z->mapping, Z88_ARENA_SIZE);
+	if (z->client)
+		z88_embedded_close(z->client);
+	else
+		close(z->fd);
+	free(z);
+}
+
+enum z88_backend z88_backend(const struct z88 *z)
+{
+	return z->client ? Z88_EMBEDDED : Z88_DEVICE;
+}
+
+static noinline int device_call(const struct z88 *z, unsigned long request, void *arg)
+{
+	return ioctl(z->fd, request, arg) ? -errno : 0;
+}
+
+int z88_call(struct z88 *z, unsigned long request, void *arg)
+{
+	return z->client ? z88_request(z->client, request, arg) : device_call(z, request, arg);
+}
+
+static int open_pool(struct z88 *z, struct z88_mop *req)
+{
+	return z88_call(z, Z88_IOC_MOP, req) ?: (int)req->handle;
+}
+
+int z88_mop(struct z88 *z, uint32_t a, uint32_t c)
+{
+	struct z88_mop req = {
+		.policy = Z88_POLICY_OZ,
+		.flags = a & ~Z88_MM_S3,
+		.segment = (a & Z88_MM_S3) >> SEGMENT_SHIFT,
+	};
+
+	if (a & Z88_MM_SLT) {
+		if (c >= Z88_SLOT_0_BASE && c < Z88_BANKS)
+			req.bank = c;
+		else if (c >= Z88_MC_C1 && c <= Z88_MC_C3)
+			req.slot = c;
+		else if (c != Z88_MC_CI)
+			return -EINVAL;
+	}
+	return open_pool(z, &req);
+}
+
+int z88_mop_policy(struct z88 *z, uint8_t policy, uint32_t flags)
+{
+	return open_pool(z, &(struct z88_mop) { .policy = policy, .flags = flags, .segment = 1 });
+}
+
+/* A size too large for the ABI must stay too large, not wrap. */
+static uint32_t narrow(size_t size)
+{
+	return min_t(size_t, size, UINT32_MAX);
+}
+
+static __always_inline int allocate(struct z88 *z, struct z88_mal *req, struct z88_ptr *ptr)
+{
+	const int err = z->client ? z88_client_mal(z->client, req) :
+				    device_call(z, Z88_IOC_MAL, req);
+
+	if (unlikely(err))
+		return err;
+	*ptr = req->ptr;
+	return (int)req->granted;
+}
+
+int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z88_ptr *ptr)
+{
+	struct z88_mal req = { .handle = pool, .size = narrow(size), .flags = flags };
+
+	return allocate(z, &req, ptr);
+}
+
+int z88_mal_slot(struct z88 *z, uint32_t pool, size_t size, uint32_t a, struct z88_ptr *ptr)
+{
+	/* MA_SLT alone names no card; the core refuses it as a slot. */
+	struct z88_mal req = { .handle = pool, .size = narrow(size), .slot = (a & ~Z88_MA_SLT) ?: a };
+
+	return allocate(z, &req, ptr);
+}
+
+int z88_mfr(struct z88 *z, uint32_t pool, struct z88_ptr ptr, size_t size)
+{
+	struct z88_mfr req = { .handle = pool, .size = narrow(size), .ptr = ptr };
+
+	return z->client ? z88_client_mfr(z->client, &req) : device_call(z, Z88_IOC_MFR, &req);
+}
+
+int z88_mcl(struct z88 *z, uint32_t pool)
+{
+	return z88_call(z, Z88_IOC_MCL, &(struct z88_mcl) { .handle = pool });
+}
+
+int z88_offset(struct z88_ptr ptr)
+{
+	return z88_ptr_to_addr(ptr);
+}
+
+int z88_read(struct z88 *z, struct z88_ptr ptr, void *buffer, size_t length)
+{
+	const int addr = z88_offset(ptr);
+
+	if (addr < 0)
+		return addr;
+	if (z->client)
+		return z88_data_read(z->client, false, addr, buffer, length);
+	return pread(z->fd, buffer, length, addr) < 0 ? -errno : 0;
+}
+
+int z88_write(struct z88 *z, struct z88_ptr ptr, const void *buffer, size_t length)
+{
+	const int addr = z88_offset(ptr);
+
+	if (addr < 0)
+		return addr;
+	if (z->client)
+		return z88_data_write(z->client, false, addr, buffer, length);
+	return pwrite(z->fd, buffer, length, addr) < 0 ? -errno : 0;
+}
+
+void *z88_map(struct z88 *z)
+{
+	void *first = NULL, *mapping;
+
+	if (z->client)
+		return z88_client_map(z->client) ? fail(EINTR) : z88_client_arena(z->client)->memory;
+
+	mapping = mmap(NULL, Z88_ARENA_SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, z->fd, 0);
+	if (mapping == MAP_FAILED)
+		return NULL;
+	if (__atomic_compare_exchange_n(&z->mapping, &first, mapping, false, __ATOMIC_SEQ_CST,
+					__ATOMIC_SEQ_CST))
+		return mapping;
+	munmap(mapping, Z88_ARENA_SIZE);
+	return first;
+}
+
+const char *z88_error_name(int error)
+{
+	switch (error) {
+	case -EINVAL:
+		return "RC_BAD";
+	case -EMFILE:
+		return "RC_NA";
+	case -ENOSPC:
+		return "RC_ROOM";
+	case -ENOENT:
+		return "RC_HAND";
+	case -ERANGE:
+		return "RC_ERR";
+	case -ENXIO:
+		return "RC_FAIL";
+	default:
+		return NULL;
+	}
+}

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef SHIM_SLAB_H
+#define SHIM_SLAB_H
+
+#include <stdlib.h>
+
+typedef unsigned int gfp_t;
+
+#define GFP_KERNEL		0x1
+#define GFP_KERNEL_ACCOUNT	0x3
+#define __GFP_NOWARN		0x4
+#define __GFP_ZERO		0x8
+
+static inline void *kvcalloc(size_t count, size_t size, gfp_t gfp)
+{
+	return calloc(count, size);
+}
+
+static inline void *kvzalloc(size_t size, gfp_t gfp)
+{
+	return calloc(1, size);
+}
+
+static inline void *kvmalloc(size_t size, gfp_t gfp)
+{
+	return malloc(size ?: 1);
+}
+
+static inline void kvfree(const void *memory)
+{
+	free((void *)memory);
+}
+
+#endif

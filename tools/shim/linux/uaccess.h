@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef SHIM_UACCESS_H
+#define SHIM_UACCESS_H
+
+#include <linux/errno.h>
+#include <linux/kernel.h>
+#include <linux/string.h>
+
+/* In one address space, the only bad pointer that we can tell is NULL. */
+#define PAGE_SIZE		4096UL
+#define u64_to_user_ptr(n)	((void *)(uintptr_t)(n))
+#define put_user(value, to)	({ *(to) = (value); 0; })
+#define copy_from_user		copy_to_user
+
+static inline size_t copy_to_user(void *to, const void *from, size_t length)
+{
+	if (!to || !from)
+		return length;
+	memcpy(to, from, length);
+	return 0;
+}
+
+static inline size_t clear_user(void *to, size_t length)
+{
+	if ((uintptr_t)to < PAGE_SIZE)
+		return length;
+	memset(to, 0, length);
+	return 0;
+}
+
+/* Unlike the kernel's, this needs @user_size to be at least @size. */
+static inline int copy_struct_from_user(void *to, size_t size, const void *from, size_t user_size)
+{
+	if (copy_from_user(to, from, size))
+		return -EFAULT;
+	return memchr_inv(from + size, 0, user_size - size) ? -E2BIG : 0;
+}
+
+#endif

@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-2.0
+# libz88mem, z88ctl and the recorder.
+
+CFLAGS ?= -O2 -g
+OBJCOPY ?= objcopy
+PKG_CONFIG ?= pkg-config
+
+DRIVER := drivers/misc/z88mem
+SONAME := libz88mem.so.1
+
+BASE_FLAGS := -std=gnu11 -D_GNU_SOURCE -DZ88_VERSION='"$(VERSION)"' -pthread \
+	-Wall -Wextra -Wshadow -Wmissing-prototypes -Wno-unused-parameter \
+	-Wno-missing-field-initializers -Iinclude/uapi -Itools/lib
+# The core is kernel code: it sees the shim, and may alias as the kernel does.
+CORE_FLAGS := -Itools/shim -I$(DRIVER) -fno-strict-aliasing -fPIC -fvisibility=hidden
+
+LIB_SRC := $(wildcard $(DRIVER)/core/*.c $(DRIVER)/policy/*.c tools/lib/*.c)
+CTL_ALL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c)
+
+# z88ctl builds without a library that is missing, so that "make demo" can always run.
+LIBRARIES := json-c libedit libnl-genl-3.0
+needs-json-c := json.c lab/report.c
+needs-libedit := shell.c
+needs-libnl-genl-3.0 := netlink.c
+FOUND := $(foreach lib,$(LIBRARIES),$(shell $(PKG_CONFIG) --exists $(lib) 2>/dev/null && echo $(lib)))
+MISSING := $(filter-out $(FOUND),$(LIBRARIES))
+CTL_SRC := $(filter-out $(foreach lib,$(MISSING),$(addprefix tools/z88ctl/,$(needs-$(lib)))),$(CTL_ALL_SRC))
+pkg = $(if $(strip $(FOUND)),$(shell $(PKG_CONFIG) $(1) $(FOUND)))
+CTL_FLAGS := -Itools/z88ctl $(patsubst -I%,-isystem %,$(call pkg,--cflags))
+CTL_LIBS := $(call pkg,--libs) -lm
+
+objects = $(patsubst %.c,$(B)/$(1)/%.o,$(2))
+
+# $(call flavour,NAME,COMPILER AND FLAGS) builds any source file into build/NAME/.
+define flavour
+$(B)/$(1)/%.o: %.c Makefile tools/tools.mk
+	$$(call say,CC)
+	@mkdir -p $$(@D)
+	$$(Q)$(2) $$(BASE_FLAGS) $$(PART_FLAGS) -MMD -MP -c -o $$@ $$<
+$(B)/$(1)/$(DRIVER)/%.o $(B)/$(1)/tools/lib/%.o: PART_FLAGS = $$(CORE_FLAGS)
+$(B)/$(1)/tools/z88ctl/%.o: PART_FLAGS = $$(CTL_FLAGS)
+$(B)/$(1)/tools/z88ctl/lab/report.o: tools/z88ctl/lab/report.html
+endef
+$(eval $(call flavour,obj,$$(CC) $$(CPPFLAGS) $$(CFLAGS)))
+-include $(shell find $(B) -name '*.d' ! -name '.*' 2>/dev/null)
+
+# $(call link,COMPILER AND FLAGS,LIBRARIES)
+define link
+$(call say,LD)
+@mkdir -p $(@D)
+$(Q)$(1) -pthread -o $@ $(filter %.o %.a,$^) $(2)
+endef
+
+.PHONY: tools FORCE
+tools: $(B)/z88ctl $(B)/z88record.so $(B)/libz88mem.a $(B)/$(SONAME)
+	$(if $(MISSING),@echo "z88ctl was built without $(MISSING); run tools/vm/need tools to get them." >&2)
+
+# One object, so that the core's symbols can be made local.
+$(B)/libz88mem.a: $(call objects,obj,$(LIB_SRC))
+	$(call say,AR)
+	$(Q)$(CC) -r -nostdlib -o $(B)/obj/libz88mem.o $^
+	$(Q)$(OBJCOPY) --localize-hidden $(B)/obj/libz88mem.o
+	$(Q)rm -f $@ && $(AR) rcsD $@ $(B)/obj/libz88mem.o
+
+$(B)/$(SONAME): $(call objects,obj,$(LIB_SRC))
+	$(call link,$(CC) $(LDFLAGS) -shared -Xlinker -soname=$(SONAME))
+	$(Q)ln -sf $(SONAME) $(B)/libz88mem.so
+
+$(B)/libraries: FORCE
+	@mkdir -p $(@D)
+	@echo $(FOUND) | cmp -s - $@ || echo $(FOUND) >$@
+
+$(B)/z88ctl: $(call objects,obj,$(CTL_SRC)) $(B)/libz88mem.a $(B)/libraries
+	$(call link,$(CC) $(LDFLAGS),$(CTL_LIBS))
+
+$(B)/obj/tools/record/%.o: PART_FLAGS = -fPIC -fno-builtin
+$(B)/z88record.so: $(B)/obj/tools/record/preload.o
+	$(call link,$(CC) $(LDFLAGS) -shared)
