@@ -19,7 +19,7 @@ CTL_ALL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c)
 
 # z88ctl builds without a library that is missing, so that "make demo" can always run.
 LIBRARIES := json-c libedit libnl-genl-3.0
-needs-json-c := json.c lab/report.c
+needs-json-c := json.c
 needs-libedit := shell.c
 needs-libnl-genl-3.0 := netlink.c
 FOUND := $(foreach lib,$(LIBRARIES),$(shell $(PKG_CONFIG) --exists $(lib) 2>/dev/null && echo $(lib)))
@@ -39,7 +39,7 @@ $(B)/$(1)/%.o: %.c Makefile tools/tools.mk
 	$$(Q)$(2) $$(BASE_FLAGS) $$(PART_FLAGS) -MMD -MP -c -o $$@ $$<
 $(B)/$(1)/$(DRIVER)/%.o $(B)/$(1)/tools/lib/%.o: PART_FLAGS = $$(CORE_FLAGS)
 $(B)/$(1)/tools/z88ctl/%.o: PART_FLAGS = $$(CTL_FLAGS)
-$(B)/$(1)/tools/z88ctl/lab/report.o: tools/z88ctl/lab/report.html
+$(B)/$(1)/tools/z88ctl/lab/output.o: tools/z88ctl/lab/report.html
 endef
 $(eval $(call flavour,obj,$$(CC) $$(CPPFLAGS) $$(CFLAGS)))
 -include $(shell find $(B) -name '*.d' ! -name '.*' 2>/dev/null)

@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Reaching the allocator, and putting its answers into words. */
+#ifndef BACKEND_H
+#define BACKEND_H
+
+#include "commands.h"
+
+#define MAX_POLICIES	16
+
+struct catalog {
+	struct z88_policy_info policies[MAX_POLICIES];
+	uint32_t count;
+};
+
+/* Room for "7F:40F6". */
+struct ptr_text {
+	char text[8];
+};
+
+enum z88_backend backend_choose(const struct options *options);
+struct z88 *backend_open(const struct options *options);
+const char *backend_name(enum z88_backend backend);
+_Noreturn void explain_no_module(void);
+
+void catalog_load(struct catalog *catalog, struct z88 *z);
+
+const char *error_name(int error);
+const char *error_meaning(int error);
+void must(int result, const char *what);
+struct ptr_text ptr_text(struct z88_ptr ptr);
+
+#endif

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Rows and tables as JSON, one line each. */
+#include <json.h>
+#include <math.h>
+
+#include "row.h"
+
+static struct json_object *from_table(const struct table *table);
+
+static struct json_object *from_cell(const struct cell *cell)
+{
+	struct json_object *array;
+	char digits[32];
+	size_t i;
+
+	switch (cell->type) {
+	case CELL_BOOL:
+		return json_object_new_boolean(cell->number != 0);
+	case CELL_INT:
+		return json_object_new_uint64((uint64_t)cell->number);
+	case CELL_REAL:
+		snprintf(digits, sizeof(digits), "%.10g", cell->number);
+		return isfinite(cell->number) ? json_object_new_double_s(cell->number, digits) : NULL;
+	case CELL_TEXT:
+		return json_object_new_string(cell->text);
+	case CELL_INTS:
+		array = json_object_new_array();
+		for (i = 0; i < cell->nr_ints; i++)
+			json_object_array_add(array, json_object_new_uint64(cell->ints[i]));
+		return array;
+	case CELL_TABLE:
+		return from_table(&cell->table);
+	default:
+		return NULL;
+	}
+}
+
+static struct json_object *from_row(const struct row *row)
+{
+	struct json_object *object = json_object_new_object();
+	size_t i;
+
+	for (i = 0; i < row->count; i++)
+		json_object_object_add(object, row->cells[i].key, from_cell(&row->cells[i]));
+	return object;
+}
+
+static struct json_object *from_table(const struct table *table)
+{
+	struct json_object *array = json_object_new_array();
+	size_t i;
+
+	for (i = 0; i < table->count; i++)
+		json_object_array_add(array, from_row(&table->rows[i]));
+	return array;
+}
+
+static void write_json(FILE *out, struct json_object *json)
+{
+	const char *text = json_object_to_json_string_ext(json, JSON_C_TO_STRING_NOSLASHESCAPE);
+
+	/* "<" can only be in a string, and would let a name end a page's script element. */
+	for (; *text; text++) {
+		if (*text == '<')
+			fputs("\\u003c", out);
+		else
+			putc(*text, out);
+	}
+	putc('\n', out);
+	json_object_put(json);
+}
+
+void json_print_row(const struct row *row)
+{
+	write_json(stdout, from_row(row));
+}
+
+void json_write_table(FILE *out, const struct table *table)
+{
+	write_json(out, from_table(table));
+}

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Ops as batches. A free of something allocated in the same batch is linked to it. */
+#include "lab.h"
+
+struct batcher {
+	struct z88_op *calls;
+	uint32_t *sources;	/* the op behind each call */
+	uint32_t *links;	/* by slot: 1 + its OS_Mal in this batch, or 0 */
+	size_t length;
+};
+
+struct batcher *batcher_new(size_t length, size_t nr_slots)
+{
+	struct batcher *batcher = xcalloc(1, sizeof(*batcher));
+
+	batcher->calls = xcalloc(length, sizeof(*batcher->calls));
+	batcher->sources = xcalloc(length, sizeof(*batcher->sources));
+	batcher->links = xcalloc(nr_slots, sizeof(*batcher->links));
+	batcher->length = length;
+	return batcher;
+}
+
+void batcher_free(struct batcher *batcher)
+{
+	if (!batcher)
+		return;
+	free(batcher->calls);
+	free(batcher->sources);
+	free(batcher->links);
+	free(batcher);
+}
+
+static uint32_t prepare(struct runner *runner, const struct op *ops, size_t count)
+{
+	const struct batcher *batcher = runner->batcher;
+	uint32_t calls = 0, i;
+
+	for (i = 0; i < count; i++) {
+		union block *block = &runner->blocks[ops[i].slot];
+		uint32_t *link = &batcher->links[ops[i].slot];
+		struct z88_op *call = &batcher->calls[calls];
+
+		if (!ops[i].size && !*link && !block->pool)
+			continue;
+		*call = (struct z88_op) { .nr = ops[i].size ? Z88_NR_MAL : Z88_NR_MFR };
+		batcher->sources[calls++] = i;
+		if (ops[i].size) {
+			call->mal.handle = runner->pool;
+			call->mal.size = size_for(runner->subject, ops[i].size);
+			*link = calls;
+		} else {
+			call->link = *link;
+			call->mfr.handle = block->pool;
+			call->mfr.ptr = block->ptr;
+			*link = 0;
+			*block = (union block) {};
+		}
+	}
+	return calls;
+}
+
+static void collect(struct runner *runner, const struct op *ops, uint32_t calls, uint64_t first)
+{
+	const struct batcher *batcher = runner->batcher;
+	uint32_t i;
+
+	for (i = 0; i < calls; i++) {
+		const struct z88_op *call = &batcher->calls[i];
+		const uint32_t slot = ops[batcher->sources[i]].slot;
+
+		if (call->result && call->result != -ECANCELED)
+			runner_fail(runner, first + batcher->sources[i], call->result);
+		if (batcher->links[slot] != i + 1)
+			continue;
+		batcher->links[slot] = 0;
+		if (!call->result)
+			runner->blocks[slot] = (union block) { { call->mal.ptr, runner->pool } };
+	}
+}
+
+void batcher_run(struct runner *runner, const struct op *ops, size_t count)
+{
+	const struct batcher *batcher = runner->batcher;
+	size_t done;
+
+	for (done = 0; done < count; done += batcher->length) {
+		struct z88_batch req = {
+			.ops = (uintptr_t)batcher->calls,
+			.op_size = sizeof(*batcher->calls),
+			.count = prepare(runner, ops + done, MIN(batcher->length, count - done)),
+		};
+
+		must(z88_call(runner->z, Z88_IOC_BATCH, &req), "batch");
+		collect(runner, ops + done, req.done, runner->done + done);
+	}
+}

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The CS:APP malloc lab's .rep: four numbers that cannot be trusted, then a, r and f. */
+#include <ctype.h>
+
+#include "trace.h"
+
+#define HEADER_LINES	4
+
+static bool scan_field(const char **text, uint64_t *value, bool may_be_negative)
+{
+	bool negative;
+
+	skip_blanks(text);
+	negative = may_be_negative && skip_text(text, "-");
+	if (!scan_digits(text, 10, value))
+		return false;
+	*value = negative ? -*value : *value;
+	skip_blanks(text);
+	return true;
+}
+
+const char *read_rep(struct reader *reader, const char *line)
+{
+	const int operation = tolower((uint8_t)*line);
+	struct block_name name = {};
+	uint64_t size = 0;
+
+	if (reader->header_lines < HEADER_LINES) {
+		reader->header_lines++;
+		return scan_field(&line, &size, true) && !*line ? NULL :
+		       "a .rep file starts with four lines of one number each";
+	}
+	line++;
+	if (!strchr("arf", operation))
+		return "expected 'a ID SIZE', 'r ID SIZE' or 'f ID'";
+	if (!scan_field(&line, &name.id, true))
+		return "expected an ID: a decimal number of up to 64 bits";
+	if (operation != 'f' && !scan_field(&line, &size, false))
+		return "expected a size: a decimal number of up to 64 bits";
+	if (*line)
+		return "unexpected text at the end of the line";
+
+	if (operation == 'a')
+		tape_disown(reader->tape, name);
+	if (operation == 'f')
+		tape_release(reader->tape, name);
+	else
+		tape_alloc(reader->tape, name, size, operation == 'r' ? &name : NULL);
+	return NULL;
+}

@@ -1,0 +1,262 @@
+// SPDX-License-Identifier: GPL-2.0
+/* z88ctl's command line. */
+#include <getopt.h>
+#include <limits.h>
+#include <stddef.h>
+#include <unistd.h>
+
+#include "commands.h"
+#include "script/script.h"
+
+static const struct command {
+	const char *name;
+	const char *args;
+	size_t min_args, max_args;
+	int (*run)(const struct options *options);
+	const char *summary;
+} commands[] = {
+	{ "run", "FILE...", 1, SIZE_MAX, cmd_run, "run each script afresh; - is standard input" },
+	{ "shell", "", 0, 0, cmd_shell, "type statements, with history and completion" },
+	{ "stats", "", 0, 0, cmd_stats, "the arena's totals and fragmentation" },
+	{ "pools", "", 0, 0, cmd_pools, "the open pools" },
+	{ "map", "", 0, 0, cmd_map, "who holds each page" },
+	{ "top", "", 0, 0, cmd_top, "all three, live" },
+	{ "monitor", "", 0, 0, cmd_monitor, "pools opening, closing and running out of room" },
+	{ "policies", "", 0, 0, cmd_policies, "the policies, their parameters and sizes" },
+	{ "record", "-- PROGRAM...", 1, SIZE_MAX, cmd_record, "trace a program's allocations" },
+	{ "replay", "FILE", 1, 1, cmd_replay, "compare policies on a trace" },
+	{ "bench", "", 0, 0, cmd_bench, "compare policies on synthetic workloads" },
+};
+
+enum flag_type { FLAG_SWITCH, FLAG_TEXT, FLAG_NUMBER, FLAG_BACKEND, FLAG_FD, FLAG_COLOR };
+
+#define SWITCH(field)		NULL, FLAG_SWITCH, offsetof(struct options, field), 0, 0
+#define TEXT(field, arg)	arg, FLAG_TEXT, offsetof(struct options, field), 0, 0
+#define NUMBER(field, min, max)	"N", FLAG_NUMBER, offsetof(struct options, field), min, max
+
+static const struct flag {
+	const char *name;
+	const char *commands;	/* those that take it; NULL for all */
+	const char *help;
+	const char *arg;
+	enum flag_type type;
+	size_t offset;
+	uint32_t min, max;
+} flags[] = {
+	{ "backend", NULL, "auto (the default), device or embedded", "NAME", FLAG_BACKEND },
+	{ "fd", NULL, "use a descriptor that the shell holds; or set Z88_FD", "N", FLAG_FD },
+	{ "json", NULL, "print JSON", SWITCH(json) },
+	{ "color", NULL, "auto (the default), always or never", "WHEN", FLAG_COLOR },
+	{ "echo", "run", "print each statement before its result", SWITCH(echo) },
+	{ "summary", "run", "say how many expectations held", SWITCH(summary) },
+	{ "svg", "map", "draw the map", TEXT(svg, "FILE") },
+	{ "count", "top monitor", "stop after N screens or events", NUMBER(count, 1, UINT32_MAX) },
+	{ "interval", "top", "milliseconds between screens (1000)", NUMBER(interval, 10, 3600000) },
+	{ "output", "record", "or -o: where the trace goes", TEXT(output, "FILE") },
+	{ "policy", "replay bench", "comma-separated, or all (the default)", TEXT(policy, "NAMES") },
+	{ "batch", "replay bench", "N calls to a system call", NUMBER(batch, 1, 65536) },
+	{ "csv", "replay bench", "print CSV", SWITCH(csv) },
+	{ "report", "replay bench", "also write a page of HTML", TEXT(report, "FILE") },
+	{ "machine", "replay", "RAM in slots 0-3 (1M,1M,1M,1M)", TEXT(machine, "SIZES") },
+	{ "smallest", "replay", "find the least RAM that runs it", SWITCH(smallest) },
+	{ "workload", "bench", "chunks, pages, mixed, small, lifetimes", TEXT(workload, "NAMES") },
+	{ "ops", "bench", "calls to time (400000)", NUMBER(ops, 2, 20000000) },
+	{ "live", "bench", "bytes kept live (2M; small 1M)", NUMBER(live, 1, Z88_ARENA_SIZE) },
+	{ "repeat", "bench", "runs of each (5)", NUMBER(repeat, 1, 1000) },
+	{ "seed", "bench", "for the workloads (1)", NUMBER(seed, 0, UINT32_MAX) },
+	{ "threads", "bench", "load the shared arena from N", NUMBER(threads, 1, 64) },
+	{ "processes", "bench", "likewise", NUMBER(processes, 1, 64) },
+};
+
+/* Where getopt_long()'s values for flags[] start. */
+#define FIRST_FLAG	256
+
+static bool takes(const struct command *command, const struct flag *flag)
+{
+	return !flag->commands || (command && strstr(flag->commands, command->name));
+}
+
+static void print_help(const struct command *command)
+{
+	size_t i;
+
+	if (command) {
+		printf("usage: z88ctl [OPTION]... %s %s\n%s\n", command->name, command->args,
+		       command->summary);
+	} else {
+		puts("usage: z88ctl [OPTION]... COMMAND [ARGUMENT]...");
+		puts("       z88ctl [OPTION]... --fd N STATEMENT\n\nCommands (each has a --help):");
+		for (i = 0; i < ARRAY_SIZE(commands); i++)
+			printf("  %-8s %-14s %s\n", commands[i].name, commands[i].args,
+			       commands[i].summary);
+		printf("  %-23s %s\n", "help statements", "the statements of scripts and of --fd");
+	}
+	puts("\nOptions:");
+	for (i = 0; i < ARRAY_SIZE(flags); i++)
+		if (takes(command, &flags[i]))
+			printf("  --%s %-*s %s\n", flags[i].name, 20 - (int)strlen(flags[i].name),
+			       flags[i].arg ?: "", flags[i].help);
+	puts("\nExit status: 0 done, 1 a call or an expectation failed, 2 bad usage or input.");
+}
+
+static uint32_t number_in(const char *name, const char *text, uint32_t min, uint32_t max)
+{
+	uint32_t value;
+
+	if (!parse_number(text, &value) || value < min || value > max)
+		errx(EXIT_USAGE, "%s takes a number from %u to %u, not '%s'", name, min, max, text);
+	return value;
+}
+
+static int one_of(const char *name, const char *text, const char *a, const char *b, const char *c)
+{
+	if (strcmp(text, a) != 0 && strcmp(text, b) != 0 && strcmp(text, c) != 0)
+		errx(EXIT_USAGE, "%s is %s, %s or %s, not '%s'", name, a, b, c, text);
+	return !strcmp(text, a) ? 0 : !strcmp(text, b) ? 1 : 2;
+}
+
+static void set_flag(struct options *options, const struct flag *flag, const char *value)
+{
+	void *field = (char *)options + flag->offset;
+	char *name = xasprintf("--%s", flag->name);
+	int when;
+
+	switch (flag->type) {
+	case FLAG_SWITCH:
+		*(bool *)field = true;
+		break;
+	case FLAG_TEXT:
+		*(const char **)field = value;
+		break;
+	case FLAG_NUMBER:
+		*(uint32_t *)field = number_in(name, value, flag->min, flag->max);
+		break;
+	case FLAG_BACKEND:
+		options->backend = one_of(name, value, "auto", "device", "embedded");
+		break;
+	case FLAG_FD:
+		options->fd = (int)number_in(name, value, 0, INT_MAX);
+		break;
+	case FLAG_COLOR:
+		when = one_of(name, value, "auto", "always", "never");
+		if (when)
+			options->color = when == 1;
+		break;
+	}
+	free(name);
+}
+
+/* Returns the flags that were given, as a mask; *@help says whether --help was. */
+static uint64_t read_flags(struct options *options, int argc, char **argv, bool *help)
+{
+	struct option known[ARRAY_SIZE(flags) + 3] = {
+		{ "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'V' },
+	};
+	int found, output = 0;
+	uint64_t given = 0;
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(flags); i++) {
+		known[i + 2] = (struct option) {
+			flags[i].name, !!flags[i].arg, NULL, FIRST_FLAG + (int)i
+		};
+		if (flags[i].offset == offsetof(struct options, output))
+			output = known[i + 2].val;
+	}
+	while ((found = getopt_long(argc, argv, "ho:", known, NULL)) != -1) {
+		if (found == 'V') {
+			puts("z88ctl " Z88_VERSION);
+			exit(0);
+		} else if (found == 'h') {
+			*help = true;
+		} else if (found == '?') {
+			errx(EXIT_USAGE, "see z88ctl --help");
+		} else {
+			i = (found == 'o' ? output : found) - FIRST_FLAG;
+			set_flag(options, &flags[i], optarg);
+			given |= 1ULL << i;
+		}
+	}
+	options->args = argv + optind;
+	options->nr_args = argc - optind;
+	return given;
+}
+
+static const struct command *find_command(const char *name)
+{
+	size_t i;
+
+	for (i = 0; name && i < ARRAY_SIZE(commands); i++)
+		if (!strcasecmp(name, commands[i].name))
+			return &commands[i];
+	return NULL;
+}
+
+static void settle_fd(struct options *options, const struct command *command)
+{
+	const char *inherited = getenv("Z88_FD");
+
+	if (command && strstr("run record replay bench monitor", command->name)) {
+		if (options->fd >= 0)
+			errx(EXIT_USAGE, "%s opens its own files and takes no --fd", command->name);
+	} else if (options->backend == Z88_EMBEDDED) {
+		if (options->fd >= 0)
+			errx(EXIT_USAGE, "--fd names the device, so the backend cannot be embedded");
+	} else if (options->fd < 0 && inherited && *inherited) {
+		options->fd = (int)number_in("Z88_FD", inherited, 0, INT_MAX);
+	}
+}
+
+static int dispatch(struct options *options, uint64_t given)
+{
+	const struct command *command = find_command(options->args[0]);
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(flags); i++)
+		if (given >> i & 1 && !takes(command, &flags[i]))
+			errx(EXIT_USAGE, "--%s is only for: %s", flags[i].name, flags[i].commands);
+	if (options->json && options->csv)
+		errx(EXIT_USAGE, "choose --json or --csv");
+	settle_fd(options, command);
+	if (!command)
+		return cmd_statement(options);
+
+	options->args++;
+	options->nr_args--;
+	if (options->nr_args < command->min_args || options->nr_args > command->max_args)
+		errx(EXIT_USAGE, "usage: z88ctl [OPTION]... %s %s", command->name, command->args);
+	return command->run(options);
+}
+
+int main(int argc, char **argv)
+{
+	struct options options = {
+		.fd = -1,
+		.color = isatty(STDOUT_FILENO) && !getenv("NO_COLOR") &&
+			 strcmp(getenv("TERM") ?: "dumb", "dumb") != 0,
+		.interval = 1000,
+		.ops = 400000,
+		.repeat = 5,
+		.seed = 1,
+	};
+	bool help = false;
+	const uint64_t given = read_flags(&options, argc, argv, &help);
+	int status = 0;
+
+	if (options.nr_args && !strcmp(options.args[0], "help")) {
+		help = true;
+		options.args++;
+	}
+	if (help && options.args[0] && !find_command(options.args[0]))
+		status = print_statement_help(options.args[0]);
+	else if (help)
+		print_help(find_command(options.args[0]));
+	else if (!options.nr_args)
+		errx(EXIT_USAGE, "no command; see z88ctl --help");
+	else
+		status = dispatch(&options, given);
+
+	finish_file(stdout, "the output");
+	return status;
+}

@@ -1,0 +1,250 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The bank map: a letter for each page's pool, with colour as a help only. */
+#include "view.h"
+
+#define FREE		'.'
+#define SWAP		':'
+#define RESERVED	'#'
+#define UNKNOWN		'?'
+#define OVERFLOW	'*'
+
+static const char letters[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
+
+/* Okabe and Ito's colours, which the colour-blind can tell apart, and xterm's nearest. */
+static const struct {
+	const char *rgb;
+	int xterm;
+} palette[] = {
+	{ "#0072b2", 32 }, { "#e69f00", 214 }, { "#009e73", 36 }, { "#cc79a7", 175 },
+	{ "#56b4e9", 117 }, { "#d55e00", 166 }, { "#f0e442", 227 },
+};
+
+static const struct {
+	char symbol;
+	const char *meaning;
+	const char *rgb;
+} others[] = {
+	{ FREE, "free", "#eeeeee" },
+	{ SWAP, "free swap", "#d9e2d0" },
+	{ RESERVED, "reserved", "#444444" },
+	{ UNKNOWN, "another file's", "#999999" },
+	{ OVERFLOW, "further pools", "#8c6d46" },
+};
+
+struct map {
+	const struct view *view;
+	const struct view_pool *lettered[sizeof(letters) - 1];
+	size_t nr_lettered;
+	char rows[Z88_BANKS][Z88_BANK_PAGES + 1];	/* as view->banks */
+};
+
+static char page_symbol(const struct map *map, const struct z88_bank_info *bank, size_t page)
+{
+	size_t i;
+
+	if (bank->reserved >> page & 1)
+		return RESERVED;
+	if (bank->free >> page & 1)
+		return bank->swap >> page & 1 ? SWAP : FREE;
+	for (i = 0; i < map->nr_lettered; i++)
+		if (map->lettered[i]->info.handle == bank->owners[page])
+			return letters[i];
+	return bank->owners[page] ? OVERFLOW : UNKNOWN;
+}
+
+static void draw(struct map *map, const struct view *view)
+{
+	size_t i, page;
+
+	*map = (struct map) { .view = view };
+	for (i = 0; i < view->nr_pools && map->nr_lettered < ARRAY_SIZE(map->lettered); i++)
+		if (view->pools[i].info.held)
+			map->lettered[map->nr_lettered++] = &view->pools[i];
+	for (i = 0; i < view->nr_banks; i++)
+		for (page = 0; page < Z88_BANK_PAGES; page++)
+			map->rows[i][page] = page_symbol(map, &view->banks[i], page);
+}
+
+static bool shows(const struct map *map, char symbol)
+{
+	return memchr(map->rows, symbol, sizeof(map->rows));
+}
+
+static char *pool_label(const struct map *map, size_t letter)
+{
+	const struct view_pool *pool = map->lettered[letter];
+	struct row row = {};
+	char *label;
+
+	pool_cells(&row, map->view->catalog, pool);
+	label = xasprintf("%s%spool %u, %s %s: pages %u, runs %u, banks %u", pool->name ?: "",
+			  pool->name ? " = " : "", pool->info.handle, row_find(&row, "policy")->text,
+			  row_find(&row, "flags")->text, pool->info.held / Z88_PAGE_SIZE,
+			  pool->info.runs, pool->info.banks);
+	row_free(&row);
+	return label;
+}
+
+/* Print @count of @glyph in the colour of @symbol. */
+static void print_run(char symbol, char glyph, size_t count, bool color)
+{
+	const char *letter = strchr(letters, symbol);
+
+	if (color && letter)
+		printf("\033[30;48;5;%dm", palette[(letter - letters) % ARRAY_SIZE(palette)].xterm);
+	while (count--)
+		putchar(glyph);
+	if (color && letter)
+		fputs("\033[m", stdout);
+}
+
+static size_t run_length(const char *symbols)
+{
+	return strspn(symbols, (char[]) { *symbols, 0 });
+}
+
+void print_map(const struct view *view, bool color)
+{
+	size_t first, last, page, i;
+	struct map map;
+
+	draw(&map, view);
+	printf("bank   %-16s%-16s%-16s%s\n", "page 0", "16", "32", "48");
+	for (first = 0; first < view->nr_banks; first = last + 1) {
+		const char *row = map.rows[first];
+
+		/* Equal neighbours in a slot share a line. */
+		for (last = first; last + 1 < view->nr_banks; last++)
+			if (view->banks[last + 1].bank % Z88_SLOT_BANKS == 0 ||
+			    strcmp(row, map.rows[last + 1]) != 0)
+				break;
+		printf(last > first ? "%02X-%02X  " : "%02X     ", view->banks[first].bank,
+		       view->banks[last].bank);
+		for (page = 0; row[page]; page += run_length(row + page))
+			print_run(row[page], row[page], run_length(row + page), color);
+		putchar('\n');
+	}
+
+	for (i = 0; i < map.nr_lettered; i++) {
+		char *label = pool_label(&map, i);
+
+		print_run(letters[i], letters[i], 1, color);
+		printf(" %s\n", label);
+		free(label);
+	}
+	for (i = 0; i < ARRAY_SIZE(others); i++)
+		if (shows(&map, others[i].symbol))
+			printf("%c %s\n", others[i].symbol, others[i].meaning);
+}
+
+/* A line for each slot: each bank's tenths in use, in the colour of its first pool. */
+void print_overview(const struct view *view, bool color)
+{
+	struct map map;
+	size_t i;
+
+	draw(&map, view);
+	for (i = 0; i < view->nr_banks; i++) {
+		const uint32_t bank = view->banks[i].bank;
+		const int used = Z88_BANK_PAGES - __builtin_popcountll(view->banks[i].free);
+		const char *owner = strpbrk(map.rows[i], letters) ?: ".";
+
+		if (!i || bank % Z88_SLOT_BANKS == 0)
+			printf("%sslot %u  %02X  ", i ? "\n" : "", bank / Z88_SLOT_BANKS, bank);
+		print_run(*owner, ".123456789F"[used == Z88_BANK_PAGES ? 10 :
+						howmany(used * 9, Z88_BANK_PAGES - 1)], 1, color);
+	}
+	puts("\n            a character a bank: . empty, 1-9 filling, F full");
+}
+
+struct table map_table(const struct view *view)
+{
+	struct table table = {};
+	struct map map;
+	size_t i;
+
+	draw(&map, view);
+	for (i = 0; i < view->nr_banks; i++) {
+		struct row *row = table_add(&table);
+
+		row_int(row, "bank", view->banks[i].bank);
+		row_text(row, "pages", map.rows[i]);
+		row_ints(row, "owners", view->banks[i].owners, Z88_BANK_PAGES);
+	}
+	return table;
+}
+
+/* In the picture a page is a square, and the slots stand side by side. */
+#define CELL		4
+#define SLOT_WIDTH	(Z88_BANK_PAGES * CELL + 32)
+#define LEFT		28
+#define TOP		24
+#define LINE		16
+
+static const char *symbol_rgb(char symbol)
+{
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(others); i++)
+		if (others[i].symbol == symbol)
+			return others[i].rgb;
+	return palette[(strchr(letters, symbol) - letters) % ARRAY_SIZE(palette)].rgb;
+}
+
+static void svg_bank(FILE *out, const struct map *map, size_t index, size_t line)
+{
+	const uint32_t bank = map->view->banks[index].bank;
+	const size_t x = LEFT + (size_t)bank / Z88_SLOT_BANKS * SLOT_WIDTH, y = TOP + line * CELL;
+	const char *row = map->rows[index];
+	size_t page;
+
+	if (!line)
+		fprintf(out, "<text x='%zu' y='%d'>slot %u</text>\n", x, TOP - 8,
+			bank / Z88_SLOT_BANKS);
+	if (line % 8 == 0)
+		fprintf(out, "<text x='%zu' y='%zu'>%02X</text>\n", x - 20, y + 8, bank);
+	for (page = 0; row[page]; page += run_length(row + page))
+		fprintf(out, "<rect x='%zu' y='%zu' width='%zu' height='%d' fill='%s'/>\n",
+			x + page * CELL, y, run_length(row + page) * CELL, CELL,
+			symbol_rgb(row[page]));
+}
+
+/* Labels need no escaping: a script's names are letters, digits and underscores. */
+static void svg_key(FILE *out, size_t *y, char symbol, const char *label)
+{
+	*y += LINE;
+	fprintf(out, "<rect x='%d' y='%zu' width='10' height='10' fill='%s'/>", LEFT, *y - 9,
+		symbol_rgb(symbol));
+	fprintf(out, "<text x='%d' y='%zu'>%s</text>\n", LEFT + 16, *y, label);
+}
+
+void write_svg(const struct view *view, const char *path)
+{
+	size_t y = TOP + Z88_SLOT_BANKS * CELL + 8, keys, line = 0, i;
+	FILE *out = create_file(path);
+	struct map map;
+
+	draw(&map, view);
+	for (i = 0, keys = map.nr_lettered; i < ARRAY_SIZE(others); i++)
+		keys += shows(&map, others[i].symbol);
+	fprintf(out, "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%zu' %s>\n",
+		LEFT + Z88_SLOTS * SLOT_WIDTH - 20, y + (keys + 1) * LINE,
+		"font-family='monospace' font-size='12' shape-rendering='crispEdges'");
+	fputs("<rect width='100%' height='100%' fill='white'/>\n", out);
+	for (i = 0; i < view->nr_banks; i++, line++) {
+		if (view->banks[i].bank % Z88_SLOT_BANKS == 0)
+			line = 0;
+		svg_bank(out, &map, i, line);
+	}
+	for (i = 0; i < map.nr_lettered; i++) {
+		char *label = pool_label(&map, i);
+
+		svg_key(out, &y, letters[i], label);
+		free(label);
+	}
+	for (i = 0; i < ARRAY_SIZE(others); i++)
+		if (shows(&map, others[i].symbol))
+			svg_key(out, &y, others[i].symbol, others[i].meaning);
+	fputs("</svg>\n", out);
+	finish_file(out, path);
+}

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0
+/* z88ctl monitor: a line for each event. */
+#include <unistd.h>
+
+#include "netlink.h"
+
+struct monitor {
+	const struct options *options;
+	uint32_t seen;
+};
+
+static const char *event_name(enum z88_cmd cmd)
+{
+	switch (cmd) {
+	case Z88_CMD_UNSPEC:
+		return "lost";
+	case Z88_CMD_POOL_OPENED:
+		return "opened";
+	case Z88_CMD_POOL_CLOSED:
+		return "closed";
+	case Z88_CMD_NO_ROOM:
+		return "no-room";
+	default:
+		return "unknown";
+	}
+}
+
+static void event_cells(struct row *row, const struct event *event)
+{
+	struct row pool = {};
+
+	pool_cells(&pool, builtin_catalog(), &event->pool);
+	row_int(row, "arena", event->arena);
+	row_int(row, "pid", event->pool.pid);
+	row_int(row, "handle", event->pool.info.handle);
+	row_text(row, "policy", row_find(&pool, "policy")->text);
+	row_text(row, "flags", row_find(&pool, "flags")->text);
+	if (event->cmd == Z88_CMD_NO_ROOM)
+		row_int(row, "size", event->size);
+	row_free(&pool);
+}
+
+static void print_event(const struct row *row)
+{
+	size_t i;
+
+	fputs(row->cells[0].text, stdout);
+	for (i = 1; i < row->count; i++) {
+		if (row->cells[i].text)
+			printf(" %s=%s", row->cells[i].key, row->cells[i].text);
+		else
+			printf(" %s=%.0f", row->cells[i].key, row->cells[i].number);
+	}
+	puts(row->count > 1 ? "" : " events: this listener fell behind");
+}
+
+static bool heard(const struct event *event, void *context)
+{
+	struct monitor *monitor = context;
+	struct row row = {};
+
+	if (!event) {
+		warnx("listening");
+		return true;
+	}
+	row_text(&row, "event", event_name(event->cmd));
+	if (event->cmd != Z88_CMD_UNSPEC)
+		event_cells(&row, event);
+	if (monitor->options->json)
+		json_print_row(&row);
+	else
+		print_event(&row);
+	row_free(&row);
+	return !fflush(stdout) && (!monitor->options->count ||
+				   ++monitor->seen < monitor->options->count);
+}
+
+int cmd_monitor(const struct options *options)
+{
+	struct monitor monitor = { .options = options };
+	int error;
+
+	if (options->backend == Z88_EMBEDDED)
+		errx(EXIT_USAGE, "events come from the module; the embedded backend has none");
+	error = netlink_listen(heard, &monitor);
+	if (error == -ENOENT && access("/sys/module/z88mem", F_OK))
+		explain_no_module();
+	if (error == -ENOENT)
+		errx(EXIT_FAILED, "events are only sent in the initial network namespace");
+	if (error == -EPERM)
+		errx(EXIT_FAILED, "hearing events needs CAP_NET_ADMIN");
+	if (error)
+		errx(EXIT_FAILED, "netlink: %s", strerror(-error));
+	return 0;
+}

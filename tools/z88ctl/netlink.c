@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <netlink/genl/ctrl.h>
+#include <netlink/genl/genl.h>
+#include <netlink/netlink.h>
+
+#include "netlink.h"
+
+struct listener {
+	bool (*heard)(const struct event *event, void *context);
+	void *context;
+	bool more;
+};
+
+struct message {
+	enum z88_cmd cmd;
+	struct nlattr *attrs[Z88_A_MAX + 1];
+};
+
+static int to_errno(int nl_error)
+{
+	if (nl_error >= 0)
+		return 0;
+	if (nl_error == -NLE_PERM)
+		return -EPERM;
+	return nl_error == -NLE_OBJ_NOTFOUND ? -ENOENT : nl_error == -NLE_NOMEM ? -ENOBUFS : -EIO;
+}
+
+static int parse(struct nl_msg *msg, struct message *message)
+{
+	const int error = genlmsg_parse(nlmsg_hdr(msg), 0, message->attrs, Z88_A_MAX, NULL);
+
+	message->cmd = error ? Z88_CMD_UNSPEC : genlmsg_hdr(nlmsg_hdr(msg))->cmd;
+	return error;
+}
+
+/* An attribute that the message lacks reads as zero. */
+static void get(const struct message *message, enum z88_attr attr, void *value, size_t size)
+{
+	memset(value, 0, size);
+	nla_memcpy(value, message->attrs[attr], (int)size);
+}
+
+#define GET(attr, field)	get(message, Z88_A_##attr, &(field), sizeof(field))
+
+static void get_stats(const struct message *message, struct z88_stats *stats)
+{
+	GET(METADATA, stats->metadata);
+	GET(ARENA, stats->arena);
+	GET(RAM, stats->ram);
+	GET(RESERVED, stats->reserved);
+	GET(SWAP, stats->swap);
+	GET(FREE, stats->free);
+	GET(HELD, stats->held);
+	GET(GRANTED, stats->granted);
+	GET(REQUESTED, stats->requested);
+	GET(SPARE, stats->spare);
+	GET(UNUSABLE, stats->unusable);
+	GET(LARGEST_RUN, stats->largest_run);
+	GET(FREE_RUNS, stats->free_runs);
+	GET(CLIENTS, stats->clients);
+	GET(POOLS, stats->pools);
+	GET(ALLOCATIONS, stats->allocations);
+	GET(PEAK_HELD, stats->peak_held);
+}
+
+static void get_pool(const struct message *message, struct view_pool *pool)
+{
+	uint64_t metadata;
+
+	GET(PID, pool->pid);
+	GET(HANDLE, pool->info.handle);
+	GET(POLICY, pool->info.policy);
+	GET(SEGMENT, pool->info.segment);
+	GET(FLAGS, pool->info.flags);
+	GET(ALLOCATIONS, pool->info.allocations);
+	GET(REQUESTED, pool->info.requested);
+	GET(GRANTED, pool->info.granted);
+	GET(HELD, pool->info.held);
+	GET(SPARE, pool->info.spare);
+	GET(RUNS, pool->info.runs);
+	GET(BANKS, pool->info.banks);
+	GET(METADATA, metadata);
+	pool->info.metadata = metadata;
+}
+
+static void get_bank(const struct message *message, struct z88_bank_info *bank)
+{
+	GET(BANK, bank->bank);
+	GET(FREE_MASK, bank->free);
+	GET(RESERVED_MASK, bank->reserved);
+	GET(SWAP_MASK, bank->swap);
+	GET(OWNERS, bank->owners);
+}
+
+static int on_reply(struct nl_msg *msg, void *context)
+{
+	struct view *view = context;
+	struct message message;
+	const int error = parse(msg, &message);
+
+	if (message.cmd == Z88_CMD_GET_STATS)
+		get_stats(&message, &view->stats);
+	else if (message.cmd == Z88_CMD_GET_POOLS)
+		get_pool(&message, APPEND(view->pools, view->nr_pools));
+	else if (message.cmd == Z88_CMD_GET_BANKS && view->nr_banks < Z88_BANKS)
+		get_bank(&message, APPEND(view->banks, view->nr_banks));
+	return error;
+}
+
+static struct nl_sock *open_socket(nl_recvmsg_msg_cb_t on_message, void *context)
+{
+	struct nl_sock *sock = nl_socket_alloc();
+
+	if (!sock || genl_connect(sock) ||
+	    nl_socket_modify_cb(sock, NL_CB_VALID, NL_CB_CUSTOM, on_message, context)) {
+		nl_socket_free(sock);
+		return NULL;
+	}
+	return sock;
+}
+
+int netlink_fetch(struct view *view, enum view_part part)
+{
+	const enum z88_cmd cmd = part == VIEW_STATS ? Z88_CMD_GET_STATS :
+				 part == VIEW_POOLS ? Z88_CMD_GET_POOLS : Z88_CMD_GET_BANKS;
+	struct nl_sock *sock = open_socket(on_reply, view);
+	int result;
+
+	if (!sock)
+		return -ENOENT;
+	result = genl_ctrl_resolve(sock, Z88_GENL_NAME);
+	if (result >= 0)
+		result = genl_send_simple(sock, result, cmd, Z88_GENL_VERSION,
+					  part == VIEW_STATS ? 0 : NLM_F_DUMP);
+	if (result >= 0)
+		result = nl_recvmsgs_default(sock);
+	nl_socket_free(sock);
+	return to_errno(result);
+}
+
+static int on_event(struct nl_msg *msg, void *context)
+{
+	struct listener *listener = context;
+	struct event event = {};
+	struct message message;
+	const int error = parse(msg, &message);
+
+	if (error)
+		return error;
+	event.cmd = message.cmd;
+	get_pool(&message, &event.pool);
+	get(&message, Z88_A_ARENA, &event.arena, sizeof(event.arena));
+	get(&message, Z88_A_SIZE, &event.size, sizeof(event.size));
+	listener->more = listener->heard(&event, listener->context);
+	return listener->more ? NL_OK : NL_STOP;
+}
+
+int netlink_listen(bool (*heard)(const struct event *event, void *context), void *context)
+{
+	struct listener listener = { heard, context };
+	struct nl_sock *sock = open_socket(on_event, &listener);
+	int error, group;
+
+	if (!sock)
+		return -ENOENT;
+	group = genl_ctrl_resolve_grp(sock, Z88_GENL_NAME, Z88_GENL_EVENTS);
+	error = to_errno(group < 0 ? group : nl_socket_add_membership(sock, group));
+	nl_socket_disable_seq_check(sock);
+	nl_socket_set_buffer_size(sock, 1 << 20, 0);
+
+	listener.more = !error && heard(NULL, context);
+	while (listener.more && !error) {
+		error = to_errno(nl_recvmsgs_default(sock));
+		if (error == -ENOBUFS) {
+			listener.more = heard(&(struct event) {}, context);
+			error = 0;
+		}
+	}
+	nl_socket_free(sock);
+	return error;
+}

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The module's netlink family. Errors are -ENOENT if it is absent, -EPERM, or others. */
+#ifndef NETLINK_H
+#define NETLINK_H
+
+#include "view.h"
+
+struct event {
+	enum z88_cmd cmd;	/* Z88_CMD_UNSPEC: some events were lost */
+	struct view_pool pool;
+	uint32_t arena;
+	uint32_t size;
+};
+
+int netlink_fetch(struct view *view, enum view_part part);
+
+/* Calls @heard with NULL once listening, then for each event until it returns false. */
+int netlink_listen(bool (*heard)(const struct event *event, void *context), void *context);
+
+#endif

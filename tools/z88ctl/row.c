@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "row.h"
+
+static struct cell *add_cell(struct row *row, const char *key, enum cell_type type, double number)
+{
+	struct cell *cell = APPEND(row->cells, row->count);
+
+	*cell = (struct cell) { .key = xstrdup(key), .type = type, .number = number };
+	return cell;
+}
+
+void row_null(struct row *row, const char *key)
+{
+	add_cell(row, key, CELL_NULL, 0);
+}
+
+void row_bool(struct row *row, const char *key, bool value)
+{
+	add_cell(row, key, CELL_BOOL, value);
+}
+
+void row_int(struct row *row, const char *key, uint64_t value)
+{
+	add_cell(row, key, CELL_INT, (double)value);
+}
+
+void row_real(struct row *row, const char *key, double value)
+{
+	add_cell(row, key, CELL_REAL, value);
+}
+
+/* The length of the well-formed UTF-8 character at @s, or 0. */
+static size_t utf8_length(const uint8_t *s)
+{
+	const size_t length = *s < 0x80 ? 1 : *s < 0xc2 ? 0 : *s < 0xe0 ? 2 : *s < 0xf0 ? 3 : 4;
+	const uint8_t low = *s == 0xe0 ? 0xa0 : *s == 0xf0 ? 0x90 : 0x80;
+	const uint8_t high = *s == 0xed ? 0x9f : *s == 0xf4 ? 0x8f : 0xbf;
+	size_t i;
+
+	if (*s > 0xf4 || (length > 1 && (s[1] < low || s[1] > high)))
+		return 0;
+	for (i = 2; i < length; i++)
+		if ((s[i] & 0xc0) != 0x80)
+			return 0;
+	return length;
+}
+
+/* A file's name may be any bytes, but JSON and HTML must be UTF-8. */
+void row_text(struct row *row, const char *key, const char *value)
+{
+	char *at = xstrdup(value);
+
+	add_cell(row, key, CELL_TEXT, 0)->text = at;
+	for (; *at; at += utf8_length((uint8_t *)at))
+		if (!utf8_length((uint8_t *)at))
+			*at = '?';
+}
+
+void row_ints(struct row *row, const char *key, const uint32_t *values, size_t count)
+{
+	struct cell *cell = add_cell(row, key, CELL_INTS, 0);
+
+	cell->ints = memcpy(xcalloc(count, sizeof(*values)), values, count * sizeof(*values));
+	cell->nr_ints = count;
+}
+
+void row_table(struct row *row, const char *key, struct table table)
+{
+	add_cell(row, key, CELL_TABLE, 0)->table = table;
+}
+
+const struct cell *row_find(const struct row *row, const char *key)
+{
+	size_t i;
+
+	for (i = 0; i < row->count; i++)
+		if (!strcmp(row->cells[i].key, key))
+			return &row->cells[i];
+	return NULL;
+}
+
+/* 0 if there is no such number. */
+double row_number(const struct row *row, const char *key)
+{
+	const struct cell *cell = row_find(row, key);
+
+	return cell ? cell->number : 0;
+}
+
+void row_free(struct row *row)
+{
+	size_t i;
+
+	for (i = 0; i < row->count; i++) {
+		free(row->cells[i].key);
+		free(row->cells[i].text);
+		free(row->cells[i].ints);
+		table_free(&row->cells[i].table);
+	}
+	free(row->cells);
+	*row = (struct row) {};
+}
+
+struct row *table_add(struct table *table)
+{
+	return APPEND(table->rows, table->count);
+}
+
+void table_free(struct table *table)
+{
+	size_t i;
+
+	for (i = 0; i < table->count; i++)
+		row_free(&table->rows[i]);
+	free(table->rows);
+	*table = (struct table) {};
+}

@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The statements that make many calls at once, or steer an experiment. */
+#include "internal.h"
+
+static int run_seed(struct script *script, struct statement *st, struct result *result)
+{
+	uint32_t seed = 0;
+	const int error = get_numbers(script, st, 0, &seed, 1);
+
+	script->random = seed;
+	return error;
+}
+
+static int run_fill(struct script *script, struct statement *st, struct result *result)
+{
+	struct z88_mal req;
+	uint32_t count = 0;
+	int error;
+
+	while (!(error = allocate(script, st, &req)))
+		count++;
+	add_number(result, "count", count, 0);
+	return error == -ENOSPC ? 0 : error;
+}
+
+static int parse_free(struct script *script, struct statement *st, const struct word *words,
+		      size_t count)
+{
+	char *pattern = st->args[1].text;
+	const size_t last = words[1].length - 1;
+
+	st->free_percent = 100;
+	st->free_every = strcasecmp(pattern, "alternate") ? 1 : 2;
+	if (count == 3)
+		return strcasecmp(pattern, "every") ? complain_of_usage(st) : 0;
+	if (st->free_every == 2 || !strcasecmp(pattern, "all"))
+		return 0;
+	if (pattern[last] != '%')
+		return complain_of_usage(st);
+	pattern[last] = 0;
+	if (!parse_number(pattern, &st->free_percent) || st->free_percent > 100)
+		return complain(&st->place, "a share is a whole number from 0%% to 100%%");
+	return 0;
+}
+
+static int run_free(struct script *script, struct statement *st, struct result *result)
+{
+	uint32_t every = st->free_every, wanted, freed = 0;
+	struct z88_pool_info pool = {};
+	struct live *blocks;
+	size_t count, i;
+	int error;
+
+	error = get_numbers(script, st, 0, &pool.handle, 1) ?: get_numbers(script, st, 2, &every, 1);
+	error = error ?: !every ? -ERANGE : z88_call(script->z, Z88_IOC_POOL, &pool);
+	if (error)
+		return error;
+
+	blocks = live_list(script, pool.handle, &count);
+	wanted = count * st->free_percent / 100;
+	for (i = 0; i < count && !error; i += every) {
+		/* Each is chosen with the chance that makes the share come out exactly. */
+		if (st->free_percent < 100 && random_between(&script->random, 1, count - i) > wanted)
+			continue;
+		wanted--;
+		error = release(script, pool.handle, blocks[i].ptr, 0);
+		live_remove(script, blocks[i].ptr, 0);
+		freed += !error;
+		if (error == -EINVAL)	/* the policy has reclaimed it */
+			error = 0;
+	}
+	free(blocks);
+	add_number(result, "count", freed, 0);
+	return error;
+}
+
+const struct verb experiment_verbs[] = {
+	{ "repeat", "COUNT", "loop until 'end', quietly; a name counts from 0", "n", run_repeat,
+	  VALUE_NUMBER, SILENT | SCRIPTS_ONLY },
+	{ "end", "", "close a loop", "", run_end, .traits = SILENT | SCRIPTS_ONLY },
+	{ "seed", "NUMBER", "restart the sizes of 8..40 and log:2..16K", "n", run_seed,
+	  .traits = SILENT | SCRIPTS_ONLY },
+	{ "fill", "POOL SIZE [A or FLAGS]", "allocate until RC_ROOM; gives the count", "nn|f",
+	  run_fill, VALUE_NUMBER },
+	{ "free", "POOL all|alternate|every N|N%", "free by age or at random; gives the count",
+	  "nw|n", run_free, VALUE_NUMBER, SCRIPTS_ONLY, parse_free },
+	{ "calc", "N [+ - * / N]...", "arithmetic; N may be POOL.runs, arena.free, ...", NULL,
+	  run_calc, VALUE_NUMBER, .parse = parse_calc },
+	{ "expect", "SUM == != < <= > >= SUM", "stop unless it holds", NULL, run_expect,
+	  .traits = SILENT, .parse = parse_expect },
+	{}
+};

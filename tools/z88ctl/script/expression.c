@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0
+/* "calc" and "expect": numbers and operators by turns, with spaces between. */
+#include "internal.h"
+
+static const char *const comparisons[] = { "==", "!=", "<", "<=", ">", ">=" };
+
+static int comparison(const char *word)
+{
+	int i = ARRAY_SIZE(comparisons);
+
+	while (i-- && strcmp(word, comparisons[i]) != 0)
+		;
+	return i;
+}
+
+static int parse_expression(struct script *script, struct statement *st, const struct word *words,
+			    size_t count, size_t wanted_comparisons)
+{
+	size_t i, found = 0;
+
+	if (count % 2 == 0)
+		return complain_of_usage(st);
+	for (i = 0; i < count; i++) {
+		if (parse_operand(script, st, APPEND(st->args, st->nr_args), &words[i],
+				  i % 2 ? 'w' : 'n'))
+			return -1;
+		if (i % 2 && comparison(words[i].text) >= 0)
+			found++;
+		else if (i % 2 && (words[i].length != 1 || !strchr("+-*/", *words[i].text)))
+			return complain(&st->place, "unknown operator '%.40s'", words[i].text);
+	}
+	return found == wanted_comparisons ? 0 : complain_of_usage(st);
+}
+
+int parse_calc(struct script *script, struct statement *st, const struct word *words, size_t count)
+{
+	return parse_expression(script, st, words, count, 0);
+}
+
+int parse_expect(struct script *script, struct statement *st, const struct word *words,
+		 size_t count)
+{
+	return parse_expression(script, st, words, count, 1);
+}
+
+/* The value of the arguments from @first up to @end. */
+static int evaluate(struct script *script, const struct statement *st, size_t first, size_t end,
+		    double *sum)
+{
+	double term = 0, number;
+	size_t i;
+
+	*sum = 0;
+	for (i = first; i < end; i += 2) {
+		const char *operator = i > first ? st->args[i - 1].text : "+";
+		const int error = get_real(script, st, &st->args[i], &number);
+
+		if (error)
+			return error;
+		if (*operator == '/' && number == 0) {
+			complain(&st->place, "division by zero");
+			return COMPLAINED;
+		}
+		if (*operator == '*' || *operator == '/') {
+			term = *operator == '*' ? term * number : term / number;
+		} else {
+			*sum += term;
+			term = *operator == '-' ? -number : number;
+		}
+	}
+	*sum += term;
+	return 0;
+}
+
+int run_calc(struct script *script, struct statement *st, struct result *result)
+{
+	double value;
+	const int error = evaluate(script, st, 0, st->nr_args, &value);
+
+	add_number(result, "value", value, 0);
+	return error;
+}
+
+static bool compare(double a, int how, double b)
+{
+	const bool outcomes[] = { a == b, a != b, a < b, a <= b, a > b, a >= b };
+
+	return outcomes[how];
+}
+
+int run_expect(struct script *script, struct statement *st, struct result *result)
+{
+	double left, right = 0;
+	size_t middle = 1;
+	int error;
+
+	while (comparison(st->args[middle].text) < 0)
+		middle += 2;
+	error = evaluate(script, st, 0, middle, &left) ?:
+		evaluate(script, st, middle + 1, st->nr_args, &right);
+	if (error)
+		return error;
+	if (compare(left, comparison(st->args[middle].text), right)) {
+		script->held++;
+		return 0;
+	}
+	complain(&st->place, "expected %.40s%s %s %.10g, got %.10g", st->args[0].text,
+		 middle > 1 ? " ..." : "", st->args[middle].text, right, left);
+	return COMPLAINED;
+}

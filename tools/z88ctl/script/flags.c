@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Lists of flags, and the arguments of "mop". */
+#include "internal.h"
+
+/* What OZ packs into A and C beside the flags that its policy declares. */
+const struct z88_flag_info segment_names[] = {
+	{ "S0", Z88_MM_S0 }, { "S1", Z88_MM_S1 }, { "S2", Z88_MM_S2 }, { "S3", Z88_MM_S3 }, {}
+};
+
+const struct z88_flag_info slot_names[] = {
+	{ "CI", Z88_MC_CI }, { "C1", Z88_MC_C1 }, { "C2", Z88_MC_C2 }, { "C3", Z88_MC_C3 },
+	{ "SLT", Z88_MA_SLT }, {}
+};
+
+const struct z88_flag_info fma_flags[] = {
+	{ "CI", Z88_FM_CI }, { "C1", Z88_FM_C1 }, { "C2", Z88_FM_C2 }, { "C3", Z88_FM_C3 },
+	{ "NOF", Z88_FM_NOF }, { "ANY", Z88_FM_ANY }, { "FIX", Z88_FM_FIX }, { "EVN", Z88_FM_EVN },
+	{}
+};
+
+/* Copy the next item of the list at *@text, and move past it; NULL after the last. */
+static void next_item(const char **text, char *item, size_t size)
+{
+	const size_t length = strcspn(*text, ",|");
+
+	snprintf(item, size, "%.*s", length < size ? (int)length : 0, *text);
+	*text = (*text)[length] ? *text + length + 1 : NULL;
+}
+
+static bool look_up(const char *item, const struct z88_flag_info *names, uint32_t *value)
+{
+	size_t i;
+
+	for (i = 0; i < Z88_MAX_FLAGS && names[i].name[0]; i++) {
+		if (!strcasecmp(without_prefix(item), names[i].name)) {
+			*value = names[i].value;
+			return true;
+		}
+	}
+	return parse_number(item, value);
+}
+
+bool parse_flags(const char *text, const struct z88_flag_info *names, uint32_t *flags)
+{
+	uint32_t value;
+	char item[32];
+
+	for (*flags = 0; text; *flags |= value) {
+		next_item(&text, item, sizeof(item));
+		if (!look_up(item, names, &value))
+			return false;
+	}
+	return true;
+}
+
+/* Which policy a pool has is only known when the script runs, so any policy's flags pass. */
+int check_flags(const struct script *script, const struct statement *st, const char *text)
+{
+	uint32_t flags, i;
+
+	for (i = 0; i < script->catalog.count; i++)
+		if (parse_flags(text, script->catalog.policies[i].flags, &flags))
+			return 0;
+	if (parse_flags(text, slot_names, &flags))
+		return 0;
+	return complain(&st->place, "unknown flag in '%.60s'; see 'z88ctl policies'", text);
+}
+
+static int parse_mop_flags(struct statement *st, const struct z88_policy_info *info,
+			   const char *text)
+{
+	uint32_t value;
+	char item[32];
+
+	while (text) {
+		next_item(&text, item, sizeof(item));
+		if (look_up(item, info->flags, &value))
+			st->mop.flags |= value;
+		else if (!look_up(item, segment_names, &value))
+			return complain(&st->place, "unknown flag or policy '%s' for %s; %s", item,
+					info->name, "see 'z88ctl policies'");
+		else if (info->policy == Z88_POLICY_OZ)
+			st->mop.flags |= value;
+		else
+			st->mop.segment = value / Z88_MM_S1;
+	}
+	return 0;
+}
+
+static bool parse_param_value(const struct z88_param_info *param, const char *text, uint32_t *value)
+{
+	for (*value = 0; *value < Z88_MAX_CHOICES && param->choices[*value][0]; ++*value)
+		if (!strcasecmp(text, param->choices[*value]))
+			return true;
+	return parse_number(text, value);
+}
+
+static int parse_param(struct statement *st, const struct z88_policy_info *info, const char *text)
+{
+	const size_t length = strcspn(text, "=");
+	size_t i;
+
+	for (i = 0; i < Z88_MAX_PARAMS; i++) {
+		const struct z88_param_info *param = &info->params[i];
+
+		if (!length || strlen(param->name) != length ||
+		    strncasecmp(text, param->name, length) != 0)
+			continue;
+		st->mop.given |= 1U << i;
+		if (parse_param_value(param, text + length + 1, &st->mop.params[i]))
+			return 0;
+		return complain(&st->place, "'%.40s' is no value for %s; see 'z88ctl policies'",
+				text + length + 1, param->name);
+	}
+	return complain(&st->place, "%s has no parameter '%.*s'; see 'z88ctl policies'", info->name,
+			(int)MIN(length, 40), text);
+}
+
+/* Take a policy's name off the front of the list at *@text, if it has one. */
+static const struct z88_policy_info *take_policy(const struct catalog *catalog, const char **text)
+{
+	const char *rest = *text;
+	char item[32];
+	uint32_t i;
+
+	if (rest)
+		next_item(&rest, item, sizeof(item));
+	for (i = 0; *text && i < catalog->count; i++) {
+		if (!strcasecmp(item, catalog->policies[i].name)) {
+			*text = rest;
+			return &catalog->policies[i];
+		}
+	}
+	return &catalog->policies[Z88_POLICY_OZ];
+}
+
+int parse_mop(struct script *script, struct statement *st, const struct word *words, size_t count)
+{
+	const char *first = count ? words[0].text : NULL;
+	const struct z88_policy_info *info = take_policy(&script->catalog, &first);
+	const bool oz = info->policy == Z88_POLICY_OZ;
+	size_t i, lists = 0;
+	int err = 0;
+
+	st->mop = (struct z88_mop) { .policy = info->policy, .segment = 1 };
+	for (i = 0; i < count && !err; i++) {
+		const char *text = i ? words[i].text : first;
+
+		if (!text)
+			continue;
+		if (strchr(text, '='))
+			err = parse_param(st, info, text);
+		else if (!oz || !lists++)
+			err = parse_mop_flags(st, info, text);
+		else if (lists > 2 || !parse_flags(text, slot_names, &st->oz_c) ||
+			 strcasestr(text, "SLT"))
+			err = complain(&st->place, "'%.40s' is not a slot or a bank; %s", text,
+				       "flags are joined with commas");
+	}
+	return err;
+}

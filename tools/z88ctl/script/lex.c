@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A line into words. */
+#include <ctype.h>
+
+#include "internal.h"
+
+static const char *skip_space(const char *text)
+{
+	return text + strspn(text, " \t\v\f");
+}
+
+size_t name_length(const char *text)
+{
+	size_t length = 0;
+
+	while (isalpha((uint8_t)text[length]) || text[length] == '_' ||
+	       (length && isdigit((uint8_t)text[length])))
+		length++;
+	return length;
+}
+
+void add_word(struct words *words, const char *text, size_t length, bool quoted)
+{
+	words->at[words->count++] = (struct word) {
+		memcpy(xcalloc(length + 1, 1), text, length), length, quoted
+	};
+}
+
+void words_free(struct words *words)
+{
+	free(words->name);
+	while (words->count)
+		free(words->at[--words->count].text);
+}
+
+/* Read what follows a backslash; return the byte, or -1. */
+static int scan_escape(const char **text)
+{
+	static const char written[] = "nrt0\\\"", meant[] = "\n\r\t\0\\\"";
+	const char *at = *text, *simple = *at ? strchr(written, *at) : NULL;
+
+	if (simple) {
+		++*text;
+		return meant[simple - written];
+	}
+	if (*at != 'x' || !isxdigit((uint8_t)at[1]) || !isxdigit((uint8_t)at[2]))
+		return -1;
+	*text += 3;
+	return (int)strtol((char[]) { at[1], at[2], 0 }, NULL, 16);
+}
+
+/* These two store a word in @to, move *@text past it, and return its length or -1. */
+static ssize_t scan_string(const struct place *place, const char **text, char *to)
+{
+	const char *at = *text + 1;
+	ssize_t length = 0;
+
+	while (*at != '"') {
+		int byte = (uint8_t)*at++;
+
+		if (!byte)
+			return complain(place, "the string has no closing quote");
+		if (byte == '\\')
+			byte = scan_escape(&at);
+		if (byte < 0)
+			return complain(place, "unknown escape; there are \\n \\r \\t \\0 \\\\ \\\" \\xHH");
+		to[length++] = (char)byte;
+	}
+	*text = at + 1;
+	return length;
+}
+
+static ssize_t scan_word(const struct place *place, const char **text, char *to)
+{
+	const char *at = *text;
+	ssize_t length = 0;
+
+	if (!strncmp(at, "=>", 2)) {
+		*text += 2;
+		memcpy(to, "=>", 3);
+		return 2;
+	}
+	while (*at && *at != '#' && strncmp(at, "=>", 2) != 0) {
+		const char *next = skip_space(at);
+
+		if ((uint8_t)*at > 0x7f)
+			return complain(place, "a character that is not ASCII, outside quotes; %s",
+					"is it a no-break space or a typographic quote?");
+		if (next == at)
+			to[length++] = *at++;
+		else if (strspn(next, ",|") || strchr(",|", to[length - 1]))
+			at = next;	/* "S1, MUL" is one word */
+		else
+			break;
+	}
+	*text = at;
+	return length;
+}
+
+/* Add the words of @text to @words. */
+int lex(const struct place *place, const char *text, struct words *words)
+{
+	char *buffer = xcalloc(strlen(text) + 1, 1);
+	const char *after_name;
+	ssize_t length = 0;
+
+	text = skip_space(text);
+	after_name = skip_space(text + name_length(text));
+	if (!words->count && name_length(text) && *after_name == '=' && after_name[1] != '>') {
+		free(words->name);
+		words->name = xasprintf("%.*s", (int)name_length(text), text);
+		text = after_name + 1;
+	}
+	for (text = skip_space(text); *text && *text != '#'; text = skip_space(text)) {
+		const bool quoted = *text == '"';
+
+		if (words->count == MAX_WORDS)
+			length = complain(place, "more than %d words", MAX_WORDS);
+		else
+			length = (quoted ? scan_string : scan_word)(place, &text, buffer);
+		if (length < 0)
+			break;
+		add_word(words, buffer, length, quoted);
+	}
+	free(buffer);
+	return length < 0 ? -1 : 0;
+}

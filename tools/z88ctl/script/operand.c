@@ -1,0 +1,245 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Arguments: reading them when parsing, and their values when running. */
+#include <math.h>
+
+#include "internal.h"
+
+static bool parse_pointer(const char *text, struct z88_ptr *ptr)
+{
+	uint64_t bank, hl;
+
+	if (!scan_digits(&text, 16, &bank) || *text++ != ':' || !scan_digits(&text, 16, &hl) ||
+	    *text || bank > UINT8_MAX || hl > UINT16_MAX)
+		return false;
+	*ptr = (struct z88_ptr) { .bank = bank, .hl = hl };
+	return true;
+}
+
+/* A whole number, or a decimal fraction such as 0.5 for comparing with a share. */
+static bool parse_real(const char *text, double *number)
+{
+	const char *dot = text + strspn(text, "0123456789");
+	uint32_t whole;
+
+	if (parse_number(text, &whole)) {
+		*number = whole;
+		return true;
+	}
+	*number = strtod(text, NULL);
+	return dot > text && *dot == '.' && dot[1] && !dot[1 + strspn(dot + 1, "0123456789")];
+}
+
+static int parse_range(const struct statement *st, struct operand *operand, char *text)
+{
+	const bool logarithmic = !strncasecmp(text, "log:", 4);
+	char *dots = strstr(text, "..");
+	bool valid;
+
+	*dots = 0;
+	valid = parse_number(logarithmic ? text + 4 : text, &operand->low) &&
+		parse_number(dots + 2, &operand->high) && operand->low <= operand->high &&
+		operand->low >= logarithmic;
+	*dots = '.';
+	operand->type = logarithmic ? OPERAND_LOG_RANGE : OPERAND_RANGE;
+	return valid ? 0 : complain(&st->place, "'%.40s' is not a range like 8..40 or log:2..16K",
+				    text);
+}
+
+/* The figures of @view's pool, or with none those of its arena. */
+static struct row figures(const struct script *script, const struct view *view)
+{
+	struct row row = {};
+
+	if (view->pools) {
+		pool_cells(&row, &script->catalog, view->pools);
+	} else {
+		stats_cells(&row, view);
+		row_int(&row, "calls", script->calls);
+		row_int(&row, "call_ns", script->call_ns);
+	}
+	return row;
+}
+
+static int check_figure(const struct script *script, const struct statement *st,
+			const struct operand *operand)
+{
+	struct view_pool pool = {};
+	struct row row = figures(script, &(struct view) { .pools = operand->variable ? &pool : NULL });
+	const struct cell *cell = row_find(&row, strchr(operand->text, '.') + 1);
+	const bool known = cell && (cell->type == CELL_INT || cell->type == CELL_REAL);
+
+	row_free(&row);
+	return known ? 0 : complain(&st->place, "'%.40s': no such figure; see 'z88ctl --json %s'",
+				    operand->text, operand->variable ? "pools" : "stats");
+}
+
+/* NAME, NAME+OFFSET, NAME.FIGURE or arena.FIGURE */
+static int parse_name(const struct script *script, const struct statement *st,
+		      struct operand *operand)
+{
+	char *rest = operand->text + name_length(operand->text);
+	const char follower = *rest;
+	bool arena;
+
+	*rest = 0;
+	arena = follower == '.' && !strcmp(operand->text, "arena");
+	operand->variable = arena ? NULL : find_variable(script, operand->text);
+	if (!arena && !operand->variable)
+		return complain(&st->place, "unknown name '%.40s'", operand->text);
+	*rest = follower;
+
+	operand->type = arena || operand->variable->declared == VALUE_NUMBER ? OPERAND_NUMBER :
+									       OPERAND_POINTER;
+	if (follower == '.' && !is_pointer(operand)) {
+		operand->type = OPERAND_FIGURE;
+		return check_figure(script, st, operand);
+	}
+	if (!follower || (follower == '+' && is_pointer(operand) &&
+			  parse_number(rest + 1, &operand->low) && operand->low < Z88_BANK_SIZE))
+		return 0;
+	return complain(&st->place, "'%.40s' is not NAME, POINTER+OFFSET or POOL.FIGURE",
+			operand->text);
+}
+
+/* @type is a letter of verb.signature. */
+int parse_operand(struct script *script, const struct statement *st, struct operand *operand,
+		  const struct word *word, char type)
+{
+	const char *wanted = type == 'p' ? "a pointer like 7F:4000" :
+			     type == 'n' ? "a number of up to 32 bits" : "a pointer or a number";
+	char *text = memcpy(xcalloc(word->length + 1, 1), word->text, word->length);
+	int err = 0;
+
+	*operand = (struct operand) { .text = text, .length = word->length };
+	if (type == 't') {
+		operand->type = OPERAND_TEXT;
+		return 0;
+	}
+	if (word->quoted)
+		return complain(&st->place, "\"%.40s\" must not be in quotes", text);
+	if (type == 'w' || type == 'f')
+		return type == 'f' ? check_flags(script, st, text) : 0;
+
+	if (parse_pointer(text, &operand->ptr))
+		operand->type = OPERAND_POINTER;
+	else if (parse_real(text, &operand->number))
+		operand->type = OPERAND_NUMBER;
+	else if (strstr(text, ".."))
+		err = parse_range(st, operand, text);
+	else if (name_length(text) && text[name_length(text)] != ':')
+		err = parse_name(script, st, operand);
+	if (!err && (operand->type == OPERAND_WORD ||
+		     (type != 'a' && is_pointer(operand) != (type == 'p'))))
+		err = complain(&st->place, "'%.40s' is not %s", text, wanted);
+	return err;
+}
+
+static const struct value *value_of(const struct statement *st, const struct variable *variable,
+				    enum value_type type)
+{
+	if (variable->values.count && variable->values.at[0].type == type)
+		return &variable->values.at[0];
+	complain(&st->place, "'%s' has no %s: the statement that sets it failed or did not run",
+		 variable->name, type == VALUE_POINTER ? "pointer" : "number");
+	return NULL;
+}
+
+static int get_figure(struct script *script, const char *key, const struct value *handle,
+		      double *number)
+{
+	struct view_pool pool = { .info.handle = handle ? (uint32_t)handle->number : 0 };
+	struct view view = { .pools = handle ? &pool : NULL };
+	const int error = handle ? z88_call(script->z, Z88_IOC_POOL, &pool.info) :
+				   z88_call(script->z, Z88_IOC_STATS, &view.stats);
+	struct row row = figures(script, &view);
+
+	*number = row_number(&row, key);
+	row_free(&row);
+	return error;
+}
+
+/* The getters return what a verb does. */
+int get_real(struct script *script, const struct statement *st, const struct operand *operand,
+	     double *number)
+{
+	const struct value *named = NULL;
+
+	if (operand->variable) {
+		named = value_of(st, operand->variable, VALUE_NUMBER);
+		if (!named)
+			return COMPLAINED;
+	}
+	if (operand->type == OPERAND_FIGURE)
+		return get_figure(script, strchr(operand->text, '.') + 1, named, number);
+	if (operand->type == OPERAND_RANGE)
+		*number = random_between(&script->random, operand->low, operand->high);
+	else if (operand->type == OPERAND_LOG_RANGE)
+		*number = random_log_between(&script->random, operand->low, operand->high);
+	else
+		*number = named ? named->number : operand->number;
+	return 0;
+}
+
+/* Up to @count arguments from @first on, as far as the statement has them. */
+int get_numbers(struct script *script, const struct statement *st, size_t first, uint32_t *numbers,
+		size_t count)
+{
+	size_t i;
+
+	for (i = 0; i < count && first + i < st->nr_args; i++) {
+		const struct operand *operand = &st->args[first + i];
+		double number;
+		const int error = get_real(script, st, operand, &number);
+
+		if (error)
+			return error;
+		if (number < 0 || number > UINT32_MAX || number != floor(number)) {
+			complain(&st->place, "'%.40s' is %g, not a whole number of up to 32 bits",
+				 operand->text, number);
+			return COMPLAINED;
+		}
+		numbers[i] = (uint32_t)number;
+	}
+	return 0;
+}
+
+int get_pointer(const struct statement *st, const struct operand *operand, struct z88_ptr *ptr)
+{
+	const struct value *named;
+
+	*ptr = operand->ptr;
+	if (!operand->variable)
+		return 0;
+	named = value_of(st, operand->variable, VALUE_POINTER);
+	if (!named)
+		return COMPLAINED;
+	if (named->ptr.hl % Z88_BANK_SIZE + operand->low >= Z88_BANK_SIZE)
+		return -EINVAL;
+	*ptr = named->ptr;
+	ptr->hl += operand->low;
+	return 0;
+}
+
+/* What is left, from its offset on, of the allocation that a name was given; or 0. */
+uint32_t remembered_size(const struct operand *operand)
+{
+	const struct values *values = operand->variable ? &operand->variable->values : NULL;
+
+	if (!values || !is_pointer(operand) || values->count < 2)
+		return 0;
+	return (uint32_t)fmax(values->at[1].number - operand->low, 0);
+}
+
+void add_number(struct result *result, const char *key, double number, int hex_digits)
+{
+	result->values.at[result->values.count++] = (struct value) {
+		.type = VALUE_NUMBER, .key = key, .number = number, .hex_digits = hex_digits,
+	};
+}
+
+void add_pointer(struct result *result, struct z88_ptr ptr)
+{
+	result->values.at[result->values.count++] = (struct value) {
+		.type = VALUE_POINTER, .key = "pointer", .ptr = ptr,
+	};
+}

@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Words into statements. Every mistake that can be seen here is, before anything runs. */
+#include "internal.h"
+
+struct script *script_new(struct z88 *z, const struct options *options, const char *file,
+			  void (*emit)(const struct row *row))
+{
+	struct script *script = xcalloc(1, sizeof(*script));
+
+	script->z = z;
+	script->options = options;
+	script->file = file;
+	script->emit = emit;
+	script->random = 1;
+	catalog_load(&script->catalog, z);
+	load_policy_verbs(script);
+	return script;
+}
+
+static void statement_free(struct statement *st)
+{
+	while (st->nr_args)
+		free(st->args[--st->nr_args].text);
+	while (st->nr_expected)
+		free(st->expected[--st->nr_expected].text);
+	free(st->args);
+	free(st->expected);
+	free(st->source);
+}
+
+void script_free(struct script *script)
+{
+	while (script->nr_statements)
+		statement_free(&script->statements[--script->nr_statements]);
+	free(script->statements);
+	free_variables(script);
+	live_free(script);
+	free(script);
+}
+
+int complain_of_usage(const struct statement *st)
+{
+	return complain(&st->place, "usage: %s %s", st->verb->name, st->verb->usage);
+}
+
+static int parse_signature(struct script *script, struct statement *st, const struct word *words,
+			   size_t count)
+{
+	const char *types = st->verb->signature;
+	const size_t required = strcspn(types, "|");
+	size_t i;
+
+	if (count < required || count > strlen(types) - !!types[required])
+		return complain_of_usage(st);
+	for (i = 0; i < count; i++)
+		if (parse_operand(script, st, APPEND(st->args, st->nr_args), &words[i],
+				  types[i + (i >= required)]))
+			return -1;
+	return 0;
+}
+
+static int parse_expected(struct script *script, struct statement *st, const struct word *words,
+			  size_t count)
+{
+	size_t i;
+
+	st->expects = true;
+	if (!count || count > MAX_VALUES)
+		return complain(&st->place, "after => comes ok, an error, or up to %d values",
+				MAX_VALUES);
+	if (count == 1 && !words[0].quoted && !find_variable(script, words[0].text)) {
+		if (parse_error_name(words[0].text, &st->expected_error))
+			return 0;
+		if (name_length(words[0].text) == words[0].length)
+			return complain(&st->place, "unknown error or name '%.40s'", words[0].text);
+	}
+	st->expected_error = 0;
+	for (i = 0; i < count; i++)
+		if (parse_operand(script, st, APPEND(st->expected, st->nr_expected), &words[i],
+				  words[i].quoted ? 't' : 'a'))
+			return -1;
+	return 0;
+}
+
+static int nest(struct script *script, struct statement *st)
+{
+	if (st->verb->run == run_repeat) {
+		if (script->nr_open == MAX_DEPTH)
+			return complain(&st->place, "loops are nested more than %d deep", MAX_DEPTH);
+		script->open_repeats[script->nr_open++] = script->nr_statements;
+	} else if (st->verb->run == run_end) {
+		if (!script->nr_open)
+			return complain(&st->place, "'end' without 'repeat'");
+		st->partner = script->open_repeats[--script->nr_open];
+		script->statements[st->partner].partner = script->nr_statements;
+	}
+	return 0;
+}
+
+static char *join_words(const struct words *words, size_t count)
+{
+	char *text = NULL;
+	size_t size, i;
+	FILE *out = open_memstream(&text, &size);
+
+	if (words->name)
+		fprintf(out, "%s = ", words->name);
+	for (i = 0; i < count; i++) {
+		fputs(i ? " " : "", out);
+		if (words->at[i].quoted)
+			print_quoted(out, (const uint8_t *)words->at[i].text, words->at[i].length);
+		else
+			fputs(words->at[i].text, out);
+	}
+	fclose(out);
+	return text;
+}
+
+static int parse_statement(struct script *script, struct statement *st, const struct words *words)
+{
+	const struct word *args = words->at + 1;
+	size_t count = 0;
+
+	if (!words->count)
+		return complain(&st->place, "nothing follows '%s ='", words->name);
+	st->verb = find_verb(script, words->at[0].text);
+	if (!st->verb)
+		return complain(&st->place, "unknown %s '%.40s'; see 'z88ctl help%s'",
+				script->file ? "statement" : "command", words->at[0].text,
+				script->file ? " statements" : "");
+	if (!script->file && (words->name || st->verb->traits & SCRIPTS_ONLY))
+		return complain(&st->place, "'%s' only has a meaning in a script",
+				words->name ? "=" : st->verb->name);
+	if (words->name && !st->verb->yields)
+		return complain(&st->place, "'%s' gives no value to name", st->verb->name);
+	if (script->nr_statements == MAX_STATEMENTS)
+		return complain(&st->place, "more than %d statements", MAX_STATEMENTS);
+
+	while (count + 1 < words->count && (args[count].quoted || strcmp(args[count].text, "=>")))
+		count++;
+	if ((st->verb->signature && parse_signature(script, st, args, count)) ||
+	    (st->verb->parse && st->verb->parse(script, st, args, count)) ||
+	    (count + 1 < words->count &&
+	     parse_expected(script, st, args + count + 1, words->count - count - 2)) ||
+	    nest(script, st))
+		return -1;
+
+	if (script->options->echo)
+		st->source = join_words(words, count + 1);
+	if (words->name) {
+		st->target = declare_variable(script, words->name);
+		st->target->declared = st->verb->yields;
+	}
+	return 0;
+}
+
+/* Takes @words over. @err is from reading them. */
+static int add_statement(struct script *script, const struct place *place, struct words *words,
+			 int err)
+{
+	struct statement st = { .place = *place };
+
+	if (!err && (words->count || words->name)) {
+		err = parse_statement(script, &st, words);
+		if (err)
+			statement_free(&st);
+		else
+			*APPEND(script->statements, script->nr_statements) = st;
+	}
+	words_free(words);
+	return err;
+}
+
+int script_parse_line(struct script *script, const char *text, uint64_t line)
+{
+	const struct place place = { script->file, line };
+	struct words words = {};
+
+	return add_statement(script, &place, &words, lex(&place, text, &words));
+}
+
+/* The shell has done the quoting: where a verb wants text, an argument is taken as it is. */
+int script_parse_words(struct script *script, char *const *args, size_t count)
+{
+	const struct place place = {};
+	struct words words = {};
+	int err = 0;
+	size_t i;
+
+	for (i = 0; i < count && !err; i++) {
+		const struct verb *verb = words.count ? find_verb(script, words.at[0].text) : NULL;
+		const char *types = verb ? verb->signature : NULL;
+
+		if (types && words.count <= strlen(types) && types[words.count - 1] == 't')
+			add_word(&words, args[i], strlen(args[i]), true);
+		else
+			err = lex(&place, args[i], &words);
+	}
+	if (!err && !words.count)
+		err = complain(&place, "no command; see z88ctl --help");
+	return add_statement(script, &place, &words, err);
+}
+
+bool script_incomplete(const struct script *script)
+{
+	return script->nr_open;
+}
+
+int script_parse(struct script *script, struct input *input)
+{
+	int more;
+
+	while ((more = input_next(input)) > 0) {
+		if (input->has_nul)
+			return complain(&input->place, "a NUL byte: this is not a text file");
+		if (script_parse_line(script, input->text, input->place.line))
+			return -1;
+	}
+	if (!more && script->nr_open)
+		return complain(&script->statements[script->open_repeats[script->nr_open - 1]].place,
+				"'repeat' without 'end'");
+	return more;
+}

@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The statements that show the script's arena. */
+#include "internal.h"
+
+static struct view take_view(const struct script *script, unsigned int parts)
+{
+	struct view view = { .catalog = &script->catalog };
+	size_t i;
+
+	view_from_client(&view, script->z, parts);
+	for (i = 0; i < view.nr_pools; i++)
+		view.pools[i].name = pool_name(script, view.pools[i].info.handle);
+	return view;
+}
+
+static int run_stats(struct script *script, struct statement *st, struct result *result)
+{
+	const struct view view = take_view(script, VIEW_STATS);
+
+	if (script->options->json)
+		stats_cells(&result->report, &view);
+	else
+		print_stats(&view);
+	return 0;
+}
+
+static int run_pools(struct script *script, struct statement *st, struct result *result)
+{
+	struct view view = take_view(script, VIEW_POOLS);
+
+	if (script->options->json)
+		row_table(&result->report, "pool_list", pools_table(&view));
+	else
+		print_pools(&view, view.nr_pools);
+	view_free(&view);
+	return 0;
+}
+
+static int run_map(struct script *script, struct statement *st, struct result *result)
+{
+	struct view view = take_view(script, VIEW_POOLS | VIEW_BANKS);
+
+	if (st->nr_args)
+		write_svg(&view, st->args[0].text);
+	else if (script->options->json)
+		row_table(&result->report, "map", map_table(&view));
+	else
+		print_map(&view, script->options->color);
+	view_free(&view);
+	return 0;
+}
+
+static int parse_echo(struct script *script, struct statement *st, const struct word *words,
+		      size_t count)
+{
+	size_t i;
+
+	for (i = 0; i < count; i++)
+		if (parse_operand(script, st, APPEND(st->args, st->nr_args), &words[i],
+				  words[i].quoted ? 't' : 'a'))
+			return -1;
+	return 0;
+}
+
+static int echo_operand(struct script *script, const struct statement *st,
+			const struct operand *operand, FILE *out)
+{
+	struct z88_ptr ptr;
+	double number = 0;
+	int error = 0;
+
+	if (operand->type == OPERAND_TEXT) {
+		fputs(operand->text, out);
+	} else if (is_pointer(operand)) {
+		error = get_pointer(st, operand, &ptr);
+		fputs(ptr_text(ptr).text, out);
+	} else {
+		error = get_real(script, st, operand, &number);
+		print_number(out, number);
+	}
+	return error;
+}
+
+static int run_echo(struct script *script, struct statement *st, struct result *result)
+{
+	char *text = NULL;
+	size_t size, i;
+	FILE *out = open_memstream(&text, &size);
+	int error = 0;
+
+	for (i = 0; i < st->nr_args && !error; i++) {
+		fputs(i ? " " : "", out);
+		error = echo_operand(script, st, &st->args[i], out);
+	}
+	fclose(out);
+	if (script->options->json)
+		row_text(&result->report, "text", text);
+	else if (!error)
+		puts(text);
+	free(text);
+	return error;
+}
+
+const struct verb report_verbs[] = {
+	{ "stats", "", "the arena's totals and fragmentation", "", run_stats, .traits = REPORTS },
+	{ "pools", "", "the script's pools", "", run_pools, .traits = REPORTS },
+	{ "map", "", "who holds each page", "", run_map, .traits = REPORTS },
+	{ "svg", "FILE", "draw that map", "t", run_map, .traits = REPORTS },
+	{ "echo", "[\"TEXT\" or VALUE]...", "print a line", NULL, run_echo, .traits = REPORTS,
+	  .parse = parse_echo },
+	{}
+};

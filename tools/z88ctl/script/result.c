@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A statement's result: printing it, and holding it against what was expected. */
+#include <math.h>
+
+#include "internal.h"
+
+#define DUMP_WIDTH	16
+
+void print_number(FILE *out, double number)
+{
+	fprintf(out, number == floor(number) ? "%.0f" : "%.4g", number);
+}
+
+static bool is_printable(uint8_t byte)
+{
+	return byte >= ' ' && byte <= '~';
+}
+
+void print_quoted(FILE *out, const uint8_t *bytes, size_t length)
+{
+	putc('"', out);
+	for (; length--; bytes++)
+		fprintf(out, !is_printable(*bytes) ? "\\x%02x" : strchr("\"\\", *bytes) ? "\\%c" : "%c",
+			*bytes);
+	putc('"', out);
+}
+
+static void print_dump(const uint8_t *bytes, size_t length)
+{
+	size_t line, i;
+
+	for (line = 0; line < length; line += DUMP_WIDTH) {
+		const size_t end = MIN(length, line + DUMP_WIDTH);
+
+		for (i = line; i < end; i++)
+			printf("%02x ", bytes[i]);
+		printf("%*s |", line ? 3 * (int)(line + DUMP_WIDTH - end) : 0, "");
+		for (i = line; i < end; i++)
+			putchar(is_printable(bytes[i]) ? bytes[i] : '.');
+		puts("|");
+	}
+}
+
+/* As it would be written after "=>". */
+static void print_outcome(FILE *out, int error, const struct result *result)
+{
+	const size_t count = result->values.count - (!error && result->last_is_implied);
+	size_t i;
+
+	if (!error && result->bytes)
+		print_quoted(out, result->bytes, result->nr_bytes);
+	else if (!count)
+		fputs(error_name(error), out);
+	for (i = 0; i < count; i++) {
+		const struct value *value = &result->values.at[i];
+
+		fputs(i ? " " : "", out);
+		if (value->type == VALUE_POINTER)
+			fputs(ptr_text(value->ptr).text, out);
+		else if (value->hex_digits)
+			fprintf(out, "0x%0*X", value->hex_digits, (uint32_t)value->number);
+		else
+			print_number(out, value->number);
+	}
+}
+
+static void bytes_cells(struct row *row, const struct result *result)
+{
+	char *hex = xcalloc(result->nr_bytes + 1, 2), *text = xcalloc(result->nr_bytes + 1, 1);
+	size_t i;
+
+	for (i = 0; i < result->nr_bytes; i++) {
+		snprintf(hex + 2 * i, 3, "%02x", result->bytes[i]);
+		text[i] = (char)(is_printable(result->bytes[i]) ? result->bytes[i] : '.');
+	}
+	row_text(row, "hex", hex);
+	row_text(row, "text", text);
+	free(hex);
+	free(text);
+}
+
+static void print_json(const struct script *script, const struct statement *st, int error,
+		       struct result *result)
+{
+	struct row *row = &result->report;
+	size_t i;
+
+	if (script->file) {
+		row_text(row, "file", script->file);
+		row_int(row, "line", st->place.line);
+	}
+	row_text(row, "verb", st->verb->name);
+	row_text(row, "result", error_name(error));
+	for (i = 0; i < result->values.count; i++) {
+		const struct value *value = &result->values.at[i];
+
+		if (value->type == VALUE_POINTER)
+			row_text(row, value->key, ptr_text(value->ptr).text);
+		else
+			row_real(row, value->key, value->number);
+	}
+	if (!error && result->bytes)
+		bytes_cells(row, result);
+	script->emit(row);
+}
+
+void print_result(const struct script *script, const struct statement *st, int error,
+		  struct result *result)
+{
+	if (script->options->json) {
+		print_json(script, st, error, result);
+	} else if (!error && result->bytes && !st->source) {
+		print_dump(result->bytes, result->nr_bytes);
+	} else if (!(st->verb->traits & REPORTS) && (script->file || result->values.count)) {
+		if (st->source)
+			printf("%s => ", st->source);
+		print_outcome(stdout, error, result);
+		putchar('\n');
+	}
+}
+
+/* 1 if the expected value number @i is what came, 0 if not, or what a verb returns. */
+static int matches(struct script *script, const struct statement *st, size_t i,
+		   const struct result *result)
+{
+	const struct operand *expected = &st->expected[i];
+	const struct value *value = &result->values.at[i];
+	struct z88_ptr ptr;
+	double number;
+
+	if (expected->type == OPERAND_TEXT)
+		return !i && result->bytes && result->nr_bytes == expected->length &&
+		       !memcmp(result->bytes, expected->text, expected->length);
+	if (i >= result->values.count || is_pointer(expected) != (value->type == VALUE_POINTER))
+		return 0;
+	if (is_pointer(expected))
+		return get_pointer(st, expected, &ptr) ?:
+		       ptr.bank == value->ptr.bank && ptr.hl == value->ptr.hl;
+	if (expected->type == OPERAND_RANGE)
+		return value->number >= expected->low && value->number <= expected->high;
+	return get_real(script, st, expected, &number) ?: number == value->number;
+}
+
+/* Returns -1, after a message, if it did not hold. */
+int check_expectation(struct script *script, const struct statement *st, int error,
+		      const struct result *result)
+{
+	int match = error == st->expected_error;
+	char *message = NULL;
+	size_t size, i;
+	FILE *out;
+
+	for (i = 0; match > 0 && i < st->nr_expected; i++)
+		match = matches(script, st, i, result);
+	if (match > 0) {
+		script->held++;
+		return 0;
+	}
+	if (match == COMPLAINED)
+		return -1;
+
+	out = open_memstream(&message, &size);
+	fprintf(out, "expected%s%s", st->nr_expected ? "" : " ",
+		st->nr_expected ? "" : error_name(st->expected_error));
+	for (i = 0; i < st->nr_expected; i++)
+		fprintf(out, st->expected[i].type == OPERAND_TEXT ? " \"%.60s\"" : " %.60s",
+			st->expected[i].text);
+	fputs(", got ", out);
+	print_outcome(out, error, result);
+	fclose(out);
+	complain(&st->place, "%s: %s", st->verb->name, message);
+	free(message);
+	return -1;
+}

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Running statements in order, and loops. */
+#include "internal.h"
+
+static void start_turn(struct script *script, const struct statement *repeat)
+{
+	struct result counter = {};
+
+	add_number(&counter, "turn", script->loops[script->depth - 1].turn, 0);
+	if (repeat->target) {
+		repeat->target->values = counter.values;
+		repeat->target->names_pool = false;
+	}
+}
+
+int run_repeat(struct script *script, struct statement *st, struct result *result)
+{
+	uint32_t turns = 0;
+	const int error = get_numbers(script, st, 0, &turns, 1);
+
+	add_number(result, "turn", 0, 0);
+	if (error || !turns)
+		script->next = st->partner + 1;
+	else
+		script->loops[script->depth++] = (struct loop) { .turns = turns };
+	return error;
+}
+
+int run_end(struct script *script, struct statement *st, struct result *result)
+{
+	struct loop *loop = &script->loops[script->depth - 1];
+
+	if (++loop->turn == loop->turns) {
+		script->depth--;
+	} else {
+		start_turn(script, &script->statements[st->partner]);
+		script->next = st->partner + 1;
+	}
+	return 0;
+}
+
+static int complain_of_error(const struct statement *st, int error)
+{
+	return complain(&st->place, "%s: %s (%s)", st->verb->name, error_name(error),
+			error == -EINVAL && st->verb->invalid ? st->verb->invalid :
+								error_meaning(error));
+}
+
+/* Returns -1 if the script must stop. */
+static int conclude(struct script *script, struct statement *st, int error, struct result *result)
+{
+	const unsigned int traits = st->verb->traits;
+	const bool json = script->options->json;
+	const bool fatal = error && (error != -ENOSPC || !script->file);
+
+	if (error == COMPLAINED)
+		return -1;
+	if (st->expects)
+		return check_expectation(script, st, error, result);
+	/* A script reads JSON for errors too; a person reads the message. */
+	if (fatal ? json :
+	    traits & REPORTS || (!script->depth && (!(traits & SILENT) || (json && !script->file))))
+		print_result(script, st, error, result);
+	return fatal ? complain_of_error(st, error) : 0;
+}
+
+int script_run(struct script *script)
+{
+	int stop = 0;
+
+	while (!stop && script->next < script->nr_statements) {
+		struct statement *st = &script->statements[script->next++];
+		struct result result = {};
+		const int error = st->verb->run(script, st, &result);
+
+		if (error)
+			result.values.count = 0;
+		stop = conclude(script, st, error, &result);
+		if (st->target) {
+			st->target->values = result.values;
+			st->target->names_pool = st->verb->parse == parse_mop;
+		}
+		free(result.bytes);
+		row_free(&result.report);
+	}
+	script->next = script->nr_statements;
+	script->depth = 0;
+	return stop ? EXIT_FAILED : 0;
+}
+
+uint64_t script_expectations_held(const struct script *script)
+{
+	return script->held;
+}

@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-2.0
+/* z88ctl shell: statements typed at a prompt. A mistake ends the statement, not the shell. */
+#include <editline/readline.h>
+#include <locale.h>
+#include <unistd.h>
+
+#include "backend.h"
+#include "script/script.h"
+
+#define HISTORY_LINES	1000
+
+/* The library's callbacks take no context. */
+static struct script *script;
+
+struct completion {
+	const char *prefix;
+	char **words;
+	size_t count;
+};
+
+static void offer(const char *word, void *context)
+{
+	struct completion *completion = context;
+	size_t i;
+
+	if (strncasecmp(word, completion->prefix, strlen(completion->prefix)) != 0)
+		return;
+	for (i = 0; i < completion->count; i++)
+		if (!strcmp(word, completion->words[i]))
+			return;
+	*APPEND(completion->words, completion->count) = xstrdup(word);
+}
+
+/* A verb comes first on the line, after "NAME =" and after "help". */
+static bool expects_verb(size_t start)
+{
+	const char *line = rl_line_buffer + strspn(rl_line_buffer, " \t");
+	const char *at = rl_line_buffer + start;
+	const char *after_first = line + strcspn(line, " \t=");
+
+	after_first += strspn(after_first, " \t");
+	if (*after_first == '=')
+		return at <= after_first + 1 + strspn(after_first + 1, " \t");
+	return at <= line || !strncmp(line, "help ", 5);
+}
+
+static char *next_completion(const char *prefix, int state)
+{
+	static struct completion completion;
+
+	if (!state) {
+		const bool verbs = expects_verb(rl_point - strlen(prefix));
+
+		completion.prefix = prefix;
+		script_words(script, verbs, offer, &completion);
+		if (verbs) {
+			offer("help", &completion);
+			offer("quit", &completion);
+		}
+	}
+	return completion.count ? completion.words[--completion.count] : NULL;
+}
+
+static char **complete(const char *prefix, int start, int end)
+{
+	rl_attempted_completion_over = 1;
+	return rl_completion_matches(prefix, next_completion);
+}
+
+/* Returns an exit status, or -1 to leave. */
+static int obey(const char *line, uint64_t number)
+{
+	char verb[8] = "", topic[32] = "statements";
+
+	sscanf(line, "%7s %31s", verb, topic);
+	if (!strcasecmp(verb, "quit") || !strcasecmp(verb, "exit"))
+		return -1;
+	if (!strcasecmp(verb, "help"))
+		return print_statement_help(topic);
+	if (script_parse_line(script, line, number))
+		return EXIT_USAGE;
+	return script_incomplete(script) ? 0 : script_run(script);
+}
+
+static char *start_editing(void)
+{
+	static char breaks[] = " \t,|=";
+	char *history = getenv("HOME") ? xasprintf("%s/.z88ctl_history", getenv("HOME")) : NULL;
+
+	setlocale(LC_CTYPE, "");
+	rl_readline_name = "z88ctl";
+	rl_attempted_completion_function = complete;
+	rl_basic_word_break_characters = breaks;
+	rl_completer_word_break_characters = breaks;
+	using_history();
+	stifle_history(HISTORY_LINES);
+	if (history)
+		read_history(history);
+	return history;
+}
+
+int cmd_shell(const struct options *options)
+{
+	const bool interactive = isatty(STDIN_FILENO);
+	char *line, *history = interactive ? start_editing() : NULL;
+	struct z88 *z = backend_open(options);
+	int status = 0, worst = 0;
+	uint64_t number = 0;
+
+	script = script_new(z, options, "shell", json_print_row);
+	if (interactive)
+		printf("z88ctl %s, %s backend. 'help' lists the statements; Tab completes.\n",
+		       Z88_VERSION, backend_name(z88_backend(z)));
+	while (status >= 0 &&
+	       (line = readline(!interactive ? "" : script_incomplete(script) ? "...> " : "z88> "))) {
+		line[strcspn(line, "\r")] = 0;
+		if (*line && history) {
+			add_history(line);
+			write_history(history);
+		}
+		status = obey(line, ++number);
+		worst = MAX(worst, status);
+		fflush(stdout);
+		free(line);
+	}
+	if (script_incomplete(script)) {
+		warnx("'repeat' without 'end'");
+		worst = EXIT_USAGE;
+	}
+	script_free(script);
+	z88_close(z);
+	free(history);
+	return interactive ? 0 : worst;
+}

@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Totals and pools, as rows and as text. */
+#include "view.h"
+
+static const char *const unusable_keys[Z88_FRAG_SIZES] = {
+	"unusable_256", "unusable_1k", "unusable_4k", "unusable_16k",
+};
+
+static const char *policy_name(const struct catalog *catalog, uint32_t policy)
+{
+	return policy < catalog->count ? catalog->policies[policy].name : "unknown";
+}
+
+/* "S1,MUL", as a script would open it. */
+char *describe_pool(const struct catalog *catalog, const struct z88_pool_info *info)
+{
+	char *text = xasprintf("S%u", info->segment);
+	size_t i;
+
+	for (i = 0; info->policy < catalog->count && i < Z88_MAX_FLAGS; i++) {
+		const struct z88_flag_info *flag = &catalog->policies[info->policy].flags[i];
+		char *before = text;
+
+		if (!(info->flags & flag->value))
+			continue;
+		text = xasprintf("%s,%s", before, flag->name);
+		free(before);
+	}
+	return text;
+}
+
+static double unusable_share(const struct z88_stats *stats, size_t size)
+{
+	return stats->unusable[size] / (double)((stats->free + stats->spare) ?: 1);
+}
+
+static uint32_t total_ram(const struct z88_stats *stats)
+{
+	return stats->ram[0] + stats->ram[1] + stats->ram[2] + stats->ram[3];
+}
+
+void fragmentation_cells(struct row *row, const struct z88_stats *stats)
+{
+	size_t i;
+
+	for (i = 0; i < Z88_FRAG_SIZES; i++)
+		row_real(row, unusable_keys[i], unusable_share(stats, i));
+	row_int(row, "largest_run", stats->largest_run);
+	row_int(row, "metadata_bytes", stats->metadata);
+}
+
+void stats_cells(struct row *row, const struct view *view)
+{
+	const struct z88_stats *stats = &view->stats;
+
+	row_text(row, "backend", backend_name(view->backend));
+	row_int(row, "arena", stats->arena);
+	row_ints(row, "slots", stats->ram, Z88_SLOTS);
+	row_int(row, "ram", total_ram(stats));
+	row_int(row, "reserved", stats->reserved);
+	row_int(row, "swap", stats->swap);
+	row_int(row, "free", stats->free);
+	row_int(row, "held", stats->held);
+	row_int(row, "peak_held", stats->peak_held);
+	row_int(row, "granted", stats->granted);
+	row_int(row, "requested", stats->requested);
+	row_int(row, "spare", stats->spare);
+	row_int(row, "free_runs", stats->free_runs);
+	fragmentation_cells(row, stats);
+	row_int(row, "clients", stats->clients);
+	row_int(row, "pools", stats->pools);
+	row_int(row, "allocations", stats->allocations);
+}
+
+void print_stats(const struct view *view)
+{
+	const struct z88_stats *stats = &view->stats;
+
+	printf("arena        %s, %s backend: %uK + %uK + %uK + %uK\n",
+	       stats->arena ? "private" : "shared", backend_name(view->backend),
+	       stats->ram[0] / 1024, stats->ram[1] / 1024, stats->ram[2] / 1024,
+	       stats->ram[3] / 1024);
+	printf("ram          %7u  reserved %u, swap %u\n", total_ram(stats), stats->reserved,
+	       stats->swap);
+	printf("free         %7u  runs %u, the largest %u\n", stats->free, stats->free_runs,
+	       stats->largest_run);
+	printf("held         %7u  pools %u, files %u, peak %u\n", stats->held, stats->pools,
+	       stats->clients, stats->peak_held);
+	printf("granted      %7u  allocations %u, requested %u\n", stats->granted,
+	       stats->allocations, stats->requested);
+	printf("spare        %7u  in holes inside held pages\n", stats->spare);
+	printf("bookkeeping  %7llu  outside the arena\n", stats->metadata);
+	printf("unusable     %.1f%% of free and spare for 256, %.1f%% 1K, %.1f%% 4K, %.1f%% 16K\n",
+	       100 * unusable_share(stats, 0), 100 * unusable_share(stats, 1),
+	       100 * unusable_share(stats, 2), 100 * unusable_share(stats, 3));
+}
+
+void pool_cells(struct row *row, const struct catalog *catalog, const struct view_pool *pool)
+{
+	const struct z88_pool_info *info = &pool->info;
+	char *flags = describe_pool(catalog, info);
+
+	row_int(row, "handle", info->handle);
+	if (pool->name)
+		row_text(row, "name", pool->name);
+	if (pool->pid)
+		row_int(row, "pid", pool->pid);
+	row_text(row, "policy", policy_name(catalog, info->policy));
+	row_text(row, "flags", flags);
+	row_int(row, "allocations", info->allocations);
+	row_int(row, "requested", info->requested);
+	row_int(row, "granted", info->granted);
+	row_int(row, "held", info->held);
+	row_int(row, "spare", info->spare);
+	row_int(row, "runs", info->runs);
+	row_int(row, "banks", info->banks);
+	row_int(row, "metadata_bytes", info->metadata);
+	free(flags);
+}
+
+struct table pools_table(const struct view *view)
+{
+	struct table table = {};
+	size_t i;
+
+	for (i = 0; i < view->nr_pools; i++)
+		pool_cells(table_add(&table), view->catalog, &view->pools[i]);
+	return table;
+}
+
+void print_pools(const struct view *view, size_t most)
+{
+	static const struct column columns[] = {
+		{ "handle", "pool" }, { "name", "name" }, { "pid", "pid" }, { "policy", "policy" },
+		{ "flags", "flags" }, { "allocations", "allocs" }, { "requested", "requested" },
+		{ "granted", "granted" }, { "held", "held" }, { "runs", "runs" },
+		{ "banks", "banks" }, { "metadata_bytes", "bookkeeping" }, {}
+	};
+	struct table table = pools_table(view);
+
+	print_table(&(struct table) { table.rows, MIN(most, table.count) }, columns);
+	if (table.count > most)
+		printf("and %zu more\n", table.count - most);
+	table_free(&table);
+}

@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Tables as aligned text and as CSV. */
+#include "row.h"
+
+#define MAX_COLUMNS	24
+
+static char *format_cell(const struct cell *cell, enum column_style style)
+{
+	if (!cell || cell->type == CELL_NULL)
+		return xstrdup("-");
+	if (cell->type == CELL_TEXT)
+		return xstrdup(cell->text);
+	if (style == PERCENT)
+		return xasprintf("%.1f%%", 100 * cell->number);
+	return xasprintf("%.*f", style == TWO_PLACES ? 2 : style == ONE_PLACE, cell->number);
+}
+
+/* Negative for text, which goes to the left; 0 if no row has the column. */
+static int column_width(const struct table *table, const struct column *column)
+{
+	size_t width = strlen(column->title), i;
+	int sign = !table->count;
+
+	for (i = 0; i < table->count; i++) {
+		const struct cell *cell = row_find(&table->rows[i], column->key);
+		char *text = format_cell(cell, column->style);
+
+		if (cell)
+			sign = cell->type == CELL_TEXT || sign < 0 ? -1 : 1;
+		width = MAX(width, strlen(text));
+		free(text);
+	}
+	return sign * (int)width;
+}
+
+/* With no @row, the titles. */
+static void print_line(const struct row *row, const struct column *columns, const int *widths)
+{
+	int gap = 0;
+	size_t i;
+
+	for (i = 0; columns[i].key; i++) {
+		const struct cell *cell = row ? row_find(row, columns[i].key) : NULL;
+		char *text;
+
+		if (!widths[i])
+			continue;
+		text = row ? format_cell(cell, columns[i].style) : xstrdup(columns[i].title);
+		printf("%*s%*s", gap, "", MAX(widths[i], 0), text);
+		gap = 2 + MAX(-widths[i] - (int)strlen(text), 0);
+		free(text);
+	}
+	putchar('\n');
+}
+
+void print_table(const struct table *table, const struct column *columns)
+{
+	int widths[MAX_COLUMNS];
+	size_t i;
+
+	for (i = 0; columns[i].key; i++)
+		widths[i] = column_width(table, &columns[i]);
+	print_line(NULL, columns, widths);
+	for (i = 0; i < table->count; i++)
+		print_line(&table->rows[i], columns, widths);
+}
+
+static void print_csv_cell(const struct cell *cell)
+{
+	const char *text;
+
+	if (!cell || cell->type == CELL_NULL)
+		return;
+	if (cell->type == CELL_BOOL) {
+		fputs(cell->number ? "true" : "false", stdout);
+		return;
+	}
+	if (cell->type != CELL_TEXT) {
+		printf(cell->type == CELL_INT ? "%.0f" : "%.6g", cell->number);
+		return;
+	}
+
+	text = cell->text;
+	if (!strpbrk(text, "\",\r\n") && !strspn(text, "=+-@\t")) {
+		fputs(text, stdout);
+		return;
+	}
+	/* The apostrophe keeps a spreadsheet from running a name as a formula. */
+	fputs(strspn(text, "=+-@\t\r") ? "\"'" : "\"", stdout);
+	for (; *text; text++) {
+		if (*text == '"')
+			putchar('"');
+		putchar(*text);
+	}
+	putchar('"');
+}
+
+/* The columns are the keys of all the rows, in the order they first appear. */
+void print_csv(const struct table *table)
+{
+	struct row keys = {};
+	size_t i, k;
+
+	for (i = 0; i < table->count; i++)
+		for (k = 0; k < table->rows[i].count; k++)
+			if (!row_find(&keys, table->rows[i].cells[k].key))
+				row_null(&keys, table->rows[i].cells[k].key);
+	for (k = 0; k < keys.count; k++)
+		printf("%s%c", keys.cells[k].key, k + 1 < keys.count ? ',' : '\n');
+	for (i = 0; i < table->count; i++) {
+		for (k = 0; k < keys.count; k++) {
+			print_csv_cell(row_find(&table->rows[i], keys.cells[k].key));
+			putchar(k + 1 < keys.count ? ',' : '\n');
+		}
+	}
+	row_free(&keys);
+}

@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0
+/* z88ctl top: totals, the banks and the largest pools, again and again. */
+#include <poll.h>
+#include <signal.h>
+#include <sys/ioctl.h>
+#include <termios.h>
+#include <unistd.h>
+
+#include "view.h"
+
+/* Lines of a screen that are not pools. */
+#define HEADER_LINES	19
+
+static _Atomic bool stopping;
+static struct termios saved_modes;
+
+static void stop(int signal)
+{
+	stopping = true;
+}
+
+static void restore_terminal(void)
+{
+	tcsetattr(STDIN_FILENO, TCSANOW, &saved_modes);
+	fputs("\033[?25h\033[?1049l", stdout);
+}
+
+static bool take_terminal(void)
+{
+	struct termios modes;
+
+	if (!isatty(STDOUT_FILENO) || tcgetattr(STDIN_FILENO, &saved_modes))
+		return false;
+	modes = saved_modes;
+	modes.c_lflag &= ~(ICANON | ECHO);
+	tcsetattr(STDIN_FILENO, TCSANOW, &modes);
+	atexit(restore_terminal);
+	signal(SIGINT, stop);
+	signal(SIGTERM, stop);
+	fputs("\033[?1049h\033[?25l", stdout);
+	return true;
+}
+
+static int by_held(const void *a, const void *b)
+{
+	const struct view_pool *first = a, *second = b;
+
+	return (int)second->info.held - (int)first->info.held;
+}
+
+static void print_screen(struct view *view, bool pools_listed, bool color, bool terminal)
+{
+	size_t most = view->nr_pools;
+	struct winsize size;
+
+	if (terminal) {
+		if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) || !size.ws_row)
+			size.ws_row = 24;
+		most = MAX(size.ws_row - HEADER_LINES, 1);
+		fputs("\033[H\033[J", stdout);
+		puts("z88ctl top: q quits");
+	}
+	print_stats(view);
+	putchar('\n');
+	print_overview(view, color);
+	putchar('\n');
+	if (view->pools)
+		qsort(view->pools, view->nr_pools, sizeof(*view->pools), by_held);
+	if (pools_listed)
+		print_pools(view, most);
+	else
+		puts("Listing the pools needs CAP_NET_ADMIN.");
+}
+
+static void print_json(const struct view *view)
+{
+	struct row row = {};
+
+	stats_cells(&row, view);
+	row_table(&row, "pool_list", pools_table(view));
+	row_table(&row, "map", map_table(view));
+	json_print_row(&row);
+	row_free(&row);
+}
+
+static void wait_for_key(bool terminal, uint32_t milliseconds)
+{
+	struct pollfd input = { .fd = STDIN_FILENO, .events = POLLIN };
+	char key;
+
+	if (poll(&input, terminal, (int)milliseconds) > 0 &&
+	    (read(STDIN_FILENO, &key, 1) != 1 || key == 'q'))
+		stopping = true;
+}
+
+int cmd_top(const struct options *options)
+{
+	const unsigned int parts = VIEW_STATS | VIEW_POOLS | VIEW_BANKS;
+	/* Into a pipe, once is the useful default. */
+	const uint32_t count = options->count ?: !isatty(STDOUT_FILENO);
+	bool terminal = false;
+	uint32_t shown;
+
+	for (shown = 1; !stopping; shown++) {
+		struct view view;
+		const bool pools_listed = !view_fetch(&view, options, parts);
+
+		if (shown == 1 && !count && !options->json)
+			terminal = take_terminal();
+		if (options->json)
+			print_json(&view);
+		else
+			print_screen(&view, pools_listed, options->color, terminal);
+		view_free(&view);
+		if (fflush(stdout) || shown == count)
+			break;
+		wait_for_key(terminal, options->interval);
+	}
+	return 0;
+}

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef UTIL_H
+#define UTIL_H
+
+#include <err.h>
+#include <errno.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
+
+#include "z88mem.h"
+
+#define EXIT_FAILED	1	/* a call or an expectation */
+#define EXIT_USAGE	2	/* or unreadable input */
+
+#define ARRAY_SIZE(a)	(sizeof(a) / sizeof((a)[0]))
+#define __printf(string, first)	__attribute__((__format__(printf, string, first)))
+
+/* These exit if memory runs out. */
+void *xcalloc(size_t count, size_t size);
+char *xstrdup(const char *text);
+__printf(1, 2) char *xasprintf(const char *format, ...);
+
+/* Add a zeroed element to @array, which has @count of them, and yield its address. */
+#define APPEND(array, count) \
+	((array) = grow_array(array, count, sizeof(*(array))), &(array)[(count)++])
+void *grow_array(void *array, size_t count, size_t size);
+
+bool scan_digits(const char **text, unsigned int base, uint64_t *value);
+bool parse_number(const char *text, uint32_t *value);
+
+FILE *create_file(const char *path);
+void finish_file(FILE *file, const char *path);
+
+uint64_t now_ns(void);
+
+/* The same seed gives the same numbers everywhere. */
+uint32_t random_between(uint64_t *state, uint32_t low, uint32_t high);
+uint32_t random_log_between(uint64_t *state, uint32_t low, uint32_t high);
+
+#endif

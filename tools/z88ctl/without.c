@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What stands in for the files that were left out because their library is missing. */
+#include "netlink.h"
+
+#define __weak	__attribute__((__weak__))
+
+static _Noreturn void without(const char *package)
+{
+	errx(EXIT_USAGE, "this z88ctl was built without %s; install it and build again", package);
+}
+
+__weak void json_print_row(const struct row *row)
+{
+	without("libjson-c-dev");
+}
+
+__weak void json_write_table(FILE *out, const struct table *table)
+{
+	without("libjson-c-dev");
+}
+
+__weak int cmd_shell(const struct options *options)
+{
+	without("libedit-dev");
+}
+
+__weak int netlink_fetch(struct view *view, enum view_part part)
+{
+	return -ENOENT;
+}
+
+__weak int netlink_listen(bool (*heard)(const struct event *event, void *context), void *context)
+{
+	without("libnl-genl-3-dev");
+}
