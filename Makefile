@@ -10,11 +10,9 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 .SECONDARY:
 JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
-ifeq ($(V),1)
-say = @:
-else
+ifneq ($(V),1)
 Q := @
-say = @printf '  %-7s %s\n' $(1) $@
+say = $(if $(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-7s %s\n' $(1) $@)
 endif
 
 .PHONY: all help clean demo modules modules_install

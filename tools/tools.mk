@@ -36,7 +36,7 @@ define flavour
 $(B)/$(1)/%.o: %.c Makefile tools/tools.mk
 	$$(call say,CC)
 	@mkdir -p $$(@D)
-	$$(Q)$(2) $$(BASE_FLAGS) $$(PART_FLAGS) -MMD -MP -c -o $$@ $$<
+	$$(Q)$(2) $$(BASE_FLAGS) $$(PART_FLAGS) $$(CORE_TOO) -MMD -MP -c -o $$@ $$<
 $(B)/$(1)/$(DRIVER)/%.o $(B)/$(1)/tools/lib/%.o: PART_FLAGS = $$(CORE_FLAGS)
 $(B)/$(1)/tools/z88ctl/%.o: PART_FLAGS = $$(CTL_FLAGS)
 $(B)/$(1)/tools/z88ctl/lab/output.o: tools/z88ctl/lab/report.html

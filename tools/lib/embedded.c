@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
+/* The core in-process: what the module's main.c and file.c are to the device. */
 #include <unistd.h>
 
+#include "backends.h"
 #include "core/events.h"
-#include "embedded.h"
 
 /* The process's shared arena, which lives while it has clients. */
 static pthread_mutex_t shared_lock = PTHREAD_MUTEX_INITIALIZER;

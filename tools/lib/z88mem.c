@@ -5,24 +5,12 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "backends.h"
 #include "core/ops.h"
 #include "core/request.h"
-#include "embedded.h"
 #include "z88mem.h"
 
 #define SEGMENT_SHIFT	6
-
-/**
- * struct z88 - a client
- * @client: on the embedded backend, else NULL
- * @fd: on the device
- * @mapping: on the device, once z88_map() has made it
- */
-struct z88 {
-	struct z88_client *client;
-	int fd;
-	void *mapping;
-};
 
 static void *fail(int error)
 {

@@ -24,7 +24,9 @@ typedef __s16 s16;
 #define unlikely(x)	__builtin_expect(!!(x), 0)
 #define READ_ONCE(x)	__atomic_load_n(&(x), __ATOMIC_RELAXED)
 
+#ifndef ARRAY_SIZE
 #define ARRAY_SIZE(a)		(sizeof(a) / sizeof((a)[0]))
+#endif
 #define DIV_ROUND_UP(n, d)	(((n) + (d) - 1) / (d))
 #define round_down(n, step)	((n) & ~(typeof(n))((step) - 1))
 #define round_up(n, step)	((((n) - 1) | (typeof(n))((step) - 1)) + 1)

@@ -4,6 +4,8 @@
 
 #include <stdlib.h>
 
+#include <linux/fault-inject.h>
+
 typedef unsigned int gfp_t;
 
 #define GFP_KERNEL		0x1
@@ -13,17 +15,17 @@ typedef unsigned int gfp_t;
 
 static inline void *kvcalloc(size_t count, size_t size, gfp_t gfp)
 {
-	return calloc(count, size);
+	return shim_should_fail() ? NULL : calloc(count, size);
 }
 
 static inline void *kvzalloc(size_t size, gfp_t gfp)
 {
-	return calloc(1, size);
+	return kvcalloc(1, size, gfp);
 }
 
 static inline void *kvmalloc(size_t size, gfp_t gfp)
 {
-	return malloc(size ?: 1);
+	return shim_should_fail() ? NULL : malloc(size ?: 1);
 }
 
 static inline void kvfree(const void *memory)

@@ -3,18 +3,19 @@
 #define SHIM_UACCESS_H
 
 #include <linux/errno.h>
+#include <linux/fault-inject.h>
 #include <linux/kernel.h>
 #include <linux/string.h>
 
 /* In one address space, the only bad pointer that we can tell is NULL. */
 #define PAGE_SIZE		4096UL
 #define u64_to_user_ptr(n)	((void *)(uintptr_t)(n))
-#define put_user(value, to)	({ *(to) = (value); 0; })
+#define put_user(value, to)	(shim_should_fail() ? -EFAULT : (*(to) = (value), 0))
 #define copy_from_user		copy_to_user
 
 static inline size_t copy_to_user(void *to, const void *from, size_t length)
 {
-	if (!to || !from)
+	if (!to || !from || shim_should_fail())
 		return length;
 	memcpy(to, from, length);
 	return 0;
@@ -22,7 +23,7 @@ static inline size_t copy_to_user(void *to, const void *from, size_t length)
 
 static inline size_t clear_user(void *to, size_t length)
 {
-	if ((uintptr_t)to < PAGE_SIZE)
+	if ((uintptr_t)to < PAGE_SIZE || shim_should_fail())
 		return length;
 	memset(to, 0, length);
 	return 0;

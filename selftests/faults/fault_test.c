@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Fail each allocation and each user copy of each call in turn: in userspace
+ * through the shim, and on the debug kernel through fail-nth. The kernel may get
+ * by without a failed allocation, so a call may still succeed.
+ */
+#include "harness.h"
+#include "requests.h"
+
+static bool is_injected(int result)
+{
+	return result == -ENOMEM || result == -EFAULT;
+}
+
+TEST(every_request_survives_every_failure)
+{
+	struct scene scene;
+	size_t i;
+
+	for (i = 0; i < NR_REQUESTS; i++) {
+		unsigned int nth, failures = 0;
+		bool injected = true;
+
+		for (nth = 1; injected; nth++) {
+			union argument arg;
+			int result;
+
+			set_scene(&scene, all_requests[i]);
+			arg = scene.arg;
+			fail_nth(nth);
+			result = z88_call(scene.z, all_requests[i], &arg);
+			injected = stop_failing();
+			if (result) {
+				failures++;
+				EXPECT_TRUE(is_injected(result));
+				EXPECT_TRUE(scene_unchanged(&scene))
+					TH_LOG("request %zu, failure %u", i, nth);
+				EXPECT_EQ(0, call(scene.z, all_requests[i], &scene.arg));
+			}
+			z88_close(scene.z);
+		}
+		printf("# request %zu failed in %u ways\n", i, failures);
+		EXPECT_GT(failures, 0);
+	}
+}
+
+/* Make the call until it has met every failure and gone through. */
+static unsigned int persist(struct z88 *z, unsigned long cmd, void *arg)
+{
+	unsigned int nth;
+
+	for (nth = 1;; nth++) {
+		const struct z88_stats before = stats_of(z);
+		int result;
+
+		fail_nth(nth);
+		result = z88_call(z, cmd, arg);
+		stop_failing();
+		after_call(z);
+		if (!result)
+			return nth - 1;
+		CHECK(is_injected(result));
+		CHECK(stats_of(z).granted == before.granted && stats_of(z).pools == before.pools);
+		/* fast may keep an empty slab, as it would after a free. */
+		CHECK(stats_of(z).held == before.held || cmd == Z88_IOC_MAL);
+	}
+}
+
+TEST(every_policy_survives_every_failure_as_its_tables_grow)
+{
+	CLIENT(z, open_machine(512, 512, 0, 0));
+	uint32_t policy, i;
+	uint64_t seed = 1;
+
+	for (policy = 0; policy < nr_policies(z); policy++) {
+		const uint32_t largest = MIN(largest_size(policy), 2000);
+		struct z88_mop req = { .policy = policy, .segment = 1, .flags = policy ? 0 : MUL };
+		unsigned int failures = persist(z, Z88_IOC_MOP, &req);
+
+		for (i = 0; i < 100; i++)
+			failures += persist(z, Z88_IOC_MAL, &(struct z88_mal) {
+				req.handle, i % 4 ? largest : pick_size(&seed, MIN(largest, 250))
+			});
+		EXPECT_GT(failures, 200);
+		EXPECT_EQ(100, pool_info(z, req.handle).allocations);
+		ASSERT_EQ(0, mcl(z, req.handle));
+		EXPECT_EQ(0, stats_of(z).held);
+	}
+}
+
+TEST(a_reclaim_is_reported_even_if_its_call_fails)
+{
+	CLIENT(z, open_shared());
+	const int pool = mop_with(z, Z88_POLICY_OSMEM, 0, 3, (uint32_t[]) { Z88_OSMEM_EMUTOS, 66 });
+	struct z88_mal req = { pool, 64 };
+	unsigned int nth;
+	int result;
+
+	ASSERT_EQ(0, command(z, pool, Z88_OSMEM_IDLE, 0, mal(z, pool, 64)));
+	for (nth = 1, result = -EFAULT; result == -EFAULT; nth++) {
+		fail_nth(nth);
+		result = z88_call(z, Z88_IOC_MAL, &req);
+		stop_failing();
+	}
+	EXPECT_EQ(0, result);
+	EXPECT_EQ(1, req.reclaimed);
+}
+
+TEST(opening_reading_and_writing_survive_every_failure)
+{
+	CLIENT(z, open_shared());
+	const struct z88_ptr block = to_ptr(mal(z, mop(z, S1 | MUL, 0), 16384));
+	const enum z88_backend backend = z88_backend(z);
+	static uint8_t written[16384], seen[16384];
+	unsigned int nth, failures = 0;
+	bool injected = true;
+
+	for (nth = 1; injected; nth++) {
+		const uint8_t before = seen[0];
+		int wrote, got, error;
+		struct z88 *another;
+
+		memset(written, (int)nth, sizeof(written));
+		fail_nth(nth);
+		another = z88_open(backend);
+		error = another ? 0 : -errno;
+		wrote = z88_write(z, block, written, sizeof(written));
+		got = z88_read(z, block, seen, sizeof(seen));
+		injected = stop_failing();
+		z88_close(another);
+
+		failures += error || wrote || got;
+		EXPECT_TRUE(is_injected(error ?: wrote ?: got ?: -ENOMEM));
+		ASSERT_EQ(0, z88_read(z, block, seen, sizeof(seen)));
+		EXPECT_TRUE(all_bytes_are(seen, wrote ? before : (int)nth, sizeof(seen)));
+		EXPECT_EQ(1, stats_of(z).clients);
+	}
+	EXPECT_GE(failures, 6);
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,266 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What every policy in the table must do, whatever its placement. */
+#include "harness.h"
+
+#define MAX_LIVE	4096
+#define MAX_POOLS	16
+
+#define for_each_policy(policy, z) \
+	for ((policy) = 0; (policy) < nr_policies(z) && printf("# policy %u\n", policy); (policy)++)
+
+struct block {
+	int pool, pointer;
+	uint32_t size, granted;
+	uint8_t pattern;
+};
+
+struct workload {
+	struct z88 *z;
+	uint64_t seed;
+	int pools[MAX_POOLS];
+	uint32_t largest[MAX_POOLS], nr_pools;
+	struct block live[MAX_LIVE];
+	uint32_t nr_live, refusals;
+	/* FNV-1a of every result */
+	uint64_t hash;
+	void (*between)(struct workload *w);
+};
+
+static uint8_t taken[Z88_ARENA_SIZE], buffer[Z88_BANK_SIZE];
+
+static void add_pool(struct workload *w, uint8_t policy)
+{
+	w->largest[w->nr_pools] = largest_size(policy);
+	w->pools[w->nr_pools] = mop_any(w->z, policy);
+	CHECK(w->pools[w->nr_pools++] > 0);
+}
+
+static void allocate(struct workload *w)
+{
+	const uint32_t which = pick(&w->seed, w->nr_pools);
+	struct block b = { w->pools[which], .size = pick_size(&w->seed, w->largest[which]) };
+	int addr;
+
+	b.pattern = 1 + pick(&w->seed, 255);
+	b.size += b.size == 254;
+	b.pointer = mal_with(w->z, b.pool, b.size, 0, &b.granted);
+	w->hash = (w->hash ^ (uint32_t)b.pointer) * 0x100000001b3ULL;
+	if (b.pointer == -ENOSPC) {
+		w->refusals++;
+		return;
+	}
+	addr = offset_of(b.pointer);
+	CHECK(b.granted >= b.size);
+	CHECK(addr % Z88_BANK_SIZE + b.granted <= Z88_BANK_SIZE);
+	CHECK(all_bytes_are(&taken[addr], false, b.granted));
+	memset(&taken[addr], true, b.granted);
+	CHECK(!z88_write(w->z, to_ptr(b.pointer), memset(buffer, b.pattern, b.granted), b.granted));
+	w->live[w->nr_live++] = b;
+}
+
+static void release(struct workload *w, uint32_t index)
+{
+	const struct block b = w->live[index];
+	const uint32_t sizes[] = { 0, b.size, b.granted };
+
+	CHECK(!z88_read(w->z, to_ptr(b.pointer), buffer, b.granted));
+	CHECK(w->between || all_bytes_are(buffer, b.pattern, b.granted));
+	CHECK(!mfr(w->z, b.pool, b.pointer, sizes[pick(&w->seed, ARRAY_SIZE(sizes))]));
+	CHECK(mfr(w->z, b.pool, b.pointer, 0) == -EINVAL);
+	memset(&taken[offset_of(b.pointer)], false, b.granted);
+	w->live[index] = w->live[--w->nr_live];
+}
+
+static void churn(struct workload *w, unsigned int steps)
+{
+	uint32_t requested = 0, granted = 0, i;
+
+	while (steps--) {
+		if (w->between)
+			w->between(w);
+		if (w->nr_live < MAX_LIVE && (!w->nr_live || pick(&w->seed, 100) < 58))
+			allocate(w);
+		else
+			release(w, pick(&w->seed, w->nr_live));
+	}
+	for (i = 0; i < w->nr_live; i++) {
+		requested += w->live[i].size;
+		granted += w->live[i].granted;
+	}
+	CHECK(stats_of(w->z).requested == requested && stats_of(w->z).granted == granted);
+}
+
+static struct workload *start(struct z88 *z, uint64_t seed)
+{
+	static struct workload w;
+
+	w = (struct workload) { z, seed };
+	memset(taken, false, sizeof(taken));
+	return &w;
+}
+
+TEST(no_overlap_nothing_across_a_bank_and_data_intact)
+{
+	CLIENT(z, open_machine(32, 32, 0, 16));
+	uint32_t policy;
+
+	for_each_policy(policy, z) {
+		struct workload *w = start(z, policy);
+
+		add_pool(w, policy);
+		churn(w, 5000);
+		EXPECT_GT(w->refusals, 10);
+		while (w->nr_live)
+			release(w, 0);
+		EXPECT_EQ(0, pool_info(z, w->pools[0]).granted);
+		ASSERT_EQ(0, mcl(z, w->pools[0]));
+	}
+}
+
+TEST(pools_of_all_policies_share_one_arena)
+{
+	CLIENT(z, open_machine(64, 64, 32, 48));
+	struct workload *w = start(z, 1);
+	uint32_t i;
+
+	for (i = 0; i < 2 * nr_policies(z); i++)
+		add_pool(w, i / 2);
+	churn(w, 12000);
+	EXPECT_GT(w->refusals, 10);
+}
+
+TEST(every_bad_free_is_refused)
+{
+	CLIENT(z, open_shared());
+	uint32_t policy, size, granted, offset;
+
+	for_each_policy(policy, z) {
+		const int pool = mop_any(z, policy), other = mop_any(z, policy);
+		const uint32_t largest = largest_size(policy);
+
+		for (size = 16; size <= largest; size *= 4) {
+			const int neighbour = mal(z, pool, size);
+			const int pointer = mal_with(z, pool, size, 0, &granted);
+			const struct z88_pool_info before = pool_info(z, pool);
+			struct z88_pool_info after;
+
+			EXPECT_EQ(-EINVAL, mfr(z, other, pointer, size));
+			EXPECT_EQ(-EINVAL, mfr(z, pool, pointer, granted + 64));
+			EXPECT_EQ(-EINVAL, mfr(z, pool, pointer, UINT32_MAX));
+			EXPECT_EQ(-EINVAL, mfr(z, pool, pointer ^ 0xc000, size));
+			for (offset = 1; offset < granted; offset = offset % 8 ? 8 : offset * 2)
+				EXPECT_EQ(-EINVAL, mfr(z, pool, pointer + offset, 0));
+			/* Only OZ frees a part. */
+			if (policy != Z88_POLICY_OZ) {
+				EXPECT_EQ(-EINVAL, mfr(z, pool, pointer, size > 16 ? size / 4 : 32));
+				EXPECT_EQ(-EINVAL, mfr(z, pool, pointer + size / 2, size / 2));
+			}
+			after = pool_info(z, pool);
+			EXPECT_EQ(0, memcmp(&before, &after, sizeof(before)));
+
+			EXPECT_EQ(0, mfr(z, pool, pointer, size));
+			EXPECT_EQ(-EINVAL, mfr(z, pool, pointer, size));
+			EXPECT_EQ(0, mfr(z, pool, neighbour, 0));
+		}
+	}
+}
+
+TEST(huge_sizes_are_refused_before_any_rounding)
+{
+	static const uint32_t sizes[] = {
+		0, 16385, 65536, 65536 + 16, 1U << 31, UINT32_MAX - 255, UINT32_MAX - 3, UINT32_MAX,
+	};
+	CLIENT(z, open_shared());
+	struct z88_ptr ptr;
+	uint32_t policy, i;
+
+	for_each_policy(policy, z) {
+		const int pool = mop_any(z, policy);
+
+		for (i = 0; i < ARRAY_SIZE(sizes); i++)
+			EXPECT_EQ(-ERANGE, mal(z, pool, sizes[i]));
+		EXPECT_EQ(-ERANGE, z88_mal(z, pool, SIZE_MAX / 2 + 17, 0, &ptr));
+		EXPECT_EQ(0, pool_info(z, pool).allocations);
+	}
+}
+
+TEST(a_block_freed_on_a_full_arena_can_be_had_again)
+{
+	CLIENT(z, open_machine(32, 32, 0, 0));
+	uint32_t policy, i;
+
+	for_each_policy(policy, z) {
+		struct workload *w = start(z, 7 + policy);
+
+		add_pool(w, policy);
+		churn(w, 1500);
+		while (w->refusals < 300)
+			allocate(w);
+		for (i = 0; i < w->nr_live; i++) {
+			struct block *b = &w->live[i];
+
+			ASSERT_EQ(0, mfr(z, b->pool, b->pointer, b->size));
+			b->pointer = mal(z, b->pool, b->size);
+			ASSERT_GT(b->pointer, 0);
+		}
+		ASSERT_EQ(0, mcl(z, w->pools[0]));
+	}
+}
+
+TEST(closing_gives_every_page_back)
+{
+	CLIENT(z, open_machine(32, 32, 0, 0));
+	const struct z88_stats before = stats_of(z);
+	uint32_t policy;
+
+	for_each_policy(policy, z) {
+		struct workload *w = start(z, policy);
+
+		add_pool(w, policy);
+		churn(w, 800);
+		EXPECT_LT(stats_of(z).free, before.free);
+		ASSERT_EQ(0, mcl(z, w->pools[0]));
+		EXPECT_EQ(before.free, stats_of(z).free);
+		EXPECT_EQ(before.metadata, stats_of(z).metadata);
+	}
+}
+
+/* Now and then the whole arena, and before every call all that there is RAM for in a bank. */
+static void scribble(struct workload *w)
+{
+	static const uint32_t banks[] = { 0x20, 0x21, 0x40, 0x41, 0x42, 0x43 };
+	static uint64_t seed, calls;
+	static uint8_t noise[Z88_ARENA_SIZE + 256], *arena;
+	size_t i;
+
+	if (!calls) {
+		arena = z88_map(w->z);
+		CHECK(arena);
+		for (i = 0; i < sizeof(noise); i++)
+			noise[i] = pick(&seed, 256);
+	}
+	if (calls++ % 250 == 0)
+		memcpy(arena, noise + pick(&seed, 256), Z88_ARENA_SIZE);
+	memcpy(arena + (size_t)banks[calls % ARRAY_SIZE(banks)] * Z88_BANK_SIZE,
+	       noise + pick(&seed, Z88_ARENA_SIZE / 2), Z88_BANK_SIZE);
+}
+
+static uint64_t hash_of_results(void (*between)(struct workload *w))
+{
+	CLIENT(z, open_machine(32, 64, 0, 0));
+	struct workload *w = start(z, 3);
+	uint32_t policy;
+
+	for (policy = 0; policy < nr_policies(z); policy++)
+		add_pool(w, policy);
+	w->between = between;
+	churn(w, 3000);
+	return w->hash;
+}
+
+TEST(random_bytes_over_a_mapped_arena_change_no_result)
+{
+	EXPECT_EQ(hash_of_results(NULL), hash_of_results(scribble));
+}
+
+TEST_HARNESS_MAIN

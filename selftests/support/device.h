@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Helpers for tests that only make sense in the guest. Errors are negative errnos. */
+#ifndef DEVICE_H
+#define DEVICE_H
+
+#include <linux/genetlink.h>
+#include <sys/types.h>
+
+#include "support.h"
+
+#define MODULE_PATH	"/z88mem.ko"
+
+/* on_device.c */
+int open_device(void);
+int write_file(const char *path, const char *text);
+__attribute__((__format__(printf, 1, 2))) const char *read_file(const char *format, ...);
+void become_nobody(void);
+bool exited_cleanly(pid_t child);
+int load_module(const char *params);
+int unload_module(void);
+
+/* genl.c: netlink without a library, so that a test can get it wrong on purpose */
+struct genl {
+	int fd;
+	uint16_t family;
+	uint32_t group;
+	unsigned int datagrams;
+	size_t length, next;
+	char buffer[8192] __attribute__((__aligned__(4)));
+};
+
+struct message {
+	uint8_t cmd;
+	const struct nlattr *attrs[Z88_A_MAX + 1];
+};
+
+void genl_open(struct genl *genl);
+int genl_join(const struct genl *genl);
+void genl_send(const struct genl *genl, uint8_t cmd, uint16_t flags, const void *payload,
+	       size_t length);
+int genl_receive(struct genl *genl, struct message *message);
+uint64_t attr_number(const struct message *message, enum z88_attr attr);
+const uint32_t *attr_array(const struct message *message, enum z88_attr attr, size_t count);
+
+#endif

@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <fcntl.h>
+#include <grp.h>
+#include <stdarg.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "device.h"
+
+#define NOBODY	65534
+
+static int fail_nth_fd = -1;
+
+struct z88 *open_shared(void)
+{
+	struct z88 *z = z88_open(Z88_DEVICE);
+
+	CHECK(z);
+	return z;
+}
+
+/* The module's insides are for KASAN and lockdep to check. */
+void after_call(struct z88 *z)
+{
+}
+
+/* Only on the debug kernel. By default it spares allocations that may sleep, as ours do. */
+void fail_nth(unsigned int nth)
+{
+	char text[16];
+	const int length = snprintf(text, sizeof(text), "%u", nth);
+
+	if (fail_nth_fd < 0) {
+		CHECK(!write_file("/sys/kernel/debug/failslab/ignore-gfp-wait", "N"));
+		CHECK(!write_file("/sys/kernel/debug/failslab/verbose", "0"));
+		CHECK(!write_file("/sys/kernel/debug/fail_page_alloc/ignore-gfp-wait", "N"));
+		CHECK(!write_file("/sys/kernel/debug/fail_page_alloc/ignore-gfp-highmem", "N"));
+		CHECK(!write_file("/sys/kernel/debug/fail_page_alloc/min-order", "0"));
+		CHECK(!write_file("/sys/kernel/debug/fail_page_alloc/verbose", "0"));
+		CHECK(!write_file("/sys/kernel/debug/fail_usercopy/verbose", "0"));
+		fail_nth_fd = open("/proc/thread-self/fail-nth", O_RDWR);
+	}
+	CHECK(pwrite(fail_nth_fd, text, length, 0) == length);
+}
+
+/* Returns whether the failure had happened. */
+bool stop_failing(void)
+{
+	char left[16] = "";
+	/* Reading the count copies to us, and so may itself be what fails. */
+	const bool happened = pread(fail_nth_fd, left, sizeof(left) - 1, 0) > 0 && left[0] == '0';
+
+	while (pwrite(fail_nth_fd, "0", 1, 0) != 1)
+		;
+	return happened;
+}
+
+int open_device(void)
+{
+	const int fd = open(Z88_DEVICE_PATH, O_RDWR);
+
+	CHECK(fd >= 0);
+	return fd;
+}
+
+int write_file(const char *path, const char *text)
+{
+	const int fd = open(path, O_WRONLY | O_TRUNC);
+	const int result = fd < 0 || write(fd, text, strlen(text)) < 0 ? -errno : 0;
+
+	close(fd);
+	return result;
+}
+
+/* The text is good until the next call. */
+const char *read_file(const char *format, ...)
+{
+	static char text[1 << 16];
+	char path[128];
+	va_list args;
+	FILE *file;
+
+	va_start(args, format);
+	vsnprintf(path, sizeof(path), format, args);
+	va_end(args);
+	file = fopen(path, "r");
+	CHECK(file);
+	text[fread(text, 1, sizeof(text) - 1, file)] = 0;
+	fclose(file);
+	return text;
+}
+
+void become_nobody(void)
+{
+	CHECK(!setgroups(0, NULL) && !setgid(NOBODY) && !setuid(NOBODY));
+}
+
+bool exited_cleanly(pid_t child)
+{
+	int status;
+
+	return waitpid(child, &status, 0) == child && !status;
+}
+
+int load_module(const char *params)
+{
+	const int fd = open(MODULE_PATH, O_RDONLY);
+	const int result = fd < 0 || syscall(SYS_finit_module, fd, params, 0) ? -errno : 0;
+
+	close(fd);
+	return result;
+}
+
+int unload_module(void)
+{
+	return syscall(SYS_delete_module, "z88mem", O_NONBLOCK) ? -errno : 0;
+}

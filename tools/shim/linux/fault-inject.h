@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef SHIM_FAULT_INJECT_H
+#define SHIM_FAULT_INJECT_H
+
+/* The tests' counterpart of /proc/self/fail-nth. */
+#ifdef CONFIG_FAULT_INJECTION
+extern _Thread_local unsigned int shim_fail_nth;
+#define shim_should_fail()	(shim_fail_nth && !--shim_fail_nth)
+#else
+#define shim_should_fail()	0
+#endif
+
+#endif
