@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # libz88mem, z88ctl and the recorder.
 
-CFLAGS ?= -O2 -g
+CFLAGS ?= -O3 -g
 OBJCOPY ?= objcopy
 PKG_CONFIG ?= pkg-config
 
@@ -12,7 +12,8 @@ BASE_FLAGS := -std=gnu11 -D_GNU_SOURCE -DZ88_VERSION='"$(VERSION)"' -pthread \
 	-Wall -Wextra -Wshadow -Wmissing-prototypes -Wno-unused-parameter \
 	-Wno-missing-field-initializers -Iinclude/uapi -Itools/lib
 # The core is kernel code: it sees the shim, and may alias as the kernel does.
-CORE_FLAGS := -Itools/shim -I$(DRIVER) -fno-strict-aliasing -fPIC -fvisibility=hidden
+CORE_FLAGS := -Itools/shim -I$(DRIVER) -fno-strict-aliasing -fno-tree-vectorize \
+	-fno-builtin-malloc -fPIC -fvisibility=hidden
 
 LIB_SRC := $(wildcard $(DRIVER)/core/*.c $(DRIVER)/policy/*.c tools/lib/*.c)
 CTL_ALL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c)

@@ -3,17 +3,11 @@
 #include <unistd.h>
 
 #include "backends.h"
-#include "core/events.h"
 
 /* The process's shared arena, which lives while it has clients. */
 static pthread_mutex_t shared_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct z88_arena *shared;
 static unsigned int users;
-
-/* Nobody can listen in. */
-void z88_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size)
-{
-}
 
 static struct z88_arena *get_shared(void)
 {

@@ -83,14 +83,11 @@ enum z88_backend z88_backend(const struct z88 *z)
 	return z->client ? Z88_EMBEDDED : Z88_DEVICE;
 }
 
-static noinline int device_call(const struct z88 *z, unsigned long request, void *arg)
-{
-	return ioctl(z->fd, request, arg) ? -errno : 0;
-}
-
 int z88_call(struct z88 *z, unsigned long request, void *arg)
 {
-	return z->client ? z88_request(z->client, request, arg) : device_call(z, request, arg);
+	if (z->client)
+		return z88_request(z->client, request, arg);
+	return ioctl(z->fd, request, arg) ? -errno : 0;
 }
 
 static int open_pool(struct z88 *z, struct z88_mop *req)
@@ -128,37 +125,66 @@ static uint32_t narrow(size_t size)
 	return min_t(size_t, size, UINT32_MAX);
 }
 
-static __always_inline int allocate(struct z88 *z, struct z88_mal *req, struct z88_ptr *ptr)
+/* With no other thread there is nothing to lock against, as in glibc's malloc. */
+static bool is_alone(const struct z88 *z)
 {
-	const int err = z->client ? z88_client_mal(z->client, req) :
-				    device_call(z, Z88_IOC_MAL, req);
+	return z->client && __libc_single_threaded;
+}
 
+/* z88_call() for OS_Mal and OS_Mfr, which in-process need no copy of their struct. */
+static int run_op(struct z88 *z, unsigned long request, void *arg)
+{
+	int err;
+
+	if (!z->client)
+		return z88_call(z, request, arg);
+	mutex_lock(&z->client->lock);
+	err = z88_op_run(z->client, _IOC_NR(request), arg);
+	mutex_unlock(&z->client->lock);
+	return err;
+}
+
+static __always_inline int mal_result(int err, const struct z88_mal *req, struct z88_ptr *ptr)
+{
 	if (unlikely(err))
 		return err;
-	*ptr = req->ptr;
+	*ptr = (struct z88_ptr) { req->ptr.hl, req->ptr.bank };
 	return (int)req->granted;
+}
+
+static noinline int run_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags,
+			    struct z88_ptr *ptr, uint32_t slot)
+{
+	struct z88_mal req = { .handle = pool, .size = narrow(size), .flags = flags, .slot = slot };
+
+	return mal_result(run_op(z, Z88_IOC_MAL, &req), &req, ptr);
 }
 
 int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z88_ptr *ptr)
 {
-	struct z88_mal req = { .handle = pool, .size = narrow(size), .flags = flags };
+	struct z88_mal req = { .handle = pool, .size = size, .flags = flags };
 
-	return allocate(z, &req, ptr);
+	if (unlikely(!is_alone(z) || size - 1 >= Z88_BANK_SIZE))
+		return run_mal(z, pool, size, flags, ptr, 0);
+	return mal_result(z88_op_mal(z->client, &req), &req, ptr);
 }
 
 int z88_mal_slot(struct z88 *z, uint32_t pool, size_t size, uint32_t a, struct z88_ptr *ptr)
 {
 	/* MA_SLT alone names no card; the core refuses it as a slot. */
-	struct z88_mal req = { .handle = pool, .size = narrow(size), .slot = (a & ~Z88_MA_SLT) ?: a };
+	return run_mal(z, pool, size, 0, ptr, (a & ~Z88_MA_SLT) ?: a);
+}
 
-	return allocate(z, &req, ptr);
+static noinline int run_mfr(struct z88 *z, uint32_t pool, struct z88_ptr ptr, size_t size)
+{
+	return run_op(z, Z88_IOC_MFR, &(struct z88_mfr) { pool, narrow(size), ptr });
 }
 
 int z88_mfr(struct z88 *z, uint32_t pool, struct z88_ptr ptr, size_t size)
 {
-	struct z88_mfr req = { .handle = pool, .size = narrow(size), .ptr = ptr };
-
-	return z->client ? z88_client_mfr(z->client, &req) : device_call(z, Z88_IOC_MFR, &req);
+	if (unlikely(!is_alone(z) || size > Z88_BANK_SIZE))
+		return run_mfr(z, pool, ptr, size);
+	return z88_op_mfr(z->client, &(struct z88_mfr) { pool, size, ptr });
 }
 
 int z88_mcl(struct z88 *z, uint32_t pool)

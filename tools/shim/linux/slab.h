@@ -3,6 +3,7 @@
 #define SHIM_SLAB_H
 
 #include <stdlib.h>
+#include <string.h>
 
 #include <linux/fault-inject.h>
 
@@ -13,19 +14,22 @@ typedef unsigned int gfp_t;
 #define __GFP_NOWARN		0x4
 #define __GFP_ZERO		0x8
 
+static inline void *kvmalloc(size_t size, gfp_t gfp)
+{
+	return shim_should_fail() ? NULL : malloc(size ?: 1);
+}
+
 static inline void *kvcalloc(size_t count, size_t size, gfp_t gfp)
 {
 	return shim_should_fail() ? NULL : calloc(count, size);
 }
 
+/* calloc() passes glibc's per-thread cache by, which is slow for small objects. */
 static inline void *kvzalloc(size_t size, gfp_t gfp)
 {
-	return kvcalloc(1, size, gfp);
-}
+	void *memory = size > 1024 ? kvcalloc(1, size, gfp) : kvmalloc(size, gfp);
 
-static inline void *kvmalloc(size_t size, gfp_t gfp)
-{
-	return shim_should_fail() ? NULL : malloc(size ?: 1);
+	return memory && size <= 1024 ? memset(memory, 0, size) : memory;
 }
 
 static inline void kvfree(const void *memory)

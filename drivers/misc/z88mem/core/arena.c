@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The arena's life, and the only code that changes which pages are free. */
+/* The arena's life and shape, and keeping one owner's data from the next. */
 #include <linux/nospec.h>
 #include <linux/slab.h>
 #include <linux/string.h>
@@ -38,18 +38,6 @@ bool z88_arena_has_bank(const struct z88_arena *arena, u32 bank)
 	return bank - first < ram / Z88_BANK_SIZE;
 }
 
-static void set_free(struct z88_arena *arena, u32 bank, u64 free)
-{
-	u64 *any = &arena->usable_banks[0][bank / Z88_SLOT_BANKS];
-	u64 *fixed = &arena->usable_banks[1][bank / Z88_SLOT_BANKS];
-	u64 bit = BIT_ULL(bank % Z88_SLOT_BANKS);
-
-	arena->free[bank] = free;
-	*any = (*any & ~bit) | (free ? bit : 0);
-	*fixed = (*fixed & ~bit) | (free & ~arena->swap[bank] ? bit : 0);
-	arena->changed[arena->changes++ % Z88_BANKS] = bank;
-}
-
 /* @machine must have no z88_machine_fault(). Returns NULL if out of memory. */
 struct z88_arena *z88_arena_create(const struct z88_machine *machine, u32 id)
 {
@@ -73,7 +61,7 @@ struct z88_arena *z88_arena_create(const struct z88_machine *machine, u32 id)
 	INIT_LIST_HEAD(&arena->clients);
 	mutex_init(&arena->lock);
 	for (bank = 0; bank < Z88_BANKS; bank++)
-		set_free(arena, bank, z88_arena_has_bank(arena, bank) ? U64_MAX : 0);
+		z88_arena_set_free(arena, bank, z88_arena_has_bank(arena, bank) ? U64_MAX : 0);
 	return arena;
 }
 
@@ -103,7 +91,7 @@ int z88_arena_mark(struct z88_arena *arena, const struct z88_mark *mark)
 		arena->swap[bank] |= pages;
 	else
 		arena->reserved[bank] |= pages;
-	set_free(arena, bank, ~arena->reserved[bank]);
+	z88_arena_set_free(arena, bank, ~arena->reserved[bank]);
 	mutex_unlock(&arena->lock);
 	return 0;
 }
@@ -138,33 +126,17 @@ void z88_arena_drop_mapper(struct z88_arena *arena)
 	mutex_unlock(&arena->lock);
 }
 
-/* Take @count free pages of one bank, zeroing those that an earlier owner may have written. */
-void z88_arena_take(struct z88_arena *arena, u32 page, u32 count)
+/* Zero the dirty ones among @pages of @bank. */
+void z88_arena_scrub(struct z88_arena *arena, u32 bank, u64 pages)
 {
-	const u64 pages = z88_page_mask(page, count);
-	const size_t bank = page / Z88_BANK_PAGES;
 	u64 stale = arena->dirty[bank] & pages;
 
-	lockdep_assert_held(&arena->lock);
-	set_free(arena, bank, arena->free[bank] & ~pages);
-	arena->nr_taken += count;
-	arena->peak_taken = max(arena->peak_taken, arena->nr_taken);
-
-	if (stale && !arena->mappers)
-		arena->dirty[bank] &= ~stale;
+	if (!arena->mappers)
+		arena->dirty[bank] &= ~pages;
 	while (stale) {
-		const size_t first = bank * Z88_BANK_PAGES + __ffs64(stale);
+		const size_t first = (size_t)bank * Z88_BANK_PAGES + __ffs64(stale);
 		const size_t run = z88_pop_run(&stale);
 
 		memset(arena->memory + first * Z88_PAGE_SIZE, 0, run * Z88_PAGE_SIZE);
 	}
-}
-
-void z88_arena_give(struct z88_arena *arena, u32 page, u32 count)
-{
-	const u32 bank = page / Z88_BANK_PAGES;
-
-	lockdep_assert_held(&arena->lock);
-	set_free(arena, bank, arena->free[bank] | z88_page_mask(page, count));
-	arena->nr_taken -= count;
 }

@@ -96,8 +96,43 @@ void z88_arena_add_mapper(struct z88_arena *arena);
 void z88_arena_drop_mapper(struct z88_arena *arena);
 
 /* The rest need z88_arena.lock. */
-void z88_arena_take(struct z88_arena *arena, u32 page, u32 count);
-void z88_arena_give(struct z88_arena *arena, u32 page, u32 count);
+void z88_arena_scrub(struct z88_arena *arena, u32 bank, u64 pages);
+
+/* The only code that changes which pages are free. */
+static inline void z88_arena_set_free(struct z88_arena *arena, size_t bank, u64 free)
+{
+	u64 *any = &arena->usable_banks[0][bank / Z88_SLOT_BANKS];
+	u64 *fixed = &arena->usable_banks[1][bank / Z88_SLOT_BANKS];
+	const u64 bit = BIT_ULL(bank % Z88_SLOT_BANKS);
+
+	arena->free[bank] = free;
+	*any = (*any & ~bit) | (free ? bit : 0);
+	*fixed = (*fixed & ~bit) | (free & ~arena->swap[bank] ? bit : 0);
+	arena->changed[arena->changes++ % Z88_BANKS] = bank;
+}
+
+/* Take @count free pages of one bank, with nothing of an earlier owner's in them. */
+static inline void z88_arena_take(struct z88_arena *arena, u32 page, u32 count)
+{
+	const u64 pages = z88_page_mask(page, count);
+	const u32 bank = page / Z88_BANK_PAGES;
+
+	lockdep_assert_held(&arena->lock);
+	z88_arena_set_free(arena, bank, arena->free[bank] & ~pages);
+	arena->nr_taken += count;
+	arena->peak_taken = max(arena->peak_taken, arena->nr_taken);
+	if (arena->dirty[bank] & pages)
+		z88_arena_scrub(arena, bank, pages);
+}
+
+static inline void z88_arena_give(struct z88_arena *arena, u32 page, u32 count)
+{
+	const u32 bank = page / Z88_BANK_PAGES;
+
+	lockdep_assert_held(&arena->lock);
+	z88_arena_set_free(arena, bank, arena->free[bank] | z88_page_mask(page, count));
+	arena->nr_taken -= count;
+}
 
 /*
  * Call @update for each bank that has changed since @index last caught up: for

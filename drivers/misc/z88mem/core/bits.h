@@ -24,7 +24,7 @@ static inline u32 z88_half_addr(u32 half)
 
 static inline struct z88_ptr z88_addr_to_ptr(u32 addr, u32 segment)
 {
-	if (segment)
+	if (likely(segment))
 		return (struct z88_ptr) {
 			.hl = segment * Z88_BANK_SIZE + addr % Z88_BANK_SIZE,
 			.bank = addr / Z88_BANK_SIZE,
@@ -37,9 +37,9 @@ static inline struct z88_ptr z88_addr_to_ptr(u32 addr, u32 segment)
 
 static inline int z88_ptr_to_addr(struct z88_ptr ptr)
 {
-	if (ptr.pad)
+	if (unlikely(ptr.pad))
 		return -EINVAL;
-	if (ptr.hl >= Z88_BANK_SIZE)
+	if (likely(ptr.hl >= Z88_BANK_SIZE))
 		return ptr.bank * Z88_BANK_SIZE + ptr.hl % Z88_BANK_SIZE;
 	if (ptr.hl >= Z88_HALF_SIZE)
 		return (int)z88_half_addr(ptr.bank) + ptr.hl % Z88_HALF_SIZE;

@@ -72,7 +72,7 @@ static inline struct z88_pool *z88_client_pool(const struct z88_client *client, 
 {
 	struct z88_pool *pool = client->handles[handle & client->handle_mask];
 
-	return pool && pool->handle == handle ? pool : NULL;
+	return likely(pool && pool->handle == handle) ? pool : NULL;
 }
 
 #endif

@@ -5,7 +5,13 @@
 
 #include "../trace.h"
 
-/* Whoever embeds the core defines this. It is called with the client's lock held. */
+/* In netlink.c. The caller holds the client's lock. */
+#ifdef CONFIG_NET
 void z88_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size);
+#else
+static inline void z88_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size)
+{
+}
+#endif
 
 #endif

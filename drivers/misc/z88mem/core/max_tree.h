@@ -21,7 +21,7 @@ static inline u32 z88_tree_get(const u16 *tree, u32 leaves, u32 leaf)
 
 static inline void z88_tree_set(u16 *tree, u32 leaves, u32 leaf, u32 key)
 {
-	u32 node;
+	size_t node;
 
 	/* These trees are shallow: stopping early costs more than it saves. */
 	for (node = leaves + leaf; node > 1; node /= 2) {
@@ -31,15 +31,24 @@ static inline void z88_tree_set(u16 *tree, u32 leaves, u32 leaf, u32 key)
 	tree[1] = key;
 }
 
-/* The first or @last leaf with at least @key, which the root must have. */
-static inline u32 z88_tree_find(const u16 *tree, u32 leaves, u32 key, bool last)
+/* The same, if @key is the greater; no level has to wait for the one below. */
+static inline void z88_tree_raise(u16 *tree, u32 leaves, u32 leaf, u32 key)
 {
-	u32 node = 1;
+	size_t node;
 
-	while (node < leaves) {
-		node = 2 * node + last;
-		node ^= tree[node] < key;
-	}
+	for (node = leaves + leaf; node; node /= 2)
+		tree[node] = max_t(u32, key, tree[node]);
+}
+
+/* The first or @last leaf with at least @key, which the root must have. */
+static inline u32 z88_tree_find(const u16 *tree, u32 leaves, u16 key, bool last)
+{
+	size_t node = 1;
+
+	while (last && node < leaves)
+		node = 2 * node + (tree[2 * node + 1] >= key);
+	while (node < leaves)
+		node = 2 * node + (tree[2 * node] < key);
 	return node - leaves;
 }
 

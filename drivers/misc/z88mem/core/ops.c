@@ -3,7 +3,6 @@
 #include <linux/nospec.h>
 #include <linux/string.h>
 
-#include "events.h"
 #include "ops.h"
 #include "search.h"
 
@@ -30,13 +29,6 @@ static int settle_params(const struct z88_policy_info *info, struct z88_mop *req
 	return 0;
 }
 
-static int refuse(const struct z88_pool *pool, int err, u32 size)
-{
-	if (err == -ENOSPC)
-		z88_notify(Z88_CMD_NO_ROOM, pool, size);
-	return err;
-}
-
 static int os_mop(struct z88_client *client, struct z88_mop *req)
 {
 	const struct z88_policy *policy = z88_policy(req->policy);
@@ -58,66 +50,13 @@ static int os_mop(struct z88_client *client, struct z88_mop *req)
 		return -ENOMEM;
 	err = policy->open ? policy->open(pool, &settled) : 0;
 	if (err) {
-		refuse(pool, err, 0);
+		z88_tell_if_full(pool, err, 0);
 		z88_pool_destroy(pool);
 		return err;
 	}
 	z88_client_add_pool(client, pool);
 	req->handle = pool->handle;
 	return 0;
-}
-
-static __always_inline int os_mal(struct z88_client *client, struct z88_mal *req)
-{
-	struct z88_pool *pool = z88_client_pool(client, req->handle);
-	int addr;
-
-	if (unlikely(!pool))
-		return -ENOENT;
-	if (unlikely(req->flags & ~pool->policy->info.mal_flags ||
-		     (req->slot && !pool->policy->native)))
-		return -EINVAL;
-	if (unlikely(!req->size || req->size > Z88_BANK_SIZE))
-		return -ERANGE;
-
-	addr = pool->policy->alloc(pool, req);
-	trace_z88mem_alloc(pool, req->size, addr);
-	if (unlikely(addr < 0))
-		return refuse(pool, addr, req->size);
-	req->ptr = z88_addr_to_ptr(addr, pool->segment);
-	req->segment = pool->segment;
-	req->reclaimed = pool->reclaimed;
-	pool->reclaimed = 0;
-	return 0;
-}
-
-/* The addr of @ptr, if it is in the segment and in a page of @pool. */
-static __always_inline int pool_addr(const struct z88_pool *pool, struct z88_ptr ptr)
-{
-	int addr = z88_ptr_to_addr(ptr);
-
-	if (unlikely(addr < 0 || ptr.hl / Z88_BANK_SIZE != pool->segment ||
-		     !z88_pool_holds(pool, (u32)addr / Z88_PAGE_SIZE)))
-		return -EINVAL;
-	return addr;
-}
-
-static __always_inline int os_mfr(struct z88_client *client, const struct z88_mfr *req)
-{
-	struct z88_pool *pool = z88_client_pool(client, req->handle);
-	int addr, err;
-
-	if (unlikely(req->pad))
-		return -EINVAL;
-	if (unlikely(!pool))
-		return -ENOENT;
-	addr = pool_addr(pool, req->ptr);
-	if (unlikely(addr < 0 || req->size > Z88_BANK_SIZE))
-		return -EINVAL;
-
-	err = pool->policy->free(pool, addr, req->size);
-	trace_z88mem_free(pool, req->size, err ?: addr);
-	return err;
 }
 
 static int os_mcl(struct z88_client *client, const struct z88_mcl *req)
@@ -145,7 +84,7 @@ static int os_axm(struct z88_client *client, struct z88_pages *req)
 		return -ERANGE;
 	addr = pool->policy->take_pages(pool, req);
 	if (addr < 0)
-		return refuse(pool, addr, req->count * Z88_PAGE_SIZE);
+		return z88_tell_if_full(pool, addr, req->count * Z88_PAGE_SIZE);
 	trace_z88mem_alloc(pool, req->count * Z88_PAGE_SIZE, addr);
 	req->ptr = z88_addr_to_ptr(addr, pool->segment);
 	return 0;
@@ -194,7 +133,7 @@ static int control(struct z88_client *client, struct z88_ctl *req, bool query)
 		return -EINVAL;
 
 	if (op->arg == Z88_ARG_POINTER) {
-		int addr = pool_addr(pool, req->ptr);
+		int addr = z88_pool_addr(pool, req->ptr);
 
 		if (addr < 0 || req->value)
 			return -EINVAL;
@@ -203,7 +142,7 @@ static int control(struct z88_client *client, struct z88_ctl *req, bool query)
 		return -EINVAL;
 	}
 	memset(req->results, 0, sizeof(req->results));
-	return refuse(pool, pool->policy->control(pool, req->op, arg, req->results), 0);
+	return z88_tell_if_full(pool, pool->policy->control(pool, req->op, arg, req->results), 0);
 }
 
 /* OS_Mgb, or with @bind OS_Mpb. */
@@ -233,28 +172,6 @@ static int os_bix(struct z88_client *client, struct z88_bix *req)
 	return 0;
 }
 
-int z88_client_mal(struct z88_client *client, struct z88_mal *req)
-{
-	int err;
-
-	if (mutex_lock_killable(&client->lock))
-		return -EINTR;
-	err = os_mal(client, req);
-	mutex_unlock(&client->lock);
-	return err;
-}
-
-int z88_client_mfr(struct z88_client *client, const struct z88_mfr *req)
-{
-	int err;
-
-	if (mutex_lock_killable(&client->lock))
-		return -EINTR;
-	err = os_mfr(client, req);
-	mutex_unlock(&client->lock);
-	return err;
-}
-
 int z88_op_run(struct z88_client *client, enum z88_nr nr, void *arg)
 {
 	lockdep_assert_held(&client->lock);
@@ -265,9 +182,9 @@ int z88_op_run(struct z88_client *client, enum z88_nr nr, void *arg)
 	case Z88_NR_MOP:
 		return os_mop(client, arg);
 	case Z88_NR_MAL:
-		return os_mal(client, arg);
+		return z88_op_mal(client, arg);
 	case Z88_NR_MFR:
-		return os_mfr(client, arg);
+		return z88_op_mfr(client, arg);
 	case Z88_NR_MCL:
 		return os_mcl(client, arg);
 	case Z88_NR_AXM:

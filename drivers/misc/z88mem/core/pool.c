@@ -32,9 +32,11 @@ void z88_pool_destroy(struct z88_pool *pool)
 		u64 pages = pool->held[bank];
 
 		while (pages) {
-			u32 first = bank * Z88_BANK_PAGES + __ffs64(pages);
+			const u32 first = bank * Z88_BANK_PAGES + __ffs64(pages);
+			const u32 count = z88_pop_run(&pages);
 
-			z88_pool_give(pool, first, z88_pop_run(&pages));
+			memset(&pool->notes[first], 0, count * sizeof(void *));
+			z88_pool_give(pool, first, count);
 		}
 	}
 	kvfree(pool);
@@ -65,11 +67,11 @@ int z88_pool_take_locked(struct z88_pool *pool, u32 page, u32 count)
 
 	if (client->nr_pages + count > READ_ONCE(z88_limits.pages))
 		return -EDQUOT;
-	z88_arena_take(pool->arena, page, count);
 	pool->held[bank] |= pages;
 	pool->nr_pages += count;
 	client->held[bank] |= pages;
 	client->nr_pages += count;
+	z88_arena_take(pool->arena, page, count);
 	return 0;
 }
 
@@ -88,13 +90,12 @@ int z88_pool_take_run(struct z88_pool *pool, u32 count)
 	return page;
 }
 
-/* Give back @count pages of one bank. */
+/* Give back @count pages of one bank, whose notes are NULL again. */
 void z88_pool_give(struct z88_pool *pool, u32 page, u32 count)
 {
 	const u64 pages = z88_page_mask(page, count);
 	const u32 bank = page / Z88_BANK_PAGES;
 
-	memset(&pool->notes[page], 0, count * sizeof(void *));
 	pool->held[bank] &= ~pages;
 	pool->nr_pages -= count;
 	pool->client->held[bank] &= ~pages;

@@ -83,6 +83,19 @@ static inline void z88_count_alloc(struct z88_pool *pool, u32 requested, u32 gra
 	pool->allocations++;
 }
 
+/* The two ways for z88_policy.alloc to end. */
+static inline struct z88_grant z88_grant(struct z88_pool *pool, u32 addr, u32 requested,
+					 u32 granted)
+{
+	z88_count_alloc(pool, requested, granted);
+	return (struct z88_grant) { (int)addr, granted };
+}
+
+static inline struct z88_grant z88_deny(int err)
+{
+	return (struct z88_grant) { err };
+}
+
 static inline void z88_count_free(struct z88_pool *pool, u32 requested, u32 granted)
 {
 	pool->requested -= requested;

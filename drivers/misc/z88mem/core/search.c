@@ -2,7 +2,6 @@
 /* OZ's ways to choose a bank, from indexes rather than by walking the banks. */
 #include "search.h"
 
-#define EVEN_BANKS	0x5555555555555555ULL
 #define FM_FLAGS	(Z88_FM_NOF | Z88_FM_ANY | Z88_FM_FIX | Z88_FM_EVN)
 
 struct ranking {
@@ -46,27 +45,6 @@ static const struct z88_bank_index *current_index(struct z88_arena *arena, u32 v
 	return ranking.index;
 }
 
-/* Where MM_MUL gets a page: the highest bank, but the lowest half-bank. */
-int z88_top_bank(const struct z88_arena *arena, u32 view, u32 slots)
-{
-	u32 turn, bank;
-
-	for (turn = 0; turn < Z88_SLOTS; turn++) {
-		u32 slot = z88_cards_first(turn);
-		u64 banks = arena->usable_banks[view & Z88_VIEW_FIX][slot];
-
-		if (view & Z88_VIEW_HALVES)
-			banks &= EVEN_BANKS;
-		if (!(slots & BIT(slot)) || !banks)
-			continue;
-		if (!(view & Z88_VIEW_HALVES))
-			return (int)(slot * Z88_SLOT_BANKS + fls64(banks) - 1);
-		bank = slot * Z88_SLOT_BANKS + __ffs64(banks);
-		return (int)(z88_usable_pages(arena, view, bank) ? bank : bank + 1);
-	}
-	return -ENOSPC;
-}
-
 int z88_most_free_bank(struct z88_arena *arena, u32 view, u32 slots)
 {
 	const struct z88_bank_index *index = current_index(arena, view, false);
@@ -97,14 +75,6 @@ int z88_first_bank_with_run(struct z88_arena *arena, u32 view, u32 slots, u32 co
 	return -ENOSPC;
 }
 
-/* Returns the page at which the lowest run of @count usable pages starts. */
-int z88_run_in_bank(const struct z88_arena *arena, u32 view, u32 bank, u32 count)
-{
-	u64 starts = z88_run_starts(z88_usable_pages(arena, view, bank), count);
-
-	return starts ? (int)(z88_view_first_page(view, bank) + __ffs64(starts)) : -ENOSPC;
-}
-
 /* OS_Fma. No index can answer for a given page, so this tries each bank with room. */
 int z88_find_pages(const struct z88_arena *arena, struct z88_fma *req)
 {
@@ -123,7 +93,7 @@ int z88_find_pages(const struct z88_arena *arena, struct z88_fma *req)
 			continue;
 		banks = arena->usable_banks[view][slot];
 		if (req->flags & Z88_FM_EVN)
-			banks &= EVEN_BANKS;
+			banks &= Z88_EVEN_BANKS;
 		for (; banks; banks &= banks - 1) {
 			u32 bank = slot * Z88_SLOT_BANKS + __ffs64(banks);
 

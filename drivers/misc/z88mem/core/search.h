@@ -10,6 +10,7 @@
 #include "max_tree.h"
 
 #define Z88_ALL_SLOTS	0xf
+#define Z88_EVEN_BANKS	0x5555555555555555ULL
 
 /* Both OZ and exec try the cards first: slots 1, 2, 3, 0. */
 static inline u32 z88_cards_first(u32 turn)
@@ -56,10 +57,34 @@ static inline int z88_index_find(const struct z88_bank_index *index, u32 slot, u
 		     z88_tree_find(index->tree[slot], Z88_SLOT_BANKS, key, last));
 }
 
-int z88_top_bank(const struct z88_arena *arena, u32 view, u32 slots);
+/* Where MM_MUL gets a page: the highest bank, but the lowest half-bank. */
+static inline int z88_top_bank(const struct z88_arena *arena, u32 view, u32 slots)
+{
+	const u64 reach = view & Z88_VIEW_HALVES ? Z88_EVEN_BANKS : U64_MAX;
+	const u64 *usable = arena->usable_banks[view & Z88_VIEW_FIX];
+	u32 slot = z88_cards_first(0), bank;
+
+	while (!(usable[slot] & reach) || !(slots >> slot & 1)) {
+		if (!slot)
+			return -ENOSPC;
+		slot = z88_cards_first(slot);
+	}
+	if (!(view & Z88_VIEW_HALVES))
+		return (int)(slot * Z88_SLOT_BANKS + fls64(usable[slot]) - 1);
+	bank = slot * Z88_SLOT_BANKS + __ffs64(usable[slot] & reach);
+	return (int)(z88_usable_pages(arena, view, bank) ? bank : bank + 1);
+}
+
+/* Returns the page at which the lowest run of @count usable pages starts. */
+static inline int z88_run_in_bank(const struct z88_arena *arena, u32 view, u32 bank, u32 count)
+{
+	u64 starts = z88_run_starts(z88_usable_pages(arena, view, bank), count);
+
+	return starts ? (int)(z88_view_first_page(view, bank) + __ffs64(starts)) : -ENOSPC;
+}
+
 int z88_most_free_bank(struct z88_arena *arena, u32 view, u32 slots);
 int z88_first_bank_with_run(struct z88_arena *arena, u32 view, u32 slots, u32 count);
-int z88_run_in_bank(const struct z88_arena *arena, u32 view, u32 bank, u32 count);
 int z88_find_pages(const struct z88_arena *arena, struct z88_fma *req);
 
 #endif

@@ -6,23 +6,21 @@
 /* Where AllocVec would keep the size. Such a block has Z88_TAG_SPECIAL. */
 #define VEC_HEADER	4
 
-static int exec_alloc(struct z88_pool *pool, struct z88_mal *req)
+static struct z88_grant exec_alloc(struct z88_pool *pool, u32 requested, u32 flags)
 {
-	const u32 header = req->flags & Z88_MEMF_VEC ? VEC_HEADER : 0;
-	const u32 size = round_up(req->size + header, Z88_GRANULE);
-	const u32 tag = (size - header - req->size) | (header ? Z88_TAG_SPECIAL : 0);
+	const u32 header = flags & Z88_MEMF_VEC ? VEC_HEADER : 0;
+	const u32 size = round_up(requested + header, Z88_GRANULE);
+	const u32 tag = (size - header - requested) | (header ? Z88_TAG_SPECIAL : 0);
 	int addr;
 
 	if (size > Z88_BANK_SIZE)
-		return -ERANGE;
-	addr = z88_heap_alloc(z88_to_heap(pool), size, req->flags, tag);
+		return z88_deny(-ERANGE);
+	addr = z88_heap_alloc(z88_to_heap(pool), size, flags, tag);
 	if (addr < 0)
-		return addr;
-	if (req->flags & Z88_MEMF_CLEAR)
+		return z88_deny(addr);
+	if (flags & Z88_MEMF_CLEAR)
 		z88_pool_zero(pool, addr, size);
-	req->granted = size - header;
-	z88_count_alloc(pool, req->size, req->granted);
-	return addr + (int)header;
+	return z88_grant(pool, addr + header, requested, size - header);
 }
 
 static int exec_free(struct z88_pool *pool, u32 addr, u32 size)

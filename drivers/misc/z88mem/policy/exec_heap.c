@@ -22,7 +22,7 @@
 struct z88_heap_bank {
 	u64 foreign;
 	struct z88_first_fit fit;
-	unsigned long storage[];
+	u64 storage[];
 };
 
 static size_t bank_size(void)
@@ -182,7 +182,7 @@ static void count_bank_holes(const struct z88_heap *heap, u32 number, struct z88
 	const u64 held = heap->pool.held[number];
 	struct z88_span hole = {};
 
-	while (held && z88_next_hole(&heap->banks[number]->fit.map, &hole, BANK_GRANULES)) {
+	while (held && z88_next_hole(&heap->banks[number]->fit.map, &hole)) {
 		const u32 first = hole.start / PAGE_GRANULES, last = (hole.end - 1) / PAGE_GRANULES;
 		const u32 free = hweight64(z88_page_mask(first, last - first + 1) & ~held);
 		const u32 size = z88_span_size(hole) * Z88_GRANULE;

@@ -6,6 +6,7 @@
  * Each page of a slab has it as its note. A large block is longer than a page,
  * so at most one starts in any page; that page's note is its extent's index.
  */
+#include <linux/nospec.h>
 #include <linux/overflow.h>
 #include <linux/xarray.h>
 
@@ -21,38 +22,47 @@
 
 /**
  * struct slab - pages cut into slots of one size
- * @node: in its class's list, unless it is full
  * @used: its slots in use
  * @all: its slots
+ * @class: its own
  * @addr: where it starts
  * @inverse: 2^INVERSE_SHIFT / @slot_size, rounded up, to save dividing
  * @slot_size: in bytes
  * @extent: its memory
+ * @place: in its class's stack, unless it is full
  * @slack: for each slot, the bytes that were not asked for
  */
 struct slab {
-	struct list_head node;
 	u64 used;
 	u64 all;
+	struct size_class *class;
 	u32 addr;
 	u32 inverse;
 	u16 slot_size;
 	u16 extent;
+	u16 place;
 	u8 slack[];
 };
 
 /**
- * struct fast_pool - a fast pool
- * @pool: the common part
- * @extents: its memory
- * @open_slabs: for each class, those with a free slot; only the last can be empty
- * @nr_slabs: for each class
+ * struct size_class - the slabs of one slot size
+ * @open: a stack of those with a free slot; only the lowest can be empty. Whether
+ *	a slab fills or reopens is a coin toss, and a stack needs no branch on it.
+ * @nr_open: its height
+ * @nr_slabs: full ones too
+ * @capacity: of @open, always more than @nr_slabs
  */
+struct size_class {
+	struct slab **open;
+	u32 nr_open;
+	u16 nr_slabs;
+	u16 capacity;
+};
+
 struct fast_pool {
 	struct z88_pool pool;
 	struct z88_extents extents;
-	struct list_head open_slabs[CLASSES];
-	u16 nr_slabs[CLASSES];
+	struct size_class classes[CLASSES];
 };
 
 static struct fast_pool *to_fast(struct z88_pool *pool)
@@ -60,9 +70,9 @@ static struct fast_pool *to_fast(struct z88_pool *pool)
 	return container_of(pool, struct fast_pool, pool);
 }
 
-static u32 class_of(u32 size)
+static struct size_class *class_of(struct fast_pool *fast, u32 size)
 {
-	return (size - 1) / CLASS_STEP;
+	return &fast->classes[array_index_nospec((size - 1) / CLASS_STEP, CLASSES)];
 }
 
 static u32 slab_pages(const struct fast_pool *fast, const struct slab *slab)
@@ -78,119 +88,154 @@ static void note_slab(struct fast_pool *fast, const struct slab *slab, void *not
 		fast->pool.notes[slab->addr / Z88_PAGE_SIZE + i] = note;
 }
 
-static noinline void remove_slab(struct fast_pool *fast, struct slab *slab)
+static void free_slab(struct z88_pool *pool, const struct slab *slab)
 {
-	list_del(&slab->node);
-	fast->nr_slabs[class_of(slab->slot_size)]--;
+	z88_meta_free(pool, slab, struct_size(slab, slack, hweight64(slab->all)));
+}
+
+static void remove_slab(struct fast_pool *fast, struct slab *slab)
+{
+	struct size_class *class = slab->class;
+	struct slab *top = class->open[--class->nr_open];
+
+	class->open[slab->place] = top;
+	top->place = slab->place;
+	class->nr_slabs--;
 	note_slab(fast, slab, NULL);
 	z88_extent_free(&fast->pool, &fast->extents, slab->extent);
-	z88_meta_free(&fast->pool, slab, struct_size(slab, slack, hweight64(slab->all)));
+	free_slab(&fast->pool, slab);
 }
 
 /* Remove the empty slabs that were kept for reuse; say whether there were any. */
 static noinline bool trim(struct fast_pool *fast)
 {
+	const struct size_class *class;
 	bool trimmed = false;
-	u32 class;
 
-	for (class = 0; class < CLASSES; class++) {
-		struct list_head *slabs = &fast->open_slabs[class];
-
-		if (!list_empty(slabs) && !list_last_entry(slabs, struct slab, node)->used) {
-			remove_slab(fast, list_last_entry(slabs, struct slab, node));
+	for (class = fast->classes; class < fast->classes + CLASSES; class++) {
+		if (class->nr_open && !class->open[0]->used) {
+			remove_slab(fast, class->open[0]);
 			trimmed = true;
 		}
 	}
 	return trimmed;
 }
 
-/* Slabs start small, so that a rare size wastes little, and grow with their class. */
-static u32 wanted_pages(const struct fast_pool *fast, u32 slot_size)
+/* Only when the stack is empty, so there is nothing to copy. */
+static int grow_stack(struct z88_pool *pool, struct size_class *class)
 {
-	const u32 have = fast->nr_slabs[class_of(slot_size)];
-	const u32 slots = have < 4 ? 4U << have : MAX_SLOTS;
+	const u32 capacity = 2 * class->nr_slabs + 4;
+	struct slab **open;
+
+	if (class->nr_slabs + 1 < class->capacity)
+		return 0;
+	open = z88_meta_alloc(pool, capacity * sizeof(struct slab *));
+	if (!open)
+		return -ENOMEM;
+	z88_meta_free(pool, class->open, class->capacity * sizeof(struct slab *));
+	class->open = open;
+	class->capacity = capacity;
+	return 0;
+}
+
+/*
+ * Slabs start small, so that a rare size wastes little, and grow with their class.
+ * MAX_SLOTS of any size are whole pages, so no slab has room for more.
+ */
+static u32 wanted_pages(const struct size_class *class, u32 slot_size)
+{
+	const u32 slots = class->nr_slabs < 4 ? 4U << class->nr_slabs : MAX_SLOTS;
 
 	return min(MAX_SLAB_PAGES, DIV_ROUND_UP(slots * slot_size, Z88_PAGE_SIZE));
 }
 
-static noinline int add_slab(struct fast_pool *fast, u32 slot_size)
+static int add_slab(struct fast_pool *fast, u32 slot_size)
 {
-	u32 slots, pages = wanted_pages(fast, slot_size);
+	struct size_class *class = class_of(fast, slot_size);
+	u32 slots, pages = wanted_pages(class, slot_size);
 	struct slab *slab;
 	int extent;
 
+	if (grow_stack(&fast->pool, class))
+		return -ENOMEM;
 	while ((extent = z88_extent_alloc_pages(&fast->pool, &fast->extents, pages)) < 0) {
 		if (extent == -ENOMEM || (pages == 1 && !trim(fast)))
 			return extent;
 		pages = DIV_ROUND_UP(pages, 2);
 	}
-	slots = min(MAX_SLOTS, pages * Z88_PAGE_SIZE / slot_size);
+	slots = pages * Z88_PAGE_SIZE / slot_size;
 	slab = z88_meta_alloc(&fast->pool, struct_size(slab, slack, slots));
 	if (!slab) {
 		z88_extent_free(&fast->pool, &fast->extents, extent);
 		return -ENOMEM;
 	}
 
+	slab->class = class;
 	slab->all = U64_MAX >> (MAX_SLOTS - slots);
 	slab->addr = fast->extents.at[extent].start * Z88_UNIT;
 	slab->inverse = DIV_ROUND_UP(BIT(INVERSE_SHIFT), slot_size);
 	slab->slot_size = slot_size;
 	slab->extent = extent;
 	note_slab(fast, slab, slab);
-	list_add(&slab->node, &fast->open_slabs[class_of(slot_size)]);
-	fast->nr_slabs[class_of(slot_size)]++;
+	class->open[class->nr_open++] = slab;
+	class->nr_slabs++;
 	return 0;
 }
 
-static noinline int alloc_large(struct fast_pool *fast, struct z88_mal *req)
+static __always_inline struct z88_grant take_slot(struct fast_pool *fast, u32 size)
 {
-	const u32 units = DIV_ROUND_UP(req->size, Z88_UNIT);
-	struct z88_extent *extent;
+	struct size_class *class = class_of(fast, size);
+	struct slab *slab = class->open[class->nr_open - 1];
+	const u32 slot = __ffs64(slab->used + 1), slot_size = slab->slot_size;
+
+	/* Adding 1 carries up to the lowest free slot. */
+	slab->used |= slab->used + 1;
+	class->nr_open -= slab->used == slab->all;
+	slab->slack[slot] = slot_size - size;
+	return z88_grant(&fast->pool, slab->addr + slot * slot_size, size, slot_size);
+}
+
+static noinline struct z88_grant alloc_in_new_slab(struct fast_pool *fast, u32 size)
+{
+	const int err = add_slab(fast, round_up(size, CLASS_STEP));
+
+	return err ? z88_deny(err) : take_slot(fast, size);
+}
+
+static __always_inline struct z88_grant grant_extent(struct fast_pool *fast, size_t index, u32 size)
+{
+	struct z88_extent *extent = &fast->extents.at[index];
+	const u32 addr = extent->start * Z88_UNIT;
+
+	extent->requested = size;
+	fast->pool.notes[addr / Z88_PAGE_SIZE] = xa_mk_value(index);
+	return z88_grant(&fast->pool, addr, size, round_up(size, Z88_UNIT));
+}
+
+static noinline struct z88_grant alloc_large(struct fast_pool *fast, u32 size)
+{
 	int index;
 
-	while (unlikely((index = z88_extent_alloc(&fast->pool, &fast->extents, units)) < 0))
-		if (index == -ENOMEM || !trim(fast))
-			return index;
-
-	extent = &fast->extents.at[index];
-	extent->requested = req->size;
-	fast->pool.notes[extent->start / Z88_PAGE_UNITS] = xa_mk_value(index);
-	req->granted = units * Z88_UNIT;
-	z88_count_alloc(&fast->pool, req->size, req->granted);
-	return extent->start * Z88_UNIT;
+	do {
+		index = z88_extent_alloc(&fast->pool, &fast->extents, DIV_ROUND_UP(size, Z88_UNIT));
+		if (likely(index >= 0))
+			return grant_extent(fast, index, size);
+	} while (index != -ENOMEM && trim(fast));
+	return z88_deny(index);
 }
 
-static int fast_alloc(struct z88_pool *pool, struct z88_mal *req)
+static struct z88_grant fast_alloc(struct z88_pool *pool, u32 size, u32 flags)
 {
 	struct fast_pool *fast = to_fast(pool);
-	const u32 size = req->size, slot_size = round_up(size, CLASS_STEP);
-	struct list_head *slabs;
-	struct slab *slab;
-	u32 slot;
 
 	if (size > MAX_SMALL)
-		return alloc_large(fast, req);
-
-	slabs = &fast->open_slabs[class_of(size) % CLASSES];
-	if (unlikely(list_empty(slabs))) {
-		const int err = add_slab(fast, slot_size);
-
-		if (err)
-			return err;
-	}
-	slab = list_first_entry(slabs, struct slab, node);
-	slot = __ffs64(~slab->used);
-	slab->used |= BIT_ULL(slot);
-	if (slab->used == slab->all)
-		list_del(&slab->node);
-
-	slab->slack[slot] = slot_size - size;
-	req->granted = slot_size;
-	z88_count_alloc(pool, size, slot_size);
-	return (int)(slab->addr + slot * slot_size);
+		return alloc_large(fast, size);
+	if (unlikely(!class_of(fast, size)->nr_open))
+		return alloc_in_new_slab(fast, size);
+	return take_slot(fast, size);
 }
 
-static noinline int free_large(struct fast_pool *fast, u32 index, u32 addr, u32 size)
+static noinline int free_large(struct fast_pool *fast, u32 addr, u32 size, u32 index)
 {
 	const struct z88_extent *extent = &fast->extents.at[index];
 
@@ -208,7 +253,7 @@ static noinline int free_large(struct fast_pool *fast, u32 index, u32 addr, u32 
 /* Keep a class's only open slab, or one block could make and break it by turns. */
 static noinline int slab_emptied(struct fast_pool *fast, struct slab *slab)
 {
-	if (!list_is_singular(&fast->open_slabs[class_of(slab->slot_size)]))
+	if (slab->class->nr_open > 1)
 		remove_slab(fast, slab);
 	if (!fast->pool.allocations)
 		trim(fast);
@@ -219,35 +264,39 @@ static int fast_free(struct z88_pool *pool, u32 addr, u32 size)
 {
 	struct slab *slab = pool->notes[addr / Z88_PAGE_SIZE];
 	struct fast_pool *fast = to_fast(pool);
-	u32 offset, slot;
+	struct size_class *class;
+	u32 offset, slot, slot_size, height, full;
+	u64 used;
 
 	if (xa_is_value(slab))
-		return free_large(fast, xa_to_value(slab), addr, size);
+		return free_large(fast, addr, size, xa_to_value(slab));
 	if (unlikely(!slab))
 		return -EINVAL;
 
+	used = slab->used;
+	slot_size = slab->slot_size;
 	offset = addr - slab->addr;
 	slot = offset * slab->inverse >> INVERSE_SHIFT;
-	if (unlikely(slot * slab->slot_size != offset || slot >= MAX_SLOTS ||
-		     !(slab->used & BIT_ULL(slot)) ||
-		     (size && round_up(size, CLASS_STEP) != slab->slot_size)))
+	if (unlikely(slot * slot_size != offset || !(used >> slot & 1) ||
+		     (size && round_up(size, CLASS_STEP) != slot_size)))
 		return -EINVAL;
 
-	z88_count_free(pool, slab->slot_size - slab->slack[slot], slab->slot_size);
-	if (slab->used == slab->all)
-		list_add(&slab->node, &fast->open_slabs[class_of(slab->slot_size)]);
-	slab->used &= ~BIT_ULL(slot);
-	return likely(slab->used) ? 0 : slab_emptied(fast, slab);
+	class = slab->class;
+	full = used == slab->all;
+	height = class->nr_open;
+	class->open[height] = slab;
+	class->nr_open = height + full;
+	slab->place += (height - slab->place) & -full;
+
+	z88_count_free(pool, slot_size - slab->slack[slot], slot_size);
+	used &= ~BIT_ULL(slot);
+	slab->used = used;
+	return likely(used) ? 0 : slab_emptied(fast, slab);
 }
 
 static int fast_open(struct z88_pool *pool, const struct z88_mop *req)
 {
-	struct fast_pool *fast = to_fast(pool);
-	u32 class;
-
-	for (class = 0; class < CLASSES; class++)
-		INIT_LIST_HEAD(&fast->open_slabs[class]);
-	return z88_extents_init(pool, &fast->extents);
+	return z88_extents_init(pool, &to_fast(pool)->extents);
 }
 
 /* The first slab from *@page on, with *@page moved past it; or NULL. */
@@ -292,11 +341,14 @@ static void fast_holes(struct z88_pool *pool, struct z88_holes *holes)
 static void fast_close(struct z88_pool *pool)
 {
 	struct fast_pool *fast = to_fast(pool);
-	struct slab *slab;
+	const struct size_class *class;
+	const struct slab *slab;
 	u32 page = 0;
 
 	while ((slab = next_slab(fast, &page)))
-		z88_meta_free(pool, slab, struct_size(slab, slack, hweight64(slab->all)));
+		free_slab(pool, slab);
+	for (class = fast->classes; class < fast->classes + CLASSES; class++)
+		z88_meta_free(pool, class->open, class->capacity * sizeof(struct slab *));
 	z88_extents_release(pool, &fast->extents);
 }
 

@@ -41,7 +41,7 @@ static int grow(struct z88_pool *pool, struct z88_extents *heap, u32 capacity)
 /* Have two entries ready: one for an extent, one for the head of a new region. */
 static int reserve_entries(struct z88_pool *pool, struct z88_extents *heap)
 {
-	if (likely(heap->unused && heap->at[heap->unused].next))
+	if (heap->unused && heap->at[heap->unused].next)
 		return 0;
 	return grow(pool, heap, heap->capacity * 3 / 2);
 }
@@ -63,28 +63,28 @@ void z88_extents_release(struct z88_pool *pool, struct z88_extents *heap)
 	z88_meta_free(pool, heap->at, heap->capacity * sizeof(*heap->at));
 }
 
-static __always_inline void file_hole(struct z88_extents *heap, u32 index, u32 size)
+static __always_inline void file_hole(struct z88_extents *heap, size_t index, size_t size)
 {
-	struct z88_extent *at = heap->at;
-	const u32 next = at[size].next;
+	struct z88_extent *at = heap->at, *extent = &at[index], *head = &at[size];
+	const size_t next = head->next;
 
-	at[index].hole = size;
-	at[index].prev = size;
-	at[index].next = next;
+	head->next = index;
 	at[next].prev = index;
-	at[size].next = index;
+	extent->hole = size;
+	extent->prev = size;
+	extent->next = next;
 	heap->sizes[BIT_WORD(size)] |= BIT_MASK(size);
 }
 
 /* Returns the size of the hole. */
-static __always_inline u32 unfile_hole(struct z88_extents *heap, u32 index)
+static __always_inline size_t unfile_hole(struct z88_extents *heap, const struct z88_extent *extent)
 {
+	const size_t prev = extent->prev, next = extent->next, size = extent->hole;
 	struct z88_extent *at = heap->at;
-	const u32 prev = at[index].prev, next = at[index].next, size = at[index].hole;
 
 	at[prev].next = next;
 	at[next].prev = prev;
-	heap->sizes[BIT_WORD(size)] ^= (unsigned long)(prev == next) << size % BITS_PER_LONG;
+	heap->sizes[BIT_WORD(size)] &= ~((unsigned long)(prev == next) << size % BITS_PER_LONG);
 	return size;
 }
 
@@ -92,7 +92,7 @@ static __always_inline u32 unfile_hole(struct z88_extents *heap, u32 index)
  * Take a region of at least @pages and return its head. Regions grow with the
  * pool: a small one leaves room for others, a large one seldom meets them.
  */
-static noinline int add_region(struct z88_pool *pool, struct z88_extents *heap, u32 pages)
+static int add_region(struct z88_pool *pool, struct z88_extents *heap, u32 pages)
 {
 	const u32 least = max(pages, FIRST_REGION_PAGES);
 	u32 count = clamp_t(u32, pool->nr_pages, least, Z88_BANK_PAGES);
@@ -113,21 +113,27 @@ static noinline int add_region(struct z88_pool *pool, struct z88_extents *heap, 
 }
 
 /* Put an extent @gap units into the hole after @left. */
-static __always_inline int place(struct z88_extents *heap, u32 left, u32 gap, u32 units)
+static __always_inline int place(struct z88_extents *heap, size_t left, u32 gap, u32 units)
 {
-	struct z88_extent *at = heap->at;
-	const u32 index = get_entry(heap);
-	const u32 right = at[left].right;
-	const u32 hole = unfile_hole(heap, left);
+	const size_t index = get_entry(heap);
+	struct z88_extent *before = &heap->at[left], *extent = &heap->at[index];
+	const size_t hole = unfile_hole(heap, before), right = before->right;
 
-	at[index].start = at[left].start + at[left].length + gap;
-	at[index].length = units;
-	at[index].left = left;
-	at[index].right = right;
-	at[right].left = index;
-	at[left].right = index;
-	file_hole(heap, left, gap);
+	extent->start = before->start + before->length + gap;
+	extent->length = units;
+	extent->left = left;
+	extent->right = right;
+	before->right = index;
+	heap->at[right].left = index;
 	file_hole(heap, index, hole - gap - units);
+	if (gap) {
+		file_hole(heap, left, gap);
+	} else {
+		/* Nobody looks for holes of 0, so a list of its own will do. */
+		before->hole = 0;
+		before->prev = left;
+		before->next = left;
+	}
 	return (int)index;
 }
 
@@ -139,14 +145,23 @@ static __always_inline u32 best_fit(const struct z88_extents *heap, u32 units)
 	return size < Z88_HOLE_SIZES ? heap->at[size].next : 0;
 }
 
-int z88_extent_alloc(struct z88_pool *pool, struct z88_extents *heap, u32 units)
+static noinline int alloc_with_more_room(struct z88_pool *pool, struct z88_extents *heap, u32 units)
 {
 	int left = reserve_entries(pool, heap);
 
-	if (likely(!left))
+	if (!left)
 		left = (int)best_fit(heap, units) ?:
 		       add_region(pool, heap, DIV_ROUND_UP(units, Z88_PAGE_UNITS));
-	return likely(left > 0) ? place(heap, left, 0, units) : left;
+	return left < 0 ? left : place(heap, left, 0, units);
+}
+
+int z88_extent_alloc(struct z88_pool *pool, struct z88_extents *heap, u32 units)
+{
+	const u32 left = best_fit(heap, units);
+
+	if (unlikely(!left || !heap->unused))
+		return alloc_with_more_room(pool, heap, units);
+	return place(heap, left, 0, units);
 }
 
 /* The same for whole pages. With 3 units to spare any hole will do; with fewer, some. */
@@ -172,20 +187,21 @@ int z88_extent_alloc_pages(struct z88_pool *pool, struct z88_extents *heap, u32 
 
 void z88_extent_free(struct z88_pool *pool, struct z88_extents *heap, u32 index)
 {
-	struct z88_extent *at = heap->at;
-	const u32 left = at[index].left, right = at[index].right;
-	u32 hole = at[index].length;
+	const struct z88_extent *extent = &heap->at[index];
+	const size_t left = extent->left, right = extent->right;
+	struct z88_extent *before = &heap->at[left];
+	size_t hole = extent->length;
 
-	hole += unfile_hole(heap, index);
-	hole += unfile_hole(heap, left);
+	hole += unfile_hole(heap, extent);
+	hole += unfile_hole(heap, before);
 	put_entry(heap, index);
 	if (unlikely(left == right)) {
 		put_entry(heap, left);
-		z88_pool_give(pool, at[left].start / Z88_PAGE_UNITS, hole / Z88_PAGE_UNITS);
+		z88_pool_give(pool, before->start / Z88_PAGE_UNITS, hole / Z88_PAGE_UNITS);
 		return;
 	}
-	at[left].right = right;
-	at[right].left = left;
+	before->right = right;
+	heap->at[right].left = left;
 	file_hole(heap, left, hole);
 }
 

@@ -12,53 +12,65 @@ static u32 groups_for(u32 granules)
 
 size_t z88_first_fit_storage(u32 granules)
 {
-	return 2 * sizeof(long) * BITS_TO_LONGS(granules) +
+	return 2 * sizeof(u64) * Z88_PIECES_WORDS(granules) +
 	       2 * sizeof(u16) * groups_for(granules) + DIV_ROUND_UP(granules, 2);
 }
 
 /* Make one hole of @granules, in zeroed @storage of z88_first_fit_storage() bytes. */
-void z88_first_fit_init(struct z88_first_fit *heap, u32 granules, void *storage)
+void z88_first_fit_init(struct z88_first_fit *heap, u32 granules, u64 *storage)
 {
 	heap->groups = groups_for(granules);
 	heap->map.size = granules;
 	heap->map.edges = storage;
-	heap->map.holes = heap->map.edges + BITS_TO_LONGS(granules);
-	heap->longest = (u16 *)(heap->map.holes + BITS_TO_LONGS(granules));
+	heap->map.holes = heap->map.edges + Z88_PIECES_WORDS(granules);
+	heap->longest = (u16 *)(heap->map.holes + Z88_PIECES_WORDS(granules));
 	heap->tags = (u8 *)(heap->longest + 2UL * heap->groups);
 
-	__set_bit(0, heap->map.edges);
-	__set_bit(0, heap->map.holes);
+	z88_pieces_init(&heap->map);
 	z88_tree_set(heap->longest, heap->groups, 0, granules);
 }
 
-static u32 group_end(const struct z88_first_fit *heap, u32 group)
+/* Where holes start in @group, as a mask. */
+static u64 holes_in(const struct z88_first_fit *heap, u32 group)
 {
-	return min((group + 1) * GROUP, heap->map.size);
+	const u64 end_mark = (u64)(group == heap->map.size / GROUP) << heap->map.size % GROUP;
+
+	return z88_bitset_word(heap->map.holes, group) & ~end_mark;
 }
 
-static void measure_group(struct z88_first_fit *heap, u32 group)
+static struct z88_span lowest_hole(const struct z88_first_fit *heap, u32 group, u64 holes)
 {
-	struct z88_span hole = { .end = group * GROUP };
-	u32 longest = 0;
+	return z88_piece_from(&heap->map, group * GROUP + __ffs64(holes));
+}
 
-	while (z88_next_hole(&heap->map, &hole, group_end(heap, group)))
-		longest = max(longest, z88_span_size(hole));
+/* A hole of @size has gone from @group, or shrunk. */
+static void forget_hole(struct z88_first_fit *heap, u32 group, u32 size)
+{
+	u32 longest = 0;
+	u64 holes;
+
+	if (size < z88_tree_get(heap->longest, heap->groups, group))
+		return;
+	for (holes = holes_in(heap, group); holes; holes &= holes - 1)
+		longest = max(longest, z88_span_size(lowest_hole(heap, group, holes)));
 	z88_tree_set(heap->longest, heap->groups, group, longest);
 }
 
 static void note_hole(struct z88_first_fit *heap, struct z88_span hole)
 {
-	if (z88_span_size(hole) > z88_tree_get(heap->longest, heap->groups, hole.start / GROUP))
-		z88_tree_set(heap->longest, heap->groups, hole.start / GROUP, z88_span_size(hole));
+	z88_tree_raise(heap->longest, heap->groups, hole.start / GROUP, z88_span_size(hole));
 }
 
 /* The first or @last hole of at least @granules. There must be one. */
 struct z88_span z88_first_fit_find(const struct z88_first_fit *heap, u32 granules, bool last)
 {
 	const u32 group = z88_tree_find(heap->longest, heap->groups, granules, last);
-	struct z88_span hole = { .end = group * GROUP }, found = {};
+	struct z88_span found = {};
+	u64 holes;
 
-	while (z88_next_hole(&heap->map, &hole, group_end(heap, group))) {
+	for (holes = holes_in(heap, group); holes; holes &= holes - 1) {
+		const struct z88_span hole = lowest_hole(heap, group, holes);
+
 		if (z88_span_size(hole) < granules)
 			continue;
 		found = hole;
@@ -76,8 +88,8 @@ void z88_first_fit_cut(struct z88_first_fit *heap, struct z88_span hole, struct 
 
 	*tags = (*tags & ~(0xf << shift)) | tag << shift;
 	z88_pieces_cut(&heap->map, hole, cut);
-	measure_group(heap, hole.start / GROUP);
-	if (cut.end < hole.end)
+	forget_hole(heap, hole.start / GROUP, z88_span_size(hole));
+	if (cut.end / GROUP != hole.start / GROUP && cut.end < hole.end)
 		note_hole(heap, (struct z88_span) { cut.end, hole.end });
 }
 
@@ -88,7 +100,7 @@ struct z88_span z88_first_fit_free(struct z88_first_fit *heap, struct z88_span s
 
 	note_hole(heap, hole);
 	if (hole.end > span.end && span.end / GROUP != hole.start / GROUP)
-		measure_group(heap, span.end / GROUP);
+		forget_hole(heap, span.end / GROUP, hole.end - span.end);
 	return hole;
 }
 

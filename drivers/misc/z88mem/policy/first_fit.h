@@ -44,7 +44,7 @@ static inline u32 z88_first_fit_longest(const struct z88_first_fit *heap)
 }
 
 size_t z88_first_fit_storage(u32 granules);
-void z88_first_fit_init(struct z88_first_fit *heap, u32 granules, void *storage);
+void z88_first_fit_init(struct z88_first_fit *heap, u32 granules, u64 *storage);
 struct z88_span z88_first_fit_find(const struct z88_first_fit *heap, u32 granules, bool last);
 void z88_first_fit_cut(struct z88_first_fit *heap, struct z88_span hole, struct z88_span cut,
 		       u32 tag);

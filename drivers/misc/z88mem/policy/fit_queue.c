@@ -65,7 +65,7 @@ void z88_fit_queue_remove(struct z88_fit_queue *queue, const struct z88_fit_entr
 void z88_fit_queue_rekey(struct z88_fit_queue *queue, const struct z88_fit_entry *entry, u32 key)
 {
 	u16 *keys = queue->keys;
-	u32 node;
+	size_t node;
 
 	for (node = queue->places + entry->place; node && keys[node] != key; node /= 2) {
 		keys[node] = key;
@@ -73,14 +73,38 @@ void z88_fit_queue_rekey(struct z88_fit_queue *queue, const struct z88_fit_entry
 	}
 }
 
-/* z88_fit_queue_fits() must hold. */
-struct z88_fit_entry *z88_fit_queue_find(const struct z88_fit_queue *queue, u32 size, bool newest)
+/*
+ * @entry has a new @hole. Any that it swallowed were at least 2 smaller, so what
+ * the keys say of those does not survive joining it.
+ */
+void z88_fit_queue_raise(struct z88_fit_queue *queue, const struct z88_fit_entry *entry, u32 hole)
 {
-	u32 node = 1;
+	u16 *keys = queue->keys;
+	size_t node;
+
+	for (node = queue->places + entry->place; node && keys[node] < z88_fit_key(hole + 2);
+	     node /= 2)
+		keys[node] = z88_fit_join(keys[node], z88_fit_key(hole));
+}
+
+static __always_inline struct z88_fit_entry *find(const struct z88_fit_queue *queue, u32 size,
+						  bool newest)
+{
+	size_t node = 1;
 
 	while (node < queue->places) {
 		node = 2 * node + newest;
 		node ^= !z88_fits(queue->keys[node], size);
 	}
 	return queue->entries[node - queue->places];
+}
+
+struct z88_fit_entry *z88_fit_queue_oldest(const struct z88_fit_queue *queue, u32 size)
+{
+	return find(queue, size, false);
+}
+
+struct z88_fit_entry *z88_fit_queue_newest(const struct z88_fit_queue *queue, u32 size)
+{
+	return find(queue, size, true);
 }

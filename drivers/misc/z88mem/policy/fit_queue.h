@@ -67,6 +67,10 @@ void z88_fit_queue_release(struct z88_pool *pool, struct z88_fit_queue *queue);
 void z88_fit_queue_add(struct z88_fit_queue *queue, struct z88_fit_entry *entry);
 void z88_fit_queue_remove(struct z88_fit_queue *queue, const struct z88_fit_entry *entry);
 void z88_fit_queue_rekey(struct z88_fit_queue *queue, const struct z88_fit_entry *entry, u32 key);
-struct z88_fit_entry *z88_fit_queue_find(const struct z88_fit_queue *queue, u32 size, bool newest);
+void z88_fit_queue_raise(struct z88_fit_queue *queue, const struct z88_fit_entry *entry, u32 hole);
+
+/* z88_fit_queue_fits() must hold. */
+struct z88_fit_entry *z88_fit_queue_oldest(const struct z88_fit_queue *queue, u32 size);
+struct z88_fit_entry *z88_fit_queue_newest(const struct z88_fit_queue *queue, u32 size);
 
 #endif

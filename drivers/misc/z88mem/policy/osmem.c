@@ -152,20 +152,18 @@ static int alloc_md(struct z88_osmem_pool *os, u32 requested)
 	return (int)md_addr(os, block, place);
 }
 
-static int osmem_alloc(struct z88_pool *pool, struct z88_mal *req)
+static struct z88_grant osmem_alloc(struct z88_pool *pool, u32 size, u32 flags)
 {
 	struct z88_osmem_pool *os = z88_to_osmem(pool);
 	int addr;
 
-	if (req->size > os->max_size)
-		return -ERANGE;
-	addr = is_md(os, req->size) ? alloc_md(os, req->size) : alloc_block(os, req->size);
+	if (size > os->max_size)
+		return z88_deny(-ERANGE);
+	addr = is_md(os, size) ? alloc_md(os, size) : alloc_block(os, size);
 	if (addr < 0)
-		return addr;
-	req->granted = granted_size(os, req->size);
-	z88_pool_zero(pool, addr, req->granted);
-	z88_count_alloc(pool, req->size, req->granted);
-	return addr;
+		return z88_deny(addr);
+	z88_pool_zero(pool, addr, granted_size(os, size));
+	return z88_grant(pool, addr, size, granted_size(os, size));
 }
 
 static int free_md(struct z88_osmem_pool *os, struct z88_osmem_block *block, u32 addr)

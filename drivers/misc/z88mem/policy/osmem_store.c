@@ -13,24 +13,34 @@ static size_t meta_size(const struct z88_osmem_pool *os, u32 size)
 	return struct_size(store, blocks, z88_osmem_cells(os, size));
 }
 
+static u32 store_pages(const struct z88_osmem_store *store)
+{
+	return DIV_ROUND_UP(store->size, Z88_PAGE_SIZE);
+}
+
+static void note_store(struct z88_osmem_pool *os, const struct z88_osmem_store *store, void *note)
+{
+	u32 i;
+
+	for (i = 0; i < store_pages(store); i++)
+		os->pool.notes[store->addr / Z88_PAGE_SIZE + i] = note;
+}
+
 static int add_store(struct z88_osmem_pool *os, struct list_head *stores, u32 size)
 {
 	struct z88_osmem_store *store = z88_meta_alloc(&os->pool, meta_size(os, size));
-	const u32 count = DIV_ROUND_UP(size, Z88_PAGE_SIZE);
 	int page;
-	u32 i;
 
 	if (!store)
 		return -ENOMEM;
-	page = z88_pool_take_run(&os->pool, count);
+	store->size = size;
+	page = z88_pool_take_run(&os->pool, store_pages(store));
 	if (page < 0) {
 		z88_meta_free(&os->pool, store, meta_size(os, size));
 		return page;
 	}
 	store->addr = page * Z88_PAGE_SIZE;
-	store->size = size;
-	for (i = 0; i < count; i++)
-		os->pool.notes[page + i] = store;
+	note_store(os, store, store);
 	list_add_tail(&store->node, stores);
 	return 0;
 }
@@ -40,8 +50,8 @@ static void remove_stores(struct z88_osmem_pool *os, struct list_head *stores)
 	struct z88_osmem_store *store, *next;
 
 	list_for_each_entry_safe(store, next, stores, node) {
-		z88_pool_give(&os->pool, store->addr / Z88_PAGE_SIZE,
-			      DIV_ROUND_UP(store->size, Z88_PAGE_SIZE));
+		note_store(os, store, NULL);
+		z88_pool_give(&os->pool, store->addr / Z88_PAGE_SIZE, store_pages(store));
 		z88_meta_free(&os->pool, store, meta_size(os, store->size));
 	}
 	INIT_LIST_HEAD(stores);

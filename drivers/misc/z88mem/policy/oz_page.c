@@ -6,7 +6,7 @@
 #include "oz.h"
 
 /* The bank for a new page, or for a block of @count. A @card overrides the pool's slots. */
-static int find_bank(struct z88_oz_pool *oz, u32 count, u32 card)
+static __always_inline int find_bank(struct z88_oz_pool *oz, u32 count, u32 card)
 {
 	const u32 slots = card ? BIT(card) : oz->slots;
 	struct z88_arena *arena = oz->pool.arena;
@@ -24,7 +24,7 @@ static int find_bank(struct z88_oz_pool *oz, u32 count, u32 card)
 }
 
 /* Take a page or a block; return its first page. */
-int z88_oz_take_pages(struct z88_oz_pool *oz, u32 count, u32 card)
+static __always_inline int take_pages(struct z88_oz_pool *oz, u32 count, u32 card)
 {
 	struct z88_arena *arena = oz->pool.arena;
 	int bank, page;
@@ -41,31 +41,36 @@ int z88_oz_take_pages(struct z88_oz_pool *oz, u32 count, u32 card)
 	return page;
 }
 
+/* On its own, so that the common case has all that is about runs compiled away. */
+int z88_oz_take_page(struct z88_oz_pool *oz, u32 card)
+{
+	return take_pages(oz, 1, card);
+}
+
 static u32 pages_for(u32 size)
 {
 	return DIV_ROUND_UP(size, Z88_PAGE_SIZE);
 }
 
-/* A block's note is the size that was asked for. Returns its addr. */
-static int add_block(struct z88_pool *pool, u32 page, u32 size)
+/* A block's note is the size that was asked for. */
+static struct z88_grant add_block(struct z88_pool *pool, u32 page, u32 size)
 {
 	pool->notes[page] = xa_mk_value(size);
-	z88_count_alloc(pool, size, pages_for(size) * Z88_PAGE_SIZE);
-	return (int)(page * Z88_PAGE_SIZE);
+	return z88_grant(pool, page * Z88_PAGE_SIZE, size, pages_for(size) * Z88_PAGE_SIZE);
 }
 
-int z88_oz_alloc_block(struct z88_oz_pool *oz, struct z88_mal *req)
+struct z88_grant z88_oz_alloc_block(struct z88_oz_pool *oz, u32 size, u32 card)
 {
-	const u32 count = pages_for(req->size);
+	const u32 count = pages_for(size);
 	int page;
 
-	if (count > (oz->pool.flags & Z88_MM_MUL ? z88_view_pages(oz->view) : 1))
-		return -ERANGE;
-	page = z88_oz_take_pages(oz, count, req->slot);
-	if (page < 0)
-		return page;
-	req->granted = count * Z88_PAGE_SIZE;
-	return add_block(&oz->pool, page, req->size);
+	if (count == 1)
+		page = z88_oz_take_page(oz, card);
+	else if (oz->pool.flags & Z88_MM_MUL && count <= z88_view_pages(oz->view))
+		page = take_pages(oz, count, card);
+	else
+		page = -ERANGE;
+	return page < 0 ? z88_deny(page) : add_block(&oz->pool, page, size);
 }
 
 static u32 block_start(const struct z88_pool *pool, u32 page)
@@ -81,11 +86,12 @@ static u32 block_end(const struct z88_pool *pool, u32 start)
 }
 
 /* Free pages @from up to @to of the block at @start. What is left are blocks of their own. */
-static void carve_block(struct z88_pool *pool, u32 start, u32 from, u32 to)
+static __always_inline void carve_block(struct z88_pool *pool, u32 start, u32 from, u32 to)
 {
 	const u32 end = block_end(pool, start);
 
 	z88_count_free(pool, xa_to_value(pool->notes[start]), (end - start) * Z88_PAGE_SIZE);
+	pool->notes[start] = NULL;
 	if (start < from)
 		add_block(pool, start, (from - start) * Z88_PAGE_SIZE);
 	if (to < end)
@@ -137,7 +143,7 @@ int z88_oz_axm(struct z88_pool *pool, const struct z88_pages *req)
 					page / Z88_BANK_PAGES)))
 		err = z88_pool_take_locked(pool, page, req->count);
 	mutex_unlock(&pool->arena->lock);
-	return err ?: add_block(pool, page, req->count * Z88_PAGE_SIZE);
+	return err ?: add_block(pool, page, req->count * Z88_PAGE_SIZE).addr;
 }
 
 /* Unlike OS_Mfr, this may run across several allocations. */

@@ -16,7 +16,7 @@ struct puddle {
 	u32 addr;
 	struct puddle *next_in_page;
 	struct z88_first_fit fit;
-	unsigned long storage[];
+	u64 storage[];
 };
 
 struct puddle_pool {
@@ -115,7 +115,7 @@ static int alloc_in_puddle(struct puddle_pool *pp, u32 size, u32 tag)
 	struct puddle *puddle;
 
 	if (z88_fit_queue_fits(&pp->puddles, size))
-		puddle = to_puddle(z88_fit_queue_find(&pp->puddles, size, false));
+		puddle = to_puddle(z88_fit_queue_oldest(&pp->puddles, size));
 	else
 		puddle = add_puddle(pp);
 	if (IS_ERR(puddle))
@@ -128,23 +128,21 @@ static int alloc_in_puddle(struct puddle_pool *pp, u32 size, u32 tag)
 	return (int)(puddle->addr + hole.start * Z88_GRANULE);
 }
 
-static int puddle_alloc(struct z88_pool *pool, struct z88_mal *req)
+static struct z88_grant puddle_alloc(struct z88_pool *pool, u32 requested, u32 flags)
 {
 	struct puddle_pool *pp = to_puddles(pool);
-	const u32 size = round_up(req->size, Z88_GRANULE);
+	const u32 size = round_up(requested, Z88_GRANULE);
 	int addr;
 
-	if (req->size <= pp->threshold)
-		addr = alloc_in_puddle(pp, size, size - req->size);
+	if (requested <= pp->threshold)
+		addr = alloc_in_puddle(pp, size, size - requested);
 	else
-		addr = z88_heap_alloc(&pp->heap, size, pool->flags, size - req->size);
+		addr = z88_heap_alloc(&pp->heap, size, pool->flags, size - requested);
 	if (addr < 0)
-		return addr;
+		return z88_deny(addr);
 	if (pool->flags & Z88_MEMF_CLEAR)
 		z88_pool_zero(pool, addr, size);
-	req->granted = size;
-	z88_count_alloc(pool, req->size, size);
-	return addr;
+	return z88_grant(pool, addr, requested, size);
 }
 
 /* Returns whether that left the puddle empty, and so removed it. */
@@ -200,7 +198,7 @@ static void puddle_holes(struct z88_pool *pool, struct z88_holes *holes)
 		if (!puddles->entries[place])
 			continue;
 		map = &to_puddle(puddles->entries[place])->fit.map;
-		while (z88_next_hole(map, &hole, map->size))
+		while (z88_next_hole(map, &hole))
 			z88_count_hole(holes, z88_span_size(hole) * Z88_GRANULE,
 				       z88_span_size(hole) * Z88_GRANULE);
 		cond_resched();
