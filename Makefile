@@ -3,6 +3,7 @@
 
 VERSION := 1.0.0
 KDIR ?= /lib/modules/$(shell uname -r)/build
+PYTHON ?= /usr/bin/python3
 B := build
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory
@@ -15,7 +16,7 @@ Q := @
 say = $(if $(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-7s %s\n' $(1) $@)
 endif
 
-.PHONY: all help clean demo modules modules_install
+.PHONY: all help clean demo bench docs modules modules_install
 
 all: tools
 ifeq ($(wildcard $(KDIR)/Makefile),)
@@ -34,6 +35,18 @@ modules:
 
 modules_install: modules
 	$(Q)tools/vm/kbuild $(KDIR) $(B)/module modules_install
+
+$(B)/empty_ioctl: $(B)/obj/tools/bench/empty_ioctl.o
+	$(call link,$(CC) $(LDFLAGS))
+
+bench:
+	$(Q)tools/vm/need tools vm bench
+	$(Q)$(MAKE) -s $(JOBS) tools $(B)/empty_ioctl
+	$(Q)tools/bench/run
+
+docs:
+	$(Q)tools/vm/need docs
+	$(Q)$(PYTHON) -m sphinx -q -W -n -E -D version=$(VERSION) -d $(B)/doctrees Documentation $(B)/html
 
 demo:
 	$(Q)tools/demo

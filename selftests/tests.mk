@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# The tests. selftests/README.rst says what is where.
+# The tests. Documentation/source-tour.rst says what is where.
 
 FUZZ_SECONDS ?= 600
 SANITIZE := -O1 -g -fsanitize=address -fsanitize=undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
@@ -37,11 +37,71 @@ $(eval $(call suite,guest,$(CC) -O2 -static,portable device,$(ON_DEVICE)))
 $(eval $(call suite,guest32,$(CC) -O2 -static -m32,portable device,$(ON_DEVICE)))
 $(eval $(call suite,debug,$(CC) -O2 -static,faults debug,$(ON_DEVICE)))
 
-$(B)/asan/z88ctl: $(call objects,asan,$(CTL_SRC) $(LIB_SRC) selftests/support/on_embedded.c \
-		selftests/support/invariants.c) $(B)/z88record.so
+SANITIZED_CTL := $(CTL_SRC) $(LIB_SRC) $(addprefix selftests/support/,on_embedded.c invariants.c)
+$(B)/asan/z88ctl: $(call objects,asan,$(SANITIZED_CTL)) $(B)/z88record.so
 	$(call link,$(CC) $(SANITIZE),$(CTL_LIBS))
 	$(Q)ln -sf ../z88record.so $(@D)
 
-.PHONY: test test-debug test-package lint fuzz coverage bench docs
-.PHONY: asan-tests gcov-tests guest-tests guest32-tests debug-tests
-$(foreach name,asan gcov guest guest32 debug,$(eval $(name)-tests: $($(name)-tests)))
+# The manual's C examples, exactly as printed.
+$(B)/readme-client.c: README.md
+$(B)/tutorial-client.c: Documentation/tutorial.rst
+$(B)/%-client.c:
+	$(Q)selftests/cli/blocks c $^ >$@
+$(B)/guest/bin/%-client: $(B)/%-client.c $(B)/libz88mem.a
+	$(call link,$(CC) -static -Wall -Werror -Iinclude/uapi -Itools/lib $<)
+
+FUZZ := clang $(SANITIZE) -DCONFIG_FAULT_INJECTION -fsanitize=fuzzer
+FUZZ_TARGETS := core script mtrace rep valgrind
+$(eval $(call flavour,fuzz,$(FUZZ)-no-link))
+$(B)/fuzz/selftests/%.o: PART_FLAGS = $(TEST_FLAGS) $(CTL_FLAGS)
+$(SEES_CORE:%=$(B)/fuzz/%.o): CORE_TOO = $(CORE_FLAGS)
+FUZZ_CTL := $(call objects,fuzz,$(filter-out %/main.c,$(SANITIZED_CTL)))
+
+$(B)/fuzz/bin/core: $(call objects,fuzz,selftests/fuzz/core_fuzz.c $(ON_EMBEDDED))
+$(B)/fuzz/bin/script: $(B)/fuzz/selftests/fuzz/script_fuzz.o $(FUZZ_CTL)
+$(addprefix $(B)/fuzz/bin/,mtrace rep valgrind): $(B)/fuzz/selftests/fuzz/trace_fuzz.o $(FUZZ_CTL)
+$(FUZZ_TARGETS:%=$(B)/fuzz/bin/%):
+	$(call link,$(FUZZ),$(CTL_LIBS))
+
+.PHONY: test test-debug test-package lint fuzz coverage
+.PHONY: asan-tests gcov-tests guest-tests debug-tests $(FUZZ_TARGETS:%=fuzz-%)
+asan-tests: $(asan-tests) $(B)/asan/z88ctl
+gcov-tests: $(gcov-tests)
+guest-tests: tools $(guest-tests) $(guest32-tests) $(B)/guest/bin/readme-client \
+	$(B)/guest/bin/tutorial-client
+debug-tests: guest-tests $(debug-tests)
+
+$(FUZZ_TARGETS:%=fuzz-%): fuzz-%: $(B)/fuzz/bin/%
+	$(Q)selftests/fuzz/run $(FUZZ_SECONDS) $*
+
+# Each installs what it needs first, and builds in a make that then finds it.
+test:
+	$(Q)tools/vm/need tools vm test
+	$(Q)$(MAKE) -s $(JOBS) asan-tests guest-tests
+	$(Q)selftests/run 6.1 6.12 userspace vm
+
+test-debug:
+	$(Q)tools/vm/need tools vm test
+	$(Q)$(MAKE) -s $(JOBS) debug-tests
+	$(Q)selftests/run debug
+
+test-package:
+	$(Q)tools/vm/need tools vm deb
+	$(Q)selftests/run package
+
+fuzz:
+	$(Q)tools/vm/need tools fuzz
+	$(Q)$(MAKE) -s $(JOBS) $(FUZZ_TARGETS:%=fuzz-%)
+
+coverage:
+	$(Q)tools/vm/need tools vm
+	$(Q)$(MAKE) -s $(JOBS) gcov-tests
+	$(Q)selftests/coverage
+
+lint:
+	$(Q)tools/vm/need tools vm lint docs
+	$(Q)$(MAKE) -s run-lint
+
+.PHONY: run-lint
+run-lint: docs $(B)/kernel-source
+	$(Q)selftests/lint "$(subst ",\",$(BASE_FLAGS)) $(CTL_FLAGS) $(TEST_FLAGS)" "-Itools/shim -I$(DRIVER)"

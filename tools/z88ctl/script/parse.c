@@ -123,7 +123,7 @@ static int parse_statement(struct script *script, struct statement *st, const st
 
 	if (!words->count)
 		return complain(&st->place, "nothing follows '%s ='", words->name);
-	st->verb = find_verb(script, words->at[0].text);
+	st->verb = words->at[0].quoted ? NULL : find_verb(script, words->at[0].text);
 	if (!st->verb)
 		return complain(&st->place, "unknown %s '%.40s'; see 'z88ctl help%s'",
 				script->file ? "statement" : "command", words->at[0].text,

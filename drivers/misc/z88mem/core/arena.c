@@ -110,12 +110,26 @@ void z88_arena_default_swap(struct z88_arena *arena)
 		z88_arena_mark(arena, &swap[i]);
 }
 
+void z88_arena_mark_dirty(struct z88_arena *arena, u32 page)
+{
+	u64 *dirty = &arena->dirty[page / Z88_BANK_PAGES];
+
+	if (READ_ONCE(*dirty) & z88_page_mask(page, 1))
+		return;
+	mutex_lock(&arena->lock);
+	WRITE_ONCE(*dirty, *dirty | z88_page_mask(page, 1));
+	mutex_unlock(&arena->lock);
+}
+
 /* Writes through a mapping go unseen, so every page stays dirty while one lives. */
 void z88_arena_add_mapper(struct z88_arena *arena)
 {
+	u32 bank;
+
 	mutex_lock(&arena->lock);
 	arena->mappers++;
-	memset(arena->dirty, 0xff, sizeof(arena->dirty));
+	for (bank = 0; bank < Z88_BANKS; bank++)
+		WRITE_ONCE(arena->dirty[bank], U64_MAX);
 	mutex_unlock(&arena->lock);
 }
 
@@ -132,7 +146,7 @@ void z88_arena_scrub(struct z88_arena *arena, u32 bank, u64 pages)
 	u64 stale = arena->dirty[bank] & pages;
 
 	if (!arena->mappers)
-		arena->dirty[bank] &= ~pages;
+		WRITE_ONCE(arena->dirty[bank], arena->dirty[bank] & ~pages);
 	while (stale) {
 		const size_t first = (size_t)bank * Z88_BANK_PAGES + __ffs64(stale);
 		const size_t run = z88_pop_run(&stale);

@@ -46,7 +46,7 @@ struct z88_bank_index {
  * @nr_taken: pages that pools hold
  * @peak_taken: the most they ever held
  * @free: pages that can be taken
- * @dirty: pages that may have been written
+ * @dirty: pages that may have been written; a page's holder may read it unlocked
  * @swap: swap pages; fixed once the arena has had a pool
  * @reserved: reserved pages; likewise
  * @usable_banks: for each slot, the banks with a free page [0], not swap [1]
@@ -92,6 +92,7 @@ void z88_arena_destroy(struct z88_arena *arena);
 bool z88_arena_has_bank(const struct z88_arena *arena, u32 bank);
 int z88_arena_mark(struct z88_arena *arena, const struct z88_mark *mark);
 void z88_arena_default_swap(struct z88_arena *arena);
+void z88_arena_mark_dirty(struct z88_arena *arena, u32 page);
 void z88_arena_add_mapper(struct z88_arena *arena);
 void z88_arena_drop_mapper(struct z88_arena *arena);
 

@@ -48,14 +48,12 @@ static int transfer_locked(struct z88_client *client, bool logical, u32 start, u
 		const u32 addr = resolve(client, logical, at);
 		const u32 length = min(end, next_page(at)) - at;
 
-		if (!write) {
+		if (write) {
+			z88_arena_mark_dirty(arena, addr / Z88_PAGE_SIZE);
+			memcpy(arena->memory + addr, buffer + (at - start), length);
+		} else {
 			memcpy(buffer + (at - start), arena->memory + addr, length);
-			continue;
 		}
-		mutex_lock(&arena->lock);
-		arena->dirty[addr / Z88_BANK_SIZE] |= z88_page_mask(addr / Z88_PAGE_SIZE, 1);
-		mutex_unlock(&arena->lock);
-		memcpy(arena->memory + addr, buffer + (at - start), length);
 	}
 	return 0;
 }

@@ -92,10 +92,8 @@ static __always_inline struct z88_fit_entry *find(const struct z88_fit_queue *qu
 {
 	size_t node = 1;
 
-	while (node < queue->places) {
-		node = 2 * node + newest;
-		node ^= !z88_fits(queue->keys[node], size);
-	}
+	while (node < queue->places)
+		node = 2 * node + (z88_fits(queue->keys[2 * node + newest], size) == newest);
 	return queue->entries[node - queue->places];
 }
 

@@ -48,7 +48,8 @@ static inline u32 z88_fit_join(u32 a, u32 b)
 
 static inline bool z88_fits(u32 key, u32 size)
 {
-	return (key >= z88_fit_key(size)) & (key != z88_fit_key(size + 1));
+	/* Too small is negative, and just 1 larger is 2, which the xor makes 0. */
+	return (int)((key - z88_fit_key(size)) ^ 2) > 0;
 }
 
 static inline u32 z88_fit_queue_key(const struct z88_fit_queue *queue,

@@ -1,0 +1,150 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# z88ctl on whichever backend "auto" finds: embedded on the host, the device in the guest.
+# shellcheck shell=dash disable=SC2016
+. selftests/cli/tap.sh
+
+backend=embedded
+[ ! -e /dev/z88mem ] || backend=device
+
+script() {
+	local expected="$1"
+
+	shift
+	printf '%s\n' "$@" >s.z88
+	status "$expected" z88ctl --backend $backend run s.z88
+}
+
+test_all_19522_results_of_the_rom_match() {
+	status 0 z88ctl run --summary "$top"/selftests/oz-rom/*.z88
+	same "$out" ""
+	has "$err" "19522 expectations held on the $backend backend"
+}
+
+test_a_wrong_address_in_a_recording_is_noticed() {
+	sed '1000,$s/=> 7F:/=> 7E:/' "$top/selftests/oz-rom/chunks.z88" >wrong.z88
+	status 1 z88ctl run wrong.z88
+	has "$err" "mal: expected 7E:"
+}
+
+test_the_experiments_hold() {
+	status 0 z88ctl run "$top"/Documentation/experiments/*.z88
+	has "$out" "MM_MUL: the file system is in 116 runs"
+	has "$out" "MM_EXC: the file system is in 10 runs"
+}
+
+test_results_print_unless_expected() {
+	script 0 'machine 512K 1M 1M 1M' 'p = mop S1,MUL => ok' 'x = mal p 10' 'mal p 257 => 20:4000 512' \
+		'mfr p x' 'mal p 16K 0x13' 'fma ANY,NOF 0 4' 'mcl p => ok' 'mal p 10 => RC_HAND'
+	same "$out" "7F:40F6 10
+ok
+C0:4000 16384
+20:0200"
+}
+
+test_spellings_are_free() {
+	script 0 'P=OS_MOP mm_s1 | MM_Mul,fix => OK' 'os_mal P $A=>7f:40f6 0xA' 'Mal P 1k MA_SLT|C2 => 80:4000' \
+		'mop 0x64 MC_C3 => ok' 'mal P 0 => rc_err' 'mal P 0 => ERANGE' 'fma FM_C1|FM_EVN 0 1 => 40:0000' \
+		'e = mop EXEC,S2 => ok' 'mal e 8 MEMF_CHIP,clear => 20:8000' 'mal e 8 2 => 20:8008' \
+		'mal P 8 CHIP => RC_BAD' 'mal e 8 C1 => RC_BAD' 'mop S1,SLT 5 => RC_BAD' 'mop exec S0 => RC_BAD'
+}
+
+test_a_failed_expectation_gives_file_line_expected_and_actual() {
+	script 1 'p = mop S1,MUL => ok' '' 'mal p 10 => 7F:40F6 11' 'echo "not reached"'
+	same "$err" "z88ctl: s.z88:3: mal: expected 7F:40F6 11, got 7F:40F6 10"
+	same "$out" ""
+	script 1 'expect arena.pools > 2'
+	has "$err" "s.z88:1: expected arena.pools > 2, got 0"
+}
+
+test_only_no_room_is_just_a_result() {
+	script 1 'machine 16K 0 0 0' 'p = mop S1,MUL => ok' 'mal p 16K => ok' 'x = mal p 1' 'mal p 0'
+	same "$out" RC_ROOM
+	has "$err" "s.z88:5: mal: RC_ERR"
+	script 1 'machine 16K 0 0 0' 'p = mop S1,MUL,SLT 1' 'x = mal p 1' 'mfr p x'
+	has "$err" "s.z88:4: 'x' has no pointer"
+	script 1 'p = mop S1' 'x = mal p 9' 'mfr p x' 'mfr p x'
+	has "$err" "s.z88:4: mfr: RC_BAD (not allocated in this pool, freed already"
+}
+
+test_the_shared_arena_cannot_be_shaped() {
+	script 1 'reserve 0x40 0 1'
+	has "$err" "start with 'machine'"
+	script 1 'machine 32K 0 0 0' 'mop S1' 'swap 0x20 0 1'
+	has "$err" "s.z88:3: swap: EBUSY"
+	script 1 'machine 768K 0 0 0'
+	has "$err" "slot 0 up to 512K or 1M"
+}
+
+test_each_script_runs_afresh() {
+	echo 'p = mop S1,MUL => ok
+	      mal p 10 => 7F:40F6' >a.z88
+	status 0 sh -c 'z88ctl run a.z88 - a.z88 <a.z88'
+}
+
+test_data_and_bindings() {
+	script 0 'p = mop S2,MUL => ok' 'x = mal p 6 => ok' 'write x "a#\x00\"\n" => ok' 'read x' \
+		'read x+1 1 => "#"' 'b = bix x => 0x80FA 2 0' 'mgb 2 => 0x7F' 'write 0x80FF z => ok' \
+		'read b 6 => "a#\0\"\nz"' 'box b => ok' 'read b 1 => EACCES' 'mpb 2 0x7F' 'mpb 4 0 => RC_ERR'
+	same "$out" '61 23 00 22 0a 00  |a#."..|
+0x00'
+}
+
+test_policies_own_statements_and_parameters() {
+	script 0 'machine 32K 32K 0 0' 'e = mop exec => ok' 'avail e CHIP,TOTAL => 32768 32768 16384 32768' \
+		'q = mop puddle puddle=512 threshold=256 => ok' 'mal q 8 => 40:4000' 'expect q.held == 512' \
+		't = mop osmem mode=emutos size=66 => ok' 'n = mal t 64 => ok' 'idle t n => ok' 'mal t 64' \
+		'extend t 2 => ok' 'fill t 64 => 2' 'extend e 1 => RC_BAD' 'mop osmem size=0 => RC_BAD'
+	same "$out" "20:4002 64 1"
+}
+
+test_loops_patterns_and_figures() {
+	script 0 'p = mop S1,MUL => ok' 'i = repeat 4' 'repeat i' 'mal p 256' 'end' 'end' \
+		'expect p.allocations == 0 + 1 + 2 + 3' 'free p every 3 => 2' 'free p 50% => 2' \
+		'b = mal p 1K => ok' 'mfr p b+256 256 => ok' 'free p all => 4' 'expect arena.held == 0' \
+		'calc 2 + 3 * 4 - 1 / 2' 'seed 9' 'a = calc 1..1M => ok' 'seed 9' 'calc 1..1M => a'
+	same "$out" 13.5
+}
+
+test_the_map_needs_no_colour() {
+	script 0 'machine 32K 0 0 0' 'reserve 0x20 0 2' 'swap 0x20 4 2' 'one = mop S1,SLT 0x20 => ok' \
+		'mal one 9 => ok' 'map'
+	has "$out" "20     ##A.::...."
+	has "$out" "A one = pool 1, oz S1,SLT: pages 1, runs 1, banks 1"
+	status 0 z88ctl --color always run s.z88
+	has "$out" "$(printf '\033')[30;48;5;32mA"
+}
+
+test_replay_is_the_same_in_batches_and_on_either_backend() {
+	local trace="$top/Documentation/traces/awk-words.trace" figures='1,2,5-16,18-20'
+
+	status 0 z88ctl --backend embedded replay "$trace" --csv --policy oz-mul,exec,puddle,fast
+	cut -d, -f$figures stdout | sed 's/,embedded,/,/' >embedded
+	status 0 z88ctl replay "$trace" --csv --policy oz-mul,exec,puddle,fast --batch 100
+	has "$out" ",$backend,"
+	cut -d, -f$figures stdout | sed "s/,$backend,/,/" | cmp - embedded
+}
+
+test_bench_runs_alone_and_under_load() {
+	local quick="--ops 2000 --repeat 2 --live 64K --workload small,lifetimes"
+
+	for how in "--threads 2" "--processes 2" "--threads 2 --batch 64"; do
+		# shellcheck disable=SC2086
+		status 0 z88ctl bench $quick $how
+		has "$out" "$backend backend, 2 "
+		has "$out" "p99"
+		has "$out" "not applicable: serves up to 64 bytes"
+		lacks "$out" "not installed"
+	done
+	status 0 z88ctl bench --ops 2000 --repeat 1 --workload mixed --policy fast --csv
+	has "$out" "fast,mixed,$backend,"
+}
+
+test_the_shell_goes_on_after_a_mistake() {
+	status 2 sh -c 'printf "p = mop S1,MUL\nmall p\nrepeat 2\nmal p 3\nend\nmal p 4\nhelp mal\n" | z88ctl shell'
+	has "$out" "7F:40F6 4"
+	has "$out" "POOL SIZE"
+	has "$err" "shell:2: unknown statement 'mall'"
+}
+
+run_tests

@@ -1,0 +1,149 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# z88ctl with the module: descriptors that the shell holds, netlink, and the manual's examples.
+# shellcheck shell=dash disable=SC2016
+. selftests/cli/tap.sh
+
+as_nobody() {
+	su nobody -c "PATH=$PATH; $*"
+}
+
+test_pools_outlive_the_command_and_die_with_the_descriptor() {
+	exec 3<>/dev/z88mem
+	p=$(z88ctl --fd 3 mop S1,MUL)
+	same "$(z88ctl --fd 3 mal "$p" 256)" "7F:4000 256"
+	export Z88_FD=3
+	x=$(z88ctl mal "$p" 6)
+	same "$(z88ctl write "${x% *}" 'a "#=>')" ""
+	same "$(z88ctl read "$x")" '61 20 22 23 3d 3e  |a "#=>|'
+	same "$(dd bs=1 skip=$((0x7F * 16384 + 0x1FA)) count=6 <&3 2>/dev/null)" 'a "#=>'
+	status 0 z88ctl mfr "$p" "$x"
+	status 1 z88ctl mfr "$p" "$x"
+	has "$err" RC_BAD
+	same "$(z88ctl --json mal "$p" 1)" '{"verb":"mal","result":"ok","pointer":"7F:41FE","granted":2,"reclaimed":0}'
+	status 2 z88ctl repeat 3
+
+	unset Z88_FD
+	has "$(z88ctl --json stats)" '"held":512,'
+	exec 3>&-
+	has "$(z88ctl --json stats)" '"held":0,'
+}
+
+test_no_room_on_the_command_line_is_a_failure() {
+	exec 3<>/dev/z88mem
+	export Z88_FD=3
+	z88ctl machine 16K 0 0 0
+	z88ctl reserve 0x20 0 60
+	p=$(z88ctl mop fast)
+	same "$(z88ctl fill "$p" 256)" 4
+	status 1 z88ctl mal "$p" 1
+	same "$out" ""
+	has "$err" RC_ROOM
+	has "$(z88ctl stats)" "private, device backend"
+	has "$(z88ctl map)" "####AAAA"
+	has "$(z88ctl pools)" "fast"
+}
+
+test_netlink_shows_every_files_pools_and_pages() {
+	exec 3<>/dev/z88mem 4<>/dev/z88mem
+	z88ctl --fd 3 mal "$(z88ctl --fd 3 mop S1,MUL)" 1K
+	z88ctl --fd 4 mal "$(z88ctl --fd 4 mop exec)" 512 CHIP
+	printf 'repeat 500\nmop S2,MUL,FIX\nend\n' | z88ctl --fd 4 shell
+	same "$(z88ctl pools | grep -c 'S2,MUL,FIX')" 500
+	has "$(z88ctl map)" "20     AAAABB...."
+	has "$(z88ctl --fd 3 map)" "20     AAAA??...."
+	status 0 z88ctl top --count 2 --interval 10
+	same "$(grep -c '^slot 0  20  1\.\.\.' stdout)" 2
+	has "$out" "pools 502, files 2"
+}
+
+test_an_ordinary_user_sees_totals_and_is_told_what_else_takes() {
+	status 0 as_nobody z88ctl stats
+	has "$out" "shared, device backend"
+	status 1 as_nobody z88ctl pools
+	has "$err" "needs CAP_NET_ADMIN"
+	status 1 as_nobody z88ctl monitor
+	has "$err" "needs CAP_NET_ADMIN"
+	status 1 as_nobody 'echo stats | z88ctl run -'
+	has "$err" "cannot open /dev/z88mem: Permission denied"
+	has "$err" "join the z88mem group"
+
+	trap 'chgrp 0 /dev/z88mem' EXIT
+	chgrp 65534 /dev/z88mem
+	status 0 as_nobody z88ctl top
+	has "$out" "Listing the pools needs CAP_NET_ADMIN"
+}
+
+test_monitor_prints_events() {
+	z88ctl monitor --count 3 >events 2>log &
+	eventually grep -q listening log
+	printf '%s\n' 'machine 16K 0 0 0' 'p = mop S1,MUL' 'fill p 9000' | z88ctl run -
+	wait $!
+	same "$(sed 's/ arena=[0-9]* pid=[0-9]*//' events)" "opened handle=1 policy=oz flags=S1,MUL
+no-room handle=1 policy=oz flags=S1,MUL size=9000
+closed handle=1 policy=oz flags=S1,MUL"
+}
+
+test_monitor_says_when_it_fell_behind() {
+	z88ctl --json monitor >events 2>log &
+	trap 'kill -KILL $!' EXIT
+	eventually grep -q listening log
+	kill -STOP $!
+	printf 'repeat 5000\np = mop S1\nmcl p\nend\n' | z88ctl run -
+	kill -CONT $!
+	eventually grep -q '{"event":"lost"}' events
+	eventually grep -q '"event":"opened"' events
+}
+
+test_an_unloaded_module_is_explained() {
+	trap 'insmod /z88mem.ko' EXIT
+	rmmod z88mem
+	status 1 z88ctl --backend device stats
+	has "$err" "module is not loaded"
+}
+
+test_the_c_clients_of_the_readme_and_the_tutorial() {
+	same "$("$top/build/guest/bin/readme-client")" "7F:40F6"
+	same "$("$top/build/guest/bin/tutorial-client")" "hello at 20:4000"
+}
+
+# Run the commands of a page's console blocks. "…" in their output stands for anything.
+follow() {
+	local line command='' expected='' inside=false count=0
+
+	finish() {
+		[ -n "$command" ] || return 0
+		eval "$command" >actual 2>&1 </dev/null || true
+		expected=$(printf '%s' "$expected" | sed 's/[][*?\\]/\\&/g; s/…/*/g')
+		# shellcheck disable=SC2254
+		case $(cat actual) in
+		$expected) count=$((count + 1)) ;;
+		*) fail "\$ $command" "$(cat actual)" ;;
+		esac
+		command='' expected=''
+	}
+
+	ln -s "$top/Documentation" .
+	"$top/selftests/cli/blocks" console "$1" >blocks
+	while IFS= read -r line <&8; do
+		case $line in
+		'$ '*) finish; command=${line#??} inside=true ;;
+		'> '*) $inside && command="$command
+${line#??}" ;;
+		*) inside=false expected="$expected$line
+" ;;
+		esac
+	done 8<blocks
+	finish
+	[ "$count" -ge "$2" ] || fail "only $count commands in $1"
+}
+
+test_the_readme_tells_the_truth() {
+	follow "$top/README.md" 4
+}
+
+test_the_tutorial_tells_the_truth() {
+	follow "$top/Documentation/tutorial.rst" 12
+}
+
+run_tests

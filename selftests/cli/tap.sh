@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+# Sourced by the shell tests, on the host and under the guest's busybox. Every
+# function whose name starts with test_ is a test, and stops at its first failure.
+
+export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99
+top=$PWD
+export top
+
+fail() {
+	printf '%s\n' "$@" >&2
+	exit 1
+}
+
+# status N COMMAND...: the output is left in $out and $err.
+status() {
+	local expected="$1" actual=0
+
+	shift
+	"$@" >stdout 2>stderr || actual=$?
+	out=$(cat stdout) err=$(cat stderr)
+	[ "$actual" = "$expected" ] || fail "$*: status $actual, not $expected" "$out" "$err"
+}
+
+same() {
+	[ "$1" = "$2" ] || fail "expected: $2" "got:      $1"
+}
+
+has() {
+	case $1 in
+	*"$2"*) ;;
+	*) fail "expected to find: $2" "in: $1" ;;
+	esac
+}
+
+lacks() {
+	case $1 in
+	*"$2"*) fail "did not expect: $2" "in: $1" ;;
+	esac
+}
+
+# Wait up to a minute for COMMAND... to succeed.
+eventually() {
+	local tries=600
+
+	until "$@"; do
+		[ $((tries -= 1)) -gt 0 ] || fail "never happened: $*"
+		sleep 0.1
+	done
+}
+
+run_tests() {
+	local names name number=0 work result
+
+	names=$(sed -n 's/^test_\([a-z0-9_]*\)() {$/\1/p' "$0")
+	echo "KTAP version 1"
+	echo "1..$(echo "$names" | wc -l)"
+	for name in $names; do
+		work=$(mktemp -d)
+		chmod 755 "$work"
+		# Not in a condition, where "set -e" would be ignored.
+		(set -e; cd "$work"; "test_$name") >"$work.log" 2>&1 </dev/null
+		result=$?
+		[ $result = 0 ] || sed 's/^/# /' "$work.log"
+		[ $result = 0 ] || printf 'not '
+		echo "ok $((number += 1)) $name"
+		rm -rf "$work" "$work.log"
+	done
+}
