@@ -116,7 +116,7 @@ test_the_map_needs_no_colour() {
 }
 
 test_replay_is_the_same_in_batches_and_on_either_backend() {
-	local trace="$top/Documentation/traces/awk-words.trace" figures='1,2,5-16,18-20'
+	local trace="$top/Documentation/traces/awk-words.trace" figures=1,2,5-18
 
 	status 0 z88ctl --backend embedded replay "$trace" --csv --policy oz-mul,exec,puddle,fast
 	cut -d, -f$figures stdout | sed 's/,embedded,/,/' >embedded

@@ -86,23 +86,12 @@ static char *start_trace(const char *path, long *header_size)
 	return absolute;
 }
 
-int cmd_record(const struct options *options)
+static int finish_trace(const struct options *options, const char *trace, long header_size,
+			int status)
 {
-	char *recorder = find_recorder(), *trace;
-	struct stat written = {};
+	struct stat written;
 	struct row row = {};
-	long header_size;
-	int status;
 
-	if (!options->output)
-		errx(EXIT_USAGE, "usage: z88ctl record -o FILE -- PROGRAM [ARGUMENT]...");
-	trace = start_trace(options->output, &header_size);
-	set_environment(recorder, trace);
-	status = run_program(options->args);
-	if (status < 0) {
-		unlink(trace);
-		errx(EXIT_USAGE, "cannot run %s: %s", options->args[0], strerror(-status));
-	}
 	if (stat(trace, &written) || rename(trace, options->output))
 		err(EXIT_FAILED, "cannot write %s", options->output);
 	if (written.st_size == header_size) {
@@ -110,13 +99,32 @@ int cmd_record(const struct options *options)
 		      options->args[0]);
 		status = status ?: EXIT_FAILED;
 	}
-
 	row_text(&row, "file", options->output);
 	row_int(&row, "bytes", written.st_size);
 	row_int(&row, "status", status);
 	if (options->json)
 		json_print_row(&row);
 	row_free(&row);
+	return status;
+}
+
+int cmd_record(const struct options *options)
+{
+	char *recorder, *trace;
+	long header_size;
+	int status;
+
+	if (!options->output)
+		errx(EXIT_USAGE, "usage: z88ctl record -o FILE -- PROGRAM [ARGUMENT]...");
+	recorder = find_recorder();
+	trace = start_trace(options->output, &header_size);
+	set_environment(recorder, trace);
+	status = run_program(options->args);
+	if (status < 0) {
+		warnx("cannot run %s: %s", options->args[0], strerror(-status));
+		unlink(trace);
+	}
+	status = status < 0 ? EXIT_USAGE : finish_trace(options, trace, header_size, status);
 	free(trace);
 	free(recorder);
 	return status;

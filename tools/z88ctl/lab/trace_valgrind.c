@@ -34,7 +34,7 @@ static bool skip_marker(const char **text, const char *fence, uint64_t *process)
 	const char *at;
 
 	for (at = strstr(*text, fence); at; at = strstr(at + 1, fence)) {
-		const char *end = at + 2 + strspn(at + 2, "0123456789:. ");
+		const char *end = at + 2 + strspn(at + 2, "0123456789:. \t");
 		const char *digits = end;
 
 		while (isdigit((uint8_t)digits[-1]))
