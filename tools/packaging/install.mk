@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-2.0
+# Installing the userspace side, the module's source for DKMS, and both as packages.
+
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+# udev reads /usr/local/lib too, from systemd 246 on.
+UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
+DKMS_DIR := /usr/src/z88mem-$(VERSION)
+
+P := tools/packaging
+EXAMPLES := $(wildcard Documentation/experiments/*.z88 Documentation/traces/*.trace)
+
+# MODE:SOURCE:DESTINATION, so that installing and uninstalling cannot disagree.
+# z88ctl looks for the recorder in ../lib/z88mem, whatever LIBDIR is.
+INSTALLED := 755:$(B)/z88ctl:$(PREFIX)/bin/z88ctl \
+	644:$(B)/z88record.so:$(PREFIX)/lib/z88mem/z88record.so \
+	644:$(B)/$(SONAME):$(LIBDIR)/libz88mem.so.$(VERSION) \
+	644:$(B)/libz88mem.a:$(LIBDIR)/libz88mem.a \
+	644:$(B)/z88mem.pc:$(LIBDIR)/pkgconfig/z88mem.pc \
+	644:tools/lib/z88mem.h:$(PREFIX)/include/z88mem.h \
+	644:include/uapi/linux/z88mem.h:$(PREFIX)/include/linux/z88mem.h \
+	644:Documentation/man/z88ctl.1:$(PREFIX)/share/man/man1/z88ctl.1 \
+	644:Documentation/man/libz88mem.3:$(PREFIX)/share/man/man3/libz88mem.3 \
+	644:Documentation/man/z88mem.4:$(PREFIX)/share/man/man4/z88mem.4 \
+	644:$(P)/z88ctl.bash:$(PREFIX)/share/bash-completion/completions/z88ctl \
+	644:$(P)/60-z88mem.rules:$(UDEVDIR)/60-z88mem.rules \
+	644:$(P)/z88mem.sysusers:$(PREFIX)/lib/sysusers.d/z88mem.conf \
+	$(foreach file,$(EXAMPLES),644:$(file):$(PREFIX)/share/z88mem/$(file:Documentation/%=%))
+# TARGET:LINK
+LINKS := libz88mem.so.$(VERSION):$(LIBDIR)/$(SONAME) $(SONAME):$(LIBDIR)/libz88mem.so
+
+field = $(word $(1),$(subst :, ,$(2)))
+define newline
+
+
+endef
+
+.PHONY: install uninstall dkms-source deb
+
+$(B)/z88mem.pc: $(P)/z88mem.pc.in FORCE
+	@mkdir -p $(@D)
+	$(Q)rm -f $@
+	$(Q)sed 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@VERSION@|$(VERSION)|' $< >$@
+
+install: tools $(B)/z88mem.pc
+	$(foreach f,$(INSTALLED),$(Q)install -D -m $(call field,1,$f) $(call field,2,$f) \
+		"$(DESTDIR)$(call field,3,$f)"$(newline))
+	$(foreach l,$(LINKS),$(Q)ln -sf $(call field,1,$l) "$(DESTDIR)$(call field,2,$l)"$(newline))
+ifeq ($(DESTDIR)$(shell id -u),0)
+	-$(Q)ldconfig
+endif
+ifeq ($(DESTDIR),)
+	@getent group z88mem >/dev/null || \
+		echo "To let users at the device: groupadd -r z88mem && usermod -aG z88mem USER"
+endif
+
+uninstall:
+	$(Q)rm -f $(foreach f,$(INSTALLED),"$(DESTDIR)$(call field,3,$f)") \
+		$(foreach l,$(LINKS),"$(DESTDIR)$(call field,2,$l)")
+	$(Q)rmdir "$(DESTDIR)$(PREFIX)"/share/z88mem/* "$(DESTDIR)$(PREFIX)"/share/z88mem \
+		"$(DESTDIR)$(PREFIX)"/lib/z88mem 2>/dev/null || true
+
+dkms-source:
+	$(Q)install -d "$(DESTDIR)$(DKMS_DIR)"
+	$(Q)find Kbuild drivers include -name Kbuild -o -name '*.[ch]' | \
+		xargs -I% install -D -m 644 % "$(DESTDIR)$(DKMS_DIR)/%"
+	$(Q)sed 's/@VERSION@/$(VERSION)/' $(P)/dkms.conf.in >"$(DESTDIR)$(DKMS_DIR)/dkms.conf"
+
+deb:
+	$(Q)tools/vm/need tools deb
+	$(Q)$(P)/build-deb $(VERSION) $(B)/deb
