@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What takes reaching into the core: the checker itself, limits, and handles that wrap. */
 #include "harness.h"
+#include "core/roster.h"
 #include "core/stats.h"
 #include "invariants.h"
 
@@ -117,6 +118,37 @@ TEST(a_walk_that_resumes_sees_each_lasting_pool_once)
 		;
 	for (handle = 1; handle <= 9; handle++)
 		EXPECT_EQ(1, seen[handle]);
+}
+
+static int close_and_open_others(struct z88_client *client, void *context)
+{
+	struct z88 **next = context;
+
+	z88_close(*next);
+	*next = open_shared();
+	return 0;
+}
+
+static void *walk_the_roster(void *context)
+{
+	struct z88 **clients = context;
+
+	CHECK(!z88_roster_visit(clients[0]->client->arena, 0, close_and_open_others, &clients[1]));
+	return NULL;
+}
+
+/* On a thread, since locks do nothing until there is one. This hangs if it fails. */
+TEST(files_open_and_close_while_a_walk_is_held_up_and_the_walk_ends)
+{
+	struct z88 *clients[] = { open_shared(), open_shared() };
+	pthread_t walker;
+
+	alarm(60);
+	ASSERT_EQ(0, pthread_create(&walker, NULL, walk_the_roster, clients));
+	ASSERT_EQ(0, pthread_join(walker, NULL));
+	EXPECT_EQ(2, stats_of(clients[0]).clients);
+	z88_close(clients[0]);
+	z88_close(clients[1]);
 }
 
 TEST_HARNESS_MAIN

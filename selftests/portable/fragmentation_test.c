@@ -189,6 +189,24 @@ TEST(holes_inside_pages_count_as_spare)
 	EXPECT_EQ(stats.free + stats.spare, stats.unusable[3]);
 }
 
+TEST(a_listing_goes_on_after_a_pool_that_was_closed)
+{
+	CLIENT(z, open_shared());
+	struct z88_pool_info info = { .select = Z88_POOL_NEXT };
+	int pools[3];
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(pools); i++)
+		pools[i] = mop(z, S1, 0);
+	for (i = 0; i < ARRAY_SIZE(pools); i++) {
+		ASSERT_EQ(0, call(z, Z88_IOC_POOL, &info));
+		ASSERT_EQ((uint32_t)pools[i], info.handle);
+		if (i)
+			ASSERT_EQ(0, mcl(z, (int)info.handle));
+	}
+	EXPECT_EQ(-ENOENT, call(z, Z88_IOC_POOL, &info));
+}
+
 TEST(a_file_sees_its_own_pools_and_pages_only)
 {
 	CLIENT(z, open_shared());

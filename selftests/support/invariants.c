@@ -128,8 +128,11 @@ const char *broken_invariant(struct z88_arena *arena)
 		else if (arena->free[i])
 			return "a bank without RAM has free pages";
 	}
+	if (arena->owner)
+		broken = check_client(arena->owner, &census);
 	list_for_each_entry(client, &arena->clients, node)
-		broken = broken ?: check_client(client, &census);
+		if (client->arena == arena)
+			broken = broken ?: check_client(client, &census);
 	for (i = 0; i < census.nr_banks && !broken; i++)
 		broken = check_bank(arena, census.banks[i], census.held[census.banks[i]]);
 	if (!broken && (census.nr_held != arena->nr_taken || arena->nr_taken > arena->peak_taken))

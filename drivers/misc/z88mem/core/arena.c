@@ -121,22 +121,15 @@ void z88_arena_mark_dirty(struct z88_arena *arena, u32 page)
 	mutex_unlock(&arena->lock);
 }
 
-/* Writes through a mapping go unseen, so every page stays dirty while one lives. */
-void z88_arena_add_mapper(struct z88_arena *arena)
+/* Writes through a mapping go unseen, and a pinned page outlives it, so this is for good. */
+void z88_arena_mark_mapped(struct z88_arena *arena)
 {
 	u32 bank;
 
 	mutex_lock(&arena->lock);
-	arena->mappers++;
+	arena->mapped = true;
 	for (bank = 0; bank < Z88_BANKS; bank++)
 		WRITE_ONCE(arena->dirty[bank], U64_MAX);
-	mutex_unlock(&arena->lock);
-}
-
-void z88_arena_drop_mapper(struct z88_arena *arena)
-{
-	mutex_lock(&arena->lock);
-	arena->mappers--;
 	mutex_unlock(&arena->lock);
 }
 
@@ -145,7 +138,7 @@ void z88_arena_scrub(struct z88_arena *arena, u32 bank, u64 pages)
 {
 	u64 stale = arena->dirty[bank] & pages;
 
-	if (!arena->mappers)
+	if (!arena->mapped)
 		WRITE_ONCE(arena->dirty[bank], arena->dirty[bank] & ~pages);
 	while (stale) {
 		const size_t first = (size_t)bank * Z88_BANK_PAGES + __ffs64(stale);

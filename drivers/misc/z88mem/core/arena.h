@@ -2,8 +2,8 @@
 /*
  * The arena: 4 MiB of banks, and which of their pages are free.
  *
- * Lock order: z88_arena.clients_lock, z88_client.lock, z88_arena.lock. None is
- * held across a user copy, and nothing is allocated under z88_arena.lock.
+ * z88_arena.lock nests inside z88_client.lock, and z88_arena.clients_lock is held
+ * alone. None is held across a user copy, and only the client's across an allocation.
  */
 #ifndef Z88_ARENA_H
 #define Z88_ARENA_H
@@ -37,12 +37,13 @@ struct z88_bank_index {
  *	holds it and is covered by that client's lock; NULL while it is free
  * @machine: the RAM in each slot
  * @id: 0 for the shared arena
+ * @owner: a private arena's only client
  * @clients_lock: covers @clients and @last_client
- * @clients: by z88_client.serial
+ * @clients: in the shared arena, every client, by z88_client.serial
  * @last_client: the last serial number given to a client
  * @lock: covers all below
  * @last_pool: the last serial number given to a pool
- * @mappers: clients that have mapped @memory
+ * @mapped: a client has mapped @memory
  * @nr_taken: pages that pools hold
  * @peak_taken: the most they ever held
  * @free: pages that can be taken
@@ -60,6 +61,7 @@ struct z88_arena {
 	void **notes;
 	struct z88_machine machine;
 	u32 id;
+	struct z88_client *owner;
 
 	struct mutex clients_lock;	/* see above */
 	struct list_head clients;
@@ -67,7 +69,7 @@ struct z88_arena {
 
 	struct mutex lock;		/* see above */
 	u64 last_pool;
-	u32 mappers;
+	bool mapped;
 	u32 nr_taken;
 	u32 peak_taken;
 	u64 free[Z88_BANKS];
@@ -93,8 +95,7 @@ bool z88_arena_has_bank(const struct z88_arena *arena, u32 bank);
 int z88_arena_mark(struct z88_arena *arena, const struct z88_mark *mark);
 void z88_arena_default_swap(struct z88_arena *arena);
 void z88_arena_mark_dirty(struct z88_arena *arena, u32 page);
-void z88_arena_add_mapper(struct z88_arena *arena);
-void z88_arena_drop_mapper(struct z88_arena *arena);
+void z88_arena_mark_mapped(struct z88_arena *arena);
 
 /* The rest need z88_arena.lock. */
 void z88_arena_scrub(struct z88_arena *arena, u32 bank, u64 pages);

@@ -4,8 +4,8 @@
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 
-#include "client.h"
 #include "events.h"
+#include "roster.h"
 
 #define FIRST_HANDLES	8
 
@@ -34,14 +34,11 @@ struct z88_client *z88_client_create(struct z88_arena *shared, u32 pid)
 	}
 	client->handle_mask = FIRST_HANDLES - 1;
 	client->pid = pid;
+	client->shared = shared;
 	client->arena = shared;
 	mutex_init(&client->lock);
 	INIT_LIST_HEAD(&client->pools);
-
-	mutex_lock(&shared->clients_lock);
-	client->serial = ++shared->last_client;
-	list_add_tail(&client->node, &shared->clients);
-	mutex_unlock(&shared->clients_lock);
+	z88_roster_add(client);
 	return client;
 }
 
@@ -62,36 +59,46 @@ void z88_client_destroy(struct z88_client *client)
 		z88_client_close_pool(client, pool);
 		cond_resched();
 	}
+	WRITE_ONCE(client->arena, NULL);
 	mutex_unlock(&client->lock);
 
-	mutex_lock(&arena->clients_lock);
-	list_del(&client->node);
-	mutex_unlock(&arena->clients_lock);
-
-	if (client->mapped)
-		z88_arena_drop_mapper(arena);
 	if (arena->id)
 		destroy_private_arena(arena);
 	kvfree(client->handles);
-	kvfree(client);
+	z88_roster_put(client);
 }
 
 /* For callers without the client's lock. Either arena outlives the call in hand. */
 struct z88_arena *z88_client_arena(struct z88_client *client)
 {
-	/* Pairs with the store in z88_client_go_private(). */
+	/* Pairs with the store in move_in(). */
 	return smp_load_acquire(&client->arena);
+}
+
+static int move_in(struct z88_client *client, struct z88_arena *arena)
+{
+	int err = -EBUSY;
+
+	if (mutex_lock_killable(&client->lock))
+		return -EINTR;
+	if (client->arena == client->shared && !client->settled) {
+		arena->owner = client;
+		/* Publish it whole to z88_client_arena(). */
+		smp_store_release(&client->arena, arena);
+		err = 0;
+	}
+	mutex_unlock(&client->lock);
+	return err;
 }
 
 int z88_client_go_private(struct z88_client *client, const struct z88_machine *machine)
 {
-	struct z88_arena *shared = z88_client_arena(client);
 	struct z88_arena *arena;
-	int err = -EBUSY;
+	int err;
 
 	if (z88_machine_fault(machine))
 		return -EINVAL;
-	if (shared->id)
+	if (z88_client_arena(client)->id)
 		return -EBUSY;
 	if ((u32)atomic_inc_return(&private_arenas) > READ_ONCE(z88_limits.private_arenas)) {
 		atomic_dec(&private_arenas);
@@ -102,18 +109,7 @@ int z88_client_go_private(struct z88_client *client, const struct z88_machine *m
 		atomic_dec(&private_arenas);
 		return -ENOMEM;
 	}
-
-	mutex_lock(&shared->clients_lock);
-	mutex_lock(&client->lock);
-	if (client->arena == shared && !client->settled) {
-		list_move(&client->node, &arena->clients);
-		/* Publish it whole to z88_client_arena(). */
-		smp_store_release(&client->arena, arena);
-		err = 0;
-	}
-	mutex_unlock(&client->lock);
-	mutex_unlock(&shared->clients_lock);
-
+	err = move_in(client, arena);
 	if (err)
 		destroy_private_arena(arena);
 	return err;
@@ -133,9 +129,7 @@ int z88_client_map(struct z88_client *client)
 {
 	if (mutex_lock_killable(&client->lock))
 		return -EINTR;
-	if (!client->mapped)
-		z88_arena_add_mapper(client->arena);
-	client->mapped = true;
+	z88_arena_mark_mapped(client->arena);
 	client->settled = true;
 	mutex_unlock(&client->lock);
 	return 0;
@@ -164,9 +158,9 @@ int z88_client_make_room(struct z88_client *client)
 }
 
 /*
- * Handles count up through the whole arena, so one file's is not valid in
- * another and a closed one stays invalid for 2^31 numbers. Passing over those
- * whose cell is taken keeps a lookup to one probe.
+ * Handles count up through the whole arena, so no two of its files have the same
+ * one and a closed one stays invalid for 2^31 numbers. Passing over those whose
+ * cell is taken keeps a lookup to one probe.
  */
 void z88_client_add_pool(struct z88_client *client, struct z88_pool *pool)
 {

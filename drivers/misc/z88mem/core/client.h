@@ -24,24 +24,27 @@ extern struct z88_limits z88_limits;
 /**
  * struct z88_client - one user of an arena
  * @pid: the process that opened it, for statistics
- * @node: in z88_arena.clients
- * @serial: its place in that list; covered by z88_arena.clients_lock too
+ * @shared: the arena that it started in
+ * @node: in the z88_arena.clients of @shared
+ * @serial: its place in that list
+ * @users: its file and the walks that are at it; covered by that list's lock
  * @lock: covers all below, and everything in the client's pools
- * @arena: changes at most once; a private arena lives as long as its client
+ * @arena: changes at most once, to a private one, and is NULL once the file is closed
  * @handles: pools by the low bits of their handle; at most half full
  * @handle_mask: those bits
  * @pools: by z88_pool.serial
  * @nr_pools: how many
  * @nr_pages: how many pages they hold
  * @settled: it has had a pool or a mapping, so its arena's shape is final
- * @mapped: it counts among z88_arena.mappers
  * @bindings: the bank in each segment
  * @held: the pages that its pools hold
  */
 struct z88_client {
 	u32 pid;
+	struct z88_arena *shared;
 	struct list_head node;
 	u64 serial;
+	u32 users;
 
 	struct mutex lock;	/* see above */
 	struct z88_arena *arena;
@@ -51,7 +54,6 @@ struct z88_client {
 	u32 nr_pools;
 	u32 nr_pages;
 	bool settled;
-	bool mapped;
 	u8 bindings[Z88_SEGMENTS];
 	u64 held[Z88_BANKS];
 };

@@ -7,6 +7,7 @@
 #include <linux/sched/signal.h>
 #include <linux/string.h>
 
+#include "roster.h"
 #include "stats.h"
 
 void z88_count_hole(struct z88_holes *holes, u32 size, u32 bytes)
@@ -17,32 +18,6 @@ void z88_count_hole(struct z88_holes *holes, u32 size, u32 bytes)
 	for (i = 0; i < Z88_FRAG_SIZES; i++)
 		if (size < (u32)Z88_FRAG_SIZE(i))
 			holes->unusable[i] += bytes;
-}
-
-/* Call @visit, with the client's lock held, for each client from serial number @first on. */
-static int visit_clients(struct z88_arena *arena, u64 first,
-			 int (*visit)(struct z88_client *client, void *context), void *context)
-{
-	struct z88_client *client;
-	int err = 0;
-
-	if (mutex_lock_killable(&arena->clients_lock))
-		return -EINTR;
-	list_for_each_entry(client, &arena->clients, node) {
-		if (client->serial < first)
-			continue;
-		if (fatal_signal_pending(current) || mutex_lock_killable(&client->lock)) {
-			err = -EINTR;
-			break;
-		}
-		err = visit(client, context);
-		mutex_unlock(&client->lock);
-		if (err)
-			break;
-		cond_resched();
-	}
-	mutex_unlock(&arena->clients_lock);
-	return err;
 }
 
 /* Add what needs no walk through the pools' own bookkeeping. */
@@ -80,6 +55,8 @@ static int survey_client(struct z88_client *client, void *context)
 
 	z88_client_totals(client, survey->stats);
 	list_for_each_entry(pool, &client->pools, node) {
+		if (fatal_signal_pending(current))
+			return -EINTR;
 		count_pool_holes(pool, &survey->holes);
 		cond_resched();
 	}
@@ -120,7 +97,7 @@ int z88_arena_stats(struct z88_arena *arena, struct z88_stats *stats)
 		.metadata = sizeof(*arena) + Z88_NOTES_SIZE,
 	};
 	memcpy(stats->ram, arena->machine.ram, sizeof(stats->ram));
-	err = visit_clients(arena, 0, survey_client, &survey);
+	err = z88_roster_visit(arena, 0, survey_client, &survey);
 	stats->spare = survey.holes.bytes;
 	survey_free_pages(arena, &survey);
 	memcpy(stats->unusable, survey.holes.unusable, sizeof(stats->unusable));
@@ -151,18 +128,27 @@ void z88_pool_describe(struct z88_pool *pool, struct z88_pool_info *info)
 	}
 }
 
+/* The first pool opened after @handle was, even if that has been closed since. */
+static struct z88_pool *pool_after(const struct z88_client *client, u32 handle)
+{
+	struct z88_pool *pool = z88_client_pool(client, handle);
+
+	if (pool)
+		return list_is_last(&pool->node, &client->pools) ? NULL : list_next_entry(pool, node);
+	list_for_each_entry(pool, &client->pools, node)
+		if (!handle || ((pool->handle - handle) & S32_MAX) <= S32_MAX / 2)
+			return pool;
+	return NULL;
+}
+
 int z88_client_pool_info(struct z88_client *client, struct z88_pool_info *info)
 {
-	struct z88_pool *pool = z88_client_pool(client, info->handle);
 	const u32 select = info->select;
+	struct z88_pool *pool;
 
 	if (select & ~Z88_POOL_NEXT || info->pad)
 		return -EINVAL;
-	if (select && (pool || !info->handle)) {
-		struct list_head *next = pool ? pool->node.next : client->pools.next;
-
-		pool = next == &client->pools ? NULL : list_entry(next, struct z88_pool, node);
-	}
+	pool = select ? pool_after(client, info->handle) : z88_client_pool(client, info->handle);
 	if (!pool)
 		return -ENOENT;
 	z88_pool_describe(pool, info);
@@ -202,7 +188,7 @@ int z88_arena_visit_pools(struct z88_arena *arena, struct z88_pool_cursor *curso
 {
 	struct pool_walk walk = { .cursor = cursor, .visit = visit, .context = context };
 
-	return visit_clients(arena, cursor->client, walk_pools, &walk);
+	return z88_roster_visit(arena, cursor->client, walk_pools, &walk);
 }
 
 static void describe_bank(struct z88_arena *arena, struct z88_bank_info *info, u32 bank)
@@ -235,7 +221,7 @@ static int name_owners(struct z88_client *client, void *context)
 int z88_arena_bank_info(struct z88_arena *arena, struct z88_bank_info *info)
 {
 	describe_bank(arena, info, info->bank);
-	return visit_clients(arena, 0, name_owners, info);
+	return z88_roster_visit(arena, 0, name_owners, info);
 }
 
 int z88_client_bank_info(struct z88_client *client, struct z88_bank_info *info)
