@@ -57,6 +57,21 @@ TEST(a_batch_can_stop_at_the_first_failure)
 	EXPECT_EQ(1, stats_of(z).allocations);
 }
 
+TEST(operations_of_a_newer_caller_may_be_longer_if_they_end_in_zeroes)
+{
+	CLIENT(z, open_shared());
+	struct {
+		struct z88_op op;
+		uint64_t newer;
+	} ops[] = { { OPEN }, { ALLOC(1, 10), 1 }, { ALLOC(1, 10) } };
+	struct z88_batch req = { (uintptr_t)ops, sizeof(*ops), ARRAY_SIZE(ops) };
+
+	ASSERT_EQ(0, call(z, Z88_IOC_BATCH, &req));
+	EXPECT_EQ(3, req.done);
+	EXPECT_EQ(-EINVAL, ops[1].op.result);
+	EXPECT_EQ(0x7f40f6, from_ptr(ops[2].op.mal.ptr));
+}
+
 TEST(a_batch_is_bounded_and_places_as_single_calls_do)
 {
 	CLIENT(batched, open_machine(0, 256, 0, 0));

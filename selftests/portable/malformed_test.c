@@ -58,6 +58,8 @@ static const struct {
 	WRONG(POKE, z88_access, buffer, 0, EFAULT),
 	WRONG(BATCH, z88_batch, ops, 0, EFAULT),
 	WRONG(BATCH, z88_batch, op_size, 40, EINVAL),
+	WRONG(BATCH, z88_batch, op_size, 52, EINVAL),
+	WRONG(BATCH, z88_batch, op_size, 264, EINVAL),
 	WRONG(BATCH, z88_batch, count, UINT32_MAX, E2BIG),
 	WRONG(BATCH, z88_batch, flags, 2, EINVAL),
 	WRONG(POOL, z88_pool_info, select, 2, EINVAL),

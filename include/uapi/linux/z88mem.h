@@ -417,7 +417,7 @@ struct z88_op {
 /**
  * struct z88_batch - many operations in one call
  * @ops: the user address of an array of struct z88_op
- * @op_size: sizeof(struct z88_op)
+ * @op_size: sizeof(struct z88_op); or more, in steps of 8 up to 256, if that grows
  * @count: its length
  * @flags: Z88_BATCH_ flags
  * @done: out: how many ran
@@ -476,7 +476,7 @@ struct z88_stats {
 	__u32 peak_held;
 };
 
-/* Describe the pool opened after @handle; after 0 comes the first. */
+/* Describe the pool opened after @handle, closed or not; after 0 comes the first. */
 #define Z88_POOL_NEXT		0x1
 
 /**

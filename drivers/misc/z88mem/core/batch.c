@@ -9,6 +9,19 @@
 /* Operations between chances for other threads, other tasks and a fatal signal. */
 #define TURN	64
 
+#define MAX_OP_SIZE	256
+
+/* The kernel's copy. A newer caller's operations may be longer than ours. */
+struct batch {
+	void *ops;
+	size_t op_size;
+};
+
+static struct z88_op *op_at(const struct batch *batch, u32 index)
+{
+	return batch->ops + index * batch->op_size;
+}
+
 /* How many words of its union an operation uses, or 0 if a batch cannot hold it. */
 static u32 arg_words(u32 nr)
 {
@@ -36,14 +49,14 @@ static u32 arg_words(u32 nr)
 	}
 }
 
-static int follow_link(const struct z88_op *ops, u32 index, struct z88_op *op)
+static int follow_link(const struct batch *batch, u32 index, struct z88_op *op)
 {
 	const struct z88_op *source;
 
 	/* The calls from OS_Mal to OS_Fxm take a handle, as their first field. */
 	if (op->link > index || op->nr < Z88_NR_MAL || op->nr > Z88_NR_FXM)
 		return -EINVAL;
-	source = &ops[array_index_nospec(op->link - 1, index)];
+	source = op_at(batch, array_index_nospec(op->link - 1, index));
 	if (source->nr != Z88_NR_MOP && source->nr != Z88_NR_MAL)
 		return -EINVAL;
 	if (source->result)
@@ -55,23 +68,24 @@ static int follow_link(const struct z88_op *ops, u32 index, struct z88_op *op)
 	return 0;
 }
 
-static int run_op(struct z88_client *client, struct z88_op *ops, u32 index)
+static int run_op(struct z88_client *client, const struct batch *batch, u32 index)
 {
-	struct z88_op *op = &ops[index];
-	u32 word = arg_words(op->nr);
+	const u64 *word, *end = (const u64 *)op_at(batch, index + 1);
+	struct z88_op *op = op_at(batch, index);
+	const u32 words = arg_words(op->nr);
 	int err;
 
-	if (!word)
+	if (!words)
 		return -EINVAL;
-	for (; word < ARRAY_SIZE(op->words); word++)
-		if (op->words[word])
+	for (word = (const u64 *)op + 1 + words; word < end; word++)
+		if (*word)
 			return -EINVAL;
-	err = op->link ? follow_link(ops, index, op) : 0;
+	err = op->link ? follow_link(batch, index, op) : 0;
 	return err ?: z88_op_run(client, op->nr, op->words);
 }
 
 /* Returns how many ran. */
-static u32 run_ops(struct z88_client *client, struct z88_op *ops, u32 count, bool stop)
+static u32 run_ops(struct z88_client *client, const struct batch *batch, u32 count, bool stop)
 {
 	bool stopped = false;
 	u32 done = 0;
@@ -82,8 +96,10 @@ static u32 run_ops(struct z88_client *client, struct z88_op *ops, u32 count, boo
 		if (mutex_lock_killable(&client->lock))
 			break;
 		for (; done < end && !stopped; done++) {
-			ops[done].result = (s16)run_op(client, ops, done);
-			stopped = stop && ops[done].result;
+			const int err = run_op(client, batch, done);
+
+			op_at(batch, done)->result = (s16)err;
+			stopped = stop && err;
 		}
 		mutex_unlock(&client->lock);
 		cond_resched();
@@ -91,13 +107,15 @@ static u32 run_ops(struct z88_client *client, struct z88_op *ops, u32 count, boo
 	return done;
 }
 
-static void undo_ops(struct z88_client *client, const struct z88_op *ops, u32 done)
+static void undo_ops(struct z88_client *client, const struct batch *batch, u32 done)
 {
 	while (done--) {
-		if (ops[done].result)
+		const struct z88_op *op = op_at(batch, done);
+
+		if (op->result)
 			continue;
 		mutex_lock(&client->lock);
-		z88_op_undo(client, ops[done].nr, ops[done].words);
+		z88_op_undo(client, op->nr, op->words);
 		mutex_unlock(&client->lock);
 		cond_resched();
 	}
@@ -105,29 +123,30 @@ static void undo_ops(struct z88_client *client, const struct z88_op *ops, u32 do
 
 int z88_batch(struct z88_client *client, struct z88_batch *req, struct z88_batch __user *ureq)
 {
-	struct z88_op __user *uops = u64_to_user_ptr(req->ops);
-	struct z88_op *ops;
+	void __user *uops = u64_to_user_ptr(req->ops);
+	struct batch batch = { .op_size = req->op_size };
 	int err = -EFAULT;
 	size_t size;
 	u32 done;
 
-	if (req->flags & ~Z88_BATCH_STOP || req->op_size != sizeof(*ops))
+	if (req->flags & ~Z88_BATCH_STOP || req->op_size < sizeof(struct z88_op) ||
+	    req->op_size > MAX_OP_SIZE || req->op_size % sizeof(u64))
 		return -EINVAL;
 	if (req->count > READ_ONCE(z88_limits.batch))
 		return -E2BIG;
-	size = req->count * sizeof(*ops);
-	ops = kvmalloc(size, Z88_GFP);
-	if (!ops)
+	size = req->count * batch.op_size;
+	batch.ops = kvmalloc(size, Z88_GFP);
+	if (!batch.ops)
 		return -ENOMEM;
-	if (copy_from_user(ops, uops, size) || z88_probe_writable(uops, ops, size))
+	if (copy_from_user(batch.ops, uops, size) || z88_probe_writable(uops, batch.ops, size))
 		goto out;
 
-	done = run_ops(client, ops, req->count, req->flags & Z88_BATCH_STOP);
-	if (copy_to_user(uops, ops, done * sizeof(*ops)) || put_user(done, &ureq->done))
-		undo_ops(client, ops, done);
+	done = run_ops(client, &batch, req->count, req->flags & Z88_BATCH_STOP);
+	if (copy_to_user(uops, batch.ops, done * batch.op_size) || put_user(done, &ureq->done))
+		undo_ops(client, &batch, done);
 	else
 		err = 0;
 out:
-	kvfree(ops);
+	kvfree(batch.ops);
 	return err;
 }

@@ -126,6 +126,7 @@ int z88_request(struct z88_client *client, unsigned int cmd, void __user *uarg)
 	known = requests[array_index_nospec(index, ARRAY_SIZE(requests))];
 	if ((cmd ^ known) & ~IOCSIZE_MASK)
 		return -ENOTTY;
+	/* No struct has grown yet. When one does, its first size must stay the least. */
 	if (_IOC_SIZE(cmd) < _IOC_SIZE(known))
 		return -EINVAL;
 
