@@ -162,13 +162,19 @@ TEST(a_mapping_is_shared_and_within_the_arena)
 	EXPECT_EQ(-EINVAL, map_error(fd, 4096, MAP_SHARED, 1 << 30));
 }
 
-TEST_SIGNAL(a_mapping_stretched_past_the_end_is_sigbus, SIGBUS)
+TEST(a_mapping_cannot_be_stretched_and_may_be_locked)
 {
-	char *last = mmap(NULL, 4096, PROT_WRITE, MAP_SHARED, open_device(), Z88_ARENA_SIZE - 4096);
-	char *stretched = mremap(last, 4096, 8192, MREMAP_MAYMOVE);
+	const int fd = open_device();
+	char *last;
 
-	ASSERT_NE(MAP_FAILED, stretched);
-	stretched[4096] = 1;
+	ASSERT_EQ(0, ioctl(fd, Z88_IOC_PRIVATE, &(struct z88_machine) { { 16384 } }));
+	last = mmap(NULL, 4096, PROT_WRITE, MAP_SHARED | MAP_LOCKED, fd, Z88_ARENA_SIZE - 4096);
+	ASSERT_NE(MAP_FAILED, last);
+	EXPECT_EQ(MAP_FAILED, mremap(last, 4096, 8192, MREMAP_MAYMOVE));
+	EXPECT_EQ(EFAULT, errno);
+	last[4095] = 1;
+	EXPECT_EQ(0, munmap(last, 4096));
+	EXPECT_EQ(0, close(fd));
 }
 
 TEST(arguments_and_buffers_may_lie_in_the_arenas_own_mapping)

@@ -7,6 +7,7 @@
 #include <linux/seq_file.h>
 #include <linux/user_namespace.h>
 
+#include "compat.h"
 #include "core/request.h"
 #include "core/stats.h"
 #include "module.h"
@@ -61,7 +62,6 @@ static vm_fault_t z88_fault(struct vm_fault *vmf)
 {
 	const struct z88_arena *arena = vmf->vma->vm_private_data;
 
-	/* mremap() can stretch a mapping past the end. */
 	if (vmf->pgoff >= Z88_ARENA_SIZE >> PAGE_SHIFT)
 		return VM_FAULT_SIGBUS;
 	vmf->page = vmalloc_to_page(arena->memory + (vmf->pgoff << PAGE_SHIFT));
@@ -89,6 +89,7 @@ static int z88_mmap(struct file *file, struct vm_area_struct *vma)
 	err = z88_client_map(client);
 	if (err)
 		return err;
+	vm_flags_set(vma, VM_DONTEXPAND | VM_DONTDUMP);
 	vma->vm_private_data = z88_client_arena(client);
 	vma->vm_ops = &z88_vm_ops;
 	return 0;
