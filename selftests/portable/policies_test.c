@@ -139,6 +139,35 @@ TEST(extend_adds_blocks_all_or_none)
 	EXPECT_EQ(118 + 300, fill(z, pool, 64, NULL));
 }
 
+TEST(a_refused_osmem_pool_never_held_a_page)
+{
+	CLIENT(z, open_machine(64, 0, 0, 0));
+	const uint32_t given = 1 << Z88_OSMEM_SIZE;
+	uint32_t params[Z88_MAX_PARAMS] = { [Z88_OSMEM_SIZE] = 3 * 16384 + 257 };
+
+	ASSERT_EQ(0, mark(z, Z88_MARK_RESERVED, 0x20, 1, 62));
+	EXPECT_EQ(-ENOSPC, mop_with(z, Z88_POLICY_OSMEM, 0, given, params));
+	EXPECT_EQ(0, stats_of(z).peak_held);
+	params[Z88_OSMEM_SIZE]--;
+	EXPECT_GT(mop_with(z, Z88_POLICY_OSMEM, 0, given, params), 0);
+	EXPECT_EQ(256, stats_of(z).free);
+}
+
+TEST(an_emptied_exec_pool_keeps_the_map_of_one_bank)
+{
+	CLIENT(z, open_machine(256, 0, 0, 0));
+	const int pool = mop_any(z, Z88_POLICY_EXEC);
+	uint32_t with_one;
+	int i;
+
+	ASSERT_EQ(0, mfr(z, pool, mal(z, pool, 8), 0));
+	with_one = pool_info(z, pool).metadata;
+	ASSERT_EQ(16, fill(z, pool, 16384, pointers));
+	for (i = 0; i < 16; i++)
+		ASSERT_EQ(0, mfr(z, pool, pointers[i], 0));
+	EXPECT_EQ(with_one, pool_info(z, pool).metadata);
+}
+
 TEST(fast_starts_small_and_gives_up_spare_slabs_when_room_runs_out)
 {
 	CLIENT(z, open_machine(32, 0, 0, 0));

@@ -27,29 +27,6 @@ static inline int fls64(u64 word)
 	return word ? 64 - __builtin_clzll(word) : 0;
 }
 
-static inline bool test_bit(unsigned long n, const unsigned long *map)
-{
-	return map[BIT_WORD(n)] >> n % BITS_PER_LONG & 1;
-}
-
-static inline void __set_bit(unsigned long n, unsigned long *map)
-{
-	map[BIT_WORD(n)] |= BIT_MASK(n);
-}
-
-static inline void __clear_bit(unsigned long n, unsigned long *map)
-{
-	map[BIT_WORD(n)] &= ~BIT_MASK(n);
-}
-
-static inline bool __test_and_clear_bit(unsigned long n, unsigned long *map)
-{
-	const bool was = test_bit(n, map);
-
-	__clear_bit(n, map);
-	return was;
-}
-
 static inline unsigned long find_next_bit(const unsigned long *map, unsigned long size,
 					  unsigned long from)
 {
@@ -61,17 +38,6 @@ static inline unsigned long find_next_bit(const unsigned long *map, unsigned lon
 		if (++i * BITS_PER_LONG >= size)
 			return size;
 	return min(size, i * BITS_PER_LONG + __builtin_ctzl(word));
-}
-
-/* Unlike the kernel's, this needs a @size of at least 1. */
-static inline unsigned long find_last_bit(const unsigned long *map, unsigned long size)
-{
-	unsigned long i = BIT_WORD(size - 1), word;
-
-	for (word = map[i] & (2 * BIT_MASK(size - 1) - 1); !word; word = map[i])
-		if (!i--)
-			return size;
-	return (i + 1) * BITS_PER_LONG - 1 - __builtin_clzl(word);
 }
 
 #endif

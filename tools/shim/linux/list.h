@@ -12,7 +12,6 @@ struct list_head {
 
 #define list_entry(node, type, member)		container_of(node, type, member)
 #define list_first_entry(head, type, member)	list_entry((head)->next, type, member)
-#define list_last_entry(head, type, member)	list_entry((head)->prev, type, member)
 #define list_next_entry(at, member)	list_entry((at)->member.next, typeof(*(at)), member)
 
 #define list_for_each_entry(at, head, member)					\
@@ -45,11 +44,6 @@ static inline bool list_empty(const struct list_head *head)
 static inline bool list_is_last(const struct list_head *node, const struct list_head *head)
 {
 	return node->next == head;
-}
-
-static inline bool list_is_singular(const struct list_head *head)
-{
-	return !list_empty(head) && list_is_last(head->next, head);
 }
 
 static inline void list_add(struct list_head *node, struct list_head *head)

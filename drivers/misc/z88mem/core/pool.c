@@ -58,36 +58,72 @@ void z88_meta_free(struct z88_pool *pool, const void *meta, size_t size)
 	kvfree(meta);
 }
 
-/* Take @count pages of one bank, found free under the z88_arena.lock that is still held. */
-int z88_pool_take_locked(struct z88_pool *pool, u32 page, u32 count)
+static int check_quota(const struct z88_pool *pool, u32 count)
+{
+	return pool->client->nr_pages + count > READ_ONCE(z88_limits.pages) ? -EDQUOT : 0;
+}
+
+static __always_inline void take(struct z88_pool *pool, u32 page, u32 count)
 {
 	const u64 pages = z88_page_mask(page, count);
 	const u32 bank = page / Z88_BANK_PAGES;
-	struct z88_client *client = pool->client;
 
-	if (client->nr_pages + count > READ_ONCE(z88_limits.pages))
-		return -EDQUOT;
 	pool->held[bank] |= pages;
 	pool->nr_pages += count;
-	client->held[bank] |= pages;
-	client->nr_pages += count;
+	pool->client->held[bank] |= pages;
+	pool->client->nr_pages += count;
 	z88_arena_take(pool->arena, page, count);
-	return 0;
+}
+
+/* Take @count pages of one bank, found free under the z88_arena.lock that is still held. */
+int z88_pool_take_locked(struct z88_pool *pool, u32 page, u32 count)
+{
+	const int err = check_quota(pool, count);
+
+	if (!err)
+		take(pool, page, count);
+	return err;
+}
+
+static int lowest_run(struct z88_arena *arena, u32 count)
+{
+	const int bank = z88_first_bank_with_run(arena, 0, Z88_ALL_SLOTS, count);
+
+	return bank < 0 ? bank : z88_run_in_bank(arena, 0, bank, count);
 }
 
 /* Take the lowest run of @count free pages in the arena; return its first page. */
 int z88_pool_take_run(struct z88_pool *pool, u32 count)
 {
-	struct z88_arena *arena = pool->arena;
-	int bank, page;
+	int page;
 
-	mutex_lock(&arena->lock);
-	bank = z88_first_bank_with_run(arena, 0, Z88_ALL_SLOTS, count);
-	page = bank < 0 ? bank : z88_run_in_bank(arena, 0, bank, count);
+	mutex_lock(&pool->arena->lock);
+	page = lowest_run(pool->arena, count);
 	if (page >= 0)
 		page = z88_pool_take_locked(pool, page, count) ?: page;
-	mutex_unlock(&arena->lock);
+	mutex_unlock(&pool->arena->lock);
 	return page;
+}
+
+/*
+ * Take @count pages as whole banks and then a shorter run, and put the first page of
+ * each in @firsts. All or none: no other client ever misses pages that are not kept.
+ */
+int z88_pool_take_runs(struct z88_pool *pool, u32 count, u16 *firsts)
+{
+	int err;
+
+	mutex_lock(&pool->arena->lock);
+	err = z88_has_runs(pool->arena, count) ? check_quota(pool, count) : -ENOSPC;
+	for (; !err && count; firsts++) {
+		const u32 run = min_t(u32, count, Z88_BANK_PAGES);
+
+		*firsts = lowest_run(pool->arena, run);
+		take(pool, *firsts, run);
+		count -= run;
+	}
+	mutex_unlock(&pool->arena->lock);
+	return err;
 }
 
 /* Give back @count pages of one bank, whose notes are NULL again. */

@@ -65,6 +65,7 @@ void z88_meta_free(struct z88_pool *pool, const void *meta, size_t size);
 
 int z88_pool_take_locked(struct z88_pool *pool, u32 page, u32 count);
 int z88_pool_take_run(struct z88_pool *pool, u32 count);
+int z88_pool_take_runs(struct z88_pool *pool, u32 count, u16 *firsts);
 void z88_pool_give(struct z88_pool *pool, u32 page, u32 count);
 void z88_pool_zero(struct z88_pool *pool, u32 addr, u32 size);
 

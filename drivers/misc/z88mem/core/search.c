@@ -75,6 +75,21 @@ int z88_first_bank_with_run(struct z88_arena *arena, u32 view, u32 slots, u32 co
 	return -ENOSPC;
 }
 
+/* Whether @count pages can be had as whole banks and at most one shorter run. */
+bool z88_has_runs(struct z88_arena *arena, u32 count)
+{
+	const u32 rest = count % Z88_BANK_PAGES ?: Z88_BANK_PAGES;
+	u32 bank, whole = 0, with_rest = 0;
+
+	if (count <= Z88_BANK_PAGES)
+		return z88_first_bank_with_run(arena, 0, Z88_ALL_SLOTS, count) >= 0;
+	for (bank = 0; bank < Z88_BANKS; bank++) {
+		whole += arena->free[bank] == U64_MAX;
+		with_rest += !!z88_run_starts(arena->free[bank], rest);
+	}
+	return whole >= count / Z88_BANK_PAGES && with_rest >= DIV_ROUND_UP(count, Z88_BANK_PAGES);
+}
+
 /* OS_Fma. No index can answer for a given page, so this tries each bank with room. */
 int z88_find_pages(const struct z88_arena *arena, struct z88_fma *req)
 {

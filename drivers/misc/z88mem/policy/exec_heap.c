@@ -14,7 +14,7 @@
 #define CARDS		0xe
 
 /**
- * struct z88_heap_bank - a bank that the pool has used
+ * struct z88_heap_bank - the map of a bank
  * @foreign: the pages that @fit shows as other pools'
  * @fit: its heap
  * @storage: for @fit
@@ -115,37 +115,51 @@ static int cut_in_bank(struct z88_heap *heap, u32 number, u32 granules, bool rev
 	return (int)(number * Z88_BANK_SIZE + start * Z88_GRANULE);
 }
 
+static int make_spare(struct z88_heap *heap)
+{
+	heap->spare = z88_meta_alloc(&heap->pool, bank_size());
+	if (!heap->spare)
+		return -ENOMEM;
+	z88_first_fit_init(&heap->spare->fit, BANK_GRANULES, heap->spare->storage);
+	return 0;
+}
+
+static void drop_map_if_unused(struct z88_heap *heap, u32 number)
+{
+	if (heap->pool.held[number])
+		return;
+	z88_meta_free(&heap->pool, heap->spare, bank_size());
+	heap->spare = heap->banks[number];
+	heap->banks[number] = NULL;
+}
+
 /* Place @size bytes, a multiple of Z88_GRANULE, and return their addr. */
 int z88_heap_alloc(struct z88_heap *heap, u32 size, u32 flags, u32 tag)
 {
 	const u32 granules = size / Z88_GRANULE;
 	struct z88_arena *arena = heap->pool.arena;
-	struct z88_heap_bank *fresh = NULL;
 	int bank, addr;
 
-	lock_and_catch_up(heap);
-	bank = find_bank(heap, granules, flags);
-	if (bank >= 0 && !heap->banks[bank]) {
-		/* Others must not wait while we allocate, so choose again afterwards. */
-		mutex_unlock(&arena->lock);
-		fresh = z88_meta_alloc(&heap->pool, bank_size());
-		if (!fresh)
-			return -ENOMEM;
-		z88_first_fit_init(&fresh->fit, BANK_GRANULES, fresh->storage);
-
+	for (;;) {
 		lock_and_catch_up(heap);
 		bank = find_bank(heap, granules, flags);
-		if (bank >= 0 && !heap->banks[bank]) {
-			follow_foreign_pages(fresh, ~arena->free[bank]);
-			heap->banks[bank] = fresh;
-			fresh = NULL;
-		}
+		if (likely(bank < 0 || heap->banks[bank] || heap->spare))
+			break;
+		/* Others must not wait while we allocate, so choose again afterwards. */
+		mutex_unlock(&arena->lock);
+		if (make_spare(heap))
+			return -ENOMEM;
+	}
+	if (bank >= 0 && !heap->banks[bank]) {
+		follow_foreign_pages(heap->spare, ~arena->free[bank]);
+		heap->banks[bank] = heap->spare;
+		heap->spare = NULL;
 	}
 	addr = bank < 0 ? bank : cut_in_bank(heap, bank, granules, flags & Z88_MEMF_REVERSE, tag);
 	mutex_unlock(&arena->lock);
 
-	if (fresh)
-		z88_meta_free(&heap->pool, fresh, bank_size());
+	if (bank >= 0)
+		drop_map_if_unused(heap, bank);
 	return addr;
 }
 
@@ -172,8 +186,10 @@ void z88_heap_free(struct z88_heap *heap, const struct z88_block *block)
 	const u32 end = min(DIV_ROUND_UP(span.end, PAGE_GRANULES), hole.end / PAGE_GRANULES);
 
 	z88_index_set(&heap->longest, number, z88_first_fit_longest(fit));
-	if (first < end)
+	if (first < end) {
 		z88_pool_give(&heap->pool, number * Z88_BANK_PAGES + first, end - first);
+		drop_map_if_unused(heap, number);
+	}
 }
 
 /* Count the part of each hole that lies in the pool's own pages. */
@@ -237,4 +253,5 @@ void z88_heap_release(struct z88_pool *pool)
 
 	for (bank = 0; bank < Z88_BANKS; bank++)
 		z88_meta_free(pool, heap->banks[bank], bank_size());
+	z88_meta_free(pool, heap->spare, bank_size());
 }

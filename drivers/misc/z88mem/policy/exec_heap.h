@@ -29,12 +29,14 @@
  * struct z88_heap - a pool that allocates as exec does; all zero to begin with
  * @pool: the common part
  * @longest: the longest hole of each bank, in granules
- * @banks: the banks that it has ever used
+ * @banks: the banks in which it holds pages
+ * @spare: a map with no block of the pool's, ready for any bank
  */
 struct z88_heap {
 	struct z88_pool pool;
 	struct z88_bank_index longest;
 	struct z88_heap_bank *banks[Z88_BANKS];
+	struct z88_heap_bank *spare;
 };
 
 static inline struct z88_heap *z88_to_heap(struct z88_pool *pool)

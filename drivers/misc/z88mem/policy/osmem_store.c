@@ -18,60 +18,55 @@ static u32 store_pages(const struct z88_osmem_store *store)
 	return DIV_ROUND_UP(store->size, Z88_PAGE_SIZE);
 }
 
-static void note_store(struct z88_osmem_pool *os, const struct z88_osmem_store *store, void *note)
-{
-	u32 i;
-
-	for (i = 0; i < store_pages(store); i++)
-		os->pool.notes[store->addr / Z88_PAGE_SIZE + i] = note;
-}
-
-static int add_store(struct z88_osmem_pool *os, struct list_head *stores, u32 size)
-{
-	struct z88_osmem_store *store = z88_meta_alloc(&os->pool, meta_size(os, size));
-	int page;
-
-	if (!store)
-		return -ENOMEM;
-	store->size = size;
-	page = z88_pool_take_run(&os->pool, store_pages(store));
-	if (page < 0) {
-		z88_meta_free(&os->pool, store, meta_size(os, size));
-		return page;
-	}
-	store->addr = page * Z88_PAGE_SIZE;
-	note_store(os, store, store);
-	list_add_tail(&store->node, stores);
-	return 0;
-}
-
-static void remove_stores(struct z88_osmem_pool *os, struct list_head *stores)
+static void free_stores(struct z88_osmem_pool *os, struct list_head *stores)
 {
 	struct z88_osmem_store *store, *next;
 
-	list_for_each_entry_safe(store, next, stores, node) {
-		note_store(os, store, NULL);
-		z88_pool_give(&os->pool, store->addr / Z88_PAGE_SIZE, store_pages(store));
+	list_for_each_entry_safe(store, next, stores, node)
 		z88_meta_free(&os->pool, store, meta_size(os, store->size));
-	}
 	INIT_LIST_HEAD(stores);
+}
+
+/* Give each of @stores its pages. All but the last have a bank's worth. */
+static int place_stores(struct z88_osmem_pool *os, struct list_head *stores, u32 pages)
+{
+	u16 firsts[Z88_BANKS], *first = firsts;
+	const int err = z88_pool_take_runs(&os->pool, pages, firsts);
+	struct z88_osmem_store *store;
+	u32 i;
+
+	if (err)
+		return err;
+	list_for_each_entry(store, stores, node) {
+		store->addr = *first * Z88_PAGE_SIZE;
+		for (i = 0; i < store_pages(store); i++)
+			os->pool.notes[*first + i] = store;
+		first++;
+	}
+	return 0;
 }
 
 /* Fill the empty list @stores with @size bytes in pieces of at most @piece, or leave it empty. */
 static int add_stores(struct z88_osmem_pool *os, struct list_head *stores, u32 size, u32 piece)
 {
-	u32 done;
+	u32 done, pages = 0;
 	int err;
 
 	for (done = 0; done < size; done += piece) {
-		err = add_store(os, stores, min(piece, size - done));
-		if (err) {
-			remove_stores(os, stores);
-			return err;
-		}
+		const u32 bytes = min(piece, size - done);
+		struct z88_osmem_store *store = z88_meta_alloc(&os->pool, meta_size(os, bytes));
+
+		if (!store)
+			break;
+		store->size = bytes;
+		list_add_tail(&store->node, stores);
+		pages += store_pages(store);
 		cond_resched();
 	}
-	return 0;
+	err = done < size ? -ENOMEM : place_stores(os, stores, pages);
+	if (err)
+		free_stores(os, stores);
+	return err;
 }
 
 /* Take the pool's own memory. */
@@ -86,7 +81,7 @@ int z88_osmem_take(struct z88_osmem_pool *os, u32 size)
 
 void z88_osmem_release(struct z88_osmem_pool *os)
 {
-	remove_stores(os, &os->stores);
+	free_stores(os, &os->stores);
 }
 
 static struct z88_osmem_block *cut_from(const struct z88_osmem_pool *os,
