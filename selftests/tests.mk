@@ -104,4 +104,4 @@ lint:
 
 .PHONY: run-lint
 run-lint: docs $(B)/kernel-source
-	$(Q)selftests/lint "$(subst ",\",$(BASE_FLAGS)) $(CTL_FLAGS) $(TEST_FLAGS)" "-Itools/shim -I$(DRIVER)"
+	$(Q)selftests/lint $(BASE_FLAGS) $(CTL_FLAGS) $(TEST_FLAGS)

@@ -175,7 +175,7 @@ test_a_damaged_trace_gives_the_line_and_the_cause() {
 		has "$err" "$message"
 	done <<-'EOT'
 		~t: the file is empty
-		Dear diary\n~t:1: this is not an mtrace
+		Dear diary\n~t:1: not an mtrace
 		\037\0213\010~is compressed
 		= Start\n+ 0x10 0x5\n+ 0x2~t:3: the last line is cut off
 		= Start\n+ 0x10 0x5\n< 0x10\n~t:3: the trace is cut off

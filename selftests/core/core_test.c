@@ -17,7 +17,7 @@
 
 TEST(the_invariant_checker_can_fail)
 {
-	CLIENT(z, open_machine(32, 32, 0, 0));
+	DEFINE_CLIENT(z, open_machine(32, 32, 0, 0));
 	struct z88_arena *arena = z->client->arena;
 	const int handle = mop_any(z, Z88_POLICY_FAST), second = mop(z, S1 | MUL, 0);
 	struct z88_pool *pool = z88_client_pool(z->client, handle);
@@ -43,7 +43,7 @@ TEST(the_invariant_checker_can_fail)
 
 TEST(handles_wrap_past_zero_and_past_open_ones)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int first = mop(z, S1 | MUL, 0);
 
 	z->client->arena->last_pool = INT32_MAX - 1;
@@ -54,7 +54,7 @@ TEST(handles_wrap_past_zero_and_past_open_ones)
 
 TEST(the_page_quota_holds_for_every_policy)
 {
-	CLIENT(z, open_machine(64, 0, 0, 0));
+	DEFINE_CLIENT(z, open_machine(64, 0, 0, 0));
 	uint32_t policy;
 
 	z88_limits.pages = 33;
@@ -76,8 +76,8 @@ TEST(the_page_quota_holds_for_every_policy)
 TEST(private_arenas_are_counted_in_all)
 {
 	struct z88_machine machine = { { 16384 } };
-	CLIENT(first, open_machine(16, 0, 0, 0));
-	CLIENT(second, open_shared());
+	DEFINE_CLIENT(first, open_machine(16, 0, 0, 0));
+	DEFINE_CLIENT(second, open_shared());
 
 	z88_limits.private_arenas = 1;
 	EXPECT_EQ(-EUSERS, call(second, Z88_IOC_PRIVATE, &machine));
@@ -100,14 +100,17 @@ static int count_two(struct z88_pool *pool, void *context)
 
 TEST(a_walk_that_resumes_sees_each_lasting_pool_once)
 {
-	CLIENT(z, open_shared());
-	CLIENT(other, open_shared());
+	DEFINE_CLIENT(z, open_shared());
+	DEFINE_CLIENT(other, open_shared());
 	struct z88_bank_info bank = { .bank = 0x7f };
 	struct z88_pool_cursor cursor = {};
 	uint32_t seen[16] = {}, handle;
 
-	for (handle = 1; handle <= 9; handle++)
-		ASSERT_GT(mal(handle % 2 ? z : other, mop(handle % 2 ? z : other, S1 | MUL, 0), 256), 0);
+	for (handle = 1; handle <= 9; handle++) {
+		struct z88 *owner = handle % 2 ? z : other;
+
+		ASSERT_GT(mal(owner, mop(owner, S1 | MUL, 0), 256), 0);
+	}
 	ASSERT_EQ(0, z88_arena_bank_info(z->client->arena, &bank));
 	EXPECT_EQ(8, bank.owners[7]);
 	EXPECT_EQ(9, bank.owners[8]);

@@ -19,7 +19,8 @@ TEST(loading_survives_every_failure)
 
 		unload_module();
 		fail_nth(nth);
-		error = syscall(SYS_finit_module, fd, "reserve=0x40:0:1 swap=0x41:0:1", 0) ? errno : 0;
+		error = syscall(SYS_finit_module, fd, "reserve=0x40:0:1 swap=0x41:0:1", 0) ?
+			errno : 0;
 		injected = stop_failing();
 		failures += !!error;
 		/* The loader and the driver core have their own names for running out. */
@@ -63,7 +64,7 @@ TEST(netlink_requests_survive_every_failure)
 	static const int replies[] = {
 		[Z88_CMD_GET_STATS] = 1, [Z88_CMD_GET_POOLS] = 100, [Z88_CMD_GET_BANKS] = 224,
 	};
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	unsigned int nth;
 	int cmd;
 
@@ -82,9 +83,9 @@ TEST(netlink_requests_survive_every_failure)
 			injected = stop_failing();
 			close(genl.fd);
 			failures += result < 0;
-			EXPECT_TRUE(result == replies[cmd] || result == -ENOMEM || result == -ENOBUFS ||
-				    result == -EFAULT)
-				TH_LOG("command %d, failure %u gave %d", cmd, nth, result);
+			EXPECT_TRUE(result == replies[cmd] || result == -ENOMEM ||
+				    result == -ENOBUFS || result == -EFAULT)
+			TH_LOG("command %d, failure %u gave %d", cmd, nth, result);
 		}
 		EXPECT_GT(failures, 0);
 	}
@@ -92,7 +93,7 @@ TEST(netlink_requests_survive_every_failure)
 
 TEST(an_event_that_cannot_be_sent_is_reported_as_lost)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	unsigned int nth, losses = 0;
 	struct message message;
 	bool injected = true;

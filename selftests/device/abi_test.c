@@ -14,7 +14,8 @@ struct pin {
 
 #define VALUE(name, released)		{ #name, Z88_##name, released }
 #define SIZE(type, released)		{ "sizeof " #type, sizeof(struct z88_##type), released }
-#define AT(type, field, released)	{ #type "." #field, offsetof(struct z88_##type, field), released }
+#define AT(type, field, released) \
+	{ #type "." #field, offsetof(struct z88_##type, field), released }
 
 static size_t count_changed(const struct pin *pins, size_t count)
 {
@@ -68,36 +69,39 @@ TEST(struct_sizes_and_offsets)
 		AT(op_info, results, 96), AT(op_info, arg, 160), AT(op_info, pad, 164),
 		SIZE(policy_info, 1728), AT(policy_info, policy, 0), AT(policy_info, max_size, 4),
 		AT(policy_info, mop_flags, 8), AT(policy_info, mal_flags, 12),
-		AT(policy_info, name, 16), AT(policy_info, summary, 32), AT(policy_info, sizes, 112),
-		AT(policy_info, params, 192), AT(policy_info, flags, 672), AT(policy_info, ops, 1056),
+		AT(policy_info, name, 16), AT(policy_info, summary, 32),
+		AT(policy_info, sizes, 112), AT(policy_info, params, 192),
+		AT(policy_info, flags, 672), AT(policy_info, ops, 1056),
 		SIZE(mop, 40), AT(mop, handle, 0), AT(mop, flags, 4), AT(mop, policy, 8),
 		AT(mop, segment, 9), AT(mop, slot, 10), AT(mop, bank, 11), AT(mop, given, 12),
 		AT(mop, params, 16), AT(mop, pad, 36),
 		SIZE(mal, 32), AT(mal, handle, 0), AT(mal, size, 4), AT(mal, flags, 8),
 		AT(mal, slot, 12), AT(mal, ptr, 16), AT(mal, granted, 20), AT(mal, segment, 24),
 		AT(mal, reclaimed, 28),
-		SIZE(mfr, 16), AT(mfr, handle, 0), AT(mfr, size, 4), AT(mfr, ptr, 8), AT(mfr, pad, 12),
+		SIZE(mfr, 16), AT(mfr, handle, 0), AT(mfr, size, 4), AT(mfr, ptr, 8),
+		AT(mfr, pad, 12),
 		SIZE(mcl, 8), AT(mcl, handle, 0), AT(mcl, pad, 4),
 		SIZE(pages, 24), AT(pages, handle, 0), AT(pages, bank, 4), AT(pages, page, 8),
 		AT(pages, count, 12), AT(pages, ptr, 16), AT(pages, pad, 20),
 		SIZE(fma, 24), AT(fma, flags, 0), AT(fma, slot, 4), AT(fma, page, 8),
 		AT(fma, count, 12), AT(fma, bank, 16), AT(fma, offset, 20),
-		SIZE(ctl, 32), AT(ctl, handle, 0), AT(ctl, op, 4), AT(ctl, value, 8), AT(ctl, ptr, 12),
-		AT(ctl, results, 16),
+		SIZE(ctl, 32), AT(ctl, handle, 0), AT(ctl, op, 4), AT(ctl, value, 8),
+		AT(ctl, ptr, 12), AT(ctl, results, 16),
 		SIZE(binding, 16), AT(binding, segment, 0), AT(binding, bank, 4),
 		AT(binding, old_bank, 8), AT(binding, pad, 12),
 		SIZE(bix, 16), AT(bix, ptr, 0), AT(bix, address, 4), AT(bix, segment, 8),
 		AT(bix, old_bank, 12),
-		SIZE(access, 16), AT(access, buffer, 0), AT(access, address, 8), AT(access, length, 12),
+		SIZE(access, 16), AT(access, buffer, 0), AT(access, address, 8),
+		AT(access, length, 12),
 		SIZE(op, 48), AT(op, nr, 0), AT(op, result, 2), AT(op, link, 4), AT(op, words, 8),
 		SIZE(batch, 24), AT(batch, ops, 0), AT(batch, op_size, 8), AT(batch, count, 12),
 		AT(batch, flags, 16), AT(batch, done, 20),
 		SIZE(stats, 96), AT(stats, metadata, 0), AT(stats, arena, 8), AT(stats, ram, 12),
-		AT(stats, reserved, 28), AT(stats, swap, 32), AT(stats, free, 36), AT(stats, held, 40),
-		AT(stats, granted, 44), AT(stats, requested, 48), AT(stats, spare, 52),
-		AT(stats, unusable, 56), AT(stats, largest_run, 72), AT(stats, free_runs, 76),
-		AT(stats, clients, 80), AT(stats, pools, 84), AT(stats, allocations, 88),
-		AT(stats, peak_held, 92),
+		AT(stats, reserved, 28), AT(stats, swap, 32), AT(stats, free, 36),
+		AT(stats, held, 40), AT(stats, granted, 44), AT(stats, requested, 48),
+		AT(stats, spare, 52), AT(stats, unusable, 56), AT(stats, largest_run, 72),
+		AT(stats, free_runs, 76), AT(stats, clients, 80), AT(stats, pools, 84),
+		AT(stats, allocations, 88), AT(stats, peak_held, 92),
 		SIZE(pool_info, 56), AT(pool_info, handle, 0), AT(pool_info, select, 4),
 		AT(pool_info, policy, 8), AT(pool_info, segment, 12), AT(pool_info, flags, 16),
 		AT(pool_info, allocations, 20), AT(pool_info, requested, 24),
@@ -115,18 +119,22 @@ TEST(struct_sizes_and_offsets)
 TEST(flags_and_numbers)
 {
 	static const struct pin pins[] = {
-		VALUE(MARK_RESERVED, 1), VALUE(MARK_SWAP, 2), VALUE(BATCH_STOP, 1), VALUE(POOL_NEXT, 1),
+		VALUE(MARK_RESERVED, 1), VALUE(MARK_SWAP, 2), VALUE(BATCH_STOP, 1),
+		VALUE(POOL_NEXT, 1),
 		VALUE(POLICY_OZ, 0), VALUE(POLICY_EXEC, 1), VALUE(POLICY_PUDDLE, 2),
 		VALUE(POLICY_OSMEM, 3), VALUE(POLICY_FAST, 4),
 		VALUE(MM_FIX, 0x02), VALUE(MM_SLT, 0x04), VALUE(MM_EXC, 0x10), VALUE(MM_MUL, 0x20),
 		VALUE(MM_S0, 0x00), VALUE(MM_S1, 0x40), VALUE(MM_S2, 0x80), VALUE(MM_S3, 0xc0),
 		VALUE(MC_CI, 0x10), VALUE(MC_C1, 1), VALUE(MC_C2, 2), VALUE(MC_C3, 3),
-		VALUE(MA_SLT, 0x10), VALUE(FM_CI, 0), VALUE(FM_C1, 1), VALUE(FM_C2, 2), VALUE(FM_C3, 3),
+		VALUE(MA_SLT, 0x10), VALUE(FM_CI, 0), VALUE(FM_C1, 1), VALUE(FM_C2, 2),
+		VALUE(FM_C3, 3),
 		VALUE(FM_NOF, 0x10), VALUE(FM_ANY, 0x20), VALUE(FM_FIX, 0x40), VALUE(FM_EVN, 0x80),
 		VALUE(MEMF_ANY, 0), VALUE(MEMF_PUBLIC, 1), VALUE(MEMF_CHIP, 2), VALUE(MEMF_FAST, 4),
 		VALUE(MEMF_LOCAL, 1 << 8), VALUE(MEMF_24BITDMA, 1 << 9), VALUE(MEMF_KICK, 1 << 10),
-		VALUE(MEMF_CLEAR, 1 << 16), VALUE(MEMF_LARGEST, 1 << 17), VALUE(MEMF_REVERSE, 1 << 18),
-		VALUE(MEMF_TOTAL, 1 << 19), VALUE(MEMF_VEC, 1 << 24), VALUE(MEMF_NO_EXPUNGE, 1U << 31),
+		VALUE(MEMF_CLEAR, 1 << 16), VALUE(MEMF_LARGEST, 1 << 17),
+		VALUE(MEMF_REVERSE, 1 << 18),
+		VALUE(MEMF_TOTAL, 1 << 19), VALUE(MEMF_VEC, 1 << 24),
+		VALUE(MEMF_NO_EXPUNGE, 1U << 31),
 		VALUE(EXEC_AVAIL, 0), VALUE(AVAIL_SELECTED, 0), VALUE(AVAIL_FREE, 1),
 		VALUE(AVAIL_LARGEST, 2), VALUE(AVAIL_TOTAL, 3),
 		VALUE(PUDDLE_SIZE, 0), VALUE(PUDDLE_THRESHOLD, 1),
@@ -147,7 +155,8 @@ TEST(netlink_commands_and_attributes)
 		VALUE(CMD_POOL_OPENED, 4), VALUE(CMD_POOL_CLOSED, 5), VALUE(CMD_NO_ROOM, 6),
 		VALUE(A_PAD, 1), VALUE(A_METADATA, 2), VALUE(A_ARENA, 3), VALUE(A_RAM, 4),
 		VALUE(A_RESERVED, 5), VALUE(A_SWAP, 6), VALUE(A_FREE, 7), VALUE(A_HELD, 8),
-		VALUE(A_GRANTED, 9), VALUE(A_REQUESTED, 10), VALUE(A_SPARE, 11), VALUE(A_UNUSABLE, 12),
+		VALUE(A_GRANTED, 9), VALUE(A_REQUESTED, 10), VALUE(A_SPARE, 11),
+		VALUE(A_UNUSABLE, 12),
 		VALUE(A_LARGEST_RUN, 13), VALUE(A_FREE_RUNS, 14), VALUE(A_CLIENTS, 15),
 		VALUE(A_POOLS, 16), VALUE(A_ALLOCATIONS, 17), VALUE(A_PEAK_HELD, 18),
 		VALUE(A_HANDLE, 19), VALUE(A_PID, 20), VALUE(A_POLICY, 21), VALUE(A_SEGMENT, 22),
@@ -166,7 +175,7 @@ TEST(the_module_answers_with_these_errnos)
 {
 	struct z88_machine machine = { { 16384 } };
 	struct z88_op ops[] = { { Z88_NR_MAL }, { Z88_NR_MFR, .link = 1 } };
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop(z, S1 | MUL | SLT, 0x40);
 	char byte;
 
@@ -188,7 +197,7 @@ TEST(the_module_answers_with_these_errnos)
 TEST(the_module_reports_its_version_and_policies)
 {
 	static const char *const names[] = { "oz", "exec", "puddle", "osmem", "fast" };
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	struct z88_policy_info info = {};
 	struct z88_version version;
 

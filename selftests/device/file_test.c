@@ -21,7 +21,7 @@ static int map_error(int fd, size_t length, int flags, off_t offset)
 
 TEST(the_last_close_frees_everything)
 {
-	CLIENT(watcher, open_shared());
+	DEFINE_CLIENT(watcher, open_shared());
 	const struct z88_stats before = stats_of(watcher);
 	const int fd = open_device();
 	struct z88 *z = z88_open_fd(fd);
@@ -39,7 +39,7 @@ TEST(the_last_close_frees_everything)
 
 TEST(a_forked_child_shares_the_file_and_its_own_dies_with_it)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop(z, S1 | MUL, 0), page = mal(z, pool, 256);
 	const pid_t child = fork();
 
@@ -58,7 +58,7 @@ TEST(a_forked_child_shares_the_file_and_its_own_dies_with_it)
 TEST(the_file_position_is_bank_times_16384_plus_offset)
 {
 	const int fd = open_device();
-	CLIENT(z, z88_open_fd(fd));
+	DEFINE_CLIENT(z, z88_open_fd(fd));
 	char text[8] = "";
 
 	ASSERT_EQ(0x7f4000, mal(z, mop(z, S1 | MUL, 0), 256));
@@ -75,8 +75,8 @@ TEST(the_file_position_is_bank_times_16384_plus_offset)
 
 TEST(peek_and_poke_honour_the_open_mode)
 {
-	CLIENT(reader, z88_open_fd(open(Z88_DEVICE_PATH, O_RDONLY)));
-	CLIENT(writer, z88_open_fd(open(Z88_DEVICE_PATH, O_WRONLY)));
+	DEFINE_CLIENT(reader, z88_open_fd(open(Z88_DEVICE_PATH, O_RDONLY)));
+	DEFINE_CLIENT(writer, z88_open_fd(open(Z88_DEVICE_PATH, O_WRONLY)));
 	struct z88_access req = { .address = 0x4000 };
 
 	EXPECT_EQ(-EBADF, call(reader, Z88_IOC_POKE, &req));
@@ -119,7 +119,7 @@ TEST(bad_user_pointers_are_efault_and_change_nothing)
 TEST(a_read_only_argument_does_not_even_move_the_recent_page)
 {
 	struct z88_mal *req = mmap(NULL, 4096, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop(z, S1 | MUL, 0);
 
 	ASSERT_EQ(0x7f409c, mal(z, pool, 100));
@@ -179,7 +179,7 @@ TEST(a_mapping_cannot_be_stretched_and_may_be_locked)
 
 TEST(arguments_and_buffers_may_lie_in_the_arenas_own_mapping)
 {
-	CLIENT(z, open_machine(0, 16, 0, 0));
+	DEFINE_CLIENT(z, open_machine(0, 16, 0, 0));
 	char *arena = z88_map(z);
 	struct z88_mal *req = (struct z88_mal *)arena;
 
@@ -192,8 +192,8 @@ TEST(arguments_and_buffers_may_lie_in_the_arenas_own_mapping)
 TEST(fdinfo_has_the_files_totals)
 {
 	const int fd = open_device();
-	CLIENT(z, z88_open_fd(fd));
-	CLIENT(other, open_shared());
+	DEFINE_CLIENT(z, z88_open_fd(fd));
+	DEFINE_CLIENT(other, open_shared());
 
 	ASSERT_GT(mal(other, mop(other, S1, 0), 9), 0);
 	ASSERT_GT(mal(z, mop(z, S1 | MUL, 0), 300), 0);
@@ -206,7 +206,7 @@ TEST(fdinfo_has_the_files_totals)
 
 TEST(tracepoints_show_open_allocate_free_and_close)
 {
-	CLIENT(z, open_machine(0, 16, 0, 0));
+	DEFINE_CLIENT(z, open_machine(0, 16, 0, 0));
 	const char *trace;
 	int pool;
 
@@ -269,6 +269,15 @@ static struct long_batch *new_long_batch(uint16_t nr)
 	return b;
 }
 
+static void run_until_killed(struct z88_batch *req)
+{
+	for (;;) {
+		DEFINE_CLIENT(z, open_shared());
+
+		call(z, Z88_IOC_BATCH, req);
+	}
+}
+
 TEST(a_fatal_signal_ends_a_batch_early)
 {
 	struct long_batch *b = new_long_batch(Z88_NR_MOP);
@@ -278,11 +287,8 @@ TEST(a_fatal_signal_ends_a_batch_early)
 	for (attempt = 0; attempt < PATIENCE && !cut_short; attempt++) {
 		const pid_t child = fork();
 
-		while (!child) {
-			CLIENT(z, open_shared());
-
-			call(z, Z88_IOC_BATCH, &b->req);
-		}
+		if (!child)
+			run_until_killed(&b->req);
 		usleep(5000 + attempt % 50 * 2000);
 		kill(child, SIGKILL);
 		waitpid(child, NULL, 0);
@@ -305,7 +311,7 @@ static void *rebind(void *z)
 TEST(another_thread_gets_its_turn_during_a_batch)
 {
 	struct long_batch *b = new_long_batch(Z88_NR_MGB);
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	bool interleaved = false;
 	pthread_t thread;
 	int attempt;

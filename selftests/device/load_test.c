@@ -52,7 +52,8 @@ static void check_pattern(struct worker *w, const struct block *b)
 	const bool mapped = pick(&w->seed, 8);
 
 	CHECK(mapped || !z88_read(w->z, b->ptr, w->buffer, b->size));
-	CHECK(all_bytes_are(mapped ? w->arena + z88_offset(b->ptr) : w->buffer, b->pattern, b->size));
+	CHECK(all_bytes_are(mapped ? w->arena + z88_offset(b->ptr) : w->buffer, b->pattern,
+			    b->size));
 	totals->checked++;
 }
 
@@ -63,7 +64,8 @@ static struct z88_op plan_flip(struct worker *w, const struct block *b)
 
 	if (!b->pool)
 		return (struct z88_op) {
-			Z88_NR_MAL, .mal = { w->pools[policy], pick_size(&w->seed, largest[policy]) }
+			Z88_NR_MAL,
+			.mal = { w->pools[policy], pick_size(&w->seed, largest[policy]) }
 		};
 	check_pattern(w, b);
 	return (struct z88_op) { Z88_NR_MFR, .mfr = { b->pool, b->size, b->ptr } };
@@ -118,7 +120,8 @@ static void other_calls(struct worker *w, uint32_t segment)
 	struct z88_access access = { (uintptr_t)&word, page & 0xffff, sizeof(word) };
 
 	if (or_no_room(w, page)) {
-		CHECK(!call(w->z, Z88_IOC_BIX, &bix) && !call(w->z, Z88_IOC_PEEK, &access) && !word);
+		CHECK(!call(w->z, Z88_IOC_BIX, &bix) && !call(w->z, Z88_IOC_PEEK, &access) &&
+		      !word);
 		word = ~0U;
 		CHECK(!call(w->z, Z88_IOC_POKE, &access) && !call(w->z, Z88_IOC_MGB, &old));
 		CHECK(old.old_bank == bix.ptr.bank && !call(w->z, Z88_IOC_MPB, &old));
@@ -197,7 +200,8 @@ static void watch(void)
 	for (;; usleep(50000)) {
 		const struct z88_stats stats = stats_of(z);
 
-		CHECK(stats.requested <= stats.granted && stats.granted + stats.spare <= stats.held);
+		CHECK(stats.requested <= stats.granted &&
+		      stats.granted + stats.spare <= stats.held);
 		for (cmd = Z88_CMD_GET_POOLS; cmd <= Z88_CMD_GET_BANKS; cmd++) {
 			genl_send(&asker, cmd, NLM_F_DUMP, NULL, 0);
 			while ((result = genl_receive(&asker, &message)) == 1)
@@ -213,9 +217,10 @@ static void watch(void)
 static void scribble(void)
 {
 	for (;; usleep(200000)) {
-		CLIENT(z, open_machine(64, 0, 0, 0));
+		DEFINE_CLIENT(z, open_machine(64, 0, 0, 0));
 		uint8_t *arena = z88_map(z);
-		const int pool = mop_any(z, totals->scribbles++ % policies), block = mal(z, pool, 50);
+		const int pool = mop_any(z, totals->scribbles++ % policies);
+		const int block = mal(z, pool, 50);
 
 		memset(arena + offset_of(0x204000), 0xa5, 65536);
 		CHECK(!mfr(z, pool, block, 50));
@@ -237,10 +242,12 @@ static void kill_victims(void)
 		while (z) {
 			for (i = 0; i < ARRAY_SIZE(ops); i++)
 				ops[i] = (struct z88_op) {
-					Z88_NR_MAL, .link = 1, .mal.size = 1 + pick(&seed, largest[policy])
+					Z88_NR_MAL, .link = 1,
+					.mal.size = 1 + pick(&seed, largest[policy])
 				};
 			ops[0] = (struct z88_op) {
-				Z88_NR_MOP, .mop = { .policy = policy, .segment = 1, .flags = policy ? 0 : MUL }
+				Z88_NR_MOP,
+				.mop = { .policy = policy, .segment = 1, .flags = policy ? 0 : MUL }
 			};
 			ops[i - 1] = (struct z88_op) { Z88_NR_MCL, .link = 1 };
 			CHECK(batch(z, ops, i, 0) == (int)i);
@@ -276,11 +283,12 @@ TEST(every_page_is_free_after_heavy_load)
 {
 	void (*const bystanders[])(void) = { watch, scribble, kill_victims };
 	pid_t workers[3], others[ARRAY_SIZE(bystanders)];
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const struct z88_stats before = stats_of(z);
 	size_t i;
 
-	totals = mmap(NULL, sizeof(*totals), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	totals = mmap(NULL, sizeof(*totals), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS,
+		      -1, 0);
 	for (policies = 0; policies < nr_policies(z); policies++)
 		largest[policies] = largest_size(policies);
 	for (i = 0; i < ARRAY_SIZE(others); i++)

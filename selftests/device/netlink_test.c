@@ -28,7 +28,8 @@ static bool totals_equal_the_ioctls(struct z88 *z)
 	CHECK(ask(Z88_CMD_GET_STATS, 0, NULL, 0) == 1);
 	got = (struct z88_stats) {
 		.metadata = attr(Z88_A_METADATA), .arena = attr(Z88_A_ARENA),
-		.reserved = attr(Z88_A_RESERVED), .swap = attr(Z88_A_SWAP), .free = attr(Z88_A_FREE),
+		.reserved = attr(Z88_A_RESERVED), .swap = attr(Z88_A_SWAP),
+		.free = attr(Z88_A_FREE),
 		.held = attr(Z88_A_HELD), .granted = attr(Z88_A_GRANTED),
 		.requested = attr(Z88_A_REQUESTED), .spare = attr(Z88_A_SPARE),
 		.largest_run = attr(Z88_A_LARGEST_RUN), .free_runs = attr(Z88_A_FREE_RUNS),
@@ -42,7 +43,7 @@ static bool totals_equal_the_ioctls(struct z88 *z)
 
 TEST(anyone_sees_the_totals_of_an_empty_a_used_and_a_full_arena)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop(z, S1 | MUL, 0);
 
 	become_nobody();
@@ -71,7 +72,7 @@ TEST(pools_banks_and_events_need_privilege)
 
 TEST(privilege_in_a_namespace_of_ones_own_hears_nothing)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 
 	genl_open(&genl);
 	become_nobody();
@@ -116,8 +117,8 @@ TEST(a_long_dump_has_each_lasting_pool_once_while_others_close)
 
 TEST(the_bank_dump_names_every_files_pages)
 {
-	CLIENT(first, open_shared());
-	CLIENT(second, open_shared());
+	DEFINE_CLIENT(first, open_shared());
+	DEFINE_CLIENT(second, open_shared());
 	const uint32_t pools[] = { mop(first, S1 | MUL, 0), mop(second, S1 | MUL, 0) };
 	uint32_t bank;
 	int result;
@@ -140,7 +141,8 @@ TEST(the_bank_dump_names_every_files_pages)
 
 TEST(events_tell_of_opening_running_out_and_closing)
 {
-	static const uint8_t expected[] = { Z88_CMD_POOL_OPENED, Z88_CMD_NO_ROOM, Z88_CMD_POOL_CLOSED };
+	static const uint8_t expected[] = { Z88_CMD_POOL_OPENED, Z88_CMD_NO_ROOM,
+					    Z88_CMD_POOL_CLOSED };
 	struct z88 *z = open_machine(16, 0, 0, 0);
 	const uint32_t arena = stats_of(z).arena;
 	int pool;
@@ -166,7 +168,7 @@ TEST(events_tell_of_opening_running_out_and_closing)
 
 TEST(a_listener_that_falls_behind_is_told)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	int i;
 
 	genl_open(&genl);
@@ -180,7 +182,8 @@ TEST(a_listener_that_falls_behind_is_told)
 TEST(malformed_messages_are_refused)
 {
 	const struct nlattr attrs[][2] = {
-		{ { 8, Z88_A_HANDLE } }, { { 8, 999 } }, { { 200, Z88_A_RAM } }, { { 1, Z88_A_RAM } },
+		{ { 8, Z88_A_HANDLE } }, { { 8, 999 } }, { { 200, Z88_A_RAM } },
+		{ { 1, Z88_A_RAM } },
 	};
 	struct nlmsghdr bare = { sizeof(bare), .nlmsg_flags = NLM_F_REQUEST };
 	size_t i;

@@ -68,7 +68,7 @@ static unsigned int persist(struct z88 *z, unsigned long cmd, void *arg)
 
 TEST(every_policy_survives_every_failure_as_its_tables_grow)
 {
-	CLIENT(z, open_machine(512, 512, 0, 0));
+	DEFINE_CLIENT(z, open_machine(512, 512, 0, 0));
 	uint32_t policy, i;
 	uint64_t seed = 1;
 
@@ -90,7 +90,7 @@ TEST(every_policy_survives_every_failure_as_its_tables_grow)
 
 TEST(a_reclaim_is_reported_even_if_its_call_fails)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop_with(z, Z88_POLICY_OSMEM, 0, 3, (uint32_t[]) { Z88_OSMEM_EMUTOS, 66 });
 	struct z88_mal req = { pool, 64 };
 	unsigned int nth;
@@ -108,7 +108,7 @@ TEST(a_reclaim_is_reported_even_if_its_call_fails)
 
 TEST(opening_reading_and_writing_survive_every_failure)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const struct z88_ptr block = to_ptr(mal(z, mop(z, S1 | MUL, 0), 16384));
 	const enum z88_backend backend = z88_backend(z);
 	static uint8_t written[16384], seen[16384];

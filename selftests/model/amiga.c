@@ -70,11 +70,12 @@ void exec_model_avail(const struct model_pool *pool, uint32_t flags, uint32_t *r
 			run = available(pool, (int)(bank * 16384 + offset)) ? run + 8 : 0;
 			results[Z88_AVAIL_FREE] += run ? 8 : 0;
 			results[Z88_AVAIL_LARGEST] = MAX(results[Z88_AVAIL_LARGEST], run);
-			results[Z88_AVAIL_TOTAL] += model.reserved[bank * 64 + offset / 256] ? 0 : 8;
+			results[Z88_AVAIL_TOTAL] += 8 * !model.reserved[bank * 64 + offset / 256];
 		}
 	}
 	results[Z88_AVAIL_SELECTED] = results[flags & Z88_MEMF_LARGEST ? Z88_AVAIL_LARGEST :
-					      flags & Z88_MEMF_TOTAL ? Z88_AVAIL_TOTAL : Z88_AVAIL_FREE];
+					      flags & Z88_MEMF_TOTAL ? Z88_AVAIL_TOTAL :
+					      Z88_AVAIL_FREE];
 }
 
 static int open_nothing(struct model_pool *pool)
@@ -125,7 +126,9 @@ static int amiga_free(struct model_pool *pool, int addr, int size)
 
 static int puddle_open(struct model_pool *pool)
 {
-	return pool->mop.params[Z88_PUDDLE_THRESHOLD] > pool->mop.params[Z88_PUDDLE_SIZE] ? -EINVAL : 0;
+	const uint32_t *params = pool->mop.params;
+
+	return params[Z88_PUDDLE_THRESHOLD] > params[Z88_PUDDLE_SIZE] ? -EINVAL : 0;
 }
 
 static int fit_in_puddle(const struct model_pool *pool, int puddle, int length, int size)

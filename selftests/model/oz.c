@@ -83,7 +83,8 @@ static int take_page(struct model_pool *pool, int card)
 	if (has(pool, EXC) || !has(pool, MUL))
 		return take_in_bank(pool, pool->bank, 1);
 	for (i = 0; i < 256; i++) {
-		const int bank = cards_first[i / 64] * 64 + (pool->mop.segment ? 63 - i % 64 : i % 64);
+		const int bank = cards_first[i / 64] * 64 +
+				 (pool->mop.segment ? 63 - i % 64 : i % 64);
 
 		if (allowed(pool, bank, true, card) && count_usable(pool, bank))
 			return take_in_bank(pool, bank, 1);
@@ -163,7 +164,8 @@ static int oz_alloc(struct model_pool *pool, struct z88_mal *req)
 	if (size < 256)
 		addr = alloc_chunk(pool, size, card);
 	else
-		addr = 256 * (size == 256 ? take_page(pool, card) : take_block(pool, size / 256, card));
+		addr = 256 *
+		       (size == 256 ? take_page(pool, card) : take_block(pool, size / 256, card));
 	if (addr < 0)
 		return -ENOSPC;
 	req->granted = size;

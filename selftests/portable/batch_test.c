@@ -7,7 +7,7 @@
 
 TEST(links_let_a_pool_live_and_die_in_one_batch)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	struct z88_op ops[] = {
 		OPEN, ALLOC(1, 10), ALLOC(1, 10), FREE(2), ALLOC(3, 10), FREE(3), FREE(3),
 		{ Z88_NR_AXM, .link = 1, .pages = { .bank = 0x22, .count = 2 } },
@@ -29,15 +29,15 @@ TEST(links_let_a_pool_live_and_die_in_one_batch)
 
 TEST(each_operation_has_its_own_result)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	struct z88_op ops[] = {
 		OPEN, ALLOC(1, 0), FREE(2), FREE(4), FREE(99), FREE(3), { Z88_NR_STATS },
 		{ Z88_NR_BATCH }, { Z88_NR_MOP, .link = 1 }, { Z88_NR_MCL, .words = { [4] = 1 } },
 		{ Z88_NR_MCL }, ALLOC(1, 2),
 	};
 	static const int results[] = {
-		0, -ERANGE, -ECANCELED, -EINVAL, -EINVAL, -EINVAL, -EINVAL, -EINVAL, -EINVAL, -EINVAL,
-		-ENOENT, 0,
+		0, -ERANGE, -ECANCELED, -EINVAL, -EINVAL, -EINVAL, -EINVAL, -EINVAL, -EINVAL,
+		-EINVAL, -ENOENT, 0,
 	};
 	size_t i;
 
@@ -48,7 +48,7 @@ TEST(each_operation_has_its_own_result)
 
 TEST(a_batch_can_stop_at_the_first_failure)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	struct z88_op ops[] = { OPEN, ALLOC(1, 2), ALLOC(1, 0), ALLOC(1, 2) };
 
 	ops[3].result = 77;
@@ -59,7 +59,7 @@ TEST(a_batch_can_stop_at_the_first_failure)
 
 TEST(operations_of_a_newer_caller_may_be_longer_if_they_end_in_zeroes)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	struct {
 		struct z88_op op;
 		uint64_t newer;
@@ -74,8 +74,8 @@ TEST(operations_of_a_newer_caller_may_be_longer_if_they_end_in_zeroes)
 
 TEST(a_batch_is_bounded_and_places_as_single_calls_do)
 {
-	CLIENT(batched, open_machine(0, 256, 0, 0));
-	CLIENT(single, open_machine(0, 256, 0, 0));
+	DEFINE_CLIENT(batched, open_machine(0, 256, 0, 0));
+	DEFINE_CLIENT(single, open_machine(0, 256, 0, 0));
 	static struct z88_op ops[4097] = { OPEN };
 	const int pool = mop(single, S1 | MUL, 0);
 	uint64_t seed = 1;
@@ -87,7 +87,8 @@ TEST(a_batch_is_bounded_and_places_as_single_calls_do)
 	EXPECT_EQ(-E2BIG, batch(batched, ops, 4097, 0));
 	ASSERT_EQ(4096, batch(batched, ops, 4096, 0));
 	for (i = 1; i < 4096; i++)
-		EXPECT_EQ(mal(single, pool, ops[i].mal.size), ops[i].result ?: from_ptr(ops[i].mal.ptr));
+		EXPECT_EQ(mal(single, pool, ops[i].mal.size),
+			  ops[i].result ?: from_ptr(ops[i].mal.ptr));
 }
 
 TEST_HARNESS_MAIN

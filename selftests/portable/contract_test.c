@@ -101,7 +101,7 @@ static struct workload *start(struct z88 *z, uint64_t seed)
 
 TEST(no_overlap_nothing_across_a_bank_and_data_intact)
 {
-	CLIENT(z, open_machine(32, 32, 0, 16));
+	DEFINE_CLIENT(z, open_machine(32, 32, 0, 16));
 	uint32_t policy;
 
 	for_each_policy(policy, z) {
@@ -119,7 +119,7 @@ TEST(no_overlap_nothing_across_a_bank_and_data_intact)
 
 TEST(pools_of_all_policies_share_one_arena)
 {
-	CLIENT(z, open_machine(64, 64, 32, 48));
+	DEFINE_CLIENT(z, open_machine(64, 64, 32, 48));
 	struct workload *w = start(z, 1);
 	uint32_t i;
 
@@ -131,7 +131,7 @@ TEST(pools_of_all_policies_share_one_arena)
 
 TEST(every_bad_free_is_refused)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	uint32_t policy, size, granted, offset;
 
 	for_each_policy(policy, z) {
@@ -152,7 +152,8 @@ TEST(every_bad_free_is_refused)
 				EXPECT_EQ(-EINVAL, mfr(z, pool, pointer + offset, 0));
 			/* Only OZ frees a part. */
 			if (policy != Z88_POLICY_OZ) {
-				EXPECT_EQ(-EINVAL, mfr(z, pool, pointer, size > 16 ? size / 4 : 32));
+				EXPECT_EQ(-EINVAL,
+					  mfr(z, pool, pointer, size > 16 ? size / 4 : 32));
 				EXPECT_EQ(-EINVAL, mfr(z, pool, pointer + size / 2, size / 2));
 			}
 			after = pool_info(z, pool);
@@ -170,7 +171,7 @@ TEST(huge_sizes_are_refused_before_any_rounding)
 	static const uint32_t sizes[] = {
 		0, 16385, 65536, 65536 + 16, 1U << 31, UINT32_MAX - 255, UINT32_MAX - 3, UINT32_MAX,
 	};
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	struct z88_ptr ptr;
 	uint32_t policy, i;
 
@@ -186,7 +187,7 @@ TEST(huge_sizes_are_refused_before_any_rounding)
 
 TEST(a_block_freed_on_a_full_arena_can_be_had_again)
 {
-	CLIENT(z, open_machine(32, 32, 0, 0));
+	DEFINE_CLIENT(z, open_machine(32, 32, 0, 0));
 	uint32_t policy, i;
 
 	for_each_policy(policy, z) {
@@ -209,7 +210,7 @@ TEST(a_block_freed_on_a_full_arena_can_be_had_again)
 
 TEST(closing_gives_every_page_back)
 {
-	CLIENT(z, open_machine(32, 32, 0, 0));
+	DEFINE_CLIENT(z, open_machine(32, 32, 0, 0));
 	const struct z88_stats before = stats_of(z);
 	uint32_t policy;
 
@@ -247,7 +248,7 @@ static void scribble(struct workload *w)
 
 static uint64_t hash_of_results(void (*between)(struct workload *w))
 {
-	CLIENT(z, open_machine(32, 64, 0, 0));
+	DEFINE_CLIENT(z, open_machine(32, 64, 0, 0));
 	struct workload *w = start(z, 3);
 	uint32_t policy;
 

@@ -17,7 +17,7 @@ static int bind_bank(struct z88 *z, unsigned long request, uint32_t segment, uin
 
 TEST(access_is_all_or_nothing_within_held_pages)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int block = mal(z, mop(z, S1 | MUL, 0), 512);
 	char text[8] = "";
 
@@ -34,8 +34,8 @@ TEST(access_is_all_or_nothing_within_held_pages)
 
 TEST(another_file_can_use_neither_a_handle_nor_a_page)
 {
-	CLIENT(owner, open_shared());
-	CLIENT(other, open_shared());
+	DEFINE_CLIENT(owner, open_shared());
+	DEFINE_CLIENT(other, open_shared());
 	const int pool = mop(owner, S1 | MUL, 0), own = mop(other, S1 | MUL, 0);
 	const int page = mal(owner, pool, 256);
 	char text[8] = "";
@@ -75,7 +75,7 @@ static void write_everywhere(struct z88 *z, uint32_t how)
 
 TEST(nothing_of_an_earlier_owner_is_ever_visible)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	uint32_t policy, how;
 	uint8_t page[256];
 
@@ -96,7 +96,7 @@ TEST(nothing_of_an_earlier_owner_is_ever_visible)
 
 TEST(a_mapped_arena_counts_as_written_everywhere)
 {
-	CLIENT(z, open_machine(0, 16, 0, 0));
+	DEFINE_CLIENT(z, open_machine(0, 16, 0, 0));
 	uint8_t *arena = z88_map(z);
 	const int pool = mop(z, S1 | MUL, 0);
 	int round;
@@ -115,8 +115,8 @@ TEST(a_mapped_arena_counts_as_written_everywhere)
 
 TEST(bindings_start_at_0_and_belong_to_one_file)
 {
-	CLIENT(z, open_shared());
-	CLIENT(other, open_shared());
+	DEFINE_CLIENT(z, open_shared());
+	DEFINE_CLIENT(other, open_shared());
 
 	EXPECT_EQ(0, bind_bank(z, Z88_IOC_MPB, 3, 0xfe));
 	EXPECT_EQ(0xfe, bind_bank(z, Z88_IOC_MPB, 3, 0x21));
@@ -132,7 +132,7 @@ TEST(bindings_start_at_0_and_belong_to_one_file)
 
 TEST(logical_access_runs_from_one_segment_into_the_next)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	struct z88_bix bix = { to_ptr(axm(z, mop(z, S0 | MUL, 0), 0x45, 31, 1)) };
 	char text[8] = "";
 

@@ -7,7 +7,7 @@ static int pointers[Z88_ARENA_PAGES];
 /*	| A . A . A . A . |  half is free, and no two pages are neighbours */
 TEST(a_checkerboard_refuses_a_block_and_then_serves_it)
 {
-	CLIENT(z, open_machine(0, 32, 0, 0));
+	DEFINE_CLIENT(z, open_machine(0, 32, 0, 0));
 	const int pool = mop(z, S1 | MUL, 0), count = fill(z, pool, 256, pointers);
 	struct z88_stats stats;
 	int i;
@@ -28,7 +28,7 @@ TEST(a_checkerboard_refuses_a_block_and_then_serves_it)
 
 TEST(a_one_bank_pool_fills_while_the_machine_has_room)
 {
-	CLIENT(z, open_machine(0, 64, 0, 0));
+	DEFINE_CLIENT(z, open_machine(0, 64, 0, 0));
 
 	EXPECT_EQ(64, fill(z, mop(z, S1, 0), 256, NULL));
 	EXPECT_EQ(3 * 16384, stats_of(z).free);
@@ -38,7 +38,7 @@ TEST(a_one_bank_pool_fills_while_the_machine_has_room)
 /*	| 40: blocks ->     | 41 | 42 |     <- pages :43 | */
 TEST(blocks_and_pages_grow_toward_each_other)
 {
-	CLIENT(z, open_machine(0, 64, 0, 0));
+	DEFINE_CLIENT(z, open_machine(0, 64, 0, 0));
 	const int pool = mop(z, S1 | MUL, 0);
 	int i, j;
 
@@ -53,7 +53,7 @@ TEST(blocks_and_pages_grow_toward_each_other)
 TEST(full_emptied_and_full_again_with_the_same_count)
 {
 	static const uint32_t sizes[] = { 30, 64, 256, 1000 };
-	CLIENT(z, open_machine(16, 16, 0, 0));
+	DEFINE_CLIENT(z, open_machine(16, 16, 0, 0));
 	uint32_t policy, size;
 	int i;
 
@@ -61,7 +61,8 @@ TEST(full_emptied_and_full_again_with_the_same_count)
 		const uint32_t largest = largest_size(policy);
 
 		for (size = 0; size < ARRAY_SIZE(sizes) && sizes[size] <= largest; size++) {
-			const int pool = mop_any(z, policy), count = fill(z, pool, sizes[size], pointers);
+			const int pool = mop_any(z, policy);
+			const int count = fill(z, pool, sizes[size], pointers);
 
 			EXPECT_GT(count, 20);
 			for (i = 0; i < count; i++)
@@ -75,7 +76,7 @@ TEST(full_emptied_and_full_again_with_the_same_count)
 /* Long-lived small blocks, each after a short-lived large one. Then ask for half a bank. */
 static int after_interleaving(uint8_t policy, uint32_t small_flags, uint32_t *free_bytes)
 {
-	CLIENT(z, open_machine(0, 64, 0, 0));
+	DEFINE_CLIENT(z, open_machine(0, 64, 0, 0));
 	const int pool = mop_any(z, policy);
 	int i;
 
@@ -108,7 +109,7 @@ TEST(reverse_and_puddles_keep_small_blocks_out_of_the_way)
 /* Fill a default-sized pool with one size, free it all, and ask for another. */
 static int after_changing_size(uint32_t mode)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop_with(z, Z88_POLICY_OSMEM, 0, 1, &mode);
 	int count = fill(z, pool, 32, pointers);
 
@@ -126,7 +127,7 @@ TEST(quick_runs_out_while_other_chains_hold_blocks_and_emutos_does_not)
 /* How many folders of 1000 can be visited, each leaving an idle node behind. */
 static int folders_visited(uint32_t mode)
 {
-	CLIENT(z, open_machine(32, 0, 0, 0));
+	DEFINE_CLIENT(z, open_machine(32, 0, 0, 0));
 	const int pool = mop_with(z, Z88_POLICY_OSMEM, 0, 1, &mode);
 	int visited, node;
 
@@ -143,7 +144,7 @@ TEST(emutos_survives_by_reclaiming_where_tos104_stops)
 
 TEST(statistics_of_the_empty_default_machine)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const struct z88_stats stats = stats_of(z);
 	const struct z88_stats expected = {
 		.ram = { 512 << 10, 1 << 20, 1 << 20, 1 << 20 }, .swap = 40 << 10,
@@ -157,11 +158,12 @@ TEST(statistics_of_the_empty_default_machine)
 
 TEST(statistics_of_a_completely_full_arena)
 {
-	CLIENT(z, open_machine(1024, 1024, 1024, 1024));
+	DEFINE_CLIENT(z, open_machine(1024, 1024, 1024, 1024));
 	const int pool = mop(z, S1 | MUL, 0), count = fill(z, pool, 16383, NULL);
 	const struct z88_stats stats = stats_of(z);
 	const struct z88_stats expected = {
-		.ram = { 1 << 20, 1 << 20, 1 << 20, 1 << 20 }, .held = 4 << 20, .peak_held = 4 << 20,
+		.ram = { 1 << 20, 1 << 20, 1 << 20, 1 << 20 }, .held = 4 << 20,
+		.peak_held = 4 << 20,
 		.granted = 4 << 20, .requested = 256 * 16383, .clients = 1, .pools = 1,
 		.allocations = 256, .metadata = stats.metadata, .arena = stats.arena,
 	};
@@ -177,7 +179,7 @@ TEST(statistics_of_a_completely_full_arena)
 
 TEST(holes_inside_pages_count_as_spare)
 {
-	CLIENT(z, open_machine(16, 0, 0, 0));
+	DEFINE_CLIENT(z, open_machine(16, 0, 0, 0));
 	struct z88_stats stats;
 
 	ASSERT_GT(mal(z, mop(z, S1, 0), 55), 0);
@@ -191,7 +193,7 @@ TEST(holes_inside_pages_count_as_spare)
 
 TEST(a_listing_goes_on_after_a_pool_that_was_closed)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	struct z88_pool_info info = { .select = Z88_POOL_NEXT };
 	int pools[3];
 	size_t i;
@@ -209,8 +211,8 @@ TEST(a_listing_goes_on_after_a_pool_that_was_closed)
 
 TEST(a_file_sees_its_own_pools_and_pages_only)
 {
-	CLIENT(z, open_shared());
-	CLIENT(other, open_shared());
+	DEFINE_CLIENT(z, open_shared());
+	DEFINE_CLIENT(other, open_shared());
 	const int first = mop(z, S1 | MUL, 0), foreign = mop(other, S1 | MUL, 0);
 	const int second = mop_any(z, Z88_POLICY_FAST);
 	struct z88_pool_info info = { .select = Z88_POOL_NEXT };

@@ -9,7 +9,8 @@
 
 /* Setting this field to @value must be refused with @error. */
 #define WRONG(name, type, field, value, error) \
-	{ Z88_IOC_##name, offsetof(struct type, field), sizeof(((struct type *)0)->field), value, error }
+	{ Z88_IOC_##name, offsetof(struct type, field), sizeof(((struct type *)0)->field),	\
+	  value, error }
 
 static const struct {
 	unsigned long cmd;
@@ -115,7 +116,7 @@ TEST(short_structs_are_refused_and_long_ones_must_end_in_zeroes)
 
 TEST(unknown_requests_are_enotty)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	struct z88_mal req = {};
 
 	EXPECT_EQ(-ENOTTY, call(z, _IOWR('Z', 0x7f, struct z88_mal), &req));
@@ -162,7 +163,7 @@ TEST(the_oz_slot_and_bank_fields_go_with_slt_only)
 		{ .slot = 1 }, { .bank = 0x40 }, { .flags = SLT, .slot = 4 },
 		{ .flags = SLT, .bank = 0x1f }, { .flags = SLT, .slot = 1, .bank = 0x40 },
 	};
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	size_t i;
 
 	for (i = 0; i < ARRAY_SIZE(wrong); i++) {
@@ -176,9 +177,9 @@ TEST(the_oz_slot_and_bank_fields_go_with_slt_only)
 TEST(a_private_arena_comes_once_and_before_any_pool_or_mapping)
 {
 	struct z88_machine machine = { { 1 << 20 } };
-	CLIENT(late, open_shared());
-	CLIENT(mapped, open_shared());
-	CLIENT(z, open_machine(1024, 0, 0, 0));
+	DEFINE_CLIENT(late, open_shared());
+	DEFINE_CLIENT(mapped, open_shared());
+	DEFINE_CLIENT(z, open_machine(1024, 0, 0, 0));
 
 	EXPECT_EQ(-EPERM, mark(late, Z88_MARK_RESERVED, 0x40, 0, 1));
 	ASSERT_EQ(0, mcl(late, mop(late, S1, 0)));

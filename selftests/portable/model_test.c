@@ -62,7 +62,8 @@ static void build_machine(void)
 		AGREE(mark(z, i % 2 ? Z88_MARK_SWAP : Z88_MARK_RESERVED, bank, page, count),
 		      model.ram[bank] ? 0 : -ENXIO);
 		if (model.ram[bank])
-			memset(&(i % 2 ? model.swap : model.reserved)[bank * 64 + page], true, count);
+			memset(&(i % 2 ? model.swap : model.reserved)[bank * 64 + page], true,
+			       count);
 	}
 }
 
@@ -184,7 +185,8 @@ static void explicit_call(struct model_pool *pool)
 		AGREE(axm(z, pool->handle, bank, page, count),
 		      pointer_to(pool, oz_model_axm(pool, bank, page, count)));
 	else
-		AGREE(fxm(z, pool->handle, bank, page, count), oz_model_fxm(pool, bank, page, count));
+		AGREE(fxm(z, pool->handle, bank, page, count),
+		      oz_model_fxm(pool, bank, page, count));
 }
 
 static void own_call(struct model_pool *pool)

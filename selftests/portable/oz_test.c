@@ -4,7 +4,7 @@
 
 TEST(one_bank_pools_take_the_most_free_bank)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int first = mop(z, S1, 0), second = mop(z, S2, 0);
 
 	/* Opening takes nothing, so both get bank 40; the third then sees it used. */
@@ -15,7 +15,7 @@ TEST(one_bank_pools_take_the_most_free_bank)
 
 TEST(mul_takes_the_highest_bank_of_slots_1_2_3_0)
 {
-	CLIENT(z, open_machine(32, 32, 16, 16));
+	DEFINE_CLIENT(z, open_machine(32, 32, 16, 16));
 	const int pool = mop(z, S1 | MUL, 0);
 	const int banks[] = { 0x41, 0x40, 0x80, 0xc0, 0x21, 0x20 };
 	int pages[6 * 64], i;
@@ -27,7 +27,7 @@ TEST(mul_takes_the_highest_bank_of_slots_1_2_3_0)
 
 TEST(exc_moves_to_the_most_free_bank_when_full)
 {
-	CLIENT(z, open_machine(0, 48, 0, 0));
+	DEFINE_CLIENT(z, open_machine(0, 48, 0, 0));
 	const int pool = mop(z, S1 | EXC, 0), other = mop(z, S1 | MUL, 0);
 
 	ASSERT_EQ(0x404000, axm(z, other, 0x40, 0, 63));
@@ -40,7 +40,7 @@ TEST(exc_moves_to_the_most_free_bank_when_full)
 
 TEST(fix_keeps_out_of_swap)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int fixed = mop(z, S1 | MUL | FIX, 0), plain = mop(z, S1 | MUL, 0);
 
 	EXPECT_EQ(0x214000, mal(z, fixed, 33 * 256));
@@ -52,7 +52,7 @@ TEST(fix_keeps_out_of_swap)
 
 TEST(slt_names_a_slot_or_a_bank)
 {
-	CLIENT(z, open_machine(32, 32, 32, 0));
+	DEFINE_CLIENT(z, open_machine(32, 32, 32, 0));
 	const int exclusive = mop(z, S1 | EXC | MUL | SLT, 0x81);
 
 	EXPECT_EQ(0x204000, mal(z, mop(z, S1 | SLT, Z88_MC_CI), 256));
@@ -72,7 +72,7 @@ TEST(sizes_are_rounded_as_the_table_says)
 		{ 1, 2 }, { 2, 2 }, { 253, 253 }, { 254, 253 }, { 255, 256 }, { 256, 256 },
 		{ 257, 512 }, { 16384, 16384 },
 	};
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop(z, S1 | MUL, 0);
 	uint32_t granted;
 	size_t i;
@@ -91,7 +91,7 @@ TEST(sizes_are_rounded_as_the_table_says)
  */
 TEST(chunks_are_cut_from_the_top_and_never_leave_one_byte)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop(z, S1 | MUL, 0);
 
 	EXPECT_EQ(0x7f40f6, mal(z, pool, 10));
@@ -107,7 +107,7 @@ TEST(chunks_are_cut_from_the_top_and_never_leave_one_byte)
 
 TEST(the_recent_page_goes_first_until_a_free)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop(z, S1 | MUL, 0);
 
 	ASSERT_EQ(0x7f409c, mal(z, pool, 100));
@@ -120,7 +120,7 @@ TEST(the_recent_page_goes_first_until_a_free)
 
 TEST(segment_0_counts_in_half_banks)
 {
-	CLIENT(z, open_machine(0, 64, 0, 0));
+	DEFINE_CLIENT(z, open_machine(0, 64, 0, 0));
 	const int pool = mop(z, S0 | MUL, 0);
 
 	EXPECT_EQ(0x402000, mal(z, pool, 256));
@@ -137,7 +137,7 @@ TEST(segment_0_counts_in_half_banks)
 
 TEST(a_names_the_card_for_one_call)
 {
-	CLIENT(z, open_machine(32, 32, 32, 0));
+	DEFINE_CLIENT(z, open_machine(32, 32, 32, 0));
 	const int pool = mop(z, S1 | MUL | FIX, 0);
 
 	EXPECT_EQ(0x814000, mal_in_slot(z, pool, 256, Z88_MA_SLT | 2));
@@ -153,7 +153,7 @@ TEST(a_names_the_card_for_one_call)
 
 TEST(part_of_a_chunk_can_be_freed)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop(z, S1 | MUL, 0), chunk = mal(z, pool, 20);
 
 	EXPECT_EQ(-EINVAL, mfr(z, pool, chunk + 1, 4));
@@ -170,7 +170,7 @@ TEST(part_of_a_chunk_can_be_freed)
 
 TEST(whole_pages_of_a_block_can_be_freed)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop(z, S1 | MUL, 0), block = mal(z, pool, 1024);
 
 	ASSERT_EQ(block + 1024, mal(z, pool, 512));
@@ -184,7 +184,7 @@ TEST(whole_pages_of_a_block_can_be_freed)
 
 TEST(explicit_pages_come_all_or_none)
 {
-	CLIENT(z, open_machine(32, 32, 0, 0));
+	DEFINE_CLIENT(z, open_machine(32, 32, 0, 0));
 	const int pool = mop(z, S2 | MUL, 0);
 
 	EXPECT_EQ(0x218400, axm(z, pool, 0x21, 4, 2));
@@ -199,7 +199,7 @@ TEST(explicit_pages_come_all_or_none)
 
 TEST(fma_finds_room_and_takes_nothing)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 
 	ASSERT_GT(axm(z, mop(z, S1 | MUL, 0), 0x20, 0, 2), 0);
 	EXPECT_EQ(0x200200, fma_at(z, Z88_FM_ANY | Z88_FM_NOF, 0, 4));
@@ -212,7 +212,7 @@ TEST(fma_finds_room_and_takes_nothing)
 
 TEST(rc_bad_is_einval)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop(z, S1 | MUL, 0), page = mal(z, pool, 256);
 
 	EXPECT_EQ(-EINVAL, mop(z, S1 | 0x01, 0));
@@ -228,7 +228,7 @@ TEST(rc_bad_is_einval)
 
 TEST(rc_err_is_erange)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop(z, S1 | MUL, 0), one_bank = mop(z, S1, 0);
 
 	EXPECT_EQ(-ERANGE, mal(z, pool, 0));
@@ -241,7 +241,7 @@ TEST(rc_err_is_erange)
 
 TEST(rc_fail_is_enxio)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop(z, S1 | MUL, 0);
 
 	EXPECT_EQ(-ENXIO, axm(z, pool, 0x1f, 0, 1));
@@ -255,7 +255,7 @@ TEST(rc_fail_is_enxio)
 
 TEST(rc_hand_is_enoent_in_every_call)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int closed = mop(z, S1 | MUL, 0), page = mal(z, closed, 256);
 	const int handles[] = { closed, 0, -1, closed + 1000 };
 	size_t i;
@@ -276,7 +276,7 @@ TEST(rc_hand_is_enoent_in_every_call)
 
 TEST(rc_na_is_emfile)
 {
-	CLIENT(z, open_machine(16, 0, 0, 0));
+	DEFINE_CLIENT(z, open_machine(16, 0, 0, 0));
 	int pools = 0, last = 0, handle;
 
 	/* Unchecked: checking so many pools after each would take minutes. */

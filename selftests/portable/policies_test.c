@@ -26,7 +26,7 @@ static bool comes_zeroed(struct z88 *z, int pool, uint32_t flags)
 
 TEST(exec_prefers_fast_memory_and_honours_attributes)
 {
-	CLIENT(z, open_machine(16, 0, 16, 0));
+	DEFINE_CLIENT(z, open_machine(16, 0, 16, 0));
 	const int pool = mop_any(z, Z88_POLICY_EXEC);
 
 	EXPECT_EQ(0x804000, mal(z, pool, 1));
@@ -40,7 +40,7 @@ TEST(exec_prefers_fast_memory_and_honours_attributes)
 
 TEST(allocvec_leaves_room_for_its_header)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop_any(z, Z88_POLICY_EXEC);
 	uint32_t granted;
 
@@ -55,7 +55,7 @@ TEST(allocvec_leaves_room_for_its_header)
 
 TEST(availmem_counts_the_pools_holes_and_free_pages)
 {
-	CLIENT(z, open_machine(16, 32, 0, 0));
+	DEFINE_CLIENT(z, open_machine(16, 32, 0, 0));
 	const int pool = mop_any(z, Z88_POLICY_EXEC);
 
 	ASSERT_GT(mal_with(z, pool, 100, Z88_MEMF_CHIP, NULL), 0);
@@ -67,7 +67,7 @@ TEST(availmem_counts_the_pools_holes_and_free_pages)
 
 TEST(clear_and_osmem_give_zeroes)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 
 	EXPECT_FALSE(comes_zeroed(z, mop_any(z, Z88_POLICY_EXEC), 0));
 	EXPECT_TRUE(comes_zeroed(z, mop_any(z, Z88_POLICY_EXEC), Z88_MEMF_CLEAR));
@@ -77,7 +77,7 @@ TEST(clear_and_osmem_give_zeroes)
 
 TEST(puddles_are_shared_up_to_the_threshold)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop_any(z, Z88_POLICY_PUDDLE);
 
 	EXPECT_EQ(0x404000, mal(z, pool, 1024));
@@ -93,7 +93,7 @@ TEST(osmem_packs_descriptors_into_shared_blocks)
 {
 	static const int emutos[] = { 2 + 4, 2 + 22, 2 + 40, 68 + 4 };
 	static const int tos104[] = { 2 + 4, 2 + 20, 2 + 36, 2 + 52, 72 + 4 };
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	int pool = mop_any(z, Z88_POLICY_OSMEM);
 	size_t i;
 
@@ -111,7 +111,7 @@ TEST(osmem_packs_descriptors_into_shared_blocks)
 
 TEST(only_a_whole_block_request_reclaims_and_it_takes_all)
 {
-	CLIENT(z, open_shared());
+	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop_any(z, Z88_POLICY_OSMEM);
 	struct z88_mal req = { pool, 64 };
 	int i;
@@ -129,7 +129,7 @@ TEST(only_a_whole_block_request_reclaims_and_it_takes_all)
 
 TEST(extend_adds_blocks_all_or_none)
 {
-	CLIENT(z, open_machine(48, 0, 0, 0));
+	DEFINE_CLIENT(z, open_machine(48, 0, 0, 0));
 	const int pool = mop_any(z, Z88_POLICY_OSMEM);
 
 	EXPECT_EQ(-ENOSPC, command(z, pool, Z88_OSMEM_EXTEND, 1000, 0));
@@ -141,7 +141,7 @@ TEST(extend_adds_blocks_all_or_none)
 
 TEST(a_refused_osmem_pool_never_held_a_page)
 {
-	CLIENT(z, open_machine(64, 0, 0, 0));
+	DEFINE_CLIENT(z, open_machine(64, 0, 0, 0));
 	const uint32_t given = 1 << Z88_OSMEM_SIZE;
 	uint32_t params[Z88_MAX_PARAMS] = { [Z88_OSMEM_SIZE] = 3 * 16384 + 257 };
 
@@ -155,7 +155,7 @@ TEST(a_refused_osmem_pool_never_held_a_page)
 
 TEST(an_emptied_exec_pool_keeps_the_map_of_one_bank)
 {
-	CLIENT(z, open_machine(256, 0, 0, 0));
+	DEFINE_CLIENT(z, open_machine(256, 0, 0, 0));
 	const int pool = mop_any(z, Z88_POLICY_EXEC);
 	uint32_t with_one;
 	int i;
@@ -170,7 +170,7 @@ TEST(an_emptied_exec_pool_keeps_the_map_of_one_bank)
 
 TEST(fast_starts_small_and_gives_up_spare_slabs_when_room_runs_out)
 {
-	CLIENT(z, open_machine(32, 0, 0, 0));
+	DEFINE_CLIENT(z, open_machine(32, 0, 0, 0));
 	const int pool = mop_any(z, Z88_POLICY_FAST), keeper = mal(z, pool, 8);
 	uint32_t size;
 

@@ -32,13 +32,15 @@ void genl_open(struct genl *genl)
 	const struct {
 		struct nlattr attr;
 		char name[8];
-	} request = { { NLA_HDRLEN + sizeof(Z88_GENL_NAME), CTRL_ATTR_FAMILY_NAME }, Z88_GENL_NAME };
-	struct message reply;
+	} request = { { NLA_HDRLEN + sizeof(Z88_GENL_NAME), CTRL_ATTR_FAMILY_NAME },
+		      Z88_GENL_NAME };
+	struct message reply = {};
 
 	*genl = (struct genl) { socket(AF_NETLINK, SOCK_RAW, NETLINK_GENERIC), GENL_ID_CTRL };
 	CHECK(genl->fd >= 0);
 	genl_send(genl, CTRL_CMD_GETFAMILY, 0, &request, sizeof(request));
 	CHECK(genl_receive(genl, &reply) == 1);
+	CHECK(reply.attrs[CTRL_ATTR_FAMILY_ID]);
 	genl->family = *(const uint16_t *)payload_of(reply.attrs[CTRL_ATTR_FAMILY_ID]);
 	enter(&reply, CTRL_ATTR_MCAST_GROUPS);
 	enter(&reply, 1);
@@ -76,7 +78,8 @@ int genl_receive(struct genl *genl, struct message *message)
 	const struct nlmsghdr *header;
 
 	if (genl->next >= genl->length) {
-		const ssize_t length = recv(genl->fd, genl->buffer, sizeof(genl->buffer), MSG_DONTWAIT);
+		const ssize_t length = recv(genl->fd, genl->buffer, sizeof(genl->buffer),
+					    MSG_DONTWAIT);
 
 		if (length < 0)
 			return -errno;

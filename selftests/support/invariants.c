@@ -87,7 +87,8 @@ static bool indexes_agree(const struct z88_arena *arena, u32 bank)
 		const struct z88_bank_index *runs = &arena->longest_run[view];
 		const u64 usable = z88_usable_pages(arena, view, bank);
 
-		if (view <= Z88_VIEW_FIX && (arena->usable_banks[view][slot] >> leaf & 1) != !!usable)
+		if (view <= Z88_VIEW_FIX &&
+		    (arena->usable_banks[view][slot] >> leaf & 1) != !!usable)
 			return false;
 		if (most->seen == arena->changes &&
 		    z88_tree_get(most->tree[slot], Z88_SLOT_BANKS, leaf) != hweight64(usable))
@@ -108,8 +109,9 @@ static const char *check_bank(const struct z88_arena *arena, u32 bank, u64 held)
 		return "a page is not exactly one of free, held and reserved";
 	while (free) {
 		const u32 first = bank * Z88_BANK_PAGES + __ffs64(free);
+		const u32 count = z88_pop_run(&free);
 
-		if (memcmp(&arena->notes[first], no_notes, z88_pop_run(&free) * sizeof(void *)) != 0)
+		if (memcmp(&arena->notes[first], no_notes, count * sizeof(void *)) != 0)
 			return "a free page has a note";
 	}
 	return indexes_agree(arena, bank) ? NULL : "an index is wrong";

@@ -23,7 +23,8 @@ static void prepare_batch(struct scene *scene, int pool)
 	};
 
 	memcpy(scene->ops, ops, sizeof(ops));
-	scene->arg.batch = (struct z88_batch) { (uintptr_t)scene->ops, sizeof(*ops), ARRAY_SIZE(ops) };
+	scene->arg.batch = (struct z88_batch) { (uintptr_t)scene->ops, sizeof(*ops),
+					       ARRAY_SIZE(ops) };
 }
 
 static void prepare_with_pool(struct scene *scene, unsigned long cmd)
@@ -34,7 +35,9 @@ static void prepare_with_pool(struct scene *scene, unsigned long cmd)
 
 	CHECK(page == (BOUND_BANK << 16 | 0x4000));
 	if (cmd == Z88_IOC_MOP)
-		arg->mop = (struct z88_mop) { .policy = Z88_POLICY_OSMEM, .segment = 1, .given = 1 };
+		arg->mop = (struct z88_mop) {
+			.policy = Z88_POLICY_OSMEM, .segment = 1, .given = 1,
+		};
 	else if (cmd == Z88_IOC_MAL)
 		arg->mal = (struct z88_mal) { pool, 10 };
 	else if (cmd == Z88_IOC_MFR)
@@ -54,7 +57,8 @@ static void prepare_with_pool(struct scene *scene, unsigned long cmd)
 	else if (cmd == Z88_IOC_BIX)
 		arg->bix.ptr = to_ptr(0x204000);
 	else if (cmd == Z88_IOC_PEEK || cmd == Z88_IOC_POKE)
-		arg->access = (struct z88_access) { (uintptr_t)scene->data, 0x4000, sizeof(scene->data) };
+		arg->access = (struct z88_access) { (uintptr_t)scene->data, 0x4000,
+						   sizeof(scene->data) };
 	else if (cmd == Z88_IOC_BATCH)
 		prepare_batch(scene, pool);
 }

@@ -172,7 +172,7 @@ uint32_t nr_policies(struct z88 *z)
 /* Of a pool from mop_any(), found by asking. */
 uint32_t largest_size(uint8_t policy)
 {
-	CLIENT(z, open_machine(0, 512, 0, 0));
+	DEFINE_CLIENT(z, open_machine(0, 512, 0, 0));
 	uint32_t served = 1, refused = Z88_BANK_SIZE + 1;
 	const int pool = mop_any(z, policy);
 
@@ -208,5 +208,7 @@ bool all_bytes_are(const void *bytes, int value, size_t length)
 
 unsigned long setting(const char *name, unsigned long otherwise)
 {
-	return getenv(name) ? strtoul(getenv(name), NULL, 0) : otherwise;
+	const char *value = getenv(name);
+
+	return value ? strtoul(value, NULL, 0) : otherwise;
 }

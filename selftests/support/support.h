@@ -38,7 +38,7 @@
 #define SLT	Z88_MM_SLT
 
 /* A client that is closed at the end of its scope. */
-#define CLIENT(name, opening) \
+#define DEFINE_CLIENT(name, opening) \
 	struct z88 *name __attribute__((__cleanup__(close_client))) = (opening)
 
 /* on_embedded.c or on_device.c */

@@ -23,6 +23,7 @@ int main(void)
 			err(1, "%s", Z88_DEVICE_PATH);
 	clock_gettime(CLOCK_MONOTONIC, &end);
 	printf("{\"empty_ns\":%.1f}\n",
-	       (1e9 * (double)(end.tv_sec - start.tv_sec) + (double)(end.tv_nsec - start.tv_nsec)) / CALLS);
+	       (1e9 * (double)(end.tv_sec - start.tv_sec) +
+		(double)(end.tv_nsec - start.tv_nsec)) / CALLS);
 	return 0;
 }

@@ -224,7 +224,8 @@ void *z88_map(struct z88 *z)
 	void *first = NULL, *mapping;
 
 	if (z->client)
-		return z88_client_map(z->client) ? fail(EINTR) : z88_client_arena(z->client)->memory;
+		return z88_client_map(z->client) ? fail(EINTR) :
+						   z88_client_arena(z->client)->memory;
 
 	mapping = mmap(NULL, Z88_ARENA_SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, z->fd, 0);
 	if (mapping == MAP_FAILED)

@@ -144,7 +144,7 @@ void *realloc(void *ptr, size_t size)
 
 	pthread_mutex_lock(&lock);
 	memory = next_realloc(ptr, size);
-	note("realloc(0x%lX,%zu) = 0x%lX", old, size, (unsigned long)memory);
+	note("%s(0x%lX,%zu) = 0x%lX", __func__, old, size, (unsigned long)memory);
 	pthread_mutex_unlock(&lock);
 	return memory;
 }
@@ -152,7 +152,7 @@ void *realloc(void *ptr, size_t size)
 void free(void *ptr)
 {
 	if (ptr)
-		note("free(0x%lX)", (unsigned long)ptr);
+		note("%s(0x%lX)", __func__, (unsigned long)ptr);
 	NEXT(free)(ptr);
 }
 

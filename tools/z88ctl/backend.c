@@ -47,7 +47,7 @@ static _Noreturn void explain_device(int error)
 	if (!stat(Z88_DEVICE_PATH, &node) && node.st_gid)
 		group = getgrgid(node.st_gid);
 	if (group)
-		errx(EXIT_FAILED, "join its group with 'sudo usermod -aG %s $USER' and log in again",
+		errx(EXIT_FAILED, "join its group ('sudo usermod -aG %s $USER') and log in again",
 		     group->gr_name);
 	errx(EXIT_FAILED, "run as root, install the udev rule and join the z88mem group, %s",
 	     "or use --backend embedded");
@@ -118,7 +118,7 @@ const char *error_meaning(int error)
 	case EPERM:
 		return "the shared arena cannot be changed; start with 'machine'";
 	case EBUSY:
-		return "too late: 'machine' comes once, and with 'reserve' and 'swap' before any 'mop'";
+		return "too late: 'machine' (once), 'reserve' and 'swap' go before any 'mop'";
 	default:
 		return strerror(-error);
 	}

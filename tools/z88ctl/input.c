@@ -137,7 +137,8 @@ int input_next(struct input *input)
 	input->has_nul = false;
 	for (; unit != EOF && unit != '\n' && unit != '\r'; unit = next_unit(input)) {
 		if (length >= MAX_LINE)
-			return complain(&input->place, "the line is longer than %d bytes", MAX_LINE);
+			return complain(&input->place, "the line is longer than %d bytes",
+					MAX_LINE);
 		input->has_nul |= !unit;
 		if (unit < 0x80 || input->unit_size == 1)
 			text[length++] = (char)(unit ?: '?');

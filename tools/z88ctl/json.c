@@ -20,7 +20,8 @@ static struct json_object *from_cell(const struct cell *cell)
 		return json_object_new_uint64((uint64_t)cell->number);
 	case CELL_REAL:
 		snprintf(digits, sizeof(digits), "%.10g", cell->number);
-		return isfinite(cell->number) ? json_object_new_double_s(cell->number, digits) : NULL;
+		return isfinite(cell->number) ? json_object_new_double_s(cell->number, digits) :
+						NULL;
 	case CELL_TEXT:
 		return json_object_new_string(cell->text);
 	case CELL_INTS:

@@ -30,30 +30,34 @@ static const struct command {
 
 enum flag_type { FLAG_SWITCH, FLAG_TEXT, FLAG_NUMBER, FLAG_BACKEND, FLAG_FD, FLAG_COLOR };
 
-#define SWITCH(field)		NULL, FLAG_SWITCH, offsetof(struct options, field), 0, 0
-#define TEXT(field, arg)	arg, FLAG_TEXT, offsetof(struct options, field), 0, 0
-#define NUMBER(field, min, max)	"N", FLAG_NUMBER, offsetof(struct options, field), min, max
+#define SWITCH(field)		{ FLAG_SWITCH, NULL, offsetof(struct options, field) }
+#define TEXT(field, name)	{ FLAG_TEXT, name, offsetof(struct options, field) }
+#define NUMBER(field, min, max)	{ FLAG_NUMBER, "N", offsetof(struct options, field), min, max }
+
+struct flag_value {
+	enum flag_type type;
+	const char *name;	/* in the help; NULL if it takes none */
+	size_t offset;
+	uint32_t min, max;
+};
 
 static const struct flag {
 	const char *name;
 	const char *commands;	/* those that take it; NULL for all */
 	const char *help;
-	const char *arg;
-	enum flag_type type;
-	size_t offset;
-	uint32_t min, max;
+	struct flag_value value;
 } flags[] = {
-	{ "backend", NULL, "auto (the default), device or embedded", "NAME", FLAG_BACKEND },
-	{ "fd", NULL, "use a descriptor that the shell holds; or set Z88_FD", "N", FLAG_FD },
+	{ "backend", NULL, "auto (the default), device or embedded", { FLAG_BACKEND, "NAME" } },
+	{ "fd", NULL, "use a descriptor that the shell holds; or set Z88_FD", { FLAG_FD, "N" } },
 	{ "json", NULL, "print JSON", SWITCH(json) },
-	{ "color", NULL, "auto (the default), always or never", "WHEN", FLAG_COLOR },
+	{ "color", NULL, "auto (the default), always or never", { FLAG_COLOR, "WHEN" } },
 	{ "echo", "run", "print each statement before its result", SWITCH(echo) },
 	{ "summary", "run", "say how many expectations held", SWITCH(summary) },
 	{ "svg", "map", "draw the map", TEXT(svg, "FILE") },
 	{ "count", "top monitor", "stop after N screens or events", NUMBER(count, 1, UINT32_MAX) },
 	{ "interval", "top", "milliseconds between screens (1000)", NUMBER(interval, 10, 3600000) },
 	{ "output", "record", "or -o: where the trace goes", TEXT(output, "FILE") },
-	{ "policy", "replay bench", "comma-separated, or all (the default)", TEXT(policy, "NAMES") },
+	{ "policy", "replay bench", "with commas, or all (the default)", TEXT(policy, "NAMES") },
 	{ "batch", "replay bench", "N calls to a system call", NUMBER(batch, 1, 65536) },
 	{ "csv", "replay bench", "print CSV", SWITCH(csv) },
 	{ "report", "replay bench", "also write a page of HTML", TEXT(report, "FILE") },
@@ -95,7 +99,7 @@ static void print_help(const struct command *command)
 	for (i = 0; i < ARRAY_SIZE(flags); i++)
 		if (takes(command, &flags[i]))
 			printf("  --%s %-*s %s\n", flags[i].name, 20 - (int)strlen(flags[i].name),
-			       flags[i].arg ?: "", flags[i].help);
+			       flags[i].value.name ?: "", flags[i].help);
 	puts("\nExit status: 0 done, 1 a call or an expectation failed, 2 bad usage or input.");
 }
 
@@ -117,11 +121,11 @@ static int one_of(const char *name, const char *text, const char *a, const char 
 
 static void set_flag(struct options *options, const struct flag *flag, const char *value)
 {
-	void *field = (char *)options + flag->offset;
+	void *field = (char *)options + flag->value.offset;
 	char *name = xasprintf("--%s", flag->name);
 	int when;
 
-	switch (flag->type) {
+	switch (flag->value.type) {
 	case FLAG_SWITCH:
 		*(bool *)field = true;
 		break;
@@ -129,7 +133,7 @@ static void set_flag(struct options *options, const struct flag *flag, const cha
 		*(const char **)field = value;
 		break;
 	case FLAG_NUMBER:
-		*(uint32_t *)field = number_in(name, value, flag->min, flag->max);
+		*(uint32_t *)field = number_in(name, value, flag->value.min, flag->value.max);
 		break;
 	case FLAG_BACKEND:
 		options->backend = one_of(name, value, "auto", "device", "embedded");
@@ -159,9 +163,9 @@ static uint64_t read_flags(struct options *options, int argc, char **argv, bool 
 
 	for (i = 0; i < ARRAY_SIZE(flags); i++) {
 		known[i + 2] = (struct option) {
-			flags[i].name, !!flags[i].arg, NULL, FIRST_FLAG + (int)i
+			flags[i].name, !!flags[i].value.name, NULL, FIRST_FLAG + (int)i
 		};
-		if (flags[i].offset == offsetof(struct options, output))
+		if (flags[i].value.offset == offsetof(struct options, output))
 			output = known[i + 2].val;
 	}
 	while ((found = getopt_long(argc, argv, "ho:", known, NULL)) != -1) {
@@ -202,7 +206,8 @@ static void settle_fd(struct options *options, const struct command *command)
 			errx(EXIT_USAGE, "%s opens its own files and takes no --fd", command->name);
 	} else if (options->backend == Z88_EMBEDDED) {
 		if (options->fd >= 0)
-			errx(EXIT_USAGE, "--fd names the device, so the backend cannot be embedded");
+			errx(EXIT_USAGE,
+			     "--fd names the device, so the backend cannot be embedded");
 	} else if (options->fd < 0 && inherited && *inherited) {
 		options->fd = (int)number_in("Z88_FD", inherited, 0, INT_MAX);
 	}

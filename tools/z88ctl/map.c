@@ -78,7 +78,8 @@ static char *pool_label(const struct map *map, size_t letter)
 
 	pool_cells(&row, map->view->catalog, pool);
 	label = xasprintf("%s%spool %u, %s %s: pages %u, runs %u, banks %u", pool->name ?: "",
-			  pool->name ? " = " : "", pool->info.handle, row_find(&row, "policy")->text,
+			  pool->name ? " = " : "", pool->info.handle,
+			  row_find(&row, "policy")->text,
 			  row_find(&row, "flags")->text, pool->info.held / Z88_PAGE_SIZE,
 			  pool->info.runs, pool->info.banks);
 	row_free(&row);

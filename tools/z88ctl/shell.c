@@ -7,6 +7,7 @@
 #include "backend.h"
 #include "script/script.h"
 
+#define WORD_BREAKS	" \t,|="
 #define HISTORY_LINES	1000
 
 /* The library's callbacks take no context. */
@@ -82,16 +83,20 @@ static int obey(const char *line, uint64_t number)
 	return script_incomplete(script) ? 0 : script_run(script);
 }
 
+static const char *prompt(void)
+{
+	return script_incomplete(script) ? "...> " : "z88> ";
+}
+
 static char *start_editing(void)
 {
-	static char breaks[] = " \t,|=";
 	char *history = getenv("HOME") ? xasprintf("%s/.z88ctl_history", getenv("HOME")) : NULL;
 
 	setlocale(LC_CTYPE, "");
 	rl_readline_name = "z88ctl";
 	rl_attempted_completion_function = complete;
-	rl_basic_word_break_characters = breaks;
-	rl_completer_word_break_characters = breaks;
+	rl_basic_word_break_characters = WORD_BREAKS;
+	rl_completer_word_break_characters = WORD_BREAKS;
 	using_history();
 	stifle_history(HISTORY_LINES);
 	if (history)
@@ -111,8 +116,7 @@ int cmd_shell(const struct options *options)
 	if (interactive)
 		printf("z88ctl %s, %s backend. 'help' lists the statements; Tab completes.\n",
 		       Z88_VERSION, backend_name(z88_backend(z)));
-	while (status >= 0 &&
-	       (line = readline(!interactive ? "" : script_incomplete(script) ? "...> " : "z88> "))) {
+	while (status >= 0 && (line = readline(interactive ? prompt() : ""))) {
 		line[strcspn(line, "\r")] = 0;
 		if (*line && history) {
 			add_history(line);

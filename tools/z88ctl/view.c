@@ -26,7 +26,8 @@ const struct catalog *builtin_catalog(void)
 	static struct catalog catalog;
 
 	if (!catalog.count) {
-		struct z88 *z = backend_open(&(struct options) { .backend = Z88_EMBEDDED, .fd = -1 });
+		const struct options embedded = { .backend = Z88_EMBEDDED, .fd = -1 };
+		struct z88 *z = backend_open(&embedded);
 
 		catalog_load(&catalog, z);
 		z88_close(z);

@@ -4,24 +4,24 @@
 
 #define __weak	__attribute__((__weak__))
 
-static _Noreturn void without(const char *package)
+static _Noreturn void lacking(const char *package)
 {
 	errx(EXIT_USAGE, "this z88ctl was built without %s; install it and build again", package);
 }
 
 __weak void json_print_row(const struct row *row)
 {
-	without("libjson-c-dev");
+	lacking("libjson-c-dev");
 }
 
 __weak void json_write_table(FILE *out, const struct table *table)
 {
-	without("libjson-c-dev");
+	lacking("libjson-c-dev");
 }
 
 __weak int cmd_shell(const struct options *options)
 {
-	without("libedit-dev");
+	lacking("libedit-dev");
 }
 
 __weak int netlink_fetch(struct view *view, enum view_part part)
@@ -31,5 +31,5 @@ __weak int netlink_fetch(struct view *view, enum view_part part)
 
 __weak int netlink_listen(bool (*heard)(const struct event *event, void *context), void *context)
 {
-	without("libnl-genl-3-dev");
+	lacking("libnl-genl-3-dev");
 }

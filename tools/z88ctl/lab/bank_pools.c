@@ -81,7 +81,9 @@ int bank_pools_alloc(struct runner *runner, uint32_t size, union block *block)
 {
 	const int granted = try_current(runner, size, block);
 
-	return granted != -ENOSPC ? granted : open_another(runner) ?: try_current(runner, size, block);
+	if (granted != -ENOSPC)
+		return granted;
+	return open_another(runner) ?: try_current(runner, size, block);
 }
 
 void bank_pools_release(struct runner *runner, const union block *block)

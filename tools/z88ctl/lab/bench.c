@@ -40,7 +40,7 @@ static struct sample sample_alone(const struct subject *subject, const struct pl
 	struct sample sample = {};
 	struct runner runner;
 
-	must(runner_open(&runner, subject, options, &machine, plan->nr_slots), "mop");
+	runner_open(&runner, subject, options, &machine, plan->nr_slots);
 	runner_run(&runner, plan->ops, plan->nr_setup);
 	runner_play(&runner, plan->ops + plan->nr_setup, plan->nr_timed, NULL);
 	sample.ns_per_op = (double)runner.ns / (double)plan->nr_timed;
@@ -63,7 +63,7 @@ static void film_alone(struct bench *bench, const struct subject *subject,
 	struct row *row = table_add(&bench->films);
 	struct runner runner;
 
-	must(runner_open(&runner, subject, bench->options, &machine, plan.nr_slots), "mop");
+	runner_open(&runner, subject, bench->options, &machine, plan.nr_slots);
 	runner_play(&runner, plan.ops, plan.nr_setup + plan.nr_timed, film);
 	fill_up(&runner, &plan, film);
 	row_text(row, "workload", workload->name);
@@ -98,16 +98,15 @@ static double quantile(const struct bench *bench, const struct sample *samples, 
 }
 
 static void sample_cells(struct row *row, const struct bench *bench, const struct sample *samples,
-			 const struct sample *glibc, bool has_arena)
+			 double glibc_ns, bool has_arena)
 {
 	const double ns = QUANTILE(ns_per_op, 0.5);
 
 	row_real(row, "ns_per_op", ns);
 	row_real(row, "ns_min", QUANTILE(ns_per_op, 0));
 	row_real(row, "ns_max", QUANTILE(ns_per_op, 1));
-	if (glibc)
-		row_real(row, "vs_glibc",
-			 ns / quantile(bench, glibc, offsetof(struct sample, ns_per_op), 0.5));
+	if (glibc_ns > 0)
+		row_real(row, "vs_glibc", ns / glibc_ns);
 	row_int(row, "failed", (uint64_t)QUANTILE(failed, 1));
 	if (bench->clients) {
 		row_int(row, "ops_per_second", (uint64_t)(1e9 / ns));
@@ -125,7 +124,8 @@ static void sample_cells(struct row *row, const struct bench *bench, const struc
 static const char *objection_to(const struct bench *bench, size_t subject,
 				const struct workload *workload)
 {
-	return subject_objection(bench->subjects[subject], workload->max_size, bench->options->batch);
+	return subject_objection(bench->subjects[subject], workload->max_size,
+				 bench->options->batch);
 }
 
 /* @samples has each subject's runs, one subject after another. */
@@ -133,12 +133,13 @@ static void add_results(struct bench *bench, const struct workload *workload,
 			const struct sample *samples)
 {
 	const struct options *options = bench->options;
-	const struct sample *glibc = NULL;
+	double glibc_ns = 0;
 	size_t i;
 
 	for (i = 0; i < bench->nr_subjects; i++)
 		if (!strcmp(bench->subjects[i]->name, "glibc"))
-			glibc = samples + i * options->repeat;
+			glibc_ns = quantile(bench, samples + i * options->repeat,
+					    offsetof(struct sample, ns_per_op), 0.5);
 	for (i = 0; i < bench->nr_subjects; i++) {
 		const bool has_arena = bench->subjects[i]->kind != SUBJECT_PEER;
 		const char *objection = objection_to(bench, i, workload);
@@ -156,7 +157,7 @@ static void add_results(struct bench *bench, const struct workload *workload,
 			row_text(row, "note", objection);
 			continue;
 		}
-		sample_cells(row, bench, samples + i * options->repeat, glibc, has_arena);
+		sample_cells(row, bench, samples + i * options->repeat, glibc_ns, has_arena);
 		if (options->report && has_arena)
 			film_alone(bench, bench->subjects[i], workload);
 	}
@@ -193,6 +194,8 @@ static char *describe(const struct bench *bench)
 {
 	const struct options *options = bench->options;
 	const enum z88_backend backend = backend_choose(options);
+	const char *latencies = options->batch ? "; latencies are of a batch, in ns" :
+				"; latencies are in ns, and include reading the clock";
 	char *who, *how, *text;
 
 	if (!bench->clients)
@@ -204,9 +207,8 @@ static char *describe(const struct bench *bench)
 				options->threads ? "thread(s)" : "process(es)");
 	how = options->batch ? xasprintf("batches of %u", options->batch) : xstrdup("single calls");
 	text = xasprintf("%s backend, %s, %s\nmedian of %u runs of %u calls, seed %u%s\n",
-			 backend_name(backend), who, how, options->repeat, options->ops, options->seed,
-			 !bench->clients ? "" : options->batch ? "; latencies are of a batch, in ns" :
-			 "; latencies are in ns, and include reading the clock");
+			 backend_name(backend), who, how, options->repeat, options->ops,
+			 options->seed, bench->clients ? latencies : "");
 	free(who);
 	free(how);
 	return text;

@@ -61,7 +61,8 @@ static char *encode_map(const uint8_t *states)
 	size_t page, end;
 
 	for (page = 0; page < Z88_ARENA_PAGES; page = end) {
-		for (end = page + 2; end < Z88_ARENA_PAGES && !memcmp(states + page, states + end, 2);)
+		for (end = page + 2;
+		     end < Z88_ARENA_PAGES && !memcmp(states + page, states + end, 2);)
 			end += 2;
 		*at++ = letters[states[page] * PAGE_STATES + states[page + 1]];
 		if (end - page > 2)

@@ -61,8 +61,8 @@ const char *subject_objection(const struct subject *subject, uint32_t max_size, 
 bool load_peer(const struct subject *subject, struct runner *runner);
 
 /* runner.c */
-int runner_open(struct runner *runner, const struct subject *subject,
-		const struct options *options, const struct z88_machine *machine, size_t nr_slots);
+void runner_open(struct runner *runner, const struct subject *subject,
+		 const struct options *options, const struct z88_machine *machine, size_t nr_slots);
 void runner_run(struct runner *runner, const struct op *ops, size_t count);
 void runner_fail(struct runner *runner, uint64_t number, int error);
 struct z88_stats runner_stats(const struct runner *runner);

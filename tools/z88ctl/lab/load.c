@@ -42,7 +42,7 @@ static void run_once(struct client *client, bool timing_calls)
 	struct runner runner;
 	size_t done;
 
-	must(runner_open(&runner, load->subject, load->options, NULL, client->plan->nr_slots), "mop");
+	runner_open(&runner, load->subject, load->options, NULL, client->plan->nr_slots);
 	runner_run(&runner, client->plan->ops, client->plan->nr_setup);
 	pthread_barrier_wait(&load->barrier);
 	for (done = 0; timing_calls && done < count; done += step) {
@@ -113,6 +113,11 @@ static int ascending(const void *a, const void *b)
 	return (*first > *second) - (*first < *second);
 }
 
+static uint32_t percentile(const uint32_t *sorted, size_t count, size_t percent)
+{
+	return sorted[(count - 1) * percent / 100];
+}
+
 static struct sample summarise(struct load *load, size_t clients, size_t nr_latencies)
 {
 	uint64_t start = UINT64_MAX, end = 0;
@@ -126,9 +131,9 @@ static struct sample summarise(struct load *load, size_t clients, size_t nr_late
 	}
 	sample.ns_per_op = (double)(end - start) / (double)(clients * load->options->ops);
 	qsort(load->latencies, nr_latencies, sizeof(*load->latencies), ascending);
-	sample.p50 = load->latencies[nr_latencies / 2];
-	sample.p99 = load->latencies[nr_latencies * 99 / 100];
-	sample.worst = load->latencies[nr_latencies - 1];
+	sample.p50 = percentile(load->latencies, nr_latencies, 50);
+	sample.p99 = percentile(load->latencies, nr_latencies, 99);
+	sample.worst = percentile(load->latencies, nr_latencies, 100);
 	return sample;
 }
 
@@ -137,7 +142,8 @@ struct sample sample_load(const struct subject *subject, const struct plan *plan
 {
 	const size_t clients = options->threads ?: options->processes;
 	const size_t size = sizeof(struct load) + clients * options->ops * sizeof(uint32_t);
-	struct load *load = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	struct load *load = mmap(NULL, size, PROT_READ | PROT_WRITE,
+				 MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 	pthread_barrierattr_t shared;
 	struct sample sample;
 	size_t each, i;

@@ -6,12 +6,10 @@
 #include "lab.h"
 
 #define BAR_WIDTH	30
+#define TEMPLATE	"tools/z88ctl/lab/report.html"
 #define DATA_MARK	"/*DATA*/"
 
-asm(".pushsection .rodata\n"
-    "report_html: .incbin \"tools/z88ctl/lab/report.html\"\n"
-    ".byte 0\n"
-    ".popsection");
+asm(".pushsection .rodata; report_html: .incbin \"" TEMPLATE "\"; .byte 0; .popsection");
 
 /* With no @total, just the count. */
 void progress(const char *label, uint64_t done, uint64_t total)
@@ -21,8 +19,8 @@ void progress(const char *label, uint64_t done, uint64_t total)
 	if (!isatty(STDERR_FILENO))
 		return;
 	if (total)
-		fprintf(stderr, "\r[%-*.*s] %3d%% %s\033[K", BAR_WIDTH, (int)(done * BAR_WIDTH / total),
-			bar, (int)(done * 100 / total), label);
+		fprintf(stderr, "\r[%-*.*s] %3d%% %s\033[K", BAR_WIDTH,
+			(int)(done * BAR_WIDTH / total), bar, (int)(done * 100 / total), label);
 	else
 		fprintf(stderr, "\r%llu %s\033[K", (unsigned long long)done, label);
 }

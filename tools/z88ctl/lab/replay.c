@@ -80,7 +80,7 @@ static bool runs_in(const struct replay *replay, const struct subject *subject, 
 	const struct z88_machine machine = machine_of(banks);
 	struct runner runner;
 
-	must(runner_open(&runner, subject, replay->options, &machine, replay->tape.nr_slots), "mop");
+	runner_open(&runner, subject, replay->options, &machine, replay->tape.nr_slots);
 	play(&replay->tape, &runner, replay->tape.nr_ops, NULL, true);
 	runner_close(&runner);
 	return !runner.failed;
@@ -119,7 +119,7 @@ static void measure(struct row *row, struct replay *replay, const struct subject
 	struct z88_stats at_peak, at_end;
 	struct runner runner;
 
-	must(runner_open(&runner, subject, replay->options, &replay->machine, tape->nr_slots), "mop");
+	runner_open(&runner, subject, replay->options, &replay->machine, tape->nr_slots);
 	play(tape, &runner, tape->peak_op, film, false);
 	at_peak = runner_stats(&runner);
 	play(tape, &runner, tape->nr_ops, film, false);
@@ -170,9 +170,9 @@ static char *describe(const struct replay *replay)
 	const uint32_t *ram = replay->machine.ram;
 
 	return xasprintf("%s (%s) on the %s backend, machine %uK %uK %uK %uK\n"
-			 "%llu allocations, of which %llu over 16384 bytes were too large to replay\n"
+			 "%llu allocations, of which %llu over 16K were too large to replay\n"
 			 "%llu frees, of which %llu were of nothing allocated\n"
-			 "%llu bytes live at the peak; <N is the share of free memory then in holes below N\n",
+			 "%llu bytes live at the peak; <N: free memory then in holes below N\n",
 			 replay->options->args[0], tape->format,
 			 backend_name(backend_choose(replay->options)),
 			 ram[0] / 1024, ram[1] / 1024, ram[2] / 1024, ram[3] / 1024,
@@ -200,7 +200,8 @@ int cmd_replay(const struct options *options)
 			replay_on(&replay, subjects[i]);
 		print_results(options, &replay.results, columns, heading);
 		if (options->report)
-			write_report(options->report, heading, &replay.results, columns, &replay.films);
+			write_report(options->report, heading, &replay.results, columns,
+				     &replay.films);
 		free(heading);
 		status = 0;
 	}

@@ -12,44 +12,43 @@ static uint32_t osmem_size(const struct runner *runner, const struct options *op
 	return (ram - stats.reserved) / clients / Z88_BANK_SIZE * Z88_BANK_SIZE;
 }
 
-static int open_pool(struct runner *runner, const struct options *options)
+static void open_pool(struct runner *runner, const struct options *options)
 {
 	struct z88_mop req = {
 		.policy = runner->subject->policy, .flags = runner->subject->flags, .segment = 1,
 	};
-	int error;
 
 	if (req.policy == Z88_POLICY_OSMEM) {
 		req.given = 1U << Z88_OSMEM_SIZE;
 		req.params[Z88_OSMEM_SIZE] = osmem_size(runner, options);
 	}
-	error = z88_call(runner->z, Z88_IOC_MOP, &req);
+	must(z88_call(runner->z, Z88_IOC_MOP, &req), "mop");
 	runner->pool = req.handle;
-	return error;
 }
 
-/* With no @machine, in the shared arena. Call runner_close() whatever this returns. */
-int runner_open(struct runner *runner, const struct subject *subject,
-		const struct options *options, const struct z88_machine *machine, size_t nr_slots)
+/* With no @machine, in the shared arena. */
+void runner_open(struct runner *runner, const struct subject *subject,
+		 const struct options *options, const struct z88_machine *machine, size_t nr_slots)
 {
-	int error = 0;
-
 	*runner = (struct runner) {
 		.subject = subject,
 		.blocks = xcalloc(nr_slots, sizeof(*runner->blocks)),
 		.nr_slots = nr_slots,
 	};
-	if (subject->kind == SUBJECT_PEER)
-		return load_peer(subject, runner) ? 0 : -ELIBACC;
+	if (subject->kind == SUBJECT_PEER) {
+		must(load_peer(subject, runner) ? 0 : -ELIBACC, subject->name);
+		return;
+	}
 
 	runner->z = backend_open(options);
 	if (machine)
-		error = z88_call(runner->z, Z88_IOC_PRIVATE, (void *)machine);
+		must(z88_call(runner->z, Z88_IOC_PRIVATE, (void *)machine), "machine");
 	if (options->batch)
 		runner->batcher = batcher_new(options->batch, nr_slots);
 	if (subject->kind == SUBJECT_BANK_POOLS)
 		runner->bank_pools = bank_pools_new();
-	return error ?: runner->bank_pools ? 0 : open_pool(runner, options);
+	else
+		open_pool(runner, options);
 }
 
 void runner_close(struct runner *runner)

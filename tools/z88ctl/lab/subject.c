@@ -64,8 +64,11 @@ size_t select_subjects(const char *list, bool with_peers, const struct subject *
 	size_t indexes[ARRAY_SIZE(subjects)], count, i;
 
 	/* The peers come last. */
-	for (i = 0; i < ARRAY_SIZE(subjects) && (with_peers || subjects[i].kind != SUBJECT_PEER); i++)
+	for (i = 0; i < ARRAY_SIZE(subjects); i++) {
+		if (!with_peers && subjects[i].kind == SUBJECT_PEER)
+			break;
 		names[i] = subjects[i].name;
+	}
 	count = select_names(list, "policy", names, i, indexes);
 	for (i = 0; i < count; i++)
 		chosen[i] = &subjects[indexes[i]];

@@ -41,7 +41,8 @@ static int complain_of_line(const struct input *input, const struct place *place
 {
 	progress_end();
 	if (input->unterminated && place->line == input->place.line)
-		return complain(place, "the last line is cut off (%s); delete it to replay the rest",
+		return complain(place,
+				"the last line is cut off (%s); delete it to replay the rest",
 				problem);
 	return complain(place, "%s", problem);
 }
@@ -51,18 +52,17 @@ static int check_end(const struct reader *reader, const struct format *format)
 	const struct input *input = reader->input;
 	size_t i;
 
-	progress_end();
-	if (!format)
-		return complain(&(struct place) { input->place.file }, "the file is empty");
 	if (format == &rep && reader->header_lines < 4)
 		return complain(&input->place, "cut off in its header of four numbers");
 	for (i = 0; i < MAX_PENDING; i++)
 		if (reader->pending[i].waiting)
-			return complain(&(struct place) { input->place.file, reader->pending[i].line },
+			return complain(&(struct place) { input->place.file,
+							 reader->pending[i].line },
 					"the trace is cut off before this call's result; %s",
 					"delete the line to replay the rest");
 	if (input->unterminated)
-		complain(&input->place, "warning: the last line has no newline, and may be cut off");
+		complain(&input->place,
+			 "warning: the last line has no newline, and may be cut off");
 	return 0;
 }
 
@@ -96,7 +96,7 @@ int trace_read(struct input *input, struct tape *tape)
 		where = input->place;
 		format = format ?: guess(line);
 		problem = format ? format->read(&reader, line) :
-				   "this is not an mtrace, valgrind --trace-malloc=yes or .rep file";
+				   "not an mtrace, valgrind --trace-malloc=yes or .rep file";
 		if (!problem && tape->nr_live > MAX_LIVE_BLOCKS)
 			problem = "more than 4194304 blocks are live at once";
 		if (problem && (format == &valgrind || tape->allocs || tape->frees))
@@ -104,8 +104,11 @@ int trace_read(struct input *input, struct tape *tape)
 	}
 	if (problem && more >= 0)
 		return complain_of_line(input, &where, problem);
+	progress_end();
 	if (more < 0 || check_end(&reader, format))
 		return -1;
+	if (!format)
+		return complain(&(struct place) { input->place.file }, "the file is empty");
 	if (format == &valgrind && !reader.header_lines && !tape->allocs && !tape->frees)
 		return complain(&(struct place) { input->place.file },
 				"a valgrind log with no calls in it; use --trace-malloc=yes");

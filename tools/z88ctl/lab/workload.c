@@ -68,7 +68,8 @@ static void burst(struct planner *planner)
 	uint32_t slot;
 
 	for (slot = 0; slot < BURST_LENGTH; slot++) {
-		emit(planner, slot, random_between(&planner->random, BURST_MIN_SIZE, BURST_MAX_SIZE));
+		emit(planner, slot,
+		     random_between(&planner->random, BURST_MIN_SIZE, BURST_MAX_SIZE));
 		if ((slot + 1) % LONG_LIVED_EVERY == 0)
 			replace_one(planner);
 	}

@@ -170,7 +170,8 @@ static int parse_fma(struct script *script, struct statement *st, const struct w
 {
 	if (parse_flags(words[0].text, fma_flags, &st->fma_flags))
 		return 0;
-	return complain(&st->place, "unknown flag in '%.60s'; there are CI C1 C2 C3 NOF ANY FIX EVN",
+	return complain(&st->place,
+			"unknown flag in '%.60s'; there are CI C1 C2 C3 NOF ANY FIX EVN",
 			words[0].text);
 }
 
@@ -235,7 +236,7 @@ void load_policy_verbs(struct script *script)
 			*verb++ = (struct verb) {
 				op->name, usages[op->arg], op->summary, signatures[op->arg],
 				run_policy_op, op->results[0][0] ? VALUE_NUMBER : VALUE_NONE,
-				.invalid = "the pool's policy has no such call, or refuses its argument",
+				.invalid = "the policy has no such call, or refuses its argument",
 			};
 	}
 }
@@ -243,7 +244,7 @@ void load_policy_verbs(struct script *script)
 const struct verb call_verbs[] = {
 	{ "machine", "RAM0 RAM1 RAM2 RAM3", "take a private arena with these slots", "nnnn",
 	  run_machine, .traits = SILENT,
-	  .invalid = "slots hold whole 16K banks up to 1M, slot 0 up to 512K or 1M, and not all 0" },
+	  .invalid = "slots hold whole 16K banks up to 1M (slot 0: 512K or 1M), not all 0" },
 	{ "reserve", "BANK PAGE COUNT", "never hand these pages out", "nnn", run_mark,
 	  .traits = SILENT },
 	{ "swap", "BANK PAGE COUNT", "keep these pages from FIX pools", "nnn", run_mark,

@@ -51,7 +51,8 @@ static int run_free(struct script *script, struct statement *st, struct result *
 	size_t count, i;
 	int error;
 
-	error = get_numbers(script, st, 0, &pool.handle, 1) ?: get_numbers(script, st, 2, &every, 1);
+	error = get_numbers(script, st, 0, &pool.handle, 1) ?:
+		get_numbers(script, st, 2, &every, 1);
 	error = error ?: !every ? -ERANGE : z88_call(script->z, Z88_IOC_POOL, &pool);
 	if (error)
 		return error;
@@ -60,7 +61,8 @@ static int run_free(struct script *script, struct statement *st, struct result *
 	wanted = count * st->free_percent / 100;
 	for (i = 0; i < count && !error; i += every) {
 		/* Each is chosen with the chance that makes the share come out exactly. */
-		if (st->free_percent < 100 && random_between(&script->random, 1, count - i) > wanted)
+		if (st->free_percent < 100 &&
+		    random_between(&script->random, 1, count - i) > wanted)
 			continue;
 		wanted--;
 		error = release(script, pool.handle, blocks[i].ptr, 0);

@@ -71,15 +71,15 @@ static int parse_mop_flags(struct statement *st, const struct z88_policy_info *i
 {
 	uint32_t value;
 	char item[32];
+	bool is_flag;
 
 	while (text) {
 		next_item(&text, item, sizeof(item));
-		if (look_up(item, info->flags, &value))
-			st->mop.flags |= value;
-		else if (!look_up(item, segment_names, &value))
+		is_flag = look_up(item, info->flags, &value);
+		if (!is_flag && !look_up(item, segment_names, &value))
 			return complain(&st->place, "unknown flag or policy '%s' for %s; %s", item,
 					info->name, "see 'z88ctl policies'");
-		else if (info->policy == Z88_POLICY_OZ)
+		if (is_flag || info->policy == Z88_POLICY_OZ)
 			st->mop.flags |= value;
 		else
 			st->mop.segment = value / Z88_MM_S1;

@@ -63,7 +63,8 @@ static ssize_t scan_string(const struct place *place, const char **text, char *t
 		if (byte == '\\')
 			byte = scan_escape(&at);
 		if (byte < 0)
-			return complain(place, "unknown escape; there are \\n \\r \\t \\0 \\\\ \\\" \\xHH");
+			return complain(place, "unknown escape; there are %s",
+					"\\n \\r \\t \\0 \\\\ \\\" \\xHH");
 		to[length++] = (char)byte;
 	}
 	*text = at + 1;

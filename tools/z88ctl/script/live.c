@@ -59,7 +59,8 @@ void live_remove(struct script *script, struct z88_ptr ptr, uint32_t size)
 /* The size of the block that starts at @ptr, or 0. */
 uint32_t live_size(const struct script *script, struct z88_ptr ptr)
 {
-	struct live **found = tfind(&(struct live) { .ptr = ptr, .size = 1 }, &script->live, by_place);
+	struct live **found = tfind(&(struct live) { .ptr = ptr, .size = 1 }, &script->live,
+				    by_place);
 
 	return found && start_of(*found) == z88_offset(ptr) ? (*found)->size : 0;
 }

@@ -64,7 +64,8 @@ static int check_figure(const struct script *script, const struct statement *st,
 			const struct operand *operand)
 {
 	struct view_pool pool = {};
-	struct row row = figures(script, &(struct view) { .pools = operand->variable ? &pool : NULL });
+	struct row row = figures(script,
+				 &(struct view) { .pools = operand->variable ? &pool : NULL });
 	const struct cell *cell = row_find(&row, strchr(operand->text, '.') + 1);
 	const bool known = cell && (cell->type == CELL_INT || cell->type == CELL_REAL);
 

@@ -54,7 +54,7 @@ static int parse_signature(struct script *script, struct statement *st, const st
 		return complain_of_usage(st);
 	for (i = 0; i < count; i++)
 		if (parse_operand(script, st, APPEND(st->args, st->nr_args), &words[i],
-				  types[i + (i >= required)]))
+				  types[i < required ? i : i + 1]))
 			return -1;
 	return 0;
 }
@@ -86,7 +86,8 @@ static int nest(struct script *script, struct statement *st)
 {
 	if (st->verb->run == run_repeat) {
 		if (script->nr_open == MAX_DEPTH)
-			return complain(&st->place, "loops are nested more than %d deep", MAX_DEPTH);
+			return complain(&st->place, "loops are nested more than %d deep",
+					MAX_DEPTH);
 		script->open_repeats[script->nr_open++] = script->nr_statements;
 	} else if (st->verb->run == run_end) {
 		if (!script->nr_open)
@@ -136,7 +137,8 @@ static int parse_statement(struct script *script, struct statement *st, const st
 	if (script->nr_statements == MAX_STATEMENTS)
 		return complain(&st->place, "more than %d statements", MAX_STATEMENTS);
 
-	while (count + 1 < words->count && (args[count].quoted || strcmp(args[count].text, "=>")))
+	while (count + 1 < words->count &&
+	       (args[count].quoted || strcmp(args[count].text, "=>") != 0))
 		count++;
 	if ((st->verb->signature && parse_signature(script, st, args, count)) ||
 	    (st->verb->parse && st->verb->parse(script, st, args, count)) ||
@@ -217,7 +219,7 @@ int script_parse(struct script *script, struct input *input)
 			return -1;
 	}
 	if (!more && script->nr_open)
-		return complain(&script->statements[script->open_repeats[script->nr_open - 1]].place,
+		return complain(&script->statements[script->open_repeats[0]].place,
 				"'repeat' without 'end'");
 	return more;
 }

@@ -20,8 +20,10 @@ void print_quoted(FILE *out, const uint8_t *bytes, size_t length)
 {
 	putc('"', out);
 	for (; length--; bytes++)
-		fprintf(out, !is_printable(*bytes) ? "\\x%02x" : strchr("\"\\", *bytes) ? "\\%c" : "%c",
-			*bytes);
+		if (is_printable(*bytes))
+			fprintf(out, strchr("\"\\", *bytes) ? "\\%c" : "%c", *bytes);
+		else
+			fprintf(out, "\\x%02x", *bytes);
 	putc('"', out);
 }
 
@@ -131,7 +133,8 @@ static int matches(struct script *script, const struct statement *st, size_t i,
 	if (expected->type == OPERAND_TEXT)
 		return !i && result->bytes && result->nr_bytes == expected->length &&
 		       !memcmp(result->bytes, expected->text, expected->length);
-	if (i >= result->values.count || is_pointer(expected) != (value->type == VALUE_POINTER))
+	if (i >= result->values.count ||
+	    value->type != (is_pointer(expected) ? VALUE_POINTER : VALUE_NUMBER))
 		return 0;
 	if (is_pointer(expected))
 		return get_pointer(st, expected, &ptr) ?:

@@ -17,7 +17,7 @@ void script_free(struct script *script);
 /* These return -1 after a message. */
 int script_parse(struct script *script, struct input *input);
 int script_parse_line(struct script *script, const char *text, uint64_t line);
-int script_parse_words(struct script *script, char *const *words, size_t count);
+int script_parse_words(struct script *script, char *const *args, size_t count);
 
 /* Whether a "repeat" is waiting for its "end". */
 bool script_incomplete(const struct script *script);
@@ -31,6 +31,6 @@ void script_words(const struct script *script, bool verbs,
 		  void (*offer)(const char *word, void *context), void *context);
 
 /* Of one verb, or of all for "statements". Returns an exit status. */
-int print_statement_help(const char *verb);
+int print_statement_help(const char *word);
 
 #endif

@@ -135,6 +135,8 @@ int z88_batch(struct z88_client *client, struct z88_batch *req, struct z88_batch
 	if (req->count > READ_ONCE(z88_limits.batch))
 		return -E2BIG;
 	size = req->count * batch.op_size;
+	if (!size)
+		return put_user(0, &ureq->done);
 	batch.ops = kvmalloc(size, Z88_GFP);
 	if (!batch.ops)
 		return -ENOMEM;

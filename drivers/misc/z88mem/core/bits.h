@@ -71,7 +71,7 @@ static inline u64 z88_run_starts(u64 mask, u32 count)
 
 	for (have = 1; 2 * have <= count; have *= 2)
 		mask &= mask >> have;
-	return mask & mask >> (count - have);
+	return mask & (mask >> (count - have));
 }
 
 static inline u32 z88_count_runs(u64 mask)

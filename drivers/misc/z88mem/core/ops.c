@@ -15,16 +15,13 @@ static int settle_params(const struct z88_policy_info *info, struct z88_mop *req
 		return -EINVAL;
 	for (i = 0; i < Z88_MAX_PARAMS; i++) {
 		const struct z88_param_info *param = &info->params[i];
+		const u32 value = req->params[i];
 
-		if (req->given & BIT(i)) {
-			if (!param->name[0] || req->params[i] < param->min ||
-			    req->params[i] > param->max)
-				return -EINVAL;
-		} else if (req->params[i]) {
-			return -EINVAL;
-		} else {
+		if (!(req->given & BIT(i)) && !value)
 			req->params[i] = param->initial;
-		}
+		else if (!(req->given & BIT(i)) || !param->name[0] || value < param->min ||
+			 value > param->max)
+			return -EINVAL;
 	}
 	return 0;
 }

@@ -146,7 +146,8 @@ void z88_pool_give(struct z88_pool *pool, u32 page, u32 count)
 void z88_pool_zero(struct z88_pool *pool, u32 addr, u32 size)
 {
 	const u32 first = addr / Z88_PAGE_SIZE, last = (addr + size - 1) / Z88_PAGE_SIZE;
+	const u64 dirty = READ_ONCE(pool->arena->dirty[addr / Z88_BANK_SIZE]);
 
-	if (READ_ONCE(pool->arena->dirty[addr / Z88_BANK_SIZE]) & z88_page_mask(first, last - first + 1))
+	if (dirty & z88_page_mask(first, last - first + 1))
 		memset(pool->arena->memory + addr, 0, size);
 }

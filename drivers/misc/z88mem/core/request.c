@@ -8,14 +8,14 @@
 #include "stats.h"
 
 #define FIRST_NR	Z88_NR_VERSION
-#define REQUEST(name)	[Z88_NR_##name - FIRST_NR] = Z88_IOC_##name
 
+/* In the order of enum z88_nr. */
 static const unsigned int requests[] = {
-	REQUEST(VERSION), REQUEST(POLICY), REQUEST(PRIVATE), REQUEST(MARK),
-	REQUEST(MOP), REQUEST(MAL), REQUEST(MFR), REQUEST(MCL),
-	REQUEST(AXM), REQUEST(FXM), REQUEST(FMA), REQUEST(COMMAND), REQUEST(QUERY),
-	REQUEST(MPB), REQUEST(MGB), REQUEST(BIX), REQUEST(PEEK), REQUEST(POKE),
-	REQUEST(BATCH), REQUEST(STATS), REQUEST(POOL), REQUEST(BANK),
+	Z88_IOC_VERSION, Z88_IOC_POLICY, Z88_IOC_PRIVATE, Z88_IOC_MARK,
+	Z88_IOC_MOP, Z88_IOC_MAL, Z88_IOC_MFR, Z88_IOC_MCL,
+	Z88_IOC_AXM, Z88_IOC_FXM, Z88_IOC_FMA, Z88_IOC_COMMAND, Z88_IOC_QUERY,
+	Z88_IOC_MPB, Z88_IOC_MGB, Z88_IOC_BIX, Z88_IOC_PEEK, Z88_IOC_POKE,
+	Z88_IOC_BATCH, Z88_IOC_STATS, Z88_IOC_POOL, Z88_IOC_BANK,
 };
 
 static int get_version(struct z88_version *version)
@@ -117,7 +117,7 @@ int z88_request(struct z88_client *client, unsigned int cmd, void __user *uarg)
 {
 	const u32 index = _IOC_NR(cmd) - FIRST_NR;
 	unsigned int known;
-	u64 small[5];
+	u64 small[5] = {};
 	void *arg;
 	int err;
 

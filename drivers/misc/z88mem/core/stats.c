@@ -133,8 +133,10 @@ static struct z88_pool *pool_after(const struct z88_client *client, u32 handle)
 {
 	struct z88_pool *pool = z88_client_pool(client, handle);
 
+	if (pool && list_is_last(&pool->node, &client->pools))
+		return NULL;
 	if (pool)
-		return list_is_last(&pool->node, &client->pools) ? NULL : list_next_entry(pool, node);
+		return list_next_entry(pool, node);
 	list_for_each_entry(pool, &client->pools, node)
 		if (!handle || ((pool->handle - handle) & S32_MAX) <= S32_MAX / 2)
 			return pool;

@@ -54,7 +54,7 @@ static __always_inline u32 z88_bitset_prev(const u64 *set, size_t bit)
 	const size_t home = bit / 64;
 	const u64 downward = U64_MAX >> (63 - bit % 64);
 	const u64 missed = !(z88_bitset_word(set, home) & downward);
-	const size_t word = fls64((set[0] & U64_MAX >> (63 - home + missed)) | 1) - 1;
+	const size_t word = fls64((set[0] & (U64_MAX >> (63 - home) >> missed)) | 1) - 1;
 
 	return 64 * word + fls64((z88_bitset_word(set, word) & (downward | -missed)) | 1) - 1;
 }

@@ -70,12 +70,8 @@ const struct z88_policy z88_exec_policy = {
 		.sizes = "1-16384, rounded up to 8; with VEC 4 bytes go to the header",
 		.max_size = Z88_BANK_SIZE,
 		.mal_flags = Z88_MEMF_ALLOCATING | Z88_MEMF_VEC,
-		.flags = {
-			Z88_MEMF_ALLOCATING_NAMES,
-			{ "VEC", Z88_MEMF_VEC },
-			{ "LARGEST", Z88_MEMF_LARGEST },
-			{ "TOTAL", Z88_MEMF_TOTAL },
-		},
+		.flags = Z88_MEMF_NAMES({ "VEC", Z88_MEMF_VEC }, { "LARGEST", Z88_MEMF_LARGEST },
+					{ "TOTAL", Z88_MEMF_TOTAL }),
 		.ops = {
 			[Z88_EXEC_AVAIL] = {
 				.name = "avail",

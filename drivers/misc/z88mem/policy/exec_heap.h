@@ -13,7 +13,8 @@
 #define Z88_MEMF_ALLOCATING	(Z88_MEMF_ATTRIBUTES | Z88_MEMF_CLEAR | Z88_MEMF_REVERSE | \
 				 Z88_MEMF_NO_EXPUNGE)
 
-#define Z88_MEMF_ALLOCATING_NAMES			\
+/* An initializer for z88_policy_info.flags, with any others that are given. */
+#define Z88_MEMF_NAMES(...) {				\
 	{ "ANY", Z88_MEMF_ANY },			\
 	{ "PUBLIC", Z88_MEMF_PUBLIC },			\
 	{ "CHIP", Z88_MEMF_CHIP },			\
@@ -23,7 +24,9 @@
 	{ "KICK", Z88_MEMF_KICK },			\
 	{ "CLEAR", Z88_MEMF_CLEAR },			\
 	{ "REVERSE", Z88_MEMF_REVERSE },		\
-	{ "NO_EXPUNGE", Z88_MEMF_NO_EXPUNGE }
+	{ "NO_EXPUNGE", Z88_MEMF_NO_EXPUNGE },		\
+	__VA_ARGS__					\
+}
 
 /**
  * struct z88_heap - a pool that allocates as exec does; all zero to begin with

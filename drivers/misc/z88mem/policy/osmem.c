@@ -286,7 +286,7 @@ const struct z88_policy z88_osmem_policy = {
 			},
 			[Z88_OSMEM_EXTEND] = {
 				.name = "extend", .arg = Z88_ARG_NUMBER,
-				.summary = "add so many blocks of 4 paragraphs, as FOLDRnnn.PRG does",
+				.summary = "add blocks of 4 paragraphs, as FOLDRnnn.PRG does",
 			},
 		},
 	},

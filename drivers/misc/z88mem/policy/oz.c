@@ -57,7 +57,7 @@ static int oz_free(struct z88_pool *pool, u32 addr, u32 size)
 	struct z88_oz_pool *oz = z88_to_oz(pool);
 	const bool chunk = z88_oz_is_chunk_page(oz, addr / Z88_PAGE_SIZE);
 
-	if (size && chunk != (size <= MAX_CHUNK_REQUEST))
+	if (chunk ? size > MAX_CHUNK_REQUEST : size && size <= MAX_CHUNK_REQUEST)
 		return -EINVAL;
 	return chunk ? z88_oz_free_chunk(oz, addr, size) : z88_oz_free_block(oz, addr, size);
 }

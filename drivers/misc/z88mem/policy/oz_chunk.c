@@ -139,13 +139,15 @@ static void remove_page(struct z88_oz_pool *oz, struct z88_chunk_page *page)
 /* Cut a chunk from the top of the lowest hole that fits. */
 static u16 *cut_chunk(struct z88_oz_pool *oz, struct z88_chunk_page *page, u32 size)
 {
-	u16 *piece, *hole = NULL;
+	u16 *piece, *hole = page->pieces;
+	bool wanted = true;
 	u32 key = 0;
 
 	for (piece = page->pieces; piece < page->pieces + page->count - 1; piece++) {
 		u32 room = size_of(piece) & -(*piece & HOLE);
 
-		if (!hole & z88_fits(z88_fit_key(room), size)) {
+		if (wanted & z88_fits(z88_fit_key(room), size)) {
+			wanted = false;
 			hole = piece;
 			room -= size;
 		}

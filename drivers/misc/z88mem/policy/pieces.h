@@ -4,7 +4,7 @@
  * piece's first unit has bits set, so cutting and merging cost the same whatever
  * its length, and the unit after the last has them so that every search ends:
  *
- *	       used  hole    used used
+ *	       A     hole    B   C
  *	edges  1 0 0 1 0 0 0 1 0 1 0 0 | 1
  *	holes  0 0 0 1 0 0 0 0 0 0 0 0 | 1
  */

@@ -231,7 +231,7 @@ const struct z88_policy z88_puddle_policy = {
 		.sizes = "1-16384, rounded up to 8",
 		.max_size = Z88_BANK_SIZE,
 		.mop_flags = Z88_MEMF_ALLOCATING,
-		.flags = { Z88_MEMF_ALLOCATING_NAMES },
+		.flags = Z88_MEMF_NAMES(),
 		.params = {
 			[Z88_PUDDLE_SIZE] = {
 				.name = "puddle", .initial = 4096, .min = 1, .max = Z88_BANK_SIZE,
