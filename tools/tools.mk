@@ -41,9 +41,9 @@ $(B)/$(1)/%.o: %.c Makefile tools/tools.mk
 $(B)/$(1)/$(DRIVER)/%.o $(B)/$(1)/tools/lib/%.o: PART_FLAGS = $$(CORE_FLAGS)
 $(B)/$(1)/tools/z88ctl/%.o: PART_FLAGS = $$(CTL_FLAGS)
 $(B)/$(1)/tools/z88ctl/lab/output.o: tools/z88ctl/lab/report.html
+-include $(shell find $(B)/$(1) -name '*.d' 2>/dev/null)
 endef
 $(eval $(call flavour,obj,$$(CC) $$(CPPFLAGS) $$(CFLAGS)))
--include $(shell find $(B) -name '*.d' ! -name '.*' 2>/dev/null)
 
 # $(call link,COMPILER AND FLAGS,LIBRARIES)
 define link
