@@ -37,7 +37,7 @@ endef
 
 .PHONY: install uninstall dkms-source deb
 
-$(B)/z88mem.pc: $(P)/z88mem.pc.in FORCE
+$(B)/z88mem.pc $(B)/dkms.conf: $(B)/%: $(P)/%.in FORCE
 	@mkdir -p $(@D)
 	$(Q)rm -f $@
 	$(Q)sed 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@VERSION@|$(VERSION)|' $< >$@
@@ -60,11 +60,11 @@ uninstall:
 	$(Q)rmdir "$(DESTDIR)$(PREFIX)"/share/z88mem/* "$(DESTDIR)$(PREFIX)"/share/z88mem \
 		"$(DESTDIR)$(PREFIX)"/lib/z88mem 2>/dev/null || true
 
-dkms-source:
+dkms-source: $(B)/dkms.conf
 	$(Q)install -d "$(DESTDIR)$(DKMS_DIR)"
 	$(Q)find Kbuild drivers include -name Kbuild -o -name '*.[ch]' | \
 		xargs -I% install -D -m 644 % "$(DESTDIR)$(DKMS_DIR)/%"
-	$(Q)sed 's/@VERSION@/$(VERSION)/' $(P)/dkms.conf.in >"$(DESTDIR)$(DKMS_DIR)/dkms.conf"
+	$(Q)install -m 644 $< "$(DESTDIR)$(DKMS_DIR)"
 
 deb:
 	$(Q)tools/vm/need tools deb
