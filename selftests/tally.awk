@@ -29,6 +29,7 @@ function fail(why) {
 		fail("ran no tests")
 	else if (!bad && ran)
 		printf "ok   %-16s %-44s %3d\n", label, program, ran
+	details = ""
 	next
 }
 /^# group: / { label = $3; next }
