@@ -244,7 +244,7 @@ void load_policy_verbs(struct script *script)
 const struct verb call_verbs[] = {
 	{ "machine", "RAM0 RAM1 RAM2 RAM3", "take a private arena with these slots", "nnnn",
 	  run_machine, .traits = SILENT,
-	  .invalid = "slots hold whole 16K banks up to 1M (slot 0: 512K or 1M), not all 0" },
+	  .invalid = "whole 16K banks up to 1M, slot 0 up to 512K or 1M, and not all 0" },
 	{ "reserve", "BANK PAGE COUNT", "never hand these pages out", "nnn", run_mark,
 	  .traits = SILENT },
 	{ "swap", "BANK PAGE COUNT", "keep these pages from FIX pools", "nnn", run_mark,
