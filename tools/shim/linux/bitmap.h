@@ -12,9 +12,14 @@
 #define BIT_MASK(n)		BIT((n) % BITS_PER_LONG)
 #define DECLARE_BITMAP(name, bits)	unsigned long name[BITS_TO_LONGS(bits)]
 
+/* Unless it may assume the instruction, gcc makes its builtin a call. */
 static inline unsigned int hweight64(u64 word)
 {
-	return __builtin_popcountll(word);
+	const u64 pairs = word - (word >> 1 & U64_MAX / 3);
+	const u64 nibbles = (pairs & U64_MAX / 5) + (pairs >> 2 & U64_MAX / 5);
+	const u64 bytes = (nibbles + (nibbles >> 4)) & U64_MAX / 17;
+
+	return bytes * (U64_MAX / 255) >> 56;
 }
 
 static inline unsigned int __ffs64(u64 word)

@@ -91,7 +91,7 @@ static int pool_alloc(struct runner *runner, uint32_t size, union block *block)
 
 static void pool_release(struct runner *runner, const union block *block)
 {
-	const int error = block->pool ? z88_mfr(runner->z, block->pool, block->ptr, 0) : 0;
+	const int error = block->pool ? z88_mfr(runner->z, runner->pool, block->ptr, 0) : 0;
 
 	if (error)
 		must(error, "mfr");

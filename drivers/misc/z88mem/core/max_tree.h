@@ -19,12 +19,12 @@ static inline u32 z88_tree_get(const u16 *tree, u32 leaves, u32 leaf)
 	return tree[leaves + leaf];
 }
 
-static inline void z88_tree_set(u16 *tree, u32 leaves, u32 leaf, u32 key)
+/* With a constant for @leaves these loops unroll, which stopping early would prevent. */
+static __always_inline void z88_tree_set(u16 *tree, u32 leaves, u32 leaf, u32 key)
 {
-	size_t node;
+	size_t node = leaves + leaf;
 
-	/* These trees are shallow: stopping early costs more than it saves. */
-	for (node = leaves + leaf; node > 1; node /= 2) {
+	for (; leaves > 1; leaves /= 2, node /= 2) {
 		tree[node] = key;
 		key = max_t(u32, key, tree[node ^ 1]);
 	}
@@ -32,22 +32,22 @@ static inline void z88_tree_set(u16 *tree, u32 leaves, u32 leaf, u32 key)
 }
 
 /* The same, if @key is the greater; no level has to wait for the one below. */
-static inline void z88_tree_raise(u16 *tree, u32 leaves, u32 leaf, u32 key)
+static __always_inline void z88_tree_raise(u16 *tree, u32 leaves, u32 leaf, u32 key)
 {
-	size_t node;
+	size_t node = leaves + leaf;
 
-	for (node = leaves + leaf; node; node /= 2)
+	for (; leaves; leaves /= 2, node /= 2)
 		tree[node] = max_t(u32, key, tree[node]);
 }
 
 /* The first or @last leaf with at least @key, which the root must have. */
-static inline u32 z88_tree_find(const u16 *tree, u32 leaves, u16 key, bool last)
+static __always_inline u32 z88_tree_find(const u16 *tree, u32 leaves, u16 key, bool last)
 {
-	size_t node = 1;
+	size_t node = 1, width;
 
-	while (last && node < leaves)
+	for (width = 1; last && width < leaves; width *= 2)
 		node = 2 * node + (tree[2 * node + 1] >= key);
-	while (node < leaves)
+	for (width = 1; !last && width < leaves; width *= 2)
 		node = 2 * node + (tree[2 * node] < key);
 	return node - leaves;
 }

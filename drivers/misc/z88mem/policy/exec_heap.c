@@ -109,6 +109,8 @@ static int cut_in_bank(struct z88_heap *heap, u32 number, u32 granules, bool rev
 
 		if (err)
 			return err;
+		/* No need to catch up with a change of our own. */
+		heap->longest.seen++;
 	}
 	z88_first_fit_cut(fit, hole, (struct z88_span) { start, start + granules }, tag);
 	z88_index_set(&heap->longest, number, z88_first_fit_longest(fit));

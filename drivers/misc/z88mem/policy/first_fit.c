@@ -1,41 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <linux/log2.h>
-
 #include "first_fit.h"
 
 #define GROUP	64
 
-static u32 groups_for(u32 granules)
-{
-	return roundup_pow_of_two(DIV_ROUND_UP(granules, GROUP));
-}
-
 size_t z88_first_fit_storage(u32 granules)
 {
-	return 2 * sizeof(u64) * Z88_PIECES_WORDS(granules) +
-	       2 * sizeof(u16) * groups_for(granules) + DIV_ROUND_UP(granules, 2);
+	return sizeof(u64) * z88_pieces_words(granules) + DIV_ROUND_UP(granules, 2);
 }
 
-/* Make one hole of @granules, in zeroed @storage of z88_first_fit_storage() bytes. */
+/* Make a zeroed @heap one hole of @granules, in z88_first_fit_storage() zeroed bytes. */
 void z88_first_fit_init(struct z88_first_fit *heap, u32 granules, u64 *storage)
 {
-	heap->groups = groups_for(granules);
-	heap->map.size = granules;
-	heap->map.edges = storage;
-	heap->map.holes = heap->map.edges + Z88_PIECES_WORDS(granules);
-	heap->longest = (u16 *)(heap->map.holes + Z88_PIECES_WORDS(granules));
-	heap->tags = (u8 *)(heap->longest + 2UL * heap->groups);
-
-	z88_pieces_init(&heap->map);
-	z88_tree_set(heap->longest, heap->groups, 0, granules);
-}
-
-/* Where holes start in @group, as a mask. */
-static u64 holes_in(const struct z88_first_fit *heap, u32 group)
-{
-	const u64 end_mark = (u64)(group == heap->map.size / GROUP) << heap->map.size % GROUP;
-
-	return z88_bitset_word(heap->map.holes, group) & ~end_mark;
+	z88_pieces_init(&heap->map, granules, storage);
+	heap->tags = (u8 *)(storage + z88_pieces_words(granules));
+	z88_tree_set(heap->longest, Z88_GROUPS, 0, granules);
 }
 
 static struct z88_span lowest_hole(const struct z88_first_fit *heap, u32 group, u64 holes)
@@ -49,26 +27,26 @@ static void forget_hole(struct z88_first_fit *heap, u32 group, u32 size)
 	u32 longest = 0;
 	u64 holes;
 
-	if (size < z88_tree_get(heap->longest, heap->groups, group))
+	if (size < z88_tree_get(heap->longest, Z88_GROUPS, group))
 		return;
-	for (holes = holes_in(heap, group); holes; holes &= holes - 1)
+	for (holes = heap->map.holes[group]; holes; holes &= holes - 1)
 		longest = max(longest, z88_span_size(lowest_hole(heap, group, holes)));
-	z88_tree_set(heap->longest, heap->groups, group, longest);
+	z88_tree_set(heap->longest, Z88_GROUPS, group, longest);
 }
 
 static void note_hole(struct z88_first_fit *heap, struct z88_span hole)
 {
-	z88_tree_raise(heap->longest, heap->groups, hole.start / GROUP, z88_span_size(hole));
+	z88_tree_raise(heap->longest, Z88_GROUPS, hole.start / GROUP, z88_span_size(hole));
 }
 
 /* The first or @last hole of at least @granules. There must be one. */
 struct z88_span z88_first_fit_find(const struct z88_first_fit *heap, u32 granules, bool last)
 {
-	const u32 group = z88_tree_find(heap->longest, heap->groups, granules, last);
+	const u32 group = z88_tree_find(heap->longest, Z88_GROUPS, granules, last);
 	struct z88_span found = {};
 	u64 holes;
 
-	for (holes = holes_in(heap, group); holes; holes &= holes - 1) {
+	for (holes = heap->map.holes[group]; holes; holes &= holes - 1) {
 		const struct z88_span hole = lowest_hole(heap, group, holes);
 
 		if (z88_span_size(hole) < granules)

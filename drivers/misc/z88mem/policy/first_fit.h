@@ -12,6 +12,7 @@
 #include "pieces.h"
 
 #define Z88_GRANULE	8
+#define Z88_GROUPS	(Z88_BANK_SIZE / Z88_GRANULE / 64)
 
 /* A tag is the bytes granted but not asked for, and one bit for the policy. */
 #define Z88_TAG_SLACK	0x7
@@ -20,15 +21,13 @@
 /**
  * struct z88_first_fit - a heap
  * @map: its blocks and holes
- * @longest: for each group of 64 granules, the longest hole that starts there
  * @tags: four bits for each granule; only a block's first means anything
- * @groups: leaves of @longest
+ * @longest: for each group of 64 granules, the longest hole that starts there
  */
 struct z88_first_fit {
 	struct z88_pieces map;
-	u16 *longest;
 	u8 *tags;
-	u32 groups;
+	u16 longest[2 * Z88_GROUPS];
 };
 
 /* A block in use, in bytes from the start of its heap or of the arena. */

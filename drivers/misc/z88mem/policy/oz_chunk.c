@@ -10,7 +10,7 @@
 
 /* Pieces have at least 2 bytes. One more entry marks the end of the page. */
 #define MAX_PIECES	((Z88_PAGE_SIZE - FIRST_BYTE) / 2 + 1)
-#define FEW_PIECES	24
+#define FEW_PIECES	12
 
 /* A piece is its offset and these; it ends where the next one starts. */
 #define HOLE		0x1

@@ -2,11 +2,11 @@
 /*
  * A range of up to 4032 units cut into pieces, each in use or a hole. Only a
  * piece's first unit has bits set, so cutting and merging cost the same whatever
- * its length, and the unit after the last has them so that every search ends:
+ * its length, and the unit after the last is an edge so that every search ends:
  *
  *	       A     hole    B   C
  *	edges  1 0 0 1 0 0 0 1 0 1 0 0 | 1
- *	holes  0 0 0 1 0 0 0 0 0 0 0 0 | 1
+ *	holes  0 0 0 1 0 0 0 0 0 0 0 0 | 0
  */
 #ifndef Z88_PIECES_H
 #define Z88_PIECES_H
@@ -14,12 +14,10 @@
 #include "bitset.h"
 
 struct z88_pieces {
-	u64 *edges;
-	u64 *holes;
+	u64 *edges;	/* a bitset.h set */
+	u64 *holes;	/* plain words, as no search spans two */
 	u32 size;
 };
-
-#define Z88_PIECES_WORDS(size)	Z88_BITSET_WORDS((size) + 1)
 
 /* From @start up to, but without, @end. */
 struct z88_span {
@@ -32,13 +30,18 @@ static inline u32 z88_span_size(struct z88_span span)
 	return span.end - span.start;
 }
 
-/* Make a zeroed map one hole. */
-static inline void z88_pieces_init(const struct z88_pieces *map)
+static inline size_t z88_pieces_words(u32 size)
 {
+	return Z88_BITSET_WORDS(size + 1) + DIV_ROUND_UP(size + 1, 64);
+}
+
+/* Make one hole of @size, in z88_pieces_words() zeroed words. */
+static inline void z88_pieces_init(struct z88_pieces *map, u32 size, u64 *words)
+{
+	*map = (struct z88_pieces) { words, words + Z88_BITSET_WORDS(size + 1), size };
 	z88_bitset_add(map->edges, 0);
-	z88_bitset_add(map->holes, 0);
-	z88_bitset_add(map->edges, map->size);
-	z88_bitset_add(map->holes, map->size);
+	z88_bitset_add(map->edges, size);
+	map->holes[0] = 1;
 }
 
 static __always_inline struct z88_span z88_piece_from(const struct z88_pieces *map, u32 start)
@@ -56,30 +59,40 @@ static __always_inline struct z88_span z88_piece_at(const struct z88_pieces *map
 
 static inline bool z88_is_hole(const struct z88_pieces *map, u32 start)
 {
-	return z88_bitset_has(map->holes, start);
+	return map->holes[start / 64] >> start % 64 & 1;
+}
+
+static inline void z88_flip_hole_if(const struct z88_pieces *map, u32 start, bool really)
+{
+	map->holes[start / 64] ^= (u64)really << start % 64;
 }
 
 /* Move @hole on to the next one, if there is one. Start with all zero. */
-static __always_inline bool z88_next_hole(const struct z88_pieces *map, struct z88_span *hole)
+static inline bool z88_next_hole(const struct z88_pieces *map, struct z88_span *hole)
 {
-	const u32 start = z88_bitset_next(map->holes, hole->end);
+	u32 from;
 
-	if (start == map->size)
-		return false;
-	*hole = z88_piece_from(map, start);
-	return true;
+	for (from = hole->end; from < map->size; from = round_down(from, 64) + 64) {
+		const u64 later = map->holes[from / 64] >> from % 64;
+
+		if (later) {
+			*hole = z88_piece_from(map, from + __ffs64(later));
+			return true;
+		}
+	}
+	return false;
 }
 
 /* Put the @cut part of @hole to use. */
 static __always_inline void z88_pieces_cut(const struct z88_pieces *map, struct z88_span hole,
 					   struct z88_span cut)
 {
-	z88_bitset_add(map->edges, cut.start);
-	z88_bitset_remove_if(map->holes, cut.start, true);
-	if (cut.end < hole.end) {
-		z88_bitset_add(map->edges, cut.end);
-		z88_bitset_add(map->holes, cut.end);
-	}
+	if (likely(cut.start == hole.start))
+		z88_flip_hole_if(map, cut.start, true);
+	else
+		z88_bitset_add(map->edges, cut.start);
+	z88_bitset_add(map->edges, cut.end);
+	z88_flip_hole_if(map, cut.end, cut.end < hole.end);
 }
 
 /* Free the piece in use at @span; return the hole that it ends up in. */
@@ -87,8 +100,7 @@ static __always_inline struct z88_span z88_pieces_free(const struct z88_pieces *
 						       struct z88_span span)
 {
 	const u32 before = z88_bitset_prev(map->edges, span.start - !!span.start);
-	const bool left = z88_is_hole(map, before);
-	const bool right = z88_is_hole(map, span.end) & (span.end < map->size);
+	const bool left = z88_is_hole(map, before), right = z88_is_hole(map, span.end);
 	const struct z88_span hole = {
 		span.start - ((span.start - before) & -left),
 		z88_bitset_next(map->edges, span.end + right),
@@ -96,8 +108,8 @@ static __always_inline struct z88_span z88_pieces_free(const struct z88_pieces *
 
 	z88_bitset_remove_if(map->edges, span.start, left);
 	z88_bitset_remove_if(map->edges, span.end, right);
-	z88_bitset_remove_if(map->holes, span.end, right);
-	z88_bitset_add(map->holes, hole.start);
+	z88_flip_hole_if(map, span.start, !left);
+	z88_flip_hole_if(map, span.end, right);
 	return hole;
 }
 
