@@ -144,29 +144,23 @@ static int run_op(struct z88 *z, unsigned long request, void *arg)
 	return err;
 }
 
-static __always_inline int mal_result(int err, const struct z88_mal *req, struct z88_ptr *ptr)
-{
-	if (unlikely(err))
-		return err;
-	*ptr = (struct z88_ptr) { req->ptr.hl, req->ptr.bank };
-	return (int)req->granted;
-}
-
 static noinline int run_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags,
 			    struct z88_ptr *ptr, uint32_t slot)
 {
 	struct z88_mal req = { .handle = pool, .size = narrow(size), .flags = flags, .slot = slot };
+	const int err = run_op(z, Z88_IOC_MAL, &req);
 
-	return mal_result(run_op(z, Z88_IOC_MAL, &req), &req, ptr);
+	if (err)
+		return err;
+	*ptr = req.ptr;
+	return (int)req.granted;
 }
 
 int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z88_ptr *ptr)
 {
-	struct z88_mal req = { .handle = pool, .size = size, .flags = flags };
-
 	if (unlikely(!is_alone(z) || size - 1 >= Z88_BANK_SIZE))
 		return run_mal(z, pool, size, flags, ptr, 0);
-	return mal_result(z88_op_mal(z->client, &req), &req, ptr);
+	return z88_op_mal(z88_client_pool(z->client, pool), size, flags, 0, ptr);
 }
 
 int z88_mal_slot(struct z88 *z, uint32_t pool, size_t size, uint32_t a, struct z88_ptr *ptr)
@@ -184,7 +178,7 @@ int z88_mfr(struct z88 *z, uint32_t pool, struct z88_ptr ptr, size_t size)
 {
 	if (unlikely(!is_alone(z) || size > Z88_BANK_SIZE))
 		return run_mfr(z, pool, ptr, size);
-	return z88_op_mfr(z->client, &(struct z88_mfr) { pool, size, ptr });
+	return z88_op_mfr(z88_client_pool(z->client, pool), ptr, size);
 }
 
 int z88_mcl(struct z88 *z, uint32_t pool)

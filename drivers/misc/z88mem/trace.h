@@ -43,10 +43,10 @@ DEFINE_EVENT(z88mem_pool, z88mem_close,
 	TP_ARGS(pool)
 );
 
-/* @result is an addr or a negative errno. */
+/* If @result is negative it is an errno, and @ptr is not read. */
 DECLARE_EVENT_CLASS(z88mem_call,
-	TP_PROTO(const struct z88_pool *pool, u32 size, int result),
-	TP_ARGS(pool, size, result),
+	TP_PROTO(const struct z88_pool *pool, u32 size, const struct z88_ptr *ptr, int result),
+	TP_ARGS(pool, size, ptr, result),
 	TP_STRUCT__entry(
 		__field(u32, arena)
 		__field(u32, handle)
@@ -56,16 +56,12 @@ DECLARE_EVENT_CLASS(z88mem_call,
 		__field(u8, bank)
 	),
 	TP_fast_assign(
-		struct z88_ptr ptr = {};
-
-		if (result >= 0)
-			ptr = z88_addr_to_ptr(result, pool->segment);
 		__entry->arena = pool->arena->id;
 		__entry->handle = pool->handle;
 		__entry->size = size;
 		__entry->error = min(result, 0);
-		__entry->hl = ptr.hl;
-		__entry->bank = ptr.bank;
+		__entry->hl = result < 0 ? 0 : ptr->hl;
+		__entry->bank = result < 0 ? 0 : ptr->bank;
 	),
 	TP_printk("arena=%u handle=%u size=%u ptr=%02X:%04X error=%d",
 		  __entry->arena, __entry->handle, __entry->size, __entry->bank,
@@ -73,13 +69,13 @@ DECLARE_EVENT_CLASS(z88mem_call,
 );
 
 DEFINE_EVENT(z88mem_call, z88mem_alloc,
-	TP_PROTO(const struct z88_pool *pool, u32 size, int result),
-	TP_ARGS(pool, size, result)
+	TP_PROTO(const struct z88_pool *pool, u32 size, const struct z88_ptr *ptr, int result),
+	TP_ARGS(pool, size, ptr, result)
 );
 
 DEFINE_EVENT(z88mem_call, z88mem_free,
-	TP_PROTO(const struct z88_pool *pool, u32 size, int result),
-	TP_ARGS(pool, size, result)
+	TP_PROTO(const struct z88_pool *pool, u32 size, const struct z88_ptr *ptr, int result),
+	TP_ARGS(pool, size, ptr, result)
 );
 
 #endif

@@ -35,6 +35,14 @@ static inline struct z88_ptr z88_addr_to_ptr(u32 addr, u32 segment)
 	};
 }
 
+/* Within its bank. Written as one word, it compiles to one addition. */
+static inline struct z88_ptr z88_ptr_plus(struct z88_ptr ptr, u32 bytes)
+{
+	const u32 word = (ptr.hl | ptr.bank << 16 | (u32)ptr.pad << 24) + bytes;
+
+	return (struct z88_ptr) { word, word >> 16, word >> 24 };
+}
+
 static inline int z88_ptr_to_addr(struct z88_ptr ptr)
 {
 	if (unlikely(ptr.pad))

@@ -56,6 +56,26 @@ static int os_mop(struct z88_client *client, struct z88_mop *req)
 	return 0;
 }
 
+static int os_mal(struct z88_client *client, struct z88_mal *req)
+{
+	struct z88_pool *pool = z88_client_pool(client, req->handle);
+	const int granted = z88_op_mal(pool, req->size, req->flags, req->slot, &req->ptr);
+
+	if (granted < 0)
+		return granted;
+	req->granted = granted;
+	req->segment = pool->segment;
+	req->reclaimed = pool->reclaimed;
+	return 0;
+}
+
+static int os_mfr(struct z88_client *client, const struct z88_mfr *req)
+{
+	if (req->pad)
+		return -EINVAL;
+	return z88_op_mfr(z88_client_pool(client, req->handle), req->ptr, req->size);
+}
+
 static int os_mcl(struct z88_client *client, const struct z88_mcl *req)
 {
 	struct z88_pool *pool = z88_client_pool(client, req->handle);
@@ -82,14 +102,15 @@ static int os_axm(struct z88_client *client, struct z88_pages *req)
 	addr = pool->policy->take_pages(pool, req);
 	if (addr < 0)
 		return z88_tell_if_full(pool, addr, req->count * Z88_PAGE_SIZE);
-	trace_z88mem_alloc(pool, req->count * Z88_PAGE_SIZE, addr);
 	req->ptr = z88_addr_to_ptr(addr, pool->segment);
+	trace_z88mem_alloc(pool, req->count * Z88_PAGE_SIZE, &req->ptr, 0);
 	return 0;
 }
 
 static int os_fxm(struct z88_client *client, const struct z88_pages *req)
 {
 	struct z88_pool *pool = z88_client_pool(client, req->handle);
+	struct z88_ptr ptr;
 	int addr;
 
 	if (req->pad)
@@ -101,7 +122,8 @@ static int os_fxm(struct z88_client *client, const struct z88_pages *req)
 	addr = pool->policy->free_pages(pool, req);
 	if (addr < 0)
 		return addr;
-	trace_z88mem_free(pool, req->count * Z88_PAGE_SIZE, addr);
+	ptr = z88_addr_to_ptr(addr, pool->segment);
+	trace_z88mem_free(pool, req->count * Z88_PAGE_SIZE, &ptr, 0);
 	return 0;
 }
 
@@ -179,9 +201,9 @@ int z88_op_run(struct z88_client *client, enum z88_nr nr, void *arg)
 	case Z88_NR_MOP:
 		return os_mop(client, arg);
 	case Z88_NR_MAL:
-		return z88_op_mal(client, arg);
+		return os_mal(client, arg);
 	case Z88_NR_MFR:
-		return z88_op_mfr(client, arg);
+		return os_mfr(client, arg);
 	case Z88_NR_MCL:
 		return os_mcl(client, arg);
 	case Z88_NR_AXM:
@@ -234,7 +256,7 @@ void z88_op_undo(struct z88_client *client, enum z88_nr nr, const void *arg)
 		undo_alloc(client, mal->handle, mal->ptr, mal->granted);
 		pool = z88_client_pool(client, mal->handle);
 		if (pool)
-			pool->reclaimed += mal->reclaimed;
+			pool->unreported += mal->reclaimed;
 		break;
 	case Z88_NR_AXM:
 		undo_alloc(client, axm->handle, axm->ptr, axm->count * Z88_PAGE_SIZE);

@@ -32,46 +32,37 @@ static __always_inline int z88_pool_addr(const struct z88_pool *pool, struct z88
 	return addr;
 }
 
-static __always_inline int z88_op_mal(struct z88_client *client, struct z88_mal *req)
+/* These two take NULL for a wrong handle. OS_Mal returns the size granted. */
+static __always_inline int z88_op_mal(struct z88_pool *pool, u32 size, u32 flags, u32 slot,
+				      struct z88_ptr *ptr)
 {
-	struct z88_pool *pool = z88_client_pool(client, req->handle);
-	struct z88_grant grant;
+	int granted;
 
 	if (unlikely(!pool))
 		return -ENOENT;
-	if (unlikely(req->flags | req->slot) &&
-	    (req->flags & ~pool->policy->info.mal_flags || (req->slot && !pool->policy->native)))
+	if (unlikely(flags | slot) &&
+	    (flags & ~pool->policy->info.mal_flags || (slot && !pool->policy->native)))
 		return -EINVAL;
-	if (unlikely(req->size - 1 >= Z88_BANK_SIZE))
+	if (unlikely(size - 1 >= Z88_BANK_SIZE))
 		return -ERANGE;
 
-	grant = pool->policy->alloc(pool, req->size, req->flags | req->slot);
-	trace_z88mem_alloc(pool, req->size, grant.addr);
-	if (unlikely(grant.addr < 0))
-		return z88_tell_if_full(pool, grant.addr, req->size);
-	req->ptr = z88_addr_to_ptr(grant.addr, pool->segment);
-	req->granted = grant.size;
-	req->segment = pool->segment;
-	req->reclaimed = pool->reclaimed;
-	pool->reclaimed = 0;
-	return 0;
+	granted = pool->policy->alloc(pool, size, flags | slot, ptr);
+	trace_z88mem_alloc(pool, size, ptr, granted);
+	return z88_tell_if_full(pool, granted, size);
 }
 
-static __always_inline int z88_op_mfr(struct z88_client *client, const struct z88_mfr *req)
+static __always_inline int z88_op_mfr(struct z88_pool *pool, struct z88_ptr ptr, u32 size)
 {
-	struct z88_pool *pool = z88_client_pool(client, req->handle);
 	int addr, err;
 
-	if (unlikely(req->pad))
-		return -EINVAL;
 	if (unlikely(!pool))
 		return -ENOENT;
-	addr = z88_pool_addr(pool, req->ptr);
-	if (unlikely(addr < 0 || req->size > Z88_BANK_SIZE))
+	addr = z88_pool_addr(pool, ptr);
+	if (unlikely(addr < 0 || size > Z88_BANK_SIZE))
 		return -EINVAL;
 
-	err = pool->policy->free(pool, addr, req->size);
-	trace_z88mem_free(pool, req->size, err ?: addr);
+	err = pool->policy->free(pool, addr, size);
+	trace_z88mem_free(pool, size, &ptr, err);
 	return err;
 }
 

@@ -9,15 +9,10 @@
 struct z88_holes;
 struct z88_pool;
 
-/* Small enough to come back in a register. */
-struct z88_grant {
-	int addr;	/* or a negative errno */
-	u32 size;
-};
-
 /**
  * struct z88_policy - a way to place allocations
- * @alloc: place 1 to Z88_BANK_SIZE bytes; @how is the flags, or if @native the slot
+ * @alloc: place 1 to Z88_BANK_SIZE bytes, and end as z88_grant() does; @how is
+ *	the flags, or if @native the slot
  * @free: free at an addr in a page of the pool; @size is 0 to Z88_BANK_SIZE
  * @open: optional: set up a zeroed pool; @req has every parameter, within its range
  * @close: free the bookkeeping, after a failed @open too; the core frees the pages
@@ -34,7 +29,7 @@ struct z88_grant {
  * changes nothing.
  */
 struct z88_policy {
-	struct z88_grant (*alloc)(struct z88_pool *pool, u32 size, u32 how);
+	int (*alloc)(struct z88_pool *pool, u32 size, u32 how, struct z88_ptr *ptr);
 	int (*free)(struct z88_pool *pool, u32 addr, u32 size);
 	int (*open)(struct z88_pool *pool, const struct z88_mop *req);
 	void (*close)(struct z88_pool *pool);

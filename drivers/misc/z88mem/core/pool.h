@@ -20,7 +20,8 @@
  * @requested: bytes asked for in live allocations
  * @allocations: how many there are
  * @granted: bytes in them
- * @reclaimed: idle blocks taken back that OS_Mal has yet to report
+ * @reclaimed: idle blocks taken back, as the latest OS_Mal reported
+ * @unreported: those that the next one must report
  * @flags: as opened
  * @nr_pages: bits set in @held
  * @metadata: bytes of bookkeeping
@@ -39,6 +40,7 @@ struct z88_pool {
 	u32 allocations;
 	u32 granted;
 	u32 reclaimed;
+	u32 unreported;
 	u32 flags;
 	u32 nr_pages;
 	size_t metadata;
@@ -84,17 +86,13 @@ static inline void z88_count_alloc(struct z88_pool *pool, u32 requested, u32 gra
 	pool->allocations++;
 }
 
-/* The two ways for z88_policy.alloc to end. */
-static inline struct z88_grant z88_grant(struct z88_pool *pool, u32 addr, u32 requested,
-					 u32 granted)
+/* Count an allocation and hand it out. */
+static inline int z88_grant(struct z88_pool *pool, u32 addr, u32 requested, u32 granted,
+			    struct z88_ptr *ptr)
 {
 	z88_count_alloc(pool, requested, granted);
-	return (struct z88_grant) { (int)addr, granted };
-}
-
-static inline struct z88_grant z88_deny(int err)
-{
-	return (struct z88_grant) { err };
+	*ptr = z88_addr_to_ptr(addr, pool->segment);
+	return (int)granted;
 }
 
 static inline void z88_count_free(struct z88_pool *pool, u32 requested, u32 granted)

@@ -6,7 +6,7 @@
 /* Where AllocVec would keep the size. Such a block has Z88_TAG_SPECIAL. */
 #define VEC_HEADER	4
 
-static struct z88_grant exec_alloc(struct z88_pool *pool, u32 requested, u32 flags)
+static int exec_alloc(struct z88_pool *pool, u32 requested, u32 flags, struct z88_ptr *ptr)
 {
 	const u32 header = flags & Z88_MEMF_VEC ? VEC_HEADER : 0;
 	const u32 size = round_up(requested + header, Z88_GRANULE);
@@ -14,13 +14,13 @@ static struct z88_grant exec_alloc(struct z88_pool *pool, u32 requested, u32 fla
 	int addr;
 
 	if (size > Z88_BANK_SIZE)
-		return z88_deny(-ERANGE);
+		return -ERANGE;
 	addr = z88_heap_alloc(z88_to_heap(pool), size, flags, tag);
 	if (addr < 0)
-		return z88_deny(addr);
+		return addr;
 	if (flags & Z88_MEMF_CLEAR)
 		z88_pool_zero(pool, addr, size);
-	return z88_grant(pool, addr + header, requested, size - header);
+	return z88_grant(pool, addr + header, requested, size - header, ptr);
 }
 
 static int exec_free(struct z88_pool *pool, u32 addr, u32 size)

@@ -26,10 +26,12 @@
  * @all: its slots
  * @class: its own
  * @addr: where it starts
+ * @ptr: the same, as its pool's pointer
  * @inverse: 2^INVERSE_SHIFT / @slot_size, rounded up, to save dividing
  * @slot_size: in bytes
  * @extent: its memory
- * @place: in its class's stack, unless it is full
+ * @place: [1] is its place in its class's stack, unless it is full; [0] is written
+ *	instead when it is there already, to save a branch
  * @slack: for each slot, the bytes that were not asked for
  */
 struct slab {
@@ -37,10 +39,11 @@ struct slab {
 	u64 all;
 	struct size_class *class;
 	u32 addr;
+	struct z88_ptr ptr;
 	u32 inverse;
 	u16 slot_size;
 	u16 extent;
-	u16 place;
+	u16 place[2];
 	u8 slack[];
 };
 
@@ -98,8 +101,8 @@ static void remove_slab(struct fast_pool *fast, struct slab *slab)
 	struct size_class *class = slab->class;
 	struct slab *top = class->open[--class->nr_open];
 
-	class->open[slab->place] = top;
-	top->place = slab->place;
+	class->open[slab->place[1]] = top;
+	top->place[1] = slab->place[1];
 	class->nr_slabs--;
 	note_slab(fast, slab, NULL);
 	z88_extent_free(&fast->pool, &fast->extents, slab->extent);
@@ -173,6 +176,7 @@ static int add_slab(struct fast_pool *fast, u32 slot_size)
 	slab->class = class;
 	slab->all = U64_MAX >> (MAX_SLOTS - slots);
 	slab->addr = fast->extents.at[extent].start * Z88_UNIT;
+	slab->ptr = z88_addr_to_ptr(slab->addr, fast->pool.segment);
 	slab->inverse = DIV_ROUND_UP(BIT(INVERSE_SHIFT), slot_size);
 	slab->slot_size = slot_size;
 	slab->extent = extent;
@@ -182,7 +186,7 @@ static int add_slab(struct fast_pool *fast, u32 slot_size)
 	return 0;
 }
 
-static __always_inline struct z88_grant take_slot(struct fast_pool *fast, u32 size)
+static __always_inline int take_slot(struct fast_pool *fast, u32 size, struct z88_ptr *ptr)
 {
 	struct size_class *class = class_of(fast, size);
 	struct slab *slab = class->open[class->nr_open - 1];
@@ -192,47 +196,50 @@ static __always_inline struct z88_grant take_slot(struct fast_pool *fast, u32 si
 	slab->used |= slab->used + 1;
 	class->nr_open -= slab->used == slab->all;
 	slab->slack[slot] = slot_size - size;
-	return z88_grant(&fast->pool, slab->addr + slot * slot_size, size, slot_size);
+	z88_count_alloc(&fast->pool, size, slot_size);
+	*ptr = z88_ptr_plus(slab->ptr, slot * slot_size);
+	return (int)slot_size;
 }
 
-static noinline struct z88_grant alloc_in_new_slab(struct fast_pool *fast, u32 size)
+static noinline int alloc_in_new_slab(struct fast_pool *fast, u32 size, struct z88_ptr *ptr)
 {
 	const int err = add_slab(fast, round_up(size, CLASS_STEP));
 
-	return err ? z88_deny(err) : take_slot(fast, size);
+	return err ?: take_slot(fast, size, ptr);
 }
 
-static __always_inline struct z88_grant grant_extent(struct fast_pool *fast, size_t index, u32 size)
+static __always_inline int grant_extent(struct fast_pool *fast, size_t index, u32 size,
+					struct z88_ptr *ptr)
 {
 	struct z88_extent *extent = &fast->extents.at[index];
 	const u32 addr = extent->start * Z88_UNIT;
 
 	extent->requested = size;
 	fast->pool.notes[addr / Z88_PAGE_SIZE] = xa_mk_value(index);
-	return z88_grant(&fast->pool, addr, size, round_up(size, Z88_UNIT));
+	return z88_grant(&fast->pool, addr, size, round_up(size, Z88_UNIT), ptr);
 }
 
-static noinline struct z88_grant alloc_large(struct fast_pool *fast, u32 size)
+static noinline int alloc_large(struct fast_pool *fast, u32 size, struct z88_ptr *ptr)
 {
 	int index;
 
 	do {
 		index = z88_extent_alloc(&fast->pool, &fast->extents, DIV_ROUND_UP(size, Z88_UNIT));
 		if (likely(index >= 0))
-			return grant_extent(fast, index, size);
+			return grant_extent(fast, index, size, ptr);
 	} while (index != -ENOMEM && trim(fast));
-	return z88_deny(index);
+	return index;
 }
 
-static struct z88_grant fast_alloc(struct z88_pool *pool, u32 size, u32 flags)
+static int fast_alloc(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr)
 {
 	struct fast_pool *fast = to_fast(pool);
 
 	if (size > MAX_SMALL)
-		return alloc_large(fast, size);
+		return alloc_large(fast, size, ptr);
 	if (unlikely(!class_of(fast, size)->nr_open))
-		return alloc_in_new_slab(fast, size);
-	return take_slot(fast, size);
+		return alloc_in_new_slab(fast, size, ptr);
+	return take_slot(fast, size, ptr);
 }
 
 static noinline int free_large(struct fast_pool *fast, u32 addr, u32 size, u32 index)
@@ -286,7 +293,7 @@ static int fast_free(struct z88_pool *pool, u32 addr, u32 size)
 	height = class->nr_open;
 	class->open[height] = slab;
 	class->nr_open = height + full;
-	slab->place += (height - slab->place) & -full;
+	slab->place[full] = height;
 
 	z88_count_free(pool, slot_size - slab->slack[slot], slot_size);
 	used &= ~BIT_ULL(slot);

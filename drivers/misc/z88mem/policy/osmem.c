@@ -106,7 +106,7 @@ static int alloc_block(struct z88_osmem_pool *os, u32 requested)
 	if (!block && os->mode->reclaims) {
 		list_for_each_entry_safe(idle, next, &os->idle, node) {
 			free_block(os, idle);
-			os->pool.reclaimed++;
+			os->pool.unreported++;
 		}
 		block = get_block(os, size);
 	}
@@ -152,18 +152,20 @@ static int alloc_md(struct z88_osmem_pool *os, u32 requested)
 	return (int)md_addr(os, block, place);
 }
 
-static struct z88_grant osmem_alloc(struct z88_pool *pool, u32 size, u32 flags)
+static int osmem_alloc(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr)
 {
 	struct z88_osmem_pool *os = z88_to_osmem(pool);
 	int addr;
 
 	if (size > os->max_size)
-		return z88_deny(-ERANGE);
+		return -ERANGE;
 	addr = is_md(os, size) ? alloc_md(os, size) : alloc_block(os, size);
 	if (addr < 0)
-		return z88_deny(addr);
+		return addr;
+	pool->reclaimed = pool->unreported;
+	pool->unreported = 0;
 	z88_pool_zero(pool, addr, granted_size(os, size));
-	return z88_grant(pool, addr, size, granted_size(os, size));
+	return z88_grant(pool, addr, size, granted_size(os, size), ptr);
 }
 
 static int free_md(struct z88_osmem_pool *os, struct z88_osmem_block *block, u32 addr)

@@ -43,13 +43,13 @@ static int oz_open(struct z88_pool *pool, const struct z88_mop *req)
 	return err;
 }
 
-static struct z88_grant oz_alloc(struct z88_pool *pool, u32 size, u32 card)
+static int oz_alloc(struct z88_pool *pool, u32 size, u32 card, struct z88_ptr *ptr)
 {
 	if (unlikely(card) && (card >= Z88_SLOTS || (pool->flags & ~Z88_MM_FIX) != Z88_MM_MUL))
-		return z88_deny(-EINVAL);
+		return -EINVAL;
 	if (size <= MAX_CHUNK_REQUEST)
-		return z88_oz_alloc_chunk(z88_to_oz(pool), size, card);
-	return z88_oz_alloc_block(z88_to_oz(pool), size, card);
+		return z88_oz_alloc_chunk(z88_to_oz(pool), size, card, ptr);
+	return z88_oz_alloc_block(z88_to_oz(pool), size, card, ptr);
 }
 
 static int oz_free(struct z88_pool *pool, u32 addr, u32 size)

@@ -48,13 +48,13 @@ static inline u32 z88_oz_chunk_size(u32 size)
 
 /* oz_page.c */
 int z88_oz_take_page(struct z88_oz_pool *oz, u32 card);
-struct z88_grant z88_oz_alloc_block(struct z88_oz_pool *oz, u32 size, u32 card);
+int z88_oz_alloc_block(struct z88_oz_pool *oz, u32 size, u32 card, struct z88_ptr *ptr);
 int z88_oz_free_block(struct z88_oz_pool *oz, u32 addr, u32 size);
 int z88_oz_axm(struct z88_pool *pool, const struct z88_pages *req);
 int z88_oz_fxm(struct z88_pool *pool, const struct z88_pages *req);
 
 /* oz_chunk.c */
-struct z88_grant z88_oz_alloc_chunk(struct z88_oz_pool *oz, u32 requested, u32 card);
+int z88_oz_alloc_chunk(struct z88_oz_pool *oz, u32 requested, u32 card, struct z88_ptr *ptr);
 int z88_oz_free_chunk(struct z88_oz_pool *oz, u32 addr, u32 size);
 void z88_oz_chunk_holes(struct z88_pool *pool, struct z88_holes *holes);
 void z88_oz_release_chunks(struct z88_pool *pool);

@@ -164,7 +164,7 @@ static u16 *cut_chunk(struct z88_oz_pool *oz, struct z88_chunk_page *page, u32 s
 	return split_piece(page, hole, offset_of(hole + 1) - size);
 }
 
-struct z88_grant z88_oz_alloc_chunk(struct z88_oz_pool *oz, u32 requested, u32 card)
+int z88_oz_alloc_chunk(struct z88_oz_pool *oz, u32 requested, u32 card, struct z88_ptr *ptr)
 {
 	const u32 size = z88_oz_chunk_size(requested);
 	struct z88_chunk_page *page = find_page(oz, size) ?: add_page(oz, card);
@@ -174,11 +174,11 @@ struct z88_grant z88_oz_alloc_chunk(struct z88_oz_pool *oz, u32 requested, u32 c
 	if (err == -ENOSPC)
 		oz->recent = NULL;
 	if (err)
-		return z88_deny(err);
+		return err;
 	chunk = cut_chunk(oz, page, size);
 	*chunk |= requested == 1 ? ONE_ASKED : 0;
 	return z88_grant(&oz->pool, page->page * Z88_PAGE_SIZE + offset_of(chunk),
-			 min(requested, size), size);
+			 min(requested, size), size, ptr);
 }
 
 /* Make bytes @start up to @end of chunk @index a chunk of their own, and return that. */

@@ -53,13 +53,13 @@ static u32 pages_for(u32 size)
 }
 
 /* A block's note is the size that was asked for. */
-static struct z88_grant add_block(struct z88_pool *pool, u32 page, u32 size)
+static void add_block(struct z88_pool *pool, u32 page, u32 count)
 {
-	pool->notes[page] = xa_mk_value(size);
-	return z88_grant(pool, page * Z88_PAGE_SIZE, size, pages_for(size) * Z88_PAGE_SIZE);
+	pool->notes[page] = xa_mk_value(count * Z88_PAGE_SIZE);
+	z88_count_alloc(pool, count * Z88_PAGE_SIZE, count * Z88_PAGE_SIZE);
 }
 
-struct z88_grant z88_oz_alloc_block(struct z88_oz_pool *oz, u32 size, u32 card)
+int z88_oz_alloc_block(struct z88_oz_pool *oz, u32 size, u32 card, struct z88_ptr *ptr)
 {
 	const u32 count = pages_for(size);
 	int page;
@@ -70,7 +70,10 @@ struct z88_grant z88_oz_alloc_block(struct z88_oz_pool *oz, u32 size, u32 card)
 		page = take_pages(oz, count, card);
 	else
 		page = -ERANGE;
-	return page < 0 ? z88_deny(page) : add_block(&oz->pool, page, size);
+	if (page < 0)
+		return page;
+	oz->pool.notes[page] = xa_mk_value(size);
+	return z88_grant(&oz->pool, page * Z88_PAGE_SIZE, size, count * Z88_PAGE_SIZE, ptr);
 }
 
 static u32 block_start(const struct z88_pool *pool, u32 page)
@@ -93,9 +96,9 @@ static __always_inline void carve_block(struct z88_pool *pool, u32 start, u32 fr
 	z88_count_free(pool, xa_to_value(pool->notes[start]), (end - start) * Z88_PAGE_SIZE);
 	pool->notes[start] = NULL;
 	if (start < from)
-		add_block(pool, start, (from - start) * Z88_PAGE_SIZE);
+		add_block(pool, start, from - start);
 	if (to < end)
-		add_block(pool, to, (end - to) * Z88_PAGE_SIZE);
+		add_block(pool, to, end - to);
 	z88_pool_give(pool, from, to - from);
 }
 
@@ -143,7 +146,10 @@ int z88_oz_axm(struct z88_pool *pool, const struct z88_pages *req)
 					page / Z88_BANK_PAGES)))
 		err = z88_pool_take_locked(pool, page, req->count);
 	mutex_unlock(&pool->arena->lock);
-	return err ?: add_block(pool, page, req->count * Z88_PAGE_SIZE).addr;
+	if (err)
+		return err;
+	add_block(pool, page, req->count);
+	return page * Z88_PAGE_SIZE;
 }
 
 /* Unlike OS_Mfr, this may run across several allocations. */

@@ -128,7 +128,7 @@ static int alloc_in_puddle(struct puddle_pool *pp, u32 size, u32 tag)
 	return (int)(puddle->addr + hole.start * Z88_GRANULE);
 }
 
-static struct z88_grant puddle_alloc(struct z88_pool *pool, u32 requested, u32 flags)
+static int puddle_alloc(struct z88_pool *pool, u32 requested, u32 flags, struct z88_ptr *ptr)
 {
 	struct puddle_pool *pp = to_puddles(pool);
 	const u32 size = round_up(requested, Z88_GRANULE);
@@ -139,10 +139,10 @@ static struct z88_grant puddle_alloc(struct z88_pool *pool, u32 requested, u32 f
 	else
 		addr = z88_heap_alloc(&pp->heap, size, pool->flags, size - requested);
 	if (addr < 0)
-		return z88_deny(addr);
+		return addr;
 	if (pool->flags & Z88_MEMF_CLEAR)
 		z88_pool_zero(pool, addr, size);
-	return z88_grant(pool, addr, requested, size);
+	return z88_grant(pool, addr, requested, size, ptr);
 }
 
 /* Returns whether that left the puddle empty, and so removed it. */
