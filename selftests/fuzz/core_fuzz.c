@@ -95,7 +95,7 @@ static void raw_request(unsigned long cmd)
 {
 	static uint8_t buffer[1 << 16];
 	static union argument arg;
-	struct z88_op ops[8] = {};
+	uint64_t ops[64] = {};
 
 	memset(&arg, 0, sizeof(arg));
 	take_raw(&arg, MIN(_IOC_SIZE(cmd), sizeof(struct z88_mop)));
@@ -103,8 +103,9 @@ static void raw_request(unsigned long cmd)
 		arg.access.buffer = (uintptr_t)buffer;
 	if (cmd == Z88_IOC_BATCH) {
 		arg.batch.ops = (uintptr_t)ops;
-		arg.batch.count %= ARRAY_SIZE(ops);
-		take_raw(ops, arg.batch.count * sizeof(*ops));
+		/* No address space guards the embedded core from a caller's lie. */
+		arg.batch.count %= sizeof(ops) / MAX(arg.batch.op_size, 1) + 1;
+		take_raw(ops, (size_t)arg.batch.count * arg.batch.op_size);
 	}
 	call(fuzz.z, cmd, &arg);
 }
