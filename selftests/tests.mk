@@ -50,6 +50,14 @@ $(B)/%-client.c:
 $(B)/guest/bin/%-client: $(B)/%-client.c $(B)/libz88mem.a
 	$(call link,$(CC) -static -Wall -Werror -Iinclude/uapi -Itools/lib $<)
 
+# The manual's example policy takes the contract suite, in osmem's row of the table.
+$(B)/example-policy.c: Documentation/adding-a-policy.rst
+	$(Q)selftests/cli/blocks c $< | sed 's/paged/osmem/g; s/PAGED/OSMEM/' >$@
+$(B)/asan/$(B)/example-policy.o: PART_FLAGS = $(CORE_FLAGS) -I$(DRIVER)/policy
+$(B)/asan/bin/example_policy_test: $(call objects,asan,$(B)/example-policy.c \
+		selftests/portable/contract_test.c $(filter-out %/policy/osmem.c,$(ON_EMBEDDED)))
+	$(call link,$(CC) $(SANITIZE))
+
 FUZZ := clang $(SANITIZE) -DCONFIG_FAULT_INJECTION -fsanitize=fuzzer
 FUZZ_TARGETS := core script mtrace rep valgrind
 $(eval $(call flavour,fuzz,$(FUZZ)-no-link))
@@ -65,7 +73,7 @@ $(FUZZ_TARGETS:%=$(B)/fuzz/bin/%):
 
 .PHONY: test test-debug test-package lint fuzz coverage
 .PHONY: asan-tests gcov-tests guest-tests debug-tests $(FUZZ_TARGETS:%=fuzz-%)
-asan-tests: $(asan-tests) $(B)/asan/z88ctl
+asan-tests: $(asan-tests) $(B)/asan/z88ctl $(B)/asan/bin/example_policy_test
 gcov-tests: $(gcov-tests)
 guest-tests: tools $(guest-tests) $(guest32-tests) $(B)/guest/bin/readme-client \
 	$(B)/guest/bin/tutorial-client
