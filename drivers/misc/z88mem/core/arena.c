@@ -41,7 +41,7 @@ bool z88_arena_has_bank(const struct z88_arena *arena, u32 bank)
 /* @machine must have no z88_machine_fault(). Returns NULL if out of memory. */
 struct z88_arena *z88_arena_create(const struct z88_machine *machine, u32 id)
 {
-	const gfp_t gfp = id ? GFP_KERNEL_ACCOUNT | __GFP_NOWARN : GFP_KERNEL;
+	const gfp_t gfp = (id ? GFP_KERNEL_ACCOUNT : GFP_KERNEL) | __GFP_NOWARN;
 	struct z88_arena *arena;
 	u32 bank;
 
