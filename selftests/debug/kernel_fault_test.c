@@ -1,36 +1,50 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Fail each allocation in turn in the entry points that only the module has. */
 #include <fcntl.h>
-#include <sys/syscall.h>
 
 #include "device.h"
 #include "harness.h"
 
+/* Where x86-64 puts modules, of which the guest has only ours. */
+#define MODULES_START	"0xffffffffa0000000"
+
 static struct genl genl;
+
+/* Fail only what is called from code at or above @start. */
+static void fail_only_from(const char *start)
+{
+	static const char *const kinds[] = { "failslab", "fail_page_alloc", "fail_usercopy" };
+	char path[64];
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(kinds); i++) {
+		snprintf(path, sizeof(path), "/sys/kernel/debug/%s/require-start", kinds[i]);
+		CHECK(!write_file(path, start));
+	}
+}
 
 TEST(loading_survives_every_failure)
 {
-	const int fd = open(MODULE_PATH, O_RDONLY);
 	unsigned int nth, failures = 0;
 	bool injected = true;
 
+	/* The kernel's loader and tracing core warn when their own allocations fail. */
+	fail_only_from(MODULES_START);
 	for (nth = 1; injected; nth++) {
 		int error;
 
 		unload_module();
 		fail_nth(nth);
-		error = syscall(SYS_finit_module, fd, "reserve=0x40:0:1 swap=0x41:0:1", 0) ?
-			errno : 0;
+		error = -load_module("reserve=0x40:0:1 swap=0x41:0:1");
 		injected = stop_failing();
 		failures += !!error;
-		/* The loader and the driver core have their own names for running out. */
-		EXPECT_TRUE(!error || error == ENOMEM || error == EFAULT || error == ENOSPC ||
-			    error == EINVAL || error == ENOENT)
+		EXPECT_TRUE(!error || error == ENOMEM)
 			TH_LOG("failure %u gave %s", nth, strerror(error));
 		EXPECT_EQ(!error, !access("/sys/module/z88mem", F_OK));
 		if (error)
 			EXPECT_EQ(-1, access(Z88_DEVICE_PATH, F_OK));
 	}
+	fail_only_from("0");
 	printf("# %u of %u failures made loading fail\n", failures, nth - 2);
 	EXPECT_GT(failures, 10);
 	ASSERT_EQ(0, unload_module());
