@@ -60,22 +60,18 @@ void z88_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size)
 /* With the client's lock and every check, as an ioctl has them. */
 static bool fast_alloc(struct bench *b, struct block *block)
 {
-	struct z88_mal req = { .handle = b->handle, .size = block->size };
-	int err;
+	int granted;
 
 	mutex_lock(&b->client->lock);
-	err = z88_op_mal(b->client, &req);
+	granted = z88_op_mal(z88_client_pool(b->client, b->handle), block->size, 0, 0, &block->ptr);
 	mutex_unlock(&b->client->lock);
-	block->ptr = req.ptr;
-	return !err;
+	return granted > 0;
 }
 
 static void fast_free(struct bench *b, const struct block *block)
 {
-	const struct z88_mfr req = { .handle = b->handle, .size = block->size, .ptr = block->ptr };
-
 	mutex_lock(&b->client->lock);
-	z88_op_mfr(b->client, &req);
+	z88_op_mfr(z88_client_pool(b->client, b->handle), block->ptr, block->size);
 	mutex_unlock(&b->client->lock);
 }
 
