@@ -12,8 +12,9 @@ BASE_FLAGS := -std=gnu11 -D_GNU_SOURCE -DZ88_VERSION='"$(VERSION)"' -pthread \
 	-Wall -Wextra -Wshadow -Wmissing-prototypes -Wno-unused-parameter \
 	-Wno-missing-field-initializers -Iinclude/uapi -Itools/lib
 # The core is kernel code: it sees the shim, and may alias as the kernel does.
+# objcopy cannot hide its symbols in an LTO object.
 CORE_FLAGS := -Itools/shim -I$(DRIVER) -fno-strict-aliasing -fno-tree-vectorize \
-	-fno-builtin-malloc -fPIC -fvisibility=hidden
+	-fno-builtin-malloc -fno-lto -fPIC -fvisibility=hidden
 
 LIB_SRC := $(wildcard $(DRIVER)/core/*.c $(DRIVER)/policy/*.c tools/lib/*.c)
 CTL_ALL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c)

@@ -37,7 +37,8 @@ test_dkms_builds_a_module_that_loads() {
 
 test_a_clean_clone_installs() {
 	git clone -q "file://$top" clone
-	make -s -j2 -C clone install DESTDIR="$PWD/root"
+	# Some distributions build everything with LTO.
+	make -s -j2 -C clone install DESTDIR="$PWD/root" CFLAGS="-O2 -g -flto=auto" LDFLAGS=-flto=auto
 	make -s -C clone modules_install KDIR="$("$top/tools/vm/kernel" 6.1)/build" \
 		INSTALL_MOD_PATH="$PWD/root"
 	same "$(git -C clone status --porcelain)" ""
