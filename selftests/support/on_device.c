@@ -25,6 +25,25 @@ void after_call(struct z88 *z)
 {
 }
 
+/*
+ * kmemleak allocates a record after each of our allocations, and gets by if that
+ * fails. The call would then succeed before its later allocations had had a turn.
+ */
+static void spare_kmemleak(void)
+{
+	FILE *symbols = fopen("/proc/kallsyms", "r");
+	char start[32] = "0x", end[32] = "0x", name[128];
+
+	CHECK(symbols);
+	do
+		CHECK(fscanf(symbols, "%16s %*c %127[^\n]", start + 2, name) == 2);
+	while (strcmp(name, "__alloc_object"));
+	CHECK(fscanf(symbols, "%16s", end + 2) == 1);
+	fclose(symbols);
+	CHECK(!write_file("/sys/kernel/debug/failslab/reject-start", start));
+	CHECK(!write_file("/sys/kernel/debug/failslab/reject-end", end));
+}
+
 /* Only on the debug kernel. By default it spares allocations that may sleep, as ours do. */
 void fail_nth(unsigned int nth)
 {
@@ -39,6 +58,7 @@ void fail_nth(unsigned int nth)
 		CHECK(!write_file("/sys/kernel/debug/fail_page_alloc/min-order", "0"));
 		CHECK(!write_file("/sys/kernel/debug/fail_page_alloc/verbose", "0"));
 		CHECK(!write_file("/sys/kernel/debug/fail_usercopy/verbose", "0"));
+		spare_kmemleak();
 		fail_nth_fd = open("/proc/thread-self/fail-nth", O_RDWR);
 	}
 	CHECK(pwrite(fail_nth_fd, text, length, 0) == length);
