@@ -44,21 +44,26 @@ TEST(every_request_survives_every_failure)
 	}
 }
 
-/* Make the call until it has met every failure and gone through. */
-static unsigned int persist(struct z88 *z, unsigned long cmd, void *arg)
-{
-	unsigned int nth;
+struct failures {
+	unsigned int all, no_memory;
+};
 
-	for (nth = 1;; nth++) {
+/* Make the call until it has met every failure and gone through. */
+static struct failures persist(struct z88 *z, unsigned long cmd, void *arg)
+{
+	struct failures failures = {};
+
+	for (;; failures.all++) {
 		const struct z88_stats before = stats_of(z);
 		int result;
 
-		fail_nth(nth);
+		fail_nth(failures.all + 1);
 		result = z88_call(z, cmd, arg);
 		stop_failing();
 		after_call(z);
 		if (!result)
-			return nth - 1;
+			return failures;
+		failures.no_memory += result == -ENOMEM;
 		CHECK(is_injected(result));
 		CHECK(stats_of(z).granted == before.granted && stats_of(z).pools == before.pools);
 		/* fast may keep an empty slab, as it would after a free. */
@@ -75,17 +80,67 @@ TEST(every_policy_survives_every_failure_as_its_tables_grow)
 	for (policy = 0; policy < nr_policies(z); policy++) {
 		const uint32_t largest = MIN(largest_size(policy), 2000);
 		struct z88_mop req = { .policy = policy, .segment = 1, .flags = policy ? 0 : MUL };
-		unsigned int failures = persist(z, Z88_IOC_MOP, &req);
+		unsigned int failures = persist(z, Z88_IOC_MOP, &req).all;
 
 		for (i = 0; i < 100; i++)
 			failures += persist(z, Z88_IOC_MAL, &(struct z88_mal) {
 				req.handle, i % 4 ? largest : pick_size(&seed, MIN(largest, 250))
-			});
+			}).all;
 		EXPECT_GT(failures, 200);
 		EXPECT_EQ(100, pool_info(z, req.handle).allocations);
 		ASSERT_EQ(0, mcl(z, req.handle));
 		EXPECT_EQ(0, stats_of(z).held);
 	}
+}
+
+TEST(handles_survive_every_failure_as_their_table_grows)
+{
+	DEFINE_CLIENT(z, open_shared());
+	unsigned int no_memory = 0, most = 0;
+	struct z88_mop pools[20];
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(pools); i++) {
+		pools[i] = (struct z88_mop) { .segment = 1, .flags = MUL };
+		no_memory = persist(z, Z88_IOC_MOP, &pools[i]).no_memory;
+		most = MAX(most, no_memory);
+	}
+	/* A call that grew the table allocated more than the last one, which did not. */
+	EXPECT_GT(most, no_memory);
+	for (i = 0; i < ARRAY_SIZE(pools); i++)
+		EXPECT_EQ(0, mcl(z, pools[i].handle));
+}
+
+TEST(chunks_keep_their_addresses_through_every_failure_as_a_page_crowds)
+{
+	DEFINE_CLIENT(z, open_shared());
+	const int pool = mop(z, S1 | MUL, 0), top = mal(z, pool, 4);
+	unsigned int no_memory = 0;
+	int below;
+
+	for (below = 4; below < 200; below += 4) {
+		struct z88_mal req = { pool, 4 };
+
+		no_memory += persist(z, Z88_IOC_MAL, &req).no_memory;
+		EXPECT_EQ(top - below, from_ptr(req.ptr));
+	}
+	EXPECT_GT(no_memory, 0);
+}
+
+TEST(partial_frees_survive_every_failure_as_a_page_crowds)
+{
+	DEFINE_CLIENT(z, open_shared());
+	const int pool = mop(z, S1 | MUL, 0), chunk = mal(z, pool, 200);
+	unsigned int no_memory = 0;
+	int offset;
+
+	for (offset = 4; offset < 200; offset += 8) {
+		struct z88_mfr req = { pool, 4, to_ptr(chunk + offset) };
+
+		no_memory += persist(z, Z88_IOC_MFR, &req).no_memory;
+	}
+	EXPECT_GT(no_memory, 0);
+	EXPECT_EQ(100, pool_info(z, pool).granted);
 }
 
 TEST(a_reclaim_is_reported_even_if_its_call_fails)
