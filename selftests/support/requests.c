@@ -10,7 +10,10 @@ const unsigned long all_requests[NR_REQUESTS] = {
 	Z88_IOC_BATCH, Z88_IOC_STATS, Z88_IOC_POOL, Z88_IOC_BANK,
 };
 
-/* It opens, allocates, frees a part and rebinds: all that a failed batch must take back. */
+/*
+ * It opens, allocates, frees a part and rebinds: all that a failed batch must take
+ * back. The last operation is refused, and taking that back would close @pool.
+ */
 static void prepare_batch(struct scene *scene, int pool)
 {
 	const struct z88_op ops[ARRAY_SIZE(scene->ops)] = {
@@ -20,6 +23,7 @@ static void prepare_batch(struct scene *scene, int pool)
 		{ Z88_NR_MFR, .link = 3, .mfr = { .size = 6 } },
 		{ Z88_NR_AXM, .pages = { pool, 0x50, 0, 3 } },
 		{ Z88_NR_MPB, .binding = { 1, 0x50 } },
+		{ Z88_NR_MOP, .mop = { .policy = UINT8_MAX, .handle = pool } },
 	};
 
 	memcpy(scene->ops, ops, sizeof(ops));

@@ -28,7 +28,7 @@ union argument {
 struct scene {
 	struct z88 *z;
 	union argument arg;
-	struct z88_op ops[6];
+	struct z88_op ops[7];
 	char data[16];
 	struct z88_stats before;
 };
