@@ -37,7 +37,7 @@ static void spare_kmemleak(void)
 	CHECK(symbols);
 	do
 		CHECK(fscanf(symbols, "%16s %*c %127[^\n]", start + 2, name) == 2);
-	while (strcmp(name, "__alloc_object"));
+	while (strcmp(name, "__alloc_object") != 0);
 	CHECK(fscanf(symbols, "%16s", end + 2) == 1);
 	fclose(symbols);
 	CHECK(!write_file("/sys/kernel/debug/failslab/reject-start", start));
