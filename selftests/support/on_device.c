@@ -27,7 +27,7 @@ void after_call(struct z88 *z)
 
 /*
  * kmemleak allocates a record after each of our allocations, and gets by if that
- * fails. The call would then succeed before its later allocations had had a turn.
+ * fails. The call would then succeed before its later allocations got their turn.
  */
 static void spare_kmemleak(void)
 {
