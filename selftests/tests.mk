@@ -55,7 +55,7 @@ $(B)/example-policy.c: Documentation/adding-a-policy.rst
 	$(Q)selftests/cli/blocks c $< | sed 's/paged/osmem/g; s/PAGED/OSMEM/' >$@
 $(B)/asan/$(B)/example-policy.o: PART_FLAGS = $(CORE_FLAGS) -I$(DRIVER)/policy
 $(B)/asan/bin/example_policy_test: $(call objects,asan,$(B)/example-policy.c \
-		selftests/portable/contract_test.c $(filter-out %/policy/osmem.c,$(ON_EMBEDDED)))
+		selftests/portable/contract_test.c $(filter-out %/tos/osmem.c,$(ON_EMBEDDED)))
 	$(call link,$(CC) $(SANITIZE))
 
 FUZZ := clang $(SANITIZE) -DCONFIG_FAULT_INJECTION -fsanitize=fuzzer

@@ -16,7 +16,7 @@ BASE_FLAGS := -std=gnu11 -D_GNU_SOURCE -DZ88_VERSION='"$(VERSION)"' -pthread \
 CORE_FLAGS := -Itools/shim -I$(DRIVER) -fno-strict-aliasing -fno-tree-vectorize \
 	-fno-builtin-malloc -fno-lto -fPIC -fvisibility=hidden
 
-LIB_SRC := $(wildcard $(DRIVER)/core/*.c $(DRIVER)/policy/*.c tools/lib/*.c)
+LIB_SRC := $(wildcard $(DRIVER)/core/*.c $(DRIVER)/policy/*.c $(DRIVER)/policy/*/*.c tools/lib/*.c)
 CTL_ALL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c)
 
 # z88ctl builds without a library that is missing, so that "make demo" can always run.

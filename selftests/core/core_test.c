@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What takes reaching into the core: the checker itself, limits, and handles that wrap. */
 #include "harness.h"
-#include "core/roster.h"
+#include "core/client_list.h"
 #include "core/stats.h"
 #include "invariants.h"
 

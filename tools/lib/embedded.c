@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The core in-process: what the module's main.c and file.c are to the device. */
+/* The core in-process: what the module's main.c and device.c are to the device. */
 #include <unistd.h>
 
 #include "backends.h"

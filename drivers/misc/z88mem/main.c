@@ -6,7 +6,7 @@
 #include "module.h"
 
 #define CREATE_TRACE_POINTS
-#include "trace.h"
+#include "core/trace.h"
 
 struct z88_arena *z88_shared_arena;
 

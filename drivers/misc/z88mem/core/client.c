@@ -4,8 +4,8 @@
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 
+#include "client_list.h"
 #include "events.h"
-#include "roster.h"
 
 #define FIRST_HANDLES	8
 

@@ -3,7 +3,7 @@
 #ifndef Z88_EVENTS_H
 #define Z88_EVENTS_H
 
-#include "../trace.h"
+#include "trace.h"
 
 /* In netlink.c. The caller holds the client's lock. */
 #ifdef CONFIG_NET

@@ -7,7 +7,7 @@
 #include <linux/sched/signal.h>
 #include <linux/string.h>
 
-#include "roster.h"
+#include "client_list.h"
 #include "stats.h"
 
 void z88_count_hole(struct z88_holes *holes, u32 size, u32 bytes)

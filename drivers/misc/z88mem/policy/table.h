@@ -2,7 +2,7 @@
 #ifndef Z88_TABLE_H
 #define Z88_TABLE_H
 
-#include "../core/pool.h"
+#include "core/pool.h"
 
 extern const struct z88_policy z88_oz_policy;
 extern const struct z88_policy z88_exec_policy;

@@ -5,7 +5,7 @@
  */
 #include <linux/sched/signal.h>
 
-#include "roster.h"
+#include "client_list.h"
 
 /* The caller has the first reference. */
 void z88_roster_add(struct z88_client *client)

@@ -3,7 +3,7 @@
 #ifndef Z88_OSMEM_H
 #define Z88_OSMEM_H
 
-#include "../core/pool.h"
+#include "core/pool.h"
 
 #define Z88_PARAGRAPH	16
 #define Z88_SIZE_WORD	2
@@ -89,7 +89,7 @@ static inline u32 z88_osmem_cells(const struct z88_osmem_pool *os, u32 bytes)
 	return DIV_ROUND_UP(bytes, os->min_stride);
 }
 
-/* osmem_store.c */
+/* store.c */
 int z88_osmem_take(struct z88_osmem_pool *os, u32 size);
 int z88_osmem_extend(struct z88_osmem_pool *os, u32 count, u32 block_size);
 struct z88_osmem_block *z88_osmem_cut(struct z88_osmem_pool *os, u32 size);

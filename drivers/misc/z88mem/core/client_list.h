@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The list of all clients, for statistics to walk. None of these needs a lock. */
-#ifndef Z88_ROSTER_H
-#define Z88_ROSTER_H
+#ifndef Z88_CLIENT_LIST_H
+#define Z88_CLIENT_LIST_H
 
 #include "client.h"
 

@@ -3,8 +3,8 @@
  * AmigaOS's memory list, for the exec and puddle policies: a pool's holes and
  * the arena's free pages as one first-fit heap, with a wall between banks.
  */
-#ifndef Z88_EXEC_HEAP_H
-#define Z88_EXEC_HEAP_H
+#ifndef Z88_HEAP_H
+#define Z88_HEAP_H
 
 #include "first_fit.h"
 

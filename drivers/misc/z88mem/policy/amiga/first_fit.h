@@ -7,9 +7,9 @@
 #ifndef Z88_FIRST_FIT_H
 #define Z88_FIRST_FIT_H
 
-#include "../core/max_tree.h"
-#include "../core/pool.h"
-#include "pieces.h"
+#include "core/max_tree.h"
+#include "core/pool.h"
+#include "policy/lib/pieces.h"
 
 #define Z88_GRANULE	8
 #define Z88_GROUPS	(Z88_BANK_SIZE / Z88_GRANULE / 64)

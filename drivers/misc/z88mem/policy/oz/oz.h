@@ -8,7 +8,7 @@
 
 #include <linux/xarray.h>
 
-#include "fit_queue.h"
+#include "policy/lib/fit_queue.h"
 
 #define Z88_OZ_MAX_CHUNK	253U
 
@@ -46,14 +46,14 @@ static inline u32 z88_oz_chunk_size(u32 size)
 	return clamp(size, 2U, Z88_OZ_MAX_CHUNK);
 }
 
-/* oz_page.c */
+/* page.c */
 int z88_oz_take_page(struct z88_oz_pool *oz, u32 card);
 int z88_oz_alloc_block(struct z88_oz_pool *oz, u32 size, u32 card, struct z88_ptr *ptr);
 int z88_oz_free_block(struct z88_oz_pool *oz, u32 addr, u32 size);
 int z88_oz_axm(struct z88_pool *pool, const struct z88_pages *req);
 int z88_oz_fxm(struct z88_pool *pool, const struct z88_pages *req);
 
-/* oz_chunk.c */
+/* chunk.c */
 int z88_oz_alloc_chunk(struct z88_oz_pool *oz, u32 requested, u32 card, struct z88_ptr *ptr);
 int z88_oz_free_chunk(struct z88_oz_pool *oz, u32 addr, u32 size);
 void z88_oz_chunk_holes(struct z88_pool *pool, struct z88_holes *holes);

@@ -2,7 +2,7 @@
 /* OZ's whole pages: where new ones come from, blocks, and explicit allocation. */
 #include <linux/nospec.h>
 
-#include "../core/search.h"
+#include "core/search.h"
 #include "oz.h"
 
 /* The bank for a new page, or for a block of @count. A @card overrides the pool's slots. */

@@ -11,7 +11,7 @@
 #ifndef Z88_FIT_QUEUE_H
 #define Z88_FIT_QUEUE_H
 
-#include "../core/pool.h"
+#include "core/pool.h"
 
 struct z88_fit_entry {
 	u32 place;

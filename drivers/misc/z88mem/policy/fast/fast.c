@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The fast policy. Up to 256 bytes come from slabs of equal slots, and larger
- * blocks, like the slabs themselves, from the best-fit heap of fast_extent.h.
+ * blocks, like the slabs themselves, from the best-fit heap of extent.h.
  *
  * Each page of a slab has it as its note. A large block is longer than a page,
  * so at most one starts in any page; that page's note is its extent's index.
@@ -10,8 +10,8 @@
 #include <linux/overflow.h>
 #include <linux/xarray.h>
 
-#include "fast_extent.h"
-#include "table.h"
+#include "extent.h"
+#include "policy/table.h"
 
 #define CLASS_STEP	8
 #define MAX_SMALL	Z88_PAGE_SIZE

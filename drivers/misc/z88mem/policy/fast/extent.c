@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/string.h>
 
-#include "fast_extent.h"
+#include "extent.h"
 
 #define FIRST_CAPACITY		320
 #define FIRST_REGION_PAGES	4U

@@ -4,8 +4,8 @@
  * are blocks. Those change behind our back, so each allocation first catches up
  * with the arena. Freeing need not: catching up mends whatever it merged with.
  */
-#include "../core/search.h"
-#include "exec_heap.h"
+#include "core/search.h"
+#include "heap.h"
 
 #define PAGE_GRANULES	(Z88_PAGE_SIZE / Z88_GRANULE)
 #define BANK_GRANULES	(Z88_BANK_SIZE / Z88_GRANULE)

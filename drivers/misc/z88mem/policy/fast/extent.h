@@ -13,10 +13,10 @@
  * Links are 16-bit indexes into one array, which keeps an extent to 16 bytes
  * and the whole heap in the first-level cache.
  */
-#ifndef Z88_FAST_EXTENT_H
-#define Z88_FAST_EXTENT_H
+#ifndef Z88_EXTENT_H
+#define Z88_EXTENT_H
 
-#include "../core/pool.h"
+#include "core/pool.h"
 
 #define Z88_UNIT	64
 #define Z88_PAGE_UNITS	(Z88_PAGE_SIZE / Z88_UNIT)

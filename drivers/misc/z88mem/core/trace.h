@@ -7,7 +7,7 @@
 
 #include <linux/tracepoint.h>
 
-#include "core/pool.h"
+#include "pool.h"
 
 DECLARE_EVENT_CLASS(z88mem_pool,
 	TP_PROTO(const struct z88_pool *pool),
@@ -81,6 +81,6 @@ DEFINE_EVENT(z88mem_call, z88mem_free,
 #endif
 
 #undef TRACE_INCLUDE_PATH
-#define TRACE_INCLUDE_PATH .
+#define TRACE_INCLUDE_PATH core
 #define TRACE_INCLUDE_FILE trace
 #include <trace/define_trace.h>
