@@ -132,11 +132,11 @@ static int close_and_open_others(struct z88_client *client, void *context)
 	return 0;
 }
 
-static void *walk_the_roster(void *context)
+static void *walk_the_clients(void *context)
 {
 	struct z88 **clients = context;
 
-	CHECK(!z88_roster_visit(clients[0]->client->arena, 0, close_and_open_others, &clients[1]));
+	CHECK(!z88_client_list_visit(clients[0]->client->arena, 0, close_and_open_others, &clients[1]));
 	return NULL;
 }
 
@@ -147,7 +147,7 @@ TEST(files_open_and_close_while_a_walk_is_held_up_and_the_walk_ends)
 	pthread_t walker;
 
 	alarm(60);
-	ASSERT_EQ(0, pthread_create(&walker, NULL, walk_the_roster, clients));
+	ASSERT_EQ(0, pthread_create(&walker, NULL, walk_the_clients, clients));
 	ASSERT_EQ(0, pthread_join(walker, NULL));
 	EXPECT_EQ(2, stats_of(clients[0]).clients);
 	z88_close(clients[0]);

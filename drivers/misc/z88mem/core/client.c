@@ -38,7 +38,7 @@ struct z88_client *z88_client_create(struct z88_arena *shared, u32 pid)
 	client->arena = shared;
 	mutex_init(&client->lock);
 	INIT_LIST_HEAD(&client->pools);
-	z88_roster_add(client);
+	z88_client_list_add(client);
 	return client;
 }
 
@@ -65,7 +65,7 @@ void z88_client_destroy(struct z88_client *client)
 	if (arena->id)
 		destroy_private_arena(arena);
 	kvfree(client->handles);
-	z88_roster_put(client);
+	z88_client_list_put(client);
 }
 
 /* For callers without the client's lock. Either arena outlives the call in hand. */

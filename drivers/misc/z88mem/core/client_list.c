@@ -8,7 +8,7 @@
 #include "client_list.h"
 
 /* The caller has the first reference. */
-void z88_roster_add(struct z88_client *client)
+void z88_client_list_add(struct z88_client *client)
 {
 	struct z88_arena *shared = client->shared;
 
@@ -20,7 +20,7 @@ void z88_roster_add(struct z88_client *client)
 }
 
 /* Drop a reference, and with the last one the struct. */
-void z88_roster_put(struct z88_client *client)
+void z88_client_list_put(struct z88_client *client)
 {
 	struct z88_arena *shared = client->shared;
 
@@ -68,8 +68,8 @@ static int visit_client(const struct z88_arena *arena, struct z88_client *client
  * Call @visit, with the client's lock held, for each client of @arena from serial
  * number @first on. It ends however many clients open meanwhile.
  */
-int z88_roster_visit(struct z88_arena *arena, u64 first,
-		     int (*visit)(struct z88_client *client, void *context), void *context)
+int z88_client_list_visit(struct z88_arena *arena, u64 first,
+			  int (*visit)(struct z88_client *client, void *context), void *context)
 {
 	struct z88_client *client, *next;
 	int err = 0;
@@ -88,7 +88,7 @@ int z88_roster_visit(struct z88_arena *arena, u64 first,
 			err = visit_client(arena, client, visit, context);
 			next = err ? NULL : get_next(arena, &client->node, first);
 		}
-		z88_roster_put(client);
+		z88_client_list_put(client);
 	}
 	return err;
 }

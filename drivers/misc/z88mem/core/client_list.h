@@ -5,9 +5,9 @@
 
 #include "client.h"
 
-void z88_roster_add(struct z88_client *client);
-void z88_roster_put(struct z88_client *client);
-int z88_roster_visit(struct z88_arena *arena, u64 first,
-		     int (*visit)(struct z88_client *client, void *context), void *context);
+void z88_client_list_add(struct z88_client *client);
+void z88_client_list_put(struct z88_client *client);
+int z88_client_list_visit(struct z88_arena *arena, u64 first,
+			  int (*visit)(struct z88_client *client, void *context), void *context);
 
 #endif

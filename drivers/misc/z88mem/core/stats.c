@@ -97,7 +97,7 @@ int z88_arena_stats(struct z88_arena *arena, struct z88_stats *stats)
 		.metadata = sizeof(*arena) + Z88_NOTES_SIZE,
 	};
 	memcpy(stats->ram, arena->machine.ram, sizeof(stats->ram));
-	err = z88_roster_visit(arena, 0, survey_client, &survey);
+	err = z88_client_list_visit(arena, 0, survey_client, &survey);
 	stats->spare = survey.holes.bytes;
 	survey_free_pages(arena, &survey);
 	memcpy(stats->unusable, survey.holes.unusable, sizeof(stats->unusable));
@@ -190,7 +190,7 @@ int z88_arena_visit_pools(struct z88_arena *arena, struct z88_pool_cursor *curso
 {
 	struct pool_walk walk = { .cursor = cursor, .visit = visit, .context = context };
 
-	return z88_roster_visit(arena, cursor->client, walk_pools, &walk);
+	return z88_client_list_visit(arena, cursor->client, walk_pools, &walk);
 }
 
 static void describe_bank(struct z88_arena *arena, struct z88_bank_info *info, u32 bank)
@@ -223,7 +223,7 @@ static int name_owners(struct z88_client *client, void *context)
 int z88_arena_bank_info(struct z88_arena *arena, struct z88_bank_info *info)
 {
 	describe_bank(arena, info, info->bank);
-	return z88_roster_visit(arena, 0, name_owners, info);
+	return z88_client_list_visit(arena, 0, name_owners, info);
 }
 
 int z88_client_bank_info(struct z88_client *client, struct z88_bank_info *info)
