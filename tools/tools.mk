@@ -21,9 +21,9 @@ CTL_ALL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c)
 
 # z88ctl builds without a library that is missing, so that "make demo" can always run.
 LIBRARIES := json-c libedit libnl-genl-3.0
-needs-json-c := json.c
-needs-libedit := shell.c
-needs-libnl-genl-3.0 := netlink.c
+needs-json-c := base/json.c
+needs-libedit := script/shell.c
+needs-libnl-genl-3.0 := view/netlink.c
 FOUND := $(foreach lib,$(LIBRARIES),$(shell $(PKG_CONFIG) --exists $(lib) 2>/dev/null && echo $(lib)))
 MISSING := $(filter-out $(FOUND),$(LIBRARIES))
 CTL_SRC := $(filter-out $(foreach lib,$(MISSING),$(addprefix tools/z88ctl/,$(needs-$(lib)))),$(CTL_ALL_SRC))

@@ -6,7 +6,7 @@
 #include <assert.h>
 
 #include "fuzz.h"
-#include "lab/trace.h"
+#include "trace/reader.h"
 
 static const char *opening(void)
 {

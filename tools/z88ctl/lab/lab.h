@@ -3,7 +3,7 @@
 #ifndef LAB_H
 #define LAB_H
 
-#include "view.h"
+#include "view/view.h"
 
 /* Allocate @size bytes and keep them in @slot; with size 0, free what is there. */
 struct op {

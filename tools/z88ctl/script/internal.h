@@ -4,7 +4,7 @@
 #define SCRIPT_INTERNAL_H
 
 #include "script.h"
-#include "view.h"
+#include "view/view.h"
 
 #define MAX_WORDS	64
 #define MAX_DEPTH	32

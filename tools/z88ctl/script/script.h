@@ -3,9 +3,9 @@
 #ifndef SCRIPT_H
 #define SCRIPT_H
 
+#include "base/input.h"
+#include "base/row.h"
 #include "commands.h"
-#include "input.h"
-#include "row.h"
 
 struct script;
 

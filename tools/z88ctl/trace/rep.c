@@ -2,7 +2,7 @@
 /* The CS:APP malloc lab's .rep: four numbers that cannot be trusted, then a, r and f. */
 #include <ctype.h>
 
-#include "trace.h"
+#include "reader.h"
 
 #define HEADER_LINES	4
 

@@ -3,7 +3,7 @@
 #include <search.h>
 #include <unistd.h>
 
-#include "trace.h"
+#include "reader.h"
 
 #define SKIPPED	UINT32_MAX
 

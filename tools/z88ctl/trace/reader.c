@@ -2,7 +2,7 @@
 /* Telling the formats apart, and what their readers have in common. */
 #include <ctype.h>
 
-#include "trace.h"
+#include "reader.h"
 
 #define PROGRESS_LINES	(1 << 18)
 

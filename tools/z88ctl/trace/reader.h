@@ -3,8 +3,8 @@
 #ifndef TRACE_H
 #define TRACE_H
 
-#include "input.h"
-#include "lab.h"
+#include "base/input.h"
+#include "lab/lab.h"
 
 #define MAX_LIVE_BLOCKS	(4U << 20)
 #define MAX_PENDING	64

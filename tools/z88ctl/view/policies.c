@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* z88ctl policies: each policy as it describes itself. */
-#include "backend.h"
-#include "row.h"
+#include "base/backend.h"
+#include "base/row.h"
 
 static char *join_choices(const struct z88_param_info *param)
 {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* glibc's mtrace: [@ CALLER] OPERATOR ADDRESS [SIZE], in hex. */
-#include "trace.h"
+#include "reader.h"
 
 /* A caller's path may hold anything, so look for the operator from the right. */
 static const char *find_operator(const char *line)

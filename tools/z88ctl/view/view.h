@@ -3,8 +3,8 @@
 #ifndef VIEW_H
 #define VIEW_H
 
-#include "backend.h"
-#include "row.h"
+#include "base/backend.h"
+#include "base/row.h"
 
 enum view_part { VIEW_STATS = 1, VIEW_POOLS = 2, VIEW_BANKS = 4 };
 

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "../../record/format.h"
-#include "lab.h"
+#include "lab/lab.h"
 
 /* Beside z88ctl in a build, or where "make install" puts it. */
 static char *find_recorder(void)

@@ -4,8 +4,8 @@
 #include <locale.h>
 #include <unistd.h>
 
-#include "backend.h"
-#include "script/script.h"
+#include "base/backend.h"
+#include "script.h"
 
 #define WORD_BREAKS	" \t,|="
 #define HISTORY_LINES	1000
