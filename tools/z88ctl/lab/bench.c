@@ -24,14 +24,14 @@ struct bench {
 	size_t nr_subjects;
 	size_t runs_done, runs;
 	struct table results;
-	struct table films;
+	struct table timelines;
 };
 
 /* Past the timed ops, go one at a time so as to stop at the first failure. */
-static void fill_up(struct runner *runner, const struct plan *plan, struct film *film)
+static void fill_up(struct runner *runner, const struct plan *plan, struct timeline *timeline)
 {
 	while (!runner->failed && runner->done < plan->count)
-		runner_play(runner, plan->ops + runner->done, 1, film);
+		runner_play(runner, plan->ops + runner->done, 1, timeline);
 }
 
 static struct sample sample_alone(const struct subject *subject, const struct plan *plan,
@@ -55,19 +55,19 @@ static struct sample sample_alone(const struct subject *subject, const struct pl
 }
 
 /* A run of its own, so that the snapshots disturb no timing. */
-static void film_alone(struct bench *bench, const struct subject *subject,
+static void timeline_alone(struct bench *bench, const struct subject *subject,
 		       const struct workload *workload)
 {
 	struct plan plan = make_plan(workload, bench->options, 0, 0);
-	struct film *film = film_new(plan.count, plan.nr_slots);
-	struct row *row = table_add(&bench->films);
+	struct timeline *timeline = timeline_new(plan.count, plan.nr_slots);
+	struct row *row = table_add(&bench->timelines);
 	struct runner runner;
 
 	runner_open(&runner, subject, bench->options, &machine, plan.nr_slots);
-	runner_play(&runner, plan.ops, plan.nr_setup + plan.nr_timed, film);
-	fill_up(&runner, &plan, film);
+	runner_play(&runner, plan.ops, plan.nr_setup + plan.nr_timed, timeline);
+	fill_up(&runner, &plan, timeline);
 	row_text(row, "workload", workload->name);
-	film_finish(film, &runner, row);
+	timeline_finish(timeline, &runner, row);
 	runner_close(&runner);
 	free(plan.ops);
 }
@@ -159,7 +159,7 @@ static void add_results(struct bench *bench, const struct workload *workload,
 		}
 		sample_cells(row, bench, samples + i * options->repeat, glibc_ns, has_arena);
 		if (options->report && has_arena)
-			film_alone(bench, bench->subjects[i], workload);
+			timeline_alone(bench, bench->subjects[i], workload);
 	}
 }
 
@@ -236,9 +236,9 @@ int cmd_bench(const struct options *options)
 		run_workload(&bench, &workloads[chosen[i]]);
 	print_results(options, &bench.results, columns, heading);
 	if (options->report)
-		write_report(options->report, heading, &bench.results, columns, &bench.films);
+		write_report(options->report, heading, &bench.results, columns, &bench.timelines);
 	table_free(&bench.results);
-	table_free(&bench.films);
+	table_free(&bench.timelines);
 	free(heading);
 	return 0;
 }

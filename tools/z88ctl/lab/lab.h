@@ -85,16 +85,16 @@ struct batcher *batcher_new(size_t length, size_t nr_slots);
 void batcher_free(struct batcher *batcher);
 void batcher_run(struct runner *runner, const struct op *ops, size_t count);
 
-/* film.c: snapshots through a run, for the report */
-struct film {
+/* timeline.c: snapshots through a run, for the report */
+struct timeline {
 	struct table frames;
 	uint64_t length;	/* ops in the run */
 	uint32_t *sizes;	/* by slot */
 };
 
-void runner_play(struct runner *runner, const struct op *ops, size_t count, struct film *film);
-struct film *film_new(uint64_t length, size_t nr_slots);
-void film_finish(struct film *film, const struct runner *runner, struct row *row);
+void runner_play(struct runner *runner, const struct op *ops, size_t count, struct timeline *timeline);
+struct timeline *timeline_new(uint64_t length, size_t nr_slots);
+void timeline_finish(struct timeline *timeline, const struct runner *runner, struct row *row);
 
 /* output.c */
 extern const char report_html[];
@@ -103,7 +103,7 @@ void progress_end(void);
 void print_results(const struct options *options, const struct table *results,
 		   const struct column *columns, const char *heading);
 void write_report(const char *path, const char *heading, const struct table *results,
-		  const struct column *columns, const struct table *films);
+		  const struct column *columns, const struct table *timelines);
 void check_writable(const char *path);
 
 #endif

@@ -63,7 +63,7 @@ void check_writable(const char *path)
 
 /* The page builds itself from the data, and only ever treats a string as text. */
 void write_report(const char *path, const char *heading, const struct table *results,
-		  const struct column *columns, const struct table *films)
+		  const struct column *columns, const struct table *timelines)
 {
 	const char *mark = strstr(report_html, DATA_MARK);
 	struct table titles = {}, about = {};
@@ -85,7 +85,7 @@ void write_report(const char *path, const char *heading, const struct table *res
 	fputc(',', out);
 	json_write_table(out, results);
 	fputc(',', out);
-	json_write_table(out, films);
+	json_write_table(out, timelines);
 	fputs(mark + strlen(DATA_MARK), out);
 	finish_file(out, path);
 	table_free(&about);

@@ -16,9 +16,9 @@ static const struct column columns[] = {
 struct replay {
 	const struct options *options;
 	struct z88_machine machine;
-	struct tape tape;
+	struct op_log log;
 	struct table results;
-	struct table films;
+	struct table timelines;
 };
 
 static struct z88_machine parse_machine(const struct options *options)
@@ -43,21 +43,21 @@ static struct z88_machine parse_machine(const struct options *options)
 }
 
 /* Play on up to op @end, or with @until_failure only that far. */
-static void play(const struct tape *tape, struct runner *runner, uint64_t end, struct film *film,
+static void play(const struct op_log *log, struct runner *runner, uint64_t end, struct timeline *timeline,
 		 bool until_failure)
 {
 	struct op ops[OPS_AT_ONCE];
 
-	if (!runner->done && fseek(tape->ops, 0, SEEK_SET))
+	if (!runner->done && fseek(log->ops, 0, SEEK_SET))
 		err(EXIT_FAILED, "cannot write a temporary file; set TMPDIR");
 	while (runner->done < end && !(until_failure && runner->failed)) {
 		const size_t count = MIN(ARRAY_SIZE(ops), end - runner->done);
 
 		if (runner->done / OPS_AT_ONCE % 64 == 0)
-			progress(runner->subject->name, runner->done, tape->nr_ops);
-		if (fread(ops, sizeof(*ops), count, tape->ops) != count)
+			progress(runner->subject->name, runner->done, log->nr_ops);
+		if (fread(ops, sizeof(*ops), count, log->ops) != count)
 			err(EXIT_FAILED, "cannot read the temporary file");
-		runner_play(runner, ops, count, film);
+		runner_play(runner, ops, count, timeline);
 	}
 }
 
@@ -80,8 +80,8 @@ static bool runs_in(const struct replay *replay, const struct subject *subject, 
 	const struct z88_machine machine = machine_of(banks);
 	struct runner runner;
 
-	runner_open(&runner, subject, replay->options, &machine, replay->tape.nr_slots);
-	play(&replay->tape, &runner, replay->tape.nr_ops, NULL, true);
+	runner_open(&runner, subject, replay->options, &machine, replay->log.nr_slots);
+	play(&replay->log, &runner, replay->log.nr_ops, NULL, true);
 	runner_close(&runner);
 	return !runner.failed;
 }
@@ -114,18 +114,18 @@ static void smallest_cells(struct row *row, const struct replay *replay,
 
 static void measure(struct row *row, struct replay *replay, const struct subject *subject)
 {
-	const struct tape *tape = &replay->tape;
-	struct film *film = replay->options->report ? film_new(tape->nr_ops, tape->nr_slots) : NULL;
+	const struct op_log *log = &replay->log;
+	struct timeline *timeline = replay->options->report ? timeline_new(log->nr_ops, log->nr_slots) : NULL;
 	struct z88_stats at_peak, at_end;
 	struct runner runner;
 
-	runner_open(&runner, subject, replay->options, &replay->machine, tape->nr_slots);
-	play(tape, &runner, tape->peak_op, film, false);
+	runner_open(&runner, subject, replay->options, &replay->machine, log->nr_slots);
+	play(log, &runner, log->peak_op, timeline, false);
 	at_peak = runner_stats(&runner);
-	play(tape, &runner, tape->nr_ops, film, false);
+	play(log, &runner, log->nr_ops, timeline, false);
 	at_end = runner_stats(&runner);
-	if (film)
-		film_finish(film, &runner, table_add(&replay->films));
+	if (timeline)
+		timeline_finish(timeline, &runner, table_add(&replay->timelines));
 	runner_close(&runner);
 
 	row_int(row, "failed", runner.failed);
@@ -133,7 +133,7 @@ static void measure(struct row *row, struct replay *replay, const struct subject
 	if (runner.failed || !at_end.peak_held)
 		row_null(row, "efficiency");
 	else
-		row_real(row, "efficiency", (double)tape->peak_live_bytes / at_end.peak_held);
+		row_real(row, "efficiency", (double)log->peak_live_bytes / at_end.peak_held);
 	fragmentation_cells(row, &at_peak);
 	row_real(row, "ns_per_op", (double)runner.ns / (double)(runner.done ?: 1));
 	if (replay->options->smallest)
@@ -142,19 +142,19 @@ static void measure(struct row *row, struct replay *replay, const struct subject
 
 static void replay_on(struct replay *replay, const struct subject *subject)
 {
-	const struct tape *tape = &replay->tape;
-	const char *objection = subject_objection(subject, tape->max_size, replay->options->batch);
+	const struct op_log *log = &replay->log;
+	const char *objection = subject_objection(subject, log->max_size, replay->options->batch);
 	struct row *row = table_add(&replay->results);
 
 	row_text(row, "policy", subject->name);
 	row_text(row, "backend", backend_name(backend_choose(replay->options)));
 	row_text(row, "file", replay->options->args[0]);
-	row_text(row, "format", tape->format);
-	row_int(row, "allocs", tape->allocs);
-	row_int(row, "skipped", tape->skipped);
-	row_int(row, "frees", tape->frees);
-	row_int(row, "unknown_frees", tape->unknown_frees);
-	row_int(row, "peak_live_bytes", tape->peak_live_bytes);
+	row_text(row, "format", log->format);
+	row_int(row, "allocs", log->allocs);
+	row_int(row, "skipped", log->skipped);
+	row_int(row, "frees", log->frees);
+	row_int(row, "unknown_frees", log->unknown_frees);
+	row_int(row, "peak_live_bytes", log->peak_live_bytes);
 	row_bool(row, "applicable", !objection);
 	if (objection) {
 		row_int(row, "failed", 0);
@@ -166,19 +166,19 @@ static void replay_on(struct replay *replay, const struct subject *subject)
 
 static char *describe(const struct replay *replay)
 {
-	const struct tape *tape = &replay->tape;
+	const struct op_log *log = &replay->log;
 	const uint32_t *ram = replay->machine.ram;
 
 	return xasprintf("%s (%s) on the %s backend, machine %uK %uK %uK %uK\n"
 			 "%llu allocations, of which %llu over 16K were too large to replay\n"
 			 "%llu frees, of which %llu were of nothing allocated\n"
 			 "%llu bytes live at the peak; <N: free memory then in holes below N\n",
-			 replay->options->args[0], tape->format,
+			 replay->options->args[0], log->format,
 			 backend_name(backend_choose(replay->options)),
 			 ram[0] / 1024, ram[1] / 1024, ram[2] / 1024, ram[3] / 1024,
-			 (unsigned long long)tape->allocs, (unsigned long long)tape->skipped,
-			 (unsigned long long)tape->frees, (unsigned long long)tape->unknown_frees,
-			 (unsigned long long)tape->peak_live_bytes);
+			 (unsigned long long)log->allocs, (unsigned long long)log->skipped,
+			 (unsigned long long)log->frees, (unsigned long long)log->unknown_frees,
+			 (unsigned long long)log->peak_live_bytes);
 }
 
 int cmd_replay(const struct options *options)
@@ -193,7 +193,7 @@ int cmd_replay(const struct options *options)
 	if (!input)
 		return status;
 	check_writable(options->report);
-	if (!trace_read(input, &replay.tape)) {
+	if (!trace_read(input, &replay.log)) {
 		char *heading = describe(&replay);
 
 		for (i = 0; i < count; i++)
@@ -201,13 +201,13 @@ int cmd_replay(const struct options *options)
 		print_results(options, &replay.results, columns, heading);
 		if (options->report)
 			write_report(options->report, heading, &replay.results, columns,
-				     &replay.films);
+				     &replay.timelines);
 		free(heading);
 		status = 0;
 	}
 	table_free(&replay.results);
-	table_free(&replay.films);
-	tape_free(&replay.tape);
+	table_free(&replay.timelines);
+	op_log_free(&replay.log);
 	input_close(input);
 	return status;
 }

@@ -7,17 +7,17 @@
 /* A page's state. Two make one character of a frame's map; see report.html. */
 enum { PAGE_ABSENT, PAGE_FREE, PAGE_HELD_EMPTY, PAGE_HELD_FULL = PAGE_HELD_EMPTY + 4, PAGE_STATES };
 
-struct film *film_new(uint64_t length, size_t nr_slots)
+struct timeline *timeline_new(uint64_t length, size_t nr_slots)
 {
-	struct film *film = xcalloc(1, sizeof(*film));
+	struct timeline *timeline = xcalloc(1, sizeof(*timeline));
 
-	film->length = length;
-	film->sizes = xcalloc(nr_slots, sizeof(*film->sizes));
-	return film;
+	timeline->length = length;
+	timeline->sizes = xcalloc(nr_slots, sizeof(*timeline->sizes));
+	return timeline;
 }
 
 /* Add up the live bytes of each page; return their total. */
-static uint64_t count_live(const struct film *film, const struct runner *runner, uint16_t *live)
+static uint64_t count_live(const struct timeline *timeline, const struct runner *runner, uint16_t *live)
 {
 	uint64_t total = 0;
 	size_t slot;
@@ -28,11 +28,11 @@ static uint64_t count_live(const struct film *film, const struct runner *runner,
 		if (!runner->blocks[slot].pool)
 			continue;
 		at = z88_offset(runner->blocks[slot].ptr);
-		for (end = at + film->sizes[slot]; at < end; at += step) {
+		for (end = at + timeline->sizes[slot]; at < end; at += step) {
 			step = MIN(end - at, Z88_PAGE_SIZE - at % Z88_PAGE_SIZE);
 			live[at / Z88_PAGE_SIZE] += step;
 		}
-		total += film->sizes[slot];
+		total += timeline->sizes[slot];
 	}
 	return total;
 }
@@ -71,16 +71,16 @@ static char *encode_map(const uint8_t *states)
 	return text;
 }
 
-static void shoot(struct film *film, const struct runner *runner)
+static void take_snapshot(struct timeline *timeline, const struct runner *runner)
 {
 	uint16_t *live = xcalloc(Z88_ARENA_PAGES, sizeof(*live));
 	uint8_t *states = xcalloc(Z88_ARENA_PAGES, sizeof(*states));
 	const struct z88_stats stats = runner_stats(runner);
-	struct row *frame = table_add(&film->frames);
+	struct row *frame = table_add(&timeline->frames);
 	char *map;
 
 	row_int(frame, "op", runner->done);
-	row_int(frame, "live", count_live(film, runner, live));
+	row_int(frame, "live", count_live(timeline, runner, live));
 	row_int(frame, "held", stats.held);
 	row_int(frame, "failed", runner->failed);
 	fragmentation_cells(frame, &stats);
@@ -92,32 +92,32 @@ static void shoot(struct film *film, const struct runner *runner)
 	free(live);
 }
 
-/* runner_run(), timed. @film may be NULL. */
-void runner_play(struct runner *runner, const struct op *ops, size_t count, struct film *film)
+/* runner_run(), timed. @timeline may be NULL. */
+void runner_play(struct runner *runner, const struct op *ops, size_t count, struct timeline *timeline)
 {
-	const uint64_t spacing = film ? howmany(film->length, FRAMES) : UINT64_MAX;
+	const uint64_t spacing = timeline ? howmany(timeline->length, FRAMES) : UINT64_MAX;
 	size_t step, i;
 
 	for (; count; ops += step, count -= step) {
 		uint64_t start;
 
-		if (film && runner->done % spacing == 0)
-			shoot(film, runner);
+		if (timeline && runner->done % spacing == 0)
+			take_snapshot(timeline, runner);
 		step = MIN(count, spacing - runner->done % spacing);
 		start = now_ns();
 		runner_run(runner, ops, step);
 		runner->ns += now_ns() - start;
-		for (i = 0; film && i < step; i++)
-			film->sizes[ops[i].slot] = ops[i].size;
+		for (i = 0; timeline && i < step; i++)
+			timeline->sizes[ops[i].slot] = ops[i].size;
 	}
 }
 
 /* Take a last frame, and move them all into @row. */
-void film_finish(struct film *film, const struct runner *runner, struct row *row)
+void timeline_finish(struct timeline *timeline, const struct runner *runner, struct row *row)
 {
-	shoot(film, runner);
+	take_snapshot(timeline, runner);
 	row_text(row, "policy", runner->subject->name);
-	row_table(row, "frames", film->frames);
-	free(film->sizes);
-	free(film);
+	row_table(row, "frames", timeline->frames);
+	free(timeline->sizes);
+	free(timeline);
 }

@@ -55,9 +55,9 @@ const char *read_mtrace(struct reader *reader, const char *line)
 		realloc->old = name;
 		realloc->line = reader->input->place.line;
 	} else if (name.id && operator == '-') {
-		tape_release(reader->tape, name);
+		op_log_release(reader->log, name);
 	} else if (name.id && operator != '!') {
-		tape_alloc(reader->tape, name, size, operator == '>' ? &realloc->old : NULL);
+		op_log_alloc(reader->log, name, size, operator == '>' ? &realloc->old : NULL);
 	}
 	return NULL;
 }

@@ -27,120 +27,120 @@ static int by_name(const void *a, const void *b)
 	return by_process(a, b) ?: (first->id > second->id) - (first->id < second->id);
 }
 
-void tape_init(struct tape *tape)
+void op_log_init(struct op_log *log)
 {
 	char *path = xasprintf("%s/z88ctl-XXXXXX", getenv("TMPDIR") ?: "/tmp");
 	const int fd = mkstemp(path);
 
-	*tape = (struct tape) { .ops = fd < 0 ? NULL : fdopen(fd, "w+") };
-	if (!tape->ops)
+	*log = (struct op_log) { .ops = fd < 0 ? NULL : fdopen(fd, "w+") };
+	if (!log->ops)
 		err(EXIT_FAILED, "cannot create %s; set TMPDIR", path);
 	unlink(path);
 	free(path);
 }
 
-void tape_free(struct tape *tape)
+void op_log_free(struct op_log *log)
 {
-	fclose(tape->ops);
-	tdestroy(tape->live, free);
-	free(tape->spare_slots);
+	fclose(log->ops);
+	tdestroy(log->live, free);
+	free(log->spare_slots);
 }
 
-static void emit(struct tape *tape, uint32_t slot, uint32_t size)
+static void emit(struct op_log *log, uint32_t slot, uint32_t size)
 {
 	const struct op op = { slot, size };
 
-	if (fwrite_unlocked(&op, sizeof(op), 1, tape->ops) != 1)
+	if (fwrite_unlocked(&op, sizeof(op), 1, log->ops) != 1)
 		err(EXIT_FAILED, "cannot write a temporary file; set TMPDIR");
-	tape->nr_ops++;
+	log->nr_ops++;
 }
 
 /* Take the block of that name out of the tree, if it is there. */
-static struct live_block *unname(struct tape *tape, struct block_name name)
+static struct live_block *unname(struct op_log *log, struct block_name name)
 {
-	struct live_block **found = tfind(&name, &tape->live, by_name);
+	struct live_block **found = tfind(&name, &log->live, by_name);
 	struct live_block *block = found ? *found : NULL;
 
 	if (block)
-		tdelete(&name, &tape->live, by_name);
+		tdelete(&name, &log->live, by_name);
 	return block;
 }
 
-static void drop(struct tape *tape, struct live_block *block)
+static void drop(struct op_log *log, struct live_block *block)
 {
 	if (!block)
 		return;
 	if (block->slot != SKIPPED) {
-		emit(tape, block->slot, 0);
-		tape->spare_slots[tape->nr_spare_slots++] = block->slot;
-		tape->live_bytes -= block->size;
+		emit(log, block->slot, 0);
+		log->spare_slots[log->nr_spare_slots++] = block->slot;
+		log->live_bytes -= block->size;
 	}
-	tape->nr_live--;
+	log->nr_live--;
 	free(block);
 }
 
-static uint32_t take_slot(struct tape *tape)
+static uint32_t take_slot(struct op_log *log)
 {
-	if (tape->nr_spare_slots)
-		return tape->spare_slots[--tape->nr_spare_slots];
-	tape->spare_slots = grow_array(tape->spare_slots, tape->nr_slots, sizeof(uint32_t));
-	return tape->nr_slots++;
+	if (log->nr_spare_slots)
+		return log->spare_slots[--log->nr_spare_slots];
+	log->spare_slots = grow_array(log->spare_slots, log->nr_slots, sizeof(uint32_t));
+	return log->nr_slots++;
 }
 
-void tape_alloc(struct tape *tape, struct block_name name, uint64_t size,
+void op_log_alloc(struct op_log *log, struct block_name name, uint64_t size,
 		const struct block_name *old)
 {
 	struct live_block *block, *replaced;
 
 	if (old && !size) {
-		tape_release(tape, *old);
+		op_log_release(log, *old);
 		return;
 	}
-	replaced = old ? unname(tape, *old) : NULL;
+	replaced = old ? unname(log, *old) : NULL;
 	/* An address cannot be handed out twice, so the trace has missed a free. */
-	drop(tape, unname(tape, name));
+	drop(log, unname(log, name));
 
 	block = xcalloc(1, sizeof(*block));
 	*block = (struct live_block) { .name = name, .slot = SKIPPED };
-	if (!tsearch(block, &tape->live, by_name))
+	if (!tsearch(block, &log->live, by_name))
 		errx(EXIT_FAILED, "out of memory");
-	tape->nr_live++;
-	tape->allocs++;
+	log->nr_live++;
+	log->allocs++;
 	if (size > Z88_BANK_SIZE) {
-		tape->skipped++;
+		log->skipped++;
 	} else {
-		block->slot = take_slot(tape);
+		block->slot = take_slot(log);
 		block->size = size;
-		emit(tape, block->slot, size ?: 1);
-		tape->max_size = MAX(tape->max_size, size);
-		tape->live_bytes += size;
+		emit(log, block->slot, size ?: 1);
+		log->max_size = MAX(log->max_size, size);
+		log->live_bytes += size;
 	}
-	if (tape->live_bytes > tape->peak_live_bytes) {
-		tape->peak_live_bytes = tape->live_bytes;
-		tape->peak_op = tape->nr_ops;
+	if (log->live_bytes > log->peak_live_bytes) {
+		log->peak_live_bytes = log->live_bytes;
+		log->peak_op = log->nr_ops;
 	}
-	drop(tape, replaced);
+	drop(log, replaced);
 }
 
-void tape_release(struct tape *tape, struct block_name name)
+void op_log_release(struct op_log *log, struct block_name name)
 {
-	struct live_block *block = unname(tape, name);
+	struct live_block *block = unname(log, name);
 
-	tape->frees++;
-	tape->unknown_frees += !block;
-	drop(tape, block);
+	log->frees++;
+	log->unknown_frees += !block;
+	drop(log, block);
 }
 
 /* Its name is wanted for another, so the block can never be freed. */
-void tape_disown(struct tape *tape, struct block_name name)
+void op_log_disown(struct op_log *log, struct block_name name)
 {
-	free(unname(tape, name));
+	free(unname(log, name));
 }
 
-void tape_end_process(struct tape *tape, uint64_t process)
+void op_log_end_process(struct op_log *log, uint64_t process)
 {
 	struct live_block **found;
 
-	while ((found = tfind(&(struct block_name) { process }, &tape->live, by_process)))
-		drop(tape, unname(tape, (*found)->name));
+	while ((found = tfind(&(struct block_name) { process }, &log->live, by_process)))
+		drop(log, unname(log, (*found)->name));
 }

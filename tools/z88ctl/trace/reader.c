@@ -70,23 +70,23 @@ static int check_end(const struct reader *reader, const struct format *format)
  * A valgrind log may start with anything that its program printed. So until a
  * line has meant something, a problem is only kept, in case no such log follows.
  */
-int trace_read(struct input *input, struct tape *tape)
+int trace_read(struct input *input, struct op_log *log)
 {
-	struct reader reader = { .tape = tape, .input = input };
+	struct reader reader = { .log = log, .input = input };
 	const struct format *format = NULL;
 	const char *problem = NULL;
 	struct place where = {};
 	int more;
 
-	tape_init(tape);
+	op_log_init(log);
 	while ((more = input_next(input)) > 0) {
 		const char *line = input->text;
 
 		if (input->place.line % PROGRESS_LINES == 0)
 			progress("lines read", input->place.line, 0);
 		skip_blanks(&line);
-		if (format != &valgrind && !tape->allocs && !tape->frees && is_valgrind(line)) {
-			reader = (struct reader) { .tape = tape, .input = input };
+		if (format != &valgrind && !log->allocs && !log->frees && is_valgrind(line)) {
+			reader = (struct reader) { .log = log, .input = input };
 			format = &valgrind;
 			problem = NULL;
 		}
@@ -97,9 +97,9 @@ int trace_read(struct input *input, struct tape *tape)
 		format = format ?: guess(line);
 		problem = format ? format->read(&reader, line) :
 				   "not an mtrace, valgrind --trace-malloc=yes or .rep file";
-		if (!problem && tape->nr_live > MAX_LIVE_BLOCKS)
+		if (!problem && log->nr_live > MAX_LIVE_BLOCKS)
 			problem = "more than 4194304 blocks are live at once";
-		if (problem && (format == &valgrind || tape->allocs || tape->frees))
+		if (problem && (format == &valgrind || log->allocs || log->frees))
 			break;
 	}
 	if (problem && more >= 0)
@@ -109,9 +109,9 @@ int trace_read(struct input *input, struct tape *tape)
 		return -1;
 	if (!format)
 		return complain(&(struct place) { input->place.file }, "the file is empty");
-	if (format == &valgrind && !reader.header_lines && !tape->allocs && !tape->frees)
+	if (format == &valgrind && !reader.header_lines && !log->allocs && !log->frees)
 		return complain(&(struct place) { input->place.file },
 				"a valgrind log with no calls in it; use --trace-malloc=yes");
-	tape->format = format == &valgrind && reader.header_lines ? "z88ctl" : format->name;
+	log->format = format == &valgrind && reader.header_lines ? "z88ctl" : format->name;
 	return 0;
 }

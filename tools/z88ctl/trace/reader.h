@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Reading a trace once, into a file of ops that each policy then plays. */
-#ifndef TRACE_H
-#define TRACE_H
+#ifndef READER_H
+#define READER_H
 
 #include "base/input.h"
 #include "lab/lab.h"
@@ -9,7 +9,7 @@
 #define MAX_LIVE_BLOCKS	(4U << 20)
 #define MAX_PENDING	64
 
-struct tape {
+struct op_log {
 	const char *format;
 	FILE *ops;
 	uint64_t nr_ops;
@@ -47,25 +47,25 @@ struct pending {
 };
 
 struct reader {
-	struct tape *tape;
+	struct op_log *log;
 	const struct input *input;
 	unsigned int header_lines;		/* of .rep, or of "z88ctl record" */
 	struct pending pending[MAX_PENDING];	/* mtrace uses one; valgrind one a process */
 };
 
-/* trace.c. Returns -1 after a message. Call tape_free() either way. */
-int trace_read(struct input *input, struct tape *tape);
+/* trace.c. Returns -1 after a message. Call op_log_free() either way. */
+int trace_read(struct input *input, struct op_log *log);
 bool skip_text(const char **text, const char *expected);
 void skip_blanks(const char **text);
 
-/* tape.c. With @old it is a realloc. */
-void tape_init(struct tape *tape);
-void tape_alloc(struct tape *tape, struct block_name name, uint64_t size,
+/* log.c. With @old it is a realloc. */
+void op_log_init(struct op_log *log);
+void op_log_alloc(struct op_log *log, struct block_name name, uint64_t size,
 		const struct block_name *old);
-void tape_release(struct tape *tape, struct block_name name);
-void tape_disown(struct tape *tape, struct block_name name);
-void tape_end_process(struct tape *tape, uint64_t process);
-void tape_free(struct tape *tape);
+void op_log_release(struct op_log *log, struct block_name name);
+void op_log_disown(struct op_log *log, struct block_name name);
+void op_log_end_process(struct op_log *log, uint64_t process);
+void op_log_free(struct op_log *log);
 
 /* One line of each format. They return NULL, or what is wrong with it. */
 const char *read_mtrace(struct reader *reader, const char *line);

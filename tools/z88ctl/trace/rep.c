@@ -41,10 +41,10 @@ const char *read_rep(struct reader *reader, const char *line)
 		return "unexpected text at the end of the line";
 
 	if (operation == 'a')
-		tape_disown(reader->tape, name);
+		op_log_disown(reader->log, name);
 	if (operation == 'f')
-		tape_release(reader->tape, name);
+		op_log_release(reader->log, name);
 	else
-		tape_alloc(reader->tape, name, size, operation == 'r' ? &name : NULL);
+		op_log_alloc(reader->log, name, size, operation == 'r' ? &name : NULL);
 	return NULL;
 }
