@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "backends.h"
+#include "core/data.h"
 #include "core/ops.h"
 #include "core/request.h"
 #include "z88mem.h"

@@ -8,6 +8,7 @@
 #include <linux/user_namespace.h>
 
 #include "compat.h"
+#include "core/data.h"
 #include "core/request.h"
 #include "core/stats.h"
 #include "module.h"

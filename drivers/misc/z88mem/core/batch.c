@@ -3,8 +3,9 @@
 #include <linux/nospec.h>
 #include <linux/sched/signal.h>
 
+#include "batch.h"
 #include "ops.h"
-#include "request.h"
+#include "user_copy.h"
 
 /* Operations between chances for other threads, other tasks and a fatal signal. */
 #define TURN	64

@@ -5,7 +5,7 @@
  */
 #include <linux/string.h>
 
-#include "request.h"
+#include "data.h"
 
 #define LOGICAL_START	Z88_HALF_SIZE
 #define LOGICAL_END	(Z88_SEGMENTS * Z88_BANK_SIZE)

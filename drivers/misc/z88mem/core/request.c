@@ -3,9 +3,12 @@
 #include <linux/nospec.h>
 #include <linux/string.h>
 
+#include "batch.h"
+#include "data.h"
 #include "ops.h"
 #include "request.h"
 #include "stats.h"
+#include "user_copy.h"
 
 #define FIRST_NR	Z88_NR_VERSION
 
