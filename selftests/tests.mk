@@ -53,7 +53,7 @@ $(B)/guest/bin/%-client: $(B)/%-client.c $(B)/libz88mem.a
 # The manual's example policy takes the contract suite, in osmem's row of the table.
 $(B)/example-policy.c: Documentation/adding-a-policy.rst
 	$(Q)selftests/cli/blocks c $< | sed 's/paged/osmem/g; s/PAGED/OSMEM/' >$@
-$(B)/asan/$(B)/example-policy.o: PART_FLAGS = $(CORE_FLAGS) -I$(DRIVER)/policy
+$(B)/asan/$(B)/example-policy.o: PART_FLAGS = $(CORE_FLAGS)
 $(B)/asan/bin/example_policy_test: $(call objects,asan,$(B)/example-policy.c \
 		selftests/portable/contract_test.c $(filter-out %/tos/osmem.c,$(ON_EMBEDDED)))
 	$(call link,$(CC) $(SANITIZE))

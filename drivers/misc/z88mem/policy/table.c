@@ -2,7 +2,10 @@
 /* Every policy, by its number in the ABI. */
 #include <linux/nospec.h>
 
-#include "table.h"
+#include "amiga/amiga.h"
+#include "fast/fast.h"
+#include "oz/oz.h"
+#include "tos/osmem.h"
 
 static const struct z88_policy *const policies[] = {
 	[Z88_POLICY_OZ]		= &z88_oz_policy,

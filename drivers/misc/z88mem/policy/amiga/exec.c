@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The exec policy: AmigaOS's AllocMem, AllocVec and AvailMem. */
+#include "amiga.h"
 #include "heap.h"
-#include "policy/table.h"
 
 /* Where AllocVec would keep the size. Such a block has Z88_TAG_SPECIAL. */
 #define VEC_HEADER	4

@@ -7,9 +7,9 @@
 #include <linux/err.h>
 #include <linux/sched/signal.h>
 
+#include "amiga.h"
 #include "heap.h"
 #include "policy/lib/fit_queue.h"
-#include "policy/table.h"
 
 struct puddle {
 	struct z88_fit_entry entry;

@@ -11,7 +11,7 @@
 #include <linux/xarray.h>
 
 #include "extent.h"
-#include "policy/table.h"
+#include "fast.h"
 
 #define CLASS_STEP	8
 #define MAX_SMALL	Z88_PAGE_SIZE

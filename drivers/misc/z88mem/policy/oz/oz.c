@@ -2,7 +2,6 @@
 /* The OZ policy: opening a pool, and telling chunks from pages and blocks. */
 #include "core/search.h"
 #include "oz.h"
-#include "policy/table.h"
 
 #define MAX_CHUNK_REQUEST	(Z88_OZ_MAX_CHUNK + 1)
 

@@ -46,6 +46,8 @@ static inline u32 z88_oz_chunk_size(u32 size)
 	return clamp(size, 2U, Z88_OZ_MAX_CHUNK);
 }
 
+extern const struct z88_policy z88_oz_policy;
+
 /* page.c */
 int z88_oz_take_page(struct z88_oz_pool *oz, u32 card);
 int z88_oz_alloc_block(struct z88_oz_pool *oz, u32 size, u32 card, struct z88_ptr *ptr);

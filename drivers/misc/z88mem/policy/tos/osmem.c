@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The osmem policy: chains of free blocks, shared descriptor blocks, reclaiming. */
 #include "osmem.h"
-#include "policy/table.h"
 
 #define MD_SIZE		16
 #define FIRST_MD	4

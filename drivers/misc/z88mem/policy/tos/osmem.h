@@ -89,6 +89,8 @@ static inline u32 z88_osmem_cells(const struct z88_osmem_pool *os, u32 bytes)
 	return DIV_ROUND_UP(bytes, os->min_stride);
 }
 
+extern const struct z88_policy z88_osmem_policy;
+
 /* store.c */
 int z88_osmem_take(struct z88_osmem_pool *os, u32 size);
 int z88_osmem_extend(struct z88_osmem_pool *os, u32 count, u32 block_size);
