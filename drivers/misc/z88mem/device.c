@@ -15,8 +15,13 @@
 
 static int z88_open(struct inode *inode, struct file *file)
 {
-	file->private_data = z88_client_create(z88_shared_arena, task_tgid_nr(current));
-	return file->private_data ? 0 : -ENOMEM;
+	struct z88_client *client = z88_client_create(z88_shared_arena, task_tgid_nr(current));
+
+	if (!client)
+		return -ENOMEM;
+	client->notify = z88_genl_notify;
+	file->private_data = client;
+	return 0;
 }
 
 static int z88_release(struct inode *inode, struct file *file)

@@ -6,7 +6,7 @@
 #include <linux/fs.h>
 #include <net/genetlink.h>
 
-#include "core/arena.h"
+#include "core/pool.h"
 
 /* Exists for as long as the device and the netlink family do. */
 extern struct z88_arena *z88_shared_arena;
@@ -15,5 +15,6 @@ extern const struct file_operations z88_fops;
 extern struct genl_family z88_genl_family;
 
 struct z88_arena *z88_arena_from_params(void);
+void z88_genl_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size);
 
 #endif

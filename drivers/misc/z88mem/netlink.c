@@ -3,7 +3,6 @@
 #include <linux/module.h>
 
 #include "compat.h"
-#include "core/events.h"
 #include "core/stats.h"
 #include "module.h"
 
@@ -156,7 +155,7 @@ static int dump_banks(struct sk_buff *skb, struct netlink_callback *cb)
 	return dump_result(skb, err);
 }
 
-void z88_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size)
+void z88_genl_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size)
 {
 	struct sk_buff *skb;
 	void *header;

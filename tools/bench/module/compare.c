@@ -53,10 +53,6 @@ struct bench {
 	struct block blocks[MAX_BLOCKS];
 };
 
-void z88_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size)
-{
-}
-
 /* With the client's lock and every check, as an ioctl has them. */
 static bool fast_alloc(struct bench *b, struct block *block)
 {

@@ -24,6 +24,7 @@ extern struct z88_limits z88_limits;
 /**
  * struct z88_client - one user of an arena
  * @pid: the process that opened it, for statistics
+ * @notify: optional: how its pools announce their events
  * @shared: the arena that it started in
  * @node: in the z88_arena.clients of @shared
  * @serial: its place in that list
@@ -41,6 +42,7 @@ extern struct z88_limits z88_limits;
  */
 struct z88_client {
 	u32 pid;
+	void (*notify)(enum z88_cmd event, const struct z88_pool *pool, u32 size);
 	struct z88_arena *shared;
 	struct list_head node;
 	u64 serial;
