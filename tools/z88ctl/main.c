@@ -5,8 +5,11 @@
 #include <stddef.h>
 #include <unistd.h>
 
-#include "commands.h"
+#include "lab/commands.h"
+#include "script/commands.h"
 #include "script/script.h"
+#include "trace/record.h"
+#include "view/commands.h"
 
 static const struct command {
 	const char *name;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What stands in for the files that were left out because their library is missing. */
+#include "script/commands.h"
 #include "view/netlink.h"
 
 #define __weak	__attribute__((__weak__))

@@ -3,7 +3,7 @@
 #ifndef BACKEND_H
 #define BACKEND_H
 
-#include "commands.h"
+#include "options.h"
 
 #define MAX_POLICIES	16
 

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Memory, numbers, output files, time and chance. */
 #include <ctype.h>
+#include <fcntl.h>
 #include <math.h>
 #include <stdarg.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "util.h"
 
@@ -92,6 +94,22 @@ void finish_file(FILE *file, const char *path)
 {
 	if (fflush(file) || ferror(file) || (file != stdout && fclose(file)))
 		err(EXIT_FAILED, "cannot write %s", path);
+}
+
+/* Find out before a long run, not after it, and leave no trace of having asked. */
+void check_writable(const char *path)
+{
+	const bool existed = path && !access(path, F_OK);
+	int fd;
+
+	if (!path || !strcmp(path, "-"))
+		return;
+	fd = open(path, O_WRONLY | O_CREAT | O_CLOEXEC | O_NONBLOCK, 0666);
+	if (fd < 0 && errno != ENXIO)
+		err(EXIT_USAGE, "cannot write %s", path);
+	close(fd);
+	if (!existed)
+		unlink(path);
 }
 
 uint64_t now_ns(void)

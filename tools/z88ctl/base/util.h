@@ -32,6 +32,7 @@ void *grow_array(void *array, size_t count, size_t size);
 bool scan_digits(const char **text, unsigned int base, uint64_t *value);
 bool parse_number(const char *text, uint32_t *value);
 
+void check_writable(const char *path);
 FILE *create_file(const char *path);
 void finish_file(FILE *file, const char *path);
 

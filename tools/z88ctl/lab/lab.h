@@ -3,13 +3,10 @@
 #ifndef LAB_H
 #define LAB_H
 
-#include "view/view.h"
-
-/* Allocate @size bytes and keep them in @slot; with size 0, free what is there. */
-struct op {
-	uint32_t slot;
-	uint32_t size;
-};
+#include "base/progress.h"
+#include "commands.h"
+#include "trace/op.h"
+#include "view/stats.h"
 
 enum subject_kind { SUBJECT_POOL, SUBJECT_BANK_POOLS, SUBJECT_PEER };
 
@@ -64,9 +61,17 @@ bool load_peer(const struct subject *subject, struct runner *runner);
 void runner_open(struct runner *runner, const struct subject *subject,
 		 const struct options *options, const struct z88_machine *machine, size_t nr_slots);
 void runner_run(struct runner *runner, const struct op *ops, size_t count);
-void runner_fail(struct runner *runner, uint64_t number, int error);
 struct z88_stats runner_stats(const struct runner *runner);
 void runner_close(struct runner *runner);
+
+/* Running out is a result. Anything else means that the figures would be wrong. */
+static inline void runner_fail(struct runner *runner, uint64_t number, int error)
+{
+	if (error != -ENOSPC)
+		must(error, runner->subject->name);
+	if (!runner->failed++)
+		runner->first_failure = number;
+}
 
 /* 254 bytes would get only 253 from OZ. */
 static inline uint32_t size_for(const struct subject *subject, uint32_t size)
@@ -98,12 +103,9 @@ void timeline_finish(struct timeline *timeline, const struct runner *runner, str
 
 /* output.c */
 extern const char report_html[];
-void progress(const char *label, uint64_t done, uint64_t total);
-void progress_end(void);
 void print_results(const struct options *options, const struct table *results,
 		   const struct column *columns, const char *heading);
 void write_report(const char *path, const char *heading, const struct table *results,
 		  const struct column *columns, const struct table *timelines);
-void check_writable(const char *path);
 
 #endif

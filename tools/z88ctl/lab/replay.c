@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* z88ctl replay: one trace on each policy. */
+#include "lab.h"
 #include "trace/reader.h"
 
 #define OPS_AT_ONCE	4096

@@ -71,15 +71,6 @@ struct z88_stats runner_stats(const struct runner *runner)
 	return stats;
 }
 
-/* Running out is a result. Anything else means that the figures would be wrong. */
-void runner_fail(struct runner *runner, uint64_t number, int error)
-{
-	if (error != -ENOSPC)
-		must(error, runner->subject->name);
-	if (!runner->failed++)
-		runner->first_failure = number;
-}
-
 static int pool_alloc(struct runner *runner, uint32_t size, union block *block)
 {
 	const int granted = z88_mal(runner->z, runner->pool, size_for(runner->subject, size), 0,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* z88ctl run, and one statement on the command line. */
 #include "base/backend.h"
+#include "commands.h"
 #include "script.h"
 
 /* The results of all the scripts make one JSON array, written as they come. */

@@ -4,7 +4,8 @@
 #define SCRIPT_INTERNAL_H
 
 #include "script.h"
-#include "view/view.h"
+#include "view/map.h"
+#include "view/stats.h"
 
 #define MAX_WORDS	64
 #define MAX_DEPTH	32

@@ -4,8 +4,8 @@
 #define SCRIPT_H
 
 #include "base/input.h"
+#include "base/options.h"
 #include "base/row.h"
-#include "commands.h"
 
 struct script;
 

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/backend.h"
+#include "commands.h"
 #include "script.h"
 
 #define WORD_BREAKS	" \t,|="

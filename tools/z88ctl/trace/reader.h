@@ -4,7 +4,8 @@
 #define READER_H
 
 #include "base/input.h"
-#include "lab/lab.h"
+#include "base/progress.h"
+#include "op.h"
 
 #define MAX_LIVE_BLOCKS	(4U << 20)
 #define MAX_PENDING	64

@@ -8,7 +8,8 @@
 #include <unistd.h>
 
 #include "../../record/format.h"
-#include "lab/lab.h"
+#include "base/row.h"
+#include "record.h"
 
 /* Beside z88ctl in a build, or where "make install" puts it. */
 static char *find_recorder(void)

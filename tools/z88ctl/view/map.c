@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The bank map: a letter for each page's pool, with colour as a help only. */
-#include "view.h"
+#include "map.h"
+#include "stats.h"
 
 #define FREE		'.'
 #define SWAP		':'

@@ -2,7 +2,9 @@
 /* z88ctl monitor: a line for each event. */
 #include <unistd.h>
 
+#include "commands.h"
 #include "netlink.h"
+#include "stats.h"
 
 struct monitor {
 	const struct options *options;

@@ -2,6 +2,7 @@
 /* z88ctl policies: each policy as it describes itself. */
 #include "base/backend.h"
 #include "base/row.h"
+#include "commands.h"
 
 static char *join_choices(const struct z88_param_info *param)
 {

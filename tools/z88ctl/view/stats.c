@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Totals and pools, as rows and as text. */
-#include "view.h"
+#include "stats.h"
 
 static const char *const unusable_keys[Z88_FRAG_SIZES] = {
 	"unusable_256", "unusable_1k", "unusable_4k", "unusable_16k",

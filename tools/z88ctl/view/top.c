@@ -6,7 +6,10 @@
 #include <termios.h>
 #include <unistd.h>
 
-#include "view.h"
+#include "commands.h"
+#include "fetch.h"
+#include "map.h"
+#include "stats.h"
 
 /* Lines of a screen that are not pools. */
 #define HEADER_LINES	19

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A snapshot of an arena, however it was come by, and ways to show it. */
+/* A snapshot of an arena, however it was come by. */
 #ifndef VIEW_H
 #define VIEW_H
 
@@ -24,25 +24,8 @@ struct view {
 	size_t nr_banks;
 };
 
-/* view.c */
 void view_from_client(struct view *view, struct z88 *z, unsigned int parts);
-int view_fetch(struct view *view, const struct options *options, unsigned int parts);
 void view_free(struct view *view);
 const struct catalog *builtin_catalog(void);
-
-/* stats.c */
-char *describe_pool(const struct catalog *catalog, const struct z88_pool_info *info);
-void fragmentation_cells(struct row *row, const struct z88_stats *stats);
-void stats_cells(struct row *row, const struct view *view);
-void pool_cells(struct row *row, const struct catalog *catalog, const struct view_pool *pool);
-struct table pools_table(const struct view *view);
-void print_stats(const struct view *view);
-void print_pools(const struct view *view, size_t most);
-
-/* map.c */
-struct table map_table(const struct view *view);
-void print_map(const struct view *view, bool color);
-void print_overview(const struct view *view, bool color);
-void write_svg(const struct view *view, const char *path);
 
 #endif

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <unistd.h>
+
+#include "progress.h"
+
+#define BAR_WIDTH	30
+
+/* With no @total, just the count. */
+void progress(const char *label, uint64_t done, uint64_t total)
+{
+	static const char bar[BAR_WIDTH + 1] = "##############################";
+
+	if (!isatty(STDERR_FILENO))
+		return;
+	if (total)
+		fprintf(stderr, "\r[%-*.*s] %3d%% %s\033[K", BAR_WIDTH,
+			(int)(done * BAR_WIDTH / total), bar, (int)(done * 100 / total), label);
+	else
+		fprintf(stderr, "\r%llu %s\033[K", (unsigned long long)done, label);
+}
+
+void progress_end(void)
+{
+	if (isatty(STDERR_FILENO))
+		fputs("\r\033[K", stderr);
+}

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Choosing between netlink and the device for a snapshot. */
+#include "fetch.h"
+#include "netlink.h"
+
+/*
+ * The arena that the command line means. Netlink shows every file's share of the
+ * shared one; what it will not tell comes from the device. Returns why not every
+ * pool could be listed, or 0.
+ */
+int view_fetch(struct view *view, const struct options *options, unsigned int parts)
+{
+	const bool shared = options->fd < 0 && backend_choose(options) == Z88_DEVICE;
+	int pools_error = 0;
+	unsigned int part;
+
+	*view = (struct view) { .catalog = builtin_catalog(), .backend = Z88_DEVICE };
+	for (part = VIEW_STATS; shared && part <= VIEW_BANKS; part *= 2) {
+		const int error = parts & part ? netlink_fetch(view, part) : 0;
+
+		if (!error)
+			parts &= ~part;
+		else if (error != -EPERM && error != -ENOENT)
+			errx(EXIT_FAILED, "netlink: %s", strerror(-error));
+		else if (part == VIEW_POOLS)
+			pools_error = error;
+	}
+	if (parts && !(parts == VIEW_POOLS && pools_error == -EPERM)) {
+		struct z88 *z = backend_open(options);
+
+		view_from_client(view, z, parts);
+		z88_close(z);
+	}
+	return pools_error;
+}

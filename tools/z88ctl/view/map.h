@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The bank map, as rows, as text and as a picture. */
+#ifndef MAP_H
+#define MAP_H
+
+#include "view.h"
+
+
+struct table map_table(const struct view *view);
+void print_map(const struct view *view, bool color);
+void print_overview(const struct view *view, bool color);
+void write_svg(const struct view *view, const char *path);
+
+#endif
