@@ -62,7 +62,7 @@ uninstall:
 
 dkms-source: $(B)/dkms.conf
 	$(Q)install -d "$(DESTDIR)$(DKMS_DIR)"
-	$(Q)find Kbuild drivers include -name Kbuild -o -name '*.[ch]' | \
+	$(Q)find Kbuild drivers include -name Kbuild -o -name Makefile -o -name '*.[ch]' | \
 		xargs -I% install -D -m 644 % "$(DESTDIR)$(DKMS_DIR)/%"
 	$(Q)install -m 644 $< "$(DESTDIR)$(DKMS_DIR)"
 

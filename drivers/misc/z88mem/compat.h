@@ -6,7 +6,7 @@
 #include <linux/mm.h>
 #include <net/genetlink.h>
 
-/* From 6.3 on vm_flags is read-only. Kbuild looks for the function. */
+/* From 6.3 on vm_flags is read-only. The Makefile looks for the function. */
 #ifndef Z88_HAVE_VM_FLAGS_SET
 static inline void vm_flags_set(struct vm_area_struct *vma, vm_flags_t flags)
 {
