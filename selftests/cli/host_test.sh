@@ -290,6 +290,19 @@ test_the_shell_completes_and_remembers() {
 	has "$out" "usage: machine"
 }
 
+test_the_check_of_layers_finds_an_include_that_runs_the_wrong_way() {
+	mkdir high low
+	touch high/a.h low/b.h low/c.h
+	echo '#include "low/b.h"' >high/a.c
+	echo '#include "c.h"' >low/b.c
+	same "$("$top/selftests/layers" . high low)" ""
+	has "$("$top/selftests/layers" . high,low)" "high/a.c:1: high may not include low/b.h"
+	printf '#include "%s"\n' ../high/a.h b.h >low/c.c
+	status 0 "$top/selftests/layers" . high low
+	has "$out" "low/c.c:1: low may not include high/a.h"
+	has "$out" "include each other"
+}
+
 test_it_builds_and_runs_without_its_optional_libraries() {
 	make -s -C "$top" -j2 B="$PWD/bare" CFLAGS=-O0 PKG_CONFIG=false tools
 	status 0 bare/z88ctl run "$top/Documentation/experiments/checkerboard.z88"
