@@ -14,7 +14,7 @@ SEES_CORE := selftests/support/on_embedded selftests/support/invariants selftest
 
 $(B)/kernel-source:
 	@mkdir -p $(B)
-	$(Q)source=$$(tools/vm/kernel source) && ln -sfn "$$source" $@
+	$(Q)source=$(or $(KERNEL_SOURCE),$$(tools/vm/kernel source)) && ln -sfn "$$source" $@
 
 # $(call suite,FLAVOUR,COMPILER AND FLAGS,DIRECTORIES,OTHER SOURCES) makes build/FLAVOUR/bin/*_test.
 define suite
@@ -33,6 +33,8 @@ endef
 
 $(eval $(call suite,asan,$(CC) $(SANITIZE) -DCONFIG_FAULT_INJECTION,portable faults core,$(ON_EMBEDDED)))
 $(eval $(call suite,gcov,$(CC) -O0 --coverage -DCONFIG_FAULT_INJECTION,portable faults core,$(ON_EMBEDDED)))
+$(eval $(call suite,embedded,$(CC) -O2,portable core,$(ON_EMBEDDED)))
+$(eval $(call suite,device,$(CC) -O2,portable device,$(ON_DEVICE)))
 $(eval $(call suite,guest,$(CC) -O2 -static,portable device,$(ON_DEVICE)))
 $(eval $(call suite,guest32,$(CC) -O2 -static -m32,portable device,$(ON_DEVICE)))
 $(eval $(call suite,debug,$(CC) -O2 -static,faults debug,$(ON_DEVICE)))
@@ -72,8 +74,9 @@ $(FUZZ_TARGETS:%=$(B)/fuzz/bin/%):
 	$(call link,$(FUZZ),$(CTL_LIBS))
 
 .PHONY: test test-debug test-package lint fuzz coverage
-.PHONY: asan-tests gcov-tests guest-tests debug-tests $(FUZZ_TARGETS:%=fuzz-%)
+.PHONY: asan-tests host-tests gcov-tests guest-tests debug-tests $(FUZZ_TARGETS:%=fuzz-%)
 asan-tests: $(asan-tests) $(B)/asan/z88ctl $(B)/asan/bin/example_policy_test
+host-tests: $(embedded-tests) $(device-tests)
 gcov-tests: $(gcov-tests)
 guest-tests: tools $(guest-tests) $(guest32-tests) $(B)/guest/bin/readme-client \
 	$(B)/guest/bin/tutorial-client

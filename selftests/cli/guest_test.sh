@@ -96,7 +96,8 @@ test_monitor_says_when_it_fell_behind() {
 }
 
 test_an_unloaded_module_is_explained() {
-	trap 'insmod /z88mem.ko' EXIT
+	: "${Z88_MODULE:?names the file to load again}"
+	trap 'insmod "$Z88_MODULE"' EXIT
 	rmmod z88mem
 	status 1 z88ctl --backend device stats
 	has "$err" "module is not loaded"

@@ -303,6 +303,14 @@ test_the_check_of_layers_finds_an_include_that_runs_the_wrong_way() {
 	has "$out" "include each other"
 }
 
+test_the_kselftests_skip_a_device_that_is_not_there() {
+	status 0 make -s -j2 -C "$top/selftests" run_tests OUTPUT="$PWD" \
+		TEST_GEN_PROGS="$PWD/embedded_batch_test $PWD/device_module_test"
+	has "$out" "# # PASSED: "
+	has "$out" "device_module_test # SKIP"
+	status 2 make -s -C "$top/selftests" run_tests TEST_GEN_PROGS=/bin/false
+}
+
 test_it_builds_and_runs_without_its_optional_libraries() {
 	make -s -C "$top" -j2 B="$PWD/bare" CFLAGS=-O0 PKG_CONFIG=false tools
 	status 0 bare/z88ctl run "$top/Documentation/experiments/checkerboard.z88"

@@ -135,17 +135,20 @@ TEST(mapping_the_shared_arena_needs_an_opener_with_cap_sys_rawio)
 {
 	const int opened_by_root = open_device();
 	struct z88_machine machine = { { 16384 } };
+	struct stat node;
 	int fd;
 
+	need_root();
+	ASSERT_EQ(0, fstat(opened_by_root, &node));
 	ASSERT_EQ(0, chmod(Z88_DEVICE_PATH, 0666));
 	ASSERT_EQ(0, seteuid(65534));
 	fd = open_device();
 	ASSERT_EQ(0, seteuid(0));
-	ASSERT_EQ(0, chmod(Z88_DEVICE_PATH, 0660));
+	ASSERT_EQ(0, chmod(Z88_DEVICE_PATH, node.st_mode));
 	EXPECT_EQ(-EPERM, map_error(fd, 4096, MAP_SHARED, 0));
 
 	become_nobody();
-	EXPECT_EQ(-1, open(Z88_DEVICE_PATH, O_RDWR));
+	EXPECT_EQ(node.st_mode & S_IWOTH ? 0 : -1, access(Z88_DEVICE_PATH, W_OK));
 	EXPECT_EQ(0, map_error(opened_by_root, 4096, MAP_SHARED, 0));
 	EXPECT_EQ(-EPERM, map_error(fd, 4096, MAP_SHARED, 0));
 	ASSERT_EQ(0, ioctl(fd, Z88_IOC_PRIVATE, &machine));
@@ -210,6 +213,7 @@ TEST(tracepoints_show_open_allocate_free_and_close)
 	const char *trace;
 	int pool;
 
+	need_root();
 	ASSERT_EQ(0, write_file(TRACING "trace", ""));
 	ASSERT_EQ(0, write_file(TRACING "events/z88mem/enable", "1"));
 	pool = mop(z, S2 | MUL, 0);
@@ -237,6 +241,7 @@ TEST(memory_is_charged_to_the_users_cgroup)
 	struct z88 *z;
 	int i;
 
+	need_root();
 	ASSERT_EQ(0, write_file("/sys/fs/cgroup/cgroup.subtree_control", "+memory"));
 	mkdir("/sys/fs/cgroup/user", 0755);
 	ASSERT_EQ(0, write_file("/sys/fs/cgroup/user/cgroup.procs", "0"));

@@ -287,6 +287,7 @@ TEST(every_page_is_free_after_heavy_load)
 	const struct z88_stats before = stats_of(z);
 	size_t i;
 
+	need_root();
 	totals = mmap(NULL, sizeof(*totals), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS,
 		      -1, 0);
 	for (policies = 0; policies < nr_policies(z); policies++)

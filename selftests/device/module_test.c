@@ -13,6 +13,8 @@ FIXTURE(module) {
 
 FIXTURE_SETUP(module)
 {
+	if (!getenv("Z88_MODULE"))
+		SKIP(return, "would unload the module; set Z88_MODULE to the file to load");
 	ASSERT_EQ(0, unload_module());
 }
 

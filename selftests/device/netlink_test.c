@@ -90,6 +90,7 @@ TEST(a_long_dump_has_each_lasting_pool_once_while_others_close)
 	struct z88 *files[] = { open_shared(), open_shared(), open_shared() };
 	int handles[900], seen[900] = {}, result, i;
 
+	need_root();
 	for (i = 0; i < 900; i++) {
 		handles[i] = mop(files[i / 300], S2 | MUL, 0);
 		ASSERT_GT(mal(files[i / 300], handles[i], 257 + i), 0);
@@ -123,6 +124,7 @@ TEST(the_bank_dump_names_every_files_pages)
 	uint32_t bank;
 	int result;
 
+	need_root();
 	for (bank = 0x20; bank < 0x100; bank++)
 		ASSERT_GT(axm(bank % 2 ? second : first, pools[bank % 2], bank, bank % 64, 1), 0);
 	bank = 0x20;
@@ -148,6 +150,7 @@ TEST(events_tell_of_opening_running_out_and_closing)
 	int pool;
 	size_t i;
 
+	need_root();
 	genl_open(&genl);
 	ASSERT_EQ(0, genl_join(&genl));
 	pool = mop_any(z, Z88_POLICY_EXEC);
@@ -171,6 +174,7 @@ TEST(a_listener_that_falls_behind_is_told)
 	DEFINE_CLIENT(z, open_shared());
 	int i;
 
+	need_root();
 	genl_open(&genl);
 	ASSERT_EQ(0, genl_join(&genl));
 	for (i = 0; i < 1000; i++)
@@ -188,6 +192,7 @@ TEST(malformed_messages_are_refused)
 	struct nlmsghdr bare = { sizeof(bare), .nlmsg_flags = NLM_F_REQUEST };
 	size_t i;
 
+	need_root();
 	for (i = 0; i < ARRAY_SIZE(attrs); i++) {
 		EXPECT_EQ(-EINVAL, ask(Z88_CMD_GET_STATS, 0, attrs[i], 8));
 		EXPECT_EQ(-EINVAL, ask(Z88_CMD_GET_POOLS, NLM_F_DUMP, attrs[i], 8));

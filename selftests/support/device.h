@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Helpers for tests that only make sense in the guest. Errors are negative errnos. */
+/* Helpers for tests that need the module. Errors are negative errnos. */
 #ifndef DEVICE_H
 #define DEVICE_H
 
@@ -8,9 +8,9 @@
 
 #include "support.h"
 
-#define MODULE_PATH	"/z88mem.ko"
-
 /* on_device.c */
+void need_root(void);
+const char *need_module_file(void);
 int open_device(void);
 int write_file(const char *path, const char *text);
 __attribute__((__format__(printf, 1, 2))) const char *read_file(const char *format, ...);

@@ -10,9 +10,64 @@
 
 #define NOBODY	65534
 
+/* The exit status by which a kselftest says that it was skipped. */
+#define SKIPPED	4
+
 static int fail_nth_fd = -1;
+static bool shared_arena_is_fresh;
+
+static _Noreturn void skip(const char *reason)
+{
+	printf("# SKIP %s\n", reason);
+	exit(SKIPPED);
+}
+
+/* On a user's machine the module may be absent, in use, or loaded with parameters. */
+static __attribute__((__constructor__)) void look_at_the_device(void)
+{
+	struct z88 *z = z88_open(Z88_DEVICE);
+	struct z88_stats stats;
+
+	if (!z) {
+		printf("1..0 # SKIP %s: %s\n", Z88_DEVICE_PATH, strerror(errno));
+		exit(SKIPPED);
+	}
+	stats = stats_of(z);
+	shared_arena_is_fresh = stats.clients == 1 && stats.ram[0] == 512 << 10 &&
+				stats.free == 3584 << 10 && stats.swap == 40 << 10;
+	z88_close(z);
+}
+
+void need_root(void)
+{
+	if (getuid())
+		skip("needs root");
+}
+
+/* No test may take away a module that it cannot put back. */
+const char *need_module_file(void)
+{
+	const char *path = getenv("Z88_MODULE");
+
+	if (!path)
+		skip("would unload the module; set Z88_MODULE to the file to load");
+	need_root();
+	return path;
+}
+
+static void need_fresh_shared_arena(void)
+{
+	if (!shared_arena_is_fresh)
+		skip("needs the default shared arena to itself");
+}
 
 struct z88 *open_shared(void)
+{
+	need_fresh_shared_arena();
+	return open_client();
+}
+
+struct z88 *open_client(void)
 {
 	struct z88 *z = z88_open(Z88_DEVICE);
 
@@ -80,6 +135,7 @@ int open_device(void)
 {
 	const int fd = open(Z88_DEVICE_PATH, O_RDWR);
 
+	need_fresh_shared_arena();
 	CHECK(fd >= 0);
 	return fd;
 }
@@ -113,6 +169,7 @@ const char *read_file(const char *format, ...)
 
 void become_nobody(void)
 {
+	need_root();
 	CHECK(!setgroups(0, NULL) && !setgid(NOBODY) && !setuid(NOBODY));
 }
 
@@ -125,7 +182,7 @@ bool exited_cleanly(pid_t child)
 
 int load_module(const char *params)
 {
-	const int fd = open(MODULE_PATH, O_RDONLY);
+	const int fd = open(need_module_file(), O_RDONLY);
 	const int result = fd < 0 || syscall(SYS_finit_module, fd, params, 0) ? -errno : 0;
 
 	close(fd);
@@ -134,5 +191,6 @@ int load_module(const char *params)
 
 int unload_module(void)
 {
+	need_module_file();
 	return syscall(SYS_delete_module, "z88mem", O_NONBLOCK) ? -errno : 0;
 }

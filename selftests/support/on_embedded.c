@@ -4,12 +4,17 @@
 
 _Thread_local unsigned int shim_fail_nth;
 
-struct z88 *open_shared(void)
+struct z88 *open_client(void)
 {
 	struct z88 *z = z88_open(Z88_EMBEDDED);
 
 	CHECK(z);
 	return z;
+}
+
+struct z88 *open_shared(void)
+{
+	return open_client();
 }
 
 void after_call(struct z88 *z)

@@ -4,7 +4,7 @@
 struct z88 *open_machine(uint32_t slot0, uint32_t slot1, uint32_t slot2, uint32_t slot3)
 {
 	struct z88_machine machine = { { slot0 << 10, slot1 << 10, slot2 << 10, slot3 << 10 } };
-	struct z88 *z = open_shared();
+	struct z88 *z = open_client();
 
 	CHECK(!call(z, Z88_IOC_PRIVATE, &machine));
 	return z;

@@ -42,6 +42,7 @@
 	struct z88 *name __attribute__((__cleanup__(close_client))) = (opening)
 
 /* on_embedded.c or on_device.c */
+struct z88 *open_client(void);
 struct z88 *open_shared(void);
 void after_call(struct z88 *z);
 void fail_nth(unsigned int nth);
