@@ -2,6 +2,8 @@
 #ifndef SHIM_BITMAP_H
 #define SHIM_BITMAP_H
 
+#include <string.h>
+
 #include <linux/kernel.h>
 
 #define BITS_PER_LONG		(8 * sizeof(long))
@@ -27,6 +29,16 @@ static inline unsigned int __ffs64(u64 word)
 	return __builtin_ctzll(word);
 }
 
+static inline int fls(u32 word)
+{
+	return word ? 32 - __builtin_clz(word) : 0;
+}
+
+static inline unsigned long __fls(unsigned long word)
+{
+	return (BITS_PER_LONG - 1) ^ __builtin_clzl(word);
+}
+
 static inline int fls64(u64 word)
 {
 	return word ? 64 - __builtin_clzll(word) : 0;
@@ -44,5 +56,38 @@ static inline unsigned long find_next_bit(const unsigned long *map, unsigned lon
 			return size;
 	return min(size, i * BITS_PER_LONG + __builtin_ctzl(word));
 }
+
+/* Needs whole words. */
+static inline unsigned long find_last_bit(const unsigned long *map, unsigned long size)
+{
+	unsigned long i = BIT_WORD(size);
+
+	while (i--)
+		if (map[i])
+			return i * BITS_PER_LONG + __fls(map[i]);
+	return size;
+}
+
+#define for_each_set_bit(bit, map, size) \
+	for ((bit) = 0; (bit) = find_next_bit(map, size, bit), (bit) < (size); (bit)++)
+
+static inline bool test_bit(unsigned long bit, const unsigned long *map)
+{
+	return map[BIT_WORD(bit)] & BIT_MASK(bit);
+}
+
+static inline void __set_bit(unsigned long bit, unsigned long *map)
+{
+	map[BIT_WORD(bit)] |= BIT_MASK(bit);
+}
+
+static inline void __clear_bit(unsigned long bit, unsigned long *map)
+{
+	map[BIT_WORD(bit)] &= ~BIT_MASK(bit);
+}
+
+/* These two need whole words. */
+#define bitmap_zero(map, bits)	memset(map, 0, (bits) / 8)
+#define bitmap_fill(map, bits)	memset(map, 0xff, (bits) / 8)
 
 #endif

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include <linux/fault-inject.h>
+#include <linux/log2.h>
 
 typedef unsigned int gfp_t;
 
@@ -35,6 +36,18 @@ static inline void *kvzalloc(size_t size, gfp_t gfp)
 static inline void kvfree(const void *memory)
 {
 	free((void *)memory);
+}
+
+#define kzalloc	kvzalloc
+
+/* The kernel's sizes, so that both backends count bookkeeping alike. */
+static inline size_t kmalloc_size_roundup(size_t size)
+{
+	if (size > 64 && size <= 96)
+		return 96;
+	if (size > 128 && size <= 192)
+		return 192;
+	return roundup_pow_of_two(max_t(size_t, size, 8));
 }
 
 #endif

@@ -3,6 +3,7 @@
 #define SHIM_STRING_H
 
 #include <string.h>
+#include <strings.h>
 
 static inline const void *memchr_inv(const void *start, int byte, size_t length)
 {

@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef SHIM_MODULE_H
+#define SHIM_MODULE_H
+
+/* In-process an allocator stays loaded for good. */
+struct module;
+
+#define try_module_get(module)	((void)(module), 1)
+#define module_put(module)	((void)(module))
+
+#endif
