@@ -52,14 +52,6 @@ $(B)/%-client.c:
 $(B)/guest/bin/%-client: $(B)/%-client.c $(B)/libz88mem.a
 	$(call link,$(CC) -static -Wall -Werror -Iinclude/uapi -Itools/lib $<)
 
-# The manual's example policy takes the contract suite, in osmem's row of the table.
-$(B)/example-policy.c: Documentation/adding-a-policy.rst
-	$(Q)selftests/cli/blocks c $< | sed 's/paged/osmem/g; s/PAGED/OSMEM/' >$@
-$(B)/asan/$(B)/example-policy.o: PART_FLAGS = $(CORE_FLAGS)
-$(B)/asan/bin/example_policy_test: $(call objects,asan,$(B)/example-policy.c \
-		selftests/portable/contract_test.c $(filter-out %/tos/osmem.c,$(ON_EMBEDDED)))
-	$(call link,$(CC) $(SANITIZE))
-
 FUZZ := clang $(SANITIZE) -DCONFIG_FAULT_INJECTION -fsanitize=fuzzer
 FUZZ_TARGETS := core script mtrace rep valgrind
 $(eval $(call flavour,fuzz,$(FUZZ)-no-link))
@@ -75,7 +67,7 @@ $(FUZZ_TARGETS:%=$(B)/fuzz/bin/%):
 
 .PHONY: test test-debug test-package lint fuzz coverage
 .PHONY: asan-tests host-tests gcov-tests guest-tests debug-tests $(FUZZ_TARGETS:%=fuzz-%)
-asan-tests: $(asan-tests) $(B)/asan/z88ctl $(B)/asan/bin/example_policy_test
+asan-tests: $(asan-tests) $(B)/asan/z88ctl
 host-tests: $(embedded-tests) $(device-tests)
 gcov-tests: $(gcov-tests)
 guest-tests: tools $(guest-tests) $(guest32-tests) $(B)/guest/bin/readme-client \

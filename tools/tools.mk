@@ -16,7 +16,8 @@ BASE_FLAGS := -std=gnu11 -D_GNU_SOURCE -DZ88_VERSION='"$(VERSION)"' -pthread \
 CORE_FLAGS := -Itools/shim -I$(DRIVER) -fno-strict-aliasing -fno-tree-vectorize \
 	-fno-builtin-malloc -fno-lto -fPIC -fvisibility=hidden
 
-LIB_SRC := $(wildcard $(DRIVER)/core/*.c $(DRIVER)/policy/*.c $(DRIVER)/policy/*/*.c tools/lib/*.c)
+LIB_SRC := $(wildcard $(DRIVER)/core/*.c $(DRIVER)/policy/*.c $(DRIVER)/policy/*/*.c \
+	tools/lib/*.c tools/shim/*.c)
 CTL_ALL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c)
 
 # z88ctl builds without a library that is missing, so that "make demo" can always run.
@@ -39,7 +40,7 @@ $(B)/$(1)/%.o: %.c Makefile tools/tools.mk
 	$$(call say,CC)
 	@mkdir -p $$(@D)
 	$$(Q)$(2) $$(BASE_FLAGS) $$(PART_FLAGS) $$(CORE_TOO) -MMD -MP -c -o $$@ $$<
-$(B)/$(1)/$(DRIVER)/%.o $(B)/$(1)/tools/lib/%.o: PART_FLAGS = $$(CORE_FLAGS)
+$(B)/$(1)/$(DRIVER)/%.o $(B)/$(1)/tools/lib/%.o $(B)/$(1)/tools/shim/%.o: PART_FLAGS = $$(CORE_FLAGS)
 $(B)/$(1)/tools/z88ctl/%.o: PART_FLAGS = $$(CTL_FLAGS)
 $(B)/$(1)/tools/z88ctl/lab/output.o: tools/z88ctl/lab/report.html
 -include $(shell find $(B)/$(1) -name '*.d' 2>/dev/null)

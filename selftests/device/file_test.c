@@ -25,12 +25,12 @@ TEST(the_last_close_frees_everything)
 	const struct z88_stats before = stats_of(watcher);
 	const int fd = open_device();
 	struct z88 *z = z88_open_fd(fd);
-	uint32_t policy;
+	uint32_t kind;
 
-	for (policy = 0; policy < nr_policies(z); policy++)
-		ASSERT_GT(mal(z, mop_any(z, policy), 40), 0);
+	for (kind = 0; kind < nr_kinds(z); kind++)
+		ASSERT_GT(mal(z, mop_any(z, kind), 40), 0);
 	z88_close(z);
-	EXPECT_EQ(policy, stats_of(watcher).pools);
+	EXPECT_EQ(kind, stats_of(watcher).pools);
 	close(fd);
 	EXPECT_EQ(0, stats_of(watcher).pools);
 	EXPECT_EQ(before.free, stats_of(watcher).free);
@@ -250,8 +250,8 @@ TEST(memory_is_charged_to_the_users_cgroup)
 		ASSERT_GT(mop(z, S1 | MUL, 0), 0);
 	kernel = strstr(read_file("/sys/fs/cgroup/user/memory.stat"), "\nkernel ");
 	ASSERT_NE(NULL, kernel);
-	/* The arena, and over 2K for each pool. */
-	EXPECT_GT(strtol(kernel + 8, NULL, 10), Z88_ARENA_SIZE + 2000000);
+	/* The arena, and over 256 bytes for each pool. */
+	EXPECT_GT(strtol(kernel + 8, NULL, 10), Z88_ARENA_SIZE + 256000);
 }
 
 #define LONG_BATCH	4096

@@ -13,7 +13,7 @@
 #define WORKERS		4
 #define SLOTS		192
 #define GROUP		16
-#define MAX_POLICIES	16
+#define MAX_KINDS	24
 
 struct block {
 	uint32_t pool, size;
@@ -24,18 +24,18 @@ struct block {
 struct worker {
 	struct z88 *z;
 	uint8_t *arena;
-	int pools[MAX_POLICIES];
+	int pools[MAX_KINDS];
 	uint64_t seed;
 	unsigned long calls;
 	struct block blocks[SLOTS];
-	uint8_t buffer[Z88_BANK_SIZE];
+	uint8_t buffer[LONGEST_TESTED];
 };
 
 static struct {
 	_Atomic unsigned long calls, checked, dumps, events, scribbles, kills;
 } *totals;
 
-static uint32_t policies, largest[MAX_POLICIES];
+static uint32_t kinds, largest[MAX_KINDS];
 
 /* Mostly through the mapping, which is quick; else through the file. */
 static void write_pattern(struct worker *w, struct block *b)
@@ -60,12 +60,12 @@ static void check_pattern(struct worker *w, const struct block *b)
 /* Free what is in the slot, or fill it. */
 static struct z88_op plan_flip(struct worker *w, const struct block *b)
 {
-	const uint32_t policy = pick(&w->seed, policies);
+	const uint32_t kind = pick(&w->seed, kinds);
 
 	if (!b->pool)
 		return (struct z88_op) {
 			Z88_NR_MAL,
-			.mal = { w->pools[policy], pick_size(&w->seed, largest[policy]) }
+			.mal = { w->pools[kind], pick_size(&w->seed, largest[kind]) }
 		};
 	check_pattern(w, b);
 	return (struct z88_op) { Z88_NR_MFR, .mfr = { b->pool, b->size, b->ptr } };
@@ -173,7 +173,7 @@ static void work_in_threads(uint64_t seed, size_t count)
 
 	workers->z = open_shared();
 	workers->arena = z88_map(workers->z);
-	for (i = 0; i < policies; i++) {
+	for (i = 0; i < kinds; i++) {
 		do
 			workers->pools[i] = mop_any(workers->z, i);
 		while (workers->pools[i] == -ENOSPC);
@@ -219,7 +219,7 @@ static void scribble(void)
 	for (;; usleep(200000)) {
 		DEFINE_CLIENT(z, open_machine(64, 0, 0, 0));
 		uint8_t *arena = z88_map(z);
-		const int pool = mop_any(z, totals->scribbles++ % policies);
+		const int pool = mop_any(z, totals->scribbles++ % kinds);
 		const int block = mal(z, pool, 50);
 
 		memset(arena + offset_of(0x204000), 0xa5, 65536);
@@ -235,7 +235,7 @@ static void kill_victims(void)
 	size_t i;
 
 	for (;; usleep(100000)) {
-		const uint8_t policy = pick(&seed, policies);
+		const uint8_t kind = pick(&seed, kinds);
 		const pid_t victim = fork();
 		struct z88 *z = victim ? NULL : open_shared();
 
@@ -243,12 +243,9 @@ static void kill_victims(void)
 			for (i = 0; i < ARRAY_SIZE(ops); i++)
 				ops[i] = (struct z88_op) {
 					Z88_NR_MAL, .link = 1,
-					.mal.size = 1 + pick(&seed, largest[policy])
+					.mal.size = 1 + pick(&seed, largest[kind])
 				};
-			ops[0] = (struct z88_op) {
-				Z88_NR_MOP,
-				.mop = { .policy = policy, .segment = 1, .flags = policy ? 0 : MUL }
-			};
+			ops[0] = (struct z88_op) { Z88_NR_MOP, .mop = opening_of(kind) };
 			ops[i - 1] = (struct z88_op) { Z88_NR_MCL, .link = 1 };
 			CHECK(batch(z, ops, i, 0) == (int)i);
 		}
@@ -290,8 +287,8 @@ TEST(every_page_is_free_after_heavy_load)
 	need_root();
 	totals = mmap(NULL, sizeof(*totals), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS,
 		      -1, 0);
-	for (policies = 0; policies < nr_policies(z); policies++)
-		largest[policies] = largest_size(policies);
+	for (kinds = 0; kinds < nr_kinds(z); kinds++)
+		largest[kinds] = largest_size(kinds);
 	for (i = 0; i < ARRAY_SIZE(others); i++)
 		others[i] = start_bystander(bystanders[i]);
 	while (!totals->dumps && !waitpid(others[0], NULL, WNOHANG))

@@ -153,7 +153,7 @@ TEST_F(module, loads_and_unloads_again_and_again)
 
 		ASSERT_EQ(0, load_module(""));
 		z = open_shared();
-		EXPECT_GT(mal(z, mop_any(z, round % nr_policies(z)), 32), 0);
+		EXPECT_GT(mal(z, mop_any(z, round % nr_kinds(z)), 32), 0);
 		z88_close(z);
 		ASSERT_EQ(0, unload_module());
 	}

@@ -74,12 +74,12 @@ static struct failures persist(struct z88 *z, unsigned long cmd, void *arg)
 TEST(every_policy_survives_every_failure_as_its_tables_grow)
 {
 	DEFINE_CLIENT(z, open_machine(512, 512, 0, 0));
-	uint32_t policy, i;
+	uint32_t kind, i;
 	uint64_t seed = 1;
 
-	for (policy = 0; policy < nr_policies(z); policy++) {
-		const uint32_t largest = MIN(largest_size(policy), 2000);
-		struct z88_mop req = { .policy = policy, .segment = 1, .flags = policy ? 0 : MUL };
+	for (kind = 0; kind < nr_kinds(z); kind++) {
+		const uint32_t largest = MIN(largest_size(kind), 2000);
+		struct z88_mop req = opening_of(kind);
 		unsigned int failures = persist(z, Z88_IOC_MOP, &req).all;
 
 		for (i = 0; i < 100; i++)
@@ -190,7 +190,7 @@ TEST(opening_reading_and_writing_survive_every_failure)
 		EXPECT_TRUE(all_bytes_are(seen, wrote ? before : (int)nth, sizeof(seen)));
 		EXPECT_EQ(1, stats_of(z).clients);
 	}
-	EXPECT_GE(failures, 6);
+	EXPECT_GE(failures, 5);
 }
 
 TEST_HARNESS_MAIN

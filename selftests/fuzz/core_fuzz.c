@@ -49,6 +49,8 @@ static void steered_mop(void)
 
 	if (req.policy == Z88_POLICY_OZ)
 		req.flags = bits >> 2 & (MUL | EXC | FIX | SLT);
+	else
+		req.flags = bits & 4 ? Z88_FLAT : 0;
 	req.given = bits >> 13;
 	for (i = 0; req.given >> i; i++)
 		req.params[i] = req.given >> i & 1 ? take_size() : 0;
@@ -61,7 +63,7 @@ static void steered_mop(void)
 static void steered_mal(void)
 {
 	static const uint32_t flags[] = { 0, Z88_MEMF_REVERSE, Z88_MEMF_VEC, Z88_MEMF_CHIP };
-	const uint32_t which = take(1), how = take(1), size = take_size();
+	const uint32_t which = take(1), how = take(1), size = take_size() * (how & 16 ? 3 : 1);
 	uint32_t i;
 
 	for (i = 0; i <= how / 4 % 8 * (how / 32); i++) {

@@ -2,6 +2,8 @@
 /* exec and puddle: textbook first fit, eight bytes at a time. */
 #include "model.h"
 
+#define SLOT_SIZE	(1 << 20)
+
 static bool region_has(int slot, uint32_t flags)
 {
 	const uint32_t attributes = Z88_MEMF_PUBLIC | Z88_MEMF_24BITDMA |
@@ -15,21 +17,25 @@ static bool available(const struct model_pool *pool, int addr)
 	return model.owner[addr / 256] == pool->id ? !model.used[addr] : page_is_free(addr / 256);
 }
 
+/* Whether a hole must end between this granule of a slot and the one before it. */
+static bool is_wall(const struct model_pool *pool, int offset)
+{
+	return offset % (pool->mop.flags & Z88_FLAT ? SLOT_SIZE : 16384) == 0;
+}
+
 /* Walking down from the top finds the high end of the highest hole. */
 static int fit_in_slot(const struct model_pool *pool, int slot, int size, bool reverse)
 {
-	int bank, offset, run;
+	int offset, run = 0;
 
-	for (bank = 0; bank < 64; bank++) {
-		const int base = (slot * 64 + (reverse ? 63 - bank : bank)) * 16384;
+	for (offset = 0; offset < SLOT_SIZE; offset += 8) {
+		const int addr = slot * SLOT_SIZE + (reverse ? SLOT_SIZE - 8 - offset : offset);
 
-		for (offset = run = 0; model.ram[base / 16384] && offset < 16384; offset += 8) {
-			const int addr = base + (reverse ? 16376 - offset : offset);
-
-			run = available(pool, addr) ? run + 8 : 0;
-			if (run == size)
-				return reverse ? addr : addr + 8 - size;
-		}
+		if (!model.ram[addr / 16384])
+			offset += 16384 - 8;
+		run = available(pool, addr) ? (is_wall(pool, offset) ? 0 : run) + 8 : 0;
+		if (run == size)
+			return reverse ? addr : addr + 8 - size;
 	}
 	return -ENOSPC;
 }
@@ -60,13 +66,15 @@ static void free_mem(int addr, int size)
 
 void exec_model_avail(const struct model_pool *pool, uint32_t flags, uint32_t *results)
 {
-	uint32_t bank, offset, run;
+	uint32_t bank, offset, run = 0;
 
 	memset(results, 0, Z88_MAX_RESULTS * sizeof(*results));
 	for (bank = 0; bank < 256; bank++) {
 		if (!model.ram[bank] || !region_has((int)bank / 64, flags))
 			continue;
-		for (offset = run = 0; offset < 16384; offset += 8) {
+		if (is_wall(pool, (int)bank * 16384))
+			run = 0;
+		for (offset = 0; offset < 16384; offset += 8) {
 			run = available(pool, (int)(bank * 16384 + offset)) ? run + 8 : 0;
 			results[Z88_AVAIL_FREE] += run ? 8 : 0;
 			results[Z88_AVAIL_LARGEST] = MAX(results[Z88_AVAIL_LARGEST], run);
@@ -87,7 +95,8 @@ static int exec_alloc(struct model_pool *pool, struct z88_mal *req)
 {
 	const int header = req->flags & Z88_MEMF_VEC ? 4 : 0;
 	const int size = roundup((int)req->size + header, 8);
-	const int addr = size > 16384 ? -ERANGE : alloc_mem(pool, size, req->flags);
+	const bool too_long = size > 16384 && !(pool->mop.flags & Z88_FLAT);
+	const int addr = too_long ? -ERANGE : alloc_mem(pool, size, req->flags);
 
 	if (addr < 0)
 		return addr;

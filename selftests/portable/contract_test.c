@@ -3,10 +3,10 @@
 #include "harness.h"
 
 #define MAX_LIVE	4096
-#define MAX_POOLS	16
+#define MAX_POOLS	48
 
-#define for_each_policy(policy, z) \
-	for ((policy) = 0; (policy) < nr_policies(z) && printf("# policy %u\n", policy); (policy)++)
+#define for_each_kind(kind, z) \
+	for ((kind) = 0; (kind) < nr_kinds(z) && printf("# kind %u\n", kind); (kind)++)
 
 struct block {
 	int pool, pointer;
@@ -26,12 +26,12 @@ struct workload {
 	void (*between)(struct workload *w);
 };
 
-static uint8_t taken[Z88_ARENA_SIZE], buffer[Z88_BANK_SIZE];
+static uint8_t taken[Z88_ARENA_SIZE], buffer[LONGEST_TESTED];
 
-static void add_pool(struct workload *w, uint8_t policy)
+static void add_pool(struct workload *w, uint32_t kind)
 {
-	w->largest[w->nr_pools] = largest_size(policy);
-	w->pools[w->nr_pools] = mop_any(w->z, policy);
+	w->largest[w->nr_pools] = largest_size(kind);
+	w->pools[w->nr_pools] = mop_any(w->z, kind);
 	CHECK(w->pools[w->nr_pools++] > 0);
 }
 
@@ -51,7 +51,8 @@ static void allocate(struct workload *w)
 	}
 	addr = offset_of(b.pointer);
 	CHECK(b.granted >= b.size);
-	CHECK(addr % Z88_BANK_SIZE + b.granted <= Z88_BANK_SIZE);
+	CHECK(addr % Z88_BANK_SIZE + b.granted <= Z88_BANK_SIZE ||
+	      w->largest[which] > Z88_BANK_SIZE);
 	CHECK(all_bytes_are(&taken[addr], false, b.granted));
 	memset(&taken[addr], true, b.granted);
 	CHECK(!z88_write(w->z, to_ptr(b.pointer), memset(buffer, b.pattern, b.granted), b.granted));
@@ -102,12 +103,12 @@ static struct workload *start(struct z88 *z, uint64_t seed)
 TEST(no_overlap_nothing_across_a_bank_and_data_intact)
 {
 	DEFINE_CLIENT(z, open_machine(32, 32, 0, 16));
-	uint32_t policy;
+	uint32_t kind;
 
-	for_each_policy(policy, z) {
-		struct workload *w = start(z, policy);
+	for_each_kind(kind, z) {
+		struct workload *w = start(z, kind);
 
-		add_pool(w, policy);
+		add_pool(w, kind);
 		churn(w, 5000);
 		EXPECT_GT(w->refusals, 10);
 		while (w->nr_live)
@@ -123,7 +124,7 @@ TEST(pools_of_all_policies_share_one_arena)
 	struct workload *w = start(z, 1);
 	uint32_t i;
 
-	for (i = 0; i < 2 * nr_policies(z); i++)
+	for (i = 0; i < 2 * nr_kinds(z); i++)
 		add_pool(w, i / 2);
 	churn(w, 12000);
 	EXPECT_GT(w->refusals, 10);
@@ -132,11 +133,11 @@ TEST(pools_of_all_policies_share_one_arena)
 TEST(every_bad_free_is_refused)
 {
 	DEFINE_CLIENT(z, open_shared());
-	uint32_t policy, size, granted, offset;
+	uint32_t kind, size, granted, offset;
 
-	for_each_policy(policy, z) {
-		const int pool = mop_any(z, policy), other = mop_any(z, policy);
-		const uint32_t largest = largest_size(policy);
+	for_each_kind(kind, z) {
+		const int pool = mop_any(z, kind), other = mop_any(z, kind);
+		const uint32_t largest = largest_size(kind);
 
 		for (size = 16; size <= largest; size *= 4) {
 			const int neighbour = mal(z, pool, size);
@@ -149,12 +150,13 @@ TEST(every_bad_free_is_refused)
 			EXPECT_EQ(-EINVAL, mfr(z, pool, pointer, UINT32_MAX));
 			EXPECT_EQ(-EINVAL, mfr(z, pool, pointer ^ 0xc000, size));
 			for (offset = 1; offset < granted; offset = offset % 8 ? 8 : offset * 2)
-				EXPECT_EQ(-EINVAL, mfr(z, pool, pointer + offset, 0));
+				EXPECT_EQ(-EINVAL, mfr(z, pool, pointer_plus(pointer, offset), 0));
 			/* Only OZ frees a part. */
-			if (policy != Z88_POLICY_OZ) {
+			if (kind != Z88_POLICY_OZ) {
 				EXPECT_EQ(-EINVAL,
 					  mfr(z, pool, pointer, size > 16 ? size / 4 : 32));
-				EXPECT_EQ(-EINVAL, mfr(z, pool, pointer + size / 2, size / 2));
+				EXPECT_EQ(-EINVAL,
+					  mfr(z, pool, pointer_plus(pointer, size / 2), size / 2));
 			}
 			after = pool_info(z, pool);
 			EXPECT_EQ(0, memcmp(&before, &after, sizeof(before)));
@@ -169,16 +171,17 @@ TEST(every_bad_free_is_refused)
 TEST(huge_sizes_are_refused_before_any_rounding)
 {
 	static const uint32_t sizes[] = {
-		0, 16385, 65536, 65536 + 16, 1U << 31, UINT32_MAX - 255, UINT32_MAX - 3, UINT32_MAX,
+		16385, 65536, 65536 + 16, 0, Z88_ARENA_SIZE + 1, 1U << 31, UINT32_MAX - 255,
+		UINT32_MAX - 3, UINT32_MAX,
 	};
 	DEFINE_CLIENT(z, open_shared());
 	struct z88_ptr ptr;
-	uint32_t policy, i;
+	uint32_t kind, i;
 
-	for_each_policy(policy, z) {
-		const int pool = mop_any(z, policy);
+	for_each_kind(kind, z) {
+		const int pool = mop_any(z, kind);
 
-		for (i = 0; i < ARRAY_SIZE(sizes); i++)
+		for (i = kind < FIRST_FLAT_KIND ? 0 : 3; i < ARRAY_SIZE(sizes); i++)
 			EXPECT_EQ(-ERANGE, mal(z, pool, sizes[i]));
 		EXPECT_EQ(-ERANGE, z88_mal(z, pool, SIZE_MAX / 2 + 17, 0, &ptr));
 		EXPECT_EQ(0, pool_info(z, pool).allocations);
@@ -188,12 +191,12 @@ TEST(huge_sizes_are_refused_before_any_rounding)
 TEST(a_block_freed_on_a_full_arena_can_be_had_again)
 {
 	DEFINE_CLIENT(z, open_machine(32, 32, 0, 0));
-	uint32_t policy, i;
+	uint32_t kind, i;
 
-	for_each_policy(policy, z) {
-		struct workload *w = start(z, 7 + policy);
+	for_each_kind(kind, z) {
+		struct workload *w = start(z, 7 + kind);
 
-		add_pool(w, policy);
+		add_pool(w, kind);
 		churn(w, 1500);
 		while (w->refusals < 300)
 			allocate(w);
@@ -212,12 +215,12 @@ TEST(closing_gives_every_page_back)
 {
 	DEFINE_CLIENT(z, open_machine(32, 32, 0, 0));
 	const struct z88_stats before = stats_of(z);
-	uint32_t policy;
+	uint32_t kind;
 
-	for_each_policy(policy, z) {
-		struct workload *w = start(z, policy);
+	for_each_kind(kind, z) {
+		struct workload *w = start(z, kind);
 
-		add_pool(w, policy);
+		add_pool(w, kind);
 		churn(w, 800);
 		EXPECT_LT(stats_of(z).free, before.free);
 		ASSERT_EQ(0, mcl(z, w->pools[0]));
@@ -250,10 +253,10 @@ static uint64_t hash_of_results(void (*between)(struct workload *w))
 {
 	DEFINE_CLIENT(z, open_machine(32, 64, 0, 0));
 	struct workload *w = start(z, 3);
-	uint32_t policy;
+	uint32_t kind;
 
-	for (policy = 0; policy < nr_policies(z); policy++)
-		add_pool(w, policy);
+	for (kind = 0; kind < nr_kinds(z); kind++)
+		add_pool(w, kind);
 	w->between = between;
 	churn(w, 3000);
 	return w->hash;

@@ -76,17 +76,17 @@ static void write_everywhere(struct z88 *z, uint32_t how)
 TEST(nothing_of_an_earlier_owner_is_ever_visible)
 {
 	DEFINE_CLIENT(z, open_shared());
-	uint32_t policy, how;
+	uint32_t kind, how;
 	uint8_t page[256];
 
-	for (policy = 0; policy < nr_policies(z); policy++) {
+	for (kind = 0; kind < nr_kinds(z); kind++) {
 		for (how = 0; how < 3; how++) {
 			struct z88 *earlier = open_shared();
 			int pool;
 
 			write_everywhere(earlier, how);
 			z88_close(earlier);
-			pool = mop_any(z, policy);
+			pool = mop_any(z, kind);
 			ASSERT_EQ(0, z88_read(z, to_ptr(mal(z, pool, 10) & ~255), page, 256));
 			EXPECT_TRUE(all_bytes_are(page, 0, 256));
 			ASSERT_EQ(0, mcl(z, pool));

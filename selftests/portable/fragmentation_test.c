@@ -54,14 +54,14 @@ TEST(full_emptied_and_full_again_with_the_same_count)
 {
 	static const uint32_t sizes[] = { 30, 64, 256, 1000 };
 	DEFINE_CLIENT(z, open_machine(16, 16, 0, 0));
-	uint32_t policy, size;
+	uint32_t kind, size;
 	int i;
 
-	for (policy = 0; policy < nr_policies(z); policy++) {
-		const uint32_t largest = largest_size(policy);
+	for (kind = 0; kind < nr_kinds(z); kind++) {
+		const uint32_t largest = largest_size(kind);
 
 		for (size = 0; size < ARRAY_SIZE(sizes) && sizes[size] <= largest; size++) {
-			const int pool = mop_any(z, policy);
+			const int pool = mop_any(z, kind);
 			const int count = fill(z, pool, sizes[size], pointers);
 
 			EXPECT_GT(count, 20);
@@ -74,10 +74,10 @@ TEST(full_emptied_and_full_again_with_the_same_count)
 }
 
 /* Long-lived small blocks, each after a short-lived large one. Then ask for half a bank. */
-static int after_interleaving(uint8_t policy, uint32_t small_flags, uint32_t *free_bytes)
+static int after_interleaving(uint8_t kind, uint32_t small_flags, uint32_t *free_bytes)
 {
 	DEFINE_CLIENT(z, open_machine(0, 64, 0, 0));
-	const int pool = mop_any(z, policy);
+	const int pool = mop_any(z, kind);
 	int i;
 
 	for (i = 0; i < 28; i++) {

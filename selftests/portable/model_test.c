@@ -87,6 +87,8 @@ static struct z88_mop any_opening(uint8_t policy)
 {
 	struct z88_mop req = { .policy = policy, .segment = 1 + pick(&seed, 3) };
 
+	if (policy == Z88_POLICY_EXEC || policy == Z88_POLICY_PUDDLE)
+		req.flags = pick(&seed, 2) ? Z88_FLAT : 0;
 	if (policy == Z88_POLICY_OZ) {
 		req.segment = pick(&seed, 4);
 		req.flags = (MUL ^ maybe(MUL)) | maybe(EXC) | maybe(FIX) | maybe(SLT);
@@ -96,7 +98,7 @@ static struct z88_mop any_opening(uint8_t policy)
 			req.bank = any_bank();
 		req.bank = req.bank < 0x20 ? 0 : req.bank;
 	} else if (policy == Z88_POLICY_PUDDLE) {
-		req.flags = any_attributes() | maybe(Z88_MEMF_REVERSE) | maybe(Z88_MEMF_CLEAR);
+		req.flags |= any_attributes() | maybe(Z88_MEMF_REVERSE) | maybe(Z88_MEMF_CLEAR);
 		req.given = 0x3;
 		req.params[Z88_PUDDLE_SIZE] = pick_size(&seed, Z88_BANK_SIZE);
 		req.params[Z88_PUDDLE_THRESHOLD] = pick(&seed, req.params[0] * 9 / 8 + 2) % 16385;
@@ -125,7 +127,8 @@ static void open_pool(struct model_pool *pool, uint8_t policy)
 static void allocate(struct model_pool *pool)
 {
 	const uint8_t policy = pool->mop.policy;
-	const uint32_t largest = policy != Z88_POLICY_OSMEM ? (pick(&seed, 3) ? 300 : 16384) :
+	const uint32_t longest = pool->mop.flags & Z88_FLAT ? 65536 : 16384;
+	const uint32_t largest = policy != Z88_POLICY_OSMEM ? (pick(&seed, 3) ? 300 : longest) :
 				 pool->mop.params[Z88_OSMEM_MODE] ? 70 :
 				 16 * pool->mop.params[Z88_OSMEM_MAXQUICK];
 	struct z88_mal real = { .handle = pool->handle, .size = pick_size(&seed, largest) }, naive;

@@ -177,8 +177,10 @@ TEST(fast_starts_small_and_gives_up_spare_slabs_when_room_runs_out)
 	EXPECT_LE(pool_info(z, pool).held, 1024);
 	for (size = 16; size <= 256; size += 8)
 		ASSERT_EQ(0, mfr(z, pool, mal(z, pool, size), size));
-	EXPECT_GT(pool_info(z, pool).held, 16384);
+	EXPECT_EQ(32 * 256, pool_info(z, pool).held);
 	EXPECT_EQ(0x214000, mal(z, pool, 16384));
+	EXPECT_EQ(0x204100, mal(z, pool, 16128));
+	ASSERT_EQ(0, mfr(z, pool, 0x204100, 0));
 	ASSERT_EQ(0, mfr(z, pool, keeper, 8));
 	ASSERT_EQ(0, mfr(z, pool, 0x214000, 0));
 	EXPECT_EQ(0, pool_info(z, pool).held);

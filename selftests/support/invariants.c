@@ -5,75 +5,63 @@
 #include "core/search.h"
 #include "invariants.h"
 
-/* The banks with RAM, and what the pools seen so far hold in them. */
-struct census {
-	u8 banks[Z88_BANKS];
-	u32 nr_banks;
-	u64 held[Z88_BANKS];
-	u32 nr_held;
-};
-
-static const char *check_accounts(struct z88_pool *pool)
+static const char *check_counters(const struct z88_pool *pool)
 {
-	const u32 policy = pool->policy->info.policy, held = pool->nr_pages * Z88_PAGE_SIZE;
-	struct z88_holes holes = {};
+	const u32 held = pool->nr_pages * Z88_PAGE_SIZE;
+	u64 accounted = (u64)pool->granted + pool->overhead;
+	u32 class;
 
 	if (pool->requested > pool->granted || !pool->allocations != !pool->requested)
 		return "a pool's counters disagree";
-	if (!pool->allocations && held && policy != Z88_POLICY_OSMEM)
+	if (!pool->allocations && held && pool->policy->info.policy != Z88_POLICY_OSMEM &&
+	    pool->policy->info.policy <= Z88_POLICY_FAST)
 		return "an empty pool holds pages";
-	pool->policy->holes(pool, &holes);
-	if (pool->granted > held || holes.bytes > held - pool->granted)
-		return "a pool has granted more than it holds";
-	/* These two have no headers. */
-	if ((policy == Z88_POLICY_PUDDLE || policy == Z88_POLICY_FAST) &&
-	    pool->granted + holes.bytes != held)
-		return "a pool has lost track of some bytes";
-	return NULL;
+	for (class = 1; class < Z88_HOLE_CLASSES; class++)
+		accounted += pool->hole_bytes[class];
+	return accounted > held ? "a pool accounts for more than it holds" : NULL;
 }
 
-static const char *check_pool(struct z88_pool *pool, struct census *census)
+static const char *check_pool(const struct z88_pool *pool, bool marked)
 {
-	u32 pages = 0, i;
+	const struct z88_client *client = container_of(pool->account, struct z88_client, account);
+	unsigned long bank;
+	u32 count = 0;
 
-	if (z88_client_pool(pool->client, pool->handle) != pool)
+	if (z88_client_pool(client, pool->handle) != pool)
 		return "a pool cannot be found by its handle";
-	for (i = 0; i < census->nr_banks; i++) {
-		const u32 bank = census->banks[i];
+	for_each_set_bit(bank, pool->banks, Z88_BANKS) {
+		const u64 pages = z88_pages_of(pool->arena, bank, pool->handle);
 
-		if (pool->held[bank] & census->held[bank])
-			return "two pools hold one page";
-		if (pool->held[bank] & ~pool->client->held[bank])
-			return "a pool holds a page that its client does not";
 		if (pool->policy->native && pool->flags & Z88_MM_FIX &&
-		    pool->held[bank] & pool->arena->swap[bank])
+		    pages & z88_bank(pool->arena, bank)->swap)
 			return "an MM_FIX pool holds a swap page";
-		census->held[bank] |= pool->held[bank];
-		pages += hweight64(pool->held[bank]);
+		count += hweight64(pages);
 	}
-	census->nr_held += pages;
-	return pages != pool->nr_pages ? "a pool's page count is wrong" : check_accounts(pool);
+	if (count != pool->nr_pages || marked != !!count)
+		return "a pool's page count is wrong";
+	return check_counters(pool);
 }
 
-static const char *check_client(const struct z88_client *client, struct census *census)
+static const char *check_client(const struct z88_client *client)
 {
-	const u32 before = census->nr_held;
-	u32 pools = 0, pages = 0, i;
-	struct z88_pool *pool;
+	const struct z88_pool *pool;
+	u32 pools = 0, pages = 0;
+	size_t metadata = 0;
 
 	list_for_each_entry(pool, &client->pools, node) {
-		const char *broken = check_pool(pool, census);
-
-		if (broken)
-			return broken;
 		pools++;
+		pages += pool->nr_pages;
+		metadata += pool->metadata;
 	}
-	for (i = 0; i < census->nr_banks; i++)
-		pages += hweight64(client->held[census->banks[i]]);
-	if (pools != client->nr_pools || pages != client->nr_pages ||
-	    pages != census->nr_held - before)
+	if (pools != client->nr_pools || pages != client->account.nr_pages ||
+	    metadata > client->account.metadata)
 		return "a client's counts are wrong";
-	return NULL;
+	return client->account.stale_end ? "a call left pages to be zeroed" : NULL;
+}
+
+static u32 key_of(const struct z88_bank_index *index, u32 bank)
+{
+	return index->keys[bank / 8] >> bank % 8 * 8 & 0xff;
 }
 
 /* An index that has caught up must be right; one that has not may say anything. */
@@ -90,54 +78,53 @@ static bool indexes_agree(const struct z88_arena *arena, u32 bank)
 		if (view <= Z88_VIEW_FIX &&
 		    (arena->usable_banks[view][slot] >> leaf & 1) != !!usable)
 			return false;
-		if (most->seen == arena->changes &&
-		    z88_tree_get(most->tree[slot], Z88_SLOT_BANKS, leaf) != hweight64(usable))
+		if (most->seen == arena->changes && key_of(most, bank) != hweight64(usable))
 			return false;
-		if (runs->seen == arena->changes &&
-		    z88_tree_get(runs->tree[slot], Z88_SLOT_BANKS, leaf) != z88_longest_run(usable))
+		if (runs->seen == arena->changes && key_of(runs, bank) != z88_longest_run(usable))
 			return false;
 	}
 	return true;
 }
 
-static const char *check_bank(const struct z88_arena *arena, u32 bank, u64 held)
+static const char *check_bank(const struct z88_arena *arena, u32 number, u32 *nr_held)
 {
-	static void *const no_notes[Z88_BANK_PAGES];
-	u64 free = arena->free[bank];
+	static const struct z88_page no_owners[Z88_BANK_PAGES];
+	const struct z88_bank *bank = z88_bank(arena, number);
+	u64 unowned = bank->free | bank->reserved;
 
-	if (free & held || (free | held) != ~arena->reserved[bank])
-		return "a page is not exactly one of free, held and reserved";
-	while (free) {
-		const u32 first = bank * Z88_BANK_PAGES + __ffs64(free);
-		const u32 count = z88_pop_run(&free);
+	*nr_held += hweight64(~unowned);
+	if (bank->free & bank->reserved || bank->stale)
+		return "a bank's masks are wrong";
+	while (unowned) {
+		const u32 first = number * Z88_BANK_PAGES + __ffs64(unowned);
+		const u32 count = z88_pop_run(&unowned);
 
-		if (memcmp(&arena->notes[first], no_notes, count * sizeof(void *)) != 0)
-			return "a free page has a note";
+		if (memcmp(z88_page(arena, first), no_owners, count * sizeof(*no_owners)) != 0)
+			return "a free page has an owner or a note";
 	}
-	return indexes_agree(arena, bank) ? NULL : "an index is wrong";
+	return indexes_agree(arena, number) ? NULL : "an index is wrong";
 }
 
-const char *broken_invariant(struct z88_arena *arena)
+const char *broken_invariant(const struct z88_client *client)
 {
-	const struct z88_client *client;
-	struct census census = {};
-	const char *broken = NULL;
-	u32 i;
+	const struct z88_arena *arena = client->arena;
+	const char *broken = check_client(client);
+	u32 in_pools = 0, in_banks = 0, i;
 
-	for (i = 0; i < Z88_BANKS; i++) {
-		if (z88_arena_has_bank(arena, i))
-			census.banks[census.nr_banks++] = i;
-		else if (arena->free[i])
-			return "a bank without RAM has free pages";
+	for (i = 0; i < arena->pools.count && !broken; i++) {
+		const struct z88_pool *pool = arena->pools.entries[i].value;
+
+		broken = check_pool(pool, arena->pools.entries[i].marked);
+		in_pools += pool->nr_pages;
 	}
-	if (arena->owner)
-		broken = check_client(arena->owner, &census);
-	list_for_each_entry(client, &arena->clients, node)
-		if (client->arena == arena)
-			broken = broken ?: check_client(client, &census);
-	for (i = 0; i < census.nr_banks && !broken; i++)
-		broken = check_bank(arena, census.banks[i], census.held[census.banks[i]]);
-	if (!broken && (census.nr_held != arena->nr_taken || arena->nr_taken > arena->peak_taken))
+	for (i = 0; i < Z88_BANKS && !broken; i++) {
+		if (z88_arena_has_bank(arena, i))
+			broken = check_bank(arena, i, &in_banks);
+		else if (z88_free_pages(arena, i))
+			broken = "a bank without RAM has free pages";
+	}
+	if (!broken && (in_pools != in_banks || in_pools != arena->nr_taken ||
+			arena->nr_taken > arena->peak_taken))
 		return "the arena's page count is wrong";
 	return broken;
 }

@@ -4,7 +4,7 @@
 
 #include "backends.h"
 
-/* The first thing that is wrong with @arena or its pools, or NULL. Takes no lock. */
-const char *broken_invariant(struct z88_arena *arena);
+/* The first thing that is wrong with @client or its arena, or NULL. Takes no lock. */
+const char *broken_invariant(const struct z88_client *client);
 
 #endif

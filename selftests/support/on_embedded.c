@@ -19,7 +19,7 @@ struct z88 *open_shared(void)
 
 void after_call(struct z88 *z)
 {
-	const char *broken = broken_invariant(z->client->arena);
+	const char *broken = broken_invariant(z->client);
 
 	if (broken) {
 		fprintf(stderr, "# broken invariant: %s\n", broken);

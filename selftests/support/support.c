@@ -48,6 +48,14 @@ int offset_of(int pointer)
 	return z88_offset(to_ptr(pointer));
 }
 
+/* In segments 1 to 3, and on into later banks. */
+int pointer_plus(int pointer, uint32_t bytes)
+{
+	const int addr = offset_of(pointer) + (int)bytes;
+
+	return addr / Z88_BANK_SIZE << 16 | (pointer & 0xc000) | addr % Z88_BANK_SIZE;
+}
+
 int mop(struct z88 *z, uint32_t a, uint32_t c)
 {
 	return checked(z, z88_mop(z, a, c));
@@ -63,10 +71,26 @@ int mop_with(struct z88 *z, uint8_t policy, uint32_t flags, uint32_t given, cons
 	return call(z, Z88_IOC_MOP, &req) ?: (int)req.handle;
 }
 
-/* A pool that serves all its policy's sizes. */
-int mop_any(struct z88 *z, uint8_t policy)
+static const uint8_t flat_policies[] = { Z88_POLICY_EXEC, Z88_POLICY_PUDDLE, Z88_POLICY_FAST };
+
+struct z88_mop opening_of(uint32_t kind)
 {
-	return checked(z, z88_mop_policy(z, policy, policy == Z88_POLICY_OZ ? MUL : 0));
+	struct z88_mop req = { .policy = kind, .segment = 1 };
+
+	if (kind == Z88_POLICY_OZ) {
+		req.flags = MUL;
+	} else if (kind >= FIRST_FLAT_KIND) {
+		req.policy = flat_policies[kind - FIRST_FLAT_KIND];
+		req.flags = Z88_FLAT;
+	}
+	return req;
+}
+
+int mop_any(struct z88 *z, uint32_t kind)
+{
+	struct z88_mop req = opening_of(kind);
+
+	return call(z, Z88_IOC_MOP, &req) ?: (int)req.handle;
 }
 
 int mal_with(struct z88 *z, int pool, uint32_t size, uint32_t flags, uint32_t *granted)
@@ -161,20 +185,17 @@ struct z88_pool_info pool_info(struct z88 *z, int pool)
 	return info;
 }
 
-uint32_t nr_policies(struct z88 *z)
+uint32_t nr_kinds(struct z88 *z)
 {
-	struct z88_version version;
-
-	CHECK(!z88_call(z, Z88_IOC_VERSION, &version));
-	return version.policies;
+	return FIRST_FLAT_KIND + ARRAY_SIZE(flat_policies);
 }
 
-/* Of a pool from mop_any(), found by asking. */
-uint32_t largest_size(uint8_t policy)
+/* Of a pool from mop_any(), found by asking, up to LONGEST_TESTED. */
+uint32_t largest_size(uint32_t kind)
 {
 	DEFINE_CLIENT(z, open_machine(0, 512, 0, 0));
-	uint32_t served = 1, refused = Z88_BANK_SIZE + 1;
-	const int pool = mop_any(z, policy);
+	uint32_t served = 1, refused = LONGEST_TESTED + 1;
+	const int pool = mop_any(z, kind);
 
 	while (refused - served > 1) {
 		const uint32_t size = (served + refused) / 2;
@@ -193,7 +214,8 @@ uint32_t pick(uint64_t *seed, uint32_t limit)
 /* Mostly small, with the sizes around OZ's boundaries well represented. */
 uint32_t pick_size(uint64_t *seed, uint32_t largest)
 {
-	const uint32_t size = pick(seed, 8) ? 1 + pick(seed, 4U << pick(seed, 13)) :
+	const uint32_t doublings = largest > Z88_BANK_SIZE ? 15 : 13;
+	const uint32_t size = pick(seed, 8) ? 1 + pick(seed, 4U << pick(seed, doublings)) :
 					      250 + pick(seed, 10);
 
 	return 1 + (size - 1) % largest;

@@ -58,10 +58,10 @@ int mark(struct z88 *z, uint32_t kind, uint32_t bank, uint32_t page, uint32_t co
 struct z88_ptr to_ptr(int pointer);
 int from_ptr(struct z88_ptr ptr);
 int offset_of(int pointer);
+int pointer_plus(int pointer, uint32_t bytes);
 
 int mop(struct z88 *z, uint32_t a, uint32_t c);
 int mop_with(struct z88 *z, uint8_t policy, uint32_t flags, uint32_t given, const uint32_t *params);
-int mop_any(struct z88 *z, uint8_t policy);
 int mal(struct z88 *z, int pool, uint32_t size);
 int mal_with(struct z88 *z, int pool, uint32_t size, uint32_t flags, uint32_t *granted);
 int mal_in_slot(struct z88 *z, int pool, uint32_t size, uint32_t a);
@@ -78,8 +78,18 @@ int fill(struct z88 *z, int pool, uint32_t size, int *pointers);
 
 struct z88_stats stats_of(struct z88 *z);
 struct z88_pool_info pool_info(struct z88 *z, int pool);
-uint32_t nr_policies(struct z88 *z);
-uint32_t largest_size(uint8_t policy);
+
+/*
+ * A kind is a way to open a pool that serves all of its policy's sizes. The first kinds
+ * are the built-in policies by number, and then come those of them that can be FLAT.
+ */
+#define FIRST_FLAT_KIND	(Z88_POLICY_FAST + 1)
+#define LONGEST_TESTED	(3 * Z88_BANK_SIZE)
+
+uint32_t nr_kinds(struct z88 *z);
+struct z88_mop opening_of(uint32_t kind);
+int mop_any(struct z88 *z, uint32_t kind);
+uint32_t largest_size(uint32_t kind);
 
 /* From 0 to @limit - 1. */
 uint32_t pick(uint64_t *seed, uint32_t limit);

@@ -3,13 +3,20 @@
 #include <unistd.h>
 
 #include "backends.h"
+#include "policy/table.h"
 
-/* The process's shared arena, which lives while it has clients. */
+/* The process's shared arena, which lives while it has clients, and its lock. */
 static pthread_mutex_t shared_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct z88_arena *shared;
-static unsigned int users;
 
-static struct z88_arena *get_shared(void)
+void z88_embedded_init(void)
+{
+	static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+	pthread_once(&once, z88_install_policies);
+}
+
+static struct z88_arena *create_shared(void)
 {
 	struct z88_machine machine = { Z88_DEFAULT_RAM_KB };
 	struct z88_arena *arena;
@@ -17,43 +24,38 @@ static struct z88_arena *get_shared(void)
 
 	for (slot = 0; slot < Z88_SLOTS; slot++)
 		machine.ram[slot] *= 1024;
-
-	pthread_mutex_lock(&shared_lock);
-	if (!shared) {
-		shared = z88_arena_create(&machine, 0);
-		if (shared)
-			z88_arena_default_swap(shared);
-	}
-	arena = shared;
+	arena = z88_arena_create(&machine, 0);
 	if (arena)
-		users++;
-	pthread_mutex_unlock(&shared_lock);
+		z88_arena_default_swap(arena);
 	return arena;
 }
 
-static void put_shared(void)
+static void drop_shared_if_unused(void)
 {
-	pthread_mutex_lock(&shared_lock);
-	if (!--users) {
-		z88_arena_destroy(shared);
+	if (shared && kref_read(&shared->ref) == 1) {
+		z88_arena_put(shared);
 		shared = NULL;
 	}
-	pthread_mutex_unlock(&shared_lock);
 }
 
 /* Returns NULL if out of memory. */
 struct z88_client *z88_embedded_open(void)
 {
-	struct z88_arena *arena = get_shared();
-	struct z88_client *client = arena ? z88_client_create(arena, getpid()) : NULL;
+	struct z88_client *client;
 
-	if (arena && !client)
-		put_shared();
+	z88_embedded_init();
+	pthread_mutex_lock(&shared_lock);
+	shared = shared ?: create_shared();
+	client = shared ? z88_client_create(shared, getpid(), 0) : NULL;
+	drop_shared_if_unused();
+	pthread_mutex_unlock(&shared_lock);
 	return client;
 }
 
 void z88_embedded_close(struct z88_client *client)
 {
 	z88_client_destroy(client);
-	put_shared();
+	pthread_mutex_lock(&shared_lock);
+	drop_shared_if_unused();
+	pthread_mutex_unlock(&shared_lock);
 }

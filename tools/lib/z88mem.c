@@ -141,7 +141,7 @@ static int run_op(struct z88 *z, unsigned long request, void *arg)
 		return z88_call(z, request, arg);
 	mutex_lock(&z->client->lock);
 	err = z88_op_run(z->client, _IOC_NR(request), arg);
-	mutex_unlock(&z->client->lock);
+	z88_unlock_and_scrub(z->client);
 	return err;
 }
 
@@ -159,9 +159,13 @@ static noinline int run_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t 
 
 int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z88_ptr *ptr)
 {
-	if (unlikely(!is_alone(z) || size - 1 >= Z88_BANK_SIZE))
+	int granted;
+
+	if (unlikely(!is_alone(z) || size > Z88_ARENA_SIZE))
 		return run_mal(z, pool, size, flags, ptr, 0);
-	return z88_op_mal(z88_client_pool(z->client, pool), size, flags, 0, ptr);
+	granted = z88_op_mal(z88_client_pool(z->client, pool), size, flags, 0, ptr);
+	z88_unlock_and_scrub(z->client);
+	return granted;
 }
 
 int z88_mal_slot(struct z88 *z, uint32_t pool, size_t size, uint32_t a, struct z88_ptr *ptr)
@@ -177,7 +181,7 @@ static noinline int run_mfr(struct z88 *z, uint32_t pool, struct z88_ptr ptr, si
 
 int z88_mfr(struct z88 *z, uint32_t pool, struct z88_ptr ptr, size_t size)
 {
-	if (unlikely(!is_alone(z) || size > Z88_BANK_SIZE))
+	if (unlikely(!is_alone(z) || size > Z88_ARENA_SIZE))
 		return run_mfr(z, pool, ptr, size);
 	return z88_op_mfr(z88_client_pool(z->client, pool), ptr, size);
 }
@@ -192,26 +196,34 @@ int z88_offset(struct z88_ptr ptr)
 	return z88_ptr_to_addr(ptr);
 }
 
-int z88_read(struct z88 *z, struct z88_ptr ptr, void *buffer, size_t length)
+static int transfer(struct z88 *z, struct z88_ptr ptr, void *buffer, size_t length, bool write)
 {
 	const int addr = z88_offset(ptr);
+	struct iov_iter iter;
+	ssize_t moved;
 
 	if (addr < 0)
 		return addr;
-	if (z->client)
-		return z88_data_read(z->client, false, addr, buffer, length);
-	return pread(z->fd, buffer, length, addr) < 0 ? -errno : 0;
+	/* The device would stop short at the end of the arena. */
+	if (length > (size_t)(Z88_ARENA_SIZE - addr))
+		return -EACCES;
+	if (!z->client) {
+		moved = write ? pwrite(z->fd, buffer, length, addr) :
+				pread(z->fd, buffer, length, addr);
+		return moved < 0 ? -errno : 0;
+	}
+	iov_iter_ubuf(&iter, write ? WRITE : READ, buffer, length);
+	return (write ? z88_data_write : z88_data_read)(z->client, false, addr, &iter);
+}
+
+int z88_read(struct z88 *z, struct z88_ptr ptr, void *buffer, size_t length)
+{
+	return transfer(z, ptr, buffer, length, false);
 }
 
 int z88_write(struct z88 *z, struct z88_ptr ptr, const void *buffer, size_t length)
 {
-	const int addr = z88_offset(ptr);
-
-	if (addr < 0)
-		return addr;
-	if (z->client)
-		return z88_data_write(z->client, false, addr, buffer, length);
-	return pwrite(z->fd, buffer, length, addr) < 0 ? -errno : 0;
+	return transfer(z, ptr, (void *)buffer, length, true);
 }
 
 void *z88_map(struct z88 *z)

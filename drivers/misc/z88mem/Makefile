@@ -5,12 +5,13 @@ z88mem-y := main.o device.o netlink.o params.o
 z88mem-y += policy/table.o
 z88mem-y += policy/oz/oz.o policy/oz/chunk.o policy/oz/page.o
 z88mem-y += policy/amiga/exec.o policy/amiga/puddle.o policy/amiga/heap.o
-z88mem-y += policy/amiga/first_fit.o
+z88mem-y += policy/amiga/bank_map.o policy/amiga/first_fit.o
 z88mem-y += policy/tos/osmem.o policy/tos/store.o
-z88mem-y += policy/fast/fast.o policy/fast/extent.o
+z88mem-y += policy/fast/fast.o policy/fast/slab.o policy/fast/region.o policy/fast/extent.o
 z88mem-y += policy/lib/fit_queue.o
 z88mem-y += core/request.o core/batch.o core/data.o core/ops.o core/stats.o
-z88mem-y += core/client.o core/client_list.o core/pool.o core/search.o core/arena.o
+z88mem-y += core/client.o core/handles.o core/registry.o core/pool.o core/pool_metadata.o
+z88mem-y += core/search.o core/arena.o core/limits.o
 
 # Before Linux 6.10, $(src) is relative to the source tree.
 ccflags-y += -I$(src) -I$(srctree)/$(src)

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* /dev/z88mem: each open file is one client of the core. */
 #include <linux/capability.h>
+#include <linux/cred.h>
 #include <linux/mm.h>
 #include <linux/module.h>
 #include <linux/sched.h>
 #include <linux/seq_file.h>
 #include <linux/user_namespace.h>
+#include <linux/vmalloc.h>
 
 #include "compat.h"
 #include "core/data.h"
@@ -13,13 +15,25 @@
 #include "core/stats.h"
 #include "module.h"
 
+/* A user's namespaces may map many IDs, but each was made by that one user. */
+static u32 responsible_user(const struct cred *cred)
+{
+	const struct user_namespace *ns;
+	kuid_t user = cred->euid;
+
+	for (ns = cred->user_ns; ns != &init_user_ns; ns = ns->parent)
+		user = ns->owner;
+	return __kuid_val(user);
+}
+
 static int z88_open(struct inode *inode, struct file *file)
 {
-	struct z88_client *client = z88_client_create(z88_shared_arena, task_tgid_nr(current));
+	struct z88_client *client = z88_client_create(z88_shared_arena, task_tgid_nr(current),
+						      responsible_user(file->f_cred));
 
 	if (!client)
 		return -ENOMEM;
-	client->notify = z88_genl_notify;
+	client->account.notify = z88_genl_notify;
 	file->private_data = client;
 	return 0;
 }
@@ -39,24 +53,26 @@ static long z88_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 	return z88_request(file->private_data, cmd, (void __user *)arg);
 }
 
-static ssize_t z88_read(struct file *file, char __user *buffer, size_t length, loff_t *pos)
+static ssize_t transfer(struct kiocb *iocb, struct iov_iter *iter, bool write)
 {
-	const int err = z88_data_read(file->private_data, false, *pos, buffer, length);
+	struct z88_client *client = iocb->ki_filp->private_data;
+	const size_t length = iov_iter_count(iter);
+	const int err = (write ? z88_data_write : z88_data_read)(client, false, iocb->ki_pos, iter);
 
 	if (err)
 		return err;
-	*pos += (loff_t)length;
+	iocb->ki_pos += (loff_t)length;
 	return (ssize_t)length;
 }
 
-static ssize_t z88_write(struct file *file, const char __user *buffer, size_t length, loff_t *pos)
+static ssize_t z88_read_iter(struct kiocb *iocb, struct iov_iter *to)
 {
-	const int err = z88_data_write(file->private_data, false, *pos, buffer, length);
+	return transfer(iocb, to, false);
+}
 
-	if (err)
-		return err;
-	*pos += (loff_t)length;
-	return (ssize_t)length;
+static ssize_t z88_write_iter(struct kiocb *iocb, struct iov_iter *from)
+{
+	return transfer(iocb, from, true);
 }
 
 static loff_t z88_llseek(struct file *file, loff_t offset, int whence)
@@ -103,15 +119,10 @@ static int z88_mmap(struct file *file, struct vm_area_struct *vma)
 
 static void z88_show_fdinfo(struct seq_file *m, struct file *file)
 {
-	struct z88_client *client = file->private_data;
-	struct z88_stats totals = {};
+	struct z88_stats totals;
 
-	if (mutex_lock_killable(&client->lock))
-		return;
-	z88_client_totals(client, &totals);
-	mutex_unlock(&client->lock);
-
-	seq_printf(m, "z88mem-arena:\t%u\n", z88_client_arena(client)->id);
+	z88_client_stats(file->private_data, &totals);
+	seq_printf(m, "z88mem-arena:\t%u\n", totals.arena);
 	seq_printf(m, "z88mem-pools:\t%u\n", totals.pools);
 	seq_printf(m, "z88mem-allocations:\t%u\n", totals.allocations);
 	seq_printf(m, "z88mem-requested:\t%u\n", totals.requested);
@@ -126,8 +137,8 @@ const struct file_operations z88_fops = {
 	.release	= z88_release,
 	.unlocked_ioctl	= z88_ioctl,
 	.compat_ioctl	= compat_ptr_ioctl,
-	.read		= z88_read,
-	.write		= z88_write,
+	.read_iter	= z88_read_iter,
+	.write_iter	= z88_write_iter,
 	.llseek		= z88_llseek,
 	.mmap		= z88_mmap,
 	.show_fdinfo	= z88_show_fdinfo,

@@ -4,6 +4,7 @@
 #include <linux/module.h>
 
 #include "module.h"
+#include "policy/table.h"
 
 #define CREATE_TRACE_POINTS
 #include "core/trace.h"
@@ -21,13 +22,14 @@ static int __init z88_init(void)
 {
 	int err;
 
+	z88_install_policies();
 	z88_shared_arena = z88_arena_from_params();
 	if (IS_ERR(z88_shared_arena))
 		return (int)PTR_ERR(z88_shared_arena);
 
 	err = genl_register_family(&z88_genl_family);
 	if (err)
-		goto destroy_arena;
+		goto put_arena;
 	err = misc_register(&z88_device);
 	if (err)
 		goto unregister_family;
@@ -35,8 +37,8 @@ static int __init z88_init(void)
 
 unregister_family:
 	genl_unregister_family(&z88_genl_family);
-destroy_arena:
-	z88_arena_destroy(z88_shared_arena);
+put_arena:
+	z88_arena_put(z88_shared_arena);
 	return err;
 }
 module_init(z88_init);
@@ -45,7 +47,7 @@ static void __exit z88_exit(void)
 {
 	misc_deregister(&z88_device);
 	genl_unregister_family(&z88_genl_family);
-	z88_arena_destroy(z88_shared_arena);
+	z88_arena_put(z88_shared_arena);
 }
 module_exit(z88_exit);
 

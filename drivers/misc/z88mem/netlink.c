@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The generic netlink family: statistics of the shared arena, and events. */
+/*
+ * The generic netlink family: statistics of the shared arena, and events. A handler
+ * runs under a lock that all of generic netlink shares, so none waits for a client.
+ */
 #include <linux/module.h>
 
 #include "compat.h"
@@ -45,11 +48,8 @@ static int get_stats(struct sk_buff *request, struct genl_info *info)
 	struct z88_stats stats;
 	struct sk_buff *skb;
 	void *header;
-	int err;
 
-	err = z88_arena_stats(z88_shared_arena, &stats);
-	if (err)
-		return err;
+	z88_arena_stats(z88_shared_arena, &stats);
 	skb = genlmsg_new(GENLMSG_DEFAULT_SIZE, GFP_KERNEL);
 	if (!skb)
 		return -ENOMEM;
@@ -78,45 +78,51 @@ static int dump_result(const struct sk_buff *skb, int err)
 	return err == -EMSGSIZE && skb->len ? (int)skb->len : err;
 }
 
-static bool put_pool_identity(struct sk_buff *skb, const struct z88_pool *pool)
+static bool put_pool_identity(struct sk_buff *skb, const struct z88_arena *arena, u32 pid,
+			      const struct z88_pool_info *info)
 {
-	return nla_put_u32(skb, Z88_A_ARENA, pool->arena->id) ||
-	       nla_put_u32(skb, Z88_A_PID, pool->client->pid) ||
-	       nla_put_u32(skb, Z88_A_HANDLE, pool->handle) ||
-	       nla_put_u32(skb, Z88_A_POLICY, pool->policy->info.policy) ||
-	       nla_put_u32(skb, Z88_A_SEGMENT, pool->segment) ||
-	       nla_put_u32(skb, Z88_A_FLAGS, pool->flags);
+	return nla_put_u32(skb, Z88_A_ARENA, arena->id) ||
+	       nla_put_u32(skb, Z88_A_PID, pid) ||
+	       nla_put_u32(skb, Z88_A_HANDLE, info->handle) ||
+	       nla_put_u32(skb, Z88_A_POLICY, info->policy) ||
+	       nla_put_u32(skb, Z88_A_SEGMENT, info->segment) ||
+	       nla_put_u32(skb, Z88_A_FLAGS, info->flags);
 }
 
-static int put_pool(struct z88_pool *pool, void *context)
+static int put_pool(const struct dump *dump, u32 pid, const struct z88_pool_info *info)
 {
-	const struct dump *dump = context;
 	void *header = start_part(dump, Z88_CMD_GET_POOLS);
 	struct sk_buff *skb = dump->skb;
-	struct z88_pool_info info;
 
 	if (!header)
 		return -EMSGSIZE;
-	z88_pool_describe(pool, &info);
 	return finish_message(skb, header,
-			      put_pool_identity(skb, pool) ||
-			      nla_put_u32(skb, Z88_A_ALLOCATIONS, info.allocations) ||
-			      nla_put_u32(skb, Z88_A_REQUESTED, info.requested) ||
-			      nla_put_u32(skb, Z88_A_GRANTED, info.granted) ||
-			      nla_put_u32(skb, Z88_A_HELD, info.held) ||
-			      nla_put_u32(skb, Z88_A_SPARE, info.spare) ||
-			      nla_put_u32(skb, Z88_A_RUNS, info.runs) ||
-			      nla_put_u32(skb, Z88_A_BANKS, info.banks) ||
-			      nla_put_u64_64bit(skb, Z88_A_METADATA, info.metadata, Z88_A_PAD));
+			      put_pool_identity(skb, z88_shared_arena, pid, info) ||
+			      nla_put_u32(skb, Z88_A_ALLOCATIONS, info->allocations) ||
+			      nla_put_u32(skb, Z88_A_REQUESTED, info->requested) ||
+			      nla_put_u32(skb, Z88_A_GRANTED, info->granted) ||
+			      nla_put_u32(skb, Z88_A_HELD, info->held) ||
+			      nla_put_u32(skb, Z88_A_SPARE, info->spare) ||
+			      nla_put_u32(skb, Z88_A_RUNS, info->runs) ||
+			      nla_put_u32(skb, Z88_A_BANKS, info->banks) ||
+			      nla_put_u64_64bit(skb, Z88_A_METADATA, info->metadata, Z88_A_PAD));
 }
 
+/* In the order of their handles, so a dump that resumes sees each lasting pool once. */
 static int dump_pools(struct sk_buff *skb, struct netlink_callback *cb)
 {
-	struct z88_pool_cursor *cursor = (struct z88_pool_cursor *)cb->ctx;
-	struct dump dump = { .skb = skb, .cb = cb };
+	const struct dump dump = { .skb = skb, .cb = cb };
+	u32 *last = (u32 *)cb->ctx;
+	struct z88_pool_info info = { .handle = *last };
+	int err = 0;
+	u32 pid;
 
-	BUILD_BUG_ON(sizeof(*cursor) > sizeof(cb->ctx));
-	return dump_result(skb, z88_arena_visit_pools(z88_shared_arena, cursor, put_pool, &dump));
+	while (!err && z88_arena_next_pool(z88_shared_arena, &info, &pid)) {
+		err = put_pool(&dump, pid, &info);
+		if (!err)
+			*last = info.handle;
+	}
+	return dump_result(skb, err);
 }
 
 static int put_bank(const struct dump *dump, u32 bank)
@@ -124,11 +130,10 @@ static int put_bank(const struct dump *dump, u32 bank)
 	struct z88_bank_info info = { .bank = bank };
 	struct sk_buff *skb = dump->skb;
 	void *header;
-	int err;
 
-	err = z88_arena_bank_info(z88_shared_arena, &info);
-	if (err || !info.present)
-		return err;
+	z88_arena_bank_info(z88_shared_arena, &info);
+	if (!info.present)
+		return 0;
 	header = start_part(dump, Z88_CMD_GET_BANKS);
 	if (!header)
 		return -EMSGSIZE;
@@ -157,6 +162,12 @@ static int dump_banks(struct sk_buff *skb, struct netlink_callback *cb)
 
 void z88_genl_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size)
 {
+	const struct z88_pool_info info = {
+		.handle = pool->is_open ? pool->handle : 0,
+		.policy = pool->policy->info.policy,
+		.segment = pool->segment,
+		.flags = pool->flags,
+	};
 	struct sk_buff *skb;
 	void *header;
 
@@ -167,7 +178,8 @@ void z88_genl_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size)
 			  GFP_KERNEL | __GFP_NOWARN);
 	header = skb ? genlmsg_put(skb, 0, 0, &z88_genl_family, 0, event) : NULL;
 	if (!header ||
-	    finish_message(skb, header, put_pool_identity(skb, pool) ||
+	    finish_message(skb, header,
+			   put_pool_identity(skb, pool->arena, pool->account->pid, &info) ||
 			   (event == Z88_CMD_NO_ROOM && nla_put_u32(skb, Z88_A_SIZE, size)))) {
 		/* Tell listeners of the loss, as netlink does when they fall behind. */
 		genl_set_err(&z88_genl_family, &init_net, 0, EVENTS_GROUP, -ENOBUFS);

@@ -7,7 +7,7 @@
 #include <linux/slab.h>
 #include <linux/string.h>
 
-#include "core/client.h"
+#include "core/limits.h"
 #include "module.h"
 
 static unsigned int ram_kb[Z88_SLOTS] = Z88_DEFAULT_RAM_KB;
@@ -62,9 +62,17 @@ static struct limit max_pages = { &z88_limits.pages, 1, Z88_ARENA_PAGES };
 module_param_cb(max_pages, &limit_ops, &max_pages, 0644);
 MODULE_PARM_DESC(max_pages, "Pages of 256 bytes that a file may hold (default 16384, all)");
 
+static struct limit max_metadata = { &z88_limits.metadata, SZ_16K, SZ_1G };
+module_param_cb(max_metadata, &limit_ops, &max_metadata, 0644);
+MODULE_PARM_DESC(max_metadata, "Bytes of bookkeeping that a file may have (default 64 MiB)");
+
 static struct limit max_private = { &z88_limits.private_arenas, 0, SZ_4K };
 module_param_cb(max_private, &limit_ops, &max_private, 0644);
-MODULE_PARM_DESC(max_private, "Private arenas of 4 MiB, in all (default 64)");
+MODULE_PARM_DESC(max_private, "Private arenas of 4 MiB, in all (default 1024)");
+
+static struct limit max_private_per_user = { &z88_limits.private_per_user, 0, SZ_4K };
+module_param_cb(max_private_per_user, &limit_ops, &max_private_per_user, 0644);
+MODULE_PARM_DESC(max_private_per_user, "Private arenas for each user (default 64)");
 
 static struct limit max_batch = { &z88_limits.batch, 1, SZ_64K };
 module_param_cb(max_batch, &limit_ops, &max_batch, 0644);
@@ -126,7 +134,7 @@ struct z88_arena * __init z88_arena_from_params(void)
 	err = mark_ranges(arena, Z88_MARK_SWAP, "swap", swap_pages) ?:
 	      mark_ranges(arena, Z88_MARK_RESERVED, "reserve", reserve);
 	if (err) {
-		z88_arena_destroy(arena);
+		z88_arena_put(arena);
 		return ERR_PTR(err);
 	}
 	return arena;

@@ -12,7 +12,7 @@
 #include <linux/ioctl.h>
 #include <linux/types.h>
 
-#define Z88_ABI_VERSION		1
+#define Z88_ABI_VERSION		2
 
 #define Z88_SLOTS		4
 #define Z88_SEGMENTS		4
@@ -88,6 +88,9 @@ struct z88_mark {
 #define Z88_POLICY_PUDDLE	2
 #define Z88_POLICY_OSMEM	3
 #define Z88_POLICY_FAST		4
+
+/* exec, puddle and fast: a flag for OS_Mop. An allocation may cross banks. */
+#define Z88_FLAT		0x02000000
 
 /* oz: flags for OS_Mop */
 #define Z88_MM_FIX		0x02

@@ -12,6 +12,7 @@
 #include <linux/sizes.h>
 
 #include "core/ops.h"
+#include "policy/table.h"
 
 #define LIVE		SZ_2M
 #define MAX_BLOCKS	SZ_32K
@@ -194,14 +195,15 @@ static int __init z88bench_init(void)
 	struct bench *b = kvzalloc(sizeof(*b), GFP_KERNEL);
 	int err = -ENOMEM;
 
+	z88_install_policies();
 	if (arena && b)
-		b->client = z88_client_create(arena, 0);
+		b->client = z88_client_create(arena, 0, 0);
 	if (b && b->client) {
 		err = compare_all(b);
 		z88_client_destroy(b->client);
 	}
 	if (arena)
-		z88_arena_destroy(arena);
+		z88_arena_put(arena);
 	kvfree(b);
 	return err;
 }

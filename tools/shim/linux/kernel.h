@@ -16,9 +16,14 @@ typedef __u64 u64;
 typedef __s16 s16;
 
 #define S32_MAX	INT32_MAX
+#define U32_MAX	UINT32_MAX
 #define U64_MAX	UINT64_MAX
 
+#define PAGE_SIZE	4096UL
+
 #define __user
+#define __releases(lock)
+#define lockdep_assert_held(lock)	((void)(lock))
 #define noinline	__attribute__((__noinline__))
 #define likely(x)	__builtin_expect(!!(x), 1)
 #define unlikely(x)	__builtin_expect(!!(x), 0)

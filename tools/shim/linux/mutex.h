@@ -9,8 +9,6 @@ struct mutex {
 	pthread_mutex_t mutex;
 };
 
-#define lockdep_assert_held(lock)	((void)(lock))
-
 static inline void mutex_init(struct mutex *lock)
 {
 	pthread_mutex_init(&lock->mutex, NULL);

@@ -8,7 +8,6 @@
 #include <linux/string.h>
 
 /* In one address space, the only bad pointer that we can tell is NULL. */
-#define PAGE_SIZE		4096UL
 #define u64_to_user_ptr(n)	((void *)(uintptr_t)(n))
 #define put_user(value, to)	(shim_should_fail() ? -EFAULT : (*(to) = (value), 0))
 #define copy_from_user		copy_to_user

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The arena's life and shape, and keeping one owner's data from the next. */
 #include <linux/nospec.h>
-#include <linux/slab.h>
 #include <linux/string.h>
-#include <linux/vmalloc.h>
 
 #include "arena.h"
+#include "metadata.h"
 
 #define SLOT_SIZE	(Z88_SLOT_BANKS * Z88_BANK_SIZE)
 
@@ -26,73 +25,101 @@ const char *z88_machine_fault(const struct z88_machine *machine)
 	return total ? NULL : "there is no RAM";
 }
 
-bool z88_arena_has_bank(const struct z88_arena *arena, u32 bank)
+static bool machine_has_bank(const struct z88_machine *machine, u32 bank)
 {
-	u32 slot = bank / Z88_SLOT_BANKS;
-	u32 ram, first;
+	const u32 slot = bank / Z88_SLOT_BANKS, ram = machine->ram[slot];
+	const u32 first = !slot && ram < SLOT_SIZE ? Z88_SLOT_0_BASE : slot * Z88_SLOT_BANKS;
 
-	if (slot >= Z88_SLOTS)
-		return false;
-	ram = arena->machine.ram[array_index_nospec(slot, Z88_SLOTS)];
-	first = !slot && ram < SLOT_SIZE ? Z88_SLOT_0_BASE : slot * Z88_SLOT_BANKS;
 	return bank - first < ram / Z88_BANK_SIZE;
+}
+
+static void release_arena(struct kref *ref)
+{
+	struct z88_arena *arena = container_of(ref, struct z88_arena, ref);
+
+	xa_destroy(&arena->pools);
+	vfree(arena->memory);
+	kvfree(arena->pages);
+	kvfree(arena);
+}
+
+void z88_arena_put(struct z88_arena *arena)
+{
+	kref_put(&arena->ref, release_arena);
+}
+
+/* The records of the pages and of the banks are one allocation. */
+static int add_banks(struct z88_arena *arena, gfp_t gfp)
+{
+	const size_t count = min_t(u32, arena->nr_banks + 1, Z88_BANKS);
+	const size_t size = count * (Z88_BANK_PAGES * sizeof(*arena->pages) + sizeof(*arena->banks));
+	u32 bank, place = 0;
+
+	arena->pages = z88_metadata_alloc(size, gfp);
+	if (!arena->pages)
+		return -ENOMEM;
+	arena->banks = (struct z88_bank *)(arena->pages + count * Z88_BANK_PAGES);
+	atomic_long_set(&arena->metadata,
+			z88_metadata_cost(sizeof(*arena)) + z88_metadata_cost(size));
+
+	for (bank = 0; bank < Z88_BANKS; bank++) {
+		const bool present = machine_has_bank(&arena->machine, bank);
+
+		arena->bank_place[bank] = present ? place++ : arena->nr_banks;
+		z88_arena_set_free(arena, bank, present ? U64_MAX : 0);
+	}
+	return 0;
 }
 
 /* @machine must have no z88_machine_fault(). Returns NULL if out of memory. */
 struct z88_arena *z88_arena_create(const struct z88_machine *machine, u32 id)
 {
-	const gfp_t gfp = (id ? GFP_KERNEL_ACCOUNT : GFP_KERNEL) | __GFP_NOWARN;
-	struct z88_arena *arena;
-	u32 bank;
+	const gfp_t gfp = id ? Z88_GFP : GFP_KERNEL | __GFP_NOWARN;
+	struct z88_arena *arena = z88_metadata_alloc(sizeof(*arena), gfp);
+	u32 slot;
 
-	arena = kvzalloc(sizeof(*arena), gfp);
 	if (!arena)
 		return NULL;
-	arena->notes = kvzalloc(Z88_NOTES_SIZE, gfp);
-	arena->memory = __vmalloc(Z88_ARENA_SIZE, gfp | __GFP_ZERO);
-	if (!arena->notes || !arena->memory) {
-		z88_arena_destroy(arena);
-		return NULL;
-	}
-
 	arena->machine = *machine;
 	arena->id = id;
-	mutex_init(&arena->clients_lock);
-	INIT_LIST_HEAD(&arena->clients);
-	mutex_init(&arena->lock);
-	for (bank = 0; bank < Z88_BANKS; bank++)
-		z88_arena_set_free(arena, bank, z88_arena_has_bank(arena, bank) ? U64_MAX : 0);
-	return arena;
-}
+	for (slot = 0; slot < Z88_SLOTS; slot++)
+		arena->nr_banks += machine->ram[slot] / Z88_BANK_SIZE;
+	kref_init(&arena->ref);
+	xa_init_flags(&arena->pools, XA_FLAGS_ACCOUNT);
+	spin_lock_init(&arena->lock);
 
-void z88_arena_destroy(struct z88_arena *arena)
-{
-	vfree(arena->memory);
-	kvfree(arena->notes);
-	kvfree(arena);
+	arena->memory = __vmalloc(Z88_ARENA_SIZE, gfp | __GFP_ZERO);
+	if (!arena->memory || add_banks(arena, gfp)) {
+		z88_arena_put(arena);
+		return NULL;
+	}
+	return arena;
 }
 
 /* Only before the arena's first pool. */
 int z88_arena_mark(struct z88_arena *arena, const struct z88_mark *mark)
 {
-	u32 bank;
+	struct z88_bank *bank;
+	u32 number;
 	u64 pages;
 
 	if (mark->kind != Z88_MARK_RESERVED && mark->kind != Z88_MARK_SWAP)
 		return -EINVAL;
-	if (!z88_arena_has_bank(arena, mark->bank) ||
-	    !z88_pages_within(mark->page, mark->count, Z88_BANK_PAGES))
+	if (mark->bank >= Z88_BANKS || !z88_pages_within(mark->page, mark->count, Z88_BANK_PAGES))
 		return -ENXIO;
-	bank = array_index_nospec(mark->bank, Z88_BANKS);
+	number = array_index_nospec(mark->bank, Z88_BANKS);
+	if (!z88_arena_has_bank(arena, number))
+		return -ENXIO;
+	bank = z88_bank(arena, number);
 	pages = z88_page_mask(mark->page, mark->count);
 
-	mutex_lock(&arena->lock);
+	spin_lock(&arena->lock);
 	if (mark->kind == Z88_MARK_SWAP)
-		arena->swap[bank] |= pages;
+		bank->swap |= pages;
 	else
-		arena->reserved[bank] |= pages;
-	z88_arena_set_free(arena, bank, ~arena->reserved[bank]);
-	mutex_unlock(&arena->lock);
+		bank->reserved |= pages;
+	z88_arena_set_free(arena, number, ~bank->reserved);
+	spin_unlock(&arena->lock);
 	return 0;
 }
 
@@ -110,40 +137,97 @@ void z88_arena_default_swap(struct z88_arena *arena)
 		z88_arena_mark(arena, &swap[i]);
 }
 
-void z88_arena_mark_dirty(struct z88_arena *arena, u32 page)
+/*
+ * Move *@page to the first free page from there on, and return how many are free
+ * in a row: within its bank, unless @flat. Returns 0 if there is none. This takes
+ * no lock, so the answer is a hint.
+ */
+u32 z88_arena_next_run(const struct z88_arena *arena, u32 *page, bool flat)
 {
-	u64 *dirty = &arena->dirty[page / Z88_BANK_PAGES];
+	u32 bank = *page / Z88_BANK_PAGES, count;
+	u64 free = 0;
 
-	if (READ_ONCE(*dirty) & z88_page_mask(page, 1))
+	if (bank < Z88_BANKS)
+		free = z88_free_pages(arena, bank) & U64_MAX << *page % Z88_BANK_PAGES;
+	while (!free) {
+		u64 usable;
+
+		if (++bank >= Z88_BANKS)
+			return 0;
+		usable = READ_ONCE(arena->usable_banks[0][bank / Z88_SLOT_BANKS]) >>
+			 bank % Z88_SLOT_BANKS;
+		bank = usable ? bank + __ffs64(usable) : bank | (Z88_SLOT_BANKS - 1);
+		free = z88_free_pages(arena, bank);
+	}
+	*page = bank * Z88_BANK_PAGES + __ffs64(free);
+	count = z88_pop_run(&free);
+	while (flat && *page + count == ++bank * Z88_BANK_PAGES && bank < Z88_BANKS)
+		count += z88_lowest_run(z88_free_pages(arena, bank));
+	return count;
+}
+
+/*
+ * Set @banks to those that have changed since change number *@seen, and move that
+ * on. If that was longer ago than the log reaches, or never, all have.
+ */
+void z88_arena_changed_banks(const struct z88_arena *arena, u64 *seen, unsigned long *banks)
+{
+	u64 change;
+
+	lockdep_assert_held(&arena->lock);
+	if (arena->changes - *seen >= Z88_BANKS) {
+		bitmap_fill(banks, Z88_BANKS);
+	} else {
+		bitmap_zero(banks, Z88_BANKS);
+		for (change = *seen; change != arena->changes; change++)
+			__set_bit(arena->changed[change % Z88_BANKS], banks);
+	}
+	*seen = arena->changes;
+}
+
+void z88_arena_mark_dirty(struct z88_arena *arena, u32 number, u64 pages)
+{
+	struct z88_bank *bank = z88_bank(arena, number);
+
+	if (!(pages & ~READ_ONCE(bank->dirty)))
 		return;
-	mutex_lock(&arena->lock);
-	WRITE_ONCE(*dirty, *dirty | z88_page_mask(page, 1));
-	mutex_unlock(&arena->lock);
+	spin_lock(&arena->lock);
+	WRITE_ONCE(bank->dirty, bank->dirty | pages);
+	spin_unlock(&arena->lock);
 }
 
 /* Writes through a mapping go unseen, and a pinned page outlives it, so this is for good. */
 void z88_arena_mark_mapped(struct z88_arena *arena)
 {
-	u32 bank;
+	u32 place;
 
-	mutex_lock(&arena->lock);
+	spin_lock(&arena->lock);
 	arena->mapped = true;
-	for (bank = 0; bank < Z88_BANKS; bank++)
-		WRITE_ONCE(arena->dirty[bank], U64_MAX);
-	mutex_unlock(&arena->lock);
+	for (place = 0; place < arena->nr_banks; place++)
+		WRITE_ONCE(arena->banks[place].dirty, U64_MAX);
+	spin_unlock(&arena->lock);
 }
 
-/* Zero the dirty ones among @pages of @bank. */
-void z88_arena_scrub(struct z88_arena *arena, u32 bank, u64 pages)
+void z88_arena_zero(struct z88_arena *arena, u32 bank, u64 pages)
 {
-	u64 stale = arena->dirty[bank] & pages;
-
-	if (!arena->mapped)
-		WRITE_ONCE(arena->dirty[bank], arena->dirty[bank] & ~pages);
-	while (stale) {
-		const size_t first = (size_t)bank * Z88_BANK_PAGES + __ffs64(stale);
-		const size_t run = z88_pop_run(&stale);
+	while (pages) {
+		const size_t first = (size_t)bank * Z88_BANK_PAGES + __ffs64(pages);
+		const size_t run = z88_pop_run(&pages);
 
 		memset(arena->memory + first * Z88_PAGE_SIZE, 0, run * Z88_PAGE_SIZE);
 	}
+}
+
+/* Zero the stale ones among @pages. */
+void z88_arena_scrub(struct z88_arena *arena, u32 number, u64 pages)
+{
+	struct z88_bank *bank = z88_bank(arena, number);
+
+	pages &= READ_ONCE(bank->stale);
+	if (!pages)
+		return;
+	z88_arena_zero(arena, number, pages);
+	spin_lock(&arena->lock);
+	WRITE_ONCE(bank->stale, bank->stale & ~pages);
+	spin_unlock(&arena->lock);
 }

@@ -1,15 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The arena: 4 MiB of banks, and which of their pages are free.
+ * The arena: 4 MiB of banks, which of their pages are free, and who holds the
+ * others. Only banks that have RAM have records.
  *
- * z88_arena.lock nests inside z88_client.lock, and z88_arena.clients_lock is held
- * alone. None is held across a user copy, and only the client's across an allocation.
+ * Strangers share an arena, so its locks are spinlocks: a task that holds one
+ * cannot sleep, and so cannot be throttled or stopped. Nothing done under them
+ * takes longer than one pass over the banks.
  */
 #ifndef Z88_ARENA_H
 #define Z88_ARENA_H
 
+#include <linux/atomic.h>
+#include <linux/kref.h>
 #include <linux/list.h>
-#include <linux/mutex.h>
+#include <linux/spinlock.h>
+#include <linux/xarray.h>
 
 #include "bits.h"
 
@@ -20,139 +25,154 @@
 
 #define Z88_SLOT_0_BASE	0x20	/* the banks below are ROM */
 
+/* In z88_arena.pools: the pool holds at least one page. */
+#define Z88_HOLDS_PAGES	XA_MARK_0
+
 /**
- * struct z88_bank_index - a figure for each bank, brought up to date on use
- * @seen: z88_arena.changes when it last was
- * @tree: a max tree for each slot
+ * struct z88_page - who holds a page; only that pool writes here
+ * @owner: the pool's handle, or 0; anyone may read it
+ * @note: for the pool's policy, to lead from an address to its own records; 0
+ *	when the page is taken
+ */
+struct z88_page {
+	u32 owner;
+	u32 note;
+};
+
+/**
+ * struct z88_bank - the pages of a bank; written under z88_arena.lock
+ * @free: those that can be taken
+ * @swap: swap pages; fixed once the arena has had a pool
+ * @reserved: reserved pages; likewise
+ * @dirty: those that may have been written since they were last zeroed
+ * @stale: taken ones that still have an earlier holder's data; see z88_pool_take()
+ */
+struct z88_bank {
+	u64 free;
+	u64 swap;
+	u64 reserved;
+	u64 dirty;
+	u64 stale;
+};
+
+/**
+ * struct z88_bank_index - a figure for each bank; see search.c
+ * @seen: z88_arena.changes when it was last brought up to date
+ * @keys: a byte for each bank, the lowest bank in the lowest byte
  */
 struct z88_bank_index {
 	u64 seen;
-	u16 tree[Z88_SLOTS][2 * Z88_SLOT_BANKS];
+	u64 keys[Z88_BANKS / 8];
 };
 
 /**
  * struct z88_arena - a Z88's memory
  * @memory: the bytes; users write them, so none is ever trusted
- * @notes: a word for each page, which belongs to the policy of the pool that
- *	holds it and is covered by that client's lock; NULL while it is free
+ * @pages: Z88_BANK_PAGES for each of @banks
+ * @banks: those with RAM in order, then one that stands for all the others
+ * @nr_banks: how many have RAM
+ * @bank_place: where each bank is in @banks
  * @machine: the RAM in each slot
  * @id: 0 for the shared arena
- * @owner: a private arena's only client
- * @clients_lock: covers @clients and @last_client
- * @clients: in the shared arena, every client, by z88_client.serial
- * @last_client: the last serial number given to a client
- * @lock: covers all below
- * @last_pool: the last serial number given to a pool
+ * @ref: its clients, and whoever made it
+ * @pools: every client's pools by handle; one cannot go while xa_lock is held
+ * @last_handle: the handle that was tried last
+ * @nr_clients: for statistics
+ * @nr_pools: likewise
+ * @metadata: likewise: bytes of bookkeeping, its own and its clients'
+ * @lock: covers @banks and all below
  * @mapped: a client has mapped @memory
  * @nr_taken: pages that pools hold
  * @peak_taken: the most they ever held
- * @free: pages that can be taken
- * @dirty: pages that may have been written; a page's holder may read it unlocked
- * @swap: swap pages; fixed once the arena has had a pool
- * @reserved: reserved pages; likewise
+ * @changes: how often a bank's free pages have changed
  * @usable_banks: for each slot, the banks with a free page [0], not swap [1]
- * @changes: how often a bank's @free mask has changed
  * @changed: the banks of the latest changes, so that indexes can catch up
  * @most_free: usable pages, for each view
  * @longest_run: the longest run of usable pages, for each view
  */
 struct z88_arena {
 	u8 *memory;
-	void **notes;
+	struct z88_page *pages;
+	struct z88_bank *banks;
+	u32 nr_banks;
+	u8 bank_place[Z88_BANKS];
 	struct z88_machine machine;
 	u32 id;
-	struct z88_client *owner;
+	struct kref ref;
 
-	struct mutex clients_lock;	/* see above */
-	struct list_head clients;
-	u64 last_client;
+	struct xarray pools;
+	atomic_t last_handle;
+	atomic_t nr_clients;
+	atomic_t nr_pools;
+	atomic_long_t metadata;
 
-	struct mutex lock;		/* see above */
-	u64 last_pool;
+	spinlock_t lock;	/* the banks' masks, the counts of pages, the indexes */
 	bool mapped;
 	u32 nr_taken;
 	u32 peak_taken;
-	u64 free[Z88_BANKS];
-	u64 dirty[Z88_BANKS];
-	u64 swap[Z88_BANKS];
-	u64 reserved[Z88_BANKS];
-	u64 usable_banks[2][Z88_SLOTS];
 	u64 changes;
+	u64 usable_banks[2][Z88_SLOTS];
 	u8 changed[Z88_BANKS];
 	struct z88_bank_index most_free[Z88_VIEWS];
 	struct z88_bank_index longest_run[Z88_VIEWS];
 };
-
-#define Z88_NOTES_SIZE	(Z88_ARENA_PAGES * sizeof(void *))
 
 /* 512K + 1M + 1M + 1M */
 #define Z88_DEFAULT_RAM_KB	{ 512, 1024, 1024, 1024 }
 
 const char *z88_machine_fault(const struct z88_machine *machine);
 struct z88_arena *z88_arena_create(const struct z88_machine *machine, u32 id);
-void z88_arena_destroy(struct z88_arena *arena);
-bool z88_arena_has_bank(const struct z88_arena *arena, u32 bank);
+void z88_arena_put(struct z88_arena *arena);
 int z88_arena_mark(struct z88_arena *arena, const struct z88_mark *mark);
 void z88_arena_default_swap(struct z88_arena *arena);
-void z88_arena_mark_dirty(struct z88_arena *arena, u32 page);
 void z88_arena_mark_mapped(struct z88_arena *arena);
+u32 z88_arena_next_run(const struct z88_arena *arena, u32 *page, bool flat);
 
-/* The rest need z88_arena.lock. */
+/* These are for @pages of @bank that the caller holds. */
+void z88_arena_mark_dirty(struct z88_arena *arena, u32 bank, u64 pages);
+void z88_arena_zero(struct z88_arena *arena, u32 bank, u64 pages);
 void z88_arena_scrub(struct z88_arena *arena, u32 bank, u64 pages);
 
-/* The only code that changes which pages are free. */
-static inline void z88_arena_set_free(struct z88_arena *arena, size_t bank, u64 free)
-{
-	u64 *any = &arena->usable_banks[0][bank / Z88_SLOT_BANKS];
-	u64 *fixed = &arena->usable_banks[1][bank / Z88_SLOT_BANKS];
-	const u64 bit = BIT_ULL(bank % Z88_SLOT_BANKS);
+/* Needs z88_arena.lock. */
+void z88_arena_changed_banks(const struct z88_arena *arena, u64 *seen, unsigned long *banks);
 
-	arena->free[bank] = free;
-	*any = (*any & ~bit) | (free ? bit : 0);
-	*fixed = (*fixed & ~bit) | (free & ~arena->swap[bank] ? bit : 0);
-	arena->changed[arena->changes++ % Z88_BANKS] = bank;
+static inline bool z88_arena_has_bank(const struct z88_arena *arena, u32 bank)
+{
+	return bank < Z88_BANKS && arena->bank_place[bank] < arena->nr_banks;
 }
 
-/* Take @count free pages of one bank, with nothing of an earlier owner's in them. */
-static inline void z88_arena_take(struct z88_arena *arena, u32 page, u32 count)
+static inline struct z88_bank *z88_bank(const struct z88_arena *arena, u32 bank)
 {
-	const u64 pages = z88_page_mask(page, count);
-	const u32 bank = page / Z88_BANK_PAGES;
-
-	lockdep_assert_held(&arena->lock);
-	z88_arena_set_free(arena, bank, arena->free[bank] & ~pages);
-	arena->nr_taken += count;
-	arena->peak_taken = max(arena->peak_taken, arena->nr_taken);
-	if (arena->dirty[bank] & pages)
-		z88_arena_scrub(arena, bank, pages);
+	return &arena->banks[arena->bank_place[bank]];
 }
 
-static inline void z88_arena_give(struct z88_arena *arena, u32 page, u32 count)
+/* Consecutive pages of RAM have consecutive records. */
+static inline struct z88_page *z88_page(const struct z88_arena *arena, u32 page)
 {
-	const u32 bank = page / Z88_BANK_PAGES;
+	const size_t place = arena->bank_place[page / Z88_BANK_PAGES];
 
-	lockdep_assert_held(&arena->lock);
-	z88_arena_set_free(arena, bank, arena->free[bank] | z88_page_mask(page, count));
-	arena->nr_taken -= count;
+	return &arena->pages[place * Z88_BANK_PAGES + page % Z88_BANK_PAGES];
 }
 
-/*
- * Call @update for each bank that has changed since @index last caught up: for
- * every bank, if that was too long ago or never. Allocating pays nothing for an
- * index that nobody reads.
- */
-static __always_inline void z88_index_catch_up(const struct z88_arena *arena,
-					       struct z88_bank_index *index,
-					       void (*update)(void *context, u32 bank),
-					       void *context)
+/* Without the lock this is only a hint, which z88_pool_take() then checks. */
+static inline u64 z88_free_pages(const struct z88_arena *arena, u32 bank)
 {
-	u32 behind = min_t(u64, arena->changes - index->seen, Z88_BANKS);
-	u32 i;
+	return READ_ONCE(z88_bank(arena, bank)->free);
+}
 
-	for (i = 0; i < behind; i++)
-		update(context,
-		       behind == Z88_BANKS ? i : arena->changed[(index->seen + i) % Z88_BANKS]);
-	index->seen = arena->changes;
+/* The only code that changes which pages are free. Needs z88_arena.lock. */
+static inline void z88_arena_set_free(struct z88_arena *arena, size_t number, u64 free)
+{
+	u64 *any = &arena->usable_banks[0][number / Z88_SLOT_BANKS];
+	u64 *fixed = &arena->usable_banks[1][number / Z88_SLOT_BANKS];
+	const u64 bit = BIT_ULL(number % Z88_SLOT_BANKS);
+	struct z88_bank *bank = z88_bank(arena, number);
+
+	WRITE_ONCE(bank->free, free);
+	WRITE_ONCE(*any, (*any & ~bit) | (free ? bit : 0));
+	*fixed = (*fixed & ~bit) | (free & ~bank->swap ? bit : 0);
+	arena->changed[arena->changes % Z88_BANKS] = number;
+	WRITE_ONCE(arena->changes, arena->changes + 1);
 }
 
 #endif

@@ -4,6 +4,9 @@
 #include <linux/sched/signal.h>
 
 #include "batch.h"
+#include "data.h"
+#include "limits.h"
+#include "metadata.h"
 #include "ops.h"
 #include "user_copy.h"
 
@@ -102,7 +105,7 @@ static u32 run_ops(struct z88_client *client, const struct batch *batch, u32 cou
 			op_at(batch, done)->result = (s16)err;
 			stopped = stop && err;
 		}
-		mutex_unlock(&client->lock);
+		z88_unlock_and_scrub(client);
 		cond_resched();
 	}
 	return done;

@@ -22,25 +22,22 @@ static inline u32 z88_half_addr(u32 half)
 	return (half & ~1U) * Z88_BANK_SIZE + (half & 1) * Z88_HALF_SIZE;
 }
 
+/* For segments 1 to 3. Built as one word, it compiles to one store. */
+static inline struct z88_ptr z88_addr_to_banked_ptr(u32 addr, u32 segment)
+{
+	const u32 word = addr + 3 * round_down(addr, Z88_BANK_SIZE) + segment * Z88_BANK_SIZE;
+
+	return (struct z88_ptr) { word, word >> 16, word >> 24 };
+}
+
 static inline struct z88_ptr z88_addr_to_ptr(u32 addr, u32 segment)
 {
 	if (likely(segment))
-		return (struct z88_ptr) {
-			.hl = segment * Z88_BANK_SIZE + addr % Z88_BANK_SIZE,
-			.bank = addr / Z88_BANK_SIZE,
-		};
+		return z88_addr_to_banked_ptr(addr, segment);
 	return (struct z88_ptr) {
 		.hl = Z88_HALF_SIZE + addr % Z88_HALF_SIZE,
 		.bank = addr / Z88_BANK_SIZE + addr / Z88_HALF_SIZE % 2,
 	};
-}
-
-/* Within its bank. Written as one word, it compiles to one addition. */
-static inline struct z88_ptr z88_ptr_plus(struct z88_ptr ptr, u32 bytes)
-{
-	const u32 word = (ptr.hl | ptr.bank << 16 | (u32)ptr.pad << 24) + bytes;
-
-	return (struct z88_ptr) { word, word >> 16, word >> 24 };
 }
 
 static inline int z88_ptr_to_addr(struct z88_ptr ptr)
@@ -66,10 +63,26 @@ static inline u64 z88_page_mask(u32 page, u32 count)
 	return (U64_MAX >> (Z88_BANK_PAGES - count)) << (page % Z88_BANK_PAGES);
 }
 
-/* Look @page up in an array with one mask for each bank. */
-static inline bool z88_test_page(const u64 *masks, u32 page)
+/* The bits of @bank's mask that lie from page @first up to @end. There must be some. */
+static inline u64 z88_bank_mask(u32 bank, u32 first, u32 end)
 {
-	return masks[page / Z88_BANK_PAGES] >> (page % Z88_BANK_PAGES) & 1;
+	first = max(first, bank * Z88_BANK_PAGES);
+	return z88_page_mask(first, min(end, (bank + 1) * Z88_BANK_PAGES) - first);
+}
+
+/* Each bank that has some of the pages from @first up to @end. */
+#define z88_for_each_bank(bank, first, end) \
+	for ((bank) = (first) / Z88_BANK_PAGES; (bank) * Z88_BANK_PAGES < (end); (bank)++)
+
+/* How many bits are set in a row from the lowest bit of @mask, and from the highest. */
+static inline u32 z88_lowest_run(u64 mask)
+{
+	return ~mask ? __ffs64(~mask) : Z88_BANK_PAGES;
+}
+
+static inline u32 z88_highest_run(u64 mask)
+{
+	return Z88_BANK_PAGES - fls64(~mask);
 }
 
 /* The bits of @mask at which @count set bits in a row begin. */

@@ -1,16 +1,28 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Reading and writing a client's own pages. The caller holds no lock. */
+/* Reading, writing and zeroing a client's own pages. The caller holds no lock. */
 #ifndef Z88_DATA_H
 #define Z88_DATA_H
 
-#include <linux/uaccess.h>
+#include <linux/uio.h>
 
 #include "client.h"
 
-/* With @logical, @address goes through the bindings; otherwise it is an addr. */
-int z88_data_read(struct z88_client *client, bool logical, u64 address,
-		  void __user *buffer, size_t length);
-int z88_data_write(struct z88_client *client, bool logical, u64 address,
-		   const void __user *buffer, size_t length);
+/*
+ * With @logical, @address goes through the bindings; otherwise it is an addr. These
+ * move all of @iter, or give -EACCES if the client does not hold every page.
+ */
+int z88_data_read(struct z88_client *client, bool logical, u64 address, struct iov_iter *iter);
+int z88_data_write(struct z88_client *client, bool logical, u64 address, struct iov_iter *iter);
+
+void z88_data_scrub(struct z88_client *client);
+
+/* Drop the client's lock after calls that may have taken pages. */
+static inline void z88_unlock_and_scrub(struct z88_client *client)
+{
+	if (unlikely(client->account.stale_end))
+		z88_data_scrub(client);
+	else
+		mutex_unlock(&client->lock);
+}
 
 #endif

@@ -3,14 +3,21 @@
 #ifndef Z88_EVENTS_H
 #define Z88_EVENTS_H
 
-#include "client.h"
+#include "pool.h"
 #include "trace.h"
 
 /* The caller holds the client's lock. */
 static inline void z88_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size)
 {
-	if (pool->client->notify)
-		pool->client->notify(event, pool, size);
+	if (pool->account->notify)
+		pool->account->notify(event, pool, size);
+}
+
+static inline int z88_tell_if_full(const struct z88_pool *pool, int err, u32 size)
+{
+	if (unlikely(err == -ENOSPC))
+		z88_notify(Z88_CMD_NO_ROOM, pool, size);
+	return err;
 }
 
 #endif

@@ -4,6 +4,7 @@
 #include <linux/string.h>
 
 #include "ops.h"
+#include "registry.h"
 #include "search.h"
 
 /* Check the parameters of @req, and fill in those that are not given. */
@@ -26,33 +27,29 @@ static int settle_params(const struct z88_policy_info *info, struct z88_mop *req
 	return 0;
 }
 
+static int open_pool(struct z88_client *client, const struct z88_policy *policy,
+		     struct z88_mop req)
+{
+	if (req.pad || req.segment >= Z88_SEGMENTS || req.flags & ~policy->info.mop_flags)
+		return -EINVAL;
+	if (!policy->native && (!req.segment || req.slot || req.bank))
+		return -EINVAL;
+	return settle_params(&policy->info, &req) ?: z88_client_open_pool(client, policy, &req);
+}
+
 static int os_mop(struct z88_client *client, struct z88_mop *req)
 {
-	const struct z88_policy *policy = z88_policy(req->policy);
-	struct z88_mop settled = *req;
-	struct z88_pool *pool;
-	int err;
+	const struct z88_policy *policy = z88_policy_get(req->policy);
+	int handle;
 
-	if (!policy || req->pad || req->segment >= Z88_SEGMENTS ||
-	    req->flags & ~policy->info.mop_flags)
+	if (!policy)
 		return -EINVAL;
-	if (!policy->native && (!req->segment || req->slot || req->bank))
-		return -EINVAL;
-	err = settle_params(&policy->info, &settled) ?: z88_client_make_room(client);
-	if (err)
-		return err;
-
-	pool = z88_pool_create(client, policy, req);
-	if (!pool)
-		return -ENOMEM;
-	err = policy->open ? policy->open(pool, &settled) : 0;
-	if (err) {
-		z88_tell_if_full(pool, err, 0);
-		z88_pool_destroy(pool);
-		return err;
+	handle = open_pool(client, policy, *req);
+	if (handle < 0) {
+		z88_policy_put(policy);
+		return handle;
 	}
-	z88_client_add_pool(client, pool);
-	req->handle = pool->handle;
+	req->handle = handle;
 	return 0;
 }
 
@@ -131,9 +128,9 @@ static int os_fma(struct z88_client *client, struct z88_fma *req)
 {
 	int err;
 
-	mutex_lock(&client->arena->lock);
+	spin_lock(&client->arena->lock);
 	err = z88_find_pages(client->arena, req);
-	mutex_unlock(&client->arena->lock);
+	spin_unlock(&client->arena->lock);
 	return err;
 }
 

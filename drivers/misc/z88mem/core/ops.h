@@ -14,13 +14,6 @@
 int z88_op_run(struct z88_client *client, enum z88_nr nr, void *arg);
 void z88_op_undo(struct z88_client *client, enum z88_nr nr, const void *arg);
 
-static inline int z88_tell_if_full(const struct z88_pool *pool, int err, u32 size)
-{
-	if (err == -ENOSPC)
-		z88_notify(Z88_CMD_NO_ROOM, pool, size);
-	return err;
-}
-
 /* The addr of @ptr, if it is in the segment and in a page of @pool. */
 static __always_inline int z88_pool_addr(const struct z88_pool *pool, struct z88_ptr ptr)
 {
@@ -43,7 +36,7 @@ static __always_inline int z88_op_mal(struct z88_pool *pool, u32 size, u32 flags
 	if (unlikely(flags | slot) &&
 	    (flags & ~pool->policy->info.mal_flags || (slot && !pool->policy->native)))
 		return -EINVAL;
-	if (unlikely(size - 1 >= Z88_BANK_SIZE))
+	if (unlikely(size - 1 >= pool->max_size))
 		return -ERANGE;
 
 	granted = pool->policy->alloc(pool, size, flags | slot, ptr);
@@ -58,10 +51,10 @@ static __always_inline int z88_op_mfr(struct z88_pool *pool, struct z88_ptr ptr,
 	if (unlikely(!pool))
 		return -ENOENT;
 	addr = z88_pool_addr(pool, ptr);
-	if (unlikely(addr < 0 || size > Z88_BANK_SIZE))
+	if (unlikely(addr < 0 || size > pool->max_size))
 		return -EINVAL;
 
-	err = pool->policy->free(pool, addr, size);
+	err = pool->policy->free(pool, addr, size, *z88_note(pool, (u32)addr / Z88_PAGE_SIZE));
 	trace_z88mem_free(pool, size, &ptr, err);
 	return err;
 }

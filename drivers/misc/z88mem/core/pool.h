@@ -1,89 +1,145 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A pool, and all that the core offers to its policy. */
+/*
+ * A pool, and all that the core offers to its policy.
+ *
+ * Its client's lock covers a pool. Statistics must not wait for that lock, so
+ * every figure that they show is a counter here, which they read as it changes.
+ */
 #ifndef Z88_POOL_H
 #define Z88_POOL_H
 
-#include <linux/slab.h>
+#include <linux/err.h>
 
 #include "arena.h"
 #include "policy.h"
 
-/* Users cause these allocations, so they pay for them, and failing is no news. */
-#define Z88_GFP	(GFP_KERNEL_ACCOUNT | __GFP_NOWARN)
+/**
+ * struct z88_account - what the pools of one client have in common
+ * @pid: the process that opened the client
+ * @notify: optional: how they announce their events
+ * @nr_pages: the pages that they hold
+ * @metadata: the bytes of their bookkeeping, and the client's
+ * @stale_first: with @stale_end, a range that has all their stale pages
+ * @stale_end: 0 if there are none
+ */
+struct z88_account {
+	u32 pid;
+	void (*notify)(enum z88_cmd event, const struct z88_pool *pool, u32 size);
+	u32 nr_pages;
+	size_t metadata;
+	u32 stale_first;
+	u32 stale_end;
+};
+
+/* Holes are classed by how many of the sizes Z88_FRAG_SIZE() they reach. */
+#define Z88_HOLE_CLASSES	(Z88_FRAG_SIZES + 1)
 
 /**
- * struct z88_pool - what every pool has; covered by its client's lock
- * @handle: the low 31 bits of @serial; 0 until the pool is open
+ * struct z88_pool - what every pool has
+ * @handle: its index in z88_arena.pools
  * @segment: as opened
  * @policy: as opened
- * @notes: z88_arena.notes
+ * @arena: its client's
  * @requested: bytes asked for in live allocations
  * @allocations: how many there are
  * @granted: bytes in them
+ * @nr_pages: pages that it holds
+ * @overhead: bytes in those pages that are neither granted nor in a hole
+ * @hole_bytes: bytes of those pages in holes of each class. Class 0 is whatever
+ *	the others leave, so a policy need not count holes below a page.
+ * @flags: as opened
+ * @max_size: the largest request that the core passes on
  * @reclaimed: idle blocks taken back, as the latest OS_Mal reported
  * @unreported: those that the next one must report
- * @flags: as opened
- * @nr_pages: bits set in @held
+ * @is_open: its policy has accepted it
  * @metadata: bytes of bookkeeping
- * @client: its owner
- * @arena: its owner's
- * @serial: its place among all the pools of @arena
+ * @changes_seen: for a policy that follows z88_arena.changes; the pool's own
+ *	changes move it on, if it was up to date
+ * @account: its client's
  * @node: in z88_client.pools
- * @held: its pages
+ * @banks: at least the banks in which it holds a page
  */
 struct z88_pool {
 	u32 handle;
 	u32 segment;
 	const struct z88_policy *policy;
-	void **notes;
+	struct z88_arena *arena;
 	u32 requested;
 	u32 allocations;
 	u32 granted;
+	u32 nr_pages;
+	u32 overhead;
+	u32 hole_bytes[Z88_HOLE_CLASSES];
+	u32 flags;
+	u32 max_size;
 	u32 reclaimed;
 	u32 unreported;
-	u32 flags;
-	u32 nr_pages;
+	bool is_open;
 	size_t metadata;
-	struct z88_client *client;
-	struct z88_arena *arena;
-	u64 serial;
+	u64 changes_seen;
+	struct z88_account *account;
 	struct list_head node;
-	u64 held[Z88_BANKS];
+	DECLARE_BITMAP(banks, Z88_BANKS);
 };
 
-/* Free bytes, and those of them in holes below each Z88_FRAG_SIZE(). */
-struct z88_holes {
-	u32 bytes;
-	u32 unusable[Z88_FRAG_SIZES];
-};
+/* Change a counter that statistics may be reading. @amount may be negative. */
+#define z88_add(counter, amount)	WRITE_ONCE(counter, (counter) + (amount))
 
-struct z88_pool *z88_pool_create(struct z88_client *client, const struct z88_policy *policy,
-				 const struct z88_mop *req);
-void z88_pool_destroy(struct z88_pool *pool);
+/* Zeroed bookkeeping, or an ERR_PTR() of -EDQUOT or -ENOMEM. Freeing takes NULL too. */
+void *z88_account_alloc(struct z88_account *account, struct z88_arena *arena, size_t size);
+void z88_account_free(struct z88_account *account, struct z88_arena *arena, const void *meta,
+		      size_t size);
 
-/* Zeroed bookkeeping, counted in the pool's statistics. */
+/* The same, counted in the pool's statistics too. */
 void *z88_meta_alloc(struct z88_pool *pool, size_t size);
 void z88_meta_free(struct z88_pool *pool, const void *meta, size_t size);
+void *z88_meta_grow(struct z88_pool *pool, const void *meta, size_t size, size_t new_size);
 
-int z88_pool_take_locked(struct z88_pool *pool, u32 page, u32 count);
-int z88_pool_take_run(struct z88_pool *pool, u32 count);
+int z88_pool_check_quota(const struct z88_pool *pool, u32 count);
+int z88_pool_take(struct z88_pool *pool, u32 page, u32 count);
+int z88_pool_take_and_unlock(struct z88_pool *pool, u32 page, u32 count)
+	__releases(&pool->arena->lock);
 int z88_pool_take_runs(struct z88_pool *pool, u32 count, u16 *firsts);
 void z88_pool_give(struct z88_pool *pool, u32 page, u32 count);
+void z88_pool_give_all(struct z88_pool *pool);
 void z88_pool_zero(struct z88_pool *pool, u32 addr, u32 size);
+void z88_pool_write(struct z88_pool *pool, u32 addr, const void *bytes, u32 size);
+u64 z88_pages_of(const struct z88_arena *arena, u32 bank, u32 handle);
 
-/* Count @bytes of free memory that lie in holes of @size. */
-void z88_count_hole(struct z88_holes *holes, u32 size, u32 bytes);
+static inline bool z88_pool_is_flat(const struct z88_pool *pool)
+{
+	return pool->flags & Z88_FLAT;
+}
 
 static inline bool z88_pool_holds(const struct z88_pool *pool, u32 page)
 {
-	return z88_test_page(pool->held, page);
+	return READ_ONCE(z88_page(pool->arena, page)->owner) == pool->handle;
+}
+
+/* Of a page that the pool holds. */
+static inline u32 *z88_note(const struct z88_pool *pool, u32 page)
+{
+	return &z88_page(pool->arena, page)->note;
+}
+
+static inline u32 z88_hole_class(u32 size)
+{
+	return (__fls(min_t(u32, size, Z88_BANK_SIZE) / (Z88_PAGE_SIZE / 4) | 1)) / 2;
+}
+
+/* @bytes of the pool's pages now lie in a hole of @size; or if negative, no longer do. */
+static inline void z88_count_hole(struct z88_pool *pool, u32 size, int bytes)
+{
+	u32 *counter = &pool->hole_bytes[z88_hole_class(size)];
+
+	z88_add(*counter, bytes);
 }
 
 static inline void z88_count_alloc(struct z88_pool *pool, u32 requested, u32 granted)
 {
-	pool->requested += requested;
-	pool->granted += granted;
-	pool->allocations++;
+	z88_add(pool->requested, requested);
+	z88_add(pool->granted, granted);
+	z88_add(pool->allocations, 1);
 }
 
 /* Count an allocation and hand it out. */
@@ -97,9 +153,9 @@ static inline int z88_grant(struct z88_pool *pool, u32 addr, u32 requested, u32 
 
 static inline void z88_count_free(struct z88_pool *pool, u32 requested, u32 granted)
 {
-	pool->requested -= requested;
-	pool->granted -= granted;
-	pool->allocations--;
+	z88_add(pool->requested, -requested);
+	z88_add(pool->granted, -granted);
+	z88_add(pool->allocations, -1);
 }
 
 #endif

@@ -5,7 +5,10 @@
 
 #include "batch.h"
 #include "data.h"
+#include "limits.h"
+#include "metadata.h"
 #include "ops.h"
+#include "registry.h"
 #include "request.h"
 #include "stats.h"
 #include "user_copy.h"
@@ -25,48 +28,42 @@ static int get_version(struct z88_version *version)
 {
 	*version = (struct z88_version) {
 		.abi = Z88_ABI_VERSION,
+		.policies = z88_policy_count(),
 		.max_pools = READ_ONCE(z88_limits.pools),
 		.max_pages = READ_ONCE(z88_limits.pages),
 		.max_private = READ_ONCE(z88_limits.private_arenas),
 		.max_batch = READ_ONCE(z88_limits.batch),
 	};
-	while (z88_policy(version->policies))
-		version->policies++;
 	return 0;
 }
 
-static int get_policy(struct z88_policy_info *info)
+static int peek_or_poke(struct z88_client *client, const struct z88_access *req, bool write)
 {
-	const struct z88_policy *policy = z88_policy(info->policy);
+	struct iov_iter iter;
 
-	if (!policy)
-		return -EINVAL;
-	*info = policy->info;
-	return 0;
+	iov_iter_ubuf(&iter, write ? WRITE : READ, u64_to_user_ptr(req->buffer), req->length);
+	return (write ? z88_data_write : z88_data_read)(client, true, req->address, &iter);
 }
 
 static int run(struct z88_client *client, enum z88_nr nr, void *arg, void __user *uarg)
 {
-	const struct z88_access *access = arg;
 	int err;
 
 	switch (nr) {
 	case Z88_NR_VERSION:
 		return get_version(arg);
 	case Z88_NR_POLICY:
-		return get_policy(arg);
+		return z88_policy_describe(arg);
 	case Z88_NR_PRIVATE:
 		return z88_client_go_private(client, arg);
 	case Z88_NR_PEEK:
-		return z88_data_read(client, true, access->address,
-				     u64_to_user_ptr(access->buffer), access->length);
 	case Z88_NR_POKE:
-		return z88_data_write(client, true, access->address,
-				      u64_to_user_ptr(access->buffer), access->length);
+		return peek_or_poke(client, arg, nr == Z88_NR_POKE);
 	case Z88_NR_BATCH:
 		return z88_batch(client, arg, uarg);
 	case Z88_NR_STATS:
-		return z88_arena_stats(z88_client_arena(client), arg);
+		z88_arena_stats(z88_client_arena(client), arg);
+		return 0;
 	default:
 		break;
 	}
@@ -79,7 +76,7 @@ static int run(struct z88_client *client, enum z88_nr nr, void *arg, void __user
 		err = z88_client_bank_info(client, arg);
 	else
 		err = z88_op_run(client, nr, arg);
-	mutex_unlock(&client->lock);
+	z88_unlock_and_scrub(client);
 	return err;
 }
 

@@ -1,78 +1,95 @@
 // SPDX-License-Identifier: GPL-2.0
-/* OZ's ways to choose a bank, from indexes rather than by walking the banks. */
+/*
+ * OZ's ways to choose a bank, from indexes rather than by walking the banks.
+ *
+ * An index holds one byte for each bank: how many pages are usable there, or how
+ * many in a row. A search compares eight of them at a time. Taking and giving
+ * pages does not touch any index; it only adds the bank to the arena's log of
+ * changes. An index is right for every bank that is not in the log after its
+ * z88_bank_index.seen, and each search first recomputes the banks that are. So
+ * nobody pays for an index that nobody reads. z88_arena.lock covers all of it.
+ */
 #include "search.h"
 
 #define FM_FLAGS	(Z88_FM_NOF | Z88_FM_ANY | Z88_FM_FIX | Z88_FM_EVN)
 
-struct ranking {
-	const struct z88_arena *arena;
-	struct z88_bank_index *index;
-	u32 view;
-	bool by_run;
-};
+#define SLOT_WORDS	(Z88_SLOT_BANKS / 8)
+#define EVERY_BYTE	0x0101010101010101ULL
 
-static void rank_bank(const struct ranking *ranking, u32 bank)
+static void rank_bank(struct z88_bank_index *index, u32 bank, u64 pages, bool by_run)
 {
-	u64 pages = z88_usable_pages(ranking->arena, ranking->view, bank);
+	const u64 key = by_run ? z88_longest_run(pages) : hweight64(pages);
+	const u32 shift = bank % 8 * 8;
 
-	z88_index_set(ranking->index, bank,
-		      ranking->by_run ? z88_longest_run(pages) : hweight64(pages));
-}
-
-static void rank_changed_bank(void *context, u32 bank)
-{
-	const struct ranking *ranking = context;
-
-	if (!(ranking->view & Z88_VIEW_HALVES)) {
-		rank_bank(ranking, bank);
-	} else if (!(bank & 1)) {
-		rank_bank(ranking, bank);
-		rank_bank(ranking, bank + 1);
-	}
+	index->keys[bank / 8] = (index->keys[bank / 8] & ~(0xffULL << shift)) | key << shift;
 }
 
 static const struct z88_bank_index *current_index(struct z88_arena *arena, u32 view, bool by_run)
 {
-	struct ranking ranking = {
-		.arena = arena,
-		.index = by_run ? &arena->longest_run[view] : &arena->most_free[view],
-		.view = view,
-		.by_run = by_run,
-	};
+	struct z88_bank_index *index = by_run ? &arena->longest_run[view] : &arena->most_free[view];
+	DECLARE_BITMAP(changed, Z88_BANKS);
+	unsigned long bank;
 
-	lockdep_assert_held(&arena->lock);
-	z88_index_catch_up(arena, ranking.index, rank_changed_bank, &ranking);
-	return ranking.index;
+	z88_arena_changed_banks(arena, &index->seen, changed);
+	for_each_set_bit(bank, changed, Z88_BANKS) {
+		rank_bank(index, bank, z88_usable_pages(arena, view, bank), by_run);
+		if (view & Z88_VIEW_HALVES)
+			rank_bank(index, bank | 1, z88_usable_pages(arena, view, bank | 1), by_run);
+	}
+	return index;
+}
+
+/* The first bank of @slot with at least @key. */
+static int find_in_slot(const struct z88_bank_index *index, u32 slot, u32 key)
+{
+	u32 word;
+
+	for (word = slot * SLOT_WORDS; word < (slot + 1) * SLOT_WORDS; word++) {
+		/* No key is over 64, so the sum reaches a byte's top bit without leaving it. */
+		const u64 enough = (index->keys[word] + (0x80 - key) * EVERY_BYTE) &
+				   0x80 * EVERY_BYTE;
+
+		if (enough)
+			return (int)(8 * word + __ffs64(enough) / 8);
+	}
+	return -ENOSPC;
+}
+
+/* The same in @slots, starting with slot @first and going round. */
+static int find_in_slots(const struct z88_bank_index *index, u32 slots, u32 first, u32 key)
+{
+	int bank = -ENOSPC;
+	u32 turn;
+
+	for (turn = first; turn < first + Z88_SLOTS && bank < 0; turn++)
+		if (slots & BIT(turn % Z88_SLOTS))
+			bank = find_in_slot(index, turn % Z88_SLOTS, key);
+	return bank;
 }
 
 int z88_most_free_bank(struct z88_arena *arena, u32 view, u32 slots)
 {
 	const struct z88_bank_index *index = current_index(arena, view, false);
-	u32 turn, best = 0, most = 0;
+	u32 reached = 0, missed = z88_view_pages(view) + 1, key = missed - 1;
+	int best = -ENOSPC;
 
-	for (turn = 0; turn < Z88_SLOTS; turn++) {
-		u32 slot = z88_cards_first(turn);
+	/* Try for an empty bank, and then bisect. */
+	for (; key > reached; key = (reached + missed) / 2) {
+		const int bank = find_in_slots(index, slots, z88_cards_first(0), key);
 
-		if (slots & BIT(slot) && z88_tree_max(index->tree[slot]) > most) {
-			most = z88_tree_max(index->tree[slot]);
-			best = slot;
+		if (bank < 0) {
+			missed = key;
+		} else {
+			reached = key;
+			best = bank;
 		}
 	}
-	return most ? z88_index_find(index, best, most, false) : -ENOSPC;
+	return best;
 }
 
 int z88_first_bank_with_run(struct z88_arena *arena, u32 view, u32 slots, u32 count)
 {
-	const struct z88_bank_index *index = current_index(arena, view, true);
-	u32 slot;
-
-	for (slot = 0; slot < Z88_SLOTS; slot++) {
-		int bank = slots & BIT(slot) ? z88_index_find(index, slot, count, false) : -ENOSPC;
-
-		if (bank >= 0)
-			return bank;
-	}
-	return -ENOSPC;
+	return find_in_slots(current_index(arena, view, true), slots, 0, count);
 }
 
 /* Whether @count pages can be had as whole banks and at most one shorter run. */
@@ -84,8 +101,8 @@ bool z88_has_runs(struct z88_arena *arena, u32 count)
 	if (count <= Z88_BANK_PAGES)
 		return z88_first_bank_with_run(arena, 0, Z88_ALL_SLOTS, count) >= 0;
 	for (bank = 0; bank < Z88_BANKS; bank++) {
-		whole += arena->free[bank] == U64_MAX;
-		with_rest += !!z88_run_starts(arena->free[bank], rest);
+		whole += z88_free_pages(arena, bank) == U64_MAX;
+		with_rest += !!z88_run_starts(z88_free_pages(arena, bank), rest);
 	}
 	return whole >= count / Z88_BANK_PAGES && with_rest >= DIV_ROUND_UP(count, Z88_BANK_PAGES);
 }

@@ -7,7 +7,6 @@
 #define Z88_SEARCH_H
 
 #include "arena.h"
-#include "max_tree.h"
 
 #define Z88_ALL_SLOTS	0xf
 #define Z88_EVEN_BANKS	0x5555555555555555ULL
@@ -30,31 +29,14 @@ static inline u32 z88_view_first_page(u32 view, u32 bank)
 
 static inline u64 z88_usable_pages(const struct z88_arena *arena, u32 view, u32 bank)
 {
-	u32 whole = view & Z88_VIEW_HALVES ? bank & ~1U : bank;
-	u64 pages = arena->free[whole];
+	const struct z88_bank *whole = z88_bank(arena, view & Z88_VIEW_HALVES ? bank & ~1U : bank);
+	u64 pages = whole->free;
 
 	if (view & Z88_VIEW_FIX)
-		pages &= ~arena->swap[whole];
+		pages &= ~whole->swap;
 	if (view & Z88_VIEW_HALVES)
 		pages = bank & 1 ? upper_32_bits(pages) : lower_32_bits(pages);
 	return pages;
-}
-
-static inline void z88_index_set(struct z88_bank_index *index, u32 bank, u32 key)
-{
-	u16 *tree = index->tree[bank / Z88_SLOT_BANKS];
-
-	if (z88_tree_get(tree, Z88_SLOT_BANKS, bank % Z88_SLOT_BANKS) != key)
-		z88_tree_set(tree, Z88_SLOT_BANKS, bank % Z88_SLOT_BANKS, key);
-}
-
-/* The first or @last bank of @slot with at least @key. */
-static inline int z88_index_find(const struct z88_bank_index *index, u32 slot, u32 key, bool last)
-{
-	if (z88_tree_max(index->tree[slot]) < key)
-		return -ENOSPC;
-	return (int)(slot * Z88_SLOT_BANKS +
-		     z88_tree_find(index->tree[slot], Z88_SLOT_BANKS, key, last));
 }
 
 /* Where MM_MUL gets a page: the highest bank, but the lowest half-bank. */

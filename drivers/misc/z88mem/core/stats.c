@@ -1,131 +1,189 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Statistics of arenas, pools and banks. Clients are locked one at a time, so
- * figures taken under load are each true but not of the same instant.
+ * Statistics only read the counters that pools keep. A reader holds a spinlock for
+ * one pool or one bank at a time, and never a client's lock, so neither readers nor
+ * clients can hold the others up. Figures taken under load are therefore not all of
+ * the same instant.
  */
 #include <linux/nospec.h>
-#include <linux/sched/signal.h>
 #include <linux/string.h>
 
-#include "client_list.h"
 #include "stats.h"
 
-void z88_count_hole(struct z88_holes *holes, u32 size, u32 bytes)
-{
-	u32 i;
-
-	holes->bytes += bytes;
-	for (i = 0; i < Z88_FRAG_SIZES; i++)
-		if (size < (u32)Z88_FRAG_SIZE(i))
-			holes->unusable[i] += bytes;
-}
-
-/* Add what needs no walk through the pools' own bookkeeping. */
-void z88_client_totals(const struct z88_client *client, struct z88_stats *stats)
-{
-	const struct z88_pool *pool;
-
-	stats->clients++;
-	stats->pools += client->nr_pools;
-	stats->held += client->nr_pages * Z88_PAGE_SIZE;
-	stats->metadata += sizeof(*client) + (client->handle_mask + 1) * sizeof(struct z88_pool *);
-	list_for_each_entry(pool, &client->pools, node) {
-		stats->allocations += pool->allocations;
-		stats->requested += pool->requested;
-		stats->granted += pool->granted;
-		stats->metadata += pool->metadata;
-	}
-}
-
-static void count_pool_holes(struct z88_pool *pool, struct z88_holes *holes)
-{
-	if (pool->nr_pages)
-		pool->policy->holes(pool, holes);
-}
-
-struct survey {
-	struct z88_stats *stats;
-	struct z88_holes holes;
+/* A copy of what a pool's statistics come from. */
+struct pool_copy {
+	struct z88_pool_info info;
+	const struct z88_account *account;
+	u32 pid;
+	u32 hole_bytes[Z88_HOLE_CLASSES];
+	DECLARE_BITMAP(banks, Z88_BANKS);
 };
 
-static int survey_client(struct z88_client *client, void *context)
+/* The counters may be in the middle of a call, so bound each by the one that contains it. */
+static void copy_pool(const struct z88_pool *pool, struct pool_copy *copy)
 {
-	struct survey *survey = context;
-	struct z88_pool *pool;
+	const u32 held = READ_ONCE(pool->nr_pages) * Z88_PAGE_SIZE;
+	const u32 granted = min_t(u32, held, READ_ONCE(pool->granted));
+	u32 spare = held - granted - min_t(u32, held - granted, READ_ONCE(pool->overhead));
+	size_t i;
 
-	z88_client_totals(client, survey->stats);
-	list_for_each_entry(pool, &client->pools, node) {
-		if (fatal_signal_pending(current))
-			return -EINTR;
-		count_pool_holes(pool, &survey->holes);
-		cond_resched();
-	}
-	return 0;
-}
-
-static void survey_free_pages(struct z88_arena *arena, struct survey *survey)
-{
-	struct z88_stats *stats = survey->stats;
-	u32 bank;
-
-	mutex_lock(&arena->lock);
-	stats->peak_held = arena->peak_taken * Z88_PAGE_SIZE;
-	for (bank = 0; bank < Z88_BANKS; bank++) {
-		u64 free = arena->free[bank];
-
-		stats->reserved += hweight64(arena->reserved[bank]) * Z88_PAGE_SIZE;
-		stats->swap += hweight64(arena->swap[bank]) * Z88_PAGE_SIZE;
-		while (free) {
-			const u32 run = z88_pop_run(&free) * Z88_PAGE_SIZE;
-
-			stats->free += run;
-			stats->free_runs++;
-			stats->largest_run = max(stats->largest_run, run);
-			z88_count_hole(&survey->holes, run, run);
-		}
-	}
-	mutex_unlock(&arena->lock);
-}
-
-int z88_arena_stats(struct z88_arena *arena, struct z88_stats *stats)
-{
-	struct survey survey = { .stats = stats };
-	int err;
-
-	*stats = (struct z88_stats) {
-		.arena = arena->id,
-		.metadata = sizeof(*arena) + Z88_NOTES_SIZE,
-	};
-	memcpy(stats->ram, arena->machine.ram, sizeof(stats->ram));
-	err = z88_client_list_visit(arena, 0, survey_client, &survey);
-	stats->spare = survey.holes.bytes;
-	survey_free_pages(arena, &survey);
-	memcpy(stats->unusable, survey.holes.unusable, sizeof(stats->unusable));
-	return err;
-}
-
-void z88_pool_describe(struct z88_pool *pool, struct z88_pool_info *info)
-{
-	struct z88_holes holes = {};
-	u32 bank;
-
-	count_pool_holes(pool, &holes);
-	*info = (struct z88_pool_info) {
+	copy->info = (struct z88_pool_info) {
 		.handle = pool->handle,
 		.policy = pool->policy->info.policy,
 		.segment = pool->segment,
 		.flags = pool->flags,
-		.allocations = pool->allocations,
-		.requested = pool->requested,
-		.granted = pool->granted,
-		.held = pool->nr_pages * Z88_PAGE_SIZE,
-		.spare = holes.bytes,
-		.metadata = pool->metadata,
+		.allocations = READ_ONCE(pool->allocations),
+		.requested = min_t(u32, granted, READ_ONCE(pool->requested)),
+		.granted = granted,
+		.held = held,
+		.spare = spare,
+		.metadata = READ_ONCE(pool->metadata),
 	};
-	for (bank = 0; bank < Z88_BANKS; bank++) {
-		info->runs += z88_count_runs(pool->held[bank]);
-		info->banks += !!pool->held[bank];
+	copy->account = pool->account;
+	copy->pid = pool->account->pid;
+	for (i = Z88_HOLE_CLASSES - 1; i; i--) {
+		copy->hole_bytes[i] = min_t(u32, spare, READ_ONCE(pool->hole_bytes[i]));
+		spare -= copy->hole_bytes[i];
 	}
+	copy->hole_bytes[0] = spare;
+	for (i = 0; i < ARRAY_SIZE(copy->banks); i++)
+		copy->banks[i] = READ_ONCE(pool->banks[i]);
+}
+
+/* Copy the first open pool after *@handle that passes @filter, and move *@handle to it. */
+static bool copy_next_pool(struct z88_arena *arena, unsigned long *handle, xa_mark_t filter,
+			   struct pool_copy *copy)
+{
+	const struct z88_pool *pool;
+	bool found;
+
+	do {
+		++*handle;
+		xa_lock(&arena->pools);
+		pool = xa_find(&arena->pools, handle, S32_MAX, filter);
+		found = pool && READ_ONCE(pool->is_open);
+		if (found)
+			copy_pool(pool, copy);
+		xa_unlock(&arena->pools);
+	} while (pool && !found);
+	return found;
+}
+
+static void add_holes(struct z88_stats *stats, u32 class, u32 bytes)
+{
+	for (; class < Z88_FRAG_SIZES; class++)
+		stats->unusable[class] += bytes;
+}
+
+/*
+ * Add up the pools of @account, or with NULL everyone's. Only those that hold a page
+ * have anything to add, and there cannot be more of them than pages.
+ */
+static void add_pools(struct z88_arena *arena, const struct z88_account *account,
+		      struct z88_stats *stats)
+{
+	unsigned long handle = 0;
+	struct pool_copy copy;
+	u32 seen, class;
+
+	for (seen = 0; seen < Z88_ARENA_PAGES; seen++) {
+		if (!copy_next_pool(arena, &handle, Z88_HOLDS_PAGES, &copy))
+			break;
+		if (account && copy.account != account)
+			continue;
+		stats->allocations += copy.info.allocations;
+		stats->requested += copy.info.requested;
+		stats->granted += copy.info.granted;
+		stats->held += copy.info.held;
+		stats->spare += copy.info.spare;
+		for (class = 0; class < Z88_HOLE_CLASSES; class++)
+			add_holes(stats, class, copy.hole_bytes[class]);
+	}
+}
+
+static struct z88_bank copy_bank(struct z88_arena *arena, u32 number)
+{
+	struct z88_bank bank;
+
+	spin_lock(&arena->lock);
+	bank = *z88_bank(arena, number);
+	spin_unlock(&arena->lock);
+	return bank;
+}
+
+static void add_bank(struct z88_stats *stats, struct z88_bank bank)
+{
+	stats->reserved += hweight64(bank.reserved) * Z88_PAGE_SIZE;
+	stats->swap += hweight64(bank.swap) * Z88_PAGE_SIZE;
+	while (bank.free) {
+		const u32 run = z88_pop_run(&bank.free) * Z88_PAGE_SIZE;
+
+		stats->free += run;
+		stats->free_runs++;
+		stats->largest_run = max(stats->largest_run, run);
+		add_holes(stats, z88_hole_class(run), run);
+	}
+}
+
+void z88_arena_stats(struct z88_arena *arena, struct z88_stats *stats)
+{
+	u32 bank;
+
+	*stats = (struct z88_stats) {
+		.arena = arena->id,
+		.metadata = atomic_long_read(&arena->metadata),
+		.clients = atomic_read(&arena->nr_clients),
+		.pools = atomic_read(&arena->nr_pools),
+	};
+	memcpy(stats->ram, arena->machine.ram, sizeof(stats->ram));
+	add_pools(arena, NULL, stats);
+	for (bank = 0; bank < Z88_BANKS; bank++)
+		if (z88_arena_has_bank(arena, bank))
+			add_bank(stats, copy_bank(arena, bank));
+
+	spin_lock(&arena->lock);
+	stats->peak_held = arena->peak_taken * Z88_PAGE_SIZE;
+	spin_unlock(&arena->lock);
+}
+
+/* One client's part of the figures about pools. */
+void z88_client_stats(const struct z88_client *client, struct z88_stats *stats)
+{
+	struct z88_arena *arena = z88_client_arena(client);
+
+	*stats = (struct z88_stats) {
+		.arena = arena->id,
+		.metadata = READ_ONCE(client->account.metadata),
+		.pools = READ_ONCE(client->nr_pools),
+	};
+	add_pools(arena, &client->account, stats);
+}
+
+static void describe_pool(const struct z88_arena *arena, const struct pool_copy *copy,
+			  struct z88_pool_info *info)
+{
+	unsigned long bank;
+
+	*info = copy->info;
+	for_each_set_bit(bank, copy->banks, Z88_BANKS) {
+		const u64 pages = z88_pages_of(arena, bank, info->handle);
+
+		info->runs += z88_count_runs(pages);
+		info->banks += !!pages;
+	}
+}
+
+/* Describe the pool with the lowest handle above @info->handle, if there is one. */
+bool z88_arena_next_pool(struct z88_arena *arena, struct z88_pool_info *info, u32 *pid)
+{
+	unsigned long handle = info->handle;
+	struct pool_copy copy;
+
+	if (!copy_next_pool(arena, &handle, XA_PRESENT, &copy))
+		return false;
+	describe_pool(arena, &copy, info);
+	*pid = copy.pid;
+	return true;
 }
 
 /* The first pool opened after @handle was, even if that has been closed since. */
@@ -146,6 +204,7 @@ static struct z88_pool *pool_after(const struct z88_client *client, u32 handle)
 int z88_client_pool_info(struct z88_client *client, struct z88_pool_info *info)
 {
 	const u32 select = info->select;
+	struct pool_copy copy;
 	struct z88_pool *pool;
 
 	if (select & ~Z88_POOL_NEXT || info->pad)
@@ -153,83 +212,37 @@ int z88_client_pool_info(struct z88_client *client, struct z88_pool_info *info)
 	pool = select ? pool_after(client, info->handle) : z88_client_pool(client, info->handle);
 	if (!pool)
 		return -ENOENT;
-	z88_pool_describe(pool, info);
+	copy_pool(pool, &copy);
+	describe_pool(client->arena, &copy, info);
 	info->select = select;
 	return 0;
 }
 
-struct pool_walk {
-	struct z88_pool_cursor *cursor;
-	int (*visit)(struct z88_pool *pool, void *context);
-	void *context;
-};
-
-static int walk_pools(struct z88_client *client, void *context)
+/* Names every client's pools as owners. @info->bank must be a bank's number. */
+void z88_arena_bank_info(struct z88_arena *arena, struct z88_bank_info *info)
 {
-	const struct pool_walk *walk = context;
-	struct z88_pool_cursor *cursor = walk->cursor;
-	struct z88_pool *pool;
-	int err;
+	const u32 number = array_index_nospec(info->bank, Z88_BANKS);
+	const struct z88_page *pages = z88_page(arena, number * Z88_BANK_PAGES);
+	const struct z88_bank bank = copy_bank(arena, number);
+	u32 i;
 
-	if (cursor->client != client->serial)
-		*cursor = (struct z88_pool_cursor) { .client = client->serial };
-	list_for_each_entry(pool, &client->pools, node) {
-		if (pool->serial <= cursor->pool)
-			continue;
-		err = walk->visit(pool, walk->context);
-		if (err)
-			return err;
-		cursor->pool = pool->serial;
-	}
-	return 0;
-}
-
-/* Serial numbers only rise, so a walk that resumes sees each lasting pool once. */
-int z88_arena_visit_pools(struct z88_arena *arena, struct z88_pool_cursor *cursor,
-			  int (*visit)(struct z88_pool *pool, void *context), void *context)
-{
-	struct pool_walk walk = { .cursor = cursor, .visit = visit, .context = context };
-
-	return z88_client_list_visit(arena, cursor->client, walk_pools, &walk);
-}
-
-static void describe_bank(struct z88_arena *arena, struct z88_bank_info *info, u32 bank)
-{
-	mutex_lock(&arena->lock);
-	*info = (struct z88_bank_info) {
-		.bank = bank,
-		.present = z88_arena_has_bank(arena, bank),
-		.free = arena->free[bank],
-		.reserved = arena->reserved[bank],
-		.swap = arena->swap[bank],
-	};
-	mutex_unlock(&arena->lock);
-}
-
-static int name_owners(struct z88_client *client, void *context)
-{
-	struct z88_bank_info *info = context;
-	const struct z88_pool *pool;
-	u64 pages;
-
-	if (!client->held[info->bank])
-		return 0;
-	list_for_each_entry(pool, &client->pools, node)
-		for (pages = pool->held[info->bank]; pages; pages &= pages - 1)
-			info->owners[__ffs64(pages)] = pool->handle;
-	return 0;
-}
-
-int z88_arena_bank_info(struct z88_arena *arena, struct z88_bank_info *info)
-{
-	describe_bank(arena, info, info->bank);
-	return z88_client_list_visit(arena, 0, name_owners, info);
+	info->present = z88_arena_has_bank(arena, number);
+	info->free = bank.free;
+	info->reserved = bank.reserved;
+	info->swap = bank.swap;
+	for (i = 0; i < Z88_BANK_PAGES; i++)
+		info->owners[i] = READ_ONCE(pages[i].owner);
 }
 
 int z88_client_bank_info(struct z88_client *client, struct z88_bank_info *info)
 {
+	u32 i;
+
 	if (info->bank >= Z88_BANKS)
 		return -EINVAL;
-	describe_bank(client->arena, info, array_index_nospec(info->bank, Z88_BANKS));
-	return name_owners(client, info);
+	z88_arena_bank_info(client->arena, info);
+	for (i = 0; i < Z88_BANK_PAGES; i++)
+		if (!z88_client_pool(client, info->owners[i]))
+			info->owners[i] = 0;
+	return 0;
 }

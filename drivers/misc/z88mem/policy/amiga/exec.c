@@ -13,17 +13,18 @@ static int exec_alloc(struct z88_pool *pool, u32 requested, u32 flags, struct z8
 	const u32 tag = (size - header - requested) | (header ? Z88_TAG_SPECIAL : 0);
 	int addr;
 
-	if (size > Z88_BANK_SIZE)
+	if (size > Z88_BANK_SIZE && !z88_pool_is_flat(pool))
 		return -ERANGE;
 	addr = z88_heap_alloc(z88_to_heap(pool), size, flags, tag);
 	if (addr < 0)
 		return addr;
 	if (flags & Z88_MEMF_CLEAR)
 		z88_pool_zero(pool, addr, size);
+	z88_add(pool->overhead, header);
 	return z88_grant(pool, addr + header, requested, size - header, ptr);
 }
 
-static int exec_free(struct z88_pool *pool, u32 addr, u32 size)
+static int exec_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
 {
 	struct z88_block block;
 	u32 header;
@@ -37,6 +38,7 @@ static int exec_free(struct z88_pool *pool, u32 addr, u32 size)
 
 	z88_count_free(pool, block.size - header - (block.tag & Z88_TAG_SLACK),
 		       block.size - header);
+	z88_add(pool->overhead, -header);
 	z88_heap_free(z88_to_heap(pool), &block);
 	return 0;
 }
@@ -44,6 +46,7 @@ static int exec_free(struct z88_pool *pool, u32 addr, u32 size)
 static int exec_avail(struct z88_pool *pool, u32 op, u32 flags, u32 *results)
 {
 	u32 selected = Z88_AVAIL_FREE;
+	int err;
 
 	if (flags & ~(Z88_MEMF_ATTRIBUTES | Z88_MEMF_LARGEST | Z88_MEMF_TOTAL))
 		return -EINVAL;
@@ -51,24 +54,24 @@ static int exec_avail(struct z88_pool *pool, u32 op, u32 flags, u32 *results)
 		selected = Z88_AVAIL_LARGEST;
 	else if (flags & Z88_MEMF_TOTAL)
 		selected = Z88_AVAIL_TOTAL;
-	z88_heap_avail(z88_to_heap(pool), flags, results);
+	err = z88_heap_avail(z88_to_heap(pool), flags, results);
 	results[Z88_AVAIL_SELECTED] = results[selected];
-	return 0;
+	return err;
 }
 
 const struct z88_policy z88_exec_policy = {
 	.alloc		= exec_alloc,
 	.free		= exec_free,
 	.close		= z88_heap_release,
-	.holes		= z88_heap_holes,
 	.control	= exec_avail,
 	.pool_size	= sizeof(struct z88_heap),
 	.info = {
 		.policy = Z88_POLICY_EXEC,
 		.name = "exec",
 		.summary = "AmigaOS AllocMem: first fit by address, in regions with attributes",
-		.sizes = "1-16384, rounded up to 8; with VEC 4 bytes go to the header",
-		.max_size = Z88_BANK_SIZE,
+		.sizes = "1-16384, or with FLAT up to a slot, rounded up to 8; VEC adds a header of 4",
+		.max_size = Z88_ARENA_SIZE,
+		.mop_flags = Z88_FLAT,
 		.mal_flags = Z88_MEMF_ALLOCATING | Z88_MEMF_VEC,
 		.flags = Z88_MEMF_NAMES({ "VEC", Z88_MEMF_VEC }, { "LARGEST", Z88_MEMF_LARGEST },
 					{ "TOTAL", Z88_MEMF_TOTAL }),

@@ -8,12 +8,27 @@ size_t z88_first_fit_storage(u32 granules)
 	return sizeof(u64) * z88_pieces_words(granules) + DIV_ROUND_UP(granules, 2);
 }
 
-/* Make a zeroed @heap one hole of @granules, in z88_first_fit_storage() zeroed bytes. */
-void z88_first_fit_init(struct z88_first_fit *heap, u32 granules, u64 *storage)
+/* Add the hole from @start up to @end to the pool's statistics, or with @sign -1 remove it. */
+static __always_inline void count_hole(const struct z88_first_fit *heap, u32 start, u32 end,
+				       int sign)
 {
+	const u32 size = (end - start) * Z88_GRANULE;
+	const u32 ends = (-start % Z88_PAGE_GRANULES + end % Z88_PAGE_GRANULES) * Z88_GRANULE;
+
+	if (size >= Z88_PAGE_SIZE)
+		z88_count_hole(heap->pool, size, sign * (int)(heap->is_bank ? ends : size));
+}
+
+/* Make a zeroed @heap one hole of @granules, in z88_first_fit_storage() zeroed bytes. */
+void z88_first_fit_init(struct z88_first_fit *heap, struct z88_pool *pool, u32 granules,
+			bool is_bank, u64 *storage)
+{
+	heap->pool = pool;
+	heap->is_bank = is_bank;
 	z88_pieces_init(&heap->map, granules, storage);
 	heap->tags = (u8 *)(storage + z88_pieces_words(granules));
 	z88_tree_set(heap->longest, Z88_GROUPS, 0, granules);
+	count_hole(heap, 0, granules, 1);
 }
 
 static struct z88_span lowest_hole(const struct z88_first_fit *heap, u32 group, u64 holes)
@@ -66,6 +81,9 @@ void z88_first_fit_cut(struct z88_first_fit *heap, struct z88_span hole, struct 
 
 	*tags = (*tags & ~(0xf << shift)) | tag << shift;
 	z88_pieces_cut(&heap->map, hole, cut);
+	count_hole(heap, hole.start, hole.end, -1);
+	count_hole(heap, hole.start, cut.start, 1);
+	count_hole(heap, cut.end, hole.end, 1);
 	forget_hole(heap, hole.start / GROUP, z88_span_size(hole));
 	if (cut.end / GROUP != hole.start / GROUP && cut.end < hole.end)
 		note_hole(heap, (struct z88_span) { cut.end, hole.end });
@@ -76,6 +94,9 @@ struct z88_span z88_first_fit_free(struct z88_first_fit *heap, struct z88_span s
 {
 	const struct z88_span hole = z88_pieces_free(&heap->map, span);
 
+	count_hole(heap, hole.start, span.start, -1);
+	count_hole(heap, span.end, hole.end, -1);
+	count_hole(heap, hole.start, hole.end, 1);
 	note_hole(heap, hole);
 	if (hole.end > span.end && span.end / GROUP != hole.start / GROUP)
 		forget_hole(heap, span.end / GROUP, hole.end - span.end);

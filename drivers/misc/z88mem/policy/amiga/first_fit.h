@@ -7,12 +7,14 @@
 #ifndef Z88_FIRST_FIT_H
 #define Z88_FIRST_FIT_H
 
-#include "core/max_tree.h"
 #include "core/pool.h"
+#include "policy/lib/max_tree.h"
 #include "policy/lib/pieces.h"
 
-#define Z88_GRANULE	8
-#define Z88_GROUPS	(Z88_BANK_SIZE / Z88_GRANULE / 64)
+#define Z88_GRANULE		8
+#define Z88_PAGE_GRANULES	(Z88_PAGE_SIZE / Z88_GRANULE)
+#define Z88_BANK_GRANULES	(Z88_BANK_SIZE / Z88_GRANULE)
+#define Z88_GROUPS		(Z88_BANK_GRANULES / 64)
 
 /* A tag is the bytes granted but not asked for, and one bit for the policy. */
 #define Z88_TAG_SLACK	0x7
@@ -21,11 +23,15 @@
 /**
  * struct z88_first_fit - a heap
  * @map: its blocks and holes
+ * @pool: whose holes they count as
+ * @is_bank: it is a whole bank, so the pages that a hole covers are not the pool's
  * @tags: four bits for each granule; only a block's first means anything
  * @longest: for each group of 64 granules, the longest hole that starts there
  */
 struct z88_first_fit {
 	struct z88_pieces map;
+	struct z88_pool *pool;
+	bool is_bank;
 	u8 *tags;
 	u16 longest[2 * Z88_GROUPS];
 };
@@ -43,7 +49,8 @@ static inline u32 z88_first_fit_longest(const struct z88_first_fit *heap)
 }
 
 size_t z88_first_fit_storage(u32 granules);
-void z88_first_fit_init(struct z88_first_fit *heap, u32 granules, u64 *storage);
+void z88_first_fit_init(struct z88_first_fit *heap, struct z88_pool *pool, u32 granules,
+			bool is_bank, u64 *storage);
 struct z88_span z88_first_fit_find(const struct z88_first_fit *heap, u32 granules, bool last);
 void z88_first_fit_cut(struct z88_first_fit *heap, struct z88_span hole, struct z88_span cut,
 		       u32 tag);

@@ -1,34 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * In the map of a bank, the arena's free pages are holes and other pools' pages
- * are blocks. Those change behind our back, so each allocation first catches up
- * with the arena. Freeing need not: catching up mends whatever it merged with.
- */
+/* First fit over the maps of the banks, taking and giving pages as blocks come and go. */
+#include <linux/sched/signal.h>
+
 #include "core/search.h"
 #include "heap.h"
-
-#define PAGE_GRANULES	(Z88_PAGE_SIZE / Z88_GRANULE)
-#define BANK_GRANULES	(Z88_BANK_SIZE / Z88_GRANULE)
 
 #define SLOT_0		0x1
 #define CARDS		0xe
 
-/**
- * struct z88_heap_bank - the map of a bank
- * @foreign: the pages that @fit shows as other pools'
- * @fit: its heap
- * @storage: for @fit
- */
-struct z88_heap_bank {
-	u64 foreign;
-	struct z88_first_fit fit;
-	u64 storage[];
-};
-
-static size_t bank_size(void)
-{
-	return sizeof(struct z88_heap_bank) + z88_first_fit_storage(BANK_GRANULES);
-}
+#define SLOT_GRANULES	(Z88_SLOT_BANKS * Z88_BANK_GRANULES)
 
 /* The regions that have every attribute in @flags. */
 static u32 slots_with(u32 flags)
@@ -42,218 +22,296 @@ static u32 slots_with(u32 flags)
 	return slots;
 }
 
-static void follow_foreign_pages(struct z88_heap_bank *bank, u64 foreign)
+static int catch_up(struct z88_heap *heap)
 {
-	u64 changed;
+	struct z88_maps *maps = heap->maps ?: z88_maps_create(&heap->pool);
 
-	for (changed = bank->foreign ^ foreign; changed; changed &= changed - 1) {
-		const u32 page = __ffs64(changed);
-		const struct z88_span span = { page * PAGE_GRANULES, (page + 1) * PAGE_GRANULES };
-
-		if (foreign & BIT_ULL(page))
-			z88_first_fit_cut(&bank->fit, z88_piece_at(&bank->fit.map, span.start),
-					  span, 0);
-		else
-			z88_first_fit_free(&bank->fit, span);
-	}
-	bank->foreign = foreign;
-}
-
-static void follow_bank(void *context, u32 number)
-{
-	struct z88_heap *heap = context;
-	struct z88_heap_bank *bank = heap->banks[number];
-	const u64 free = heap->pool.arena->free[number];
-
-	if (!bank) {
-		z88_index_set(&heap->longest, number, z88_longest_run(free) * PAGE_GRANULES);
-	} else if (bank->foreign != ~(free | heap->pool.held[number])) {
-		follow_foreign_pages(bank, ~(free | heap->pool.held[number]));
-		z88_index_set(&heap->longest, number, z88_first_fit_longest(&bank->fit));
-	}
-}
-
-static void lock_and_catch_up(struct z88_heap *heap)
-{
-	mutex_lock(&heap->pool.arena->lock);
-	z88_index_catch_up(heap->pool.arena, &heap->longest, follow_bank, heap);
-}
-
-/* The cards have the higher priority. */
-static int find_bank(const struct z88_heap *heap, u32 granules, u32 flags)
-{
-	const u32 slots = slots_with(flags);
-	int bank = -ENOSPC;
-	u32 turn;
-
-	for (turn = 0; turn < Z88_SLOTS && bank < 0; turn++)
-		if (slots & BIT(z88_cards_first(turn)))
-			bank = z88_index_find(&heap->longest, z88_cards_first(turn), granules,
-					      flags & Z88_MEMF_REVERSE);
-	return bank;
-}
-
-static int cut_in_bank(struct z88_heap *heap, u32 number, u32 granules, bool reverse, u32 tag)
-{
-	struct z88_first_fit *fit = &heap->banks[number]->fit;
-	const struct z88_span hole = z88_first_fit_find(fit, granules, reverse);
-	const u32 start = reverse ? hole.end - granules : hole.start;
-	const u32 first = start / PAGE_GRANULES, last = (start + granules - 1) / PAGE_GRANULES;
-	const u64 pages = z88_page_mask(first, last - first + 1) & ~heap->pool.held[number];
-
-	/* Only the two end pages can be the pool's already, so these are one run. */
-	if (pages) {
-		const u32 page = __ffs64(pages);
-		const int err = z88_pool_take_locked(&heap->pool, number * Z88_BANK_PAGES + page,
-						     fls64(pages) - page);
-
-		if (err)
-			return err;
-		/* No need to catch up with a change of our own. */
-		heap->longest.seen++;
-	}
-	z88_first_fit_cut(fit, hole, (struct z88_span) { start, start + granules }, tag);
-	z88_index_set(&heap->longest, number, z88_first_fit_longest(fit));
-	return (int)(number * Z88_BANK_SIZE + start * Z88_GRANULE);
-}
-
-static int make_spare(struct z88_heap *heap)
-{
-	heap->spare = z88_meta_alloc(&heap->pool, bank_size());
-	if (!heap->spare)
-		return -ENOMEM;
-	z88_first_fit_init(&heap->spare->fit, BANK_GRANULES, heap->spare->storage);
+	if (IS_ERR(maps))
+		return (int)PTR_ERR(maps);
+	heap->maps = maps;
+	z88_maps_catch_up(maps);
 	return 0;
 }
 
-static void drop_map_if_unused(struct z88_heap *heap, u32 number)
+static u64 pages_under(struct z88_span span)
 {
-	if (heap->pool.held[number])
-		return;
-	z88_meta_free(&heap->pool, heap->spare, bank_size());
-	heap->spare = heap->banks[number];
-	heap->banks[number] = NULL;
+	const u32 first = span.start / Z88_PAGE_GRANULES;
+
+	return z88_page_mask(first, DIV_ROUND_UP(span.end, Z88_PAGE_GRANULES) - first);
+}
+
+/* Take the pages under @block, in granules of the arena. The pool may hold the end ones. */
+static __always_inline int take_pages(struct z88_heap *heap, struct z88_span block)
+{
+	u32 first = block.start / Z88_PAGE_GRANULES, end = DIV_ROUND_UP(block.end, Z88_PAGE_GRANULES);
+	int err = 0;
+
+	first += z88_pool_holds(&heap->pool, first);
+	end -= first < end && z88_pool_holds(&heap->pool, end - 1);
+	if (first < end)
+		err = z88_pool_take(&heap->pool, first, end - first);
+	if (!err)
+		heap->spare[block.start / SLOT_GRANULES] += (end - first) * Z88_PAGE_SIZE -
+							    z88_span_size(block) * Z88_GRANULE;
+	return err;
+}
+
+static void give_pages(struct z88_heap *heap, u32 first, u32 count)
+{
+	heap->spare[first / Z88_SLOT_PAGES] -= count * Z88_PAGE_SIZE;
+	z88_pool_give(&heap->pool, first, count);
+}
+
+static __always_inline void cut_piece(struct z88_bank_map *map, struct z88_span hole,
+				      struct z88_span piece, u32 tag)
+{
+	map->held |= pages_under(piece);
+	z88_first_fit_cut(&map->fit, hole, piece, tag);
+}
+
+/* Place @block, which starts in one bank and ends in a later one. */
+static int place_across(struct z88_heap *heap, struct z88_span block, u32 tag)
+{
+	const u32 first = block.start / Z88_BANK_GRANULES, last = (block.end - 1) / Z88_BANK_GRANULES;
+	const struct z88_span top = { block.start % Z88_BANK_GRANULES, Z88_BANK_GRANULES };
+	const struct z88_span bottom = { 0, block.end - last * Z88_BANK_GRANULES };
+	struct z88_bank_map *low, *high;
+	int err;
+	u32 bank;
+
+	low = z88_maps_add(heap->maps, first);
+	high = IS_ERR(low) ? low : z88_maps_add(heap->maps, last);
+	if (IS_ERR(high))
+		err = (int)PTR_ERR(high);
+	else if (first == last || z88_maps_tail(heap->maps, first) < z88_span_size(top) ||
+		 z88_maps_head(heap->maps, last) < bottom.end)
+		err = -EAGAIN;
+	else
+		err = take_pages(heap, block);
+	if (err) {
+		z88_maps_drop_if_unused(heap->maps, first);
+		z88_maps_drop_if_unused(heap->maps, last);
+		return err;
+	}
+
+	cut_piece(low, z88_piece_at(&low->fit.map, top.start), top, tag);
+	cut_piece(high, z88_piece_from(&high->fit.map, 0), bottom, 0);
+	low->overhang = z88_span_size(block) - z88_span_size(top);
+	high->carried_from = 1 + block.start * Z88_GRANULE;
+	for (bank = first; bank <= last; bank++)
+		z88_maps_changed(heap->maps, bank, bank == first);
+	return (int)(block.start * Z88_GRANULE);
+}
+
+/* The low end of @hole, or with @reverse the high end. */
+static struct z88_span end_of(struct z88_span hole, u32 granules, bool reverse)
+{
+	const u32 start = reverse ? hole.end - granules : hole.start;
+
+	return (struct z88_span) { start, start + granules };
+}
+
+static int place_in_bank(struct z88_heap *heap, u32 bank, u32 granules, bool reverse, u32 tag)
+{
+	struct z88_bank_map *map = z88_map_of(heap->maps, bank);
+	const struct z88_span hole = z88_first_fit_find(&map->fit, granules, reverse);
+	const struct z88_span piece = end_of(hole, granules, reverse);
+	const u32 start = bank * Z88_BANK_GRANULES + piece.start;
+	const int err = take_pages(heap, (struct z88_span) { start, start + granules });
+
+	if (err)
+		return err;
+	cut_piece(map, hole, piece, tag);
+	z88_maps_changed(heap->maps, bank, !hole.start);
+	return (int)(start * Z88_GRANULE);
+}
+
+/* The hole that lies on both sides of the end of @bank, or an empty span. */
+static struct z88_span hole_over_end(const struct z88_heap *heap, u32 bank)
+{
+	const u32 end = (bank + 1) * Z88_BANK_GRANULES;
+	const u32 tail = end % SLOT_GRANULES ? z88_maps_tail(heap->maps, bank) : 0;
+	const u32 head = tail ? z88_maps_head(heap->maps, bank + 1) : 0;
+
+	return (struct z88_span) { head ? end - tail : end, end + head };
+}
+
+/* Place up to a bank's length, where the tree says that a hole for it starts in @bank. */
+static int place_short(struct z88_heap *heap, u32 bank, u32 granules, bool reverse, u32 tag)
+{
+	const struct z88_bank_map *map = z88_map_of(heap->maps, bank) ?:
+					 z88_maps_add(heap->maps, bank);
+	struct z88_span hole = {};
+	int addr = -EAGAIN;
+	bool fits;
+
+	if (IS_ERR(map))
+		return (int)PTR_ERR(map);
+	fits = z88_first_fit_longest(&map->fit) >= granules;
+	if (z88_pool_is_flat(&heap->pool) && (reverse || !fits))
+		hole = hole_over_end(heap, bank);
+
+	if (z88_span_size(hole) >= granules)
+		addr = place_across(heap, end_of(hole, granules, reverse), tag);
+	else if (fits)
+		addr = place_in_bank(heap, bank, granules, reverse, tag);
+	if (addr < 0)
+		z88_maps_drop_if_unused(heap->maps, bank);
+	return addr;
+}
+
+/*
+ * Among the holes of @slot that reach the edge of a bank, find the first or @last of at
+ * least @granules. If there is none, return the longest.
+ */
+static struct z88_span find_long(const struct z88_heap *heap, u32 slot, u32 granules, bool last)
+{
+	struct z88_span best = {}, hole = { slot * SLOT_GRANULES };
+	u32 bank;
+
+	for (bank = slot * Z88_SLOT_BANKS; bank < (slot + 1) * Z88_SLOT_BANKS; bank++) {
+		const u32 end = (bank + 1) * Z88_BANK_GRANULES;
+
+		hole.end = bank * Z88_BANK_GRANULES + z88_maps_head(heap->maps, bank);
+		if (z88_span_size(hole) >= min(granules, z88_span_size(best)))
+			best = hole;
+		if (!last && z88_span_size(best) >= granules)
+			break;
+		if (hole.end < end)
+			hole.start = end - z88_maps_tail(heap->maps, bank);
+	}
+	return best;
+}
+
+static int place_in_slot(struct z88_heap *heap, u32 slot, u32 granules, bool reverse, u32 tag)
+{
+	const u16 *tree = heap->maps->longest[slot];
+	struct z88_span hole;
+
+	if (z88_tree_max(tree) >= granules)
+		return place_short(heap, slot * Z88_SLOT_BANKS +
+				   z88_tree_find(tree, Z88_SLOT_BANKS, granules, reverse),
+				   granules, reverse, tag);
+	if (granules <= Z88_BANK_GRANULES)
+		return -ENOSPC;
+	hole = find_long(heap, slot, granules, reverse);
+	if (z88_span_size(hole) < granules)
+		return -ENOSPC;
+	return place_across(heap, end_of(hole, granules, reverse), tag);
 }
 
 /* Place @size bytes, a multiple of Z88_GRANULE, and return their addr. */
 int z88_heap_alloc(struct z88_heap *heap, u32 size, u32 flags, u32 tag)
 {
-	const u32 granules = size / Z88_GRANULE;
-	struct z88_arena *arena = heap->pool.arena;
-	int bank, addr;
+	const u32 slots = slots_with(flags);
+	int addr;
+	u32 turn;
 
+	/* Each further round means that another pool has just got the pages first. */
 	for (;;) {
-		lock_and_catch_up(heap);
-		bank = find_bank(heap, granules, flags);
-		if (likely(bank < 0 || heap->banks[bank] || heap->spare))
-			break;
-		/* Others must not wait while we allocate, so choose again afterwards. */
-		mutex_unlock(&arena->lock);
-		if (make_spare(heap))
-			return -ENOMEM;
+		addr = catch_up(heap) ?: -ENOSPC;
+		/* The cards have the higher priority. */
+		for (turn = 0; turn < Z88_SLOTS && addr == -ENOSPC; turn++)
+			if (slots & BIT(z88_cards_first(turn)))
+				addr = place_in_slot(heap, z88_cards_first(turn), size / Z88_GRANULE,
+						     flags & Z88_MEMF_REVERSE, tag);
+		if (likely(addr != -EAGAIN))
+			return addr;
+		if (fatal_signal_pending(current))
+			return -EINTR;
+		cond_resched();
 	}
-	if (bank >= 0 && !heap->banks[bank]) {
-		follow_foreign_pages(heap->spare, ~arena->free[bank]);
-		heap->banks[bank] = heap->spare;
-		heap->spare = NULL;
-	}
-	addr = bank < 0 ? bank : cut_in_bank(heap, bank, granules, flags & Z88_MEMF_REVERSE, tag);
-	mutex_unlock(&arena->lock);
-
-	if (bank >= 0)
-		drop_map_if_unused(heap, bank);
-	return addr;
 }
 
-/* Find the block that @addr, in a page of the pool, is in. */
+/* Find the block that @addr, in a page of the pool, is in; unless its bank is all one block's. */
 bool z88_heap_block(const struct z88_heap *heap, u32 addr, struct z88_block *block)
 {
-	const struct z88_heap_bank *bank = heap->banks[addr / Z88_BANK_SIZE];
+	const struct z88_bank_map *map = z88_map_of(heap->maps, addr / Z88_BANK_SIZE);
 
-	if (!z88_first_fit_block(&bank->fit, addr % Z88_BANK_SIZE, block))
+	if (!map || !z88_first_fit_block(&map->fit, addr % Z88_BANK_SIZE, block))
 		return false;
+	if (unlikely(map->carried_from) && !block->addr) {
+		addr = map->carried_from - 1;
+		map = z88_map_of(heap->maps, addr / Z88_BANK_SIZE);
+		z88_first_fit_block(&map->fit, addr % Z88_BANK_SIZE, block);
+	}
+	if (block->addr + block->size == Z88_BANK_SIZE)
+		block->size += map->overhang * Z88_GRANULE;
 	block->addr += round_down(addr, Z88_BANK_SIZE);
 	return true;
 }
 
+static void free_piece(struct z88_heap *heap, u32 bank, struct z88_span piece)
+{
+	struct z88_bank_map *map = z88_map_of(heap->maps, bank);
+	const struct z88_span hole = z88_first_fit_free(&map->fit, piece);
+	/* The pages that the piece touched and the hole now covers. */
+	const u32 first = max(piece.start / Z88_PAGE_GRANULES,
+			      DIV_ROUND_UP(hole.start, Z88_PAGE_GRANULES));
+	const u32 end = min(DIV_ROUND_UP(piece.end, Z88_PAGE_GRANULES), hole.end / Z88_PAGE_GRANULES);
+
+	if (first < end) {
+		map->held &= ~z88_page_mask(first, end - first);
+		give_pages(heap, bank * Z88_BANK_PAGES + first, end - first);
+	}
+	z88_maps_changed(heap->maps, bank, !hole.start);
+	if (!map->held)
+		z88_maps_drop_if_unused(heap->maps, bank);
+}
+
 void z88_heap_free(struct z88_heap *heap, const struct z88_block *block)
 {
-	const u32 number = block->addr / Z88_BANK_SIZE;
+	const u32 first = block->addr / Z88_BANK_SIZE;
 	const u32 start = block->addr % Z88_BANK_SIZE / Z88_GRANULE;
-	const struct z88_span span = { start, start + block->size / Z88_GRANULE };
-	struct z88_first_fit *fit = &heap->banks[number]->fit;
-	const struct z88_span hole = z88_first_fit_free(fit, span);
-	/* The pages that the block touched and the hole now covers. */
-	const u32 first = max(span.start / PAGE_GRANULES, DIV_ROUND_UP(hole.start, PAGE_GRANULES));
-	const u32 end = min(DIV_ROUND_UP(span.end, PAGE_GRANULES), hole.end / PAGE_GRANULES);
-
-	z88_index_set(&heap->longest, number, z88_first_fit_longest(fit));
-	if (first < end) {
-		z88_pool_give(&heap->pool, number * Z88_BANK_PAGES + first, end - first);
-		drop_map_if_unused(heap, number);
-	}
-}
-
-/* Count the part of each hole that lies in the pool's own pages. */
-static void count_bank_holes(const struct z88_heap *heap, u32 number, struct z88_holes *holes)
-{
-	const u64 held = heap->pool.held[number];
-	struct z88_span hole = {};
-
-	while (held && z88_next_hole(&heap->banks[number]->fit.map, &hole)) {
-		const u32 first = hole.start / PAGE_GRANULES, last = (hole.end - 1) / PAGE_GRANULES;
-		const u32 free = hweight64(z88_page_mask(first, last - first + 1) & ~held);
-		const u32 size = z88_span_size(hole) * Z88_GRANULE;
-
-		z88_count_hole(holes, size, size - free * Z88_PAGE_SIZE);
-	}
-}
-
-void z88_heap_holes(struct z88_pool *pool, struct z88_holes *holes)
-{
-	struct z88_heap *heap = z88_to_heap(pool);
+	const u32 end = start + block->size / Z88_GRANULE;
+	const u32 last = first + (end - 1) / Z88_BANK_GRANULES;
 	u32 bank;
 
-	lock_and_catch_up(heap);
-	mutex_unlock(&pool->arena->lock);
-	for (bank = 0; bank < Z88_BANKS; bank++)
-		count_bank_holes(heap, bank, holes);
+	heap->spare[first / Z88_SLOT_BANKS] += block->size;
+	if (unlikely(first < last)) {
+		z88_map_of(heap->maps, first)->overhang = 0;
+		z88_map_of(heap->maps, last)->carried_from = 0;
+		free_piece(heap, last, (struct z88_span) { 0, (end - 1) % Z88_BANK_GRANULES + 1 });
+		for (bank = last - 1; bank > first; bank--) {
+			give_pages(heap, bank * Z88_BANK_PAGES, Z88_BANK_PAGES);
+			z88_maps_changed(heap->maps, bank, false);
+		}
+	}
+	free_piece(heap, first, (struct z88_span) { start, min_t(u32, end, Z88_BANK_GRANULES) });
+}
+
+static void add_slot(const struct z88_heap *heap, u32 slot, u32 *results)
+{
+	const struct z88_arena *arena = heap->pool.arena;
+	u32 bank, longest = z88_tree_max(heap->maps->longest[slot]);
+
+	if (z88_pool_is_flat(&heap->pool))
+		longest = max(longest, z88_span_size(find_long(heap, slot, U32_MAX, false)));
+	results[Z88_AVAIL_LARGEST] = max(results[Z88_AVAIL_LARGEST], longest * Z88_GRANULE);
+	results[Z88_AVAIL_FREE] += heap->spare[slot];
+	for (bank = slot * Z88_SLOT_BANKS; bank < (slot + 1) * Z88_SLOT_BANKS; bank++) {
+		if (!z88_arena_has_bank(arena, bank))
+			continue;
+		results[Z88_AVAIL_FREE] += hweight64(z88_free_pages(arena, bank)) * Z88_PAGE_SIZE;
+		results[Z88_AVAIL_TOTAL] += hweight64(~z88_bank(arena, bank)->reserved) *
+					    Z88_PAGE_SIZE;
+	}
 }
 
 /* AvailMem: add to the zeroed Z88_AVAIL_ @results, but for the selected one. */
-void z88_heap_avail(struct z88_heap *heap, u32 flags, u32 *results)
+int z88_heap_avail(struct z88_heap *heap, u32 flags, u32 *results)
 {
-	const struct z88_arena *arena = heap->pool.arena;
-	const u32 slots = slots_with(flags);
-	struct z88_holes own = {};
-	u32 bank;
+	const int err = catch_up(heap);
+	u32 slot;
 
-	lock_and_catch_up(heap);
-	for (bank = 0; bank < Z88_BANKS; bank++) {
-		const u32 slot = bank / Z88_SLOT_BANKS;
-
-		if (!(slots & BIT(slot)) || !z88_arena_has_bank(arena, bank))
-			continue;
-		results[Z88_AVAIL_FREE] += hweight64(arena->free[bank]) * Z88_PAGE_SIZE;
-		results[Z88_AVAIL_TOTAL] += hweight64(~arena->reserved[bank]) * Z88_PAGE_SIZE;
-		results[Z88_AVAIL_LARGEST] = max(results[Z88_AVAIL_LARGEST],
-						 z88_tree_max(heap->longest.tree[slot]) *
-						 Z88_GRANULE);
-	}
-	mutex_unlock(&heap->pool.arena->lock);
-
-	for (bank = 0; bank < Z88_BANKS; bank++)
-		if (slots & BIT(bank / Z88_SLOT_BANKS))
-			count_bank_holes(heap, bank, &own);
-	results[Z88_AVAIL_FREE] += own.bytes;
+	for (slot = 0; !err && slot < Z88_SLOTS; slot++)
+		if (slots_with(flags) & BIT(slot))
+			add_slot(heap, slot, results);
+	return err;
 }
 
 void z88_heap_release(struct z88_pool *pool)
 {
-	const struct z88_heap *heap = z88_to_heap(pool);
-	u32 bank;
-
-	for (bank = 0; bank < Z88_BANKS; bank++)
-		z88_meta_free(pool, heap->banks[bank], bank_size());
-	z88_meta_free(pool, heap->spare, bank_size());
+	if (z88_to_heap(pool)->maps)
+		z88_maps_destroy(z88_to_heap(pool)->maps);
 }

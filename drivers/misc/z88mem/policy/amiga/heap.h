@@ -1,12 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * AmigaOS's memory list, for the exec and puddle policies: a pool's holes and
- * the arena's free pages as one first-fit heap, with a wall between banks.
+ * the arena's free pages as one first-fit heap, with a wall between banks unless
+ * the pool is FLAT, and always one between slots.
  */
 #ifndef Z88_HEAP_H
 #define Z88_HEAP_H
 
-#include "first_fit.h"
+#include "bank_map.h"
 
 #define Z88_MEMF_ATTRIBUTES	(Z88_MEMF_PUBLIC | Z88_MEMF_CHIP | Z88_MEMF_FAST | \
 				 Z88_MEMF_LOCAL | Z88_MEMF_24BITDMA | Z88_MEMF_KICK)
@@ -25,21 +26,20 @@
 	{ "CLEAR", Z88_MEMF_CLEAR },			\
 	{ "REVERSE", Z88_MEMF_REVERSE },		\
 	{ "NO_EXPUNGE", Z88_MEMF_NO_EXPUNGE },		\
+	{ "FLAT", Z88_FLAT },				\
 	__VA_ARGS__					\
 }
 
 /**
  * struct z88_heap - a pool that allocates as exec does; all zero to begin with
  * @pool: the common part
- * @longest: the longest hole of each bank, in granules
- * @banks: the banks in which it holds pages
- * @spare: a map with no block of the pool's, ready for any bank
+ * @maps: NULL until they are first needed
+ * @spare: for each slot, the bytes of the pool's pages that are in holes
  */
 struct z88_heap {
 	struct z88_pool pool;
-	struct z88_bank_index longest;
-	struct z88_heap_bank *banks[Z88_BANKS];
-	struct z88_heap_bank *spare;
+	struct z88_maps *maps;
+	u32 spare[Z88_SLOTS];
 };
 
 static inline struct z88_heap *z88_to_heap(struct z88_pool *pool)
@@ -50,8 +50,7 @@ static inline struct z88_heap *z88_to_heap(struct z88_pool *pool)
 int z88_heap_alloc(struct z88_heap *heap, u32 size, u32 flags, u32 tag);
 bool z88_heap_block(const struct z88_heap *heap, u32 addr, struct z88_block *block);
 void z88_heap_free(struct z88_heap *heap, const struct z88_block *block);
-void z88_heap_avail(struct z88_heap *heap, u32 flags, u32 *results);
-void z88_heap_holes(struct z88_pool *pool, struct z88_holes *holes);
+int z88_heap_avail(struct z88_heap *heap, u32 flags, u32 *results);
 void z88_heap_release(struct z88_pool *pool);
 
 #endif

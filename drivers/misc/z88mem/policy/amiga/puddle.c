@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The puddle policy: AmigaOS's CreatePool. A puddle is a block of the exec heap
- * with Z88_TAG_SPECIAL, and a first-fit heap of its own. A page's note heads the
- * list of the puddles that start in it.
+ * with Z88_TAG_SPECIAL, and a first-fit heap of its own. The puddles that start in
+ * one page form a list, and the page's note is 1 + the place of its head in the queue.
  */
-#include <linux/err.h>
 #include <linux/sched/signal.h>
 
 #include "amiga.h"
@@ -52,17 +51,36 @@ static int puddle_open(struct z88_pool *pool, const struct z88_mop *req)
 	return 0;
 }
 
+/* The head of the list of the puddles that start in the same page as @addr. */
+static struct puddle *first_in_page(const struct puddle_pool *pp, u32 addr)
+{
+	const u32 note = *z88_note(&pp->heap.pool, addr / Z88_PAGE_SIZE);
+
+	return note ? to_puddle(pp->puddles.entries[note - 1]) : NULL;
+}
+
+static void set_first_in_page(struct z88_pool *pool, u32 addr, const struct puddle *puddle)
+{
+	*z88_note(pool, addr / Z88_PAGE_SIZE) = puddle ? puddle->entry.place + 1 : 0;
+}
+
+static void puddle_moved(struct z88_pool *pool, struct z88_fit_entry *entry, u32 old_place)
+{
+	const struct puddle *puddle = to_puddle(entry);
+
+	if (*z88_note(pool, puddle->addr / Z88_PAGE_SIZE) == old_place + 1)
+		set_first_in_page(pool, puddle->addr, puddle);
+}
+
 static struct puddle *add_puddle(struct puddle_pool *pp)
 {
 	struct z88_pool *pool = &pp->heap.pool;
-	struct puddle *puddle;
+	const int err = z88_fit_queue_reserve(pool, &pp->puddles, puddle_moved);
+	struct puddle *puddle = err ? ERR_PTR(err) : z88_meta_alloc(pool, meta_size(pp));
 	int addr;
 
-	if (z88_fit_queue_reserve(pool, &pp->puddles))
-		return ERR_PTR(-ENOMEM);
-	puddle = z88_meta_alloc(pool, meta_size(pp));
-	if (!puddle)
-		return ERR_PTR(-ENOMEM);
+	if (IS_ERR(puddle))
+		return puddle;
 	addr = z88_heap_alloc(&pp->heap, pp->puddle_size, pool->flags, Z88_TAG_SPECIAL);
 	if (addr < 0) {
 		z88_meta_free(pool, puddle, meta_size(pp));
@@ -70,32 +88,33 @@ static struct puddle *add_puddle(struct puddle_pool *pp)
 	}
 
 	puddle->addr = addr;
-	puddle->next_in_page = pool->notes[addr / Z88_PAGE_SIZE];
-	pool->notes[addr / Z88_PAGE_SIZE] = puddle;
-	z88_first_fit_init(&puddle->fit, pp->puddle_size / Z88_GRANULE, puddle->storage);
+	puddle->next_in_page = first_in_page(pp, addr);
+	z88_first_fit_init(&puddle->fit, pool, pp->puddle_size / Z88_GRANULE, false, puddle->storage);
 	z88_fit_queue_add(&pp->puddles, &puddle->entry);
+	set_first_in_page(pool, addr, puddle);
 	return puddle;
 }
 
 static void remove_puddle(struct puddle_pool *pp, struct puddle *puddle)
 {
-	void **note = &pp->heap.pool.notes[puddle->addr / Z88_PAGE_SIZE];
-	struct puddle *before = *note;
+	struct puddle *before = first_in_page(pp, puddle->addr);
+	struct z88_pool *pool = &pp->heap.pool;
 
 	if (before == puddle) {
-		*note = puddle->next_in_page;
+		set_first_in_page(pool, puddle->addr, puddle->next_in_page);
 	} else {
 		while (before->next_in_page != puddle)
 			before = before->next_in_page;
 		before->next_in_page = puddle->next_in_page;
 	}
-	z88_fit_queue_remove(&pp->puddles, &puddle->entry);
-	z88_meta_free(&pp->heap.pool, puddle, meta_size(pp));
+	z88_count_hole(pool, pp->puddle_size, -(int)pp->puddle_size);
+	z88_fit_queue_remove(pool, &pp->puddles, &puddle->entry);
+	z88_meta_free(pool, puddle, meta_size(pp));
 }
 
 static struct puddle *puddle_at(const struct puddle_pool *pp, u32 addr)
 {
-	struct puddle *puddle = pp->heap.pool.notes[addr / Z88_PAGE_SIZE];
+	struct puddle *puddle = first_in_page(pp, addr);
 
 	while (puddle->addr != addr)
 		puddle = puddle->next_in_page;
@@ -161,7 +180,7 @@ static bool free_in_puddle(struct puddle_pool *pp, struct puddle *puddle,
 	return empty;
 }
 
-static int puddle_free(struct z88_pool *pool, u32 addr, u32 size)
+static int puddle_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
 {
 	struct puddle_pool *pp = to_puddles(pool);
 	struct z88_block outer, block;
@@ -185,26 +204,6 @@ static int puddle_free(struct z88_pool *pool, u32 addr, u32 size)
 	return 0;
 }
 
-static void puddle_holes(struct z88_pool *pool, struct z88_holes *holes)
-{
-	const struct z88_fit_queue *puddles = &to_puddles(pool)->puddles;
-	u32 place;
-
-	z88_heap_holes(pool, holes);
-	for (place = 0; place < puddles->end; place++) {
-		const struct z88_pieces *map;
-		struct z88_span hole = {};
-
-		if (!puddles->entries[place])
-			continue;
-		map = &to_puddle(puddles->entries[place])->fit.map;
-		while (z88_next_hole(map, &hole))
-			z88_count_hole(holes, z88_span_size(hole) * Z88_GRANULE,
-				       z88_span_size(hole) * Z88_GRANULE);
-		cond_resched();
-	}
-}
-
 static void puddle_close(struct z88_pool *pool)
 {
 	struct puddle_pool *pp = to_puddles(pool);
@@ -222,15 +221,14 @@ const struct z88_policy z88_puddle_policy = {
 	.free		= puddle_free,
 	.open		= puddle_open,
 	.close		= puddle_close,
-	.holes		= puddle_holes,
 	.pool_size	= sizeof(struct puddle_pool),
 	.info = {
 		.policy = Z88_POLICY_PUDDLE,
 		.name = "puddle",
 		.summary = "AmigaOS CreatePool: small requests share puddles, the oldest first",
-		.sizes = "1-16384, rounded up to 8",
-		.max_size = Z88_BANK_SIZE,
-		.mop_flags = Z88_MEMF_ALLOCATING,
+		.sizes = "1-16384, or with FLAT up to a slot, rounded up to 8",
+		.max_size = Z88_ARENA_SIZE,
+		.mop_flags = Z88_MEMF_ALLOCATING | Z88_FLAT,
 		.flags = Z88_MEMF_NAMES(),
 		.params = {
 			[Z88_PUDDLE_SIZE] = {

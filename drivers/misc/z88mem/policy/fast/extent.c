@@ -1,188 +1,186 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/string.h>
 
+#include "core/metadata.h"
 #include "extent.h"
 
-#define FIRST_CAPACITY		320
-#define FIRST_REGION_PAGES	4U
+#define FIRST_CAPACITY	16
 
-static void put_entry(struct z88_extents *heap, u32 index)
+/* The most that one call needs: an extent, and a new region's head and tail. */
+#define RESERVE		3
+
+/* Holes of the request's own list may be too small. This many of them are tried. */
+#define PROBES		4
+
+void z88_extent_discard(struct z88_extents *heap, u32 index)
 {
 	heap->at[index].next = heap->unused;
 	heap->unused = index;
+	heap->nr_unused++;
 }
 
-static u32 get_entry(struct z88_extents *heap)
+static u32 take_unused(struct z88_extents *heap)
 {
 	const u32 index = heap->unused;
 
 	heap->unused = heap->at[index].next;
+	heap->nr_unused--;
 	return index;
 }
 
-/* Every extent and region takes a page's worth or more, so 16 bits always suffice. */
-static int grow(struct z88_pool *pool, struct z88_extents *heap, u32 capacity)
+/* An empty extent with no hole, in no region. */
+u32 z88_extent_new(struct z88_extents *heap)
 {
-	struct z88_extent *at = z88_meta_alloc(pool, capacity * sizeof(*at));
+	const u32 index = take_unused(heap);
+
+	heap->at[index] = (struct z88_extent) {};
+	return index;
+}
+
+static void discard_from(struct z88_extents *heap, u32 first)
+{
 	u32 index;
 
-	if (!at)
-		return -ENOMEM;
-	if (heap->at)
-		memcpy(at, heap->at, heap->capacity * sizeof(*at));
-	z88_extents_release(pool, heap);
+	for (index = heap->capacity - 1; index >= max(first, 1U); index--)
+		z88_extent_discard(heap, index);
+}
+
+/* A block or a slab is at least a page, so the indexes stay within Z88_NOTE_INDEX. */
+static noinline int grow(struct z88_pool *pool, struct z88_extents *heap)
+{
+	const u32 old = heap->capacity;
+	const size_t size = z88_metadata_cost((old + old / 8 + FIRST_CAPACITY) * sizeof(*heap->at));
+	struct z88_extent *at = z88_meta_grow(pool, heap->at, old * sizeof(*at), size);
+
+	if (IS_ERR(at))
+		return (int)PTR_ERR(at);
 	heap->at = at;
-	for (index = capacity - 1; index >= max_t(u32, heap->capacity, Z88_HOLE_SIZES); index--)
-		put_entry(heap, index);
-	heap->capacity = capacity;
+	heap->capacity = size / sizeof(*at);
+	discard_from(heap, old);
 	return 0;
 }
 
-/* Have two entries ready: one for an extent, one for the head of a new region. */
-static int reserve_entries(struct z88_pool *pool, struct z88_extents *heap)
+int z88_extents_reserve(struct z88_pool *pool, struct z88_extents *heap)
 {
-	if (heap->unused && heap->at[heap->unused].next)
-		return 0;
-	return grow(pool, heap, heap->capacity * 3 / 2);
+	return likely(heap->nr_unused >= RESERVE) ? 0 : grow(pool, heap);
 }
 
-int z88_extents_init(struct z88_pool *pool, struct z88_extents *heap)
+/* Forget every extent. An array of up to @keep bytes stays for the next ones. */
+void z88_extents_clear(struct z88_pool *pool, struct z88_extents *heap, size_t keep)
 {
-	int err = grow(pool, heap, FIRST_CAPACITY);
-	u32 size;
+	const size_t size = heap->capacity * sizeof(*heap->at);
+	struct z88_extent *at = heap->at;
 
-	for (size = 0; !err && size < Z88_HOLE_SIZES; size++) {
-		heap->at[size].prev = size;
-		heap->at[size].next = size;
+	memset(heap, 0, sizeof(*heap));
+	if (size > keep) {
+		z88_meta_free(pool, at, size);
+	} else if (size) {
+		heap->at = at;
+		heap->capacity = size / sizeof(*at);
+		discard_from(heap, 0);
 	}
-	return err;
 }
 
-void z88_extents_release(struct z88_pool *pool, struct z88_extents *heap)
+/* @size must be at least a page. */
+static __always_inline u32 list_of(u32 size)
 {
-	z88_meta_free(pool, heap->at, heap->capacity * sizeof(*heap->at));
+	const u32 log = __fls(size);
+
+	return (log - 8) * Z88_LISTS_PER_DOUBLING + (size >> (log - 4)) - Z88_LISTS_PER_DOUBLING + 1;
 }
 
-static __always_inline void file_hole(struct z88_extents *heap, size_t index, size_t size)
+static __always_inline void file_hole(struct z88_pool *pool, struct z88_extents *heap, size_t index,
+				      u32 hole)
 {
-	struct z88_extent *at = heap->at, *extent = &at[index], *head = &at[size];
-	const size_t next = head->next;
+	struct z88_extent *extent = &heap->at[index];
+	size_t list, next;
 
-	head->next = index;
-	at[next].prev = index;
-	extent->hole = size;
-	extent->prev = size;
+	extent->hole = hole;
+	if (hole < Z88_PAGE_SIZE)
+		return;
+	list = list_of(hole);
+	next = heap->lists[list];
+	extent->list = list;
+	extent->prev = 0;
 	extent->next = next;
-	heap->sizes[BIT_WORD(size)] |= BIT_MASK(size);
+	heap->at[next].prev = index;
+	heap->lists[list] = index;
+	__set_bit(list, heap->filled);
+	z88_count_hole(pool, hole, (int)hole);
 }
 
 /* Returns the size of the hole. */
-static __always_inline size_t unfile_hole(struct z88_extents *heap, const struct z88_extent *extent)
+static __always_inline u32 unfile_hole(struct z88_pool *pool, struct z88_extents *heap,
+				       const struct z88_extent *extent)
 {
-	const size_t prev = extent->prev, next = extent->next, size = extent->hole;
-	struct z88_extent *at = heap->at;
+	const size_t prev = extent->prev, next = extent->next, list = extent->list;
+	const u32 hole = extent->hole;
 
-	at[prev].next = next;
-	at[next].prev = prev;
-	heap->sizes[BIT_WORD(size)] &= ~((unsigned long)(prev == next) << size % BITS_PER_LONG);
-	return size;
+	if (hole < Z88_PAGE_SIZE)
+		return hole;
+	*(prev ? &heap->at[prev].next : &heap->lists[list]) = next;
+	heap->at[next].prev = prev;
+	heap->filled[BIT_WORD(list)] &= ~((unsigned long)!(prev | next) << list % BITS_PER_LONG);
+	z88_count_hole(pool, hole, -(int)hole);
+	return hole;
 }
 
-/*
- * Take a region of at least @pages and return its head. Regions grow with the
- * pool: a small one leaves room for others, a large one seldom meets them.
- */
-static int add_region(struct z88_pool *pool, struct z88_extents *heap, u32 pages)
+void z88_extent_set_hole(struct z88_pool *pool, struct z88_extents *heap, u32 index, u32 hole)
 {
-	const u32 least = max(pages, FIRST_REGION_PAGES);
-	u32 count = clamp_t(u32, pool->nr_pages, least, Z88_BANK_PAGES);
-	u32 head;
-	int page;
-
-	while ((page = z88_pool_take_run(pool, count)) < 0) {
-		if (count == pages)
-			return page;
-		count = max(pages, count / 2);
-	}
-	head = get_entry(heap);
-	heap->at[head] = (struct z88_extent) {
-		.start = page * Z88_PAGE_UNITS, .left = head, .right = head,
-	};
-	file_hole(heap, head, count * Z88_PAGE_UNITS);
-	return (int)head;
+	unfile_hole(pool, heap, &heap->at[index]);
+	file_hole(pool, heap, index, hole);
 }
 
-/* Put an extent @gap units into the hole after @left. */
-static __always_inline int place(struct z88_extents *heap, size_t left, u32 gap, u32 units)
+/* The bytes of the hole after @extent that lie before the first possible start. */
+static __always_inline u32 gap_after(const struct z88_extent *extent, bool on_page)
 {
-	const size_t index = get_entry(heap);
+	return on_page ? -z88_hole_start(extent) % Z88_PAGE_SIZE : 0;
+}
+
+static __always_inline int place(struct z88_pool *pool, struct z88_extents *heap, size_t left,
+				 u32 size, bool on_page)
+{
+	const size_t index = take_unused(heap);
 	struct z88_extent *before = &heap->at[left], *extent = &heap->at[index];
-	const size_t hole = unfile_hole(heap, before), right = before->right;
+	const u32 hole = unfile_hole(pool, heap, before), gap = gap_after(before, on_page);
+	const size_t right = before->right;
 
-	extent->start = before->start + before->length + gap;
-	extent->length = units;
+	extent->start = z88_hole_start(before) + gap;
+	extent->length = size;
 	extent->left = left;
 	extent->right = right;
 	before->right = index;
+	before->hole = gap;
 	heap->at[right].left = index;
-	file_hole(heap, index, hole - gap - units);
-	if (gap) {
-		file_hole(heap, left, gap);
-	} else {
-		/* Nobody looks for holes of 0, so a list of its own will do. */
-		before->hole = 0;
-		before->prev = left;
-		before->next = left;
-	}
+	file_hole(pool, heap, index, hole - gap - size);
 	return (int)index;
 }
 
-/* The extent before the smallest hole of at least @units, or 0. */
-static __always_inline u32 best_fit(const struct z88_extents *heap, u32 units)
+/* Put an extent at the start of the hole after @left, in which it must fit. */
+int z88_extent_alloc_after(struct z88_pool *pool, struct z88_extents *heap, u32 left, u32 size,
+			   bool on_page)
 {
-	const u32 size = find_next_bit(heap->sizes, Z88_HOLE_SIZES, units);
-
-	return size < Z88_HOLE_SIZES ? heap->at[size].next : 0;
+	return place(pool, heap, left, size, on_page);
 }
 
-static noinline int alloc_with_more_room(struct z88_pool *pool, struct z88_extents *heap, u32 units)
+/*
+ * Put an extent of at least a page into one of the smallest holes that fit, at the start
+ * of a page if @on_page. Returns its index, or -ENOSPC with entries in reserve.
+ */
+int z88_extent_alloc(struct z88_pool *pool, struct z88_extents *heap, u32 size, bool on_page)
 {
-	int left = reserve_entries(pool, heap);
+	const int err = z88_extents_reserve(pool, heap);
+	u32 list = list_of(size), left, probes;
 
-	if (!left)
-		left = (int)best_fit(heap, units) ?:
-		       add_region(pool, heap, DIV_ROUND_UP(units, Z88_PAGE_UNITS));
-	return left < 0 ? left : place(heap, left, 0, units);
-}
-
-int z88_extent_alloc(struct z88_pool *pool, struct z88_extents *heap, u32 units)
-{
-	const u32 left = best_fit(heap, units);
-
-	if (unlikely(!left || !heap->unused))
-		return alloc_with_more_room(pool, heap, units);
-	return place(heap, left, 0, units);
-}
-
-/* The same for whole pages. With 3 units to spare any hole will do; with fewer, some. */
-int z88_extent_alloc_pages(struct z88_pool *pool, struct z88_extents *heap, u32 pages)
-{
-	const u32 units = pages * Z88_PAGE_UNITS;
-	int left = reserve_entries(pool, heap);
-	u32 spare;
-
-	if (left)
-		return left;
-	for (spare = 0; spare < Z88_PAGE_UNITS; spare++) {
-		const u32 index = best_fit(heap, units + spare);
-		const struct z88_extent *before = &heap->at[index];
-		const u32 gap = -(u32)(before->start + before->length) % Z88_PAGE_UNITS;
-
-		if (index && gap + units <= before->hole)
-			return place(heap, index, gap, units);
+	if (err)
+		return err;
+	for (; (list = find_next_bit(heap->filled, Z88_HOLE_LISTS, list)) < Z88_HOLE_LISTS; list++) {
+		left = heap->lists[list];
+		for (probes = 0; left && probes < PROBES; probes++, left = heap->at[left].next)
+			if (heap->at[left].hole >= size + gap_after(&heap->at[left], on_page))
+				return place(pool, heap, left, size, on_page);
 	}
-	left = add_region(pool, heap, pages);
-	return left < 0 ? left : place(heap, left, 0, units);
+	return -ENOSPC;
 }
 
 void z88_extent_free(struct z88_pool *pool, struct z88_extents *heap, u32 index)
@@ -190,26 +188,20 @@ void z88_extent_free(struct z88_pool *pool, struct z88_extents *heap, u32 index)
 	const struct z88_extent *extent = &heap->at[index];
 	const size_t left = extent->left, right = extent->right;
 	struct z88_extent *before = &heap->at[left];
-	size_t hole = extent->length;
+	u32 hole = extent->length;
 
-	hole += unfile_hole(heap, extent);
-	hole += unfile_hole(heap, before);
-	put_entry(heap, index);
-	if (unlikely(left == right)) {
-		put_entry(heap, left);
-		z88_pool_give(pool, before->start / Z88_PAGE_UNITS, hole / Z88_PAGE_UNITS);
-		return;
-	}
+	hole += unfile_hole(pool, heap, extent);
+	hole += unfile_hole(pool, heap, before);
+	z88_extent_discard(heap, index);
 	before->right = right;
 	heap->at[right].left = left;
-	file_hole(heap, left, hole);
+	file_hole(pool, heap, left, hole);
 }
 
-void z88_extents_holes(const struct z88_extents *heap, struct z88_holes *holes)
+/* One from the highest list that is not empty, or 0. */
+u32 z88_extent_with_largest_hole(const struct z88_extents *heap)
 {
-	u32 size, index;
+	const unsigned long list = find_last_bit(heap->filled, Z88_HOLE_LISTS);
 
-	for (size = 1; size < Z88_HOLE_SIZES; size++)
-		for (index = heap->at[size].next; index != size; index = heap->at[index].next)
-			z88_count_hole(holes, size * Z88_UNIT, size * Z88_UNIT);
+	return list < Z88_HOLE_LISTS ? heap->lists[list] : 0;
 }

@@ -13,23 +13,26 @@ static size_t storage_size(u32 places)
 void z88_fit_queue_release(struct z88_pool *pool, struct z88_fit_queue *queue)
 {
 	z88_meta_free(pool, queue->entries, storage_size(queue->places));
+	*queue = (struct z88_fit_queue) {};
 }
 
 /*
- * Make room for one z88_fit_queue_add(). When the places run out the entries
- * close ranks in a new array, at least a third of which is then unused.
+ * Make room for one z88_fit_queue_add(). When the places run out, or few are in use,
+ * the entries are packed into a new array, at least a third of which is then unused.
+ * @moved is told of each, oldest first.
  */
-int z88_fit_queue_reserve(struct z88_pool *pool, struct z88_fit_queue *queue)
+int z88_fit_queue_reserve(struct z88_pool *pool, struct z88_fit_queue *queue,
+			  void (*moved)(struct z88_pool *pool, struct z88_fit_entry *entry, u32 from))
 {
 	struct z88_fit_queue packed = {};
 	size_t i;
 
-	if (queue->end < queue->places)
+	if (queue->end < queue->places && queue->places / MIN_PLACES <= queue->count + MIN_PLACES)
 		return 0;
 	packed.places = roundup_pow_of_two(max(MIN_PLACES, queue->count * 3 / 2));
 	packed.entries = z88_meta_alloc(pool, storage_size(packed.places));
-	if (!packed.entries)
-		return -ENOMEM;
+	if (IS_ERR(packed.entries))
+		return (int)PTR_ERR(packed.entries);
 	packed.keys = (u16 *)(packed.entries + packed.places);
 
 	for (i = 0; i < queue->end; i++) {
@@ -37,6 +40,7 @@ int z88_fit_queue_reserve(struct z88_pool *pool, struct z88_fit_queue *queue)
 			continue;
 		packed.keys[packed.places + packed.end] = queue->keys[queue->places + i];
 		z88_fit_queue_add(&packed, queue->entries[i]);
+		moved(pool, queue->entries[i], i);
 	}
 	for (i = packed.places - 1; i; i--)
 		packed.keys[i] = z88_fit_join(packed.keys[2 * i], packed.keys[2 * i + 1]);
@@ -53,13 +57,16 @@ void z88_fit_queue_add(struct z88_fit_queue *queue, struct z88_fit_entry *entry)
 	queue->count++;
 }
 
-void z88_fit_queue_remove(struct z88_fit_queue *queue, const struct z88_fit_entry *entry)
+void z88_fit_queue_remove(struct z88_pool *pool, struct z88_fit_queue *queue,
+			  const struct z88_fit_entry *entry)
 {
 	z88_fit_queue_rekey(queue, entry, 0);
 	queue->entries[entry->place] = NULL;
 	queue->count--;
 	while (queue->end && !queue->entries[queue->end - 1])
 		queue->end--;
+	if (!queue->count && queue->places > MIN_PLACES)
+		z88_fit_queue_release(pool, queue);
 }
 
 void z88_fit_queue_rekey(struct z88_fit_queue *queue, const struct z88_fit_entry *entry, u32 key)

@@ -1,12 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Containers of holes in order of arrival, where the oldest or the newest that
- * has a fitting hole is found in logarithmic time.
+ * The fit queue holds containers of holes (OZ's chunk pages, or puddles) in the order
+ * they arrived, and finds the oldest or the newest with a hole that fits a request.
  *
- * "Fitting" is OZ's: exactly the size, or at least 2 larger. Among even sizes
- * that is simply "large enough". To tell whether any of a set of holes fits, it
- * is enough to know the largest and whether another is just 1 smaller. A key is
- * twice the first plus the second.
+ * A hole fits, as OZ has it, if it is exactly the size or at least 2 larger. Among
+ * even sizes that is simply "large enough". To tell whether any of a set of holes
+ * fits, it is enough to know the largest and whether another is just 1 smaller. The
+ * key of a set is twice the first plus the second.
+ *
+ * Each container has a place, and a later one always has a higher place. The keys
+ * form a binary tree over the places: a leaf has its container's key, or 0 where one
+ * has left, and every other node has the key of all the holes below it. So a search
+ * walks once from the root to a leaf. Places only change when the queue is packed.
+ *
+ * The lock of the pool's client covers the queue.
  */
 #ifndef Z88_FIT_QUEUE_H
 #define Z88_FIT_QUEUE_H
@@ -20,7 +27,7 @@ struct z88_fit_entry {
 /**
  * struct z88_fit_queue - all zero is an empty one
  * @entries: by place; NULL where one has left
- * @keys: a binary tree over the places, laid out as in max_tree.h
+ * @keys: the tree; key 1 is the root, and keys 2i and 2i + 1 are below key i
  * @places: a power of two
  * @end: the place after the newest entry
  * @count: entries
@@ -63,10 +70,12 @@ static inline bool z88_fit_queue_fits(const struct z88_fit_queue *queue, u32 siz
 	return queue->count && z88_fits(queue->keys[1], size);
 }
 
-int z88_fit_queue_reserve(struct z88_pool *pool, struct z88_fit_queue *queue);
+int z88_fit_queue_reserve(struct z88_pool *pool, struct z88_fit_queue *queue,
+			  void (*moved)(struct z88_pool *pool, struct z88_fit_entry *entry, u32 from));
 void z88_fit_queue_release(struct z88_pool *pool, struct z88_fit_queue *queue);
 void z88_fit_queue_add(struct z88_fit_queue *queue, struct z88_fit_entry *entry);
-void z88_fit_queue_remove(struct z88_fit_queue *queue, const struct z88_fit_entry *entry);
+void z88_fit_queue_remove(struct z88_pool *pool, struct z88_fit_queue *queue,
+			  const struct z88_fit_entry *entry);
 void z88_fit_queue_rekey(struct z88_fit_queue *queue, const struct z88_fit_entry *entry, u32 key);
 void z88_fit_queue_raise(struct z88_fit_queue *queue, const struct z88_fit_entry *entry, u32 hole);
 

@@ -1,12 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A range of up to 4032 units cut into pieces, each in use or a hole. Only a
- * piece's first unit has bits set, so cutting and merging cost the same whatever
- * its length, and the unit after the last is an edge so that every search ends:
+ * The pieces map cuts a range of up to 4032 units into pieces, each of which is in
+ * use or is a hole. It is two bitmaps. The first unit of every piece has its bit set
+ * in "edges", and the first unit of a hole has it set in "holes" too:
  *
  *	       A     hole    B   C
  *	edges  1 0 0 1 0 0 0 1 0 1 0 0 | 1
  *	holes  0 0 0 1 0 0 0 0 0 0 0 0 | 0
+ *
+ * No other bit is set, so cutting and merging cost the same whatever a piece's length.
+ * Unit 0 and the unit after the last are always edges, so every search ends. No two
+ * holes are neighbours. The lock of the pool's client covers the map.
  */
 #ifndef Z88_PIECES_H
 #define Z88_PIECES_H
@@ -67,20 +71,15 @@ static inline void z88_flip_hole_if(const struct z88_pieces *map, u32 start, boo
 	map->holes[start / 64] ^= (u64)really << start % 64;
 }
 
-/* Move @hole on to the next one, if there is one. Start with all zero. */
-static inline bool z88_next_hole(const struct z88_pieces *map, struct z88_span *hole)
+/* Make @span, which is all in use and has edges only every @step units, one piece. */
+static inline void z88_pieces_isolate(const struct z88_pieces *map, struct z88_span span, u32 step)
 {
-	u32 from;
+	u32 unit;
 
-	for (from = hole->end; from < map->size; from = round_down(from, 64) + 64) {
-		const u64 later = map->holes[from / 64] >> from % 64;
-
-		if (later) {
-			*hole = z88_piece_from(map, from + __ffs64(later));
-			return true;
-		}
-	}
-	return false;
+	z88_bitset_add(map->edges, span.start);
+	for (unit = span.start + step; unit < span.end; unit += step)
+		z88_bitset_remove_if(map->edges, unit, true);
+	z88_bitset_add(map->edges, span.end);
 }
 
 /* Put the @cut part of @hole to use. */

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* OZ's chunks: 2 to 253 bytes, sharing pages. */
-#include <linux/err.h>
+#include <linux/sched/signal.h>
 #include <linux/string.h>
 
 #include "oz.h"
@@ -60,8 +60,8 @@ static int reserve_pieces(struct z88_oz_pool *oz, struct z88_chunk_page *page, u
 	if (likely(page->count + more <= FEW_PIECES || page->pieces != page->few))
 		return 0;
 	pieces = z88_meta_alloc(&oz->pool, MAX_PIECES * sizeof(*pieces));
-	if (!pieces)
-		return -ENOMEM;
+	if (IS_ERR(pieces))
+		return (int)PTR_ERR(pieces);
 	page->pieces = memcpy(pieces, page->few, sizeof(page->few));
 	return 0;
 }
@@ -95,22 +95,27 @@ static struct z88_chunk_page *find_page(struct z88_oz_pool *oz, u32 size)
 	return NULL;
 }
 
+static void note_place(struct z88_pool *pool, struct z88_fit_entry *entry, u32 old_place)
+{
+	*z88_note(pool, to_chunk_page(entry)->page) = Z88_OZ_CHUNK_PAGE + entry->place;
+}
+
 static struct z88_chunk_page *add_page(struct z88_oz_pool *oz, u32 card)
 {
 	struct z88_chunk_page *page = z88_meta_alloc(&oz->pool, sizeof(*page));
 	const int old_bank = oz->bank;
 	int taken;
 
-	if (!page)
-		return ERR_PTR(-ENOMEM);
+	if (IS_ERR(page))
+		return page;
 	taken = z88_oz_take_page(oz, card);
 	if (taken < 0)
 		goto free_page;
 	page->page = taken;
-	if (z88_fit_queue_reserve(&oz->pool, queue_of(oz, page))) {
+	taken = z88_fit_queue_reserve(&oz->pool, queue_of(oz, page), note_place);
+	if (taken) {
 		z88_pool_give(&oz->pool, page->page, 1);
 		oz->bank = old_bank;
-		taken = -ENOMEM;
 		goto free_page;
 	}
 
@@ -118,7 +123,8 @@ static struct z88_chunk_page *add_page(struct z88_oz_pool *oz, u32 card)
 	page->few[page->count++] = FIRST_BYTE << OFFSET_SHIFT | HOLE;
 	page->few[page->count++] = Z88_PAGE_SIZE << OFFSET_SHIFT;
 	z88_fit_queue_add(queue_of(oz, page), &page->entry);
-	oz->pool.notes[page->page] = page;
+	note_place(&oz->pool, &page->entry, 0);
+	z88_add(oz->pool.overhead, FIRST_BYTE);
 	return page;
 
 free_page:
@@ -128,8 +134,8 @@ free_page:
 
 static void remove_page(struct z88_oz_pool *oz, struct z88_chunk_page *page)
 {
-	z88_fit_queue_remove(queue_of(oz, page), &page->entry);
-	oz->pool.notes[page->page] = NULL;
+	z88_fit_queue_remove(&oz->pool, queue_of(oz, page), &page->entry);
+	z88_add(oz->pool.overhead, -FIRST_BYTE);
 	z88_pool_give(&oz->pool, page->page, 1);
 	if (page->pieces != page->few)
 		z88_meta_free(&oz->pool, page->pieces, MAX_PIECES * sizeof(*page->pieces));
@@ -188,15 +194,17 @@ static u16 *isolate(struct z88_oz_pool *oz, struct z88_chunk_page *page, size_t 
 	const u32 below = start - offset_of(&page->pieces[index]);
 	const int above = (int)(offset_of(&page->pieces[index + 1]) - end);
 	u16 *chunk;
+	int err;
 
 	if (below == 1 || above == 1 || above < 0)
 		return ERR_PTR(-EINVAL);
-	if (reserve_pieces(oz, page, 2))
-		return ERR_PTR(-ENOMEM);
+	err = reserve_pieces(oz, page, 2);
+	if (err)
+		return ERR_PTR(err);
 	chunk = &page->pieces[index];
 	if (above)
 		split_piece(page, chunk, end);
-	oz->pool.allocations += !!below + !!above;
+	z88_add(oz->pool.allocations, !!below + !!above);
 	return below ? split_piece(page, chunk, start) : chunk;
 }
 
@@ -215,9 +223,10 @@ static void free_piece(struct z88_oz_pool *oz, struct z88_chunk_page *page, u16 
 		z88_fit_queue_raise(queue_of(oz, page), &page->entry, size_of(hole));
 }
 
-int z88_oz_free_chunk(struct z88_oz_pool *oz, u32 addr, u32 size)
+int z88_oz_free_chunk(struct z88_oz_pool *oz, u32 addr, u32 size, u32 place)
 {
-	struct z88_chunk_page *page = oz->pool.notes[addr / Z88_PAGE_SIZE];
+	const struct z88_fit_queue *queue = &oz->chunk_pages[addr / Z88_PAGE_SIZE / Z88_SLOT_PAGES];
+	struct z88_chunk_page *page = to_chunk_page(queue->entries[place]);
 	const u32 start = addr % Z88_PAGE_SIZE;
 	u16 *chunk = page->pieces;
 
@@ -235,17 +244,6 @@ int z88_oz_free_chunk(struct z88_oz_pool *oz, u32 addr, u32 size)
 	return 0;
 }
 
-/* No hole reaches 256 bytes, so their total says all there is to say. */
-void z88_oz_chunk_holes(struct z88_pool *pool, struct z88_holes *holes)
-{
-	const struct z88_oz_pool *oz = z88_to_oz(pool);
-	u32 slot, bytes = pool->nr_pages * Z88_PAGE_SIZE - pool->granted;
-
-	for (slot = 0; slot < Z88_SLOTS; slot++)
-		bytes -= oz->chunk_pages[slot].count * FIRST_BYTE;
-	z88_count_hole(holes, Z88_OZ_MAX_CHUNK, bytes);
-}
-
 void z88_oz_release_chunks(struct z88_pool *pool)
 {
 	struct z88_oz_pool *oz = z88_to_oz(pool);
@@ -254,8 +252,10 @@ void z88_oz_release_chunks(struct z88_pool *pool)
 	for (slot = 0; slot < Z88_SLOTS; slot++) {
 		struct z88_fit_queue *queue = &oz->chunk_pages[slot];
 
-		while (queue->count)
+		while (queue->count) {
 			remove_page(oz, to_chunk_page(queue->entries[queue->end - 1]));
+			cond_resched();
+		}
 		z88_fit_queue_release(pool, queue);
 	}
 }

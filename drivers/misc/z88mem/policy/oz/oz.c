@@ -9,12 +9,12 @@ static int choose_bank(struct z88_oz_pool *oz, u32 named)
 {
 	struct z88_arena *arena = oz->pool.arena;
 
-	mutex_lock(&arena->lock);
+	spin_lock(&arena->lock);
 	if (named)
 		oz->bank = z88_usable_pages(arena, oz->view, named) ? (int)named : -ENOSPC;
 	else
 		oz->bank = z88_most_free_bank(arena, oz->view, oz->slots);
-	mutex_unlock(&arena->lock);
+	spin_unlock(&arena->lock);
 	return min(oz->bank, 0);
 }
 
@@ -51,14 +51,16 @@ static int oz_alloc(struct z88_pool *pool, u32 size, u32 card, struct z88_ptr *p
 	return z88_oz_alloc_block(z88_to_oz(pool), size, card, ptr);
 }
 
-static int oz_free(struct z88_pool *pool, u32 addr, u32 size)
+static int oz_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
 {
 	struct z88_oz_pool *oz = z88_to_oz(pool);
-	const bool chunk = z88_oz_is_chunk_page(oz, addr / Z88_PAGE_SIZE);
+	const bool chunk = note & Z88_OZ_CHUNK_PAGE;
 
 	if (chunk ? size > MAX_CHUNK_REQUEST : size && size <= MAX_CHUNK_REQUEST)
 		return -EINVAL;
-	return chunk ? z88_oz_free_chunk(oz, addr, size) : z88_oz_free_block(oz, addr, size);
+	if (chunk)
+		return z88_oz_free_chunk(oz, addr, size, note - Z88_OZ_CHUNK_PAGE);
+	return z88_oz_free_block(oz, addr, size);
 }
 
 const struct z88_policy z88_oz_policy = {
@@ -66,7 +68,6 @@ const struct z88_policy z88_oz_policy = {
 	.free		= oz_free,
 	.open		= oz_open,
 	.close		= z88_oz_release_chunks,
-	.holes		= z88_oz_chunk_holes,
 	.take_pages	= z88_oz_axm,
 	.free_pages	= z88_oz_fxm,
 	.pool_size	= sizeof(struct z88_oz_pool),

@@ -1,16 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * OZ's pools. The note of a chunk page points to its bookkeeping. That of the
- * first page of any other allocation is a value entry, and the rest are NULL.
+ * OZ's pools. The note of a chunk page is Z88_OZ_CHUNK_PAGE plus its place in its
+ * slot's queue. That of the first page of any other allocation is the size that was
+ * asked for, and the rest are 0.
  */
 #ifndef Z88_OZ_H
 #define Z88_OZ_H
 
-#include <linux/xarray.h>
-
 #include "policy/lib/fit_queue.h"
 
 #define Z88_OZ_MAX_CHUNK	253U
+#define Z88_OZ_CHUNK_PAGE	0x80000000U
 
 /**
  * struct z88_oz_pool - an OZ pool
@@ -35,11 +35,6 @@ static inline struct z88_oz_pool *z88_to_oz(struct z88_pool *pool)
 	return container_of(pool, struct z88_oz_pool, pool);
 }
 
-static inline bool z88_oz_is_chunk_page(const struct z88_oz_pool *oz, u32 page)
-{
-	return oz->pool.notes[page] && !xa_is_value(oz->pool.notes[page]);
-}
-
 /* Sizes 1 and 254 are served as 2 and 253. */
 static inline u32 z88_oz_chunk_size(u32 size)
 {
@@ -57,8 +52,7 @@ int z88_oz_fxm(struct z88_pool *pool, const struct z88_pages *req);
 
 /* chunk.c */
 int z88_oz_alloc_chunk(struct z88_oz_pool *oz, u32 requested, u32 card, struct z88_ptr *ptr);
-int z88_oz_free_chunk(struct z88_oz_pool *oz, u32 addr, u32 size);
-void z88_oz_chunk_holes(struct z88_pool *pool, struct z88_holes *holes);
+int z88_oz_free_chunk(struct z88_oz_pool *oz, u32 addr, u32 size, u32 place);
 void z88_oz_release_chunks(struct z88_pool *pool);
 
 #endif

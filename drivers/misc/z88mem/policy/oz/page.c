@@ -27,18 +27,19 @@ static __always_inline int find_bank(struct z88_oz_pool *oz, u32 count, u32 card
 static __always_inline int take_pages(struct z88_oz_pool *oz, u32 count, u32 card)
 {
 	struct z88_arena *arena = oz->pool.arena;
-	int bank, page;
+	int bank, page, err;
 
-	mutex_lock(&arena->lock);
+	spin_lock(&arena->lock);
 	bank = find_bank(oz, count, card);
 	page = bank < 0 ? bank : z88_run_in_bank(arena, oz->view, bank, count);
-	if (page >= 0)
-		page = z88_pool_take_locked(&oz->pool, page, count) ?: page;
-	mutex_unlock(&arena->lock);
-
-	if (page >= 0 && count == 1 && oz->pool.flags & Z88_MM_EXC)
+	if (page < 0) {
+		spin_unlock(&arena->lock);
+		return page;
+	}
+	err = z88_pool_take_and_unlock(&oz->pool, page, count);
+	if (!err && count == 1 && oz->pool.flags & Z88_MM_EXC)
 		oz->bank = bank;
-	return page;
+	return err ?: page;
 }
 
 /* On its own, so that the common case has all that is about runs compiled away. */
@@ -52,10 +53,9 @@ static u32 pages_for(u32 size)
 	return DIV_ROUND_UP(size, Z88_PAGE_SIZE);
 }
 
-/* A block's note is the size that was asked for. */
 static void add_block(struct z88_pool *pool, u32 page, u32 count)
 {
-	pool->notes[page] = xa_mk_value(count * Z88_PAGE_SIZE);
+	*z88_note(pool, page) = count * Z88_PAGE_SIZE;
 	z88_count_alloc(pool, count * Z88_PAGE_SIZE, count * Z88_PAGE_SIZE);
 }
 
@@ -72,20 +72,20 @@ int z88_oz_alloc_block(struct z88_oz_pool *oz, u32 size, u32 card, struct z88_pt
 		page = -ERANGE;
 	if (page < 0)
 		return page;
-	oz->pool.notes[page] = xa_mk_value(size);
+	*z88_note(&oz->pool, page) = size;
 	return z88_grant(&oz->pool, page * Z88_PAGE_SIZE, size, count * Z88_PAGE_SIZE, ptr);
 }
 
 static u32 block_start(const struct z88_pool *pool, u32 page)
 {
-	while (!pool->notes[page])
+	while (!*z88_note(pool, page))
 		page--;
 	return page;
 }
 
 static u32 block_end(const struct z88_pool *pool, u32 start)
 {
-	return start + pages_for(xa_to_value(pool->notes[start]));
+	return start + pages_for(*z88_note(pool, start));
 }
 
 /* Free pages @from up to @to of the block at @start. What is left are blocks of their own. */
@@ -93,8 +93,8 @@ static __always_inline void carve_block(struct z88_pool *pool, u32 start, u32 fr
 {
 	const u32 end = block_end(pool, start);
 
-	z88_count_free(pool, xa_to_value(pool->notes[start]), (end - start) * Z88_PAGE_SIZE);
-	pool->notes[start] = NULL;
+	z88_count_free(pool, *z88_note(pool, start), (end - start) * Z88_PAGE_SIZE);
+	*z88_note(pool, start) = 0;
 	if (start < from)
 		add_block(pool, start, from - start);
 	if (to < end)
@@ -132,22 +132,18 @@ int z88_oz_axm(struct z88_pool *pool, const struct z88_pages *req)
 {
 	const struct z88_oz_pool *oz = z88_to_oz(pool);
 	const int page = named_page(oz, req);
-	int err = -ENOSPC;
-	u64 pages;
+	int err;
 
 	if (!(pool->flags & Z88_MM_MUL))
 		return -ERANGE;
 	if (page < 0)
 		return page;
-	pages = z88_page_mask(page, req->count);
-
-	mutex_lock(&pool->arena->lock);
-	if (!(pages & ~z88_usable_pages(pool->arena, oz->view & Z88_VIEW_FIX,
-					page / Z88_BANK_PAGES)))
-		err = z88_pool_take_locked(pool, page, req->count);
-	mutex_unlock(&pool->arena->lock);
+	if (oz->view & Z88_VIEW_FIX &&
+	    z88_bank(pool->arena, page / Z88_BANK_PAGES)->swap & z88_page_mask(page, req->count))
+		return -ENOSPC;
+	err = z88_pool_take(pool, page, req->count);
 	if (err)
-		return err;
+		return err == -EAGAIN ? -ENOSPC : err;
 	add_block(pool, page, req->count);
 	return page * Z88_PAGE_SIZE;
 }
@@ -163,7 +159,7 @@ int z88_oz_fxm(struct z88_pool *pool, const struct z88_pages *req)
 	if (first < 0)
 		return -EINVAL;
 	for (page = first; page < end; page++)
-		if (!z88_pool_holds(pool, page) || z88_oz_is_chunk_page(oz, page))
+		if (!z88_pool_holds(pool, page) || *z88_note(pool, page) & Z88_OZ_CHUNK_PAGE)
 			return -EINVAL;
 
 	for (page = first; page < end; page = to) {

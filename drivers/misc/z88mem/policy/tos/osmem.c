@@ -46,21 +46,22 @@ static u32 granted_size(const struct z88_osmem_pool *os, u32 size)
 static int osmem_open(struct z88_pool *pool, const struct z88_mop *req)
 {
 	struct z88_osmem_pool *os = z88_to_osmem(pool);
+	struct list_head *chains;
 	u32 i;
 
 	os->mode = &modes[req->params[Z88_OSMEM_MODE]];
 	os->max_size = os->mode->block_size ?:
 		       (req->params[Z88_OSMEM_MAXQUICK] - 1) * Z88_PARAGRAPH;
 	os->min_stride = Z88_SIZE_WORD + (os->mode->block_size ?: Z88_PARAGRAPH);
-	INIT_LIST_HEAD(&os->stores);
 	INIT_LIST_HEAD(&os->shared);
 	INIT_LIST_HEAD(&os->idle);
 
-	os->chains = z88_meta_alloc(pool, nr_chains(os) * sizeof(*os->chains));
-	if (!os->chains)
-		return -ENOMEM;
+	chains = z88_meta_alloc(pool, nr_chains(os) * sizeof(*chains));
+	if (IS_ERR(chains))
+		return (int)PTR_ERR(chains);
 	for (i = 0; i < nr_chains(os); i++)
-		INIT_LIST_HEAD(&os->chains[i]);
+		INIT_LIST_HEAD(&chains[i]);
+	os->chains = chains;
 	return z88_osmem_take(os, req->params[Z88_OSMEM_SIZE]);
 }
 
@@ -72,7 +73,7 @@ static void osmem_close(struct z88_pool *pool)
 	z88_meta_free(pool, os->chains, nr_chains(os) * sizeof(*os->chains));
 }
 
-/* From its chain, else from the unused end. The block is on no list. */
+/* From its chain, else from the unused end. The block is on no list, or an ERR_PTR(). */
 static struct z88_osmem_block *get_block(struct z88_osmem_pool *os, u32 size)
 {
 	struct list_head *chain = z88_osmem_chain(os, size);
@@ -82,6 +83,7 @@ static struct z88_osmem_block *get_block(struct z88_osmem_pool *os, u32 size)
 		return z88_osmem_cut(os, size);
 	block = list_first_entry(chain, struct z88_osmem_block, node);
 	list_del_init(&block->node);
+	z88_osmem_count_free(os, size, -1);
 	return block;
 }
 
@@ -89,6 +91,7 @@ static void put_block(struct z88_osmem_pool *os, struct z88_osmem_block *block)
 {
 	block->state = Z88_BLOCK_FREE;
 	list_move(&block->node, z88_osmem_chain(os, block->size));
+	z88_osmem_count_free(os, block->size, 1);
 }
 
 static void free_block(struct z88_osmem_pool *os, struct z88_osmem_block *block)
@@ -102,15 +105,15 @@ static int alloc_block(struct z88_osmem_pool *os, u32 requested)
 	const u32 size = granted_size(os, requested);
 	struct z88_osmem_block *block = get_block(os, size), *idle, *next;
 
-	if (!block && os->mode->reclaims) {
+	if (block == ERR_PTR(-ENOSPC) && os->mode->reclaims) {
 		list_for_each_entry_safe(idle, next, &os->idle, node) {
 			free_block(os, idle);
 			os->pool.unreported++;
 		}
 		block = get_block(os, size);
 	}
-	if (!block)
-		return -ENOSPC;
+	if (IS_ERR(block))
+		return (int)PTR_ERR(block);
 	block->state = Z88_BLOCK_BUSY;
 	block->requested = requested;
 	return (int)block->addr;
@@ -130,6 +133,12 @@ static u32 md_addr(const struct z88_osmem_pool *os, const struct z88_osmem_block
 	return block->addr + FIRST_MD + place * os->mode->md_stride;
 }
 
+/* The bytes of a shared block that are in no descriptor. */
+static u32 shared_overhead(const struct z88_osmem_pool *os)
+{
+	return os->mode->block_size - os->mode->mds * MD_SIZE;
+}
+
 static int alloc_md(struct z88_osmem_pool *os, u32 requested)
 {
 	struct z88_osmem_block *block;
@@ -137,10 +146,11 @@ static int alloc_md(struct z88_osmem_pool *os, u32 requested)
 
 	if (list_empty(&os->shared)) {
 		block = get_block(os, os->mode->block_size);
-		if (!block)
-			return -ENOSPC;
+		if (IS_ERR(block))
+			return (int)PTR_ERR(block);
 		block->state = Z88_BLOCK_SHARED;
 		list_add(&block->node, &os->shared);
+		z88_add(os->pool.overhead, shared_overhead(os));
 	}
 	block = list_first_entry(&os->shared, struct z88_osmem_block, node);
 	while (block->md_requested[place])
@@ -178,10 +188,12 @@ static int free_md(struct z88_osmem_pool *os, struct z88_osmem_block *block, u32
 
 	z88_count_free(&os->pool, block->md_requested[place], MD_SIZE);
 	block->md_requested[place] = 0;
-	if (!count_mds(block))
+	if (!count_mds(block)) {
+		z88_add(os->pool.overhead, -shared_overhead(os));
 		put_block(os, block);
-	else if (list_empty(&block->node))
+	} else if (list_empty(&block->node)) {
 		list_add(&block->node, &os->shared);
+	}
 	return 0;
 }
 
@@ -191,7 +203,7 @@ static bool is_whole_block(const struct z88_osmem_block *block, u32 addr)
 	       (block->state == Z88_BLOCK_BUSY || block->state == Z88_BLOCK_IDLE);
 }
 
-static int osmem_free(struct z88_pool *pool, u32 addr, u32 size)
+static int osmem_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
 {
 	struct z88_osmem_pool *os = z88_to_osmem(pool);
 	struct z88_osmem_block *block = z88_osmem_block_at(os, addr);
@@ -229,32 +241,11 @@ static int osmem_control(struct z88_pool *pool, u32 op, u32 arg, u32 *results)
 	return 0;
 }
 
-static void osmem_holes(struct z88_pool *pool, struct z88_holes *holes)
-{
-	const struct z88_osmem_pool *os = z88_to_osmem(pool);
-	const struct z88_osmem_store *store;
-	u32 cell;
-
-	list_for_each_entry(store, &os->stores, node) {
-		z88_count_hole(holes, store->size - store->used, store->size - store->used);
-		for (cell = 0; cell < z88_osmem_cells(os, store->used); cell++) {
-			const struct z88_osmem_block *block = &store->blocks[cell];
-
-			if (block->state == Z88_BLOCK_FREE)
-				z88_count_hole(holes, block->size, block->size);
-			else if (block->state == Z88_BLOCK_SHARED)
-				z88_count_hole(holes, MD_SIZE,
-					       (os->mode->mds - count_mds(block)) * MD_SIZE);
-		}
-	}
-}
-
 const struct z88_policy z88_osmem_policy = {
 	.alloc		= osmem_alloc,
 	.free		= osmem_free,
 	.open		= osmem_open,
 	.close		= osmem_close,
-	.holes		= osmem_holes,
 	.control	= osmem_control,
 	.pool_size	= sizeof(struct z88_osmem_pool),
 	.info = {

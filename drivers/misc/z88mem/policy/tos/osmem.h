@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The internal pool of Atari TOS and EmuTOS. A page's note points to its store. */
+/* The internal pool of Atari TOS and EmuTOS. A page's note is its store's number. */
 #ifndef Z88_OSMEM_H
 #define Z88_OSMEM_H
 
@@ -36,18 +36,17 @@ struct z88_osmem_block {
 
 /**
  * struct z88_osmem_store - consecutive pages that blocks are cut from, upward
- * @node: in z88_osmem_pool.stores
  * @addr: the first byte
  * @size: bytes that may be used
  * @used: bytes that have been cut
- * @blocks: by offset / z88_osmem_pool.min_stride, which no two blocks share
+ * @blocks: by offset / z88_osmem_pool.min_stride, which no two blocks share; NULL
+ *	until the first is cut
  */
 struct z88_osmem_store {
-	struct list_head node;
 	u32 addr;
 	u32 size;
 	u32 used;
-	struct z88_osmem_block blocks[];
+	struct z88_osmem_block *blocks;
 };
 
 /**
@@ -57,6 +56,8 @@ struct z88_osmem_store {
  * @max_size: the largest request
  * @min_stride: the smallest block, with its size word
  * @stores: those taken at opening, then those of "extend"
+ * @nr_stores: how many
+ * @max_stores: how many @stores has room for
  * @current_store: the one with the unused end
  * @chains: free blocks by paragraphs, last in first out
  * @shared: blocks with a free place for an MD
@@ -67,8 +68,10 @@ struct z88_osmem_pool {
 	const struct z88_osmem_mode *mode;
 	u32 max_size;
 	u32 min_stride;
-	struct list_head stores;
-	struct z88_osmem_store *current_store;
+	struct z88_osmem_store *stores;
+	u32 nr_stores;
+	u32 max_stores;
+	u32 current_store;
 	struct list_head *chains;
 	struct list_head shared;
 	struct list_head idle;
@@ -84,9 +87,10 @@ static inline struct list_head *z88_osmem_chain(const struct z88_osmem_pool *os,
 	return &os->chains[size / Z88_PARAGRAPH];
 }
 
-static inline u32 z88_osmem_cells(const struct z88_osmem_pool *os, u32 bytes)
+/* @count blocks of @size have joined their chain; or if negative, have left it. */
+static inline void z88_osmem_count_free(struct z88_osmem_pool *os, u32 size, int count)
 {
-	return DIV_ROUND_UP(bytes, os->min_stride);
+	z88_count_hole(&os->pool, size, count * (int)size);
 }
 
 extern const struct z88_policy z88_osmem_policy;
@@ -94,6 +98,7 @@ extern const struct z88_policy z88_osmem_policy;
 /* store.c */
 int z88_osmem_take(struct z88_osmem_pool *os, u32 size);
 int z88_osmem_extend(struct z88_osmem_pool *os, u32 count, u32 block_size);
+/* Returns an ERR_PTR() if it cannot. */
 struct z88_osmem_block *z88_osmem_cut(struct z88_osmem_pool *os, u32 size);
 struct z88_osmem_block *z88_osmem_block_at(const struct z88_osmem_pool *os, u32 addr);
 void z88_osmem_release(struct z88_osmem_pool *os);

@@ -1,116 +1,145 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The memory of an osmem pool, and cutting it into blocks. */
 #include <linux/nospec.h>
-#include <linux/overflow.h>
 #include <linux/sched/signal.h>
+#include <linux/string.h>
 
+#include "core/search.h"
 #include "osmem.h"
 
-static size_t meta_size(const struct z88_osmem_pool *os, u32 size)
+static size_t blocks_size(const struct z88_osmem_pool *os, const struct z88_osmem_store *store)
 {
-	const struct z88_osmem_store *store = NULL;
-
-	return struct_size(store, blocks, z88_osmem_cells(os, size));
+	return DIV_ROUND_UP(store->size, os->min_stride) * sizeof(*store->blocks);
 }
 
-static u32 store_pages(const struct z88_osmem_store *store)
+static int add_blocks(struct z88_osmem_pool *os, struct z88_osmem_store *store)
 {
-	return DIV_ROUND_UP(store->size, Z88_PAGE_SIZE);
-}
+	struct z88_osmem_block *blocks = z88_meta_alloc(&os->pool, blocks_size(os, store));
 
-static void free_stores(struct z88_osmem_pool *os, struct list_head *stores)
-{
-	struct z88_osmem_store *store, *next;
-
-	list_for_each_entry_safe(store, next, stores, node)
-		z88_meta_free(&os->pool, store, meta_size(os, store->size));
-	INIT_LIST_HEAD(stores);
-}
-
-/* Give each of @stores its pages. All but the last have a bank's worth. */
-static int place_stores(struct z88_osmem_pool *os, struct list_head *stores, u32 pages)
-{
-	u16 firsts[Z88_BANKS], *first = firsts;
-	const int err = z88_pool_take_runs(&os->pool, pages, firsts);
-	struct z88_osmem_store *store;
-	u32 i;
-
-	if (err)
-		return err;
-	list_for_each_entry(store, stores, node) {
-		store->addr = *first * Z88_PAGE_SIZE;
-		for (i = 0; i < store_pages(store); i++)
-			os->pool.notes[*first + i] = store;
-		first++;
-	}
+	if (IS_ERR(blocks))
+		return (int)PTR_ERR(blocks);
+	store->blocks = blocks;
 	return 0;
 }
 
-/* Fill the empty list @stores with @size bytes in pieces of at most @piece, or leave it empty. */
-static int add_stores(struct z88_osmem_pool *os, struct list_head *stores, u32 size, u32 piece)
+/* Forget the stores from number @first up to @end. */
+static void clear_stores(struct z88_osmem_pool *os, u32 first, u32 end)
 {
-	u32 done, pages = 0;
+	for (; first < end; first++) {
+		z88_meta_free(&os->pool, os->stores[first].blocks,
+			      blocks_size(os, &os->stores[first]));
+		os->stores[first] = (struct z88_osmem_store) {};
+	}
+}
+
+static int reserve_stores(struct z88_osmem_pool *os, u32 count)
+{
+	const u32 capacity = max(os->nr_stores + count, 2 * os->nr_stores);
+	struct z88_osmem_store *stores;
+
+	if (os->nr_stores + count <= os->max_stores)
+		return 0;
+	stores = z88_meta_grow(&os->pool, os->stores, os->max_stores * sizeof(*stores),
+			       capacity * sizeof(*stores));
+	if (IS_ERR(stores))
+		return (int)PTR_ERR(stores);
+	os->stores = stores;
+	os->max_stores = capacity;
+	return 0;
+}
+
+/* Find out before any bookkeeping is made for pages that cannot be had. */
+static int check_room(struct z88_pool *pool, u32 pages)
+{
+	bool room;
+
+	spin_lock(&pool->arena->lock);
+	room = z88_has_runs(pool->arena, pages);
+	spin_unlock(&pool->arena->lock);
+	return room ? z88_pool_check_quota(pool, pages) : -ENOSPC;
+}
+
+static void place_store(struct z88_osmem_pool *os, u32 first_page)
+{
+	struct z88_osmem_store *store = &os->stores[os->nr_stores];
+	u32 i;
+
+	store->addr = first_page * Z88_PAGE_SIZE;
+	for (i = 0; i < DIV_ROUND_UP(store->size, Z88_PAGE_SIZE); i++)
+		*z88_note(&os->pool, first_page + i) = os->nr_stores;
+	z88_add(os->pool.overhead, -store->size % Z88_PAGE_SIZE);
+	z88_count_hole(&os->pool, store->size, (int)store->size);
+	os->nr_stores++;
+}
+
+/* Add @size bytes in stores of at most @piece, which is within a page of a bank. All or none. */
+static int add_stores(struct z88_osmem_pool *os, u32 size, u32 piece, bool with_blocks)
+{
+	const u32 pages = size / piece * Z88_BANK_PAGES + DIV_ROUND_UP(size % piece, Z88_PAGE_SIZE);
+	const u32 count = DIV_ROUND_UP(size, piece);
+	u16 firsts[Z88_BANKS];
 	int err;
+	u32 i;
 
-	for (done = 0; done < size; done += piece) {
-		const u32 bytes = min(piece, size - done);
-		struct z88_osmem_store *store = z88_meta_alloc(&os->pool, meta_size(os, bytes));
-
-		if (!store)
-			break;
-		store->size = bytes;
-		list_add_tail(&store->node, stores);
-		pages += store_pages(store);
+	err = check_room(&os->pool, pages) ?: reserve_stores(os, count);
+	for (i = 0; !err && i < count; i++) {
+		os->stores[os->nr_stores + i].size = min(piece, size - i * piece);
+		if (with_blocks)
+			err = add_blocks(os, &os->stores[os->nr_stores + i]);
 		cond_resched();
 	}
-	err = done < size ? -ENOMEM : place_stores(os, stores, pages);
-	if (err)
-		free_stores(os, stores);
-	return err;
+	err = err ?: z88_pool_take_runs(&os->pool, pages, firsts);
+	if (err) {
+		clear_stores(os, os->nr_stores, os->nr_stores + i);
+		return err;
+	}
+	for (i = 0; i < count; i++)
+		place_store(os, firsts[i]);
+	return 0;
 }
 
 /* Take the pool's own memory. */
 int z88_osmem_take(struct z88_osmem_pool *os, u32 size)
 {
-	int err = add_stores(os, &os->stores, size, Z88_BANK_SIZE);
-
-	if (!err)
-		os->current_store = list_first_entry(&os->stores, struct z88_osmem_store, node);
-	return err;
+	return add_stores(os, size, Z88_BANK_SIZE, false);
 }
 
 void z88_osmem_release(struct z88_osmem_pool *os)
 {
-	free_stores(os, &os->stores);
+	clear_stores(os, 0, os->nr_stores);
+	z88_meta_free(&os->pool, os->stores, os->max_stores * sizeof(*os->stores));
 }
 
-static struct z88_osmem_block *cut_from(const struct z88_osmem_pool *os,
-					struct z88_osmem_store *store, u32 size)
+static struct z88_osmem_block *cut_from(struct z88_osmem_pool *os, struct z88_osmem_store *store,
+					u32 size)
 {
+	const u32 unused = store->size - store->used, stride = Z88_SIZE_WORD + size;
 	struct z88_osmem_block *block;
+	int err;
 
-	if (store->size - store->used < Z88_SIZE_WORD + size)
-		return NULL;
+	err = unused < stride ? -ENOSPC : store->blocks ? 0 : add_blocks(os, store);
+	if (err)
+		return ERR_PTR(err);
 	block = &store->blocks[store->used / os->min_stride];
 	block->addr = store->addr + store->used + Z88_SIZE_WORD;
 	block->size = size;
 	INIT_LIST_HEAD(&block->node);
-	store->used += Z88_SIZE_WORD + size;
+	store->used += stride;
+	z88_count_hole(&os->pool, unused, -(int)unused);
+	z88_count_hole(&os->pool, unused - stride, (int)(unused - stride));
+	z88_add(os->pool.overhead, Z88_SIZE_WORD);
 	return block;
 }
 
 /* Cut a block from the unused end. None crosses from one store into the next. */
 struct z88_osmem_block *z88_osmem_cut(struct z88_osmem_pool *os, u32 size)
 {
-	struct z88_osmem_store *store = os->current_store;
-	struct z88_osmem_block *block = cut_from(os, store, size);
+	struct z88_osmem_block *block = cut_from(os, &os->stores[os->current_store], size);
 
-	if (block || list_is_last(&store->node, &os->stores))
+	if (block != ERR_PTR(-ENOSPC) || os->current_store + 1 == os->nr_stores)
 		return block;
-	store = list_next_entry(store, node);
-	block = cut_from(os, store, size);
-	if (block)
-		os->current_store = store;
+	block = cut_from(os, &os->stores[os->current_store + 1], size);
+	os->current_store += !IS_ERR(block);
 	return block;
 }
 
@@ -118,20 +147,21 @@ struct z88_osmem_block *z88_osmem_cut(struct z88_osmem_pool *os, u32 size)
 int z88_osmem_extend(struct z88_osmem_pool *os, u32 count, u32 block_size)
 {
 	const u32 stride = Z88_SIZE_WORD + block_size;
+	u32 store = os->nr_stores;
 	struct z88_osmem_block *block;
-	struct z88_osmem_store *store;
-	LIST_HEAD(stores);
 	int err;
 
 	if (!count || count > Z88_ARENA_SIZE / stride)
 		return -ERANGE;
-	err = add_stores(os, &stores, count * stride, Z88_BANK_SIZE / stride * stride);
+	err = add_stores(os, count * stride, Z88_BANK_SIZE / stride * stride, true);
 	if (err)
 		return err;
-	list_for_each_entry(store, &stores, node)
-		while ((block = cut_from(os, store, block_size)))
+	for (; store < os->nr_stores; store++) {
+		while (!IS_ERR(block = cut_from(os, &os->stores[store], block_size)))
 			list_add(&block->node, z88_osmem_chain(os, block_size));
-	list_splice_tail(&stores, &os->stores);
+		cond_resched();
+	}
+	z88_osmem_count_free(os, block_size, (int)count);
 	return 0;
 }
 
@@ -141,7 +171,7 @@ int z88_osmem_extend(struct z88_osmem_pool *os, u32 count, u32 block_size)
  */
 struct z88_osmem_block *z88_osmem_block_at(const struct z88_osmem_pool *os, u32 addr)
 {
-	struct z88_osmem_store *store = os->pool.notes[addr / Z88_PAGE_SIZE];
+	const struct z88_osmem_store *store = &os->stores[*z88_note(&os->pool, addr / Z88_PAGE_SIZE)];
 	const u32 offset = addr - store->addr - Z88_SIZE_WORD;
 	struct z88_osmem_block *block;
 

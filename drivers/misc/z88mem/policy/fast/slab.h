@@ -1,0 +1,88 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Slabs serve the fast policy's requests of up to a page.
+ *
+ * A slab is an extent of whole pages, cut into up to 64 slots of one size. Each size,
+ * a multiple of 8, is a class. Every page of a slab has the slab's index in its note,
+ * so a free finds the slab, and from its bitmap whether the slot is in use.
+ *
+ * A slab is in one of three states. An open slab has a free slot, and is in its class's
+ * open list; slots are taken from the head of that list. A full slab is in no list. An
+ * empty slab is in its class's empty list, unless it was the only open one when it
+ * emptied. It waits to be used again, or to be removed when the pool needs the room.
+ *
+ * Links are indexes into one array. Index 0 means none. That entry may be written to,
+ * which saves testing for it. The lock of the pool's client covers all of this.
+ */
+#ifndef Z88_SLAB_H
+#define Z88_SLAB_H
+
+#include "extent.h"
+
+#define Z88_SLOT_STEP		8
+#define Z88_MAX_SLOT		Z88_PAGE_SIZE
+#define Z88_CLASSES		(Z88_MAX_SLOT / Z88_SLOT_STEP)
+#define Z88_SLAB_SLOTS		64U
+#define Z88_INVERSE_SHIFT	22
+
+/**
+ * struct z88_slab - pages cut into slots of one size
+ * @free: its slots that are not in use
+ * @all: its slots
+ * @addr: where it starts
+ * @inverse: 2^Z88_INVERSE_SHIFT / @slot_size, rounded up, to save dividing
+ * @slot_size: in bytes
+ * @extent: its memory
+ * @next: in its list, or among the unused entries
+ * @prev: in the open list; it means nothing for the head
+ * @slack: for each slot, the bytes that were not asked for
+ */
+struct z88_slab {
+	u64 free;
+	u64 all;
+	u32 addr;
+	u32 inverse;
+	u16 slot_size;
+	u16 extent;
+	u16 next;
+	u16 prev;
+	u8 slack[Z88_SLAB_SLOTS];
+};
+
+/**
+ * struct z88_slabs - the slabs of a pool
+ * @at: the array
+ * @open: for each class, the head of its open list
+ * @empty: likewise, of its empty list
+ * @nr_pages: for each class, the pages of its slabs
+ * @capacity: the length of @at
+ * @unused: its first unused entry
+ * @empty_bytes: in the slabs of the empty lists
+ */
+struct z88_slabs {
+	struct z88_slab *at;
+	u16 open[Z88_CLASSES];
+	u16 empty[Z88_CLASSES];
+	u16 nr_pages[Z88_CLASSES];
+	u32 capacity;
+	u32 unused;
+	u32 empty_bytes;
+};
+
+static inline size_t z88_class_of(u32 size)
+{
+	return (size - 1) / Z88_SLOT_STEP;
+}
+
+int z88_slabs_reserve(struct z88_pool *pool, struct z88_slabs *slabs);
+void z88_slabs_clear(struct z88_pool *pool, struct z88_slabs *slabs, size_t keep);
+
+u32 z88_slab_wanted_pages(const struct z88_slabs *slabs, u32 slot_size);
+void z88_slab_add(struct z88_pool *pool, struct z88_slabs *slabs, const struct z88_extents *heap,
+		  u32 extent, u32 slot_size);
+void z88_slab_set_aside(struct z88_slabs *slabs, const struct z88_extents *heap, u32 index);
+bool z88_slab_reopen(struct z88_slabs *slabs, const struct z88_extents *heap, u32 slot_size);
+bool z88_slabs_trim(struct z88_pool *pool, struct z88_slabs *slabs, struct z88_extents *heap,
+		    bool open_too);
+
+#endif
