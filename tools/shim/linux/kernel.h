@@ -19,6 +19,9 @@ typedef __s16 s16;
 #define U32_MAX	UINT32_MAX
 #define U64_MAX	UINT64_MAX
 
+#define cpu_to_be16	__cpu_to_be16
+#define cpu_to_be32	__cpu_to_be32
+
 #define PAGE_SIZE	4096UL
 
 #define __user

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The exec policy: AmigaOS's AllocMem, AllocVec and AvailMem. */
+#include <asm/byteorder.h>
+
 #include "amiga.h"
 #include "heap.h"
 
-/* Where AllocVec would keep the size. Such a block has Z88_TAG_SPECIAL. */
+/* Where AllocVec keeps the size. Such a block has Z88_TAG_SPECIAL. */
 #define VEC_HEADER	4
 
 static int exec_alloc(struct z88_pool *pool, u32 requested, u32 flags, struct z88_ptr *ptr)
@@ -20,7 +22,12 @@ static int exec_alloc(struct z88_pool *pool, u32 requested, u32 flags, struct z8
 		return addr;
 	if (flags & Z88_MEMF_CLEAR)
 		z88_pool_zero(pool, addr, size);
-	z88_add(pool->overhead, header);
+	if (header) {
+		const __be32 size_word = cpu_to_be32(requested + header);
+
+		z88_pool_write(pool, addr, &size_word, sizeof(size_word));
+		z88_add(pool->overhead, header);
+	}
 	return z88_grant(pool, addr + header, requested, size - header, ptr);
 }
 

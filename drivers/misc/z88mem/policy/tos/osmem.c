@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The osmem policy: chains of free blocks, shared descriptor blocks, reclaiming. */
+#include <asm/byteorder.h>
+
 #include "osmem.h"
 
 #define MD_SIZE		16
@@ -74,7 +76,7 @@ static void osmem_close(struct z88_pool *pool)
 }
 
 /* From its chain, else from the unused end. The block is on no list, or an ERR_PTR(). */
-static struct z88_osmem_block *get_block(struct z88_osmem_pool *os, u32 size)
+static struct z88_osmem_block *find_block(struct z88_osmem_pool *os, u32 size)
 {
 	struct list_head *chain = z88_osmem_chain(os, size);
 	struct z88_osmem_block *block;
@@ -84,6 +86,17 @@ static struct z88_osmem_block *get_block(struct z88_osmem_pool *os, u32 size)
 	block = list_first_entry(chain, struct z88_osmem_block, node);
 	list_del_init(&block->node);
 	z88_osmem_count_free(os, size, -1);
+	return block;
+}
+
+/* The same, with its size word written afresh: its user may have overwritten it. */
+static struct z88_osmem_block *get_block(struct z88_osmem_pool *os, u32 size)
+{
+	struct z88_osmem_block *block = find_block(os, size);
+	const __be16 size_word = cpu_to_be16(size / Z88_PARAGRAPH);
+
+	if (!IS_ERR(block))
+		z88_pool_write(&os->pool, block->addr - Z88_SIZE_WORD, &size_word, Z88_SIZE_WORD);
 	return block;
 }
 
