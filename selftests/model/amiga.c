@@ -162,12 +162,13 @@ static int fit_in_puddle(const struct model_pool *pool, int puddle, int length, 
 static int puddle_alloc(struct model_pool *pool, struct z88_mal *req)
 {
 	const int length = roundup((int)pool->mop.params[Z88_PUDDLE_SIZE], 8);
+	const bool newest = pool->mop.params[Z88_PUDDLE_ORDER] == Z88_PUDDLE_NEWEST;
 	const bool shares = req->size <= pool->mop.params[Z88_PUDDLE_THRESHOLD];
 	const int size = roundup((int)req->size, 8);
 	int i, addr = -ENOSPC, puddle = -1;
 
 	for (i = 0; shares && i < pool->containers.count && addr < 0; i++) {
-		puddle = pool->containers.at[i];
+		puddle = pool->containers.at[newest ? pool->containers.count - 1 - i : i];
 		addr = fit_in_puddle(pool, puddle, length, size);
 	}
 	if (addr < 0) {

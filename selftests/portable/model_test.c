@@ -99,7 +99,8 @@ static struct z88_mop any_opening(uint8_t policy)
 		req.bank = req.bank < 0x20 ? 0 : req.bank;
 	} else if (policy == Z88_POLICY_PUDDLE) {
 		req.flags |= any_attributes() | maybe(Z88_MEMF_REVERSE) | maybe(Z88_MEMF_CLEAR);
-		req.given = 0x3;
+		req.given = 0x7;
+		req.params[Z88_PUDDLE_ORDER] = pick(&seed, 2);
 		req.params[Z88_PUDDLE_SIZE] = pick_size(&seed, Z88_BANK_SIZE);
 		req.params[Z88_PUDDLE_THRESHOLD] = pick(&seed, req.params[0] * 9 / 8 + 2) % 16385;
 	} else if (policy == Z88_POLICY_OSMEM) {

@@ -23,6 +23,7 @@ struct puddle_pool {
 	struct z88_fit_queue puddles;
 	u32 puddle_size;
 	u32 threshold;
+	bool newest_first;
 };
 
 static struct puddle_pool *to_puddles(struct z88_pool *pool)
@@ -48,6 +49,7 @@ static int puddle_open(struct z88_pool *pool, const struct z88_mop *req)
 		return -EINVAL;
 	pp->puddle_size = round_up(req->params[Z88_PUDDLE_SIZE], Z88_GRANULE);
 	pp->threshold = req->params[Z88_PUDDLE_THRESHOLD];
+	pp->newest_first = req->params[Z88_PUDDLE_ORDER] == Z88_PUDDLE_NEWEST;
 	return 0;
 }
 
@@ -133,10 +135,12 @@ static int alloc_in_puddle(struct puddle_pool *pp, u32 size, u32 tag)
 	struct z88_span hole;
 	struct puddle *puddle;
 
-	if (z88_fit_queue_fits(&pp->puddles, size))
-		puddle = to_puddle(z88_fit_queue_oldest(&pp->puddles, size));
-	else
+	if (!z88_fit_queue_fits(&pp->puddles, size))
 		puddle = add_puddle(pp);
+	else if (pp->newest_first)
+		puddle = to_puddle(z88_fit_queue_newest(&pp->puddles, size));
+	else
+		puddle = to_puddle(z88_fit_queue_oldest(&pp->puddles, size));
 	if (IS_ERR(puddle))
 		return (int)PTR_ERR(puddle);
 
@@ -225,7 +229,7 @@ const struct z88_policy z88_puddle_policy = {
 	.info = {
 		.policy = Z88_POLICY_PUDDLE,
 		.name = "puddle",
-		.summary = "AmigaOS CreatePool: small requests share puddles, the oldest first",
+		.summary = "AmigaOS CreatePool: small requests share puddles, by first fit",
 		.sizes = "1-16384, or with FLAT up to a slot, rounded up to 8",
 		.max_size = Z88_ARENA_SIZE,
 		.mop_flags = Z88_MEMF_ALLOCATING | Z88_FLAT,
@@ -236,6 +240,10 @@ const struct z88_policy z88_puddle_policy = {
 			},
 			[Z88_PUDDLE_THRESHOLD] = {
 				.name = "threshold", .initial = 1024, .max = Z88_BANK_SIZE,
+			},
+			[Z88_PUDDLE_ORDER] = {
+				.name = "order", .max = Z88_PUDDLE_NEWEST,
+				.choices = { "oldest", "newest" },
 			},
 		},
 	},
