@@ -21,6 +21,11 @@ test_all_19522_results_of_the_rom_match() {
 	has "$err" "19522 expectations held on the $backend backend"
 }
 
+test_all_19048_results_of_aros_and_emutos_match() {
+	status 0 z88ctl run --summary "$top"/selftests/originals/*.z88
+	has "$err" "19048 expectations held on the $backend backend"
+}
+
 test_a_wrong_address_in_a_recording_is_noticed() {
 	sed '1000,$s/=> 7F:/=> 7E:/' "$top/selftests/oz-rom/chunks.z88" >wrong.z88
 	status 1 z88ctl run wrong.z88
