@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What takes reaching into the core: the checker itself, limits, and handles that wrap. */
 #include "harness.h"
+#include "core/journal.h"
 #include "core/limits.h"
 #include "core/stats.h"
 #include "invariants.h"
@@ -87,6 +88,33 @@ TEST(the_page_quota_holds_for_every_policy)
 	}
 }
 
+TEST(the_quota_of_bookkeeping_holds_and_changes_nothing_when_it_refuses)
+{
+	DEFINE_CLIENT(z, open_machine(1024, 1024, 1024, 1024));
+	const uint64_t before = stats_of(z).metadata;
+	uint32_t kind;
+
+	z88_limits.metadata = 20000;
+	for (kind = 0; kind < FIRST_FLAT_KIND; kind++) {
+		struct z88_mop req = opening_of(kind);
+		uint32_t served = 0;
+		int result;
+
+		if (kind == Z88_POLICY_OSMEM) {
+			req.given = 1 << Z88_OSMEM_SIZE;
+			req.params[Z88_OSMEM_SIZE] = 1 << 20;
+		}
+		ASSERT_EQ(0, call(z, Z88_IOC_MOP, &req));
+		while ((result = mal(z, (int)req.handle, kind == Z88_POLICY_OSMEM ? 64 : 250)) > 0)
+			served++;
+		EXPECT_EQ(-EDQUOT, result);
+		EXPECT_EQ(served, pool_info(z, (int)req.handle).allocations);
+		EXPECT_LE(stats_of(z).metadata, before + 20000);
+		ASSERT_EQ(0, mcl(z, (int)req.handle));
+		EXPECT_EQ(before, stats_of(z).metadata);
+	}
+}
+
 TEST(private_arenas_are_counted_in_all)
 {
 	struct z88_machine machine = { { 16384 } };
@@ -123,6 +151,79 @@ TEST(a_walk_that_resumes_sees_each_lasting_pool_once)
 			ASSERT_EQ(0, mcl(z, (int)handle));
 	}
 	EXPECT_FALSE(z88_arena_next_pool(z->client->arena, &info, &pid));
+}
+
+/* One operation of a request that will be undone, or with no @journal of another thread. */
+static int run(struct z88 *z, struct z88_journal *journal, enum z88_nr nr, void *arg)
+{
+	int err;
+
+	mutex_lock(&z->client->lock);
+	err = z88_journal_run(z->client, journal, nr, arg);
+	mutex_unlock(&z->client->lock);
+	return err;
+}
+
+TEST(undoing_spares_a_block_that_has_gone_to_another_thread_whoever_freed_it)
+{
+	DEFINE_CLIENT(z, open_machine(64, 0, 0, 0));
+	struct z88_journal_entry entries[4];
+	uint32_t kind, own_free;
+
+	for (kind = 0; kind < nr_kinds(z); kind++) {
+		for (own_free = 0; own_free < 2; own_free++) {
+			struct z88_mal kept = { mop_any(z, kind), 40 }, lost = kept, other = kept;
+			struct z88_journal journal = { entries };
+
+			ASSERT_EQ(0, run(z, &journal, Z88_NR_MAL, &lost));
+			ASSERT_EQ(0, run(z, own_free ? &journal : NULL, Z88_NR_MFR,
+					 &(struct z88_mfr) { lost.handle, 0, lost.ptr }));
+			ASSERT_EQ(0, run(z, NULL, Z88_NR_MAL, &other));
+			ASSERT_EQ(0, run(z, &journal, Z88_NR_MAL, &kept));
+			z88_journal_close(z->client, &journal, true);
+
+			EXPECT_EQ(1, pool_info(z, (int)kept.handle).allocations);
+			EXPECT_EQ(0, mfr(z, (int)other.handle, from_ptr(other.ptr), 0));
+			ASSERT_EQ(0, mcl(z, (int)kept.handle));
+		}
+	}
+}
+
+TEST(undoing_frees_only_the_parts_of_a_block_that_are_left)
+{
+	DEFINE_CLIENT(z, open_machine(16, 0, 0, 0));
+	struct z88_mal block = { mop(z, S1 | MUL, 0), 1280 };
+	struct z88_journal_entry entries[4];
+	struct z88_journal journal = { entries };
+
+	ASSERT_EQ(0, run(z, &journal, Z88_NR_MAL, &block));
+	ASSERT_EQ(0, run(z, &journal, Z88_NR_FXM, &(struct z88_pages) { block.handle, 0x20, 1, 2 }));
+	ASSERT_EQ(0x204100, mal(z, (int)block.handle, 512));
+	z88_journal_close(z->client, &journal, true);
+	EXPECT_EQ(512, stats_of(z).held);
+	EXPECT_EQ(0, mfr(z, (int)block.handle, 0x204100, 512));
+}
+
+TEST(a_long_block_is_not_zeroed_under_the_lock_that_allocates_it)
+{
+	DEFINE_CLIENT(z, open_machine(0, 1024, 0, 0));
+	uint8_t *ram = (uint8_t *)z88_map(z) + offset_of(0x404000);
+	uint32_t kind;
+
+	for (kind = FIRST_FLAT_KIND; kind < FIRST_FLAT_KIND + 3; kind++) {
+		struct z88_mal req = { mop_any(z, kind), 1 << 20 };
+
+		memset(ram, 0xee, 1 << 20);
+		ASSERT_EQ(0, run(z, NULL, Z88_NR_MAL, &req));
+		EXPECT_TRUE(all_bytes_are(ram, 0xee, 1 << 20));
+		ASSERT_EQ(0, mcl(z, (int)req.handle));
+		EXPECT_TRUE(all_bytes_are(ram, 0xee, 1 << 20));
+
+		req.handle = mop_any(z, kind);
+		ASSERT_EQ(0x404000, mal(z, (int)req.handle, 1 << 20));
+		EXPECT_TRUE(all_bytes_are(ram, 0, 1 << 20));
+		ASSERT_EQ(0, mcl(z, (int)req.handle));
+	}
 }
 
 static void *watch(void *client)

@@ -5,9 +5,9 @@
 
 #include "batch.h"
 #include "data.h"
+#include "journal.h"
 #include "limits.h"
 #include "metadata.h"
-#include "ops.h"
 #include "user_copy.h"
 
 /* Operations between chances for other threads, other tasks and a fatal signal. */
@@ -19,6 +19,7 @@
 struct batch {
 	void *ops;
 	size_t op_size;
+	struct z88_journal journal;
 };
 
 static struct z88_op *op_at(const struct batch *batch, u32 index)
@@ -72,7 +73,7 @@ static int follow_link(const struct batch *batch, u32 index, struct z88_op *op)
 	return 0;
 }
 
-static int run_op(struct z88_client *client, const struct batch *batch, u32 index)
+static int run_op(struct z88_client *client, struct batch *batch, u32 index)
 {
 	const u64 *word, *end = (const u64 *)op_at(batch, index + 1);
 	struct z88_op *op = op_at(batch, index);
@@ -85,11 +86,11 @@ static int run_op(struct z88_client *client, const struct batch *batch, u32 inde
 		if (*word)
 			return -EINVAL;
 	err = op->link ? follow_link(batch, index, op) : 0;
-	return err ?: z88_op_run(client, op->nr, op->words);
+	return err ?: z88_journal_run(client, &batch->journal, op->nr, op->words);
 }
 
 /* Returns how many ran. */
-static u32 run_ops(struct z88_client *client, const struct batch *batch, u32 count, bool stop)
+static u32 run_ops(struct z88_client *client, struct batch *batch, u32 count, bool stop)
 {
 	bool stopped = false;
 	u32 done = 0;
@@ -111,20 +112,6 @@ static u32 run_ops(struct z88_client *client, const struct batch *batch, u32 cou
 	return done;
 }
 
-static void undo_ops(struct z88_client *client, const struct batch *batch, u32 done)
-{
-	while (done--) {
-		const struct z88_op *op = op_at(batch, done);
-
-		if (op->result)
-			continue;
-		mutex_lock(&client->lock);
-		z88_op_undo(client, op->nr, op->words);
-		mutex_unlock(&client->lock);
-		cond_resched();
-	}
-}
-
 int z88_batch(struct z88_client *client, struct z88_batch *req, struct z88_batch __user *ureq)
 {
 	void __user *uops = u64_to_user_ptr(req->ops);
@@ -141,17 +128,17 @@ int z88_batch(struct z88_client *client, struct z88_batch *req, struct z88_batch
 	size = req->count * batch.op_size;
 	if (!size)
 		return put_user(0, &ureq->done);
-	batch.ops = kvmalloc(size, Z88_GFP);
+	batch.ops = kvmalloc(size + req->count * sizeof(*batch.journal.entries), Z88_GFP);
 	if (!batch.ops)
 		return -ENOMEM;
+	batch.journal.entries = batch.ops + size;
 	if (copy_from_user(batch.ops, uops, size) || z88_probe_writable(uops, batch.ops, size))
 		goto out;
 
 	done = run_ops(client, &batch, req->count, req->flags & Z88_BATCH_STOP);
-	if (copy_to_user(uops, batch.ops, done * batch.op_size) || put_user(done, &ureq->done))
-		undo_ops(client, &batch, done);
-	else
+	if (!copy_to_user(uops, batch.ops, done * batch.op_size) && !put_user(done, &ureq->done))
 		err = 0;
+	z88_journal_close(client, &batch.journal, err);
 out:
 	kvfree(batch.ops);
 	return err;

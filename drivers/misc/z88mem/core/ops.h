@@ -12,7 +12,6 @@
 
 /* @arg is the struct of call @nr. */
 int z88_op_run(struct z88_client *client, enum z88_nr nr, void *arg);
-void z88_op_undo(struct z88_client *client, enum z88_nr nr, const void *arg);
 
 /* The addr of @ptr, if it is in the segment and in a page of @pool. */
 static __always_inline int z88_pool_addr(const struct z88_pool *pool, struct z88_ptr ptr)

@@ -5,9 +5,9 @@
 
 #include "batch.h"
 #include "data.h"
+#include "journal.h"
 #include "limits.h"
 #include "metadata.h"
-#include "ops.h"
 #include "registry.h"
 #include "request.h"
 #include "stats.h"
@@ -45,7 +45,8 @@ static int peek_or_poke(struct z88_client *client, const struct z88_access *req,
 	return (write ? z88_data_write : z88_data_read)(client, true, req->address, &iter);
 }
 
-static int run(struct z88_client *client, enum z88_nr nr, void *arg, void __user *uarg)
+static int run(struct z88_client *client, struct z88_journal *journal, enum z88_nr nr, void *arg,
+	       void __user *uarg)
 {
 	int err;
 
@@ -75,17 +76,9 @@ static int run(struct z88_client *client, enum z88_nr nr, void *arg, void __user
 	else if (nr == Z88_NR_BANK)
 		err = z88_client_bank_info(client, arg);
 	else
-		err = z88_op_run(client, nr, arg);
+		err = z88_journal_run(client, journal, nr, arg);
 	z88_unlock_and_scrub(client);
 	return err;
-}
-
-static int undo(struct z88_client *client, enum z88_nr nr, const void *arg)
-{
-	mutex_lock(&client->lock);
-	z88_op_undo(client, nr, arg);
-	mutex_unlock(&client->lock);
-	return -EFAULT;
 }
 
 /* Serve @cmd, whose struct we know as @size bytes, through the kernel buffer @arg. */
@@ -95,6 +88,8 @@ static int serve(struct z88_client *client, unsigned int cmd, void *arg, size_t 
 	const bool in = _IOC_DIR(cmd) & _IOC_WRITE, out = _IOC_DIR(cmd) & _IOC_READ;
 	const size_t extra = _IOC_SIZE(cmd) - size;
 	const enum z88_nr nr = _IOC_NR(cmd);
+	struct z88_journal_entry entry;
+	struct z88_journal journal = { &entry };
 	int err = 0;
 
 	if (in)
@@ -106,11 +101,13 @@ static int serve(struct z88_client *client, unsigned int cmd, void *arg, size_t 
 	if (err)
 		return err == -E2BIG ? -EINVAL : err;
 
-	err = run(client, nr, arg, uarg);
+	err = run(client, out ? &journal : NULL, nr, arg, uarg);
 	/* A batch writes its own results, as only it can undo them. */
 	if (err || !out || nr == Z88_NR_BATCH)
 		return err;
-	return copy_to_user(uarg, arg, size) ? undo(client, nr, arg) : 0;
+	err = copy_to_user(uarg, arg, size) ? -EFAULT : 0;
+	z88_journal_close(client, &journal, err);
+	return err;
 }
 
 int z88_request(struct z88_client *client, unsigned int cmd, void __user *uarg)
