@@ -44,6 +44,14 @@ test_no_room_on_the_command_line_is_a_failure() {
 	has "$(z88ctl pools)" "fast"
 }
 
+test_cat_and_dd_read_a_whole_arena() {
+	exec 3<>/dev/z88mem
+	z88ctl --fd 3 machine 1M 1M 1M 1M
+	same "$(z88ctl --fd 3 mal "$(z88ctl --fd 3 mop fast FLAT)" 4M)" "00:4000 4194304"
+	status 0 sh -c 'dd bs=1000000 count=1 2>/dev/null >start && cat >rest && dd bs=1000000 >nothing' <&3
+	same "$(cat start rest nothing | wc -c)" 4194304
+}
+
 test_netlink_shows_every_files_pools_and_pages() {
 	exec 3<>/dev/z88mem 4<>/dev/z88mem
 	z88ctl --fd 3 mal "$(z88ctl --fd 3 mop S1,MUL)" 1K

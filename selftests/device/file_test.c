@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What belongs to an open file: release, fork, read and write, mmap, fdinfo, tracing. */
 #include <fcntl.h>
+#include <linux/futex.h>
 #include <pthread.h>
 #include <signal.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
+#include <sys/uio.h>
 
 #include "device.h"
 #include "harness.h"
@@ -68,9 +71,26 @@ TEST(the_file_position_is_bank_times_16384_plus_offset)
 	EXPECT_EQ(0x7f * 16384 + 16, lseek(fd, -5, SEEK_CUR));
 	EXPECT_EQ(5, read(fd, text, 5));
 	EXPECT_STREQ("abcde", text);
-	EXPECT_EQ(-1, pread64(fd, text, 1, (1LL << 32) + 0x7f * 16384LL));
-	EXPECT_EQ(EACCES, errno);
+	EXPECT_EQ(0, pread64(fd, text, 1, (1LL << 32) + 0x7f * 16384LL));
 	EXPECT_EQ(-1, lseek(fd, 1, SEEK_END));
+}
+
+TEST(reading_and_writing_stop_at_the_end_of_the_arena)
+{
+	const int fd = open_device();
+	DEFINE_CLIENT(z, z88_open_fd(fd));
+	char text[8] = "";
+	struct iovec halves[] = { { text, 2 }, { text + 2, 6 } };
+
+	ASSERT_GT(axm(z, mop(z, S1 | MUL, 0), 0xff, 63, 1), 0);
+	EXPECT_EQ(Z88_ARENA_SIZE - 3, lseek(fd, -3, SEEK_END));
+	EXPECT_EQ(3, write(fd, "abcdef", 6));
+	EXPECT_EQ(-1, write(fd, "def", 3));
+	EXPECT_EQ(ENOSPC, errno);
+	EXPECT_EQ(0, write(fd, "", 0));
+	EXPECT_EQ(0, read(fd, text, sizeof(text)));
+	EXPECT_EQ(3, preadv(fd, halves, 2, Z88_ARENA_SIZE - 3));
+	EXPECT_STREQ("abc", text);
 }
 
 TEST(peek_and_poke_honour_the_open_mode)

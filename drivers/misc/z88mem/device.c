@@ -56,9 +56,15 @@ static long z88_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 static ssize_t transfer(struct kiocb *iocb, struct iov_iter *iter, bool write)
 {
 	struct z88_client *client = iocb->ki_filp->private_data;
-	const size_t length = iov_iter_count(iter);
-	const int err = (write ? z88_data_write : z88_data_read)(client, false, iocb->ki_pos, iter);
+	size_t length;
+	int err;
 
+	/* As on a block device: stop short at the end, and from there on find no room. */
+	if (iocb->ki_pos >= Z88_ARENA_SIZE)
+		return write && iov_iter_count(iter) ? -ENOSPC : 0;
+	iov_iter_truncate(iter, Z88_ARENA_SIZE - iocb->ki_pos);
+	length = iov_iter_count(iter);
+	err = (write ? z88_data_write : z88_data_read)(client, false, iocb->ki_pos, iter);
 	if (err)
 		return err;
 	iocb->ki_pos += (loff_t)length;
