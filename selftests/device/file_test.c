@@ -200,6 +200,20 @@ TEST(a_mapping_cannot_be_stretched_and_may_be_locked)
 	EXPECT_EQ(0, close(fd));
 }
 
+TEST(a_mapping_survives_madvise_and_has_private_futexes_only)
+{
+	DEFINE_CLIENT(z, open_machine(16, 0, 0, 0));
+	int *word = z88_map(z);
+
+	*word = 7;
+	ASSERT_EQ(0, madvise(word, Z88_ARENA_SIZE, MADV_DONTNEED));
+	EXPECT_EQ(7, *word);
+	EXPECT_EQ(-1, syscall(SYS_futex, word, FUTEX_WAIT_PRIVATE, 0, NULL));
+	EXPECT_EQ(EAGAIN, errno);
+	EXPECT_EQ(-1, syscall(SYS_futex, word, FUTEX_WAIT, 0, NULL));
+	EXPECT_EQ(EFAULT, errno);
+}
+
 TEST(arguments_and_buffers_may_lie_in_the_arenas_own_mapping)
 {
 	DEFINE_CLIENT(z, open_machine(0, 16, 0, 0));

@@ -11,9 +11,12 @@
 
 #include "compat.h"
 #include "core/data.h"
+#include "core/metadata.h"
 #include "core/request.h"
 #include "core/stats.h"
 #include "module.h"
+
+#define HOST_PAGES	((unsigned long)Z88_ARENA_SIZE >> PAGE_SHIFT)
 
 /* A user's namespaces may map many IDs, but each was made by that one user. */
 static u32 responsible_user(const struct cred *cred)
@@ -86,11 +89,12 @@ static loff_t z88_llseek(struct file *file, loff_t offset, int whence)
 	return fixed_size_llseek(file, offset, whence, Z88_ARENA_SIZE);
 }
 
+/* Only for a page that its user has dropped, as with MADV_DONTNEED. */
 static vm_fault_t z88_fault(struct vm_fault *vmf)
 {
 	const struct z88_arena *arena = vmf->vma->vm_private_data;
 
-	if (vmf->pgoff >= Z88_ARENA_SIZE >> PAGE_SHIFT)
+	if (vmf->pgoff >= HOST_PAGES)
 		return VM_FAULT_SIGBUS;
 	vmf->page = vmalloc_to_page(arena->memory + (vmf->pgoff << PAGE_SHIFT));
 	get_page(vmf->page);
@@ -101,15 +105,30 @@ static const struct vm_operations_struct z88_vm_ops = {
 	.fault = z88_fault,
 };
 
+/* remap_vmalloc_range() only takes memory from vmalloc_user(), which no cgroup pays for. */
+static int map_arena(struct vm_area_struct *vma, const struct z88_arena *arena)
+{
+	struct page **pages = kvmalloc_array(HOST_PAGES, sizeof(*pages), Z88_GFP);
+	unsigned long i;
+	int err;
+
+	if (!pages)
+		return -ENOMEM;
+	for (i = 0; i < HOST_PAGES; i++)
+		pages[i] = vmalloc_to_page(arena->memory + (i << PAGE_SHIFT));
+	err = vm_map_pages(vma, pages, HOST_PAGES);
+	kvfree(pages);
+	return err;
+}
+
 /* A mapping holds its file, and so the client, the arena and the module. */
 static int z88_mmap(struct file *file, struct vm_area_struct *vma)
 {
-	const unsigned long pages = Z88_ARENA_SIZE >> PAGE_SHIFT;
 	struct z88_client *client = file->private_data;
 	int err;
 
-	if (!(vma->vm_flags & VM_MAYSHARE) || vma->vm_pgoff >= pages ||
-	    vma_pages(vma) > pages - vma->vm_pgoff)
+	if (!(vma->vm_flags & VM_MAYSHARE) || vma->vm_pgoff >= HOST_PAGES ||
+	    vma_pages(vma) > HOST_PAGES - vma->vm_pgoff)
 		return -EINVAL;
 	/* A host page spans many owners' pages. What counts is who opened the file. */
 	if (!z88_client_arena(client)->id && !file_ns_capable(file, &init_user_ns, CAP_SYS_RAWIO))
@@ -120,7 +139,7 @@ static int z88_mmap(struct file *file, struct vm_area_struct *vma)
 	vm_flags_set(vma, VM_DONTEXPAND | VM_DONTDUMP);
 	vma->vm_private_data = z88_client_arena(client);
 	vma->vm_ops = &z88_vm_ops;
-	return 0;
+	return map_arena(vma, z88_client_arena(client));
 }
 
 static void z88_show_fdinfo(struct seq_file *m, struct file *file)
