@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Loading, unloading, parameters and limits. */
+#include <sys/ioctl.h>
 #include <sys/klog.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
 
 #include "device.h"
 #include "harness.h"
@@ -111,6 +114,70 @@ TEST_F(module, each_limit_has_its_own_errno)
 	EXPECT_STREQ("2\n", read_file(PARAMETERS "max_pages"));
 	EXPECT_EQ(0, write_file(PARAMETERS "max_pages", "3\n"));
 	EXPECT_GT(mal(z, pool, 256), 0);
+}
+
+TEST_F(module, bookkeeping_has_a_limit)
+{
+	struct z88 *z;
+	int pools = 0, result;
+
+	ASSERT_EQ(0, load_module("max_metadata=65536"));
+	z = open_shared();
+	while ((result = mop(z, S1 | MUL, 0)) > 0)
+		pools++;
+	EXPECT_EQ(-122, result);
+	EXPECT_GT(pools, 64);
+	EXPECT_GT(mop(open_shared(), S1 | MUL, 0), 0);
+	EXPECT_EQ(0, write_file(PARAMETERS "max_metadata", "131072"));
+	EXPECT_GT(mop(z, S1 | MUL, 0), 0);
+}
+
+static int private_arena_of(uid_t user)
+{
+	int fd;
+
+	CHECK(!seteuid(user));
+	fd = open_device();
+	CHECK(!seteuid(0));
+	return ioctl(fd, Z88_IOC_PRIVATE, &(struct z88_machine) { { 16384 } }) ? -errno : 0;
+}
+
+TEST_F(module, one_user_cannot_take_every_private_arena)
+{
+	ASSERT_EQ(0, load_module(""));
+	EXPECT_STREQ("64\n", read_file(PARAMETERS "max_private_per_user"));
+	EXPECT_STREQ("1024\n", read_file(PARAMETERS "max_private"));
+	ASSERT_EQ(0, write_file(PARAMETERS "max_private_per_user", "2"));
+	ASSERT_EQ(0, chmod(Z88_DEVICE_PATH, 0666));
+	EXPECT_EQ(0, private_arena_of(1000));
+	EXPECT_EQ(0, private_arena_of(1000));
+	EXPECT_EQ(-EUSERS, private_arena_of(1000));
+	EXPECT_EQ(0, private_arena_of(1001));
+}
+
+TEST_F(module, a_socket_that_joined_before_loading_hears_no_event)
+{
+	static struct genl early, privileged;
+	struct message message;
+
+	ASSERT_EQ(0, load_module(""));
+	genl_open(&early);
+	ASSERT_EQ(0, unload_module());
+
+	ASSERT_EQ(0, seteuid(65534));
+	early.fd = socket(AF_NETLINK, SOCK_RAW, NETLINK_GENERIC);
+	ASSERT_EQ(0, bind(early.fd, (struct sockaddr *)&(struct sockaddr_nl) { AF_NETLINK },
+			  sizeof(struct sockaddr_nl)));
+	ASSERT_EQ(0, genl_join(&early));
+	ASSERT_EQ(0, seteuid(0));
+
+	ASSERT_EQ(0, load_module(""));
+	genl_open(&privileged);
+	ASSERT_EQ(early.group, privileged.group);
+	ASSERT_EQ(0, genl_join(&privileged));
+	ASSERT_GT(mop(open_shared(), S1, 0), 0);
+	EXPECT_EQ(1, genl_receive(&privileged, &message));
+	EXPECT_EQ(-EAGAIN, genl_receive(&early, &message));
 }
 
 TEST_F(module, rmmod_is_refused_while_a_file_or_a_mapping_lives)

@@ -19,3 +19,4 @@ ccflags-y += -I$(src) -I$(srctree)/$(src)
 # For compat.h. Distributions backport, so the version would not tell.
 z88mem-has = $(shell grep -qsw $(1) $(srctree)/include/$(2) && echo -DZ88_HAVE_$(3))
 ccflags-y += $(call z88mem-has,vm_flags_set,linux/mm.h,VM_FLAGS_SET)
+ccflags-y += $(call z88mem-has,netlink_broadcast_filtered,linux/netlink.h,BROADCAST_FILTERED)

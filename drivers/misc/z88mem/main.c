@@ -27,7 +27,7 @@ static int __init z88_init(void)
 	if (IS_ERR(z88_shared_arena))
 		return (int)PTR_ERR(z88_shared_arena);
 
-	err = genl_register_family(&z88_genl_family);
+	err = z88_genl_register();
 	if (err)
 		goto put_arena;
 	err = misc_register(&z88_device);
@@ -36,7 +36,7 @@ static int __init z88_init(void)
 	return 0;
 
 unregister_family:
-	genl_unregister_family(&z88_genl_family);
+	z88_genl_unregister();
 put_arena:
 	z88_arena_put(z88_shared_arena);
 	return err;
@@ -46,7 +46,7 @@ module_init(z88_init);
 static void __exit z88_exit(void)
 {
 	misc_deregister(&z88_device);
-	genl_unregister_family(&z88_genl_family);
+	z88_genl_unregister();
 	z88_arena_put(z88_shared_arena);
 }
 module_exit(z88_exit);

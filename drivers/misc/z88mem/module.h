@@ -4,7 +4,6 @@
 #define Z88_MODULE_H
 
 #include <linux/fs.h>
-#include <net/genetlink.h>
 
 #include "core/pool.h"
 
@@ -12,9 +11,10 @@
 extern struct z88_arena *z88_shared_arena;
 
 extern const struct file_operations z88_fops;
-extern struct genl_family z88_genl_family;
 
 struct z88_arena *z88_arena_from_params(void);
+int z88_genl_register(void);
+void z88_genl_unregister(void);
 void z88_genl_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size);
 
 #endif

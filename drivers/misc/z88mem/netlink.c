@@ -3,7 +3,9 @@
  * The generic netlink family: statistics of the shared arena, and events. A handler
  * runs under a lock that all of generic netlink shares, so none waits for a client.
  */
+#include <linux/capability.h>
 #include <linux/module.h>
+#include <net/sock.h>
 
 #include "compat.h"
 #include "core/stats.h"
@@ -11,6 +13,9 @@
 
 #define EVENTS_GROUP	0
 #define EVENT_ATTRS	7
+#define REGISTRATIONS	8
+
+static struct genl_family z88_genl_family;
 
 static int finish_message(struct sk_buff *skb, void *header, bool overflowed)
 {
@@ -160,6 +165,14 @@ static int dump_banks(struct sk_buff *skb, struct netlink_callback *cb)
 	return dump_result(skb, err);
 }
 
+/* Anyone can join a group's number before it is given out, so joining proves nothing. */
+static int lacks_privilege(struct sock *sk, struct sk_buff *skb, void *unused)
+{
+	const struct file *file = sk->sk_socket ? sk->sk_socket->file : NULL;
+
+	return file && !file_ns_capable(file, &init_user_ns, CAP_NET_ADMIN);
+}
+
 void z88_genl_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size)
 {
 	const struct z88_pool_info info = {
@@ -186,7 +199,9 @@ void z88_genl_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size)
 		nlmsg_free(skb);
 		return;
 	}
-	genlmsg_multicast(&z88_genl_family, skb, 0, EVENTS_GROUP, GFP_KERNEL);
+	/* A sender that may sleep would be made to yield to a listener that has fallen behind. */
+	z88_multicast(&z88_genl_family, skb, EVENTS_GROUP, GFP_NOWAIT | __GFP_NOWARN,
+		      lacks_privilege);
 }
 
 static const struct genl_small_ops z88_genl_ops[] = {
@@ -202,7 +217,7 @@ static const struct genl_multicast_group z88_genl_groups[] = {
 /* No request takes an attribute, and validation is strict for every command. */
 static const struct nla_policy z88_genl_policy[Z88_A_MAX + 1] = {};
 
-struct genl_family z88_genl_family __ro_after_init = {
+static struct genl_family z88_genl_family __ro_after_init = {
 	.name		= Z88_GENL_NAME,
 	.version	= Z88_GENL_VERSION,
 	.module		= THIS_MODULE,
@@ -215,3 +230,27 @@ struct genl_family z88_genl_family __ro_after_init = {
 	.mcgrps		= z88_genl_groups,
 	.n_mcgrps	= ARRAY_SIZE(z88_genl_groups),
 };
+
+/*
+ * Where events cannot be filtered, the group must start with no members. Unregistering
+ * a family drops them, so that is the way to be rid of those who joined too early.
+ */
+int __init z88_genl_register(void)
+{
+	int attempt, err;
+
+	for (attempt = 0; attempt < REGISTRATIONS; attempt++) {
+		err = genl_register_family(&z88_genl_family);
+		if (err || Z88_CAN_FILTER_MULTICAST ||
+		    !genl_has_listeners(&z88_genl_family, &init_net, EVENTS_GROUP))
+			return err;
+		genl_unregister_family(&z88_genl_family);
+	}
+	pr_err(KBUILD_MODNAME ": a socket keeps joining the group of events before it exists\n");
+	return -EBUSY;
+}
+
+void z88_genl_unregister(void)
+{
+	genl_unregister_family(&z88_genl_family);
+}
