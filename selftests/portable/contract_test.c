@@ -229,6 +229,40 @@ TEST(closing_gives_every_page_back)
 	}
 }
 
+/* With as many small blocks as will fit, which is what costs most. osmem keeps its chains. */
+TEST(an_emptied_pool_keeps_at_most_16k_of_bookkeeping)
+{
+	DEFINE_CLIENT(z, open_machine(1024, 1024, 1024, 1024));
+	static struct z88_op ops[MAX_LIVE];
+	uint32_t kind, i;
+
+	for_each_kind(kind, z) {
+		struct z88_mop req = opening_of(kind);
+		const uint32_t largest = largest_size(kind);
+		uint32_t full;
+
+		if (req.policy == Z88_POLICY_PUDDLE)
+			req = (struct z88_mop) {
+				0, req.flags, req.policy, 1, .given = 3, .params = { 8, 8 }
+			};
+		ASSERT_EQ(0, call(z, Z88_IOC_MOP, &req));
+		for (i = 0; i < MAX_LIVE; i++)
+			ops[i] = (struct z88_op) {
+				Z88_NR_MAL, .mal = { req.handle, MIN(largest, i % 2 ? 8 : 130 + i % 400) }
+			};
+		ASSERT_EQ(MAX_LIVE, batch(z, ops, MAX_LIVE, 0));
+		full = pool_info(z, (int)req.handle).metadata;
+		for (i = 0; i < MAX_LIVE; i++)
+			ops[i] = (struct z88_op) { Z88_NR_MFR, .mfr = { req.handle, 0, ops[i].mal.ptr } };
+		ASSERT_EQ(MAX_LIVE, batch(z, ops, MAX_LIVE, 0));
+		EXPECT_EQ(0, pool_info(z, (int)req.handle).allocations);
+		EXPECT_LE(pool_info(z, (int)req.handle).metadata, 16384);
+		if (!holds_fixed_size(kind))
+			EXPECT_GT(full, 3 * 16384);
+		ASSERT_EQ(0, mcl(z, (int)req.handle));
+	}
+}
+
 /* Now and then the whole arena, and before every call all that there is RAM for in a bank. */
 static void scribble(struct workload *w)
 {

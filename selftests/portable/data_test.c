@@ -32,6 +32,31 @@ TEST(access_is_all_or_nothing_within_held_pages)
 	EXPECT_EQ(0, z88_read(z, to_ptr(block), text, 0));
 }
 
+TEST(a_flat_block_is_one_stretch_to_read_write_and_map)
+{
+	DEFINE_CLIENT(z, open_machine(0, 128, 0, 0));
+	const int pool = mop_with(z, Z88_POLICY_EXEC, Z88_FLAT, 0, NULL);
+	const int block = mal(z, pool, 1000) > 0 ? mal(z, pool, 100000) : 0;
+	static uint8_t bytes[101000], seen[100000];
+	uint64_t seed = 1;
+	size_t i;
+
+	for (i = 0; i < sizeof(bytes); i++)
+		bytes[i] = pick(&seed, 256);
+	EXPECT_EQ(-EACCES, z88_write(z, to_ptr(block), bytes, sizeof(bytes)));
+	ASSERT_EQ(0, z88_read(z, to_ptr(block), seen, sizeof(seen)));
+	EXPECT_TRUE(all_bytes_are(seen, 0, sizeof(seen)));
+	ASSERT_EQ(0, z88_write(z, to_ptr(block), bytes, sizeof(seen)));
+	ASSERT_EQ(0, z88_read(z, to_ptr(block), seen, sizeof(seen)));
+	EXPECT_EQ(0, memcmp(bytes, seen, sizeof(seen)));
+
+	ASSERT_EQ(0, mfr(z, pool, block, 0));
+	ASSERT_EQ(block, mal_with(z, pool, 100000, Z88_MEMF_CLEAR, NULL));
+	ASSERT_EQ(0, z88_write(z, to_ptr(pointer_plus(block, 50000)), bytes, 50000));
+	EXPECT_TRUE(all_bytes_are((char *)z88_map(z) + offset_of(block), 0, 50000));
+	EXPECT_EQ(0, memcmp(bytes, (char *)z88_map(z) + offset_of(block) + 50000, 50000));
+}
+
 TEST(another_file_can_use_neither_a_handle_nor_a_page)
 {
 	DEFINE_CLIENT(owner, open_shared());

@@ -177,6 +177,18 @@ TEST(statistics_of_a_completely_full_arena)
 	EXPECT_GT(mop(z, S1 | MUL, 0), 0);
 }
 
+TEST(bookkeeping_follows_the_ram_and_a_new_pool_has_little)
+{
+	DEFINE_CLIENT(small, open_machine(32, 0, 0, 0));
+	DEFINE_CLIENT(large, open_machine(1024, 1024, 1024, 1024));
+	uint32_t kind;
+
+	EXPECT_LE(stats_of(small).metadata, 8192);
+	EXPECT_LE(stats_of(large).metadata, Z88_ARENA_SIZE / 25);
+	for (kind = 0; kind < nr_kinds(large); kind++)
+		EXPECT_LE(pool_info(large, mop_any(large, kind)).metadata, 1024);
+}
+
 TEST(holes_inside_pages_count_as_spare)
 {
 	DEFINE_CLIENT(z, open_machine(16, 0, 0, 0));

@@ -186,4 +186,47 @@ TEST(fast_starts_small_and_gives_up_spare_slabs_when_room_runs_out)
 	EXPECT_EQ(0, pool_info(z, pool).held);
 }
 
+TEST(fast_joins_its_own_holes_with_the_free_pages_beside_them)
+{
+	DEFINE_CLIENT(z, open_machine(0, 16, 0, 0));
+	const int pool = mop_any(z, Z88_POLICY_FAST);
+
+	ASSERT_EQ(0x404000, mal(z, pool, 513));
+	EXPECT_EQ(0x404208, mal(z, pool, 16384 - 520));
+}
+
+TEST(fast_gives_back_what_it_has_no_use_for)
+{
+	DEFINE_CLIENT(z, open_machine(0, 256, 0, 0));
+	uint32_t kind, size;
+	int count;
+
+	for (kind = Z88_POLICY_FAST; kind < FIRST_FLAT_KIND + 3; kind += 3) {
+		for (size = 200; size < 5000; size *= 4) {
+			const int pool = mop_any(z, kind);
+
+			for (count = fill(z, pool, size, pointers); count > 1; count--)
+				ASSERT_EQ(0, mfr(z, pool, pointers[count - 1], 0));
+			EXPECT_LE(pool_info(z, pool).held, 32768);
+			ASSERT_EQ(0, mcl(z, pool));
+		}
+	}
+}
+
+TEST(a_flat_stretch_ends_with_the_slot_but_for_fast_with_the_ram)
+{
+	DEFINE_CLIENT(z, open_machine(512, 1024, 1024, 0));
+	const int exec = mop_with(z, Z88_POLICY_EXEC, Z88_FLAT, 0, NULL);
+	const int fast = mop_with(z, Z88_POLICY_FAST, Z88_FLAT, 0, NULL);
+
+	EXPECT_EQ(-ENOSPC, mal(z, exec, (1 << 20) + 1));
+	EXPECT_EQ(-ENOSPC, mal_with(z, exec, Z88_ARENA_SIZE, Z88_MEMF_VEC, NULL));
+	EXPECT_EQ(0x404000, mal(z, exec, 1 << 20));
+	EXPECT_EQ(0, mfr(z, exec, 0x404000, 1 << 20));
+	EXPECT_EQ(-ENOSPC, mal(z, fast, (2560 << 10) + 1));
+	EXPECT_EQ(0x204000, mal(z, fast, 2560 << 10));
+	EXPECT_EQ(-EINVAL, mop_with(z, Z88_POLICY_OZ, Z88_FLAT, 0, NULL));
+	EXPECT_EQ(-EINVAL, mop_with(z, Z88_POLICY_OSMEM, Z88_FLAT, 0, NULL));
+}
+
 TEST_HARNESS_MAIN

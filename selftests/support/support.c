@@ -190,6 +190,12 @@ uint32_t nr_kinds(struct z88 *z)
 	return FIRST_FLAT_KIND + ARRAY_SIZE(flat_policies);
 }
 
+/* Whether such a pool takes its pages at opening, and keeps them. */
+bool holds_fixed_size(uint32_t kind)
+{
+	return kind == Z88_POLICY_OSMEM;
+}
+
 /* Of a pool from mop_any(), found by asking, up to LONGEST_TESTED. */
 uint32_t largest_size(uint32_t kind)
 {

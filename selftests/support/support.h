@@ -89,6 +89,7 @@ struct z88_pool_info pool_info(struct z88 *z, int pool);
 uint32_t nr_kinds(struct z88 *z);
 struct z88_mop opening_of(uint32_t kind);
 int mop_any(struct z88 *z, uint32_t kind);
+bool holds_fixed_size(uint32_t kind);
 uint32_t largest_size(uint32_t kind);
 
 /* From 0 to @limit - 1. */
