@@ -8,7 +8,7 @@ TEST_FLAGS = -Wno-missing-prototypes -Iselftests/support -isystem $(B)/kernel-so
 tests_in = $(basename $(notdir $(wildcard $(1:%=selftests/%/*_test.c))))
 support = $(addprefix selftests/support/,support.c requests.c $(1)) $(wildcard selftests/model/*.c)
 ON_EMBEDDED := $(call support,on_embedded.c invariants.c) $(LIB_SRC)
-ON_DEVICE := $(call support,on_device.c genl.c) $(LIB_SRC)
+ON_DEVICE := $(call support,on_device.c genl.c cgroup.c) $(LIB_SRC)
 SEES_CORE := selftests/support/on_embedded selftests/support/invariants selftests/core/% \
 	selftests/fuzz/core_fuzz
 

@@ -269,25 +269,6 @@ TEST(tracepoints_show_open_allocate_free_and_close)
 	ASSERT_NE(NULL, strstr(trace, "pages=1"));
 }
 
-TEST(memory_is_charged_to_the_users_cgroup)
-{
-	const char *kernel;
-	struct z88 *z;
-	int i;
-
-	need_root();
-	ASSERT_EQ(0, write_file("/sys/fs/cgroup/cgroup.subtree_control", "+memory"));
-	mkdir("/sys/fs/cgroup/user", 0755);
-	ASSERT_EQ(0, write_file("/sys/fs/cgroup/user/cgroup.procs", "0"));
-	z = open_machine(16, 0, 0, 0);
-	for (i = 0; i < 1000; i++)
-		ASSERT_GT(mop(z, S1 | MUL, 0), 0);
-	kernel = strstr(read_file("/sys/fs/cgroup/user/memory.stat"), "\nkernel ");
-	ASSERT_NE(NULL, kernel);
-	/* The arena, and over 256 bytes for each pool. */
-	EXPECT_GT(strtol(kernel + 8, NULL, 10), Z88_ARENA_SIZE + 256000);
-}
-
 #define LONG_BATCH	4096
 #define PATIENCE	2000
 

@@ -2,7 +2,8 @@
 /*
  * Everything at once in the shared arena. Two threads share a file and its
  * pools, and two processes have their own; each checks the contents of all that
- * it allocates. Others meanwhile watch, scribble, and get killed.
+ * it allocates. Neighbours meanwhile watch, scribble, never read their events,
+ * run out of memory, and get throttled, stopped and killed.
  */
 #include <pthread.h>
 #include <signal.h>
@@ -33,6 +34,7 @@ struct worker {
 
 static struct {
 	_Atomic unsigned long calls, checked, dumps, events, scribbles, kills;
+	_Atomic unsigned long starvations, stops, churns;
 } *totals;
 
 static uint32_t kinds, largest[MAX_KINDS];
@@ -203,10 +205,7 @@ static void watch(void)
 		CHECK(stats.requested <= stats.granted &&
 		      stats.granted + stats.spare <= stats.held);
 		for (cmd = Z88_CMD_GET_POOLS; cmd <= Z88_CMD_GET_BANKS; cmd++) {
-			genl_send(&asker, cmd, NLM_F_DUMP, NULL, 0);
-			while ((result = genl_receive(&asker, &message)) == 1)
-				;
-			CHECK(!result);
+			CHECK(genl_ask(&asker, cmd) >= 0);
 			totals->dumps++;
 		}
 		while ((result = genl_receive(&listener, &message)) != -EAGAIN)
@@ -256,42 +255,95 @@ static void kill_victims(void)
 	}
 }
 
-static pid_t start_bystander(void (*run)(void))
+/* A client that is for ever at its cgroup's limit of memory, so that its calls fail. */
+static void starve(void)
 {
-	const pid_t child = fork();
+	for (;; usleep(100000)) {
+		const pid_t child = fork();
+		struct z88 *z;
+		int result = 0;
 
-	if (!child)
-		run();
-	setpgid(child, child);
-	return child;
+		if (child) {
+			waitpid(child, &result, 0);
+			CHECK(!result || WTERMSIG(result) == SIGKILL);
+			totals->starvations++;
+			continue;
+		}
+		cgroup_enter("poor");
+		z = open_shared();
+		while (result >= 0)
+			result = mop_any(z, Z88_POLICY_FAST);
+		CHECK(result == -ENOMEM || result == -EINTR);
+		_exit(0);
+	}
 }
 
-/* Says whether it was still running, and so had found nothing wrong. */
-static bool stop_bystander(pid_t child)
+static void listen_and_never_read(void)
 {
-	int status;
+	static struct genl listener;
 
-	kill(-child, SIGKILL);
-	return waitpid(child, &status, 0) == child && WIFSIGNALED(status) &&
-	       WTERMSIG(status) == SIGKILL;
+	genl_open(&listener);
+	CHECK(!genl_join(&listener));
+	for (;;)
+		pause();
 }
+
+/* Takes and gives pages of every kind without a pause, to be throttled or stopped at it. */
+static void churn(void)
+{
+	struct z88 *z = open_shared();
+	uint64_t seed = getpid();
+
+	for (;; totals->churns++) {
+		const uint32_t kind = pick(&seed, kinds);
+		const int pool = mop_any(z, kind);
+
+		if (pool > 0)
+			mal(z, pool, pick_size(&seed, largest[kind]));
+		CHECK(pool == -ENOSPC || !mcl(z, pool));
+	}
+}
+
+/* A client and a watcher that spend most of their time stopped, wherever they happen to be. */
+static void stop_and_go(void)
+{
+	const pid_t children[] = { fork() ?: (churn(), 0), fork() ?: (watch(), 0) };
+	size_t i;
+
+	for (;; totals->stops++) {
+		for (i = 0; i < ARRAY_SIZE(children); i++) {
+			CHECK(!waitpid(children[i], NULL, WNOHANG) && !kill(children[i], SIGCONT));
+			usleep(10000);
+			CHECK(!kill(children[i], SIGSTOP));
+		}
+		usleep(200000);
+	}
+}
+
+static const struct {
+	void (*run)(void);
+	const char *cgroup;
+} neighbours[] = {
+	{ watch }, { scribble }, { kill_victims }, { starve }, { listen_and_never_read },
+	{ stop_and_go }, { watch, "slow" }, { churn, "slow" },
+};
 
 TEST(every_page_is_free_after_heavy_load)
 {
-	void (*const bystanders[])(void) = { watch, scribble, kill_victims };
-	pid_t workers[3], others[ARRAY_SIZE(bystanders)];
+	pid_t workers[3], others[ARRAY_SIZE(neighbours)];
 	DEFINE_CLIENT(z, open_shared());
 	const struct z88_stats before = stats_of(z);
 	size_t i;
 
-	need_root();
+	cgroup_create("slow", "cpu.max", "2000 100000");
+	cgroup_create("poor", "memory.max", "1M");
 	totals = mmap(NULL, sizeof(*totals), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS,
 		      -1, 0);
 	for (kinds = 0; kinds < nr_kinds(z); kinds++)
 		largest[kinds] = largest_size(kinds);
 	for (i = 0; i < ARRAY_SIZE(others); i++)
-		others[i] = start_bystander(bystanders[i]);
-	while (!totals->dumps && !waitpid(others[0], NULL, WNOHANG))
+		others[i] = start_neighbour(neighbours[i].run, neighbours[i].cgroup);
+	for (i = 0; i < 30000 && !(totals->dumps && totals->starvations && totals->stops); i++)
 		usleep(10000);
 	for (i = 0; i < ARRAY_SIZE(workers); i++) {
 		workers[i] = fork();
@@ -303,7 +355,7 @@ TEST(every_page_is_free_after_heavy_load)
 	for (i = 0; i < ARRAY_SIZE(workers); i++)
 		EXPECT_TRUE(exited_cleanly(workers[i]));
 	for (i = 0; i < ARRAY_SIZE(others); i++)
-		EXPECT_TRUE(stop_bystander(others[i]));
+		EXPECT_TRUE(stop_neighbour(others[i]));
 
 	/* The last victim is nobody's child by now. */
 	for (i = 0; i < 3000 && stats_of(z).clients > 1; i++)
@@ -315,6 +367,12 @@ TEST(every_page_is_free_after_heavy_load)
 	       totals->calls, totals->checked, totals->dumps, totals->events, totals->scribbles,
 	       totals->kills);
 	EXPECT_TRUE(totals->checked && totals->events && totals->scribbles && totals->kills);
+	printf("# %lu starvations, %lu stops, %ld throttlings\n", totals->starvations, totals->stops,
+	       cgroup_figure("slow", "cpu.stat", "nr_throttled"));
+	EXPECT_TRUE(totals->starvations && totals->stops && totals->churns);
+	EXPECT_GT(cgroup_figure("slow", "cpu.stat", "nr_throttled"), 0);
+	cgroup_remove("slow");
+	cgroup_remove("poor");
 }
 
 TEST_HARNESS_MAIN

@@ -19,6 +19,16 @@ bool exited_cleanly(pid_t child);
 int load_module(const char *params);
 int unload_module(void);
 
+/* cgroup.c: the first makes a group, with @setting written to its @file */
+void cgroup_create(const char *name, const char *file, const char *setting);
+void cgroup_enter(const char *name);
+long cgroup_figure(const char *name, const char *file, const char *key);
+void cgroup_remove(const char *name);
+
+/* A child in a process group of its own, and in @cgroup if that is not NULL. */
+pid_t start_neighbour(void (*run)(void), const char *cgroup);
+bool stop_neighbour(pid_t child);
+
 /* genl.c: netlink without a library, so that a test can get it wrong on purpose */
 struct genl {
 	int fd;
@@ -39,6 +49,7 @@ int genl_join(const struct genl *genl);
 void genl_send(const struct genl *genl, uint8_t cmd, uint16_t flags, const void *payload,
 	       size_t length);
 int genl_receive(struct genl *genl, struct message *message);
+int genl_ask(struct genl *genl, uint8_t cmd);
 uint64_t attr_number(const struct message *message, enum z88_attr attr);
 const uint32_t *attr_array(const struct message *message, enum z88_attr attr, size_t count);
 

@@ -97,6 +97,18 @@ int genl_receive(struct genl *genl, struct message *message)
 	return 1;
 }
 
+/* Ask, and read the whole reply. Returns how many messages it had, or a negative errno. */
+int genl_ask(struct genl *genl, uint8_t cmd)
+{
+	struct message message;
+	int count = 0, result;
+
+	genl_send(genl, cmd, cmd == Z88_CMD_GET_STATS ? 0 : NLM_F_DUMP, NULL, 0);
+	while ((result = genl_receive(genl, &message)) == 1 && ++count && cmd != Z88_CMD_GET_STATS)
+		;
+	return result < 0 ? result : count;
+}
+
 const uint32_t *attr_array(const struct message *message, enum z88_attr attr, size_t count)
 {
 	CHECK(message->attrs[attr]);
