@@ -111,6 +111,26 @@ test_an_unloaded_module_is_explained() {
 	has "$err" "module is not loaded"
 }
 
+test_monitor_and_top_follow_a_reload() {
+	: "${Z88_MODULE:?names the file to load again}"
+	z88ctl monitor --count 1 >events 2>log &
+	monitor=$!
+	z88ctl --json top --count 10000 --interval 200 >screens 2>top-log &
+	trap 'kill $!; [ -e /dev/z88mem ] || insmod "$Z88_MODULE"' EXIT
+	eventually grep -q listening log
+	eventually test -s screens
+	eventually rmmod z88mem
+	eventually grep -q "was unloaded" log
+	eventually grep -q "was unloaded" top-log
+	insmod "$Z88_MODULE"
+	eventually sh -c 'tail -1 log | grep -q listening'
+	exec 3<>/dev/z88mem
+	z88ctl --fd 3 mop exec
+	wait $monitor
+	has "$(cat events)" "opened arena=0"
+	eventually grep -q '"policy":"exec"' screens
+}
+
 test_the_c_clients_of_the_readme_and_the_tutorial() {
 	same "$("$top/build/guest/bin/readme-client")" "7F:40F6"
 	same "$("$top/build/guest/bin/tutorial-client")" "hello at 20:4000"

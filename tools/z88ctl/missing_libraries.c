@@ -30,7 +30,8 @@ __weak int netlink_fetch(struct view *view, enum view_part part)
 	return -ENOENT;
 }
 
-__weak int netlink_listen(bool (*heard)(const struct event *event, void *context), void *context)
+__weak int netlink_listen(bool (*heard)(const struct event *event, void *context),
+			  void (*changed)(enum link_state state), void *context)
 {
 	lacking("libnl-genl-3-dev");
 }

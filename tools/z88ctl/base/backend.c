@@ -22,6 +22,12 @@ enum z88_backend backend_choose(const struct options *options)
 	return chosen;
 }
 
+/* Of an errno from opening the device. */
+bool means_no_module(int error)
+{
+	return error == ENOENT || error == ENODEV || error == ENXIO;
+}
+
 void explain_no_module(void)
 {
 	errx(EXIT_FAILED, "%s: the z88mem module is not loaded; run 'sudo modprobe z88mem' %s",
@@ -36,7 +42,7 @@ static _Noreturn void explain_device(int error)
 	if (error == ENOENT && !access("/sys/module/z88mem", F_OK))
 		errx(EXIT_FAILED, "the module is loaded, but this /dev has no z88mem; %s",
 		     "in a container, pass the device in");
-	if (error == ENOENT || error == ENODEV || error == ENXIO)
+	if (means_no_module(error))
 		explain_no_module();
 	if (error == ENOTTY)
 		errx(EXIT_FAILED, "%s is not the z88mem device", Z88_DEVICE_PATH);

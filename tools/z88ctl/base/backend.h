@@ -20,6 +20,7 @@ struct ptr_text {
 enum z88_backend backend_choose(const struct options *options);
 struct z88 *backend_open(const struct options *options);
 const char *backend_name(enum z88_backend backend);
+bool means_no_module(int error);
 _Noreturn void explain_no_module(void);
 
 void catalog_load(struct catalog *catalog, struct z88 *z);

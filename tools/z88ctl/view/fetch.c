@@ -11,9 +11,11 @@
 int view_fetch(struct view *view, const struct options *options, unsigned int parts)
 {
 	const bool shared = options->fd < 0 && backend_choose(options) == Z88_DEVICE;
+	const bool if_loaded = parts & VIEW_IF_LOADED;
 	int pools_error = 0;
 	unsigned int part;
 
+	parts &= ~VIEW_IF_LOADED;
 	*view = (struct view) { .catalog = builtin_catalog(), .backend = Z88_DEVICE };
 	for (part = VIEW_STATS; shared && part <= VIEW_BANKS; part *= 2) {
 		const int error = parts & part ? netlink_fetch(view, part) : 0;
@@ -26,8 +28,11 @@ int view_fetch(struct view *view, const struct options *options, unsigned int pa
 			pools_error = error;
 	}
 	if (parts && !(parts == VIEW_POOLS && pools_error == -EPERM)) {
-		struct z88 *z = backend_open(options);
+		struct z88 *z = shared && if_loaded ? z88_open(Z88_DEVICE) : backend_open(options);
 
+		if (!z && means_no_module(errno))
+			return -ENODEV;
+		z = z ?: backend_open(options);
 		view_from_client(view, z, parts);
 		z88_close(z);
 	}

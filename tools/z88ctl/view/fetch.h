@@ -5,6 +5,9 @@
 
 #include "view.h"
 
+/* As a part: give -ENODEV, rather than exit, if the module is not loaded. */
+#define VIEW_IF_LOADED	0x100
+
 int view_fetch(struct view *view, const struct options *options, unsigned int parts);
 
 #endif

@@ -56,15 +56,16 @@ static void print_event(const struct row *row)
 	puts(row->count > 1 ? "" : " events: this listener fell behind");
 }
 
+static void changed(enum link_state state)
+{
+	warnx("%s", state == LISTENING ? "listening" : "the module was unloaded; waiting for it");
+}
+
 static bool heard(const struct event *event, void *context)
 {
 	struct monitor *monitor = context;
 	struct row row = {};
 
-	if (!event) {
-		warnx("listening");
-		return true;
-	}
 	row_text(&row, "event", event_name(event->cmd));
 	if (event->cmd != Z88_CMD_UNSPEC)
 		event_cells(&row, event);
@@ -84,7 +85,7 @@ int cmd_monitor(const struct options *options)
 
 	if (options->backend == Z88_EMBEDDED)
 		errx(EXIT_USAGE, "events come from the module; the embedded backend has none");
-	error = netlink_listen(heard, &monitor);
+	error = netlink_listen(heard, changed, &monitor);
 	if (error == -ENOENT && access("/sys/module/z88mem", F_OK))
 		explain_no_module();
 	if (error == -ENOENT)

@@ -7,8 +7,11 @@
 
 struct listener {
 	bool (*heard)(const struct event *event, void *context);
+	void (*changed)(enum link_state state);
 	void *context;
 	bool more;
+	bool must_rejoin;
+	enum link_state state;
 };
 
 struct message {
@@ -138,13 +141,38 @@ int netlink_fetch(struct view *view, enum view_part part)
 	return to_errno(result);
 }
 
+/* The command of a message from the controller, if it is about our family. */
+static int news_of_the_module(struct nl_msg *msg)
+{
+	const struct nlattr *name = nlmsg_find_attr(nlmsg_hdr(msg), GENL_HDRLEN,
+						    CTRL_ATTR_FAMILY_NAME);
+
+	if (!name || nla_strcmp(name, Z88_GENL_NAME))
+		return CTRL_CMD_UNSPEC;
+	return genlmsg_hdr(nlmsg_hdr(msg))->cmd;
+}
+
+static void set_state(struct listener *listener, enum link_state state)
+{
+	if (listener->state != state)
+		listener->changed(state);
+	listener->state = state;
+}
+
 static int on_event(struct nl_msg *msg, void *context)
 {
 	struct listener *listener = context;
 	struct event event = {};
 	struct message message;
-	const int error = parse(msg, &message);
+	int error;
 
+	if (nlmsg_hdr(msg)->nlmsg_type == GENL_ID_CTRL) {
+		if (news_of_the_module(msg) == CTRL_CMD_DELFAMILY)
+			set_state(listener, MODULE_GONE);
+		listener->must_rejoin |= news_of_the_module(msg) == CTRL_CMD_NEWFAMILY;
+		return NL_OK;
+	}
+	error = parse(msg, &message);
 	if (error)
 		return error;
 	event.cmd = message.cmd;
@@ -155,26 +183,47 @@ static int on_event(struct nl_msg *msg, void *context)
 	return listener->more ? NL_OK : NL_STOP;
 }
 
-int netlink_listen(bool (*heard)(const struct event *event, void *context), void *context)
+/* Asks through a socket of its own, since @sock may have events waiting. */
+static int join(struct nl_sock *sock, const char *family, const char *name)
 {
-	struct listener listener = { heard, context };
+	struct nl_sock *asker = open_socket(NULL, NULL);
+	const int group = asker ? genl_ctrl_resolve_grp(asker, family, name) : -NLE_FAILURE;
+
+	nl_socket_free(asker);
+	return to_errno(group < 0 ? group : nl_socket_add_membership(sock, group));
+}
+
+int netlink_listen(bool (*heard)(const struct event *event, void *context),
+		   void (*changed)(enum link_state state), void *context)
+{
+	struct listener listener = { heard, changed, context, .more = true };
 	struct nl_sock *sock = open_socket(on_event, &listener);
-	int error, group;
+	int error;
 
 	if (!sock)
 		return -ENOENT;
-	group = genl_ctrl_resolve_grp(sock, Z88_GENL_NAME, Z88_GENL_EVENTS);
-	error = to_errno(group < 0 ? group : nl_socket_add_membership(sock, group));
 	nl_socket_disable_seq_check(sock);
 	nl_socket_set_buffer_size(sock, 1 << 20, 0);
+	/* Unloading empties the group without a word to it; only the controller tells. */
+	error = join(sock, "nlctrl", "notify") ?: join(sock, Z88_GENL_NAME, Z88_GENL_EVENTS);
+	if (!error)
+		changed(LISTENING);
 
-	listener.more = !error && heard(NULL, context);
 	while (listener.more && !error) {
 		error = to_errno(nl_recvmsgs_default(sock));
 		if (error == -ENOBUFS) {
+			/* What was lost may have been news of the module too. */
+			listener.must_rejoin = true;
 			listener.more = heard(&(struct event) {}, context);
 			error = 0;
 		}
+		if (error || !listener.must_rejoin)
+			continue;
+		listener.must_rejoin = false;
+		error = join(sock, Z88_GENL_NAME, Z88_GENL_EVENTS);
+		set_state(&listener, error ? MODULE_GONE : LISTENING);
+		if (error == -ENOENT)
+			error = 0;
 	}
 	nl_socket_free(sock);
 	return error;

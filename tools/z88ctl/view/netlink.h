@@ -5,6 +5,8 @@
 
 #include "view.h"
 
+enum link_state { LISTENING, MODULE_GONE };
+
 struct event {
 	enum z88_cmd cmd;	/* Z88_CMD_UNSPEC: some events were lost */
 	struct view_pool pool;
@@ -14,7 +16,11 @@ struct event {
 
 int netlink_fetch(struct view *view, enum view_part part);
 
-/* Calls @heard with NULL once listening, then for each event until it returns false. */
-int netlink_listen(bool (*heard)(const struct event *event, void *context), void *context);
+/*
+ * Calls @heard for each event until it returns false, and @changed once listening and
+ * whenever the module goes or is back.
+ */
+int netlink_listen(bool (*heard)(const struct event *event, void *context),
+		   void (*changed)(enum link_state state), void *context);
 
 #endif

@@ -75,6 +75,16 @@ static void print_screen(struct view *view, bool pools_listed, bool color, bool 
 		puts("Listing the pools needs CAP_NET_ADMIN.");
 }
 
+static void say_unloaded(bool terminal, bool is_news)
+{
+	static const char message[] = "the module was unloaded; waiting for it";
+
+	if (terminal)
+		printf("\033[H\033[Jz88ctl top: q quits\n%s\n", message);
+	else if (is_news)
+		warnx("%s", message);
+}
+
 static void print_json(const struct view *view)
 {
 	struct row row = {};
@@ -101,19 +111,22 @@ int cmd_top(const struct options *options)
 	const unsigned int parts = VIEW_STATS | VIEW_POOLS | VIEW_BANKS;
 	/* Into a pipe, once is the useful default. */
 	const uint32_t count = options->count ?: !isatty(STDOUT_FILENO);
-	bool terminal = false;
+	bool terminal = false, was_loaded = true;
 	uint32_t shown;
 
 	for (shown = 1; !stopping; shown++) {
 		struct view view;
-		const bool pools_listed = !view_fetch(&view, options, parts);
+		const int error = view_fetch(&view, options, parts | (shown > 1 ? VIEW_IF_LOADED : 0));
 
 		if (shown == 1 && !count && !options->json)
 			terminal = take_terminal();
-		if (options->json)
+		if (error == -ENODEV)
+			say_unloaded(terminal, was_loaded);
+		else if (options->json)
 			print_json(&view);
 		else
-			print_screen(&view, pools_listed, options->color, terminal);
+			print_screen(&view, !error, options->color, terminal);
+		was_loaded = error != -ENODEV;
 		view_free(&view);
 		if (fflush(stdout) || shown == count)
 			break;
