@@ -21,16 +21,19 @@ LIB_SRC := $(wildcard $(DRIVER)/core/*.c $(DRIVER)/policy/*.c $(DRIVER)/policy/*
 CTL_ALL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c)
 
 # z88ctl builds without a library that is missing, so that "make demo" can always run.
-LIBRARIES := json-c libedit libnl-genl-3.0
+LIBRARIES := json-c libedit libnl-genl-3.0 zlib liblzma libzstd bzip2
 needs-json-c := base/json.c
 needs-libedit := script/shell.c
 needs-libnl-genl-3.0 := view/netlink.c
-FOUND := $(foreach lib,$(LIBRARIES),$(shell $(PKG_CONFIG) --exists $(lib) 2>/dev/null && echo $(lib)))
+$(foreach lib,zlib liblzma libzstd bzip2,$(eval needs-$(lib) := base/compress.c))
+# bzip2 has no pkg-config file on most systems.
+exists = $(if $(filter bzip2,$(1)),$(CC) $(CPPFLAGS) -E -include bzlib.h -xc /dev/null,$(PKG_CONFIG) --exists $(1))
+FOUND := $(foreach lib,$(LIBRARIES),$(shell $(call exists,$(lib)) >/dev/null 2>&1 && echo $(lib)))
 MISSING := $(filter-out $(FOUND),$(LIBRARIES))
 CTL_SRC := $(filter-out $(foreach lib,$(MISSING),$(addprefix tools/z88ctl/,$(needs-$(lib)))),$(CTL_ALL_SRC))
-pkg = $(if $(strip $(FOUND)),$(shell $(PKG_CONFIG) $(1) $(FOUND)))
+pkg = $(if $(filter-out bzip2,$(FOUND)),$(shell $(PKG_CONFIG) $(1) $(filter-out bzip2,$(FOUND))))
 CTL_FLAGS := -Itools/z88ctl $(patsubst -I%,-isystem %,$(call pkg,--cflags))
-CTL_LIBS := $(call pkg,--libs) -lm
+CTL_LIBS := $(call pkg,--libs) $(if $(filter bzip2,$(FOUND)),-lbz2) -lm
 
 objects = $(patsubst %.c,$(B)/$(1)/%.o,$(2))
 

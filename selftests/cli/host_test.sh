@@ -138,6 +138,10 @@ resave() {
 		iconv -t $encoding saved-crlf >saved-$encoding
 	done
 	iconv -t UTF-16BE saved-bom >saved-UTF-16BE-bom
+	for tool in gzip xz zstd bzip2; do
+		$tool <saved-UTF-16 >saved-$tool
+		{ head -c 20 saved-plain | $tool; tail -c +21 saved-plain | $tool; } >saved-$tool-in-two
+	done
 }
 
 test_scripts_read_the_same_however_they_were_saved() {
@@ -176,7 +180,6 @@ test_a_damaged_trace_gives_the_line_and_the_cause() {
 	done <<-'EOT'
 		~t: the file is empty
 		Dear diary\n~t:1: not an mtrace
-		\037\0213\010~is compressed
 		= Start\n+ 0x10 0x5\n+ 0x2~t:3: the last line is cut off
 		= Start\n+ 0x10 0x5\n< 0x10\n~t:3: the trace is cut off
 		+ 0x10 0x5\n> 0x20 0x6\n~t:2: a realloc is

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What stands in for the files that were left out because their library is missing. */
+#include <fnmatch.h>
+
+#include "base/compress.h"
 #include "script/commands.h"
 #include "view/netlink.h"
 
@@ -18,6 +21,23 @@ __weak void json_print_row(const struct row *row)
 __weak void json_write_table(FILE *out, const struct table *table)
 {
 	lacking("libjson-c-dev");
+}
+
+#define COMPRESSION	"zlib1g-dev, liblzma-dev, libzstd-dev and libbz2-dev"
+
+__weak FILE *open_decompressor(FILE *file, const uint8_t *start, size_t length, bool *damaged)
+{
+	if (length > 2 && (memchr("\x1f\xfd", start[0], 2) || !memcmp(start, "(\xb5", 2) ||
+			   !memcmp(start, "BZh", 3)))
+		lacking(COMPRESSION);
+	return NULL;
+}
+
+__weak FILE *open_compressor(FILE *file, const char *path)
+{
+	if (!fnmatch("*.@(gz|xz|zst|zstd|bz2)", path, FNM_EXTMATCH | FNM_CASEFOLD))
+		lacking(COMPRESSION);
+	return file;
 }
 
 __weak int cmd_shell(const struct options *options)

@@ -41,7 +41,7 @@ static void detect_encoding(struct input *input)
 	input->big_endian = !first[0] || (first[0] == 0xfe && first[1] == 0xff);
 	if (input->big_endian || !first[1] || (first[0] == 0xff && first[1] == 0xfe))
 		input->unit_size = 2;
-	if (input->unit_size == 2 && input->nr_ahead == 4 &&
+	if (input->unit_size == 2 && input->nr_ahead >= 4 &&
 	    !memcmp(input->big_endian ? first : first + 2, "\0", 2))
 		input->unit_size = 4;
 }
@@ -49,18 +49,21 @@ static void detect_encoding(struct input *input)
 struct input *input_from_file(FILE *file, const char *name)
 {
 	struct input *input = xcalloc(1, sizeof(*input));
+	FILE *contents;
 
 	input->file = file;
 	input->place.file = name;
 	input->nr_ahead = fread(input->ahead, 1, sizeof(input->ahead), file);
-	if (ferror(file)) {
-		complain(&input->place, "%s", strerror(errno));
-	} else if (!memcmp(input->ahead, "\x1f\x8b", 2)) {
-		complain(&input->place, "is compressed; use: zcat FILE | z88ctl ... -");
-	} else {
+	contents = open_decompressor(file, input->ahead, input->nr_ahead, &input->damaged);
+	if (contents) {
+		input->file = contents;
+		input->nr_ahead = fread(input->ahead, 1, sizeof(input->ahead), contents);
+	}
+	if (!ferror(input->file)) {
 		detect_encoding(input);
 		return input;
 	}
+	complain(&input->place, "%s", strerror(errno));
 	input_close(input);
 	return NULL;
 }

@@ -3,7 +3,7 @@
 #ifndef INPUT_H
 #define INPUT_H
 
-#include "util.h"
+#include "compress.h"
 
 #define MAX_LINE	65536
 
@@ -18,13 +18,14 @@ struct input {
 	struct place place;
 	char text[MAX_LINE + 4];	/* UTF-8, without its line ending */
 	bool unterminated;		/* the file ended before the line did */
+	bool damaged;			/* it is compressed, and broke off */
 	bool has_nul;			/* a NUL byte, which @text shows as "?" */
 
 	/* Private */
 	unsigned int unit_size;
 	bool big_endian;
 	bool after_cr;
-	uint8_t ahead[4];
+	uint8_t ahead[MAGIC_SIZE];
 	size_t nr_ahead, next_ahead;
 };
 
