@@ -18,7 +18,7 @@ CORE_FLAGS := -Itools/shim -I$(DRIVER) -fno-strict-aliasing -fno-tree-vectorize 
 
 LIB_SRC := $(wildcard $(DRIVER)/core/*.c $(DRIVER)/policy/*.c $(DRIVER)/policy/*/*.c \
 	tools/lib/*.c tools/shim/*.c)
-CTL_ALL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c)
+CTL_ALL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c) tools/record/launch.c
 
 # z88ctl builds without a library that is missing, so that "make demo" can always run.
 LIBRARIES := json-c libedit libnl-genl-3.0 zlib liblzma libzstd bzip2
@@ -79,6 +79,6 @@ $(B)/libraries: FORCE
 $(B)/z88ctl: $(call objects,obj,$(CTL_SRC)) $(B)/libz88mem.a $(B)/libraries
 	$(call link,$(CC) $(LDFLAGS),$(CTL_LIBS))
 
-$(B)/obj/tools/record/%.o: PART_FLAGS = -fPIC -fno-builtin
-$(B)/z88record.so: $(B)/obj/tools/record/preload.o
-	$(call link,$(CC) $(LDFLAGS) -shared)
+$(B)/obj/tools/record/%.o: PART_FLAGS = -fPIC -fno-builtin -fvisibility=hidden
+$(B)/z88record.so: $(call objects,obj,$(wildcard tools/record/*.c))
+	$(call link,$(CC) $(LDFLAGS) -shared -Xlinker -znow)

@@ -1,177 +1,186 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * z88record.so: logs a program's allocations. Each line is one write to a file
- * in append mode, so nothing is lost or doubled by fork, exec, _exit or a crash.
- * A free is logged before it happens and an allocation after, so the order is
- * right among threads; realloc does both at once, and so holds the lock.
+ * The wrappers of malloc and its kin. A free is sent before it happens and an allocation
+ * after, so the order is right among threads. realloc does both at once, and so keeps the
+ * other threads from sending an allocation until it has sent its own.
  */
 #include <dlfcn.h>
 #include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
+#include <link.h>
 #include <malloc.h>
-#include <pthread.h>
-#include <stdarg.h>
-#include <stdbool.h>
-#include <stdio.h>
+#include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "format.h"
+#include "sender.h"
 
-/* Above the descriptors that programs choose for themselves. */
-#define HIGH_FD	900
+/* The allocator that the program would have had. */
+static struct {
+	typeof(malloc) *malloc;
+	typeof(calloc) *calloc;
+	typeof(realloc) *realloc;
+	typeof(free) *free;
+	typeof(memalign) *memalign;
+	typeof(aligned_alloc) *aligned_alloc;
+	typeof(posix_memalign) *posix_memalign;
+	typeof(valloc) *valloc;
+	typeof(pvalloc) *pvalloc;
+} next;
 
-#define NEXT(name) ({						\
-	static typeof(name) *next;				\
-								\
-	if (!next)						\
-		next = dlsym(RTLD_NEXT, #name);			\
-	next;							\
-})
+/* For what dlsym itself allocates while @next is being filled in. It is never reused. */
+static _Alignas(max_align_t) char early_heap[16384];
 
-static pthread_mutex_t lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
-static char path[PATH_MAX];
-static int trace = -1;
-
-static void reopen(void)
+/* Look them all up at once and early: a later dlsym would free the program's dlerror text. */
+static bool find_next(void)
 {
-	const int fd = open(path, O_WRONLY | O_APPEND | O_CLOEXEC);
+	static bool finding;
 
-	trace = fd < 0 ? fd : fcntl(fd, F_DUPFD_CLOEXEC, HIGH_FD);
-	if (trace < 0)
-		trace = fd;
-	else
-		close(fd);
+	if (__builtin_expect(!!next.malloc, 1) || finding)
+		return next.malloc;
+	finding = true;
+#define FIND(name)	(next.name = dlsym(RTLD_NEXT, #name))
+	FIND(free), FIND(calloc), FIND(realloc), FIND(memalign), FIND(aligned_alloc);
+	FIND(posix_memalign), FIND(valloc), FIND(pvalloc);
+	return FIND(malloc);
 }
 
-static void write_line(const char *call)
+static void *early_alloc(size_t size)
 {
-	char line[128];
-	const int length = snprintf(line, sizeof(line), "--%d-- %s\n", getpid(), call);
+	static size_t used;
+	void *memory = early_heap + used;
 
-	/* Daemons close every descriptor. */
-	if (write(trace, line, length) >= 0 || errno != EBADF)
-		return;
-	reopen();
-	if (write(trace, line, length) < 0)
-		trace = -1;
-}
-
-/* Other libraries' constructors may allocate before ours runs. */
-static void start(void)
-{
-	const char *wanted = getenv(RECORD_VARIABLE);
-
-	if (*path || !wanted || strlen(wanted) >= sizeof(path))
-		return;
-	memcpy(path, wanted, strlen(wanted) + 1);
-	write_line(RECORD_END "(0)");
-}
-
-static __attribute__((__format__(printf, 1, 2))) void note(const char *format, ...)
-{
-	const int saved_errno = errno;
-	char call[96];
-	va_list args;
-	int cancel;
-
-	va_start(args, format);
-	vsnprintf(call, sizeof(call), format, args);
-	va_end(args);
-
-	/* write() is a cancellation point, but malloc() must not be one. */
-	pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel);
-	pthread_mutex_lock(&lock);
-	start();
-	if (*path)
-		write_line(call);
-	pthread_mutex_unlock(&lock);
-	pthread_setcancelstate(cancel, NULL);
-	errno = saved_errno;
-}
-
-static void *allocated(size_t size, void *memory)
-{
-	note("malloc(%zu) = 0x%lX", size, (unsigned long)memory);
+	if (size >= sizeof(early_heap) - used - sizeof(max_align_t))
+		return NULL;
+	used += size + sizeof(max_align_t) - size % sizeof(max_align_t);
 	return memory;
 }
 
-void *malloc(size_t size)
+static bool is_early(const void *memory)
 {
-	return allocated(size, NEXT(malloc)(size));
+	return (uintptr_t)memory - (uintptr_t)early_heap < sizeof(early_heap);
 }
 
-void *calloc(size_t nmemb, size_t size)
+static void *allocated(void *memory, size_t size, size_t alignment)
 {
-	return allocated(nmemb * size, NEXT(calloc)(nmemb, size));
+	if (memory && is_recording()) {
+		const bool held = hold_events();
+
+		send_event(alignment ? EVENT_MEMALIGN : EVENT_MALLOC, (uintptr_t)memory, size,
+			   alignment);
+		release_events(held);
+	}
+	return memory;
 }
 
-void *memalign(size_t alignment, size_t size)
+WRAPPER void *malloc(size_t size)
 {
-	return allocated(size, NEXT(memalign)(alignment, size));
+	return find_next() ? allocated(next.malloc(size), size, 0) : early_alloc(size);
 }
 
-void *aligned_alloc(size_t alignment, size_t size)
+WRAPPER void *calloc(size_t nmemb, size_t size)
 {
-	return allocated(size, NEXT(aligned_alloc)(alignment, size));
+	return find_next() ? allocated(next.calloc(nmemb, size), nmemb * size, 0) :
+			     early_alloc(nmemb * size);
 }
 
-void *valloc(size_t size)
+WRAPPER void *memalign(size_t alignment, size_t size)
 {
-	return allocated(size, NEXT(valloc)(size));
+	return find_next() ? allocated(next.memalign(alignment, size), size, alignment) : NULL;
 }
 
-void *pvalloc(size_t size)
+WRAPPER void *aligned_alloc(size_t alignment, size_t size)
 {
-	return allocated(size, NEXT(pvalloc)(size));
+	return find_next() ? allocated(next.aligned_alloc(alignment, size), size, alignment) : NULL;
 }
 
-int posix_memalign(void **memptr, size_t alignment, size_t size)
+WRAPPER void *valloc(size_t size)
 {
-	const int error = NEXT(posix_memalign)(memptr, alignment, size);
+	return find_next() ? allocated(next.valloc(size), size, getpagesize()) : NULL;
+}
 
-	allocated(size, error ? NULL : *memptr);
+WRAPPER void *pvalloc(size_t size)
+{
+	return find_next() ? allocated(next.pvalloc(size), size, getpagesize()) : NULL;
+}
+
+WRAPPER int posix_memalign(void **memptr, size_t alignment, size_t size)
+{
+	const int error = find_next() ? next.posix_memalign(memptr, alignment, size) : ENOMEM;
+
+	if (!error)
+		allocated(*memptr, size, alignment);
 	return error;
 }
 
-void *realloc(void *ptr, size_t size)
+static void *realloc_early(const char *old, size_t size)
 {
-	const unsigned long old = (unsigned long)ptr;
-	typeof(realloc) *next_realloc = NEXT(realloc);
-	void *memory;
+	const size_t most = old ? (size_t)(early_heap + sizeof(early_heap) - old) : 0;
+	void *memory = malloc(size);
 
-	pthread_mutex_lock(&lock);
-	memory = next_realloc(ptr, size);
-	note("%s(0x%lX,%zu) = 0x%lX", __func__, old, size, (unsigned long)memory);
-	pthread_mutex_unlock(&lock);
+	return memory && old ? memmove(memory, old, size < most ? size : most) : memory;
+}
+
+WRAPPER void *realloc(void *ptr, size_t size)
+{
+	const uintptr_t old = (uintptr_t)ptr;
+	void *memory;
+	bool held;
+
+	if (!find_next() || is_early(ptr))
+		return realloc_early(ptr, size);
+	if (!is_recording())
+		return next.realloc(ptr, size);
+	held = hold_events();
+	memory = next.realloc(ptr, size);
+	if (memory || (old && !size))
+		send_event(EVENT_REALLOC, (uintptr_t)memory, size, old);
+	release_events(held);
 	return memory;
 }
 
-void free(void *ptr)
+WRAPPER void free(void *ptr)
 {
-	if (ptr)
-		note("%s(0x%lX)", __func__, (unsigned long)ptr);
-	NEXT(free)(ptr);
+	if (!ptr || is_early(ptr) || !find_next())
+		return;
+	if (is_recording())
+		send_event(EVENT_FREE, (uintptr_t)ptr, 0, 0);
+	next.free(ptr);
 }
 
-/* Another thread may have held the lock, and does not exist in the child. */
-static void after_fork(void)
+/* Whether the program's @name is really defined somewhere, and not just called; and where. */
+static bool find_definition(const char *name, Dl_info *where)
 {
-	lock = (pthread_mutex_t)PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+	void *address = dlsym(RTLD_DEFAULT, name);
+	const ElfW(Sym) *symbol = NULL;
+
+	return address && dladdr1(address, where, (void **)&symbol, RTLD_DL_SYMENT) && symbol &&
+	       symbol->st_shndx != SHN_UNDEF;
 }
 
-static __attribute__((__constructor__)) void on_load(void)
+/* Tell of an allocator that the program can reach without passing through these wrappers. */
+static __attribute__((__constructor__)) void report_other_allocators(void)
 {
 	const int saved_errno = errno;
+	Dl_info ours, theirs, found;
 
-	start();
-	pthread_atfork(NULL, NULL, after_fork);
+	if (!find_next() || !is_recording() || !dladdr(early_heap, &ours) ||
+	    !dladdr(next.malloc, &theirs))
+		return;
+	if (find_definition("malloc", &found) && found.dli_fbase != ours.dli_fbase)
+		send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_MALLOC, 0, "");
+	/* libc has no operator new, and a lookup that fails allocates its message. */
+	if (!strstr(theirs.dli_fname, "/libc.so") &&
+	    find_definition(sizeof(size_t) == 8 ? "_Znwm" : "_Znwj", &found) &&
+	    found.dli_fbase == theirs.dli_fbase)
+		send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_NEW, 0, theirs.dli_fname);
+	dlerror();
 	errno = saved_errno;
 }
 
-static __attribute__((__destructor__)) void on_exit_or_unload(void)
+/* AddressSanitizer refuses to run behind another library unless it is told that this is fine. */
+const char *__asan_default_options(void);
+WRAPPER const char *__asan_default_options(void)
 {
-	note(RECORD_END "(0)");
+	return "verify_asan_link_order=0";
 }

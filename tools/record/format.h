@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A recording is valgrind's --trace-malloc format, with a header and one more call. */
+/* A recording is valgrind's --trace-malloc format, with remarks of its own and one more call. */
 #ifndef RECORD_FORMAT_H
 #define RECORD_FORMAT_H
 
@@ -9,7 +9,11 @@
 /* All that the process holds is gone: it has exited, or become another program. */
 #define RECORD_END	"z88_end"
 
-/* Where the recorder finds the trace's path. */
-#define RECORD_VARIABLE	"Z88_RECORD_FILE"
+/* A recording that has the first of these two is cut short unless it has the second. */
+#define RECORD_OPENING	"Recording:"
+#define RECORD_CLOSING	"End of the recording"
+
+/* What follows this could not be seen. */
+#define RECORD_UNSEEN	"Not recorded:"
 
 #endif

@@ -1,15 +1,32 @@
 // SPDX-License-Identifier: GPL-2.0
-/* z88ctl record: run a program with z88record.so preloaded. */
+/* z88ctl record: run a program with z88record.so preloaded, and see it and its children out. */
+#include <fcntl.h>
 #include <libgen.h>
 #include <signal.h>
-#include <spawn.h>
+#include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "../../record/format.h"
+#include "../../record/launch.h"
+#include "base/compress.h"
 #include "base/row.h"
 #include "record.h"
+#include "writer.h"
+
+#define SHORT_SLEEP_NS	200000
+#define LONG_SLEEP_NS	5000000
+
+struct recording {
+	const struct options *options;
+	struct writer writer;
+	int ring_id;
+	sigset_t awaited;	/* blocked here, and taken by sigtimedwait() */
+	pid_t program;		/* 0 once it has ended */
+	int status;		/* then its own, as a shell would give it */
+	int asked_to_stop;	/* the signal, if so */
+	int write_error;
+};
 
 /* Beside z88ctl in a build, or where "make install" puts it. */
 static char *find_recorder(void)
@@ -31,102 +48,200 @@ static char *find_recorder(void)
 	return found;
 }
 
-static void set_environment(char *recorder, const char *trace)
+/* LD_PRELOAD is split at spaces and colons, so such a path goes by a descriptor of ours. */
+static char *preload_name(void)
 {
-	const char *others = getenv("LD_PRELOAD");
-	char *value;
+	char *path = find_recorder();
+	int fd;
 
-	/* LD_PRELOAD is split at spaces, but the search path is not. */
-	if (strchr(recorder, ' ')) {
-		const char *search = getenv("LD_LIBRARY_PATH");
+	if (!strpbrk(path, " :"))
+		return path;
+	fd = open(path, O_RDONLY | O_CLOEXEC);
+	free(path);
+	return xasprintf("/proc/%d/fd/%d", getpid(), fd);
+}
 
-		value = xasprintf("%s%s%s", dirname(recorder), search ? ":" : "", search ?: "");
-		setenv("LD_LIBRARY_PATH", value, 1);
-		free(value);
-		recorder = "z88record.so";
+/* The program gets the signal mask and dispositions that we were given. Returns an errno. */
+static int start_program(struct recording *recording, char *const *env)
+{
+	const sighandler_t on_child = signal(SIGCHLD, SIG_DFL);
+	char *const *argv = recording->options->args;
+	int error = 0, errors[2];
+	sigset_t mask;
+
+	sigprocmask(SIG_BLOCK, &recording->awaited, &mask);
+	recording->program = pipe2(errors, O_CLOEXEC) ? -1 : fork();
+	if (recording->program < 0)
+		return errno;
+	if (!recording->program) {
+		signal(SIGCHLD, on_child);
+		sigprocmask(SIG_SETMASK, &mask, NULL);
+		execvpe(argv[0], argv, env);
+		_exit(write(errors[1], &errno, sizeof(errno)) < 0);
 	}
-	value = xasprintf("%s%s%s", recorder, others ? ":" : "", others ?: "");
-	setenv("LD_PRELOAD", value, 1);
-	setenv(RECORD_VARIABLE, trace, 1);
-	free(value);
+	close(errors[1]);
+	if (read(errors[0], &error, sizeof(error)) > 0)
+		waitpid(recording->program, NULL, 0);
+	close(errors[0]);
+	return error;
 }
 
-/* Returns the program's status as a shell would, or a negative errno if it never ran. */
-static int run_program(char *const *argv)
+static int launch(struct recording *recording)
 {
-	pid_t child;
-	int status = posix_spawnp(&child, argv[0], NULL, NULL, argv, environ);
+	const char *program = recording->options->args[0];
+	const enum obstacle obstacle = obstacle_of(program, true);
+	const uint32_t number = ++recording->writer.ring->last_number;
+	char *library = preload_name();
+	void *buffer = xcalloc(injected_size(environ, library), 1);
+	int error;
 
-	if (status)
-		return -status;
-	/* Ctrl-C is for the program; the trace so far is still good. */
-	signal(SIGINT, SIG_IGN);
-	signal(SIGQUIT, SIG_IGN);
-	if (waitpid(child, &status, 0) < 0)
-		err(EXIT_FAILED, "wait");
-	return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+	/* Orphans become our children, so that we know when the last of them has gone. */
+	prctl(PR_SET_CHILD_SUBREAPER, 1);
+	error = start_program(recording, !should_inject(obstacle) ? environ :
+			      inject(buffer, environ, library, recording->ring_id, number));
+	if (!error)
+		unseen_launch(&recording->writer.unseen, number, obstacle, program);
+	free(buffer);
+	free(library);
+	return error;
 }
 
-/* Written under another name first, so that a program that cannot start destroys nothing. */
-static char *start_trace(const char *path, long *header_size)
+/* Returns whether any child is left. */
+static bool reap(struct recording *recording)
 {
-	char *partial = xasprintf("%s.%d.partial", path, getpid()), *absolute;
-	struct stat old;
-	FILE *file;
+	int status;
+	pid_t pid;
 
-	if (!strcmp(path, "-") || (!stat(path, &old) && !S_ISREG(old.st_mode)))
-		errx(EXIT_USAGE, "the trace must go to a regular file, not %s", path);
-	check_writable(path);
-	file = create_file(partial);
-	*header_size = fprintf(file, "==%d== %s %d\n", getpid(), RECORD_HEADER, RECORD_FORMAT);
-	finish_file(file, partial);
-	absolute = realpath(partial, NULL);
-	if (!absolute)
-		err(EXIT_FAILED, "%s", partial);
-	free(partial);
-	return absolute;
+	while ((pid = waitpid(-1, &status, WNOHANG | __WALL)) > 0) {
+		if (pid != recording->program)
+			continue;
+		recording->program = 0;
+		recording->status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+	}
+	return !pid;
 }
 
-static int finish_trace(const struct options *options, const char *trace, long header_size,
-			int status)
+/* Returns whether to stop at once. What the terminal sends, the program has had too. */
+static bool obey_signal(struct recording *recording, const siginfo_t *info)
 {
-	struct stat written;
+	const bool again = recording->asked_to_stop;
+
+	if (info->si_signo == SIGCHLD || (recording->program && info->si_code == SI_KERNEL))
+		return false;
+	recording->asked_to_stop = info->si_signo;
+	if (recording->program && !again)
+		kill(recording->program, info->si_signo);
+	return again || !recording->program;
+}
+
+static void note_write_error(struct recording *recording, bool failed)
+{
+	if (failed && !recording->write_error)
+		recording->write_error = errno ?: EIO;
+	if (failed)
+		recording->writer.ring->closed = true;
+}
+
+static void follow(struct recording *recording)
+{
+	struct timespec nap = {};
+	bool said_waiting = false;
+	siginfo_t info;
+
+	while (reap(recording) && (recording->program || !recording->asked_to_stop)) {
+		const size_t count = writer_step(&recording->writer);
+
+		if (!recording->program && !said_waiting) {
+			warnx("%s has ended; waiting for what it left running (Ctrl-C stops that)",
+			      recording->options->args[0]);
+			said_waiting = true;
+		}
+		note_write_error(recording, ferror(recording->writer.out) ||
+				 (!count && fflush(recording->writer.out)));
+		nap.tv_nsec = count > RING_SLOTS / 8 ? 0 : count ? SHORT_SLEEP_NS :
+			      MIN(LONG_SLEEP_NS, nap.tv_nsec + SHORT_SLEEP_NS);
+		if (sigtimedwait(&recording->awaited, &info, &nap) > 0 && obey_signal(recording, &info))
+			break;
+	}
+	if (recording->program)
+		recording->status = 128 + recording->asked_to_stop;
+}
+
+static int report(const struct recording *recording)
+{
+	const struct writer *writer = &recording->writer;
+	const char *path = recording->options->output;
+	int status = recording->status;
+	struct stat written = {};
 	struct row row = {};
+	size_t i;
 
-	if (stat(trace, &written) || rename(trace, options->output))
-		err(EXIT_FAILED, "cannot write %s", options->output);
-	if (written.st_size == header_size) {
-		warnx("nothing was recorded: %s is static, set-uid or for another architecture",
-		      options->args[0]);
+	for (i = 0; !recording->write_error && i < writer->unseen.count; i++)
+		warnx("%s", writer->unseen.sentences[i]);
+	if (!writer->allocs && writer->unseen.count) {
+		warnx("nothing was recorded");
 		status = status ?: EXIT_FAILED;
 	}
-	row_text(&row, "file", options->output);
+	if (recording->write_error) {
+		warnx("cannot write %s: %s; the trace is cut short", path,
+		      strerror(recording->write_error));
+		status = status ?: EXIT_FAILED;
+	}
+	stat(path, &written);
+	row_text(&row, "file", path);
 	row_int(&row, "bytes", written.st_size);
 	row_int(&row, "status", status);
-	if (options->json)
+	row_int(&row, "allocs", writer->allocs);
+	row_int(&row, "unseen", writer->unseen.count);
+	if (recording->options->json)
 		json_print_row(&row);
 	row_free(&row);
 	return status;
 }
 
+static void choose_signals(sigset_t *awaited)
+{
+	static const int signals[] = { SIGHUP, SIGINT, SIGQUIT, SIGTERM };
+	struct sigaction action;
+	size_t i;
+
+	sigemptyset(awaited);
+	sigaddset(awaited, SIGCHLD);
+	for (i = 0; i < ARRAY_SIZE(signals); i++)
+		if (!sigaction(signals[i], NULL, &action) && action.sa_handler != SIG_IGN)
+			sigaddset(awaited, signals[i]);
+}
+
 int cmd_record(const struct options *options)
 {
-	char *recorder, *trace;
-	long header_size;
-	int status;
+	struct recording recording = { options };
+	struct writer *writer = &recording.writer;
+	const char *path = options->output;
+	int error, status;
 
-	if (!options->output)
+	if (!path)
 		errx(EXIT_USAGE, "usage: z88ctl record -o FILE -- PROGRAM [ARGUMENT]...");
-	recorder = find_recorder();
-	trace = start_trace(options->output, &header_size);
-	set_environment(recorder, trace);
-	status = run_program(options->args);
-	if (status < 0) {
-		warnx("cannot run %s: %s", options->args[0], strerror(-status));
-		unlink(trace);
+	if (!strcmp(path, "-"))
+		errx(EXIT_USAGE, "standard output is the program's; the trace must go to a file");
+	check_writable(path);
+	choose_signals(&recording.awaited);
+	writer->ring = ring_create(&recording.ring_id);
+	error = launch(&recording);
+	if (error) {
+		warnx("cannot run %s: %s", options->args[0], strerror(error));
+		return EXIT_USAGE;
 	}
-	status = status < 0 ? EXIT_USAGE : finish_trace(options, trace, header_size, status);
-	free(trace);
-	free(recorder);
+
+	/* Only now, so that a program that cannot start destroys no earlier trace. */
+	signal(SIGXFSZ, SIG_IGN);
+	signal(SIGPIPE, SIG_IGN);
+	writer->out = open_compressor(create_file(path), path);
+	writer_begin(writer, options->args[0]);
+	follow(&recording);
+	writer_finish(writer);
+	note_write_error(&recording, ferror(writer->out));
+	note_write_error(&recording, fclose(writer->out));
+	status = report(&recording);
+	unseen_free(&writer->unseen);
 	return status;
 }

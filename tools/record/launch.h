@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Starting a program with the recorder in it. z88ctl uses this too. Nothing here allocates. */
+#ifndef LAUNCH_H
+#define LAUNCH_H
+
+#include <stddef.h>
+
+#include "ring.h"
+
+#define PRELOAD_PREFIX	"LD_PRELOAD="
+
+/* With @search, @program is looked up in PATH unless it has a slash. */
+enum obstacle obstacle_of(const char *program, bool search);
+
+/* A static program cannot load the recorder, but may start programs that can. */
+static inline bool should_inject(enum obstacle obstacle)
+{
+	return obstacle == OBSTACLE_NONE || obstacle == OBSTACLE_STATIC;
+}
+
+/* The last entry of @env that starts with @prefix, which is the one that the loader obeys. */
+char *const *find_variable_entry(char *const *env, const char *prefix);
+
+/* Copy @env into injected_size() bytes at @buffer, and add what loads the recorder. */
+size_t injected_size(char *const *env, const char *library);
+char **inject(void *buffer, char *const *env, const char *library, int ring, uint32_t launch);
+
+#endif

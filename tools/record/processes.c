@@ -1,0 +1,289 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The recorder takes itself out of the environment before the program can look, and its
+ * wrappers of exec and its kin put it back for each program that this one starts. They
+ * may run in the child of a vfork, so they use only the stack.
+ */
+#include <alloca.h>
+#include <dlfcn.h>
+#include <elf.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <spawn.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/shm.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "launch.h"
+#include "sender.h"
+
+static struct {
+	typeof(execve) *execve;
+	typeof(execvpe) *execvpe;
+	typeof(fexecve) *fexecve;
+	typeof(posix_spawn) *posix_spawn;
+	typeof(posix_spawnp) *posix_spawnp;
+	typeof(system) *system;
+	typeof(popen) *popen;
+	typeof(_exit) *_exit;
+} next;
+
+/* The recorder, as LD_PRELOAD named it. */
+static const char *library;
+
+/* Another library's constructor may call a wrapper before ours has run. */
+static void find_next(void)
+{
+	Dl_info ours;
+
+	if (next._exit)
+		return;
+	library = dladdr(&next, &ours) ? ours.dli_fname : "";
+#define FIND(name)	(next.name = dlsym(RTLD_NEXT, #name))
+	FIND(execve), FIND(execvpe), FIND(fexecve), FIND(posix_spawn), FIND(posix_spawnp);
+	FIND(system), FIND(popen), FIND(_exit);
+}
+
+/* Returns the end of the environment as it was. */
+static char **remove_entry(char **entry)
+{
+	for (; *entry; entry++)
+		entry[0] = entry[1];
+	return entry;
+}
+
+static void leave_environment(void)
+{
+	char **preload, **variable = (char **)find_variable_entry(environ, RECORD_VARIABLE "=");
+	char *value;
+
+	if (!variable)
+		return;
+	remove_entry(variable);
+	preload = (char **)find_variable_entry(environ, PRELOAD_PREFIX);
+	value = preload ? *preload + strlen(PRELOAD_PREFIX) : NULL;
+	if (!value || strncmp(value, library, strlen(library)) != 0)
+		return;
+	if (value[strlen(library)] == ':')
+		memmove(value, value + strlen(library) + 1, strlen(value + strlen(library)));
+	else if (!value[strlen(library)])
+		/* Some runtimes read the auxiliary vector from after the environment's end. */
+		*remove_entry(preload) = (char *)AT_IGNORE;
+}
+
+static __attribute__((__constructor__)) void on_load(void)
+{
+	const int saved_errno = errno;
+
+	find_next();
+	/* Even a program that never allocates must be known to have been seen. */
+	if (is_recording())
+		release_events(hold_events());
+	leave_environment();
+	errno = saved_errno;
+}
+
+static __attribute__((__destructor__)) void on_unload(void)
+{
+	if (is_recording())
+		send_exit();
+}
+
+WRAPPER void _exit(int status)
+{
+	find_next();
+	on_unload();
+	next._exit(status);
+	__builtin_unreachable();
+}
+
+/* Whether a program that is started with @env is for this recording to follow. */
+static bool should_follow(char *const *env)
+{
+	find_next();
+	return is_recording() && !find_variable_entry(env, RECORD_VARIABLE "=");
+}
+
+/* After a chroot or a change of user the loader would complain, and the program might notice. */
+static bool is_in_reach(void)
+{
+	struct shmid_ds status;
+
+	return !access(library, R_OK) && !shmctl(ring_id(), IPC_STAT, &status);
+}
+
+/* Announce @program, and return the number of this launch; set *@preload if it can be recorded. */
+static uint32_t announce(const char *program, bool search, bool *preload)
+{
+	const int saved_errno = errno;
+	const enum obstacle obstacle = is_in_reach() ? obstacle_of(program, search) :
+						       OBSTACLE_UNREACHABLE;
+	const uint32_t launch = draw_number();
+
+	send_with_text(EVENT_LAUNCH, launch, obstacle, program);
+	*preload = should_inject(obstacle);
+	errno = saved_errno;
+	return launch;
+}
+
+/* Evaluate @call, which is 0 on success, with the recorder added to the variable @env. */
+#define LAUNCH(program, search, env, call) ({						\
+	bool _preload = false;								\
+	const uint32_t _launch = should_follow(env) ?					\
+				 announce(program, search, &_preload) : 0;		\
+	int _result;									\
+											\
+	if (_preload)									\
+		(env) = inject(alloca(injected_size(env, library)), env, library,	\
+			       ring_id(), _launch);					\
+	_result = (call);								\
+	if (_result && _launch)								\
+		send_event(EVENT_LAUNCH_FAILED, _launch, 0, 0);				\
+	_result;									\
+})
+
+WRAPPER int execve(const char *path, char *const argv[], char *const envp[])
+{
+	return LAUNCH(path, false, envp, next.execve(path, argv, envp));
+}
+
+WRAPPER int execvpe(const char *file, char *const argv[], char *const envp[])
+{
+	return LAUNCH(file, true, envp, next.execvpe(file, argv, envp));
+}
+
+WRAPPER int fexecve(int fd, char *const argv[], char *const envp[])
+{
+	char path[32];
+
+	snprintf(path, sizeof(path), "/proc/self/fd/%d", fd);
+	return LAUNCH(path, false, envp, next.fexecve(fd, argv, envp));
+}
+
+WRAPPER int execveat(int fd, const char *path, char *const argv[], char *const envp[], int flags)
+{
+	return LAUNCH(path, false, envp, (int)syscall(SYS_execveat, fd, path, argv, envp, flags));
+}
+
+WRAPPER int posix_spawn(pid_t *pid, const char *path, const posix_spawn_file_actions_t *file_actions,
+			const posix_spawnattr_t *attrp, char *const argv[], char *const envp[])
+{
+	return LAUNCH(path, false, envp, next.posix_spawn(pid, path, file_actions, attrp, argv, envp));
+}
+
+WRAPPER int posix_spawnp(pid_t *pid, const char *file, const posix_spawn_file_actions_t *file_actions,
+			 const posix_spawnattr_t *attrp, char *const argv[], char *const envp[])
+{
+	return LAUNCH(file, true, envp, next.posix_spawnp(pid, file, file_actions, attrp, argv, envp));
+}
+
+/* Inside libc the rest call the ones above directly, past the wrappers. */
+WRAPPER int execv(const char *path, char *const argv[])
+{
+	return execve(path, argv, environ);
+}
+
+WRAPPER int execvp(const char *file, char *const argv[])
+{
+	return execvpe(file, argv, environ);
+}
+
+static int exec_list(typeof(execve) *exec, const char *program, const char *first, va_list rest,
+		     bool has_env)
+{
+	size_t count = 1, i;
+	const char *word;
+	const char **argv;
+	va_list copy;
+
+	va_copy(copy, rest);
+	for (word = first; word; word = va_arg(copy, const char *))
+		count++;
+	va_end(copy);
+	argv = alloca(count * sizeof(*argv));
+	for (argv[0] = first, i = 1; i < count; i++)
+		argv[i] = va_arg(rest, const char *);
+	return exec(program, (char *const *)argv, has_env ? va_arg(rest, char *const *) : environ);
+}
+
+#define EXEC_LIST(exec, program, first, has_env) ({			\
+	va_list _rest;							\
+	int _result;							\
+									\
+	va_start(_rest, first);						\
+	_result = exec_list(exec, program, first, _rest, has_env);	\
+	va_end(_rest);							\
+	_result;							\
+})
+
+WRAPPER int execl(const char *path, const char *arg, ...)
+{
+	return EXEC_LIST(execve, path, arg, false);
+}
+
+WRAPPER int execle(const char *path, const char *arg, ...)
+{
+	return EXEC_LIST(execve, path, arg, true);
+}
+
+WRAPPER int execlp(const char *file, const char *arg, ...)
+{
+	return EXEC_LIST(execvpe, file, arg, false);
+}
+
+static char *put_quoted(char *to, const char *text)
+{
+	for (*to++ = '\''; *text; text++)
+		to = *text == '\'' ? stpcpy(to, "'\\''") : mempcpy(to, text, 1);
+	return stpcpy(to, "'");
+}
+
+/*
+ * system and popen start their shell past the wrappers, and changing the environment for
+ * them would show in other threads. So that shell is told to become one that is recorded.
+ * Returns @command itself, or a mapping of *@size bytes.
+ */
+static const char *recorded_command(const char *command, size_t *size)
+{
+	bool preload = false;
+	const uint32_t launch = should_follow(environ) && command ?
+				announce("/bin/sh", false, &preload) : 0;
+	char *text, *at;
+
+	*size = preload ? 4 * (strlen(command) + strlen(library)) + 160 : 0;
+	text = !preload ? MAP_FAILED :
+	       mmap(NULL, *size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	if (text == MAP_FAILED)
+		return command;
+	at = text + sprintf(text, "export " RECORD_VARIABLE "=%d:%u " PRELOAD_PREFIX, ring_id(), launch);
+	at = stpcpy(put_quoted(at, library), "\"${LD_PRELOAD+:$LD_PRELOAD}\"; exec /bin/sh -c -- ");
+	stpcpy(put_quoted(at, command), " sh");
+	return text;
+}
+
+WRAPPER int system(const char *command)
+{
+	size_t size;
+	const char *text = recorded_command(command, &size);
+	const int status = next.system(text);
+
+	if (text != command)
+		munmap((void *)text, size);
+	return status;
+}
+
+WRAPPER FILE *popen(const char *command, const char *modes)
+{
+	size_t size;
+	const char *text = recorded_command(command, &size);
+	FILE *stream = next.popen(text, modes);
+
+	if (text != command)
+		munmap((void *)text, size);
+	return stream;
+}

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "unseen.h"
+
+struct launch {
+	uint32_t number;
+	enum obstacle obstacle;
+	char *program;
+};
+
+static const char *const reasons[NR_OBSTACLES] = {
+	[OBSTACLE_NONE] = "ended before the recorder had loaded, or never loaded it",
+	[OBSTACLE_STATIC] = "is statically linked, so cannot load the recorder",
+	[OBSTACLE_SET_ID] = "is set-uid or set-gid, so may not load the recorder",
+	[OBSTACLE_FOREIGN] = "is for another architecture or C library than the recorder",
+	[OBSTACLE_UNREACHABLE] = "ran as a user, or in a root or namespace, out of the recorder's reach",
+	[OBSTACLE_OWN_MALLOC] = "has a malloc of its own linked in, which the recorder cannot see into",
+	[OBSTACLE_OWN_NEW] = "gets C++'s operator new past malloc, unseen, from ",
+};
+
+void unseen_add(struct unseen *unseen, enum obstacle obstacle, const char *program,
+		const char *library)
+{
+	char *sentence = xasprintf("%s %s%s%s", program, reasons[obstacle], library,
+				   strstr(library, "libasan") ? " (AddressSanitizer)" : "");
+	size_t i;
+
+	for (i = 0; i < unseen->count; i++) {
+		if (!strcmp(unseen->sentences[i], sentence)) {
+			free(sentence);
+			return;
+		}
+	}
+	*APPEND(unseen->sentences, unseen->count) = sentence;
+}
+
+void unseen_launch(struct unseen *unseen, uint32_t number, enum obstacle obstacle,
+		   const char *program)
+{
+	*APPEND(unseen->launches, unseen->nr_launches) =
+		(struct launch) { number, obstacle, xstrdup(program) };
+}
+
+static void forget(struct unseen *unseen, struct launch *launch, bool is_unseen)
+{
+	if (is_unseen)
+		unseen_add(unseen, launch->obstacle, launch->program, "");
+	free(launch->program);
+	*launch = unseen->launches[--unseen->nr_launches];
+}
+
+/* If a static program's launch is heard from, that was one of its children. */
+void unseen_launch_ended(struct unseen *unseen, uint32_t number, bool failed)
+{
+	size_t i = unseen->nr_launches;
+
+	while (i--)
+		if (unseen->launches[i].number == number)
+			forget(unseen, &unseen->launches[i],
+			       !failed && unseen->launches[i].obstacle != OBSTACLE_NONE);
+}
+
+void unseen_settle(struct unseen *unseen)
+{
+	while (unseen->nr_launches)
+		forget(unseen, unseen->launches, true);
+}
+
+void unseen_free(struct unseen *unseen)
+{
+	unseen_settle(unseen);
+	while (unseen->count)
+		free(unseen->sentences[--unseen->count]);
+	free(unseen->sentences);
+	free(unseen->launches);
+}
