@@ -7,7 +7,7 @@ TEST_FLAGS = -Wno-missing-prototypes -Iselftests/support -isystem $(B)/kernel-so
 
 tests_in = $(basename $(notdir $(wildcard $(1:%=selftests/%/*_test.c))))
 support = $(addprefix selftests/support/,support.c requests.c $(1)) $(wildcard selftests/model/*.c)
-ON_EMBEDDED := $(call support,on_embedded.c invariants.c) $(LIB_SRC)
+ON_EMBEDDED := $(call support,on_embedded.c invariants.c) $(LIB_SRC) $(TEXTBOOK_SRC)
 ON_DEVICE := $(call support,on_device.c genl.c cgroup.c) $(LIB_SRC)
 SEES_CORE := selftests/support/on_embedded selftests/support/invariants selftests/core/% \
 	selftests/fuzz/core_fuzz
@@ -39,7 +39,7 @@ $(eval $(call suite,guest,$(CC) -O2 -static,portable device,$(ON_DEVICE)))
 $(eval $(call suite,guest32,$(CC) -O2 -static -m32,portable device,$(ON_DEVICE)))
 $(eval $(call suite,debug,$(CC) -O2 -static,faults debug,$(ON_DEVICE)))
 
-SANITIZED_CTL := $(CTL_SRC) $(LIB_SRC) $(addprefix selftests/support/,on_embedded.c invariants.c)
+SANITIZED_CTL := $(CTL_SRC) $(LOAD_SRC) $(LIB_SRC) $(addprefix selftests/support/,on_embedded.c invariants.c)
 $(B)/asan/z88ctl: $(call objects,asan,$(SANITIZED_CTL)) $(B)/z88record.so
 	$(call link,$(CC) $(SANITIZE),$(CTL_LIBS))
 	$(Q)ln -sf ../z88record.so $(@D)

@@ -10,15 +10,17 @@ SONAME := libz88mem.so.1
 
 BASE_FLAGS := -std=gnu11 -D_GNU_SOURCE -DZ88_VERSION='"$(VERSION)"' -pthread \
 	-Wall -Wextra -Wshadow -Wmissing-prototypes -Wno-unused-parameter \
-	-Wno-missing-field-initializers -Iinclude/uapi -Itools/lib
+	-Wno-missing-field-initializers -Iinclude/uapi -I$(DRIVER)/include -Itools/lib
 # The core is kernel code: it sees the shim, and may alias as the kernel does.
 # objcopy cannot hide its symbols in an LTO object.
 CORE_FLAGS := -Itools/shim -I$(DRIVER) -fno-strict-aliasing -fno-tree-vectorize \
 	-fno-builtin-malloc -fno-lto -fPIC -fvisibility=hidden
 
-LIB_SRC := $(wildcard $(DRIVER)/core/*.c $(DRIVER)/policy/*.c $(DRIVER)/policy/*/*.c \
-	tools/lib/*.c tools/shim/*.c)
-CTL_ALL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c) tools/record/launch.c
+LOAD_SRC := tools/lib/load.c
+LIB_SRC := $(filter-out $(LOAD_SRC),$(wildcard $(DRIVER)/core/*.c $(DRIVER)/policy/*.c $(DRIVER)/policy/*/*.c \
+	tools/lib/*.c tools/shim/*.c))
+TEXTBOOK_SRC := $(wildcard tools/allocators/*.c)
+CTL_ALL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c) tools/record/launch.c $(TEXTBOOK_SRC)
 
 # z88ctl builds without a library that is missing, so that "make demo" can always run.
 LIBRARIES := json-c libedit libnl-genl-3.0 zlib liblzma libzstd bzip2
@@ -62,13 +64,13 @@ tools: $(B)/z88ctl $(B)/z88record.so $(B)/libz88mem.a $(B)/$(SONAME)
 	$(if $(MISSING),@echo "z88ctl was built without $(MISSING); run tools/vm/need tools to get them." >&2)
 
 # One object, so that the core's symbols can be made local.
-$(B)/libz88mem.a: $(call objects,obj,$(LIB_SRC))
+$(B)/libz88mem.a: $(call objects,obj,$(LOAD_SRC) $(LIB_SRC))
 	$(call say,AR)
-	$(Q)$(CC) -r -nostdlib -o $(B)/obj/libz88mem.o $^
+	$(Q)$(CC) -r -nostdlib -o $(B)/obj/libz88mem.o $(filter-out $<,$^)
 	$(Q)$(OBJCOPY) --localize-hidden $(B)/obj/libz88mem.o
-	$(Q)rm -f $@ && $(AR) rcsD $@ $(B)/obj/libz88mem.o
+	$(Q)rm -f $@ && $(AR) rcsD $@ $(B)/obj/libz88mem.o $<
 
-$(B)/$(SONAME): $(call objects,obj,$(LIB_SRC))
+$(B)/$(SONAME): $(call objects,obj,$(LOAD_SRC) $(LIB_SRC))
 	$(call link,$(CC) $(LDFLAGS) -shared -Xlinker -soname=$(SONAME))
 	$(Q)ln -sf $(SONAME) $(B)/libz88mem.so
 

@@ -17,7 +17,6 @@ struct z88 {
 	void *mapping;
 };
 
-void z88_embedded_init(void);
 struct z88_client *z88_embedded_open(void);
 void z88_embedded_close(struct z88_client *client);
 

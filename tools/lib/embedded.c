@@ -3,17 +3,25 @@
 #include <unistd.h>
 
 #include "backends.h"
+#include "policy/loaded/loaded.h"
 #include "policy/table.h"
+#include "z88mem.h"
 
 /* The process's shared arena, which lives while it has clients, and its lock. */
 static pthread_mutex_t shared_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct z88_arena *shared;
 
-void z88_embedded_init(void)
+static void install_policies(void)
 {
 	static pthread_once_t once = PTHREAD_ONCE_INIT;
 
 	pthread_once(&once, z88_install_policies);
+}
+
+int z88_register(const struct z88_allocator *allocator)
+{
+	install_policies();
+	return allocator ? z88_allocator_register(allocator, NULL) : -EINVAL;
 }
 
 static struct z88_arena *create_shared(void)
@@ -43,7 +51,7 @@ struct z88_client *z88_embedded_open(void)
 {
 	struct z88_client *client;
 
-	z88_embedded_init();
+	install_policies();
 	pthread_mutex_lock(&shared_lock);
 	shared = shared ?: create_shared();
 	client = shared ? z88_client_create(shared, getpid(), 0) : NULL;

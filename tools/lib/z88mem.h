@@ -75,6 +75,15 @@ void *z88_map(struct z88 *z);
 /* Where @ptr lies in the arena, for z88_map(), pread() and pwrite(). */
 int z88_offset(struct z88_ptr ptr);
 
+/*
+ * Make an allocator of <z88mem/allocator.h> a policy of the embedded backend, for good, and
+ * return its number. z88_load() finds the one in a shared object; if it returns NULL,
+ * dlerror() says why.
+ */
+struct z88_allocator;
+int z88_register(const struct z88_allocator *allocator);
+const struct z88_allocator *z88_load(const char *path);
+
 /* "RC_ROOM" for -ENOSPC and so on; NULL where OZ has no such error. */
 const char *z88_error_name(int error);
 

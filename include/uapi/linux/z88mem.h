@@ -141,6 +141,10 @@ struct z88_mark {
 #define Z88_OSMEM_BUSY		1
 #define Z88_OSMEM_EXTEND	2
 
+/* Users' allocators, numbered after the policies above as they are loaded: parameter, query */
+#define Z88_LOADED_SIZE		0
+#define Z88_LOADED_REACH	0
+
 #define Z88_NAME_LEN		16
 #define Z88_TEXT_LEN		80
 #define Z88_MAX_PARAMS		5
@@ -196,10 +200,10 @@ struct z88_op_info {
 /**
  * struct z88_policy_info - a policy describes itself
  * @policy: which one; all else is out
- * @max_size: the largest request that any pool of it serves
+ * @max_size: the largest request that any pool of it serves, a Z88_FLAT one included
  * @mop_flags: the flags that OS_Mop takes
  * @mal_flags: the flags that OS_Mal takes
- * @name: as scripts spell it
+ * @name: as scripts spell it; empty if the allocator with this number was unloaded
  * @summary: one line for people
  * @sizes: one line on the sizes it serves and how it rounds them
  * @params: its parameters; like the next two, ended by an empty name

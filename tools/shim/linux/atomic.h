@@ -9,6 +9,7 @@ typedef long atomic_long_t;
 
 #define atomic_read(p)		__atomic_load_n(p, __ATOMIC_RELAXED)
 #define atomic_set(p, v)	__atomic_store_n(p, v, __ATOMIC_RELAXED)
+#define atomic_set_release(p, v)	__atomic_store_n(p, v, __ATOMIC_RELEASE)
 #define atomic_inc_return(p)	__atomic_add_fetch(p, 1, __ATOMIC_SEQ_CST)
 #define atomic_inc(p)		((void)atomic_inc_return(p))
 #define atomic_dec(p)		((void)__atomic_sub_fetch(p, 1, __ATOMIC_SEQ_CST))

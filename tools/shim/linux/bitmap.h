@@ -86,6 +86,20 @@ static inline void __clear_bit(unsigned long bit, unsigned long *map)
 	map[BIT_WORD(bit)] &= ~BIT_MASK(bit);
 }
 
+static inline void shim_assign_bits(unsigned long *map, unsigned long from, unsigned long count,
+				    unsigned long value)
+{
+	unsigned long *word = &map[BIT_WORD(from)], *last = &map[BIT_WORD(from + count - 1)];
+	unsigned long mask = -BIT_MASK(from);
+
+	for (; word < last; word++, mask = ~0UL)
+		*word ^= (*word ^ value) & mask;
+	*word ^= (*word ^ value) & mask & (2 * BIT_MASK(from + count - 1) - 1);
+}
+
+#define bitmap_set(map, from, count)	shim_assign_bits(map, from, count, ~0UL)
+#define bitmap_clear(map, from, count)	shim_assign_bits(map, from, count, 0)
+
 /* These two need whole words. */
 #define bitmap_zero(map, bits)	memset(map, 0, (bits) / 8)
 #define bitmap_fill(map, bits)	memset(map, 0xff, (bits) / 8)

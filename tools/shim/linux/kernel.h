@@ -39,6 +39,7 @@ typedef __s16 s16;
 #define DIV_ROUND_UP(n, d)	(((n) + (d) - 1) / (d))
 #define round_down(n, step)	((n) & ~(typeof(n))((step) - 1))
 #define round_up(n, step)	((((n) - 1) | (typeof(n))((step) - 1)) + 1)
+#define PTR_ALIGN(p, step)	((typeof(p))round_up((uintptr_t)(p), step))
 #define lower_32_bits(n)	((u32)(n))
 #define upper_32_bits(n)	((u32)((n) >> 32))
 #define container_of(p, type, member)	((type *)((char *)(p) - offsetof(type, member)))

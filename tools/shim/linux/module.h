@@ -5,6 +5,7 @@
 /* In-process an allocator stays loaded for good. */
 struct module;
 
+#define EXPORT_SYMBOL_GPL(symbol)	struct shim_unused
 #define try_module_get(module)	((void)(module), 1)
 #define module_put(module)	((void)(module))
 

@@ -9,6 +9,8 @@ struct mutex {
 	pthread_mutex_t mutex;
 };
 
+#define DEFINE_MUTEX(name)	struct mutex name = { PTHREAD_MUTEX_INITIALIZER }
+
 static inline void mutex_init(struct mutex *lock)
 {
 	pthread_mutex_init(&lock->mutex, NULL);

@@ -15,4 +15,9 @@ static inline const void *memchr_inv(const void *start, int byte, size_t length)
 	return NULL;
 }
 
+static inline void strscpy(char *to, const char *from, size_t size)
+{
+	*(char *)mempcpy(to, from, strnlen(from, size - 1)) = 0;
+}
+
 #endif

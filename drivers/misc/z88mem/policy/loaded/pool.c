@@ -1,0 +1,250 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A pool of a user's allocator. Such code keeps headers and links in the memory that it
+ * manages, and nothing in the arena may be trusted. So it manages a shadow region of the
+ * pool's size, and the same offsets are handed out in the pool's pages.
+ *
+ * Two bitmaps record the live blocks: one has the bit of each of their bytes, and the
+ * other of each one's last byte. So a bad free is refused before the allocator sees it,
+ * and a bad result is caught. These and the shadow count against the client's quota, but
+ * are no part of the pool's own figure for bookkeeping.
+ */
+#include <linux/nospec.h>
+#include <linux/sched/signal.h>
+
+#include "loaded.h"
+
+#define SHADOW_ALIGNMENT	4096
+
+/**
+ * struct loaded_pool - such a pool
+ * @pool: the common part
+ * @allocator: its policy's
+ * @heap: the allocator's state
+ * @shadow: the allocator's region
+ * @used: the bytes of live blocks
+ * @ends: the last byte of each
+ * @memory: the one allocation that has the three above
+ * @addr: where the region is in the arena
+ * @size: of the region
+ * @reach: the end of the highest block that there has been
+ * @is_the_one: the allocator serves one pool at a time, and this is it
+ */
+struct loaded_pool {
+	struct z88_pool pool;
+	const struct z88_allocator *allocator;
+	void *heap;
+	u8 *shadow;
+	unsigned long *used;
+	unsigned long *ends;
+	void *memory;
+	u32 addr;
+	u32 size;
+	u32 reach;
+	bool is_the_one;
+};
+
+static struct loaded_pool *to_loaded_pool(struct z88_pool *pool)
+{
+	return container_of(pool, struct loaded_pool, pool);
+}
+
+static struct z88_loaded *loaded_of(const struct z88_pool *pool)
+{
+	return container_of((struct z88_policy *)pool->policy, struct z88_loaded, policy);
+}
+
+static size_t memory_size(u32 size)
+{
+	return 2 * BITS_TO_LONGS(size) * sizeof(long) + SHADOW_ALIGNMENT + size;
+}
+
+/* The first stretch of at least @wanted free pages, or with 0 the longest. Returns its length. */
+static u32 find_stretch(const struct z88_arena *arena, u32 wanted, u32 *first)
+{
+	u32 page = 0, count, longest = 0;
+
+	for (; (count = z88_arena_next_run(arena, &page, true)); page += count) {
+		if (count <= longest)
+			continue;
+		longest = count;
+		*first = page;
+		if (wanted && count >= wanted)
+			return wanted;
+	}
+	return wanted ? 0 : longest;
+}
+
+static int take_stretch(struct loaded_pool *lp, u32 size)
+{
+	u32 first = 0, count;
+	int err;
+
+	/* Each further round means that another pool has just got the pages first. */
+	do {
+		count = find_stretch(lp->pool.arena, DIV_ROUND_UP(size, Z88_PAGE_SIZE), &first);
+		err = count ? z88_pool_take(&lp->pool, first, count) : -ENOSPC;
+		cond_resched();
+	} while (err == -EAGAIN && !fatal_signal_pending(current));
+	lp->addr = first * Z88_PAGE_SIZE;
+	lp->size = size ?: count * Z88_PAGE_SIZE;
+	return err == -EAGAIN ? -EINTR : err;
+}
+
+static int add_shadow(struct loaded_pool *lp)
+{
+	const size_t longs = BITS_TO_LONGS(lp->size);
+	unsigned long *memory = z88_account_alloc(lp->pool.account, lp->pool.arena,
+						  memory_size(lp->size));
+
+	if (IS_ERR(memory))
+		return (int)PTR_ERR(memory);
+	lp->memory = memory;
+	lp->used = memory;
+	lp->ends = memory + longs;
+	lp->shadow = PTR_ALIGN((u8 *)(memory + 2 * longs), SHADOW_ALIGNMENT);
+	return 0;
+}
+
+static bool is_inside(const struct loaded_pool *lp, const void *start, u32 size)
+{
+	const unsigned long offset = (unsigned long)start - (unsigned long)lp->shadow;
+
+	return offset < lp->size && size <= lp->size - offset;
+}
+
+/* An allocator whose state is not in its region would lose it to a second pool. */
+static int start_first(struct loaded_pool *lp, struct z88_loaded *loaded)
+{
+	lp->heap = lp->allocator->init(lp->shadow, lp->size);
+	if (!lp->heap)
+		return -ENOSPC;
+	lp->is_the_one = !is_inside(lp, lp->heap, 0);
+	atomic_set(&loaded->state, lp->is_the_one ? Z88_ONE_POOL_IN_USE : Z88_MANY_POOLS);
+	return 0;
+}
+
+static int start(struct loaded_pool *lp)
+{
+	struct z88_loaded *loaded = loaded_of(&lp->pool);
+	int state = Z88_ONE_POOL_UNUSED, err = 0;
+
+	if (atomic_read(&loaded->state) == Z88_NEVER_OPENED) {
+		if (mutex_lock_killable(&loaded->first_open))
+			return -EINTR;
+		if (atomic_read(&loaded->state) == Z88_NEVER_OPENED)
+			err = start_first(lp, loaded);
+		mutex_unlock(&loaded->first_open);
+		if (err || lp->heap)
+			return err;
+	}
+	lp->is_the_one = atomic_try_cmpxchg(&loaded->state, &state, Z88_ONE_POOL_IN_USE);
+	if (state == Z88_ONE_POOL_IN_USE)
+		return -EBUSY;
+	lp->heap = lp->allocator->init(lp->shadow, lp->size);
+	return lp->heap ? 0 : -ENOSPC;
+}
+
+static int loaded_open(struct z88_pool *pool, const struct z88_mop *req)
+{
+	struct loaded_pool *lp = to_loaded_pool(pool);
+	int err;
+
+	if (atomic_read(&loaded_of(pool)->state) == Z88_ONE_POOL_IN_USE)
+		return -EBUSY;
+	lp->allocator = loaded_of(pool)->allocator;
+	pool->max_size = Z88_ARENA_SIZE;
+	err = take_stretch(lp, req->params[Z88_LOADED_SIZE]) ?: add_shadow(lp) ?: start(lp);
+	if (err)
+		return err;
+	/* Its holes are not known, so none is counted as too small for anything. */
+	z88_count_hole(pool, Z88_BANK_SIZE, (int)lp->size);
+	z88_add(pool->overhead, -lp->size % Z88_PAGE_SIZE);
+	return 0;
+}
+
+static void loaded_close(struct z88_pool *pool)
+{
+	const struct loaded_pool *lp = to_loaded_pool(pool);
+
+	if (lp->is_the_one)
+		atomic_set_release(&loaded_of(pool)->state, Z88_ONE_POOL_UNUSED);
+	z88_account_free(pool->account, pool->arena, lp->memory, memory_size(lp->size));
+}
+
+static int loaded_alloc(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr)
+{
+	struct loaded_pool *lp = to_loaded_pool(pool);
+	const u8 *block = size <= lp->size ? lp->allocator->alloc(lp->heap, size) : NULL;
+	u32 offset;
+
+	if (!block)
+		return -ENOSPC;
+	if (!is_inside(lp, block, size))
+		return -EADDRNOTAVAIL;
+	offset = block - lp->shadow;
+	if (find_next_bit(lp->used, offset + size, offset) < offset + size)
+		return -EADDRINUSE;
+
+	bitmap_set(lp->used, offset, size);
+	__set_bit(offset + size - 1, lp->ends);
+	lp->reach = max(lp->reach, offset + size);
+	z88_count_hole(pool, Z88_BANK_SIZE, -(int)size);
+	return z88_grant(pool, lp->addr + offset, size, size, ptr);
+}
+
+static bool starts_block(const struct loaded_pool *lp, u32 offset)
+{
+	return test_bit(offset, lp->used) &&
+	       (!offset || !test_bit(offset - 1, lp->used) || test_bit(offset - 1, lp->ends));
+}
+
+static int loaded_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
+{
+	struct loaded_pool *lp = to_loaded_pool(pool);
+	u32 offset = addr - lp->addr, length;
+
+	if (offset >= lp->size)
+		return -EINVAL;
+	offset = array_index_nospec(offset, lp->size);
+	if (!starts_block(lp, offset))
+		return -EINVAL;
+	length = find_next_bit(lp->ends, lp->size, offset) + 1 - offset;
+	if (size && size != length)
+		return -EINVAL;
+
+	bitmap_clear(lp->used, offset, length);
+	__clear_bit(offset + length - 1, lp->ends);
+	z88_count_hole(pool, Z88_BANK_SIZE, (int)length);
+	z88_count_free(pool, length, length);
+	lp->allocator->free(lp->heap, lp->shadow + offset);
+	return 0;
+}
+
+static int loaded_reach(struct z88_pool *pool, u32 op, u32 flags, u32 *results)
+{
+	results[0] = to_loaded_pool(pool)->reach;
+	return flags ? -EINVAL : 0;
+}
+
+const struct z88_policy z88_loaded_template = {
+	.alloc		= loaded_alloc,
+	.free		= loaded_free,
+	.open		= loaded_open,
+	.close		= loaded_close,
+	.control	= loaded_reach,
+	.pool_size	= sizeof(struct loaded_pool),
+	.info = {
+		.sizes = "1 up to the pool's size, which by default is the longest free stretch",
+		.max_size = Z88_ARENA_SIZE,
+		.mop_flags = Z88_FLAT,
+		.flags = { { "FLAT", Z88_FLAT } },
+		.params = { [Z88_LOADED_SIZE] = { .name = "size", .max = Z88_ARENA_SIZE } },
+		.ops = {
+			[Z88_LOADED_REACH] = {
+				.name = "reach", .arg = Z88_ARG_FLAGS, .results = { "bytes" },
+				.summary = "how much of its region a user's allocator has used so far",
+			},
+		},
+	},
+};

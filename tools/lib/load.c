@@ -1,0 +1,13 @@
+// SPDX-License-Identifier: GPL-2.0
+/* On its own in the archive, so that a static program that does not call it needs no dlopen. */
+#include <dlfcn.h>
+
+#include "z88mem.h"
+
+const struct z88_allocator *z88_load(const char *path)
+{
+	void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+	const struct z88_allocator *const *allocator = library ? dlsym(library, "z88_allocator") : NULL;
+
+	return allocator ? *allocator : NULL;
+}
