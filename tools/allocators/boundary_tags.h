@@ -1,0 +1,133 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Knuth's boundary tags, for the four sequential fits, which differ only in the free block
+ * that they choose.
+ *
+ * A block starts and ends with a tag: its size, plus USED if it is in use. So a block that
+ * is freed finds both neighbours at once, and merges with those that are free. Free blocks
+ * are in a ring, whose links lie where the user's bytes would be:
+ *
+ *	| tag | user's bytes ...... | tag || tag | next | prev | ...... | tag |
+ */
+#ifndef BOUNDARY_TAGS_H
+#define BOUNDARY_TAGS_H
+
+#include <z88mem/allocator.h>
+
+#define USED		1
+#define TAG		sizeof(size_t)
+#define ALIGNMENT	8
+#define MIN_BLOCK	(sizeof(struct block) + TAG)
+
+struct block {
+	size_t tag;
+	struct block *next, *prev;
+};
+
+struct heap {
+	struct block ring;	/* its size is 0, so nothing fits it */
+	struct block *rover;	/* where the last block was cut from */
+	int by_address;		/* whether the ring is kept in that order */
+};
+
+static inline struct block *block_at(void *start, ptrdiff_t offset)
+{
+	return (struct block *)((char *)start + offset);
+}
+
+static inline void set_tags(struct block *block, size_t size, size_t used)
+{
+	block->tag = size + used;
+	*(size_t *)block_at(block, size - TAG) = size + used;
+}
+
+static inline void link_after(struct block *before, struct block *block)
+{
+	block->prev = before;
+	block->next = before->next;
+	block->next->prev = block;
+	before->next = block;
+}
+
+static inline void unlink_block(struct heap *heap, struct block *block)
+{
+	block->prev->next = block->next;
+	block->next->prev = block->prev;
+	if (heap->rover == block)
+		heap->rover = block->prev;
+}
+
+/* A lone tag that says USED stands at each end, so that no block merges beyond them. */
+static inline void *heap_init(void *memory, size_t size, int by_address)
+{
+	const size_t start = (sizeof(struct heap) + 2 * TAG + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT - TAG;
+	struct block *block = block_at(memory, start);
+	struct heap *heap = memory;
+
+	if (size < start + MIN_BLOCK + ALIGNMENT + TAG)
+		return NULL;
+	size = (size - start - TAG) / ALIGNMENT * ALIGNMENT;
+	*heap = (struct heap) { { 0, &heap->ring, &heap->ring }, &heap->ring, by_address };
+	*(size_t *)block_at(block, -TAG) = USED;
+	*(size_t *)block_at(block, size) = USED;
+	set_tags(block, size, 0);
+	link_after(&heap->ring, block);
+	return heap;
+}
+
+/* The size of the block for a request. */
+static inline size_t block_size(size_t request)
+{
+	const size_t size = (request + 2 * TAG + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+
+	return size < MIN_BLOCK ? MIN_BLOCK : size;
+}
+
+/* Use the first @size bytes of a free @block, if it has them. The rest stays in the ring. */
+static inline void *heap_take(struct heap *heap, struct block *block, size_t size)
+{
+	if (block->tag < size)
+		return NULL;
+	if (block->tag - size >= MIN_BLOCK) {
+		set_tags(block_at(block, size), block->tag - size, 0);
+		link_after(block, block_at(block, size));
+	} else {
+		size = block->tag;
+	}
+	heap->rover = block->next;
+	unlink_block(heap, block);
+	set_tags(block, size, USED);
+	return block_at(block, TAG);
+}
+
+/* The free block that @block goes after. */
+static inline struct block *place_in_ring(struct heap *heap, const struct block *block)
+{
+	struct block *before = &heap->ring;
+
+	while (heap->by_address && before->next != &heap->ring && before->next < block)
+		before = before->next;
+	return before;
+}
+
+static inline void heap_free(void *state, void *memory)
+{
+	struct block *block = block_at(memory, -TAG), *right = block_at(block, block->tag - USED);
+	const size_t left_tag = *(size_t *)block_at(block, -TAG);
+	size_t size = block->tag - USED;
+	struct heap *heap = state;
+
+	if (!(left_tag & USED)) {
+		block = block_at(block, -left_tag);
+		size += left_tag;
+	} else {
+		link_after(right->tag & USED ? place_in_ring(heap, block) : right->prev, block);
+	}
+	if (!(right->tag & USED)) {
+		size += right->tag;
+		unlink_block(heap, right);
+	}
+	set_tags(block, size, 0);
+}
+
+#endif

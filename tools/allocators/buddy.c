@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The binary buddy system. A block of order n has 2^n bytes, at an offset that is a multiple
+ * of that. Its buddy is the other half of the block that it was split from, so their offsets
+ * differ in just bit n. Each order has a list of its free blocks, and a block starts with a
+ * header of 8 bytes.
+ */
+#include <z88mem/allocator.h>
+
+#define MIN_ORDER	5
+#define ORDERS		23
+#define HEADER		8
+
+struct block {
+	unsigned int order;
+	unsigned int is_free;
+	struct block *next;	/* these two only while it is free */
+	struct block **link;	/* whatever points to it */
+};
+
+struct heap {
+	struct block *lists[ORDERS];
+	size_t size;
+	_Alignas(HEADER) char blocks[];
+};
+
+static size_t size_of(unsigned int order)
+{
+	return (size_t)1 << order;
+}
+
+static void add_free(struct heap *heap, size_t offset, unsigned int order)
+{
+	struct block *block = (struct block *)(heap->blocks + offset);
+
+	*block = (struct block) { order, 1, heap->lists[order], &heap->lists[order] };
+	if (block->next)
+		block->next->link = &block->next;
+	heap->lists[order] = block;
+}
+
+static void remove_free(struct block *block)
+{
+	*block->link = block->next;
+	if (block->next)
+		block->next->link = block->link;
+	block->is_free = 0;
+}
+
+/* A region that is no power of two starts as one block for each bit of its size. */
+static void *buddy_init(void *memory, size_t size)
+{
+	struct heap *heap = memory;
+	unsigned int order;
+
+	if (size < sizeof(*heap))
+		return NULL;
+	for (order = ORDERS - 1; order >= MIN_ORDER; order--) {
+		if ((size - sizeof(*heap)) & size_of(order)) {
+			add_free(heap, heap->size, order);
+			heap->size += size_of(order);
+		}
+	}
+	return heap;
+}
+
+static void *buddy_alloc(void *state, size_t request)
+{
+	unsigned int wanted = MIN_ORDER, order;
+	struct heap *heap = state;
+	struct block *block;
+
+	while (size_of(wanted) < request + HEADER)
+		wanted++;
+	for (order = wanted; order < ORDERS && !heap->lists[order];)
+		order++;
+	if (order >= ORDERS)
+		return NULL;
+
+	block = heap->lists[order];
+	remove_free(block);
+	while (order-- > wanted)
+		add_free(heap, (char *)block - heap->blocks + size_of(order), order);
+	block->order = wanted;
+	return (char *)block + HEADER;
+}
+
+static void buddy_free(void *state, void *memory)
+{
+	struct heap *heap = state;
+	size_t offset = (char *)memory - HEADER - heap->blocks;
+	unsigned int order = ((struct block *)(heap->blocks + offset))->order;
+
+	for (; (offset | size_of(order)) + size_of(order) <= heap->size; order++) {
+		struct block *buddy = (struct block *)(heap->blocks + (offset ^ size_of(order)));
+
+		if (!buddy->is_free || buddy->order != order)
+			break;
+		remove_free(buddy);
+		offset &= ~size_of(order);
+	}
+	add_free(heap, offset, order);
+}
+
+Z88_ALLOCATOR(buddy, .summary = "textbook: powers of two, split in halves and joined again",
+	      .init = buddy_init, .alloc = buddy_alloc, .free = buddy_free);

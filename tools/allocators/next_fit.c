@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Next fit: first fit that goes on from where it stopped last time. */
+#include "boundary_tags.h"
+
+static void *next_fit_init(void *memory, size_t size)
+{
+	return heap_init(memory, size, 1);
+}
+
+static void *next_fit_alloc(void *state, size_t request)
+{
+	const size_t size = block_size(request);
+	struct heap *heap = state;
+	struct block *block = heap->rover;
+
+	while (block->tag < size && block->next != heap->rover)
+		block = block->next;
+	return heap_take(heap, block, size);
+}
+
+Z88_ALLOCATOR(next_fit, .name = "next-fit",
+	      .summary = "textbook: first fit from where the last search ended",
+	      .init = next_fit_init, .alloc = next_fit_alloc, .free = heap_free);

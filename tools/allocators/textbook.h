@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The textbook allocators, for whatever links them all in. */
+#ifndef TEXTBOOK_H
+#define TEXTBOOK_H
+
+#include <z88mem/allocator.h>
+
+extern const struct z88_allocator z88_allocator_first_fit, z88_allocator_next_fit,
+	z88_allocator_best_fit, z88_allocator_worst_fit, z88_allocator_buddy, z88_allocator_tlsf;
+
+#define NR_TEXTBOOK_ALLOCATORS	6
+
+static const struct z88_allocator *const textbook_allocators[NR_TEXTBOOK_ALLOCATORS] = {
+	&z88_allocator_first_fit, &z88_allocator_next_fit, &z88_allocator_best_fit,
+	&z88_allocator_worst_fit, &z88_allocator_buddy, &z88_allocator_tlsf,
+};
+
+#endif

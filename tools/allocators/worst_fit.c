@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Worst fit: the largest free block, in the hope that its remainder will be of use. */
+#include "boundary_tags.h"
+
+static void *worst_fit_init(void *memory, size_t size)
+{
+	return heap_init(memory, size, 0);
+}
+
+static void *worst_fit_alloc(void *state, size_t request)
+{
+	const size_t size = block_size(request);
+	struct heap *heap = state;
+	struct block *block, *largest = &heap->ring;
+
+	for (block = heap->ring.next; block != &heap->ring; block = block->next)
+		if (block->tag > largest->tag)
+			largest = block;
+	return heap_take(heap, largest, size);
+}
+
+Z88_ALLOCATOR(worst_fit, .name = "worst-fit",
+	      .summary = "textbook: the largest free block, with boundary tags",
+	      .init = worst_fit_init, .alloc = worst_fit_alloc, .free = heap_free);
