@@ -22,14 +22,17 @@ static void check_log(const struct op_log *log)
 	uint64_t allocs = 0, ops = 0;
 	struct op op;
 
-	assert(!fseek(log->ops, 0, SEEK_SET));
-	for (; fread(&op, sizeof(op), 1, log->ops) == 1; ops++) {
-		assert(op.slot < log->nr_slots && op.size <= Z88_BANK_SIZE);
-		assert(live[op.slot] == !op.size);
-		live[op.slot] = op.size;
-		allocs += !!op.size;
+	for (; ops < log->nr_ops; ops++) {
+		bool allocates;
+
+		op_log_read(log, ops, &op, 1);
+		allocates = op.size && !(op.size & OP_SHRINK_FROM);
+		assert(op.slot < log->nr_slots && op_bytes(op) <= Z88_ARENA_SIZE + 1);
+		assert(live[op.slot] == !allocates);
+		live[op.slot] = allocates;
+		allocs += allocates;
 	}
-	assert(ops == log->nr_ops && allocs == log->allocs - log->skipped);
+	assert(allocs == log->allocs - log->skipped);
 	assert(log->live_bytes <= log->peak_live_bytes && log->peak_op <= ops);
 	free(live);
 }
@@ -40,14 +43,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	const size_t skip = size % 4 ? strlen(opening()) : 0;
 	char *text = memcpy(xcalloc(skip + size, 1), opening(), skip);
 	struct input *input;
-	struct op_log log;
+	struct trace trace;
 
 	memcpy(text + skip, data, size);
 	input = input_from_file(fmemopen(text, skip + size, "r"), "fuzz");
 	if (input) {
-		if (!trace_read(input, &log))
-			check_log(&log);
-		op_log_free(&log);
+		if (!trace_read(input, &(struct options) { .max_size = size % 3 * 5000 }, &trace))
+			check_log(&trace.log);
+		trace_free(&trace);
 		input_close(input);
 	}
 	free(text);

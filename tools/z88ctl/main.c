@@ -5,6 +5,7 @@
 #include <stddef.h>
 #include <unistd.h>
 
+#include "base/allocators.h"
 #include "lab/commands.h"
 #include "script/commands.h"
 #include "script/script.h"
@@ -31,11 +32,14 @@ static const struct command {
 	{ "bench", "", 0, 0, cmd_bench, "compare policies on synthetic workloads" },
 };
 
-enum flag_type { FLAG_SWITCH, FLAG_TEXT, FLAG_NUMBER, FLAG_BACKEND, FLAG_FD, FLAG_COLOR };
+enum flag_type {
+	FLAG_SWITCH, FLAG_TEXT, FLAG_NUMBER, FLAG_LIST, FLAG_BACKEND, FLAG_FD, FLAG_COLOR, FLAG_LOAD
+};
 
 #define SWITCH(field)		{ FLAG_SWITCH, NULL, offsetof(struct options, field) }
 #define TEXT(field, name)	{ FLAG_TEXT, name, offsetof(struct options, field) }
 #define NUMBER(field, min, max)	{ FLAG_NUMBER, "N", offsetof(struct options, field), min, max }
+#define LIST(field, min, max)	{ FLAG_LIST, "N,...", offsetof(struct options, field), min, max }
 
 struct flag_value {
 	enum flag_type type;
@@ -43,6 +47,8 @@ struct flag_value {
 	size_t offset;
 	uint32_t min, max;
 };
+
+#define HELP_INDENT	"                          "
 
 static const struct flag {
 	const char *name;
@@ -52,6 +58,7 @@ static const struct flag {
 } flags[] = {
 	{ "backend", NULL, "auto (the default), device or embedded", { FLAG_BACKEND, "NAME" } },
 	{ "fd", NULL, "use a descriptor that the shell holds; or set Z88_FD", { FLAG_FD, "N" } },
+	{ "load", NULL, "add your own allocator, in-process", { FLAG_LOAD, "FILE.so" } },
 	{ "json", NULL, "print JSON", SWITCH(json) },
 	{ "color", NULL, "auto (the default), always or never", { FLAG_COLOR, "WHEN" } },
 	{ "echo", "run", "print each statement before its result", SWITCH(echo) },
@@ -60,19 +67,27 @@ static const struct flag {
 	{ "count", "top monitor", "stop after N screens or events", NUMBER(count, 1, UINT32_MAX) },
 	{ "interval", "top", "milliseconds between screens (1000)", NUMBER(interval, 10, 3600000) },
 	{ "output", "record", "or -o: where the trace goes", TEXT(output, "FILE") },
-	{ "policy", "replay bench", "with commas, or all (the default)", TEXT(policy, "NAMES") },
+	{ "policy", "replay bench", "as in fast,puddle:puddle=8K,./mine.so (all)",
+	  TEXT(policy, "NAMES") },
 	{ "batch", "replay bench", "N calls to a system call", NUMBER(batch, 1, 65536) },
 	{ "csv", "replay bench", "print CSV", SWITCH(csv) },
 	{ "report", "replay bench", "also write a page of HTML", TEXT(report, "FILE") },
+	{ "repeat", "replay bench", "timings of each (5, or a second's worth)", NUMBER(repeat, 1, 1000) },
+	{ "threaded", "replay bench", "time it with a second thread asleep", SWITCH(threaded) },
+	{ "pid", "replay bench", "only this process of the trace", NUMBER(pid, 1, UINT32_MAX) },
+	{ "max-size", "replay bench", "leave out the trace's larger requests",
+	  NUMBER(max_size, 1, UINT32_MAX) },
+	{ "strict", "replay bench", "refuse a damaged trace", SWITCH(strict) },
 	{ "machine", "replay", "RAM in slots 0-3 (1M,1M,1M,1M)", TEXT(machine, "SIZES") },
-	{ "smallest", "replay", "find the least RAM that runs it", SWITCH(smallest) },
-	{ "workload", "bench", "chunks, pages, mixed, small, lifetimes", TEXT(workload, "NAMES") },
+	{ "smallest", "replay", "add the least RAM that runs it to JSON and CSV", SWITCH(smallest) },
+	{ "workload", "bench", "chunks, pages, mixed, small, lifetimes (those five),\n"
+	  HELP_INDENT "assembler, adversary, handoff, or a trace's path", TEXT(workload, "NAMES") },
+	{ "sizes", "bench", "of the requests, as in " RANGE_FORMS, TEXT(sizes, "RANGE") },
 	{ "ops", "bench", "calls to time (400000)", NUMBER(ops, 2, 20000000) },
 	{ "live", "bench", "bytes kept live (2M; small 1M)", NUMBER(live, 1, Z88_ARENA_SIZE) },
-	{ "repeat", "bench", "runs of each (5)", NUMBER(repeat, 1, 1000) },
 	{ "seed", "bench", "for the workloads (1)", NUMBER(seed, 0, UINT32_MAX) },
-	{ "threads", "bench", "load the shared arena from N", NUMBER(threads, 1, 64) },
-	{ "processes", "bench", "likewise", NUMBER(processes, 1, 64) },
+	{ "threads", "bench", "load the shared arena from each N in turn", LIST(threads, 1, 64) },
+	{ "processes", "bench", "likewise", LIST(processes, 1, 64) },
 };
 
 /* Where getopt_long()'s values for flags[] start. */
@@ -111,8 +126,22 @@ static uint32_t number_in(const char *name, const char *text, uint32_t min, uint
 	uint32_t value;
 
 	if (!parse_number(text, &value) || value < min || value > max)
-		errx(EXIT_USAGE, "%s takes a number from %u to %u, not '%s'", name, min, max, text);
+		errx(EXIT_USAGE, "%s takes a number from %u to %u, not '%s'; numbers look like %s",
+		     name, min, max, text, NUMBER_FORMS);
 	return value;
+}
+
+static void read_list(struct number_list *list, const char *name, const char *text,
+		      const struct flag_value *limits)
+{
+	char *copy = xstrdup(text), *rest = copy;
+
+	for (list->count = 0; rest; list->count++) {
+		if (list->count == MAX_LISTED)
+			errx(EXIT_USAGE, "%s takes up to %d numbers", name, MAX_LISTED);
+		list->at[list->count] = number_in(name, strsep(&rest, ","), limits->min, limits->max);
+	}
+	free(copy);
 }
 
 static int one_of(const char *name, const char *text, const char *a, const char *b, const char *c)
@@ -137,6 +166,13 @@ static void set_flag(struct options *options, const struct flag *flag, const cha
 		break;
 	case FLAG_NUMBER:
 		*(uint32_t *)field = number_in(name, value, flag->value.min, flag->value.max);
+		break;
+	case FLAG_LIST:
+		read_list(field, name, value, &flag->value);
+		break;
+	case FLAG_LOAD:
+		allocator_load(value);
+		options->loads = true;
 		break;
 	case FLAG_BACKEND:
 		options->backend = one_of(name, value, "auto", "device", "embedded");
@@ -226,6 +262,10 @@ static int dispatch(struct options *options, uint64_t given)
 			errx(EXIT_USAGE, "--%s is only for: %s", flags[i].name, flags[i].commands);
 	if (options->json && options->csv)
 		errx(EXIT_USAGE, "choose --json or --csv");
+	if (options->loads && (options->backend == Z88_DEVICE || options->fd >= 0))
+		errx(EXIT_USAGE, "--load works in-process; for the device, load it as a module");
+	if (options->loads)
+		options->backend = Z88_EMBEDDED;
 	settle_fd(options, command);
 	if (!command)
 		return cmd_statement(options);
@@ -245,7 +285,6 @@ int main(int argc, char **argv)
 			 strcmp(getenv("TERM") ?: "dumb", "dumb") != 0,
 		.interval = 1000,
 		.ops = 400000,
-		.repeat = 5,
 		.seed = 1,
 	};
 	bool help = false;

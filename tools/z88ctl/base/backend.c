@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "allocators.h"
 #include "backend.h"
 
 /* Settle "auto", and say so once if that means no device. */
@@ -65,6 +66,8 @@ struct z88 *backend_open(const struct options *options)
 	const enum z88_backend backend = backend_choose(options);
 	struct z88 *z = options->fd >= 0 ? z88_open_fd(options->fd) : z88_open(backend);
 
+	if (backend == Z88_EMBEDDED)
+		allocators_add_textbook();
 	if (z)
 		return z;
 	if (options->fd >= 0)
@@ -78,19 +81,6 @@ struct z88 *backend_open(const struct options *options)
 const char *backend_name(enum z88_backend backend)
 {
 	return backend == Z88_DEVICE ? "device" : "embedded";
-}
-
-void catalog_load(struct catalog *catalog, struct z88 *z)
-{
-	struct z88_version version;
-	uint32_t i;
-
-	must(z88_call(z, Z88_IOC_VERSION, &version), "version");
-	catalog->count = MIN(version.policies, MAX_POLICIES);
-	for (i = 0; i < catalog->count; i++) {
-		catalog->policies[i].policy = i;
-		must(z88_call(z, Z88_IOC_POLICY, &catalog->policies[i]), "policy");
-	}
 }
 
 const char *error_name(int error)
@@ -114,9 +104,9 @@ const char *error_meaning(int error)
 	case EMFILE:
 		return "too many pools for one file; see the module's max_pools";
 	case EDQUOT:
-		return "too many pages for one file; see the module's max_pages";
+		return "too much for one file; see the module's max_pages and max_metadata";
 	case EUSERS:
-		return "too many private arenas; see the module's max_private";
+		return "too many private arenas; see the module's max_private and max_private_per_user";
 	case E2BIG:
 		return "too long a batch; see the module's max_batch";
 	case EACCES:
@@ -125,6 +115,10 @@ const char *error_meaning(int error)
 		return "the shared arena cannot be changed; start with 'machine'";
 	case EBUSY:
 		return "too late: 'machine' (once), 'reserve' and 'swap' go before any 'mop'";
+	case EADDRINUSE:
+		return "the allocator's result would overlap a live block";
+	case EADDRNOTAVAIL:
+		return "the allocator's result lies outside its region";
 	default:
 		return strerror(-error);
 	}

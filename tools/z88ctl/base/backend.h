@@ -5,13 +5,6 @@
 
 #include "options.h"
 
-#define MAX_POLICIES	16
-
-struct catalog {
-	struct z88_policy_info policies[MAX_POLICIES];
-	uint32_t count;
-};
-
 /* Room for "7F:40F6". */
 struct ptr_text {
 	char text[8];
@@ -22,8 +15,6 @@ struct z88 *backend_open(const struct options *options);
 const char *backend_name(enum z88_backend backend);
 bool means_no_module(int error);
 _Noreturn void explain_no_module(void);
-
-void catalog_load(struct catalog *catalog, struct z88 *z);
 
 const char *error_name(int error);
 const char *error_meaning(int error);

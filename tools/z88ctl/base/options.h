@@ -3,7 +3,14 @@
 #ifndef OPTIONS_H
 #define OPTIONS_H
 
-#include "util.h"
+#include "number.h"
+
+#define MAX_LISTED	16
+
+struct number_list {
+	uint32_t at[MAX_LISTED];
+	size_t count;
+};
 
 struct options {
 	char **args;
@@ -11,6 +18,7 @@ struct options {
 
 	enum z88_backend backend;
 	int fd;			/* negative if none */
+	bool loads;		/* there was a --load */
 	bool json;
 	bool csv;
 	bool color;
@@ -18,21 +26,26 @@ struct options {
 	bool echo;
 	bool summary;
 	bool smallest;
+	bool strict;
+	bool threaded;
 	const char *output;
 	const char *report;
 	const char *svg;
 	const char *policy;
 	const char *workload;
 	const char *machine;
+	const char *sizes;
 	uint32_t batch;
 	uint32_t count;
 	uint32_t interval;
 	uint32_t live;
+	uint32_t max_size;
 	uint32_t ops;
-	uint32_t processes;
-	uint32_t repeat;
+	uint32_t pid;
+	uint32_t repeat;	/* 0 if not given */
 	uint32_t seed;
-	uint32_t threads;
+	struct number_list processes;
+	struct number_list threads;
 };
 
 #endif

@@ -87,6 +87,22 @@ double row_number(const struct row *row, const char *key)
 	return cell ? cell->number : 0;
 }
 
+/* NULL if there is no such text. */
+const char *row_string(const struct row *row, const char *key)
+{
+	const struct cell *cell = row_find(row, key);
+
+	return cell ? cell->text : NULL;
+}
+
+/* Whether it has a value, other than null. */
+bool row_has(const struct row *row, const char *key)
+{
+	const struct cell *cell = row_find(row, key);
+
+	return cell && cell->type != CELL_NULL;
+}
+
 void row_free(struct row *row)
 {
 	size_t i;

@@ -27,7 +27,7 @@ struct row {
 	size_t count;
 };
 
-enum column_style { AS_IS, PERCENT, ONE_PLACE, TWO_PLACES };
+enum column_style { AS_IS, PERCENT, ONE_PLACE, TWO_PLACES, KIB };
 
 /* A list of these ends with a NULL key. */
 struct column {
@@ -46,6 +46,8 @@ void row_ints(struct row *row, const char *key, const uint32_t *values, size_t c
 void row_table(struct row *row, const char *key, struct table table);
 const struct cell *row_find(const struct row *row, const char *key);
 double row_number(const struct row *row, const char *key);
+const char *row_string(const struct row *row, const char *key);
+bool row_has(const struct row *row, const char *key);
 void row_free(struct row *row);
 
 struct row *table_add(struct table *table);
@@ -53,7 +55,7 @@ void table_free(struct table *table);
 
 /* table.c */
 void print_table(const struct table *table, const struct column *columns);
-void print_csv(const struct table *table);
+void print_csv(const struct table *table, const char *leading);
 
 /* json.c */
 void json_print_row(const struct row *row);

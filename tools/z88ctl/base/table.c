@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Tables as aligned text and as CSV. */
+#include "number.h"
 #include "row.h"
 
 #define MAX_COLUMNS	24
@@ -10,6 +11,8 @@ static char *format_cell(const struct cell *cell, enum column_style style)
 		return xstrdup("-");
 	if (cell->type == CELL_TEXT)
 		return xstrdup(cell->text);
+	if (style == KIB)
+		return xstrdup(in_kib(cell->number).text);
 	if (style == PERCENT)
 		return xasprintf("%.1f%%", 100 * cell->number);
 	return xasprintf("%.*f", style == TWO_PLACES ? 2 : style == ONE_PLACE, cell->number);
@@ -46,8 +49,9 @@ static void print_line(const struct row *row, const struct column *columns, cons
 		if (!widths[i])
 			continue;
 		text = row ? format_cell(cell, columns[i].style) : xstrdup(columns[i].title);
-		printf("%*s%*s", gap, "", MAX(widths[i], 0), text);
-		gap = 2 + MAX(-widths[i] - (int)strlen(text), 0);
+		if (*text)
+			printf("%*s%*s", gap, "", MAX(widths[i], 0), text);
+		gap = (*text ? 0 : gap + MAX(widths[i], 0)) + 2 + MAX(-widths[i] - (int)strlen(text), 0);
 		free(text);
 	}
 	putchar('\n');
@@ -95,16 +99,40 @@ static void print_csv_cell(const struct cell *cell)
 	putchar('"');
 }
 
-/* The columns are the keys of all the rows, in the order they first appear. */
-void print_csv(const struct table *table)
+static bool is_among(const char *word, const char *words)
+{
+	const size_t length = strlen(word);
+
+	for (; *words; words += strcspn(words, " "), words += !!*words)
+		if (strcspn(words, " ") == length && !strncmp(words, word, length))
+			return true;
+	return false;
+}
+
+/* In the order that they first appear. With @only, just those among its words. */
+static void add_keys(struct row *keys, const struct table *table, const char *only)
+{
+	size_t i, k;
+
+	for (i = 0; i < table->count; i++) {
+		for (k = 0; k < table->rows[i].count; k++) {
+			const struct cell *cell = &table->rows[i].cells[k];
+
+			if (cell->type != CELL_TABLE && (!only || is_among(cell->key, only)) &&
+			    !row_find(keys, cell->key))
+				row_null(keys, cell->key);
+		}
+	}
+}
+
+/* The keys among the words of @leading come first. */
+void print_csv(const struct table *table, const char *leading)
 {
 	struct row keys = {};
 	size_t i, k;
 
-	for (i = 0; i < table->count; i++)
-		for (k = 0; k < table->rows[i].count; k++)
-			if (!row_find(&keys, table->rows[i].cells[k].key))
-				row_null(&keys, table->rows[i].cells[k].key);
+	add_keys(&keys, table, leading);
+	add_keys(&keys, table, NULL);
 	for (k = 0; k < keys.count; k++)
 		printf("%s%c", keys.cells[k].key, k + 1 < keys.count ? ',' : '\n');
 	for (i = 0; i < table->count; i++) {

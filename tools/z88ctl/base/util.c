@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Memory, numbers, output files, time and chance. */
-#include <ctype.h>
+/* Memory, output files, time and chance. */
 #include <fcntl.h>
 #include <math.h>
 #include <stdarg.h>
+#include <sys/mman.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -38,6 +38,33 @@ char *xasprintf(const char *format, ...)
 	return checked(text);
 }
 
+void append_text(char **text, const char *format, ...)
+{
+	char *before = *text, *more;
+	va_list args;
+
+	va_start(args, format);
+	if (vasprintf(&more, format, args) < 0)
+		more = NULL;
+	va_end(args);
+	*text = xasprintf("%s%s", before ?: "", (char *)checked(more));
+	free(before);
+	free(more);
+}
+
+void *shared_alloc(size_t size)
+{
+	void *memory = mmap(NULL, size ?: 1, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS,
+			    -1, 0);
+
+	return checked(memory == MAP_FAILED ? NULL : memory);
+}
+
+void shared_free(void *memory, size_t size)
+{
+	munmap(memory, size ?: 1);
+}
+
 /* An array doubles whenever its length is a power of two, so needs no capacity. */
 void *grow_array(void *array, size_t count, size_t size)
 {
@@ -45,39 +72,6 @@ void *grow_array(void *array, size_t count, size_t size)
 		array = checked(reallocarray(array, count ? 2 * count : 1, size));
 	memset((char *)array + count * size, 0, size);
 	return array;
-}
-
-/* Read digits and move *@text past them. Fails if there are none, or too many. */
-bool scan_digits(const char **text, unsigned int base, uint64_t *value)
-{
-	const char *at = *text;
-
-	for (*value = 0; base == 16 ? isxdigit((uint8_t)*at) : isdigit((uint8_t)*at); at++) {
-		const unsigned int digit = *at <= '9' ? *at - '0' : tolower(*at) - 'a' + 10;
-
-		if (__builtin_mul_overflow(*value, base, value) ||
-		    __builtin_add_overflow(*value, digit, value))
-			return false;
-	}
-	if (at == *text)
-		return false;
-	*text = at;
-	return true;
-}
-
-/* Decimal, 0x or $, with an optional K or M, up to 32 bits. */
-bool parse_number(const char *text, uint32_t *value)
-{
-	const size_t prefix = *text == '$' ? 1 : strncasecmp(text, "0x", 2) ? 0 : 2;
-	uint64_t number;
-
-	text += prefix;
-	if (!scan_digits(&text, prefix ? 16 : 10, &number) || number > UINT32_MAX)
-		return false;
-	if (*text && strchr("KkMm", *text))
-		number <<= tolower(*text++) == 'k' ? 10 : 20;
-	*value = number;
-	return !*text && number <= UINT32_MAX;
 }
 
 /* "-" is standard output. */

@@ -23,14 +23,16 @@
 void *xcalloc(size_t count, size_t size);
 char *xstrdup(const char *text);
 __printf(1, 2) char *xasprintf(const char *format, ...);
+__printf(2, 3) void append_text(char **text, const char *format, ...);	/* which may be NULL */
+
+/* Zeroed memory that forked children share. */
+void *shared_alloc(size_t size);
+void shared_free(void *memory, size_t size);
 
 /* Add a zeroed element to @array, which has @count of them, and yield its address. */
 #define APPEND(array, count) \
 	((array) = grow_array(array, count, sizeof(*(array))), &(array)[(count)++])
 void *grow_array(void *array, size_t count, size_t size);
-
-bool scan_digits(const char **text, unsigned int base, uint64_t *value);
-bool parse_number(const char *text, uint32_t *value);
 
 void check_writable(const char *path);
 FILE *create_file(const char *path);

@@ -4,7 +4,7 @@
  * RC_ROOM, and closes an old one once that is empty. A block's pool is 1 + an
  * index in bank_pools.at.
  */
-#include "lab.h"
+#include "runner.h"
 
 struct bank_pool {
 	uint32_t handle;
@@ -69,7 +69,7 @@ static int try_current(struct runner *runner, uint32_t size, union block *block)
 
 	if (pools->current)
 		granted = z88_mal(runner->z, pools->at[pools->current - 1].handle,
-				  size_for(runner->subject, size), 0, &block->ptr);
+				  size_for(runner, size), 0, &block->ptr);
 	if (granted >= 0) {
 		block->pool = pools->current;
 		pools->at[pools->current - 1].blocks++;
@@ -86,14 +86,16 @@ int bank_pools_alloc(struct runner *runner, uint32_t size, union block *block)
 	return open_another(runner) ?: try_current(runner, size, block);
 }
 
-void bank_pools_release(struct runner *runner, const union block *block)
+int bank_pools_release(struct runner *runner, const union block *block)
 {
 	struct bank_pool *pool;
+	int error;
 
 	if (!block->pool)
-		return;
+		return 0;
 	pool = &runner->bank_pools->at[block->pool - 1];
-	must(z88_mfr(runner->z, pool->handle, block->ptr, 0), "mfr");
+	error = z88_mfr(runner->z, pool->handle, block->ptr, 0);
 	pool->blocks--;
 	close_if_idle(runner, block->pool);
+	return error;
 }

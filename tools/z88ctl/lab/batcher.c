@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Ops as batches. A free of something allocated in the same batch is linked to it. */
-#include "lab.h"
+#include "runner.h"
 
 struct batcher {
 	struct z88_op *calls;
@@ -46,7 +46,7 @@ static uint32_t prepare(struct runner *runner, const struct op *ops, size_t coun
 		batcher->sources[calls++] = i;
 		if (ops[i].size) {
 			call->mal.handle = runner->pool;
-			call->mal.size = size_for(runner->subject, ops[i].size);
+			call->mal.size = size_for(runner, ops[i].size);
 			*link = calls;
 		} else {
 			call->link = *link;
@@ -59,7 +59,7 @@ static uint32_t prepare(struct runner *runner, const struct op *ops, size_t coun
 	return calls;
 }
 
-static void collect(struct runner *runner, const struct op *ops, uint32_t calls, uint64_t first)
+static void collect(struct runner *runner, const struct op *ops, uint32_t calls)
 {
 	const struct batcher *batcher = runner->batcher;
 	uint32_t i;
@@ -69,7 +69,8 @@ static void collect(struct runner *runner, const struct op *ops, uint32_t calls,
 		const uint32_t slot = ops[batcher->sources[i]].slot;
 
 		if (call->result && call->result != -ECANCELED)
-			runner_fail(runner, first + batcher->sources[i], call->result);
+			runner_fail(runner, runner->done + batcher->sources[i],
+				    ops[batcher->sources[i]].size, call->result);
 		if (batcher->links[slot] != i + 1)
 			continue;
 		batcher->links[slot] = 0;
@@ -78,19 +79,35 @@ static void collect(struct runner *runner, const struct op *ops, uint32_t calls,
 	}
 }
 
+/* How many of the first @count ops are one call each, whatever the results before them. */
+static size_t plain_ops(const struct runner *runner, const struct op *ops, size_t count)
+{
+	size_t i = 0;
+
+	while (i < count && ops[i].size <= runner->largest &&
+	       runner->blocks[ops[i].slot].pool != IN_PIECES)
+		i++;
+	return runner->fault.kind ? 0 : i;
+}
+
 void batcher_run(struct runner *runner, const struct op *ops, size_t count)
 {
 	const struct batcher *batcher = runner->batcher;
-	size_t done;
+	size_t step;
 
-	for (done = 0; done < count; done += batcher->length) {
-		struct z88_batch req = {
-			.ops = (uintptr_t)batcher->calls,
-			.op_size = sizeof(*batcher->calls),
-			.count = prepare(runner, ops + done, MIN(batcher->length, count - done)),
-		};
+	for (; count; ops += step, count -= step) {
+		struct z88_batch req = { (uintptr_t)batcher->calls, sizeof(*batcher->calls) };
 
+		step = plain_ops(runner, ops, MIN(batcher->length, count));
+		if (!step) {
+			step = 1;
+			runner_run_singly(runner, ops, step);
+			continue;
+		}
+		*runner->current_call = runner->done + 1;
+		req.count = prepare(runner, ops, step);
 		must(z88_call(runner->z, Z88_IOC_BATCH, &req), "batch");
-		collect(runner, ops + done, req.done, runner->done + done);
+		collect(runner, ops, req.done);
+		runner->done += step;
 	}
 }

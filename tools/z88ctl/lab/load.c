@@ -1,72 +1,148 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Several clients at once in the shared arena. Reading the clock costs as much
- * as a call, so they run twice: for throughput, and then timing every call.
+ * A trial of several clients at once in the shared arena. They start together, each on a CPU
+ * of its own if there are enough, and all keep going until the last has done its share.
+ * Reading the clock costs as much as a call, so they run twice: for throughput, and then
+ * timing every call.
  */
 #include <pthread.h>
+#include <sched.h>
 #include <signal.h>
-#include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "bench.h"
+#include "latency.h"
+#include "trial.h"
 
-#define MAX_CLIENTS	64
+#define SHORTEST_RUN_NS	100000000
+#define LONGEST_RUN_NS	1000000000
+#define OPS_AT_ONCE	1024
 
+/* The runner is apart from the rest, since in "handoff" other threads use it. */
 struct client {
-	struct load *load;
-	const struct plan *plan;
-	uint32_t *latencies;
-	uint64_t start, end, failed;
+	_Alignas(128) struct runner runner;
+	size_t position;	/* in the plan's timed ops */
+
+	_Alignas(128) struct load *load;
+	uint32_t number;
+	uint32_t turn;		/* in "handoff", how far round it has moved */
+	uint64_t calls, start, end;
+	struct latencies latencies;
+	struct fault fault;
 };
 
 /* In memory that processes share. */
 struct load {
-	const struct subject *subject;
-	const struct options *options;
+	const struct trial *trial;
 	pthread_barrier_t barrier;
-	struct client clients[MAX_CLIENTS];
-	uint32_t latencies[];
+	uint32_t unsatisfied[2];	/* clients that have yet to do their share of each run */
+	struct client clients[];
 };
 
-static size_t calls_at_once(const struct load *load)
+static bool hands_off(const struct load *load)
 {
-	return load->subject->kind == SUBJECT_PEER ? 1 : load->options->batch ?: 1;
+	return load->trial->workload->kind == WORKLOAD_HANDOFF;
 }
 
-static void run_once(struct client *client, bool timing_calls)
+static void pin_to_cpu(uint32_t number)
 {
-	const struct op *ops = client->plan->ops + client->plan->nr_setup;
-	const size_t count = client->plan->nr_timed, step = calls_at_once(client->load);
+	cpu_set_t allowed, one;
+	int cpu = -1, left;
+
+	if (sched_getaffinity(0, sizeof(allowed), &allowed))
+		return;
+	for (left = (int)number % CPU_COUNT(&allowed); left >= 0;)
+		left -= CPU_ISSET(++cpu, &allowed);
+	CPU_ZERO(&one);
+	CPU_SET(cpu, &one);
+	sched_setaffinity(0, sizeof(one), &one);
+}
+
+/* The next ops of its plan; in "handoff", all those of the next client's. */
+static size_t play_some(struct client *client, bool timing_calls)
+{
 	struct load *load = client->load;
-	struct runner runner;
-	size_t done;
+	const struct trial *trial = load->trial;
+	const uint32_t whose = (client->number + client->turn) % trial->clients;
+	const struct plan *plan = &trial->plans[whose];
+	struct client *owner = &load->clients[whose];
+	const struct op *ops = plan->ops + plan->nr_setup + owner->position;
+	const size_t step = owner->runner.batcher ? trial->options->batch : 1;
+	size_t count = plan->nr_timed - owner->position, done;
 
-	runner_open(&runner, load->subject, load->options, NULL, client->plan->nr_slots);
-	runner_run(&runner, client->plan->ops, client->plan->nr_setup);
-	pthread_barrier_wait(&load->barrier);
-	for (done = 0; timing_calls && done < count; done += step) {
-		const uint64_t start = now_ns();
-
-		runner_run(&runner, ops + done, MIN(step, count - done));
-		client->latencies[done / step] = now_ns() - start;
-	}
-	if (!timing_calls) {
-		client->start = now_ns();
-		runner_run(&runner, ops, count);
-		client->end = now_ns();
-		client->failed = runner.failed;
-	}
-	/* Nobody's closing may disturb another's timing, nor its opening. */
-	pthread_barrier_wait(&load->barrier);
-	runner_close(&runner);
-	pthread_barrier_wait(&load->barrier);
+	if (!hands_off(load))
+		count = MIN(count, MAX(OPS_AT_ONCE, step));
+	for (done = 0; timing_calls && done < count; done += step)
+		latencies_add(&client->latencies,
+			      runner_run(&owner->runner, ops + done, MIN(step, count - done)));
+	if (!timing_calls)
+		runner_run(&owner->runner, ops, count);
+	owner->position = (owner->position + count) % plan->nr_timed;
+	return count;
 }
 
-static void *run_client(void *client)
+static void run_together(struct client *client, bool timing_calls)
 {
-	run_once(client, false);
-	run_once(client, true);
+	struct load *load = client->load;
+	const uint64_t share = timing_calls ? 0 : load->trial->options->ops;
+	uint32_t *unsatisfied = &load->unsatisfied[timing_calls];
+	bool satisfied = false, more;
+	uint64_t start, now, calls = 0;
+
+	pthread_barrier_wait(&load->barrier);
+	start = now_ns();
+	do {
+		client->turn += hands_off(load);
+		calls += play_some(client, timing_calls);
+		now = now_ns();
+		if (!satisfied && now - start >= (calls < share ? LONGEST_RUN_NS : SHORTEST_RUN_NS)) {
+			satisfied = true;
+			__atomic_sub_fetch(unsatisfied, 1, __ATOMIC_RELAXED);
+		}
+		/* Between two barriers, so that all come to the same decision. */
+		if (hands_off(load))
+			pthread_barrier_wait(&load->barrier);
+		more = __atomic_load_n(unsatisfied, __ATOMIC_RELAXED);
+		if (hands_off(load))
+			pthread_barrier_wait(&load->barrier);
+	} while (more);
+	if (!timing_calls) {
+		client->calls = calls;
+		client->start = start;
+		client->end = now;
+	}
+}
+
+static void open_runner(struct client *client)
+{
+	struct load *load = client->load;
+	const struct trial *trial = load->trial;
+	const struct plan *plan = &trial->plans[client->number];
+	const bool joins = hands_off(load) && client->number;
+	struct setup setup = setup_of(trial, plan);
+
+	setup.client = client->number;
+	setup.shares = hands_off(load) ? 1 : trial->clients;
+	if (!joins)
+		runner_open(&client->runner, trial->subject, &setup);
+	pthread_barrier_wait(&load->barrier);
+	if (joins)
+		runner_join(&client->runner, &load->clients[0].runner, &setup);
+	pthread_barrier_wait(&load->barrier);
+	runner_run(&client->runner, plan->ops, plan->nr_setup);
+}
+
+static void *run_client(void *context)
+{
+	struct client *client = context;
+
+	pin_to_cpu(client->number);
+	open_runner(client);
+	run_together(client, false);
+	run_together(client, true);
+	pthread_barrier_wait(&client->load->barrier);
+	runner_close(&client->runner, &client->fault);
 	return NULL;
 }
 
@@ -91,8 +167,10 @@ static void run_processes(struct load *load, size_t count)
 	fflush(NULL);
 	for (started = 0; started < count && !status; started += !status) {
 		children[started] = fork();
-		if (!children[started])
+		if (!children[started]) {
+			prctl(PR_SET_PDEATHSIG, SIGKILL);
 			_exit(!!run_client(&load->clients[started]));
+		}
 		status = children[started] < 0;
 	}
 	while (!status && ended < count && wait(&status) > 0)
@@ -103,64 +181,59 @@ static void run_processes(struct load *load, size_t count)
 	while (started--)
 		if (!waitpid(children[started], NULL, WNOHANG))
 			kill(children[started], SIGKILL);
+	/* Die as it did, so that run_guarded() can say how. */
+	if (WIFSIGNALED(status) && is_foreign(load->trial->subject))
+		raise(WTERMSIG(status));
 	errx(EXIT_FAILED, "a client process failed");
 }
 
-static int ascending(const void *a, const void *b)
+static void summarise(struct trial *trial, struct load *load)
 {
-	const uint32_t *first = a, *second = b;
-
-	return (*first > *second) - (*first < *second);
-}
-
-static uint32_t percentile(const uint32_t *sorted, size_t count, size_t percent)
-{
-	return sorted[(count - 1) * percent / 100];
-}
-
-static struct sample summarise(struct load *load, size_t clients, size_t nr_latencies)
-{
-	uint64_t start = UINT64_MAX, end = 0;
-	struct sample sample = {};
+	struct latencies *all = &load->clients[0].latencies;
+	uint64_t start = UINT64_MAX, end = 0, calls = 0, failed = 0;
 	size_t i;
 
-	for (i = 0; i < clients; i++) {
-		start = MIN(start, load->clients[i].start);
-		end = MAX(end, load->clients[i].end);
-		sample.failed += (double)load->clients[i].failed;
+	for (i = 0; i < trial->clients; i++) {
+		const struct client *client = &load->clients[i];
+
+		start = MIN(start, client->start);
+		end = MAX(end, client->end);
+		calls += client->calls;
+		failed += client->runner.tally.failed;
+		if (client->fault.kind)
+			trial->fault = client->fault;
+		if (i)
+			latencies_merge(all, &client->latencies);
 	}
-	sample.ns_per_op = (double)(end - start) / (double)(clients * load->options->ops);
-	qsort(load->latencies, nr_latencies, sizeof(*load->latencies), ascending);
-	sample.p50 = percentile(load->latencies, nr_latencies, 50);
-	sample.p99 = percentile(load->latencies, nr_latencies, 99);
-	sample.worst = percentile(load->latencies, nr_latencies, 100);
-	return sample;
+	series_add(&trial->timings.checked, (double)(end - start) / (double)calls);
+	trial->timings.spent_ns += end - start;
+	series_add(&trial->p50, (double)percentile(all, 50));
+	series_add(&trial->p99, (double)percentile(all, 99));
+	trial->worst = MAX(trial->worst, all->worst);
+	trial->failed = MAX(trial->failed, failed);
 }
 
-struct sample sample_load(const struct subject *subject, const struct plan *plans,
-			  const struct options *options)
+void trial_load(void *context)
 {
-	const size_t clients = options->threads ?: options->processes;
-	const size_t size = sizeof(struct load) + clients * options->ops * sizeof(uint32_t);
-	struct load *load = mmap(NULL, size, PROT_READ | PROT_WRITE,
-				 MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	struct trial *trial = context;
+	const size_t size = sizeof(struct load) + trial->clients * sizeof(struct client);
+	struct load *load = shared_alloc(size);
 	pthread_barrierattr_t shared;
-	struct sample sample;
-	size_t each, i;
+	uint32_t i;
 
-	if (load == MAP_FAILED)
-		err(EXIT_FAILED, "cannot hold so many latencies");
-	load->subject = subject;
-	load->options = options;
-	each = howmany(options->ops, calls_at_once(load));
-	for (i = 0; i < clients; i++)
-		load->clients[i] = (struct client) { load, &plans[i], load->latencies + i * each };
+	*load = (struct load) { trial, .unsatisfied = { trial->clients, trial->clients } };
+	for (i = 0; i < trial->clients; i++) {
+		load->clients[i].load = load;
+		load->clients[i].number = i;
+	}
 	pthread_barrierattr_init(&shared);
 	pthread_barrierattr_setpshared(&shared, PTHREAD_PROCESS_SHARED);
-	pthread_barrier_init(&load->barrier, &shared, clients);
+	pthread_barrier_init(&load->barrier, &shared, trial->clients);
 
-	(options->threads ? run_threads : run_processes)(load, clients);
-	sample = summarise(load, clients, clients * each);
-	munmap(load, size);
-	return sample;
+	if (trial->options->processes.count)
+		run_processes(load, trial->clients);
+	else
+		run_threads(load, trial->clients);
+	summarise(trial, load);
+	shared_free(load, size);
 }

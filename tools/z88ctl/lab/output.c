@@ -1,41 +1,175 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Results and the HTML report. */
-#include "lab.h"
+#include "base/backend.h"
+#include "base/progress.h"
+#include "output.h"
 
 #define TEMPLATE	"tools/z88ctl/lab/report.html"
 #define DATA_MARK	"/*DATA*/"
+#define LINE_WIDTH	100
+#define NOT_APPLICABLE	"not applicable: "
 
 asm(".pushsection .rodata; report_html: .incbin \"" TEMPLATE "\"; .byte 0; .popsection");
+extern const char report_html[];
 
-void print_results(const struct options *options, const struct table *results,
-		   const struct column *columns, const char *heading)
+static bool same_text(const struct row *a, const struct row *b, const char *key)
 {
-	progress_end();
-	if (options->json) {
-		json_write_table(stdout, results);
-	} else if (options->csv) {
-		print_csv(results);
-	} else {
-		puts(heading);
-		print_table(results, columns);
+	return !strcmp(row_string(a, key) ?: "", row_string(b, key) ?: "");
+}
+
+/* Whether an earlier row than number @n has the same @key, and with @policy_too the same policy. */
+static bool said_before(const struct table *rows, size_t n, const char *key, bool policy_too)
+{
+	size_t i;
+
+	for (i = 0; i < n; i++)
+		if (same_text(&rows->rows[i], &rows->rows[n], key) &&
+		    (!policy_too || same_text(&rows->rows[i], &rows->rows[n], "policy")))
+			return true;
+	return false;
+}
+
+/* The policies whose @key is that of row @n, which is the first of them. */
+static char *policies_sharing(const struct table *rows, size_t n, const char *key)
+{
+	char *names = NULL;
+	size_t i;
+
+	for (i = n; i < rows->count; i++)
+		if (same_text(&rows->rows[i], &rows->rows[n], key) && !said_before(rows, i, key, true))
+			append_text(&names, "%s%s", names ? ", " : "",
+				    row_string(&rows->rows[i], "policy"));
+	return names;
+}
+
+static void note_rows(struct results *results)
+{
+	const struct table *rows = &results->rows;
+	char *left_out = NULL;
+	size_t i;
+
+	for (i = 0; i < rows->count; i++) {
+		const char *note = row_string(&rows->rows[i], "note");
+		char *names;
+
+		if (!note || said_before(rows, i, "note", false))
+			continue;
+		names = policies_sharing(rows, i, "note");
+		if (!strncmp(note, NOT_APPLICABLE, strlen(NOT_APPLICABLE)))
+			append_text(&left_out, "%s%s (%s)", left_out ? "; " : "", names,
+				    note + strlen(NOT_APPLICABLE));
+		else
+			append_text(&results->notes, "%s: %s.\n", names, note);
+		free(names);
+	}
+	if (left_out)
+		append_text(&results->notes, "Not applicable: %s.\n", left_out);
+	free(left_out);
+}
+
+/* Say under the table what the rows' own notes say, each thing once. */
+void add_notes(struct results *results, const struct options *options)
+{
+	const char *backend = backend_name(backend_choose(options));
+	const struct table *rows = &results->rows;
+	bool unsteady = false, elsewhere = false;
+	size_t i;
+
+	for (i = 0; i < rows->count; i++) {
+		unsteady |= row_number(&rows->rows[i], "unsteady") != 0;
+		if (elsewhere || !row_has(&rows->rows[i], "ns_per_op") ||
+		    !strcmp(row_string(&rows->rows[i], "backend"), backend))
+			continue;
+		append_text(&results->notes, "%s\n", "Allocators that the kernel has not got ran "
+			    "in-process, so their times have no system call in them.");
+		elsewhere = true;
+	}
+	if (unsteady)
+		append_text(&results->notes, "* The repeats of this time disagree by more than a tenth.\n");
+	note_rows(results);
+}
+
+static void print_wrapped(const char *text)
+{
+	int indent = 0;
+
+	while (text && *text) {
+		size_t length = strcspn(text, "\n");
+		const bool fits = indent + length <= LINE_WIDTH;
+		const char *space = fits ? NULL : memrchr(text, ' ', LINE_WIDTH - indent + 1);
+
+		if (space)
+			length = space - text;
+		printf("%*s%.*s\n", indent, "", (int)length, text);
+		text += length + !!text[length];
+		indent = space ? 2 : 0;
 	}
 }
 
+void print_text(const struct results *results, const struct table *rows,
+		const struct column *columns)
+{
+	progress_end();
+	print_wrapped(results->heading);
+	if (rows->count) {
+		putchar('\n');
+		print_table(rows, columns);
+	}
+	print_wrapped(results->notes);
+	if (results->verdict)
+		putchar('\n');
+	print_wrapped(results->verdict);
+}
+
+/* As JSON, as CSV, or else as a table with a line for each row that has figures. */
+void print_data(const struct results *results, const struct options *options)
+{
+	struct table shown = {};
+	size_t i, k;
+
+	progress_end();
+	if (options->json || options->csv) {
+		if (options->json)
+			json_write_table(stdout, &results->rows);
+		else
+			print_csv(&results->rows, results->released_keys);
+		return;
+	}
+	for (i = 0; i < results->rows.count; i++) {
+		const struct row *row = &results->rows.rows[i];
+		struct row *line;
+
+		if (!row_has(row, "ns_per_op"))
+			continue;
+		line = table_add(&shown);
+		row_text(line, "unsteady", row_number(row, "unsteady") ? "*" : "");
+		for (k = 0; k < row->count; k++)
+			if (row->cells[k].type == CELL_TEXT)
+				row_text(line, row->cells[k].key, row->cells[k].text);
+			else if (row->cells[k].type != CELL_NULL)
+				row_real(line, row->cells[k].key, row->cells[k].number);
+	}
+	print_text(results, &shown, results->columns);
+	table_free(&shown);
+}
+
 /* The page builds itself from the data, and only ever treats a string as text. */
-void write_report(const char *path, const char *heading, const struct table *results,
-		  const struct column *columns, const struct table *timelines)
+static void write_report(const struct results *results, const char *path)
 {
 	const char *mark = strstr(report_html, DATA_MARK);
 	struct table titles = {}, about = {};
+	struct row *texts = table_add(&about);
+	const struct column *column;
 	FILE *out = create_file(path);
 
-	row_text(table_add(&about), "heading", heading);
-	for (; columns->key; columns++) {
+	row_text(texts, "heading", results->heading);
+	row_text(texts, "notes", results->notes ?: "");
+	row_text(texts, "verdict", results->verdict ?: "");
+	for (column = results->columns; column->key; column++) {
 		struct row *row = table_add(&titles);
 
-		row_text(row, "key", columns->key);
-		row_text(row, "title", columns->title);
-		row_int(row, "style", columns->style);
+		row_text(row, "key", column->key);
+		row_text(row, "title", column->title);
+		row_int(row, "style", column->style);
 	}
 
 	fwrite(report_html, 1, mark - report_html, out);
@@ -43,11 +177,38 @@ void write_report(const char *path, const char *heading, const struct table *res
 	fputc(',', out);
 	json_write_table(out, &titles);
 	fputc(',', out);
-	json_write_table(out, results);
+	json_write_table(out, &results->rows);
 	fputc(',', out);
-	json_write_table(out, timelines);
+	json_write_table(out, &results->timelines);
+	fputc(',', out);
+	json_write_table(out, &results->histograms);
 	fputs(mark + strlen(DATA_MARK), out);
 	finish_file(out, path);
 	table_free(&about);
 	table_free(&titles);
+}
+
+int results_finish(struct results *results, const struct options *options)
+{
+	int status = 0;
+	size_t i;
+
+	if (options->report)
+		write_report(results, options->report);
+	fflush(stdout);
+	for (i = 0; i < results->rows.count; i++) {
+		const struct row *row = &results->rows.rows[i];
+
+		if (!row_has(row, "error"))
+			continue;
+		warnx("%s: %s", row_string(row, "policy"), row_string(row, "error"));
+		status = EXIT_FAILED;
+	}
+	table_free(&results->rows);
+	table_free(&results->timelines);
+	table_free(&results->histograms);
+	free(results->heading);
+	free(results->notes);
+	free(results->verdict);
+	return status;
 }

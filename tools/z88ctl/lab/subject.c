@@ -1,98 +1,265 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The policies and peers that can be compared, by name. */
 #include <dlfcn.h>
 
-#include "lab.h"
+#include "subject.h"
 
 #define EMUTOS_BLOCK	64
 
-static const struct subject subjects[] = {
-	{ "oz-bank", SUBJECT_BANK_POOLS, Z88_PAGE_SIZE, Z88_POLICY_OZ },
-	{ "oz-mul", SUBJECT_POOL, Z88_BANK_SIZE, Z88_POLICY_OZ, Z88_MM_MUL },
-	{ "oz-exc", SUBJECT_POOL, Z88_BANK_SIZE, Z88_POLICY_OZ, Z88_MM_EXC | Z88_MM_MUL },
-	{ "exec", SUBJECT_POOL, Z88_BANK_SIZE, Z88_POLICY_EXEC },
-	{ "puddle", SUBJECT_POOL, Z88_BANK_SIZE, Z88_POLICY_PUDDLE },
-	{ "osmem", SUBJECT_POOL, EMUTOS_BLOCK, Z88_POLICY_OSMEM },
-	{ "fast", SUBJECT_POOL, Z88_BANK_SIZE, Z88_POLICY_FAST },
-	{ "glibc", SUBJECT_PEER, Z88_BANK_SIZE, .malloc_symbol = "malloc", .free_symbol = "free" },
-	{ "mimalloc", SUBJECT_PEER, Z88_BANK_SIZE, .library = "libmimalloc.so.2",
-	  .malloc_symbol = "mi_malloc", .free_symbol = "mi_free" },
+static const struct builtin {
+	const char *name;
+	uint8_t policy;
+	uint32_t flags;
+	uint32_t max_size;
+	enum subject_kind kind;
+} builtins[] = {
+	{ "oz-bank", Z88_POLICY_OZ, 0, Z88_PAGE_SIZE, SUBJECT_BANK_POOLS },
+	{ "oz-mul", Z88_POLICY_OZ, Z88_MM_MUL },
+	{ "oz-exc", Z88_POLICY_OZ, Z88_MM_EXC | Z88_MM_MUL },
+	{ "exec", Z88_POLICY_EXEC },
+	{ "puddle", Z88_POLICY_PUDDLE },
+	{ "osmem", Z88_POLICY_OSMEM, 0, EMUTOS_BLOCK },
+	{ "fast", Z88_POLICY_FAST },
 };
 
-static _Noreturn void unknown_name(const char *what, const char *name, size_t length,
-				   const char *const *names, size_t count)
+static const struct peer {
+	const char *name;
+	bool in_all;
+	const char *malloc_symbol, *free_symbol;
+	const char *library;
+	const char *missing;
+} peers[] = {
+	{ "glibc", true, "malloc", "free" },
+	{ "mimalloc", true, "mi_malloc", "mi_free", "libmimalloc.so",
+	  "not installed (Debian: libmimalloc-dev)" },
+	{ "tcmalloc", false, "tc_malloc", "tc_free", "libtcmalloc_minimal.so",
+	  "not installed (Debian: libgoogle-perftools-dev)" },
+};
+
+#define LAST_SO_VERSION	4
+
+struct selection {
+	struct subjects subjects;
+	const struct options *options;
+	enum z88_backend backend;
+	const struct catalog *catalog;		/* of that backend */
+	const struct catalog *embedded;
+};
+
+static void apply_params(struct subject *subject, const struct z88_policy_info *info,
+			 const char *params)
 {
-	fprintf(stderr, "z88ctl: unknown %s '%.*s'; there are: all", what, (int)length, name);
-	while (count--)
-		fprintf(stderr, " %s", *names++);
-	fputc('\n', stderr);
-	exit(EXIT_USAGE);
-}
+	char *copy = xstrdup(params), *rest = copy;
 
-/* Put the index of each name in @list into @chosen, once; return how many there are. */
-size_t select_names(const char *list, const char *what, const char *const *names, size_t count,
-		    size_t *chosen)
-{
-	const char *item = list ?: "all";
-	uint64_t taken = 0;
-	size_t found = 0, i;
+	for (strsep(&rest, ":"); rest;) {
+		const char *problem = set_param(&subject->mop, info, strsep(&rest, ":"));
 
-	do {
-		const size_t length = strcspn(item, ",");
-		const bool all = length == 3 && !strncasecmp(item, "all", 3);
-		bool known = all;
-
-		for (i = 0; i < count; i++) {
-			if (!all && (strlen(names[i]) != length ||
-				     strncasecmp(item, names[i], length) != 0))
-				continue;
-			known = true;
-			if (!(taken >> i & 1))
-				chosen[found++] = i;
-			taken |= 1ULL << i;
-		}
-		if (!known)
-			unknown_name(what, item, length, names, count);
-		item += length;
-	} while (*item++);
-	return found;
-}
-
-size_t select_subjects(const char *list, bool with_peers, const struct subject **chosen)
-{
-	const char *names[ARRAY_SIZE(subjects)];
-	size_t indexes[ARRAY_SIZE(subjects)], count, i;
-
-	/* The peers come last. */
-	for (i = 0; i < ARRAY_SIZE(subjects); i++) {
-		if (!with_peers && subjects[i].kind == SUBJECT_PEER)
-			break;
-		names[i] = subjects[i].name;
+		if (problem)
+			errx(EXIT_USAGE, "--policy: %s", problem);
 	}
-	count = select_names(list, "policy", names, i, indexes);
-	for (i = 0; i < count; i++)
-		chosen[i] = &subjects[indexes[i]];
-	return count;
+	free(copy);
 }
 
-bool load_peer(const struct subject *subject, struct runner *runner)
+/* Only the policy knows which values go together. A pool that does not fit is a result. */
+static void try_params(const struct subject *subject)
 {
-	void *library = dlopen(subject->library, RTLD_NOW | RTLD_LOCAL);
+	struct z88 *z = backend_open(&(struct options) { .backend = subject->backend, .fd = -1 });
+	struct z88_mop req = subject->mop;
+	int error;
 
-	runner->malloc = library ? dlsym(library, subject->malloc_symbol) : NULL;
-	runner->free = library ? dlsym(library, subject->free_symbol) : NULL;
-	return runner->malloc && runner->free;
+	req.flags |= subject->can_be_flat ? Z88_FLAT : 0;
+	error = z88_call(z, Z88_IOC_MOP, &req);
+	z88_close(z);
+	if (error == -EINVAL || error == -ERANGE)
+		errx(EXIT_USAGE, "--policy: %s has a value out of range; see 'z88ctl policies'",
+		     subject->name);
 }
 
-/* Why @subject is not applicable, or NULL if it is. */
+/* Takes @subject's name over. What is there already is not added again. */
+static void add(struct selection *selection, struct subject subject)
+{
+	struct subjects *subjects = &selection->subjects;
+	size_t i;
+
+	for (i = 0; i < subjects->count; i++) {
+		if (!strcasecmp(subjects->at[i].name, subject.name)) {
+			free(subject.name);
+			return;
+		}
+	}
+	if (subject.mop.given && !is_foreign(&subject))
+		try_params(&subject);
+	*APPEND(subjects->at, subjects->count) = subject;
+}
+
+static void add_builtin(struct selection *selection, const struct builtin *builtin,
+			const char *params)
+{
+	const struct z88_policy_info *info = &selection->catalog->policies[builtin->policy];
+	struct subject subject = {
+		xasprintf("%s%s", builtin->name, params), builtin->kind, selection->backend,
+		.mop = { .policy = builtin->policy, .flags = builtin->flags, .segment = 1 },
+		.can_be_flat = info->mop_flags & Z88_FLAT,
+		.max_size = builtin->max_size,
+	};
+
+	apply_params(&subject, info, params);
+	add(selection, subject);
+}
+
+static void add_loaded(struct selection *selection, const struct z88_policy_info *info,
+		       enum z88_backend backend, const char *params)
+{
+	struct subject subject = {
+		xasprintf("%s%s", info->name, params), SUBJECT_LOADED, backend,
+		.mop = { .policy = info->policy, .segment = 1 },
+		.can_be_flat = true,
+		.allocator = backend == Z88_EMBEDDED ? allocator_of(info->policy) : NULL,
+	};
+
+	if (backend == Z88_EMBEDDED && selection->options->backend == Z88_DEVICE)
+		subject.unavailable = "not applicable: not loaded into the kernel";
+	apply_params(&subject, info, params);
+	add(selection, subject);
+}
+
+static void *open_library(const char *name)
+{
+	void *library = dlopen(name, RTLD_NOW | RTLD_LOCAL);
+	int version;
+
+	for (version = LAST_SO_VERSION; !library && version; version--) {
+		char *file = xasprintf("%s.%d", name, version);
+
+		library = dlopen(file, RTLD_NOW | RTLD_LOCAL);
+		free(file);
+	}
+	return library;
+}
+
+static void add_peer(struct selection *selection, const struct peer *peer, const char *params)
+{
+	struct subject subject = { xstrdup(peer->name), SUBJECT_PEER, selection->backend };
+	void *library = open_library(peer->library);
+
+	if (*params)
+		errx(EXIT_USAGE, "--policy: %s has no parameters", peer->name);
+	subject.malloc = library ? dlsym(library, peer->malloc_symbol) : NULL;
+	subject.free = library ? dlsym(library, peer->free_symbol) : NULL;
+	if (!subject.malloc || !subject.free)
+		subject.unavailable = peer->missing ?: "not found";
+	add(selection, subject);
+}
+
+static bool is_loaded(const struct z88_policy_info *info)
+{
+	return info && info->policy > Z88_POLICY_FAST && info->name[0];
+}
+
+/* An allocator that the kernel has not got runs in-process. */
+static bool add_named(struct selection *selection, const char *name, const char *params)
+{
+	const struct z88_policy_info *info = catalog_find(selection->catalog, name);
+	const bool in_backend = info;
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(builtins); i++) {
+		if (!strcasecmp(name, builtins[i].name)) {
+			add_builtin(selection, &builtins[i], params);
+			return true;
+		}
+	}
+	info = info ?: catalog_find(selection->embedded, name);
+	if (is_loaded(info)) {
+		add_loaded(selection, info, in_backend ? selection->backend : Z88_EMBEDDED, params);
+		return true;
+	}
+	for (i = 0; i < ARRAY_SIZE(peers); i++) {
+		if (!strcasecmp(name, peers[i].name)) {
+			add_peer(selection, &peers[i], params);
+			return true;
+		}
+	}
+	return false;
+}
+
+static void add_all(struct selection *selection, bool with_peers)
+{
+	const struct catalog *catalogs[] = { selection->embedded, selection->catalog };
+	size_t i, n;
+
+	for (i = 0; i < ARRAY_SIZE(builtins); i++)
+		add_builtin(selection, &builtins[i], "");
+	for (n = 0; n < ARRAY_SIZE(catalogs); n++)
+		for (i = 0; i < catalogs[n]->count; i++)
+			if (is_loaded(&catalogs[n]->policies[i]))
+				add_named(selection, catalogs[n]->policies[i].name, "");
+	for (i = 0; with_peers && i < ARRAY_SIZE(peers); i++)
+		if (peers[i].in_all)
+			add_peer(selection, &peers[i], "");
+}
+
+static _Noreturn void unknown_name(struct selection *selection, const char *name)
+{
+	char *names = NULL;
+	size_t i;
+
+	subjects_free(&selection->subjects);
+	add_all(selection, false);
+	for (i = 0; i < selection->subjects.count; i++)
+		append_text(&names, " %s", selection->subjects.at[i].name);
+	for (i = 0; i < ARRAY_SIZE(peers); i++)
+		append_text(&names, " %s", peers[i].name);
+	errx(EXIT_USAGE, "unknown policy '%s'; there are: all%s, or a path such as ./mine.so", name,
+	     names);
+}
+
+static void add_item(struct selection *selection, const char *item, bool all_has_peers)
+{
+	const char *slash = strrchr(item, '/'), *params = strchrnul(slash ?: item, ':');
+	char *name = xasprintf("%.*s", (int)(params - item), item);
+
+	if (slash) {
+		const int number = allocator_load(name);
+
+		selection->embedded = catalog_of(Z88_EMBEDDED);
+		add_loaded(selection, &selection->embedded->policies[number], Z88_EMBEDDED, params);
+	} else if (!strcasecmp(item, "all")) {
+		add_all(selection, all_has_peers);
+	} else if (!add_named(selection, name, params)) {
+		unknown_name(selection, name);
+	}
+	free(name);
+}
+
+struct subjects select_subjects(const struct options *options, bool all_has_peers)
+{
+	struct selection selection = { .options = options, .backend = backend_choose(options) };
+	char *copy = xstrdup(options->policy ?: "all"), *rest = copy;
+
+	/* This says what is wrong if the device will not open. */
+	z88_close(backend_open(options));
+	selection.catalog = catalog_of(selection.backend);
+	selection.embedded = catalog_of(Z88_EMBEDDED);
+	while (rest)
+		add_item(&selection, strsep(&rest, ","), all_has_peers);
+	free(copy);
+	return selection.subjects;
+}
+
+void subjects_free(struct subjects *subjects)
+{
+	while (subjects->count)
+		free(subjects->at[--subjects->count].name);
+	free(subjects->at);
+	subjects->at = NULL;
+}
+
 const char *subject_objection(const struct subject *subject, uint32_t max_size, bool batched)
 {
-	if (max_size > subject->max_size)
+	if (subject->max_size && max_size > subject->max_size)
 		return subject->max_size == EMUTOS_BLOCK ? "not applicable: serves up to 64 bytes" :
 							   "not applicable: serves up to 256 bytes";
 	if (batched && subject->kind == SUBJECT_BANK_POOLS)
 		return "not applicable: must see each result, so cannot batch";
-	if (subject->kind == SUBJECT_PEER && !load_peer(subject, &(struct runner) {}))
-		return "not installed (Debian: libmimalloc2.0)";
-	return NULL;
+	return subject->unavailable;
 }

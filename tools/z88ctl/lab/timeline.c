@@ -1,56 +1,117 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Timing a run, and stopping it now and then for a snapshot. */
-#include "lab.h"
-
-#define FRAMES		32
+#include "timeline.h"
+#include "view/stats.h"
 
 /* A page's state. Two make one character of a frame's map; see report.html. */
 enum { PAGE_ABSENT, PAGE_FREE, PAGE_HELD_EMPTY, PAGE_HELD_FULL = PAGE_HELD_EMPTY + 4, PAGE_STATES };
 
-struct timeline *timeline_new(uint64_t length, size_t nr_slots)
+static size_t timeline_size(size_t nr_slots)
 {
-	struct timeline *timeline = xcalloc(1, sizeof(*timeline));
+	return sizeof(struct timeline) + nr_slots * sizeof(uint32_t);
+}
 
-	timeline->length = length;
-	timeline->sizes = xcalloc(nr_slots, sizeof(*timeline->sizes));
+struct timeline *timeline_new(uint64_t nr_ops, uint64_t peak_op, size_t nr_slots)
+{
+	struct timeline *timeline = shared_alloc(timeline_size(nr_slots));
+
+	timeline->spacing = howmany(nr_ops ?: 1, FRAMES);
+	timeline->peak_op = peak_op;
+	timeline->nr_slots = nr_slots;
 	return timeline;
 }
 
+static uint32_t count_block(struct z88_ptr ptr, uint32_t size, uint16_t *live)
+{
+	uint32_t at = z88_offset(ptr), end = at + size, step;
+
+	for (; at < end; at += step) {
+		step = MIN(end - at, Z88_PAGE_SIZE - at % Z88_PAGE_SIZE);
+		live[at / Z88_PAGE_SIZE] += step;
+	}
+	return size;
+}
+
 /* Add up the live bytes of each page; return their total. */
-static uint64_t count_live(const struct timeline *timeline, const struct runner *runner, uint16_t *live)
+static uint64_t count_live(const struct timeline *timeline, const struct runner *runner,
+			   uint16_t *live)
 {
 	uint64_t total = 0;
-	size_t slot;
+	size_t slot, i;
 
 	for (slot = 0; slot < runner->nr_slots; slot++) {
-		uint32_t at, end, step;
+		const union block *block = &runner->blocks[slot];
 
-		if (!runner->blocks[slot].pool)
-			continue;
-		at = z88_offset(runner->blocks[slot].ptr);
-		for (end = at + timeline->sizes[slot]; at < end; at += step) {
-			step = MIN(end - at, Z88_PAGE_SIZE - at % Z88_PAGE_SIZE);
-			live[at / Z88_PAGE_SIZE] += step;
-		}
-		total += timeline->sizes[slot];
+		if (block->pool && block->pool != IN_PIECES)
+			total += count_block(block->ptr, timeline->sizes[slot], live);
+		for (i = 0; block->pool == IN_PIECES && i < runner->pieces[slot].count; i++)
+			total += count_block(runner->pieces[slot].at[i].block.ptr,
+					     runner->pieces[slot].at[i].size, live);
 	}
 	return total;
 }
 
-static void classify_pages(const struct runner *runner, const uint16_t *live, uint8_t *states)
+/* The pages that a loaded allocator has not yet reached count as free. */
+static void classify_pages(const struct runner *runner, const uint16_t *live, struct frame *frame)
 {
+	const bool loaded = runner->subject->kind == SUBJECT_LOADED;
+	uint32_t reached = frame->stats.held / Z88_PAGE_SIZE;
 	struct view view = {};
 	size_t i, page;
 
 	view_from_client(&view, runner->z, VIEW_BANKS);
 	for (i = 0; i < view.nr_banks; i++) {
-		const size_t first = (size_t)view.banks[i].bank * Z88_BANK_PAGES;
+		const struct z88_bank_info *bank = &view.banks[i];
 
-		for (page = 0; page < Z88_BANK_PAGES; page++)
-			states[first + page] = view.banks[i].free >> page & 1 ? PAGE_FREE :
-				PAGE_HELD_EMPTY + howmany(live[first + page], Z88_PAGE_SIZE / 4);
+		for (page = 0; page < Z88_BANK_PAGES; page++) {
+			const size_t number = (size_t)bank->bank * Z88_BANK_PAGES + page;
+			const bool own = bank->owners[page] == runner->pool;
+
+			if (bank->free >> page & 1 || (loaded && own && !reached))
+				frame->pages[number] = PAGE_FREE;
+			else if (runner->neighbour && bank->owners[page] == runner->neighbour)
+				frame->pages[number] = PAGE_HELD_FULL;
+			else
+				frame->pages[number] = PAGE_HELD_EMPTY +
+						       howmany(live[number], Z88_PAGE_SIZE / 4);
+			reached -= own && reached;
+		}
 	}
 	view_free(&view);
+}
+
+void timeline_snapshot(struct timeline *timeline, const struct runner *runner)
+{
+	struct frame *frame = &timeline->frames[timeline->count];
+	uint16_t *live;
+
+	if (runner->fault.kind || timeline->count == ARRAY_SIZE(timeline->frames))
+		return;
+	timeline->count++;
+	live = xcalloc(Z88_ARENA_PAGES, sizeof(*live));
+	frame->op = runner->done;
+	frame->live = count_live(timeline, runner, live);
+	frame->failed = runner->tally.failed;
+	frame->stats = runner_stats(runner);
+	classify_pages(runner, live, frame);
+	free(live);
+}
+
+void timeline_run(struct timeline *timeline, struct runner *runner, const struct op *ops,
+		  size_t count)
+{
+	size_t step, i;
+
+	for (; count; ops += step, count -= step) {
+		if (runner->done % timeline->spacing == 0 || runner->done == timeline->peak_op)
+			timeline_snapshot(timeline, runner);
+		step = MIN(count, timeline->spacing - runner->done % timeline->spacing);
+		if (runner->done < timeline->peak_op)
+			step = MIN(step, timeline->peak_op - runner->done);
+		runner_run(runner, ops, step);
+		for (i = 0; i < step; i++)
+			if (!(ops[i].size & OP_NEIGHBOUR))
+				timeline->sizes[ops[i].slot] = op_bytes(ops[i]);
+	}
 }
 
 /* A letter for each pair of pages, followed by a count if it repeats. */
@@ -71,53 +132,26 @@ static char *encode_map(const uint8_t *states)
 	return text;
 }
 
-static void take_snapshot(struct timeline *timeline, const struct runner *runner)
+void timeline_finish(struct timeline *timeline, const struct subject *subject, struct row *row)
 {
-	uint16_t *live = xcalloc(Z88_ARENA_PAGES, sizeof(*live));
-	uint8_t *states = xcalloc(Z88_ARENA_PAGES, sizeof(*states));
-	const struct z88_stats stats = runner_stats(runner);
-	struct row *frame = table_add(&timeline->frames);
-	char *map;
+	struct table frames = {};
+	size_t i;
 
-	row_int(frame, "op", runner->done);
-	row_int(frame, "live", count_live(timeline, runner, live));
-	row_int(frame, "held", stats.held);
-	row_int(frame, "failed", runner->failed);
-	fragmentation_cells(frame, &stats);
-	classify_pages(runner, live, states);
-	map = encode_map(states);
-	row_text(frame, "map", map);
-	free(map);
-	free(states);
-	free(live);
-}
+	for (i = 0; i < timeline->count; i++) {
+		const struct frame *frame = &timeline->frames[i];
+		char *map = encode_map(frame->pages);
+		struct row *cells = table_add(&frames);
 
-/* runner_run(), timed. @timeline may be NULL. */
-void runner_play(struct runner *runner, const struct op *ops, size_t count, struct timeline *timeline)
-{
-	const uint64_t spacing = timeline ? howmany(timeline->length, FRAMES) : UINT64_MAX;
-	size_t step, i;
-
-	for (; count; ops += step, count -= step) {
-		uint64_t start;
-
-		if (timeline && runner->done % spacing == 0)
-			take_snapshot(timeline, runner);
-		step = MIN(count, spacing - runner->done % spacing);
-		start = now_ns();
-		runner_run(runner, ops, step);
-		runner->ns += now_ns() - start;
-		for (i = 0; timeline && i < step; i++)
-			timeline->sizes[ops[i].slot] = ops[i].size;
+		row_int(cells, "op", frame->op);
+		row_int(cells, "live", frame->live);
+		row_int(cells, "held", frame->stats.held);
+		row_int(cells, "failed", frame->failed);
+		if (subject->kind != SUBJECT_LOADED)
+			fragmentation_cells(cells, &frame->stats);
+		row_text(cells, "map", map);
+		free(map);
 	}
-}
-
-/* Take a last frame, and move them all into @row. */
-void timeline_finish(struct timeline *timeline, const struct runner *runner, struct row *row)
-{
-	take_snapshot(timeline, runner);
-	row_text(row, "policy", runner->subject->name);
-	row_table(row, "frames", timeline->frames);
-	free(timeline->sizes);
-	free(timeline);
+	row_text(row, "policy", subject->name);
+	row_table(row, "frames", frames);
+	shared_free(timeline, timeline_size(timeline->nr_slots));
 }

@@ -28,6 +28,11 @@ static int run_mop(struct script *script, struct statement *st, struct result *r
 			   z88_mop(script->z, req.flags, st->oz_c) :
 			   z88_call(script->z, Z88_IOC_MOP, &req) ?: (int)req.handle;
 
+	if (handle == -EBUSY && !st->expects) {
+		complain(&st->place, "mop: EBUSY (%s has global state, and serves one pool at a time)",
+			 script->catalog.policies[req.policy].name);
+		return COMPLAINED;
+	}
 	add_number(result, "handle", handle, 0);
 	return MIN(handle, 0);
 }
@@ -232,7 +237,7 @@ void load_policy_verbs(struct script *script)
 
 	for (i = 0; i < (size_t)script->catalog.count * Z88_MAX_OPS; i++) {
 		op = &script->catalog.policies[i / Z88_MAX_OPS].ops[i % Z88_MAX_OPS];
-		if (op->name[0] && op->arg < ARRAY_SIZE(usages))
+		if (op->name[0] && op->arg < ARRAY_SIZE(usages) && !find_verb(script, op->name))
 			*verb++ = (struct verb) {
 				op->name, usages[op->arg], op->summary, signatures[op->arg],
 				run_policy_op, op->results[0][0] ? VALUE_NUMBER : VALUE_NONE,

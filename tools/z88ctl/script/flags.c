@@ -87,51 +87,28 @@ static int parse_mop_flags(struct statement *st, const struct z88_policy_info *i
 	return 0;
 }
 
-static bool parse_param_value(const struct z88_param_info *param, const char *text, uint32_t *value)
-{
-	for (*value = 0; *value < Z88_MAX_CHOICES && param->choices[*value][0]; ++*value)
-		if (!strcasecmp(text, param->choices[*value]))
-			return true;
-	return parse_number(text, value);
-}
-
 static int parse_param(struct statement *st, const struct z88_policy_info *info, const char *text)
 {
-	const size_t length = strcspn(text, "=");
-	size_t i;
+	char *problem = set_param(&st->mop, info, text);
+	const int err = problem ? complain(&st->place, "%s", problem) : 0;
 
-	for (i = 0; i < Z88_MAX_PARAMS; i++) {
-		const struct z88_param_info *param = &info->params[i];
-
-		if (!length || strlen(param->name) != length ||
-		    strncasecmp(text, param->name, length) != 0)
-			continue;
-		st->mop.given |= 1U << i;
-		if (parse_param_value(param, text + length + 1, &st->mop.params[i]))
-			return 0;
-		return complain(&st->place, "'%.40s' is no value for %s; see 'z88ctl policies'",
-				text + length + 1, param->name);
-	}
-	return complain(&st->place, "%s has no parameter '%.*s'; see 'z88ctl policies'", info->name,
-			(int)MIN(length, 40), text);
+	free(problem);
+	return err;
 }
 
 /* Take a policy's name off the front of the list at *@text, if it has one. */
 static const struct z88_policy_info *take_policy(const struct catalog *catalog, const char **text)
 {
+	const struct z88_policy_info *info;
 	const char *rest = *text;
-	char item[32];
-	uint32_t i;
+	char item[32] = "";
 
 	if (rest)
 		next_item(&rest, item, sizeof(item));
-	for (i = 0; *text && i < catalog->count; i++) {
-		if (!strcasecmp(item, catalog->policies[i].name)) {
-			*text = rest;
-			return &catalog->policies[i];
-		}
-	}
-	return &catalog->policies[Z88_POLICY_OZ];
+	info = catalog_find(catalog, item);
+	if (info)
+		*text = rest;
+	return info ?: &catalog->policies[Z88_POLICY_OZ];
 }
 
 int parse_mop(struct script *script, struct statement *st, const struct word *words, size_t count)

@@ -62,10 +62,9 @@ enum operand_type {
 	OPERAND_WORD,		/* @text, for the verb to read */
 	OPERAND_TEXT,		/* @text and @length */
 	OPERAND_NUMBER,		/* @variable, or else @number */
-	OPERAND_RANGE,		/* random, from @low to @high */
-	OPERAND_LOG_RANGE,
+	OPERAND_RANGE,		/* random, within @range */
 	OPERAND_FIGURE,		/* statistic @text of pool @variable, or of the arena */
-	OPERAND_POINTER,	/* @variable plus @low, or else @ptr */
+	OPERAND_POINTER,	/* @variable plus @offset, or else @ptr */
 };
 
 struct operand {
@@ -73,7 +72,8 @@ struct operand {
 	char *text;
 	size_t length;
 	double number;
-	uint32_t low, high;
+	struct range range;
+	uint32_t offset;
 	struct z88_ptr ptr;
 	struct variable *variable;
 };

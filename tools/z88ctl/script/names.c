@@ -137,7 +137,8 @@ void script_words(const struct script *script, bool verbs,
 	for (n = 0; n < script->catalog.count; n++) {
 		const struct z88_policy_info *info = &script->catalog.policies[n];
 
-		offer(info->name, context);
+		if (info->name[0])
+			offer(info->name, context);
 		for (i = 0; i < Z88_MAX_FLAGS && info->flags[i].name[0]; i++)
 			offer(info->flags[i].name, context);
 		for (i = 0; i < Z88_MAX_PARAMS && info->params[i].name[0]; i++)
@@ -152,7 +153,7 @@ int print_statement_help(const char *word)
 	int status = 0;
 	size_t n = 0;
 
-	script->catalog = *builtin_catalog();
+	script->catalog = *catalog_of(Z88_EMBEDDED);
 	load_policy_verbs(script);
 	only = find_verb(script, word);
 	if (!only && strcmp(word, "statements") != 0) {

@@ -29,20 +29,12 @@ static bool parse_real(const char *text, double *number)
 	return dot > text && *dot == '.' && dot[1] && !dot[1 + strspn(dot + 1, "0123456789")];
 }
 
-static int parse_range(const struct statement *st, struct operand *operand, char *text)
+static int parse_random(const struct statement *st, struct operand *operand)
 {
-	const bool logarithmic = !strncasecmp(text, "log:", 4);
-	char *dots = strstr(text, "..");
-	bool valid;
-
-	*dots = 0;
-	valid = parse_number(logarithmic ? text + 4 : text, &operand->low) &&
-		parse_number(dots + 2, &operand->high) && operand->low <= operand->high &&
-		operand->low >= logarithmic;
-	*dots = '.';
-	operand->type = logarithmic ? OPERAND_LOG_RANGE : OPERAND_RANGE;
-	return valid ? 0 : complain(&st->place, "'%.40s' is not a range like 8..40 or log:2..16K",
-				    text);
+	operand->type = OPERAND_RANGE;
+	if (parse_range(operand->text, &operand->range))
+		return 0;
+	return complain(&st->place, "'%.40s' is not a range like " RANGE_FORMS, operand->text);
 }
 
 /* The figures of @view's pool, or with none those of its arena. */
@@ -96,7 +88,7 @@ static int parse_name(const struct script *script, const struct statement *st,
 		return check_figure(script, st, operand);
 	}
 	if (!follower || (follower == '+' && is_pointer(operand) &&
-			  parse_number(rest + 1, &operand->low) && operand->low < Z88_BANK_SIZE))
+			  parse_number(rest + 1, &operand->offset) && operand->offset < Z88_BANK_SIZE))
 		return 0;
 	return complain(&st->place, "'%.40s' is not NAME, POINTER+OFFSET or POOL.FIGURE",
 			operand->text);
@@ -126,7 +118,7 @@ int parse_operand(struct script *script, const struct statement *st, struct oper
 	else if (parse_real(text, &operand->number))
 		operand->type = OPERAND_NUMBER;
 	else if (strstr(text, ".."))
-		err = parse_range(st, operand, text);
+		err = parse_random(st, operand);
 	else if (name_length(text) && text[name_length(text)] != ':')
 		err = parse_name(script, st, operand);
 	if (!err && (operand->type == OPERAND_WORD ||
@@ -173,9 +165,7 @@ int get_real(struct script *script, const struct statement *st, const struct ope
 	if (operand->type == OPERAND_FIGURE)
 		return get_figure(script, strchr(operand->text, '.') + 1, named, number);
 	if (operand->type == OPERAND_RANGE)
-		*number = random_between(&script->random, operand->low, operand->high);
-	else if (operand->type == OPERAND_LOG_RANGE)
-		*number = random_log_between(&script->random, operand->low, operand->high);
+		*number = random_in(&script->random, operand->range);
 	else
 		*number = named ? named->number : operand->number;
 	return 0;
@@ -214,10 +204,10 @@ int get_pointer(const struct statement *st, const struct operand *operand, struc
 	named = value_of(st, operand->variable, VALUE_POINTER);
 	if (!named)
 		return COMPLAINED;
-	if (named->ptr.hl % Z88_BANK_SIZE + operand->low >= Z88_BANK_SIZE)
+	if (named->ptr.hl % Z88_BANK_SIZE + operand->offset >= Z88_BANK_SIZE)
 		return -EINVAL;
 	*ptr = named->ptr;
-	ptr->hl += operand->low;
+	ptr->hl += operand->offset;
 	return 0;
 }
 
@@ -228,7 +218,7 @@ uint32_t remembered_size(const struct operand *operand)
 
 	if (!values || !is_pointer(operand) || values->count < 2)
 		return 0;
-	return (uint32_t)fmax(values->at[1].number - operand->low, 0);
+	return (uint32_t)fmax(values->at[1].number - operand->offset, 0);
 }
 
 void add_number(struct result *result, const char *key, double number, int hex_digits)

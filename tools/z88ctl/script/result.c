@@ -140,7 +140,8 @@ static int matches(struct script *script, const struct statement *st, size_t i,
 		return get_pointer(st, expected, &ptr) ?:
 		       ptr.bank == value->ptr.bank && ptr.hl == value->ptr.hl;
 	if (expected->type == OPERAND_RANGE)
-		return value->number >= expected->low && value->number <= expected->high;
+		return value->number >= expected->range.low &&
+		       value->number <= expected->range.high;
 	return get_real(script, st, expected, &number) ?: number == value->number;
 }
 

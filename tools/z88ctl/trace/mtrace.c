@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* glibc's mtrace: [@ CALLER] OPERATOR ADDRESS [SIZE], in hex. */
-#include "reader.h"
+#include "formats.h"
 
 /* A caller's path may hold anything, so look for the operator from the right. */
 static const char *find_operator(const char *line)
@@ -31,6 +31,7 @@ const char *read_mtrace(struct reader *reader, const char *line)
 	struct pending *realloc = &reader->pending[0];
 	const char operator = *at++;
 	struct block_name name = {};
+	bool broken, reallocates;
 	uint64_t size = 0;
 
 	if (operator == '=') {
@@ -47,17 +48,18 @@ const char *read_mtrace(struct reader *reader, const char *line)
 	skip_blanks(&at);
 	if (*at)
 		return "unexpected text at the end of the line";
-	if (realloc->waiting != (operator == '>'))
-		return "a realloc is '<' and then '>' on the next line";
 
+	/* After half a realloc the line itself may be sound. */
+	broken = realloc->waiting != (operator == '>');
+	reallocates = realloc->waiting && operator == '>';
 	realloc->waiting = operator == '<';
 	if (operator == '<') {
 		realloc->old = name;
-		realloc->line = reader->input->place.line;
+		realloc->line = reader->log->line;
 	} else if (name.id && operator == '-') {
 		op_log_release(reader->log, name);
 	} else if (name.id && operator != '!') {
-		op_log_alloc(reader->log, name, size, operator == '>' ? &realloc->old : NULL);
+		op_log_alloc(reader->log, name, size, reallocates ? &realloc->old : NULL, false);
 	}
-	return NULL;
+	return broken ? "a realloc is '<' and then '>' on the next line" : NULL;
 }

@@ -1,23 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A trace's events into ops. Only live blocks stay in memory; the ops go to a file. */
+/* Only live blocks stay in memory, so a longer trace takes no more of it. */
 #include <search.h>
 #include <unistd.h>
 
-#include "reader.h"
+#include "op_log.h"
 
-#define SKIPPED	UINT32_MAX
+#define SKIPPED		UINT32_MAX
+
+/* More than any machine has, and little enough that no sum overflows. */
+#define LARGEST_SIZE	(1ULL << 41)
 
 struct live_block {
 	struct block_name name;
+	struct process *process;
+	uint64_t size;
+	uint64_t born;		/* the number of its op */
 	uint32_t slot;		/* or SKIPPED */
-	uint32_t size;
 };
 
+/* Of anything that starts with a process's ID. */
 static int by_process(const void *a, const void *b)
 {
-	const struct block_name *first = a, *second = b;
+	const uint64_t *first = a, *second = b;
 
-	return (first->process > second->process) - (first->process < second->process);
+	return (*first > *second) - (*first < *second);
 }
 
 static int by_name(const void *a, const void *b)
@@ -27,30 +33,75 @@ static int by_name(const void *a, const void *b)
 	return by_process(a, b) ?: (first->id > second->id) - (first->id < second->id);
 }
 
-void op_log_init(struct op_log *log)
+static FILE *temporary_file(void)
 {
 	char *path = xasprintf("%s/z88ctl-XXXXXX", getenv("TMPDIR") ?: "/tmp");
 	const int fd = mkstemp(path);
+	FILE *file = fd < 0 ? NULL : fdopen(fd, "w+");
 
-	*log = (struct op_log) { .ops = fd < 0 ? NULL : fdopen(fd, "w+") };
-	if (!log->ops)
+	if (!file)
 		err(EXIT_FAILED, "cannot create %s; set TMPDIR", path);
 	unlink(path);
 	free(path);
+	return file;
+}
+
+void op_log_init(struct op_log *log)
+{
+	log->ops = temporary_file();
+	log->sources = temporary_file();
+}
+
+static void free_process(void *process)
+{
+	free(((struct process *)process)->command);
+	free(process);
 }
 
 void op_log_free(struct op_log *log)
 {
 	fclose(log->ops);
+	fclose(log->sources);
 	tdestroy(log->live, free);
+	tdestroy(log->processes, free_process);
 	free(log->spare_slots);
 }
 
-static void emit(struct op_log *log, uint32_t slot, uint32_t size)
+static void *insert(void *node, void **tree, int (*order)(const void *, const void *))
 {
-	const struct op op = { slot, size };
+	if (!tsearch(node, tree, order))
+		errx(EXIT_FAILED, "out of memory");
+	return node;
+}
 
-	if (fwrite_unlocked(&op, sizeof(op), 1, log->ops) != 1)
+static struct process *process_of(struct op_log *log, uint64_t pid)
+{
+	struct process **found = tfind(&pid, &log->processes, by_process), *process;
+
+	if (found)
+		return *found;
+	process = xcalloc(1, sizeof(*process));
+	process->pid = pid;
+	return insert(process, &log->processes, by_process);
+}
+
+static bool is_wanted(const struct op_log *log, uint64_t pid)
+{
+	return !log->only_pid || pid == log->only_pid;
+}
+
+static size_t bin_of(uint64_t value)
+{
+	return value ? 64 - __builtin_clzll(value) : 0;
+}
+
+static void emit(struct op_log *log, uint32_t slot, uint32_t kind, uint64_t size)
+{
+	const struct op op = { slot, kind | MIN(size, Z88_ARENA_SIZE + 1) };
+	const struct op_source source = { log->line, size };
+
+	if (fwrite_unlocked(&op, sizeof(op), 1, log->ops) != 1 ||
+	    fwrite_unlocked(&source, sizeof(source), 1, log->sources) != 1)
 		err(EXIT_FAILED, "cannot write a temporary file; set TMPDIR");
 	log->nr_ops++;
 }
@@ -66,17 +117,33 @@ static struct live_block *unname(struct op_log *log, struct block_name name)
 	return block;
 }
 
-static void drop(struct op_log *log, struct live_block *block)
+static bool is_replayed(const struct live_block *block)
 {
-	if (!block)
-		return;
-	if (block->slot != SKIPPED) {
-		emit(log, block->slot, 0);
-		log->spare_slots[log->nr_spare_slots++] = block->slot;
+	return block && block->slot != SKIPPED;
+}
+
+/* Count a block's end. Its op, if it has one, is the caller's to emit. */
+static void forget(struct op_log *log, struct live_block *block, bool was_freed)
+{
+	if (is_replayed(block)) {
 		log->live_bytes -= block->size;
+		block->process->live_bytes -= block->size;
+		log->lifetimes[bin_of(log->nr_ops - block->born)] += was_freed;
+		log->never_freed -= was_freed;
 	}
-	log->nr_live--;
+	log->nr_live -= !!block;
 	free(block);
+}
+
+static void drop(struct op_log *log, struct live_block *block, bool was_freed)
+{
+	const uint32_t slot = block ? block->slot : SKIPPED;
+
+	forget(log, block, was_freed);
+	if (slot == SKIPPED)
+		return;
+	emit(log, slot, 0, 0);
+	log->spare_slots[log->nr_spare_slots++] = slot;
 }
 
 static uint32_t take_slot(struct op_log *log)
@@ -87,8 +154,37 @@ static uint32_t take_slot(struct op_log *log)
 	return log->nr_slots++;
 }
 
+/* A block that grows is had before the old one goes. One that shrinks keeps its slot. */
+static void place(struct op_log *log, struct live_block *block, struct live_block *replaced)
+{
+	if (is_replayed(replaced) && block->size <= replaced->size) {
+		block->slot = replaced->slot;
+		emit(log, block->slot, OP_SHRINK_FROM, replaced->size);
+		forget(log, replaced, true);
+		block->born = log->nr_ops;
+		emit(log, block->slot, OP_SHRINK_TO, block->size);
+	} else {
+		block->slot = take_slot(log);
+		block->born = log->nr_ops;
+		emit(log, block->slot, 0, block->size ?: 1);
+		drop(log, replaced, true);
+	}
+
+	log->max_size = MAX(log->max_size, MIN(block->size, Z88_ARENA_SIZE + 1));
+	log->sizes[bin_of(block->size)]++;
+	log->never_freed++;
+	block->process->live_bytes += block->size;
+	block->process->peak_live_bytes = MAX(block->process->peak_live_bytes,
+					      block->process->live_bytes);
+	log->live_bytes += block->size;
+	if (log->live_bytes > log->peak_live_bytes) {
+		log->peak_live_bytes = log->live_bytes;
+		log->peak_op = log->nr_ops;
+	}
+}
+
 void op_log_alloc(struct op_log *log, struct block_name name, uint64_t size,
-		const struct block_name *old)
+		  const struct block_name *old, bool aligned)
 {
 	struct live_block *block, *replaced;
 
@@ -96,39 +192,39 @@ void op_log_alloc(struct op_log *log, struct block_name name, uint64_t size,
 		op_log_release(log, *old);
 		return;
 	}
+	if (!is_wanted(log, name.process))
+		return;
 	replaced = old ? unname(log, *old) : NULL;
 	/* An address cannot be handed out twice, so the trace has missed a free. */
-	drop(log, unname(log, name));
+	drop(log, unname(log, name), true);
 
 	block = xcalloc(1, sizeof(*block));
-	*block = (struct live_block) { .name = name, .slot = SKIPPED };
-	if (!tsearch(block, &log->live, by_name))
-		errx(EXIT_FAILED, "out of memory");
+	*block = (struct live_block) {
+		name, process_of(log, name.process), MIN(size, LARGEST_SIZE), .slot = SKIPPED
+	};
+	insert(block, &log->live, by_name);
+	block->process->allocs++;
 	log->nr_live++;
 	log->allocs++;
-	if (size > Z88_BANK_SIZE) {
+	log->aligned += aligned;
+	if (log->size_limit && size > log->size_limit) {
 		log->skipped++;
+		drop(log, replaced, true);
 	} else {
-		block->slot = take_slot(log);
-		block->size = size;
-		emit(log, block->slot, size ?: 1);
-		log->max_size = MAX(log->max_size, size);
-		log->live_bytes += size;
+		place(log, block, replaced);
 	}
-	if (log->live_bytes > log->peak_live_bytes) {
-		log->peak_live_bytes = log->live_bytes;
-		log->peak_op = log->nr_ops;
-	}
-	drop(log, replaced);
 }
 
 void op_log_release(struct op_log *log, struct block_name name)
 {
-	struct live_block *block = unname(log, name);
+	struct live_block *block;
 
+	if (!is_wanted(log, name.process))
+		return;
+	block = unname(log, name);
 	log->frees++;
 	log->unknown_frees += !block;
-	drop(log, block);
+	drop(log, block, true);
 }
 
 /* Its name is wanted for another, so the block can never be freed. */
@@ -137,10 +233,78 @@ void op_log_disown(struct op_log *log, struct block_name name)
 	free(unname(log, name));
 }
 
-void op_log_end_process(struct op_log *log, uint64_t process)
+void op_log_end_process(struct op_log *log, uint64_t pid)
 {
+	struct process **process = tfind(&pid, &log->processes, by_process);
 	struct live_block **found;
 
-	while ((found = tfind(&(struct block_name) { process }, &log->live, by_process)))
-		drop(log, unname(log, (*found)->name));
+	if (process)
+		(*process)->running = false;
+	while ((found = tfind(&pid, &log->live, by_process)))
+		drop(log, unname(log, (*found)->name), false);
+}
+
+/* If the process was already running, it has become another program. */
+void op_log_start_process(struct op_log *log, uint64_t pid, const char *command)
+{
+	struct process *process;
+
+	if (!is_wanted(log, pid))
+		return;
+	op_log_end_process(log, pid);
+	process = process_of(log, pid);
+	free(process->command);
+	process->command = xstrdup(command);
+	process->running = true;
+}
+
+struct listing {
+	struct process *at;
+	size_t count;
+};
+
+static void list_process(const void *node, VISIT which, void *context)
+{
+	struct listing *listing = context;
+
+	if (which == postorder || which == leaf)
+		*APPEND(listing->at, listing->count) = **(struct process *const *)node;
+}
+
+static int by_peak(const void *a, const void *b)
+{
+	const struct process *first = a, *second = b;
+
+	return by_process(&second->peak_live_bytes, &first->peak_live_bytes) ?: by_process(a, b);
+}
+
+struct process *op_log_processes(const struct op_log *log, size_t *count)
+{
+	struct listing listing = {};
+
+	twalk_r(log->processes, list_process, &listing);
+	if (listing.count)
+		qsort(listing.at, listing.count, sizeof(*listing.at), by_peak);
+	*count = listing.count;
+	return listing.at;
+}
+
+/* By position, since forked children share the file's offset. */
+static void read_at(FILE *file, void *to, size_t size, uint64_t offset)
+{
+	if (fflush(file) || pread(fileno(file), to, size, (off_t)offset) != (ssize_t)size)
+		err(EXIT_FAILED, "cannot use a temporary file; set TMPDIR");
+}
+
+void op_log_read(const struct op_log *log, uint64_t first, struct op *ops, size_t count)
+{
+	read_at(log->ops, ops, count * sizeof(*ops), first * sizeof(*ops));
+}
+
+struct op_source op_log_source(const struct op_log *log, uint64_t number)
+{
+	struct op_source source;
+
+	read_at(log->sources, &source, sizeof(source), number * sizeof(source));
+	return source;
 }

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Telling the formats apart, and what their readers have in common. */
+/* Telling the formats apart, and getting past damage. */
 #include <ctype.h>
 
+#include "base/progress.h"
+#include "formats.h"
 #include "reader.h"
 
 #define PROGRESS_LINES	(1 << 18)
@@ -14,20 +16,14 @@ struct format {
 static const struct format mtrace = { "mtrace", read_mtrace }, rep = { "rep", read_rep },
 			   valgrind = { "valgrind", read_valgrind };
 
-bool skip_text(const char **text, const char *expected)
-{
-	const bool found = !strncasecmp(*text, expected, strlen(expected));
-
-	if (found)
-		*text += strlen(expected);
-	return found;
-}
-
-void skip_blanks(const char **text)
-{
-	while (**text == ' ' || **text == '\t')
-		++*text;
-}
+struct reading {
+	struct trace *trace;
+	struct input *input;
+	const struct format *format;
+	struct reader reader;
+	const char *problem;	/* the first */
+	struct place where;
+};
 
 static const struct format *guess(const char *line)
 {
@@ -36,82 +32,157 @@ static const struct format *guess(const char *line)
 	return strchr("=@+-<!", *line) ? &mtrace : NULL;
 }
 
-static int complain_of_line(const struct input *input, const struct place *place,
-			    const char *problem)
+static bool has_calls(const struct reading *reading)
 {
-	progress_end();
-	if (input->unterminated && place->line == input->place.line)
-		return complain(place,
-				"the last line is cut off (%s); delete it to replay the rest",
-				problem);
-	return complain(place, "%s", problem);
+	return reading->trace->log.allocs || reading->trace->log.frees;
 }
 
-static int check_end(const struct reader *reader, const struct format *format)
+static void pass_over(struct reading *reading, const char *problem, uint64_t line)
 {
-	const struct input *input = reader->input;
-	size_t i;
-
-	if (format == &rep && reader->header_lines < 4)
-		return complain(&input->place, "cut off in its header of four numbers");
-	for (i = 0; i < MAX_PENDING; i++)
-		if (reader->pending[i].waiting)
-			return complain(&(struct place) { input->place.file,
-							 reader->pending[i].line },
-					"the trace is cut off before this call's result; %s",
-					"delete the line to replay the rest");
-	if (input->unterminated)
-		complain(&input->place,
-			 "warning: the last line has no newline, and may be cut off");
-	return 0;
+	if (!reading->trace->passed_over++ || reading->reader.fatal) {
+		reading->problem = problem;
+		reading->where = (struct place) { reading->input->place.file, line };
+	}
 }
 
 /*
- * A valgrind log may start with anything that its program printed. So until a
- * line has meant something, a problem is only kept, in case no such log follows.
+ * A valgrind log may start with anything that its program printed. So until a line has
+ * meant something, even a fatal problem is only kept, in case such a log follows.
  */
-int trace_read(struct input *input, struct op_log *log)
+static void read_line(struct reading *reading, const char *line)
 {
-	struct reader reader = { .log = log, .input = input };
-	const struct format *format = NULL;
-	const char *problem = NULL;
-	struct place where = {};
+	const struct input *input = reading->input;
+	struct reader *reader = &reading->reader;
+	const char *problem;
+
+	if (reading->format != &valgrind && !has_calls(reading) && is_valgrind(line)) {
+		*reader = (struct reader) { reader->log };
+		reading->format = &valgrind;
+		reading->trace->passed_over = 0;
+	}
+	if (reader->fatal || !*line || (*line == '#' && reading->format != &valgrind))
+		return;
+
+	reader->log->line = input->place.line;
+	reading->format = reading->format ?: guess(line);
+	reader->fatal = !reading->format;
+	problem = reading->format ? reading->format->read(reader, line) :
+				    "not an mtrace, valgrind --trace-malloc=yes or .rep file";
+	if (reader->log->nr_live > MAX_LIVE_BLOCKS) {
+		problem = "more than 4194304 blocks are live at once";
+		reader->fatal = true;
+	}
+	if (problem)
+		pass_over(reading, problem, input->place.line);
+}
+
+static bool a_process_is_running(const struct op_log *log)
+{
+	size_t count;
+	struct process *processes = op_log_processes(log, &count);
+
+	while (count && !processes[count - 1].running)
+		count--;
+	free(processes);
+	return count;
+}
+
+/* Why the file seems to have been cut short, or NULL. */
+static const char *check_end(struct reading *reading)
+{
+	const struct reader *reader = &reading->reader;
+	size_t i;
+
+	for (i = 0; i < MAX_PENDING; i++)
+		if (reader->pending[i].waiting)
+			pass_over(reading, "the trace is cut off before this call's result",
+				  reader->pending[i].line);
+	if (reading->input->damaged)
+		return "the compressed data is cut short or damaged";
+	if (reading->input->unterminated)
+		return "the last line has no newline, and may be cut off";
+	if (reader->awaits_closing)
+		return "the recording is cut off before its end";
+	return a_process_is_running(reader->log) ? "the log ends before its program does" : NULL;
+}
+
+static int check_format(const struct reading *reading, const struct options *options)
+{
+	const struct place file = { reading->input->place.file };
+	const struct reader *reader = &reading->reader;
+
+	if (reader->fatal || (reading->trace->passed_over && !has_calls(reading)))
+		return complain(&reading->where, "%s", reading->problem);
+	if (!reading->format)
+		return complain(&file, reading->input->damaged ?
+				"the compressed data is cut short or damaged" : "the file is empty");
+	if (reading->format == &rep && reader->header_lines < 4)
+		return complain(&reading->input->place, "cut off in its header of four numbers");
+	if (options->pid && !has_calls(reading))
+		return complain(&file, "process %u allocates nothing here; %s", options->pid,
+				"without --pid, replay lists those that do");
+	if (reading->format == &valgrind && !reader->header_lines && !has_calls(reading))
+		return complain(&file, "a valgrind log with no calls in it; use --trace-malloc=yes");
+	return 0;
+}
+
+static int judge_damage(struct reading *reading, bool strict)
+{
+	const char *cut = check_end(reading);
+	struct trace *trace = reading->trace;
+
+	trace->cut_short = cut;
+	if (trace->passed_over && strict)
+		return complain(&reading->where, "%s", reading->problem);
+	if (cut && strict)
+		return complain(&reading->input->place, "%s", cut);
+	if (trace->passed_over)
+		complain(&reading->where, "warning: %s; %llu passed over in all (see --strict)",
+			 reading->problem, (unsigned long long)trace->passed_over);
+	if (cut)
+		complain(&reading->input->place, "warning: %s", cut);
+	if (reading->reader.sizeless)
+		complain(&(struct place) { reading->input->place.file,
+					   reading->reader.first_sizeless_line },
+			 "warning: no size, so the one before is used; %llu such lines in all",
+			 (unsigned long long)reading->reader.sizeless);
+	return 0;
+}
+
+int trace_read(struct input *input, const struct options *options, struct trace *trace)
+{
+	struct reading reading = { trace, input, .reader.log = &trace->log };
 	int more;
 
-	op_log_init(log);
+	*trace = (struct trace) { .log = { options->pid, options->max_size } };
+	op_log_init(&trace->log);
 	while ((more = input_next(input)) > 0) {
 		const char *line = input->text;
 
 		if (input->place.line % PROGRESS_LINES == 0)
 			progress("lines read", input->place.line, 0);
 		skip_blanks(&line);
-		if (format != &valgrind && !log->allocs && !log->frees && is_valgrind(line)) {
-			reader = (struct reader) { .log = log, .input = input };
-			format = &valgrind;
-			problem = NULL;
-		}
-		if (problem || !*line || (*line == '#' && format != &valgrind))
-			continue;
-
-		where = input->place;
-		format = format ?: guess(line);
-		problem = format ? format->read(&reader, line) :
-				   "not an mtrace, valgrind --trace-malloc=yes or .rep file";
-		if (!problem && log->nr_live > MAX_LIVE_BLOCKS)
-			problem = "more than 4194304 blocks are live at once";
-		if (problem && (format == &valgrind || log->allocs || log->frees))
+		read_line(&reading, line);
+		if (reading.reader.fatal && (reading.format == &valgrind || has_calls(&reading)))
 			break;
 	}
-	if (problem && more >= 0)
-		return complain_of_line(input, &where, problem);
 	progress_end();
-	if (more < 0 || check_end(&reader, format))
+	trace->unseen = reading.reader.unseen;
+	trace->nr_unseen = reading.reader.nr_unseen;
+	if (more < 0 || check_format(&reading, options) || judge_damage(&reading, options->strict))
 		return -1;
-	if (!format)
-		return complain(&(struct place) { input->place.file }, "the file is empty");
-	if (format == &valgrind && !reader.header_lines && !log->allocs && !log->frees)
-		return complain(&(struct place) { input->place.file },
-				"a valgrind log with no calls in it; use --trace-malloc=yes");
-	log->format = format == &valgrind && reader.header_lines ? "z88ctl" : format->name;
+	trace->format = reading.format == &valgrind && reading.reader.header_lines ?
+			"z88ctl" : reading.format->name;
+	/* Now, so that no forked child inherits what is still to be written. */
+	if (fflush(trace->log.ops) || fflush(trace->log.sources))
+		err(EXIT_FAILED, "cannot write a temporary file; set TMPDIR");
 	return 0;
+}
+
+void trace_free(struct trace *trace)
+{
+	while (trace->nr_unseen)
+		free(trace->unseen[--trace->nr_unseen]);
+	free(trace->unseen);
+	op_log_free(&trace->log);
 }

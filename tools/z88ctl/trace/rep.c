@@ -2,7 +2,7 @@
 /* The CS:APP malloc lab's .rep: four numbers that cannot be trusted, then a, r and f. */
 #include <ctype.h>
 
-#include "reader.h"
+#include "formats.h"
 
 #define HEADER_LINES	4
 
@@ -19,6 +19,22 @@ static bool scan_field(const char **text, uint64_t *value, bool may_be_negative)
 	return true;
 }
 
+/* The malloc lab's driver leaves its variable as it was when a line has no size. */
+static bool scan_size(struct reader *reader, const char **text, uint64_t *size)
+{
+	if (!**text && reader->has_last_size) {
+		if (!reader->sizeless++)
+			reader->first_sizeless_line = reader->log->line;
+		*size = reader->last_size;
+		return true;
+	}
+	if (!scan_field(text, size, false))
+		return false;
+	reader->has_last_size = true;
+	reader->last_size = *size;
+	return true;
+}
+
 const char *read_rep(struct reader *reader, const char *line)
 {
 	const int operation = tolower((uint8_t)*line);
@@ -27,15 +43,15 @@ const char *read_rep(struct reader *reader, const char *line)
 
 	if (reader->header_lines < HEADER_LINES) {
 		reader->header_lines++;
-		return scan_field(&line, &size, true) && !*line ? NULL :
-		       "a .rep file starts with four lines of one number each";
+		reader->fatal = !scan_field(&line, &size, true) || *line;
+		return reader->fatal ? "a .rep file starts with four lines of one number each" : NULL;
 	}
 	line++;
 	if (!strchr("arf", operation))
 		return "expected 'a ID SIZE', 'r ID SIZE' or 'f ID'";
 	if (!scan_field(&line, &name.id, true))
 		return "expected an ID: a decimal number of up to 64 bits";
-	if (operation != 'f' && !scan_field(&line, &size, false))
+	if (operation != 'f' && !scan_size(reader, &line, &size))
 		return "expected a size: a decimal number of up to 64 bits";
 	if (*line)
 		return "unexpected text at the end of the line";
@@ -45,6 +61,6 @@ const char *read_rep(struct reader *reader, const char *line)
 	if (operation == 'f')
 		op_log_release(reader->log, name);
 	else
-		op_log_alloc(reader->log, name, size, operation == 'r' ? &name : NULL);
+		op_log_alloc(reader->log, name, size, operation == 'r' ? &name : NULL, false);
 	return NULL;
 }

@@ -16,7 +16,7 @@ int view_fetch(struct view *view, const struct options *options, unsigned int pa
 	unsigned int part;
 
 	parts &= ~VIEW_IF_LOADED;
-	*view = (struct view) { .catalog = builtin_catalog(), .backend = Z88_DEVICE };
+	*view = (struct view) { .catalog = catalog_of(Z88_DEVICE), .backend = Z88_DEVICE };
 	for (part = VIEW_STATS; shared && part <= VIEW_BANKS; part *= 2) {
 		const int error = parts & part ? netlink_fetch(view, part) : 0;
 

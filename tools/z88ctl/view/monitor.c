@@ -31,7 +31,7 @@ static void event_cells(struct row *row, const struct event *event)
 {
 	struct row pool = {};
 
-	pool_cells(&pool, builtin_catalog(), &event->pool);
+	pool_cells(&pool, catalog_of(Z88_DEVICE), &event->pool);
 	row_int(row, "arena", event->arena);
 	row_int(row, "pid", event->pool.pid);
 	row_int(row, "handle", event->pool.info.handle);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* z88ctl policies: each policy as it describes itself. */
-#include "base/backend.h"
+#include "base/catalog.h"
 #include "base/row.h"
 #include "commands.h"
 
@@ -105,6 +105,8 @@ int cmd_policies(const struct options *options)
 	catalog_load(&catalog, z);
 	z88_close(z);
 	for (i = 0; i < catalog.count; i++) {
+		if (!catalog.policies[i].name[0])
+			continue;
 		if (options->json)
 			policy_cells(table_add(&table), &catalog.policies[i]);
 		else

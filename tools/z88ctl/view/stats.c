@@ -8,7 +8,8 @@ static const char *const unusable_keys[Z88_FRAG_SIZES] = {
 
 static const char *policy_name(const struct catalog *catalog, uint32_t policy)
 {
-	return policy < catalog->count ? catalog->policies[policy].name : "unknown";
+	return policy < catalog->count && catalog->policies[policy].name[0] ?
+	       catalog->policies[policy].name : "loaded";
 }
 
 /* "S1,MUL", as a script would open it. */

@@ -20,21 +20,6 @@ void view_from_client(struct view *view, struct z88 *z, unsigned int parts)
 	}
 }
 
-/* Policies keep their numbers, so our own core can name the module's without the device. */
-const struct catalog *builtin_catalog(void)
-{
-	static struct catalog catalog;
-
-	if (!catalog.count) {
-		const struct options embedded = { .backend = Z88_EMBEDDED, .fd = -1 };
-		struct z88 *z = backend_open(&embedded);
-
-		catalog_load(&catalog, z);
-		z88_close(z);
-	}
-	return &catalog;
-}
-
 void view_free(struct view *view)
 {
 	free(view->pools);

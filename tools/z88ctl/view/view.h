@@ -3,7 +3,7 @@
 #ifndef VIEW_H
 #define VIEW_H
 
-#include "base/backend.h"
+#include "base/catalog.h"
 #include "base/row.h"
 
 enum view_part { VIEW_STATS = 1, VIEW_POOLS = 2, VIEW_BANKS = 4 };
@@ -26,6 +26,5 @@ struct view {
 
 void view_from_client(struct view *view, struct z88 *z, unsigned int parts);
 void view_free(struct view *view);
-const struct catalog *builtin_catalog(void);
 
 #endif

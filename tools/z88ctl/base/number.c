@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
+#include <math.h>
+
+#include "number.h"
+
+static unsigned int digit_value(char digit)
+{
+	if (!isxdigit((uint8_t)digit))
+		return UINT8_MAX;
+	return digit <= '9' ? digit - '0' : tolower(digit) - 'a' + 10;
+}
+
+/* Read digits and move *@text past them. Fails if there are none, or too many. */
+bool scan_digits(const char **text, unsigned int base, uint64_t *value)
+{
+	const char *at = *text;
+
+	for (*value = 0; digit_value(*at) < base; at++)
+		if (__builtin_mul_overflow(*value, base, value) ||
+		    __builtin_add_overflow(*value, digit_value(*at), value))
+			return false;
+	if (at == *text)
+		return false;
+	*text = at;
+	return true;
+}
+
+static bool scan_number(const char **text, uint64_t *number)
+{
+	const char *after_hex = *text + strspn(*text, "0123456789abcdefABCDEF");
+	const size_t prefix = strspn(*text, "$&%") ? 1 : strncasecmp(*text, "0x", 2) ? 0 : 2;
+	const bool suffix = !prefix && tolower((uint8_t)*after_hex) == 'h';
+	const unsigned int base = **text == '%' ? 2 : prefix || suffix ? 16 : 10;
+
+	*text += prefix;
+	if (!scan_digits(text, base, number))
+		return false;
+	*text += suffix;
+	return true;
+}
+
+/* Any of NUMBER_FORMS, up to 32 bits. */
+bool parse_number(const char *text, uint32_t *value)
+{
+	uint64_t number;
+
+	if (!scan_number(&text, &number) || number > UINT32_MAX)
+		return false;
+	if (strspn(text, "KkMm")) {
+		number <<= tolower(*text++) == 'k' ? 10 : 20;
+		if (!strcasecmp(text, "B") || !strcasecmp(text, "iB"))
+			text += strlen(text);
+	}
+	*value = number;
+	return !*text && number <= UINT32_MAX;
+}
+
+/* Either of RANGE_FORMS, or one number. */
+bool parse_range(const char *text, struct range *range)
+{
+	const bool logarithmic = !strncasecmp(text, "log:", 4);
+	char *low = xstrdup(logarithmic ? text + 4 : text), *dots = strstr(low, "..");
+	bool valid;
+
+	if (dots)
+		*dots = 0;
+	range->logarithmic = logarithmic;
+	valid = parse_number(low, &range->low) && parse_number(dots ? dots + 2 : low, &range->high);
+	free(low);
+	return valid && range->low <= range->high && range->low >= logarithmic;
+}
+
+uint32_t random_in(uint64_t *state, struct range range)
+{
+	return (range.logarithmic ? random_log_between : random_between)(state, range.low,
+									 range.high);
+}
+
+struct number_text with_commas(uint64_t number)
+{
+	char digits[24];
+	const int length = snprintf(digits, sizeof(digits), "%llu", (unsigned long long)number);
+	struct number_text out = {};
+	int from, to = 0;
+
+	for (from = 0; from < length; from++) {
+		if (from && (length - from) % 3 == 0)
+			out.text[to++] = ',';
+		out.text[to++] = digits[from];
+	}
+	return out;
+}
+
+struct number_text in_kib(double bytes)
+{
+	struct number_text out = with_commas((uint64_t)ceil(bytes / 1024));
+
+	out.text[strlen(out.text)] = 'K';
+	return out;
+}

@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <poll.h>
+#include <signal.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "fault.h"
+
+#define LOOKS_A_SECOND	10
+
+static struct board {
+	struct {
+		_Alignas(128) uint64_t call;	/* a cache line each */
+	} clients[MAX_CLIENTS];
+	bool job_returned;
+} *board;
+
+/* The first call must come before any thread or fork. */
+uint64_t *current_call_of(uint32_t client)
+{
+	board = board ?: shared_alloc(sizeof(*board));
+	return &board->clients[client].call;
+}
+
+static uint64_t sum_of_calls(void)
+{
+	uint64_t sum = 0;
+	size_t i;
+
+	for (i = 0; i < MAX_CLIENTS; i++)
+		sum += __atomic_load_n(current_call_of(i), __ATOMIC_RELAXED);
+	return sum;
+}
+
+/* Until the child has closed @fd. Looks are counted, so time spent stopped is not. */
+static bool keeps_calling(int fd)
+{
+	unsigned int idle_looks = 0;
+	uint64_t last = 0;
+
+	while (poll(&(struct pollfd) { fd, POLLIN }, 1, 1000 / LOOKS_A_SECOND) <= 0) {
+		const uint64_t sum = sum_of_calls();
+
+		idle_looks = sum == last ? idle_looks + 1 : 0;
+		last = sum;
+		if (idle_looks == HANG_SECONDS * LOOKS_A_SECOND)
+			return false;
+	}
+	return true;
+}
+
+static _Noreturn void be_child(void (*job)(void *context), void *context)
+{
+	prctl(PR_SET_PDEATHSIG, SIGKILL);
+	/* What an allocator prints must not land in the JSON. */
+	dup2(STDERR_FILENO, STDOUT_FILENO);
+	job(context);
+	fflush(stdout);
+	board->job_returned = true;
+	_exit(0);
+}
+
+void run_guarded(const struct subject *subject, void (*job)(void *context), void *context,
+		 struct fault *fault)
+{
+	int ends[2], status;
+	bool hung;
+	pid_t child;
+
+	current_call_of(0);
+	memset(board, 0, sizeof(*board));
+	if (fault->kind)
+		return;
+	if (!is_foreign(subject)) {
+		job(context);
+		return;
+	}
+
+	fflush(NULL);
+	signal(SIGCHLD, SIG_DFL);
+	child = pipe(ends) ? -1 : fork();
+	if (child < 0)
+		err(EXIT_FAILED, "cannot start a process");
+	if (!child)
+		be_child(job, context);
+	close(ends[1]);
+	hung = !keeps_calling(ends[0]);
+	close(ends[0]);
+	if (hung)
+		kill(child, SIGKILL);
+	waitpid(child, &status, 0);
+	if (!board->job_returned)
+		*fault = (struct fault) {
+			hung ? FAULT_HANG : WIFSIGNALED(status) ? FAULT_SIGNAL : FAULT_EXIT,
+			WTERMSIG(status), *current_call_of(0),
+		};
+}
+
+char *describe_fault(const struct fault *fault, const char *call)
+{
+	char *text = NULL;
+
+	if (fault->call)
+		append_text(&text, "call %llu", (unsigned long long)fault->call);
+	else
+		append_text(&text, "opening its pool");
+	if (call)
+		append_text(&text, " (%s)", call);
+
+	if (fault->kind == FAULT_HANG)
+		append_text(&text, ": it hung, and was stopped after %d seconds", HANG_SECONDS);
+	else if (fault->kind == FAULT_SIGNAL)
+		append_text(&text, ": it crashed (%s)", strsignal(fault->code));
+	else if (fault->kind == FAULT_EXIT)
+		append_text(&text, ": it ended the process");
+	else
+		append_text(&text, ": %s", error_meaning(fault->code));
+	return text;
+}

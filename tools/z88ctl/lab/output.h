@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What replay and bench print, and their HTML report. */
+#ifndef Z88_OUTPUT_H
+#define Z88_OUTPUT_H
+
+#include "base/options.h"
+#include "base/row.h"
+
+/* Rows that have no "ns_per_op" are left out of the printed table; the notes say why. */
+struct results {
+	char *heading;
+	struct table rows;
+	const struct column *columns;
+	const char *released_keys;	/* these keep their places in CSV */
+	char *notes;
+	char *verdict;
+
+	struct table histograms;	/* these two are for the report */
+	struct table timelines;
+};
+
+void add_notes(struct results *results, const struct options *options);
+void print_text(const struct results *results, const struct table *rows,
+		const struct column *columns);
+void print_data(const struct results *results, const struct options *options);
+
+/* Write the report if one is wanted, free @results, and return the exit status. */
+int results_finish(struct results *results, const struct options *options);
+
+#endif

@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What replay and bench compare: policies with their parameters, and peers. */
+#ifndef Z88_SUBJECT_H
+#define Z88_SUBJECT_H
+
+#include "base/allocators.h"
+#include "base/catalog.h"
+
+enum subject_kind {
+	SUBJECT_POOL,		/* one pool of a built-in policy */
+	SUBJECT_BANK_POOLS,	/* as many one-bank pools as it takes */
+	SUBJECT_LOADED,		/* one pool of a textbook allocator or a user's */
+	SUBJECT_PEER,		/* a malloc(), with no arena */
+};
+
+struct subject {
+	char *name;
+	enum subject_kind kind;
+	enum z88_backend backend;
+	struct z88_mop mop;
+	bool can_be_flat;
+	uint32_t max_size;			/* 0 for any */
+	const char *unavailable;		/* why it cannot run at all */
+	const struct z88_allocator *allocator;	/* if it is loaded in this process */
+	void *(*malloc)(size_t size);		/* of a peer */
+	void (*free)(void *memory);
+};
+
+struct subjects {
+	struct subject *at;
+	size_t count;
+};
+
+/* Exits if options->policy names something that there is not. */
+struct subjects select_subjects(const struct options *options, bool all_has_peers);
+void subjects_free(struct subjects *subjects);
+
+/* Why @subject cannot take part, or NULL if it can. */
+const char *subject_objection(const struct subject *subject, uint32_t max_size, bool batched);
+
+/* Code that we did not write, in our own process. */
+static inline bool is_foreign(const struct subject *subject)
+{
+	return subject->allocator && !is_textbook(subject->allocator);
+}
+
+#endif

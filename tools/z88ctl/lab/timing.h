@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Repeated timings, and what can be said from them. */
+#ifndef Z88_TIMING_H
+#define Z88_TIMING_H
+
+#include "base/options.h"
+#include "base/row.h"
+
+#define MAX_REPEATS	1000
+
+/* One timing is of as many runs as fill this. */
+#define SHORTEST_TIMING_NS	20000000
+
+struct series {
+	double at[MAX_REPEATS];
+	size_t count;
+};
+
+/* The same calls timed several times: ns a call, and what all of it has cost. */
+struct timings {
+	struct series checked, unchecked;
+	uint64_t spent_ns;
+};
+
+void series_add(struct series *series, double value);
+
+/* 0 is the least, 0.5 the median, 1 the greatest. */
+double quantile(const struct series *series, double share);
+
+uint32_t most_repeats(const struct options *options);
+bool wants_another(const struct timings *timings, const struct options *options);
+double time_runs(double (*run)(void *context), void *context);
+void steadiness_cells(struct row *row, const struct timings *timings);
+void start_sleeping_thread(void);
+
+#endif
