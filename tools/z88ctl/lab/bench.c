@@ -283,8 +283,7 @@ int cmd_bench(const struct options *options)
 			!bench.sweep->count && !options->json && !options->csv && !options->report;
 	bench.workloads = select_workloads(options);
 	bench.subjects = select_subjects(options, true);
-	if (options->threaded)
-		start_sleeping_thread();
+	prepare_for_timing(options);
 	for (i = 0; i < bench.workloads.count; i++)
 		run_workload(&bench, &bench.workloads.at[i]);
 

@@ -9,10 +9,16 @@ struct way {
 
 static int pool_alloc(struct runner *runner, uint32_t size, union block *block)
 {
-	const int granted = z88_mal(runner->z, runner->pool, size_for(runner, size), 0, &block->ptr);
+	const int granted = z88_mal(runner->z, runner->pool, size, 0, &block->ptr);
 
-	block->pool = granted < 0 ? 0 : runner->pool;
+	if (granted >= 0)
+		block->pool = runner->pool;
 	return granted;
+}
+
+static int oz_pool_alloc(struct runner *runner, uint32_t size, union block *block)
+{
+	return pool_alloc(runner, size_for(runner, size), block);
 }
 
 static int pool_release(struct runner *runner, const union block *block)
@@ -46,6 +52,7 @@ static int unchecked_release(struct runner *runner, const union block *block)
 }
 
 static const struct way in_pool = { pool_alloc, pool_release },
+			in_oz_pool = { oz_pool_alloc, pool_release },
 			in_bank_pools = { bank_pools_alloc, bank_pools_release },
 			in_peer = { peer_alloc, peer_release },
 			unchecked = { unchecked_alloc, unchecked_release };
@@ -190,6 +197,8 @@ void runner_run_singly(struct runner *runner, const struct op *ops, size_t count
 		run_ops(runner, ops, count, &unchecked, true);
 	else if (!runner->z)
 		run_ops(runner, ops, count, &in_peer, false);
+	else if (runner->short_size)
+		run_ops(runner, ops, count, &in_oz_pool, false);
 	else if (is_foreign(runner->subject))
 		run_ops(runner, ops, count, &in_pool, true);
 	else

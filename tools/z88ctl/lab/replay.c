@@ -322,8 +322,7 @@ static int replay_trace(struct replay *replay)
 	replay->processes = all;
 	for (i = 0; (options->json || options->csv) && i < replay->trace.nr_unseen; i++)
 		warnx("not recorded: %s", replay->trace.unseen[i]);
-	if (options->threaded)
-		start_sleeping_thread();
+	prepare_for_timing(options);
 	run_all(replay);
 
 	results->heading = describe(replay);

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <limits.h>
+#include <malloc.h>
 #include <pthread.h>
 #include <unistd.h>
 
@@ -8,6 +10,7 @@
 #define DEFAULT_REPEATS	5
 #define TIME_ALLOWED_NS	1000000000
 #define STEADY_WITHIN	0.1
+#define KEPT_BLOCK	(16 << 20)
 
 /* It is kept in order. */
 void series_add(struct series *series, double value)
@@ -65,11 +68,20 @@ static void *sleep_for_ever(void *unused)
 	return NULL;
 }
 
-/* Some allocators skip their locks while a process has one thread. */
-void start_sleeping_thread(void)
+void prepare_for_timing(const struct options *options)
 {
 	pthread_t thread;
 
+	/*
+	 * A peer keeps its pages from one run to the next. In-process our bookkeeping comes
+	 * from malloc(), which must do likewise, or only we would pay for page faults.
+	 */
+	mallopt(M_MMAP_THRESHOLD, KEPT_BLOCK);
+	mallopt(M_TRIM_THRESHOLD, INT_MAX);
+
+	/* Some allocators skip their locks while a process has one thread. */
+	if (!options->threaded)
+		return;
 	if (pthread_create(&thread, NULL, sleep_for_ever, NULL))
 		errx(EXIT_FAILED, "cannot start a thread");
 	pthread_detach(thread);

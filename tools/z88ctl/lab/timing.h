@@ -31,6 +31,6 @@ uint32_t most_repeats(const struct options *options);
 bool wants_another(const struct timings *timings, const struct options *options);
 double time_runs(double (*run)(void *context), void *context);
 void steadiness_cells(struct row *row, const struct timings *timings);
-void start_sleeping_thread(void);
+void prepare_for_timing(const struct options *options);
 
 #endif

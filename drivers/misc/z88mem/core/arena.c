@@ -88,7 +88,7 @@ struct z88_arena *z88_arena_create(const struct z88_machine *machine, u32 id)
 	xa_init_flags(&arena->pools, XA_FLAGS_ACCOUNT);
 	spin_lock_init(&arena->lock);
 
-	arena->memory = __vmalloc(Z88_ARENA_SIZE, gfp | __GFP_ZERO);
+	arena->memory = __vcalloc(Z88_BANKS, Z88_BANK_SIZE, gfp);
 	if (!arena->memory || add_banks(arena, gfp)) {
 		z88_arena_put(arena);
 		return NULL;
@@ -139,10 +139,10 @@ void z88_arena_default_swap(struct z88_arena *arena)
 
 /*
  * Move *@page to the first free page from there on, and return how many are free
- * in a row: within its bank, unless @flat. Returns 0 if there is none. This takes
- * no lock, so the answer is a hint.
+ * in a row. The count goes on into further banks only while it is below @enough.
+ * Returns 0 if there is none. This takes no lock, so the answer is a hint.
  */
-u32 z88_arena_next_run(const struct z88_arena *arena, u32 *page, bool flat)
+u32 z88_arena_next_run(const struct z88_arena *arena, u32 *page, u32 enough)
 {
 	u32 bank = *page / Z88_BANK_PAGES, count;
 	u64 free = 0;
@@ -161,7 +161,7 @@ u32 z88_arena_next_run(const struct z88_arena *arena, u32 *page, bool flat)
 	}
 	*page = bank * Z88_BANK_PAGES + __ffs64(free);
 	count = z88_pop_run(&free);
-	while (flat && *page + count == ++bank * Z88_BANK_PAGES && bank < Z88_BANKS)
+	while (count < enough && *page + count == ++bank * Z88_BANK_PAGES && bank < Z88_BANKS)
 		count += z88_lowest_run(z88_free_pages(arena, bank));
 	return count;
 }

@@ -126,7 +126,7 @@ void z88_arena_put(struct z88_arena *arena);
 int z88_arena_mark(struct z88_arena *arena, const struct z88_mark *mark);
 void z88_arena_default_swap(struct z88_arena *arena);
 void z88_arena_mark_mapped(struct z88_arena *arena);
-u32 z88_arena_next_run(const struct z88_arena *arena, u32 *page, bool flat);
+u32 z88_arena_next_run(const struct z88_arena *arena, u32 *page, u32 enough);
 
 /* These are for @pages of @bank that the caller holds. */
 void z88_arena_mark_dirty(struct z88_arena *arena, u32 bank, u64 pages);
@@ -146,12 +146,15 @@ static inline struct z88_bank *z88_bank(const struct z88_arena *arena, u32 bank)
 	return &arena->banks[arena->bank_place[bank]];
 }
 
+static inline struct z88_page *z88_bank_page(const struct z88_arena *arena, size_t bank, size_t page)
+{
+	return &arena->pages[(size_t)arena->bank_place[bank] * Z88_BANK_PAGES + page];
+}
+
 /* Consecutive pages of RAM have consecutive records. */
 static inline struct z88_page *z88_page(const struct z88_arena *arena, u32 page)
 {
-	const size_t place = arena->bank_place[page / Z88_BANK_PAGES];
-
-	return &arena->pages[place * Z88_BANK_PAGES + page % Z88_BANK_PAGES];
+	return z88_bank_page(arena, page / Z88_BANK_PAGES, page % Z88_BANK_PAGES);
 }
 
 /* Without the lock this is only a hint, which z88_pool_take() then checks. */

@@ -64,7 +64,7 @@ static u32 find_stretch(const struct z88_arena *arena, u32 wanted, u32 *first)
 {
 	u32 page = 0, count, longest = 0;
 
-	for (; (count = z88_arena_next_run(arena, &page, true)); page += count) {
+	for (; (count = z88_arena_next_run(arena, &page, U32_MAX)); page += count) {
 		if (count <= longest)
 			continue;
 		longest = count;
