@@ -7,7 +7,6 @@
 
 #include "backends.h"
 #include "core/data.h"
-#include "core/ops.h"
 #include "core/request.h"
 #include "z88mem.h"
 
@@ -118,72 +117,6 @@ int z88_mop(struct z88 *z, uint32_t a, uint32_t c)
 int z88_mop_policy(struct z88 *z, uint8_t policy, uint32_t flags)
 {
 	return open_pool(z, &(struct z88_mop) { .policy = policy, .flags = flags, .segment = 1 });
-}
-
-/* A size too large for the ABI must stay too large, not wrap. */
-static uint32_t narrow(size_t size)
-{
-	return min_t(size_t, size, UINT32_MAX);
-}
-
-/* With no other thread there is nothing to lock against, as in glibc's malloc. */
-static bool is_alone(const struct z88 *z)
-{
-	return z->client && __libc_single_threaded;
-}
-
-/* z88_call() for OS_Mal and OS_Mfr, which in-process need no copy of their struct. */
-static int run_op(struct z88 *z, unsigned long request, void *arg)
-{
-	int err;
-
-	if (!z->client)
-		return z88_call(z, request, arg);
-	mutex_lock(&z->client->lock);
-	err = z88_op_run(z->client, _IOC_NR(request), arg);
-	z88_unlock_and_scrub(z->client);
-	return err;
-}
-
-static noinline int run_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags,
-			    struct z88_ptr *ptr, uint32_t slot)
-{
-	struct z88_mal req = { .handle = pool, .size = narrow(size), .flags = flags, .slot = slot };
-	const int err = run_op(z, Z88_IOC_MAL, &req);
-
-	if (err)
-		return err;
-	*ptr = req.ptr;
-	return (int)req.granted;
-}
-
-int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z88_ptr *ptr)
-{
-	int granted;
-
-	if (unlikely(!is_alone(z) || size > Z88_ARENA_SIZE))
-		return run_mal(z, pool, size, flags, ptr, 0);
-	granted = z88_op_mal(z88_client_pool(z->client, pool), size, flags, 0, ptr);
-	z88_unlock_and_scrub(z->client);
-	return granted;
-}
-
-int z88_mal_slot(struct z88 *z, uint32_t pool, size_t size, uint32_t a, struct z88_ptr *ptr)
-{
-	/* MA_SLT alone names no card; the core refuses it as a slot. */
-	return run_mal(z, pool, size, 0, ptr, (a & ~Z88_MA_SLT) ?: a);
-}
-
-static noinline int run_mfr(struct z88 *z, uint32_t pool, struct z88_ptr ptr, size_t size)
-{
-	return run_op(z, Z88_IOC_MFR, &(struct z88_mfr) { pool, narrow(size), ptr });
-}
-
-int z88_mfr(struct z88 *z, uint32_t pool, struct z88_ptr ptr, size_t size)
-{
-	if (unlikely(!is_alone(z) || size > Z88_ARENA_SIZE))
-		return run_mfr(z, pool, ptr, size);
-	return z88_op_mfr(z88_client_pool(z->client, pool), ptr, size);
 }
 
 int z88_mcl(struct z88 *z, uint32_t pool)

@@ -22,12 +22,21 @@ static inline u32 z88_half_addr(u32 half)
 	return (half & ~1U) * Z88_BANK_SIZE + (half & 1) * Z88_HALF_SIZE;
 }
 
+/* As a word, a pointer can have an offset within its bank added to it. */
+static inline u32 z88_ptr_to_word(struct z88_ptr ptr)
+{
+	return ptr.hl | ptr.bank << 16 | (u32)ptr.pad << 24;
+}
+
+static inline struct z88_ptr z88_word_to_ptr(u32 word)
+{
+	return (struct z88_ptr) { word, word >> 16, word >> 24 };
+}
+
 /* For segments 1 to 3. Built as one word, it compiles to one store. */
 static inline struct z88_ptr z88_addr_to_banked_ptr(u32 addr, u32 segment)
 {
-	const u32 word = addr + 3 * round_down(addr, Z88_BANK_SIZE) + segment * Z88_BANK_SIZE;
-
-	return (struct z88_ptr) { word, word >> 16, word >> 24 };
+	return z88_word_to_ptr(addr + 3 * round_down(addr, Z88_BANK_SIZE) + segment * Z88_BANK_SIZE);
 }
 
 static inline struct z88_ptr z88_addr_to_ptr(u32 addr, u32 segment)

@@ -4,40 +4,24 @@
  * like the slabs themselves, from the heap of extent.h. A large block is longer than
  * a page, so at most one starts in any page, whose note then has its extent's index.
  */
-#include <linux/nospec.h>
 #include <linux/string.h>
 
 #include "fast.h"
 #include "region.h"
-#include "slab.h"
+#include "slot.h"
 
 /* An emptied pool keeps arrays of up to this size, in case it is used again at once. */
 #define KEPT_ARRAY	2048
 
-struct fast_pool {
-	struct z88_pool pool;
-	struct z88_slabs slabs;
-	struct z88_extents heap;
-};
-
-static struct fast_pool *to_fast(struct z88_pool *pool)
-{
-	return container_of(pool, struct fast_pool, pool);
-}
-
 /* An extent from a hole if at all possible, since new pages raise the pool's peak. */
-static int alloc_extent(struct fast_pool *fast, u32 size, bool on_page)
+static int alloc_extent(struct z88_fast_pool *fast, u32 size, bool on_page)
 {
 	struct z88_pool *pool = &fast->pool;
 	int index = z88_extent_alloc(pool, &fast->heap, size, on_page);
 
 	if (index == -ENOSPC && z88_slabs_trim(pool, &fast->slabs, &fast->heap, false))
 		index = z88_extent_alloc(pool, &fast->heap, size, on_page);
-	if (index != -ENOSPC)
-		return index;
-	if (z88_bytes_in_large_holes(pool) > pool->granted / 16)
-		z88_regions_shrink(pool, &fast->heap, size);
-	return z88_regions_grow(pool, &fast->heap, size, on_page);
+	return index == -ENOSPC ? z88_regions_grow(pool, &fast->heap, size, on_page) : index;
 }
 
 static bool is_short_of_room(int result)
@@ -46,7 +30,7 @@ static bool is_short_of_room(int result)
 }
 
 /* The same, but before it fails it gives up the last empty slab of every class. */
-static int alloc_extent_or_fail(struct fast_pool *fast, u32 size, bool on_page)
+static int alloc_extent_or_fail(struct z88_fast_pool *fast, u32 size, bool on_page)
 {
 	const int index = alloc_extent(fast, size, on_page);
 
@@ -55,7 +39,7 @@ static int alloc_extent_or_fail(struct fast_pool *fast, u32 size, bool on_page)
 	return index;
 }
 
-static int add_slab(struct fast_pool *fast, u32 slot_size)
+static int add_slab(struct z88_fast_pool *fast, u32 slot_size)
 {
 	u32 pages = z88_slab_wanted_pages(&fast->slabs, slot_size);
 	int extent = z88_slabs_reserve(&fast->pool, &fast->slabs);
@@ -72,40 +56,17 @@ static int add_slab(struct fast_pool *fast, u32 slot_size)
 	return 0;
 }
 
-static __always_inline int grant(struct fast_pool *fast, u32 addr, u32 size, u32 granted,
-				 struct z88_ptr *ptr)
-{
-	z88_count_alloc(&fast->pool, size, granted);
-	*ptr = z88_addr_to_banked_ptr(addr, fast->pool.segment);
-	return (int)granted;
-}
-
-static __always_inline int take_slot(struct fast_pool *fast, u16 *head, u32 size,
-				     struct z88_ptr *ptr)
-{
-	struct z88_slab *slab = &fast->slabs.at[*head];
-	const u32 slot = __ffs64(slab->free), slot_size = round_up(size, Z88_SLOT_STEP);
-	const u64 free = slab->free & (slab->free - 1);
-
-	slab->free = free;
-	/* A full slab leaves the list. A branch on that would be unpredictable. */
-	*head ^= (*head ^ slab->next) & -!free;
-	slab->slack[slot] = slot_size - size;
-	return grant(fast, slab->addr + slot * slot_size, size, slot_size, ptr);
-}
-
-static noinline int alloc_in_another_slab(struct fast_pool *fast, u16 *head, u32 size,
-					  struct z88_ptr *ptr)
+static noinline int alloc_in_another_slab(struct z88_fast_pool *fast, u32 size, struct z88_ptr *ptr)
 {
 	const u32 slot_size = round_up(size, Z88_SLOT_STEP);
 	int err = 0;
 
 	if (!z88_slab_reopen(&fast->slabs, &fast->heap, slot_size))
 		err = add_slab(fast, slot_size);
-	return err ?: take_slot(fast, head, size, ptr);
+	return err ?: z88_slot_take(fast, z88_open_list(fast, size), size, ptr);
 }
 
-static noinline int alloc_large(struct fast_pool *fast, u32 size, struct z88_ptr *ptr)
+static noinline int alloc_large(struct z88_fast_pool *fast, u32 size, struct z88_ptr *ptr)
 {
 	const u32 length = round_up(size, Z88_SLOT_STEP);
 	int index = z88_extent_alloc(&fast->pool, &fast->heap, length, false);
@@ -118,36 +79,36 @@ static noinline int alloc_large(struct fast_pool *fast, u32 size, struct z88_ptr
 	extent = &fast->heap.at[index];
 	extent->slack = length - size;
 	z88_note_index(z88_note(&fast->pool, extent->start / Z88_PAGE_SIZE), index);
-	return grant(fast, extent->start, size, length, ptr);
+	z88_count_alloc(&fast->pool, size, length);
+	*ptr = z88_addr_to_banked_ptr(extent->start, fast->pool.segment);
+	return (int)length;
 }
 
 static int fast_alloc(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr)
 {
-	struct fast_pool *fast = to_fast(pool);
-	u16 *head;
+	struct z88_fast_pool *fast = z88_to_fast(pool);
 
 	if (size > Z88_MAX_SLOT)
 		return alloc_large(fast, size, ptr);
-	head = &fast->slabs.open[array_index_nospec(z88_class_of(size), Z88_CLASSES)];
-	if (unlikely(!*head))
-		return alloc_in_another_slab(fast, head, size, ptr);
-	return take_slot(fast, head, size, ptr);
+	if (unlikely(!*z88_open_list(fast, size)))
+		return alloc_in_another_slab(fast, size, ptr);
+	return z88_slot_take(fast, z88_open_list(fast, size), size, ptr);
 }
 
-static void forget_all(struct fast_pool *fast, size_t keep)
+static void forget_all(struct z88_fast_pool *fast, size_t keep)
 {
 	z88_slabs_clear(&fast->pool, &fast->slabs, keep);
 	z88_extents_clear(&fast->pool, &fast->heap, keep);
 }
 
-static noinline void give_back(struct fast_pool *fast)
+static noinline void give_back(struct z88_fast_pool *fast)
 {
 	struct z88_pool *pool = &fast->pool;
 	size_t class;
 
 	if (pool->allocations) {
 		z88_slabs_trim(pool, &fast->slabs, &fast->heap, true);
-		z88_regions_shrink(pool, &fast->heap, Z88_ARENA_SIZE);
+		z88_regions_shrink(pool, &fast->heap);
 		return;
 	}
 	forget_all(fast, KEPT_ARRAY);
@@ -160,7 +121,7 @@ static noinline void give_back(struct fast_pool *fast)
  * Unused pages are kept for the pool's next requests, up to as much as it has live or
  * a sixteenth of the machine. Beyond that they all go back, for other pools to have.
  */
-static __always_inline int give_back_if_idle(struct fast_pool *fast)
+static __always_inline int give_back_if_idle(struct z88_fast_pool *fast)
 {
 	const struct z88_pool *pool = &fast->pool;
 	const u32 idle = z88_bytes_in_large_holes(pool) + fast->slabs.empty_bytes;
@@ -171,7 +132,7 @@ static __always_inline int give_back_if_idle(struct fast_pool *fast)
 	return 0;
 }
 
-static noinline int free_large(struct fast_pool *fast, u32 addr, u32 size, u32 index)
+static noinline int free_large(struct z88_fast_pool *fast, u32 addr, u32 size, u32 index)
 {
 	const struct z88_extent *extent = &fast->heap.at[index];
 
@@ -185,7 +146,7 @@ static noinline int free_large(struct fast_pool *fast, u32 addr, u32 size, u32 i
 }
 
 /* A class's only open slab stays open, or one block could move it to and fro by turns. */
-static noinline int slab_emptied(struct fast_pool *fast, u32 index)
+noinline int z88_fast_slab_emptied(struct z88_fast_pool *fast, u32 index)
 {
 	const struct z88_slab *slab = &fast->slabs.at[index];
 
@@ -197,48 +158,25 @@ static noinline int slab_emptied(struct fast_pool *fast, u32 index)
 static int fast_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
 {
 	const u32 index = note & Z88_NOTE_INDEX;
-	struct fast_pool *fast = to_fast(pool);
-	u32 offset, slot, slot_size, first;
-	struct z88_slab *slab;
-	u16 *head, was_full;
-	u64 free;
+	struct z88_fast_pool *fast = z88_to_fast(pool);
+	int result;
 
 	if (!(note & Z88_NOTE_IN_SLAB))
 		return free_large(fast, addr, size, index);
-
-	slab = &fast->slabs.at[index];
-	free = slab->free;
-	slot_size = slab->slot_size;
-	offset = addr - slab->addr;
-	slot = offset * slab->inverse >> Z88_INVERSE_SHIFT;
-	if (unlikely(slot * slot_size != offset || !((free ^ slab->all) >> slot & 1) ||
-		     (size && round_up(size, Z88_SLOT_STEP) != slot_size)))
-		return -EINVAL;
-
-	/* A full slab becomes the head of the list. A branch on that would be unpredictable. */
-	head = &fast->slabs.open[z88_class_of(slot_size)];
-	first = *head;
-	was_full = -!free;
-	fast->slabs.at[first].prev = index;
-	slab->next ^= (slab->next ^ first) & was_full;
-	*head = first ^ ((first ^ index) & was_full);
-
-	z88_count_free(pool, slot_size - slab->slack[slot], slot_size);
-	free |= BIT_ULL(slot);
-	slab->free = free;
-	return likely(free != slab->all) ? 0 : slab_emptied(fast, index);
+	result = z88_slot_free(fast, index, z88_addr_to_banked_ptr(addr, pool->segment).hl, size);
+	return likely(result <= 0) ? result : z88_fast_slab_emptied(fast, index);
 }
 
 static void fast_close(struct z88_pool *pool)
 {
-	forget_all(to_fast(pool), 0);
+	forget_all(z88_to_fast(pool), 0);
 }
 
 const struct z88_policy z88_fast_policy = {
 	.alloc		= fast_alloc,
 	.free		= fast_free,
 	.close		= fast_close,
-	.pool_size	= sizeof(struct fast_pool),
+	.pool_size	= sizeof(struct z88_fast_pool),
 	.info = {
 		.policy = Z88_POLICY_FAST,
 		.name = "fast",

@@ -66,11 +66,12 @@ static bool find_gap(const struct z88_pool *pool, const struct z88_extents *heap
 		     bool on_page, struct gap *gap)
 {
 	const u32 step = clamp_t(u32, pool->nr_pages / GROWTH_DIVISOR, 1, Z88_BANK_PAGES);
+	const u32 enough = z88_pool_is_flat(pool) ? max(step, DIV_ROUND_UP(size, Z88_PAGE_SIZE)) : 0;
 
 	for (gap->page = 0;; gap->page += gap->count) {
 		u32 before, after, needed;
 
-		gap->count = z88_arena_next_run(pool->arena, &gap->page, z88_pool_is_flat(pool));
+		gap->count = z88_arena_next_run(pool->arena, &gap->page, enough);
 		if (!gap->count)
 			return false;
 		find_neighbours(pool, heap, gap);
@@ -183,8 +184,8 @@ int z88_regions_grow(struct z88_pool *pool, struct z88_extents *heap, u32 size, 
 	return err;
 }
 
-/* Give back the whole pages in the hole after @left, splitting its region. Returns how many. */
-static u32 give_hole(struct z88_pool *pool, struct z88_extents *heap, u32 left)
+/* Give back the whole pages in the hole after @left, splitting its region. */
+static void give_hole(struct z88_pool *pool, struct z88_extents *heap, u32 left)
 {
 	const u32 right = heap->at[left].right;
 	const u32 from = z88_hole_start(&heap->at[left]), to = heap->at[right].start;
@@ -205,14 +206,11 @@ static u32 give_hole(struct z88_pool *pool, struct z88_extents *heap, u32 left)
 		remove_head(pool, heap, left);
 	}
 	z88_pool_give(pool, first, end - first);
-	return end - first;
 }
 
-/* Give back large holes, the largest first, until @bytes have gone or there are no more. */
-void z88_regions_shrink(struct z88_pool *pool, struct z88_extents *heap, u32 bytes)
+/* Give back the large holes. */
+void z88_regions_shrink(struct z88_pool *pool, struct z88_extents *heap)
 {
-	u32 given = 0;
-
-	while (given < bytes && z88_bytes_in_large_holes(pool) && !z88_extents_reserve(pool, heap))
-		given += give_hole(pool, heap, z88_extent_with_largest_hole(heap)) * Z88_PAGE_SIZE;
+	while (z88_bytes_in_large_holes(pool) && !z88_extents_reserve(pool, heap))
+		give_hole(pool, heap, z88_extent_with_largest_hole(heap));
 }

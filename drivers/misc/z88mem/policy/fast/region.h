@@ -9,7 +9,7 @@
 #define Z88_LARGE_HOLE	4096
 
 int z88_regions_grow(struct z88_pool *pool, struct z88_extents *heap, u32 size, bool on_page);
-void z88_regions_shrink(struct z88_pool *pool, struct z88_extents *heap, u32 bytes);
+void z88_regions_shrink(struct z88_pool *pool, struct z88_extents *heap);
 
 static inline u32 z88_bytes_in_large_holes(const struct z88_pool *pool)
 {

@@ -81,18 +81,23 @@ static void note_pages(struct z88_pool *pool, const struct z88_extent *extent, u
 		z88_note_index(&pages[i].note, index);
 }
 
-/* Make @extent a slab, for a class that has no open one. */
-void z88_slab_add(struct z88_pool *pool, struct z88_slabs *slabs, const struct z88_extents *heap,
+/* Make @extent, up to the end of its bank, a slab for a class that has no open one. */
+void z88_slab_add(struct z88_pool *pool, struct z88_slabs *slabs, struct z88_extents *heap,
 		  u32 extent, u32 slot_size)
 {
-	const struct z88_extent *memory = &heap->at[extent];
+	struct z88_extent *memory = &heap->at[extent];
+	const u32 in_bank = Z88_BANK_SIZE - memory->start % Z88_BANK_SIZE;
 	const u32 index = slabs->unused;
 	struct z88_slab *slab = &slabs->at[index];
 
+	if (memory->length > in_bank) {
+		z88_extent_set_hole(pool, heap, extent, memory->hole + memory->length - in_bank);
+		memory->length = in_bank;
+	}
 	slabs->unused = slab->next;
 	slab->all = U64_MAX >> (Z88_SLAB_SLOTS - memory->length / slot_size);
 	slab->free = slab->all;
-	slab->addr = memory->start;
+	slab->start = z88_ptr_to_word(z88_addr_to_banked_ptr(memory->start, pool->segment));
 	slab->inverse = DIV_ROUND_UP(1U << Z88_INVERSE_SHIFT, slot_size);
 	slab->slot_size = slot_size;
 	slab->extent = extent;

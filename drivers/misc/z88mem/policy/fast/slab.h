@@ -2,8 +2,8 @@
 /*
  * Slabs serve the fast policy's requests of up to a page.
  *
- * A slab is an extent of whole pages, cut into up to 64 slots of one size. Each size,
- * a multiple of 8, is a class. Every page of a slab has the slab's index in its note,
+ * A slab is an extent of whole pages in one bank, cut into up to 64 slots of one size. Each
+ * size, a multiple of 8, is a class. Every page of a slab has the slab's index in its note,
  * so a free finds the slab, and from its bitmap whether the slot is in use.
  *
  * A slab is in one of three states. An open slab has a free slot, and is in its class's
@@ -23,28 +23,28 @@
 #define Z88_MAX_SLOT		Z88_PAGE_SIZE
 #define Z88_CLASSES		(Z88_MAX_SLOT / Z88_SLOT_STEP)
 #define Z88_SLAB_SLOTS		64U
-#define Z88_INVERSE_SHIFT	22
+#define Z88_INVERSE_SHIFT	18
 
 /**
  * struct z88_slab - pages cut into slots of one size
  * @free: its slots that are not in use
  * @all: its slots
- * @addr: where it starts
+ * @start: the pointer to its first slot, as a word
+ * @next: in its list, or among the unused entries
  * @inverse: 2^Z88_INVERSE_SHIFT / @slot_size, rounded up, to save dividing
  * @slot_size: in bytes
  * @extent: its memory
- * @next: in its list, or among the unused entries
  * @prev: in the open list; it means nothing for the head
  * @slack: for each slot, the bytes that were not asked for
  */
 struct z88_slab {
 	u64 free;
 	u64 all;
-	u32 addr;
-	u32 inverse;
+	u32 start;
+	u32 next;
+	u16 inverse;
 	u16 slot_size;
 	u16 extent;
-	u16 next;
 	u16 prev;
 	u8 slack[Z88_SLAB_SLOTS];
 };
@@ -61,7 +61,7 @@ struct z88_slab {
  */
 struct z88_slabs {
 	struct z88_slab *at;
-	u16 open[Z88_CLASSES];
+	u32 open[Z88_CLASSES];
 	u16 empty[Z88_CLASSES];
 	u16 nr_pages[Z88_CLASSES];
 	u32 capacity;
@@ -78,7 +78,7 @@ int z88_slabs_reserve(struct z88_pool *pool, struct z88_slabs *slabs);
 void z88_slabs_clear(struct z88_pool *pool, struct z88_slabs *slabs, size_t keep);
 
 u32 z88_slab_wanted_pages(const struct z88_slabs *slabs, u32 slot_size);
-void z88_slab_add(struct z88_pool *pool, struct z88_slabs *slabs, const struct z88_extents *heap,
+void z88_slab_add(struct z88_pool *pool, struct z88_slabs *slabs, struct z88_extents *heap,
 		  u32 extent, u32 slot_size);
 void z88_slab_set_aside(struct z88_slabs *slabs, const struct z88_extents *heap, u32 index);
 bool z88_slab_reopen(struct z88_slabs *slabs, const struct z88_extents *heap, u32 slot_size);
