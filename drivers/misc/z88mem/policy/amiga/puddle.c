@@ -10,6 +10,9 @@
 #include "heap.h"
 #include "policy/lib/fit_queue.h"
 
+/* In the fit queue, for a granule. Even sizes fit any hole that is large enough. */
+#define FIT_UNITS	2
+
 struct puddle {
 	struct z88_fit_entry entry;
 	u32 addr;
@@ -123,24 +126,24 @@ static struct puddle *puddle_at(const struct puddle_pool *pp, u32 addr)
 	return puddle;
 }
 
-/* Sizes in bytes are even, so the queue's fit is plain first fit. */
 static void rekey(struct puddle_pool *pp, const struct puddle *puddle)
 {
 	z88_fit_queue_rekey(&pp->puddles, &puddle->entry,
-			    z88_fit_key(z88_first_fit_longest(&puddle->fit) * Z88_GRANULE));
+			    z88_fit_key(z88_first_fit_longest(&puddle->fit) * FIT_UNITS));
 }
 
 static int alloc_in_puddle(struct puddle_pool *pp, u32 size, u32 tag)
 {
+	const u32 units = size / Z88_GRANULE * FIT_UNITS;
 	struct z88_span hole;
 	struct puddle *puddle;
 
-	if (!z88_fit_queue_fits(&pp->puddles, size))
+	if (!z88_fit_queue_fits(&pp->puddles, units))
 		puddle = add_puddle(pp);
 	else if (pp->newest_first)
-		puddle = to_puddle(z88_fit_queue_newest(&pp->puddles, size));
+		puddle = to_puddle(z88_fit_queue_newest(&pp->puddles, units));
 	else
-		puddle = to_puddle(z88_fit_queue_oldest(&pp->puddles, size));
+		puddle = to_puddle(z88_fit_queue_oldest(&pp->puddles, units));
 	if (IS_ERR(puddle))
 		return (int)PTR_ERR(puddle);
 

@@ -10,6 +10,13 @@ static size_t storage_size(u32 places)
 	return places * (sizeof(struct z88_fit_entry *) + 2 * sizeof(u16));
 }
 
+/* The key of the parent of @node, whose own is @key. */
+static __always_inline u32 join_siblings(const u16 *keys, size_t node, u32 key)
+{
+	return z88_fit_join(z88_fit_join(key, keys[node ^ 1]),
+			    z88_fit_join(keys[node ^ 2], keys[node ^ 3]));
+}
+
 void z88_fit_queue_release(struct z88_pool *pool, struct z88_fit_queue *queue)
 {
 	z88_meta_free(pool, queue->entries, storage_size(queue->places));
@@ -42,8 +49,8 @@ int z88_fit_queue_reserve(struct z88_pool *pool, struct z88_fit_queue *queue,
 		z88_fit_queue_add(&packed, queue->entries[i]);
 		moved(pool, queue->entries[i], i);
 	}
-	for (i = packed.places - 1; i; i--)
-		packed.keys[i] = z88_fit_join(packed.keys[2 * i], packed.keys[2 * i + 1]);
+	for (i = packed.places / 2 - 1; i; i--)
+		packed.keys[i] = join_siblings(packed.keys, 4 * i, packed.keys[4 * i]);
 	z88_fit_queue_release(pool, queue);
 	*queue = packed;
 	return 0;
@@ -74,9 +81,9 @@ void z88_fit_queue_rekey(struct z88_fit_queue *queue, const struct z88_fit_entry
 	u16 *keys = queue->keys;
 	size_t node;
 
-	for (node = queue->places + entry->place; node && keys[node] != key; node /= 2) {
+	for (node = queue->places + entry->place; node && keys[node] != key; node /= 4) {
 		keys[node] = key;
-		key = z88_fit_join(key, keys[node ^ 1]);
+		key = join_siblings(keys, node, key);
 	}
 }
 
@@ -90,17 +97,18 @@ void z88_fit_queue_raise(struct z88_fit_queue *queue, const struct z88_fit_entry
 	size_t node;
 
 	for (node = queue->places + entry->place; node && keys[node] < z88_fit_key(hole + 2);
-	     node /= 2)
+	     node /= 4)
 		keys[node] = z88_fit_join(keys[node], z88_fit_key(hole));
 }
 
 static __always_inline struct z88_fit_entry *find(const struct z88_fit_queue *queue, u32 size,
 						  bool newest)
 {
-	size_t node = 1;
+	/* With a power of four, key 1 is the only one at the top. */
+	size_t node = !(__fls(queue->places) % 2);
 
 	while (node < queue->places)
-		node = 2 * node + (z88_fits(queue->keys[2 * node + newest], size) == newest);
+		node = z88_child_in(node, z88_fitting_children(queue, node, size), newest);
 	return queue->entries[node - queue->places];
 }
 

@@ -9,9 +9,10 @@
  * key of a set is twice the first plus the second.
  *
  * Each container has a place, and a later one always has a higher place. The keys
- * form a binary tree over the places: a leaf has its container's key, or 0 where one
- * has left, and every other node has the key of all the holes below it. So a search
- * walks once from the root to a leaf. Places only change when the queue is packed.
+ * form a tree over the places, as in keys.h: a leaf has its container's key, or 0 where
+ * one has left, and every other node has the key of all the holes below it. The top of
+ * the tree is keys 1 to 3, and key 0 stays 0. So a search walks once from there to a
+ * leaf. Places only change when the queue is packed.
  *
  * The lock of the pool's client covers the queue.
  */
@@ -19,6 +20,7 @@
 #define Z88_FIT_QUEUE_H
 
 #include "core/pool.h"
+#include "keys.h"
 
 struct z88_fit_entry {
 	u32 place;
@@ -27,7 +29,7 @@ struct z88_fit_entry {
 /**
  * struct z88_fit_queue - all zero is an empty one
  * @entries: by place; NULL where one has left
- * @keys: the tree; key 1 is the root, and keys 2i and 2i + 1 are below key i
+ * @keys: the tree; the leaves start at key @places
  * @places: a power of two
  * @end: the place after the newest entry
  * @count: entries
@@ -59,6 +61,16 @@ static inline bool z88_fits(u32 key, u32 size)
 	return (int)((key - z88_fit_key(size)) ^ 2) > 0;
 }
 
+/* The same for each child of @node. */
+static __always_inline u64 z88_fitting_children(const struct z88_fit_queue *queue, size_t node,
+						u32 size)
+{
+	const u64 keys = z88_children(queue->keys, node);
+
+	return z88_keys_from(keys, z88_fit_key(size)) &
+	       z88_keys_other_than(keys, z88_fit_key(size + 1));
+}
+
 static inline u32 z88_fit_queue_key(const struct z88_fit_queue *queue,
 				    const struct z88_fit_entry *entry)
 {
@@ -67,7 +79,7 @@ static inline u32 z88_fit_queue_key(const struct z88_fit_queue *queue,
 
 static inline bool z88_fit_queue_fits(const struct z88_fit_queue *queue, u32 size)
 {
-	return queue->count && z88_fits(queue->keys[1], size);
+	return queue->count && z88_fitting_children(queue, 0, size);
 }
 
 int z88_fit_queue_reserve(struct z88_pool *pool, struct z88_fit_queue *queue,

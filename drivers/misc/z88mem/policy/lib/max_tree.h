@@ -1,13 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * "The first place with room for n" in logarithmic time. A tree is an array of
- * 2 * leaves keys, where leaves is a power of two: the root is key 1, and key i
- * is the greater of keys 2i and 2i + 1.
+ * 2 * leaves keys, as in keys.h, where leaves is a power of two. The leaves are its
+ * second half, and any other key is the greatest of its children. The root is key 1.
+ * If leaves is no power of four, the root has only the children 2 and 3.
  */
 #ifndef Z88_MAX_TREE_H
 #define Z88_MAX_TREE_H
 
-#include <linux/kernel.h>
+#include "keys.h"
 
 static inline u32 z88_tree_max(const u16 *tree)
 {
@@ -24,11 +25,15 @@ static __always_inline void z88_tree_set(u16 *tree, u32 leaves, u32 leaf, u32 ke
 {
 	size_t node = leaves + leaf;
 
-	for (; leaves > 1; leaves /= 2, node /= 2) {
+	for (; leaves > 2; leaves /= 4, node /= 4) {
+		const u32 cousin = max(tree[node ^ 2], tree[node ^ 3]);
+
 		tree[node] = key;
 		key = max_t(u32, key, tree[node ^ 1]);
+		key = max(key, cousin);
 	}
-	tree[1] = key;
+	tree[node] = key;
+	tree[1] = leaves == 2 ? max_t(u32, key, tree[node ^ 1]) : key;
 }
 
 /* The same, if @key is the greater; no level has to wait for the one below. */
@@ -36,19 +41,20 @@ static __always_inline void z88_tree_raise(u16 *tree, u32 leaves, u32 leaf, u32 
 {
 	size_t node = leaves + leaf;
 
-	for (; leaves; leaves /= 2, node /= 2)
+	for (; leaves > 1; leaves /= 4, node /= 4)
 		tree[node] = max_t(u32, key, tree[node]);
+	tree[1] = max_t(u32, key, tree[1]);
 }
 
 /* The first or @last leaf with at least @key, which the root must have. */
 static __always_inline u32 z88_tree_find(const u16 *tree, u32 leaves, u16 key, bool last)
 {
-	size_t node = 1, width;
+	size_t node = 1, width = 1 + __fls(leaves) % 2;
 
-	for (width = 1; last && width < leaves; width *= 2)
-		node = 2 * node + (tree[2 * node + 1] >= key);
-	for (width = 1; !last && width < leaves; width *= 2)
-		node = 2 * node + (tree[2 * node] < key);
+	if (width == 2)
+		node = 2 + (last ? tree[3] >= key : tree[2] < key);
+	for (; width < leaves; width *= 4)
+		node = z88_child_in(node, z88_keys_from(z88_children(tree, node), key), last);
 	return node - leaves;
 }
 
