@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/membarrier.h>
-#include <sched.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -8,12 +7,9 @@
 
 /* So many turns with the pthread mutex cost more than the ending of one favour. */
 #define TURNS_TO_EARN	1024
-
-#define YIELDS		100
-#define NAP_US		50
+#define TRIES		100
 #define LONG_NAP_US	20000
 
-__thread char shim_thread;
 struct shim_mutex_user shim_nobody;
 
 static bool has_membarrier;
@@ -31,20 +27,40 @@ static void end_favour(struct mutex *lock)
 	/* If a seccomp filter has since forbidden it, wait for far longer than any store takes. */
 	if (syscall(SYS_membarrier, MEMBARRIER_CMD_PRIVATE_EXPEDITED, 0, 0))
 		usleep(LONG_NAP_US);
-	/* Yielding alone would never let a thread of lower priority finish. */
 	for (tries = 0; __atomic_load_n(&lock->holder->busy, __ATOMIC_ACQUIRE); tries++)
-		if (tries < YIELDS)
-			sched_yield();
-		else
-			usleep(NAP_US);
+		shim_relax(tries);
 	lock->holder = &shim_nobody;
 }
 
-void shim_mutex_lock(struct mutex *lock)
+/* Says whether it had to wait. */
+static bool acquire(struct mutex *lock)
 {
-	pthread_mutex_lock(&lock->mutex);
+	unsigned int tries;
+
+	/* Sleeping and waking take far longer than it is usually held. */
+	for (tries = 0; tries < TRIES && pthread_mutex_trylock(&lock->mutex); tries++)
+		;
+	if (tries == TRIES)
+		pthread_mutex_lock(&lock->mutex);
 	if (lock->holder != &shim_nobody)
 		end_favour(lock);
+	return tries;
+}
+
+/* The first thread is favoured at once. */
+void shim_mutex_lock(struct mutex *lock)
+{
+	const bool waited = acquire(lock);
+
+	if (lock->turns.last == &shim_thread)
+		return;
+	lock->wait = lock->turns.last ? TURNS_TO_EARN : 0;
+	if (!shim_count_handover(&lock->turns, waited))
+		return;
+	pthread_mutex_unlock(&lock->mutex);
+	shim_keep_away();
+	acquire(lock);
+	lock->wait = TURNS_TO_EARN;
 }
 
 static void favour_this_thread(struct mutex *lock)
@@ -64,12 +80,8 @@ static void favour_this_thread(struct mutex *lock)
 	}
 }
 
-/* The first thread is favoured at once. */
 void shim_mutex_unlock(struct mutex *lock)
 {
-	if (lock->last && lock->last != &shim_thread)
-		lock->wait = TURNS_TO_EARN;
-	lock->last = &shim_thread;
 	if (!lock->wait--)
 		favour_this_thread(lock);
 	pthread_mutex_unlock(&lock->mutex);

@@ -15,7 +15,7 @@
 
 #include <pthread.h>
 
-#include <linux/kernel.h>
+#include "../turns.h"
 
 #define SHIM_MUTEX_USERS	6
 
@@ -29,21 +29,19 @@ struct shim_mutex_user {
  * @favoured: one of @users, or &shim_nobody
  * @holder: the same, but it changes only once that thread has let go
  * @mutex: for all other threads; covers the changing of the rest
- * @last: the thread that took @mutex last
- * @wait: how many more times in a row it must do so to be favoured
+ * @turns: of @mutex
+ * @wait: how many more times in a row its last thread must take that to be favoured
  * @users: the threads that have been favoured
  */
 struct mutex {
 	struct shim_mutex_user *favoured;
 	struct shim_mutex_user *holder;
 	pthread_mutex_t mutex;
-	const char *last;
+	struct shim_turns turns;
 	unsigned int wait;
 	struct shim_mutex_user users[SHIM_MUTEX_USERS];
 };
 
-/* Its address stands for the thread. */
-extern __thread char shim_thread __attribute__((__tls_model__("initial-exec")));
 extern struct shim_mutex_user shim_nobody;
 
 #define SHIM_MUTEX		{ &shim_nobody, &shim_nobody, PTHREAD_MUTEX_INITIALIZER }

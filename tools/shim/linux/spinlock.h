@@ -4,23 +4,23 @@
 
 #include <sys/single_threaded.h>
 
-#include <linux/kernel.h>
+#include "../turns.h"
 
 typedef struct {
 	int taken;
+	struct shim_turns turns;
 } spinlock_t;
 
 #define DEFINE_SPINLOCK(name)	spinlock_t name
-#define spin_lock_init(lock)	((lock)->taken = 0)
+#define spin_lock_init(lock)	(*(lock) = (spinlock_t) {})
 
-void shim_spin_wait(spinlock_t *lock);
+void shim_spin_lock(spinlock_t *lock);
 
 /* As in glibc's malloc, this costs nothing until the process starts a thread. */
 static inline void spin_lock(spinlock_t *lock)
 {
-	if (!__libc_single_threaded &&
-	    unlikely(__atomic_exchange_n(&lock->taken, 1, __ATOMIC_ACQUIRE)))
-		shim_spin_wait(lock);
+	if (!__libc_single_threaded)
+		shim_spin_lock(lock);
 }
 
 static inline void spin_unlock(spinlock_t *lock)
