@@ -35,7 +35,7 @@ static __always_inline u64 take_in_bank(struct z88_pool *pool, u32 number, u64 p
 
 static __always_inline void count_taken(struct z88_arena *arena, u32 count)
 {
-	arena->nr_taken += count;
+	z88_add(arena->nr_taken, count);
 	arena->peak_taken = max(arena->peak_taken, arena->nr_taken);
 }
 
@@ -199,7 +199,7 @@ void z88_pool_give(struct z88_pool *pool, u32 first, u32 count)
 			WRITE_ONCE(bank->stale, bank->stale & ~pages);
 		}
 	}
-	arena->nr_taken -= count;
+	z88_add(arena->nr_taken, -count);
 	spin_unlock(&arena->lock);
 }
 

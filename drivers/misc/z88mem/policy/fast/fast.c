@@ -117,9 +117,16 @@ static noinline void give_back(struct z88_fast_pool *fast)
 		WRITE_ONCE(pool->hole_bytes[class], 0);
 }
 
+static bool others_are_short(const struct z88_arena *arena)
+{
+	return atomic_read(&arena->nr_pools) > 1 &&
+	       READ_ONCE(arena->nr_taken) > arena->nr_banks * (Z88_BANK_PAGES * 7 / 8);
+}
+
 /*
  * Unused pages are kept for the pool's next requests, up to as much as it has live or
- * a sixteenth of the machine. Beyond that they all go back, for other pools to have.
+ * a sixteenth of the machine. Beyond that, or when other pools are short of pages, they
+ * go back.
  */
 static __always_inline int give_back_if_idle(struct z88_fast_pool *fast)
 {
@@ -127,7 +134,7 @@ static __always_inline int give_back_if_idle(struct z88_fast_pool *fast)
 	const u32 idle = z88_bytes_in_large_holes(pool) + fast->slabs.empty_bytes;
 
 	if (unlikely(idle > pool->granted && idle > pool->arena->nr_banks * (Z88_BANK_SIZE / 16)) ||
-	    unlikely(!pool->allocations))
+	    unlikely(!pool->allocations) || unlikely(others_are_short(pool->arena) && idle))
 		give_back(fast);
 	return 0;
 }

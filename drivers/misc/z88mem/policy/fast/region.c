@@ -3,8 +3,12 @@
 
 #include "region.h"
 
-/* A pool grows by at least this share of its size, so that it seldom needs the arena's lock. */
-#define GROWTH_DIVISOR	64
+/*
+ * A pool grows by at least this share of its size, so that it seldom needs the arena's lock.
+ * Among others it takes more, or their pages would be mingled in every bank.
+ */
+#define GROWTH_DIVISOR		64
+#define SHARED_GROWTH_DIVISOR	4
 
 /**
  * struct gap - free pages in a row, and the pool's regions beside them
@@ -65,7 +69,9 @@ static void find_neighbours(const struct z88_pool *pool, const struct z88_extent
 static bool find_gap(const struct z88_pool *pool, const struct z88_extents *heap, u32 size,
 		     bool on_page, struct gap *gap)
 {
-	const u32 step = clamp_t(u32, pool->nr_pages / GROWTH_DIVISOR, 1, Z88_BANK_PAGES);
+	const bool alone = atomic_read(&pool->arena->nr_pools) == 1;
+	const u32 share = pool->nr_pages / (alone ? GROWTH_DIVISOR : SHARED_GROWTH_DIVISOR);
+	const u32 step = clamp_t(u32, share, 1, Z88_BANK_PAGES);
 	const u32 enough = z88_pool_is_flat(pool) ? max(step, DIV_ROUND_UP(size, Z88_PAGE_SIZE)) : 0;
 
 	for (gap->page = 0;; gap->page += gap->count) {
@@ -208,7 +214,6 @@ static void give_hole(struct z88_pool *pool, struct z88_extents *heap, u32 left)
 	z88_pool_give(pool, first, end - first);
 }
 
-/* Give back the large holes. */
 void z88_regions_shrink(struct z88_pool *pool, struct z88_extents *heap)
 {
 	while (z88_bytes_in_large_holes(pool) && !z88_extents_reserve(pool, heap))

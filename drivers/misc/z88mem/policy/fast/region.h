@@ -5,17 +5,13 @@
 
 #include "extent.h"
 
-/* Holes from this size on are worth giving back. It is a Z88_FRAG_SIZE(). */
-#define Z88_LARGE_HOLE	4096
-
 int z88_regions_grow(struct z88_pool *pool, struct z88_extents *heap, u32 size, bool on_page);
 void z88_regions_shrink(struct z88_pool *pool, struct z88_extents *heap);
 
+/* Those of a bank or more. Giving back smaller ones would mingle pools in every bank. */
 static inline u32 z88_bytes_in_large_holes(const struct z88_pool *pool)
 {
-	const u32 class = z88_hole_class(Z88_LARGE_HOLE);
-
-	return pool->hole_bytes[class] + pool->hole_bytes[class + 1];
+	return pool->hole_bytes[z88_hole_class(Z88_BANK_SIZE)];
 }
 
 #endif
