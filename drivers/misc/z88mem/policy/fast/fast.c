@@ -13,6 +13,9 @@
 /* An emptied pool keeps arrays of up to this size, in case it is used again at once. */
 #define KEPT_ARRAY	2048
 
+/* The smallest hole that is ever given back. */
+#define LARGE_HOLE	4096
+
 /* An extent from a hole if at all possible, since new pages raise the pool's peak. */
 static int alloc_extent(struct z88_fast_pool *fast, u32 size, bool on_page)
 {
@@ -101,14 +104,14 @@ static void forget_all(struct z88_fast_pool *fast, size_t keep)
 	z88_extents_clear(&fast->pool, &fast->heap, keep);
 }
 
-static noinline void give_back(struct z88_fast_pool *fast)
+static noinline void give_back(struct z88_fast_pool *fast, u32 least)
 {
 	struct z88_pool *pool = &fast->pool;
 	size_t class;
 
 	if (pool->allocations) {
 		z88_slabs_trim(pool, &fast->slabs, &fast->heap, true);
-		z88_regions_shrink(pool, &fast->heap);
+		z88_regions_shrink(pool, &fast->heap, least);
 		return;
 	}
 	forget_all(fast, KEPT_ARRAY);
@@ -124,18 +127,21 @@ static bool others_are_short(const struct z88_arena *arena)
 }
 
 /*
- * Unused pages are kept for the pool's next requests, up to as much as it has live or
- * a sixteenth of the machine. Beyond that, or when other pools are short of pages, they
- * go back.
+ * Unused pages are kept for the pool's next requests. They go back when they are more than
+ * it has live and a sixteenth of the machine, or when other pools are short of pages. Parts
+ * of banks go only from a pool that is nearly idle, as they mingle the pools in every bank.
  */
 static __always_inline int give_back_if_idle(struct z88_fast_pool *fast)
 {
 	const struct z88_pool *pool = &fast->pool;
-	const u32 idle = z88_bytes_in_large_holes(pool) + fast->slabs.empty_bytes;
+	const u32 allowed = pool->arena->nr_banks * (Z88_BANK_SIZE / 16);
+	const u32 idle = z88_bytes_in_holes(pool, Z88_BANK_SIZE) + fast->slabs.empty_bytes;
+	const u32 parts = z88_bytes_in_holes(pool, LARGE_HOLE);
 
-	if (unlikely(idle > pool->granted && idle > pool->arena->nr_banks * (Z88_BANK_SIZE / 16)) ||
-	    unlikely(!pool->allocations) || unlikely(others_are_short(pool->arena) && idle))
-		give_back(fast);
+	if (unlikely(!pool->allocations || (parts > allowed && parts / 4 > pool->granted)))
+		give_back(fast, LARGE_HOLE);
+	else if (unlikely(idle > max(allowed, pool->granted) || (others_are_short(pool->arena) && idle)))
+		give_back(fast, Z88_BANK_SIZE);
 	return 0;
 }
 

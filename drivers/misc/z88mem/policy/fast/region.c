@@ -214,8 +214,9 @@ static void give_hole(struct z88_pool *pool, struct z88_extents *heap, u32 left)
 	z88_pool_give(pool, first, end - first);
 }
 
-void z88_regions_shrink(struct z88_pool *pool, struct z88_extents *heap)
+/* Give back the holes of at least @least bytes, which is a Z88_FRAG_SIZE() above a page. */
+void z88_regions_shrink(struct z88_pool *pool, struct z88_extents *heap, u32 least)
 {
-	while (z88_bytes_in_large_holes(pool) && !z88_extents_reserve(pool, heap))
+	while (z88_bytes_in_holes(pool, least) && !z88_extents_reserve(pool, heap))
 		give_hole(pool, heap, z88_extent_with_largest_hole(heap));
 }

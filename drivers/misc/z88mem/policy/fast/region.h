@@ -6,12 +6,16 @@
 #include "extent.h"
 
 int z88_regions_grow(struct z88_pool *pool, struct z88_extents *heap, u32 size, bool on_page);
-void z88_regions_shrink(struct z88_pool *pool, struct z88_extents *heap);
+void z88_regions_shrink(struct z88_pool *pool, struct z88_extents *heap, u32 least);
 
-/* Those of a bank or more. Giving back smaller ones would mingle pools in every bank. */
-static inline u32 z88_bytes_in_large_holes(const struct z88_pool *pool)
+/* In holes of at least @least bytes, which is a Z88_FRAG_SIZE(). */
+static inline u32 z88_bytes_in_holes(const struct z88_pool *pool, u32 least)
 {
-	return pool->hole_bytes[z88_hole_class(Z88_BANK_SIZE)];
+	u32 class, bytes = 0;
+
+	for (class = z88_hole_class(least); class < Z88_HOLE_CLASSES; class++)
+		bytes += pool->hole_bytes[class];
+	return bytes;
 }
 
 #endif
