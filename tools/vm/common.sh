@@ -4,7 +4,8 @@
 
 top=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 cache=${Z88_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/z88mem}
-export top cache
+host_arch=$(uname -m | sed 's/x86_64/amd64/; s/aarch64/arm64/')
+export top cache host_arch
 
 say() {
 	printf '%s: %s\n' "${0##*/}" "$*" >&2
@@ -25,4 +26,32 @@ apt_as_root() {
 		[ -t 0 ] || sudo+=(-n)
 	fi
 	"${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq "$@"
+}
+
+# What the names of the compiler and its tools for architecture $1 start with.
+cross_prefix() {
+	case $1 in
+	"$host_arch") ;;
+	amd64) echo x86_64-linux-gnu- ;;
+	arm64) echo aarch64-linux-gnu- ;;
+	esac
+}
+
+# in_cache NAME COMMAND...: run COMMAND in that new directory of the cache, unless it has
+# been run before, and print the directory. It is $dir meanwhile.
+in_cache() {
+	dir=$cache/$1
+	shift
+	mkdir -p "$cache"
+	exec 9>"$dir.lock"
+	flock 9
+	if [ ! -e "$dir/complete" ]; then
+		unset MAKEFLAGS MFLAGS
+		rm -rf "$dir"
+		mkdir "$dir"
+		cd "$dir" || exit
+		"$@" >&2
+		touch "$dir/complete"
+	fi
+	echo "$dir"
 }
