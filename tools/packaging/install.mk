@@ -9,6 +9,7 @@ DKMS_DIR := /usr/src/z88mem-$(VERSION)
 
 P := tools/packaging
 EXAMPLES := $(wildcard Documentation/experiments/*.z88 Documentation/traces/*.trace)
+ALLOCATORS := $(shell find tools/allocators -type f ! -name textbook.h)
 
 # MODE:SOURCE:DESTINATION, so that installing and uninstalling cannot disagree.
 # z88ctl looks for the recorder in ../lib/z88mem, whatever LIBDIR is.
@@ -19,12 +20,14 @@ INSTALLED := 755:$(B)/z88ctl:$(PREFIX)/bin/z88ctl \
 	644:$(B)/z88mem.pc:$(LIBDIR)/pkgconfig/z88mem.pc \
 	644:tools/lib/z88mem.h:$(PREFIX)/include/z88mem.h \
 	644:include/uapi/linux/z88mem.h:$(PREFIX)/include/linux/z88mem.h \
+	644:$(DRIVER)/include/z88mem/allocator.h:$(PREFIX)/include/z88mem/allocator.h \
 	644:Documentation/man/z88ctl.1:$(PREFIX)/share/man/man1/z88ctl.1 \
 	644:Documentation/man/libz88mem.3:$(PREFIX)/share/man/man3/libz88mem.3 \
 	644:Documentation/man/z88mem.4:$(PREFIX)/share/man/man4/z88mem.4 \
 	644:$(P)/z88ctl.bash:$(PREFIX)/share/bash-completion/completions/z88ctl \
 	644:$(P)/60-z88mem.rules:$(UDEVDIR)/60-z88mem.rules \
 	644:$(P)/z88mem.sysusers:$(PREFIX)/lib/sysusers.d/z88mem.conf \
+	$(foreach file,$(ALLOCATORS),644:$(file):$(PREFIX)/share/z88mem/$(file:tools/%=%)) \
 	$(foreach file,$(EXAMPLES),644:$(file):$(PREFIX)/share/z88mem/$(file:Documentation/%=%))
 # TARGET:LINK
 LINKS := libz88mem.so.$(VERSION):$(LIBDIR)/$(SONAME) $(SONAME):$(LIBDIR)/libz88mem.so
@@ -57,8 +60,8 @@ endif
 uninstall:
 	$(Q)rm -f $(foreach f,$(INSTALLED),"$(DESTDIR)$(call field,3,$f)") \
 		$(foreach l,$(LINKS),"$(DESTDIR)$(call field,2,$l)")
-	$(Q)rmdir "$(DESTDIR)$(PREFIX)"/share/z88mem/* "$(DESTDIR)$(PREFIX)"/share/z88mem \
-		"$(DESTDIR)$(PREFIX)"/lib/z88mem 2>/dev/null || true
+	$(Q)find "$(DESTDIR)$(PREFIX)"/share/z88mem "$(DESTDIR)$(PREFIX)"/lib/z88mem \
+		"$(DESTDIR)$(PREFIX)"/include/z88mem -type d -empty -delete 2>/dev/null || true
 
 dkms-source: $(B)/dkms.conf
 	$(Q)install -d "$(DESTDIR)$(DKMS_DIR)"

@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: GPL-2.0
+# "make" builds stack.so, for z88ctl and libz88mem. "make module" builds stack.ko.
+# Set NAME for your own NAME.c, and KDIR for another kernel than the one that is running.
+NAME ?= stack
+KDIR ?= /lib/modules/$(shell uname -r)/build
+CFLAGS ?= -O2 -Wall
+
+z88mem = $(shell pkg-config --variable=$(1) z88mem)
+
+$(NAME).so: $(NAME).c
+	$(CC) $(CFLAGS) -shared -fPIC $(shell pkg-config --cflags z88mem) $< -o $@
+
+# The kernel's build writes beside its input, so it gets a copy.
+module:
+	mkdir -p $(NAME).build
+	cp -r $(call z88mem,moduledir)/. $(NAME).build
+	$(MAKE) -C $(KDIR) M=$(CURDIR)/$(NAME).build ALLOCATOR=$(abspath $(NAME).c) \
+		Z88_INCLUDE=$(call z88mem,includedir) modules
+	cp $(NAME).build/$(NAME).ko .
+
+clean:
+	rm -rf $(NAME).so $(NAME).ko $(NAME).build
+
+.PHONY: module clean
