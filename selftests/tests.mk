@@ -36,7 +36,7 @@ $(eval $(call suite,gcov,$(CC) -O0 --coverage -DCONFIG_FAULT_INJECTION,portable 
 $(eval $(call suite,embedded,$(CC) -O2,portable core,$(ON_EMBEDDED)))
 $(eval $(call suite,device,$(CC) -O2,portable device,$(ON_DEVICE)))
 $(eval $(call suite,guest,$(CC) -O2 -static,portable device,$(ON_DEVICE)))
-$(eval $(call suite,guest32,$(CC) -O2 -static -m32,portable device,$(ON_DEVICE)))
+$(eval $(call suite,guest32,$(CC) -O2 -static -m32 -idirafter /usr/include/x86_64-linux-gnu,portable device,$(ON_DEVICE)))
 $(eval $(call suite,debug,$(CC) -O2 -static,faults debug,$(ON_DEVICE)))
 
 SANITIZED_CTL := $(CTL_SRC) $(LOAD_SRC) $(LIB_SRC) $(addprefix selftests/support/,on_embedded.c invariants.c)
@@ -70,7 +70,8 @@ $(FUZZ_TARGETS:%=$(B)/fuzz/bin/%):
 asan-tests: $(asan-tests) $(B)/asan/z88ctl
 host-tests: $(embedded-tests) $(device-tests)
 gcov-tests: $(gcov-tests)
-guest-tests: tools $(guest-tests) $(guest32-tests) $(B)/guest/bin/readme-client \
+guest-tests: tools $(guest-tests) $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine)),$(guest32-tests)) \
+	$(B)/guest/bin/readme-client \
 	$(B)/guest/bin/tutorial-client
 debug-tests: guest-tests $(debug-tests)
 
@@ -79,7 +80,7 @@ $(FUZZ_TARGETS:%=fuzz-%): fuzz-%: $(B)/fuzz/bin/%
 
 # Each installs what it needs first, and builds in a make that then finds it.
 test:
-	$(Q)tools/vm/need tools vm test
+	$(Q)tools/vm/need tools vm test programs
 	$(Q)$(MAKE) -s $(JOBS) asan-tests guest-tests
 	$(Q)selftests/run 6.1 6.12 userspace vm
 
