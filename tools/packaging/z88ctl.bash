@@ -17,13 +17,13 @@ _z88ctl_words() {
 	--backend) echo auto device embedded ;;
 	--color) echo auto always never ;;
 	--policy)
-		echo all oz-bank oz-mul oz-exc exec puddle osmem fast
-		[ "$command" = replay ] || echo glibc mimalloc
+		echo all oz-bank oz-mul oz-exc glibc mimalloc tcmalloc
+		"$program" policies 2>/dev/null | sed -n '/^oz:/d; s/^\([a-zA-Z][^ ]*\):.*/\1/p'
 		;;
-	--workload) echo all chunks pages mixed small lifetimes ;;
+	--workload) echo all chunks pages mixed small lifetimes assembler adversary handoff ;;
 	*)
 		if [[ $current == -* ]]; then
-			"$program" ${command:+"$command"} --help | sed -n 's/^  \(--[a-z]*\).*/\1/p'
+			"$program" ${command:+"$command"} --help | sed -n 's/^  \(--[a-z-]*\).*/\1/p'
 		elif [ -z "$command" ] && [[ $previous == "$program" || ${COMP_WORDS[COMP_CWORD - 2]} == --* ||
 			$previous == --json ]]; then
 			echo "$commands"

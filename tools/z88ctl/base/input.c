@@ -46,6 +46,23 @@ static void detect_encoding(struct input *input)
 		input->unit_size = 4;
 }
 
+/* Not beyond a first line of plain text, whose writer may be waiting for our answer. */
+static void read_ahead(struct input *input)
+{
+	bool plain = true;
+	int byte;
+
+	for (input->nr_ahead = 0; input->nr_ahead < sizeof(input->ahead);) {
+		byte = getc(input->file);
+		if (byte == EOF)
+			break;
+		input->ahead[input->nr_ahead++] = byte;
+		if (plain && byte == '\n' && input->nr_ahead > 1)
+			break;
+		plain &= isprint(byte) != 0;
+	}
+}
+
 struct input *input_from_file(FILE *file, const char *name)
 {
 	struct input *input = xcalloc(1, sizeof(*input));
@@ -53,11 +70,11 @@ struct input *input_from_file(FILE *file, const char *name)
 
 	input->file = file;
 	input->place.file = name;
-	input->nr_ahead = fread(input->ahead, 1, sizeof(input->ahead), file);
+	read_ahead(input);
 	contents = open_decompressor(file, input->ahead, input->nr_ahead, &input->damaged);
 	if (contents) {
 		input->file = contents;
-		input->nr_ahead = fread(input->ahead, 1, sizeof(input->ahead), contents);
+		read_ahead(input);
 	}
 	if (!ferror(input->file)) {
 		detect_encoding(input);

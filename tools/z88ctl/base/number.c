@@ -30,7 +30,9 @@ static bool scan_number(const char **text, uint64_t *number)
 {
 	const char *after_hex = *text + strspn(*text, "0123456789abcdefABCDEF");
 	const size_t prefix = strspn(*text, "$&%") ? 1 : strncasecmp(*text, "0x", 2) ? 0 : 2;
-	const bool suffix = !prefix && tolower((uint8_t)*after_hex) == 'h';
+	/* FFh is a number, but "each" and "CH" are words. */
+	const bool suffix = !prefix && (isdigit((uint8_t)**text) ? tolower((uint8_t)*after_hex) == 'h' :
+					(*text)[strspn(*text, "0123456789ABCDEF")] == 'h');
 	const unsigned int base = **text == '%' ? 2 : prefix || suffix ? 16 : 10;
 
 	*text += prefix;

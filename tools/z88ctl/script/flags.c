@@ -21,7 +21,7 @@ const struct z88_flag_info fma_flags[] = {
 /* Copy the next item of the list at *@text, and move past it; NULL after the last. */
 static void next_item(const char **text, char *item, size_t size)
 {
-	const size_t length = strcspn(*text, ",|");
+	const size_t length = strcspn(*text, ",|+");
 
 	snprintf(item, size, "%.*s", length < size ? (int)length : 0, *text);
 	*text = (*text)[length] ? *text + length + 1 : NULL;
@@ -63,7 +63,8 @@ int check_flags(const struct script *script, const struct statement *st, const c
 			return 0;
 	if (parse_flags(text, slot_names, &flags))
 		return 0;
-	return complain(&st->place, "unknown flag in '%.60s'; see 'z88ctl policies'", text);
+	return complain(&st->place, "unknown flag in '%.60s'; flags are like CHIP,CLEAR; %s", text,
+			"see 'z88ctl policies'");
 }
 
 static int parse_mop_flags(struct statement *st, const struct z88_policy_info *info,
@@ -78,7 +79,7 @@ static int parse_mop_flags(struct statement *st, const struct z88_policy_info *i
 		is_flag = look_up(item, info->flags, &value);
 		if (!is_flag && !look_up(item, segment_names, &value))
 			return complain(&st->place, "unknown flag or policy '%s' for %s; %s", item,
-					info->name, "see 'z88ctl policies'");
+					info->name, "flags are like S1,MUL; see 'z88ctl policies'");
 		if (is_flag || info->policy == Z88_POLICY_OZ)
 			st->mop.flags |= value;
 		else
@@ -132,7 +133,7 @@ int parse_mop(struct script *script, struct statement *st, const struct word *wo
 		else if (lists > 2 || !parse_flags(text, slot_names, &st->oz_c) ||
 			 strcasestr(text, "SLT"))
 			err = complain(&st->place, "'%.40s' is not a slot or a bank; %s", text,
-				       "flags are joined with commas");
+				       "flags are joined as in S1,MUL");
 	}
 	return err;
 }

@@ -169,7 +169,9 @@ struct script {
 extern const struct verb call_verbs[], data_verbs[], experiment_verbs[], report_verbs[];
 
 /* lex.c */
-int lex(const struct place *place, const char *text, struct words *words);
+int lex(const struct script *script, const struct place *place, const char *text,
+	struct words *words);
+bool wants_text(const struct script *script, const struct words *words);
 void add_word(struct words *words, const char *text, size_t length, bool quoted);
 void words_free(struct words *words);
 size_t name_length(const char *text);

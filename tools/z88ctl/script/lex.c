@@ -4,6 +4,12 @@
 
 #include "internal.h"
 
+/* The characters that start a comment, and those that make one word of their neighbours. */
+struct syntax {
+	const char *comments;
+	const char *joiners;
+};
+
 static const char *skip_space(const char *text)
 {
 	return text + strspn(text, " \t\v\f");
@@ -71,7 +77,8 @@ static ssize_t scan_string(const struct place *place, const char **text, char *t
 	return length;
 }
 
-static ssize_t scan_word(const struct place *place, const char **text, char *to)
+static ssize_t scan_word(const struct place *place, const struct syntax *syntax, const char **text,
+			 char *to)
 {
 	const char *at = *text;
 	ssize_t length = 0;
@@ -81,7 +88,7 @@ static ssize_t scan_word(const struct place *place, const char **text, char *to)
 		memcpy(to, "=>", 3);
 		return 2;
 	}
-	while (*at && *at != '#' && strncmp(at, "=>", 2) != 0) {
+	while (*at && !strchr(syntax->comments, *at) && strncmp(at, "=>", 2) != 0) {
 		const char *next = skip_space(at);
 
 		if ((uint8_t)*at > 0x7f)
@@ -89,7 +96,7 @@ static ssize_t scan_word(const struct place *place, const char **text, char *to)
 					"is it a no-break space or a typographic quote?");
 		if (next == at)
 			to[length++] = *at++;
-		else if (strspn(next, ",|") || strchr(",|", to[length - 1]))
+		else if (strspn(next, syntax->joiners) || strchr(syntax->joiners, to[length - 1]))
 			at = next;	/* "S1, MUL" is one word */
 		else
 			break;
@@ -98,8 +105,28 @@ static ssize_t scan_word(const struct place *place, const char **text, char *to)
 	return length;
 }
 
-/* Add the words of @text to @words. */
-int lex(const struct place *place, const char *text, struct words *words)
+/* Whether the next of @words would be a verb's text. */
+bool wants_text(const struct script *script, const struct words *words)
+{
+	const struct verb *verb = words->count ? find_verb(script, words->at[0].text) : NULL;
+	const char *types = verb ? verb->signature : NULL;
+
+	return types && words->count <= strlen(types) && types[words->count - 1] == 't';
+}
+
+/* Text that is not in quotes may have ";" and "+" in it, and in a sum "+" is a word. */
+static struct syntax syntax_after(const struct script *script, const struct words *words)
+{
+	const struct verb *verb = words->count ? find_verb(script, words->at[0].text) : NULL;
+	const bool has_flags = verb && (verb->parse == parse_mop ||
+					(verb->signature && strpbrk(verb->signature, "fw")));
+
+	return (struct syntax) { wants_text(script, words) ? "#" : "#;", has_flags ? ",|+" : ",|" };
+}
+
+/* Add the words of @text to @words. Returns 0, 1 if there was a comment, or -1. */
+int lex(const struct script *script, const struct place *place, const char *text,
+	struct words *words)
 {
 	char *buffer = xcalloc(strlen(text) + 1, 1);
 	const char *after_name;
@@ -112,17 +139,22 @@ int lex(const struct place *place, const char *text, struct words *words)
 		words->name = xasprintf("%.*s", (int)name_length(text), text);
 		text = after_name + 1;
 	}
-	for (text = skip_space(text); *text && *text != '#'; text = skip_space(text)) {
+	for (text = skip_space(text); *text; text = skip_space(text)) {
+		const struct syntax syntax = syntax_after(script, words);
 		const bool quoted = *text == '"';
 
+		if (strchr(syntax.comments, *text))
+			break;
 		if (words->count == MAX_WORDS)
 			length = complain(place, "more than %d words", MAX_WORDS);
+		else if (quoted)
+			length = scan_string(place, &text, buffer);
 		else
-			length = (quoted ? scan_string : scan_word)(place, &text, buffer);
+			length = scan_word(place, &syntax, &text, buffer);
 		if (length < 0)
 			break;
 		add_word(words, buffer, length, quoted);
 	}
 	free(buffer);
-	return length < 0 ? -1 : 0;
+	return length < 0 ? -1 : !!*text;
 }

@@ -88,7 +88,7 @@ static int parse_name(const struct script *script, const struct statement *st,
 		return check_figure(script, st, operand);
 	}
 	if (!follower || (follower == '+' && is_pointer(operand) &&
-			  parse_number(rest + 1, &operand->offset) && operand->offset < Z88_BANK_SIZE))
+			  parse_number(rest + 1, &operand->offset) && operand->offset < Z88_ARENA_SIZE))
 		return 0;
 	return complain(&st->place, "'%.40s' is not NAME, POINTER+OFFSET or POOL.FIGURE",
 			operand->text);
@@ -99,7 +99,8 @@ int parse_operand(struct script *script, const struct statement *st, struct oper
 		  const struct word *word, char type)
 {
 	const char *wanted = type == 'p' ? "a pointer like 7F:4000" :
-			     type == 'n' ? "a number of up to 32 bits" : "a pointer or a number";
+			     type == 'n' ? "a number of up to 32 bits, like " NUMBER_FORMS :
+			     "a pointer like 7F:4000, or a number like " NUMBER_FORMS;
 	char *text = memcpy(xcalloc(word->length + 1, 1), word->text, word->length);
 	int err = 0;
 
@@ -115,7 +116,7 @@ int parse_operand(struct script *script, const struct statement *st, struct oper
 
 	if (parse_pointer(text, &operand->ptr))
 		operand->type = OPERAND_POINTER;
-	else if (parse_real(text, &operand->number))
+	else if (!find_variable(script, text) && parse_real(text, &operand->number))
 		operand->type = OPERAND_NUMBER;
 	else if (strstr(text, ".."))
 		err = parse_random(st, operand);
@@ -197,6 +198,7 @@ int get_numbers(struct script *script, const struct statement *st, size_t first,
 int get_pointer(const struct statement *st, const struct operand *operand, struct z88_ptr *ptr)
 {
 	const struct value *named;
+	uint32_t in_bank;
 
 	*ptr = operand->ptr;
 	if (!operand->variable)
@@ -204,10 +206,13 @@ int get_pointer(const struct statement *st, const struct operand *operand, struc
 	named = value_of(st, operand->variable, VALUE_POINTER);
 	if (!named)
 		return COMPLAINED;
-	if (named->ptr.hl % Z88_BANK_SIZE + operand->offset >= Z88_BANK_SIZE)
+	/* Only a FLAT allocation leads on into another bank. */
+	in_bank = named->ptr.hl % Z88_BANK_SIZE + operand->offset;
+	if (in_bank >= Z88_BANK_SIZE && !remembered_size(operand))
 		return -EINVAL;
 	*ptr = named->ptr;
-	ptr->hl += operand->offset;
+	ptr->bank += in_bank / Z88_BANK_SIZE;
+	ptr->hl += in_bank % Z88_BANK_SIZE - ptr->hl % Z88_BANK_SIZE;
 	return 0;
 }
 

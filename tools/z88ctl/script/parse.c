@@ -71,8 +71,10 @@ static int parse_expected(struct script *script, struct statement *st, const str
 	if (count == 1 && !words[0].quoted && !find_variable(script, words[0].text)) {
 		if (parse_error_name(words[0].text, &st->expected_error))
 			return 0;
-		if (name_length(words[0].text) == words[0].length)
-			return complain(&st->place, "unknown error or name '%.40s'", words[0].text);
+		if (name_length(words[0].text) == words[0].length &&
+		    !parse_number(words[0].text, &(uint32_t) { 0 }))
+			return complain(&st->place, "unknown error or name '%.40s'; %s",
+					words[0].text, "errors are like RC_ROOM or EDQUOT");
 	}
 	st->expected_error = 0;
 	for (i = 0; i < count; i++)
@@ -178,7 +180,14 @@ int script_parse_line(struct script *script, const char *text, uint64_t line)
 	const struct place place = { script->file, line };
 	struct words words = {};
 
-	return add_statement(script, &place, &words, lex(&place, text, &words));
+	return add_statement(script, &place, &words, MIN(lex(script, &place, text, &words), 0));
+}
+
+static bool has_text(const struct script *script, const struct words *words)
+{
+	const struct verb *verb = find_verb(script, words->at[0].text);
+
+	return verb && verb->signature && strchr(verb->signature, 't');
 }
 
 /* The shell has done the quoting: where a verb wants text, an argument is taken as it is. */
@@ -190,14 +199,20 @@ int script_parse_words(struct script *script, char *const *args, size_t count)
 	size_t i;
 
 	for (i = 0; i < count && !err; i++) {
-		const struct verb *verb = words.count ? find_verb(script, words.at[0].text) : NULL;
-		const char *types = verb ? verb->signature : NULL;
+		char *text = NULL;
 
-		if (types && words.count <= strlen(types) && types[words.count - 1] == 't')
+		if (wants_text(script, &words)) {
 			add_word(&words, args[i], strlen(args[i]), true);
-		else
-			err = lex(&place, args[i], &words);
+			continue;
+		}
+		/* "S1," and "MUL" are one word here too. */
+		append_text(&text, "%s", args[i]);
+		while (words.count && !has_text(script, &words) && i + 1 < count)
+			append_text(&text, " %s", args[++i]);
+		err = lex(script, &place, text, &words);
+		free(text);
 	}
+	err = MIN(err, 0);
 	if (!err && !words.count)
 		err = complain(&place, "no command; see z88ctl --help");
 	return add_statement(script, &place, &words, err);

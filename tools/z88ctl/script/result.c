@@ -166,9 +166,15 @@ int check_expectation(struct script *script, const struct statement *st, int err
 	out = open_memstream(&message, &size);
 	fprintf(out, "expected%s%s", st->nr_expected ? "" : " ",
 		st->nr_expected ? "" : error_name(st->expected_error));
-	for (i = 0; i < st->nr_expected; i++)
-		fprintf(out, st->expected[i].type == OPERAND_TEXT ? " \"%.60s\"" : " %.60s",
-			st->expected[i].text);
+	for (i = 0; i < st->nr_expected; i++) {
+		const struct operand *expected = &st->expected[i];
+
+		fputc(' ', out);
+		if (expected->type == OPERAND_TEXT)
+			print_quoted(out, (const uint8_t *)expected->text, expected->length);
+		else
+			fputs(expected->text, out);
+	}
 	fputs(", got ", out);
 	print_outcome(out, error, result);
 	fclose(out);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* z88ctl shell: statements typed at a prompt. A mistake ends the statement, not the shell. */
 #include <editline/readline.h>
+#include <langinfo.h>
 #include <locale.h>
 #include <unistd.h>
 
@@ -8,7 +9,7 @@
 #include "commands.h"
 #include "script.h"
 
-#define WORD_BREAKS	" \t,|="
+#define WORD_BREAKS	" \t,|+="
 #define HISTORY_LINES	1000
 
 /* The library's callbacks take no context. */
@@ -74,7 +75,10 @@ static int obey(const char *line, uint64_t number)
 {
 	char verb[8] = "", topic[32] = "statements";
 
-	sscanf(line, "%7s %31s", verb, topic);
+	sscanf(line, " %7[^ \t#;] %31[^ \t#;]", verb, topic);
+	/* A script may use these words as names. */
+	if (*topic == '=')
+		*verb = 0;
 	if (!strcasecmp(verb, "quit") || !strcasecmp(verb, "exit"))
 		return -1;
 	if (!strcasecmp(verb, "help"))
@@ -93,7 +97,9 @@ static char *start_editing(void)
 {
 	char *history = getenv("HOME") ? xasprintf("%s/.z88ctl_history", getenv("HOME")) : NULL;
 
-	setlocale(LC_CTYPE, "");
+	/* In the C locale the editor would drop every byte that is not ASCII. */
+	if (!setlocale(LC_CTYPE, "") || !strcmp(nl_langinfo(CODESET), "ANSI_X3.4-1968"))
+		setlocale(LC_CTYPE, "C.UTF-8");
 	rl_readline_name = "z88ctl";
 	rl_attempted_completion_function = complete;
 	rl_basic_word_break_characters = WORD_BREAKS;
@@ -105,35 +111,55 @@ static char *start_editing(void)
 	return history;
 }
 
-int cmd_shell(const struct options *options)
+static int obey_keyboard(const struct z88 *z)
 {
-	const bool interactive = isatty(STDIN_FILENO);
-	char *line, *history = interactive ? start_editing() : NULL;
-	struct z88 *z = backend_open(options);
-	int status = 0, worst = 0;
+	char *line, *history = start_editing();
 	uint64_t number = 0;
+	int status = 0;
 
-	script = script_new(z, options, "shell", json_print_row);
-	if (interactive)
-		printf("z88ctl %s, %s backend. 'help' lists the statements; Tab completes.\n",
-		       Z88_VERSION, backend_name(z88_backend(z)));
-	while (status >= 0 && (line = readline(interactive ? prompt() : ""))) {
-		line[strcspn(line, "\r")] = 0;
+	printf("z88ctl %s, %s backend. 'help' lists the statements; Tab completes.\n", Z88_VERSION,
+	       backend_name(z88_backend(z)));
+	while (status >= 0 && (line = readline(prompt()))) {
 		if (*line && history) {
 			add_history(line);
 			write_history(history);
 		}
 		status = obey(line, ++number);
-		worst = MAX(worst, status);
 		fflush(stdout);
 		free(line);
 	}
-	if (script_incomplete(script)) {
-		warnx("'repeat' without 'end'");
-		worst = EXIT_USAGE;
+	free(history);
+	return 0;
+}
+
+/* Read as "run" reads. Returns the worst status. */
+static int obey_file(void)
+{
+	struct input *input = input_open("-");
+	int status = 0, worst = 0, more = -1;
+
+	while (input && status >= 0 && (more = input_next(input)) > 0) {
+		if (input->has_nul)
+			complain(&input->place, "a NUL byte: this is not a text file");
+		status = input->has_nul ? EXIT_USAGE : obey(input->text, input->place.line);
+		worst = MAX(worst, status);
+		fflush(stdout);
 	}
+	if (input)
+		input_close(input);
+	if (script_incomplete(script))
+		warnx("'repeat' without 'end'");
+	return more < 0 || script_incomplete(script) ? EXIT_USAGE : worst;
+}
+
+int cmd_shell(const struct options *options)
+{
+	struct z88 *z = backend_open(options);
+	int status;
+
+	script = script_new(z, options, "shell", json_print_row);
+	status = isatty(STDIN_FILENO) ? obey_keyboard(z) : obey_file();
 	script_free(script);
 	z88_close(z);
-	free(history);
-	return interactive ? 0 : worst;
+	return status;
 }
