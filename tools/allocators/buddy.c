@@ -20,8 +20,7 @@ struct block {
 
 struct heap {
 	struct block *lists[ORDERS];
-	size_t size;
-	_Alignas(HEADER) char blocks[];
+	size_t start, end;	/* the offsets that blocks lie between */
 };
 
 static size_t size_of(unsigned int order)
@@ -31,7 +30,7 @@ static size_t size_of(unsigned int order)
 
 static void add_free(struct heap *heap, size_t offset, unsigned int order)
 {
-	struct block *block = (struct block *)(heap->blocks + offset);
+	struct block *block = (struct block *)((char *)heap + offset);
 
 	*block = (struct block) { order, 1, heap->lists[order], &heap->lists[order] };
 	if (block->next)
@@ -47,7 +46,7 @@ static void remove_free(struct block *block)
 	block->is_free = 0;
 }
 
-/* A region that is no power of two starts as one block for each bit of its size. */
+/* The heap's own state comes first. The rest is cut into the largest blocks that there can be. */
 static void *buddy_init(void *memory, size_t size)
 {
 	struct heap *heap = memory;
@@ -55,11 +54,12 @@ static void *buddy_init(void *memory, size_t size)
 
 	if (size < sizeof(*heap))
 		return NULL;
-	for (order = ORDERS - 1; order >= MIN_ORDER; order--) {
-		if ((size - sizeof(*heap)) & size_of(order)) {
-			add_free(heap, heap->size, order);
-			heap->size += size_of(order);
-		}
+	heap->start = (sizeof(*heap) + size_of(MIN_ORDER) - 1) & -size_of(MIN_ORDER);
+	for (heap->end = heap->start; heap->end + size_of(MIN_ORDER) <= size;) {
+		for (order = __builtin_ctzl(heap->end); heap->end + size_of(order) > size;)
+			order--;
+		add_free(heap, heap->end, order);
+		heap->end += size_of(order);
 	}
 	return heap;
 }
@@ -80,7 +80,7 @@ static void *buddy_alloc(void *state, size_t request)
 	block = heap->lists[order];
 	remove_free(block);
 	while (order-- > wanted)
-		add_free(heap, (char *)block - heap->blocks + size_of(order), order);
+		add_free(heap, (char *)block - (char *)heap + size_of(order), order);
 	block->order = wanted;
 	return (char *)block + HEADER;
 }
@@ -88,11 +88,13 @@ static void *buddy_alloc(void *state, size_t request)
 static void buddy_free(void *state, void *memory)
 {
 	struct heap *heap = state;
-	size_t offset = (char *)memory - HEADER - heap->blocks;
-	unsigned int order = ((struct block *)(heap->blocks + offset))->order;
+	size_t offset = (char *)memory - HEADER - (char *)heap;
+	unsigned int order = ((struct block *)((char *)heap + offset))->order;
 
-	for (; (offset | size_of(order)) + size_of(order) <= heap->size; order++) {
-		struct block *buddy = (struct block *)(heap->blocks + (offset ^ size_of(order)));
+	/* The two together must lie among the blocks. */
+	for (; (offset & ~size_of(order)) >= heap->start &&
+	       (offset | size_of(order)) + size_of(order) <= heap->end; order++) {
+		struct block *buddy = (struct block *)((char *)heap + (offset ^ size_of(order)));
 
 		if (!buddy->is_free || buddy->order != order)
 			break;
