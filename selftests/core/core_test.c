@@ -73,7 +73,8 @@ TEST(the_page_quota_holds_for_every_policy)
 	uint32_t kind;
 
 	z88_limits.pages = 33;
-	for (kind = 0; kind < nr_kinds(z); kind++) {
+	EXPECT_EQ(-EDQUOT, mop_any(z, FIRST_LOADED_KIND));
+	for (kind = 0; kind < FIRST_LOADED_KIND; kind++) {
 		const int pool = mop_any(z, kind);
 		int result;
 

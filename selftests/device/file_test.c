@@ -13,6 +13,8 @@
 #include "harness.h"
 #include "requests.h"
 
+#define PAGE	sysconf(_SC_PAGESIZE)
+
 #define TRACING	"/sys/kernel/tracing/"
 
 static int map_error(int fd, size_t length, int flags, off_t offset)
@@ -106,23 +108,23 @@ TEST(peek_and_poke_honour_the_open_mode)
 
 TEST(bad_user_pointers_are_efault_and_change_nothing)
 {
-	char *pages = mmap(NULL, 8192, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	char *pages = mmap(NULL, 2 * PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 	struct scene scene;
 	size_t i;
 
 	for (i = 0; i < NR_REQUESTS; i++) {
 		const unsigned long cmd = all_requests[i];
-		char *straddling = pages + 4096 - _IOC_SIZE(cmd) + 4;
+		char *straddling = pages + PAGE - _IOC_SIZE(cmd) + 4;
 
 		set_scene(&scene, cmd);
-		mprotect(pages + 4096, 4096, PROT_READ | PROT_WRITE);
+		mprotect(pages + PAGE, PAGE, PROT_READ | PROT_WRITE);
 		memcpy(straddling, &scene.arg, _IOC_SIZE(cmd));
-		mprotect(pages + 4096, 4096, PROT_READ);
+		mprotect(pages + PAGE, PAGE, PROT_READ);
 		if (_IOC_DIR(cmd) & _IOC_READ)
 			EXPECT_EQ(-EFAULT, call(scene.z, cmd, straddling));
-		mprotect(pages + 4096, 4096, PROT_NONE);
+		mprotect(pages + PAGE, PAGE, PROT_NONE);
 		EXPECT_EQ(-EFAULT, call(scene.z, cmd, straddling));
-		EXPECT_EQ(-EFAULT, call(scene.z, cmd, (void *)-4096L));
+		EXPECT_EQ(-EFAULT, call(scene.z, cmd, (void *)-PAGE));
 
 		/* These three start with the address of a buffer. */
 		if (cmd == Z88_IOC_PEEK || cmd == Z88_IOC_POKE || cmd == Z88_IOC_BATCH) {
@@ -138,7 +140,7 @@ TEST(bad_user_pointers_are_efault_and_change_nothing)
 
 TEST(a_read_only_argument_does_not_even_move_the_recent_page)
 {
-	struct z88_mal *req = mmap(NULL, 4096, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	struct z88_mal *req = mmap(NULL, PAGE, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 	DEFINE_CLIENT(z, open_shared());
 	const int pool = mop(z, S1 | MUL, 0);
 
@@ -146,7 +148,7 @@ TEST(a_read_only_argument_does_not_even_move_the_recent_page)
 	ASSERT_EQ(0x7f4138, mal(z, pool, 200));
 	ASSERT_EQ(0x7f4038, mal(z, pool, 100));
 	*req = (struct z88_mal) { pool, 10 };
-	mprotect(req, 4096, PROT_READ);
+	mprotect(req, PAGE, PROT_READ);
 	EXPECT_EQ(-EFAULT, call(z, Z88_IOC_MAL, req));
 	EXPECT_EQ(0x7f402e, mal(z, pool, 10));
 }
@@ -165,12 +167,12 @@ TEST(mapping_the_shared_arena_needs_an_opener_with_cap_sys_rawio)
 	fd = open_device();
 	ASSERT_EQ(0, seteuid(0));
 	ASSERT_EQ(0, chmod(Z88_DEVICE_PATH, node.st_mode));
-	EXPECT_EQ(-EPERM, map_error(fd, 4096, MAP_SHARED, 0));
+	EXPECT_EQ(-EPERM, map_error(fd, PAGE, MAP_SHARED, 0));
 
 	become_nobody();
 	EXPECT_EQ(node.st_mode & S_IWOTH ? 0 : -1, access(Z88_DEVICE_PATH, W_OK));
-	EXPECT_EQ(0, map_error(opened_by_root, 4096, MAP_SHARED, 0));
-	EXPECT_EQ(-EPERM, map_error(fd, 4096, MAP_SHARED, 0));
+	EXPECT_EQ(0, map_error(opened_by_root, PAGE, MAP_SHARED, 0));
+	EXPECT_EQ(-EPERM, map_error(fd, PAGE, MAP_SHARED, 0));
 	ASSERT_EQ(0, ioctl(fd, Z88_IOC_PRIVATE, &machine));
 	EXPECT_EQ(0, map_error(fd, Z88_ARENA_SIZE, MAP_SHARED, 0));
 }
@@ -179,10 +181,10 @@ TEST(a_mapping_is_shared_and_within_the_arena)
 {
 	const int fd = open_device();
 
-	EXPECT_EQ(-EINVAL, map_error(fd, 4096, MAP_PRIVATE, 0));
+	EXPECT_EQ(-EINVAL, map_error(fd, PAGE, MAP_PRIVATE, 0));
 	EXPECT_EQ(-EINVAL, map_error(fd, Z88_ARENA_SIZE + 1, MAP_SHARED, 0));
-	EXPECT_EQ(-EINVAL, map_error(fd, 8192, MAP_SHARED, Z88_ARENA_SIZE - 4096));
-	EXPECT_EQ(-EINVAL, map_error(fd, 4096, MAP_SHARED, 1 << 30));
+	EXPECT_EQ(-EINVAL, map_error(fd, 2 * PAGE, MAP_SHARED, Z88_ARENA_SIZE - PAGE));
+	EXPECT_EQ(-EINVAL, map_error(fd, PAGE, MAP_SHARED, 1 << 30));
 }
 
 TEST(a_mapping_cannot_be_stretched_and_may_be_locked)
@@ -191,12 +193,12 @@ TEST(a_mapping_cannot_be_stretched_and_may_be_locked)
 	char *last;
 
 	ASSERT_EQ(0, ioctl(fd, Z88_IOC_PRIVATE, &(struct z88_machine) { { 16384 } }));
-	last = mmap(NULL, 4096, PROT_WRITE, MAP_SHARED | MAP_LOCKED, fd, Z88_ARENA_SIZE - 4096);
+	last = mmap(NULL, PAGE, PROT_WRITE, MAP_SHARED | MAP_LOCKED, fd, Z88_ARENA_SIZE - PAGE);
 	ASSERT_NE(MAP_FAILED, last);
-	EXPECT_EQ(MAP_FAILED, mremap(last, 4096, 8192, MREMAP_MAYMOVE));
+	EXPECT_EQ(MAP_FAILED, mremap(last, PAGE, 2 * PAGE, MREMAP_MAYMOVE));
 	EXPECT_EQ(EFAULT, errno);
 	last[4095] = 1;
-	EXPECT_EQ(0, munmap(last, 4096));
+	EXPECT_EQ(0, munmap(last, PAGE));
 	EXPECT_EQ(0, close(fd));
 }
 
@@ -222,7 +224,7 @@ TEST(arguments_and_buffers_may_lie_in_the_arenas_own_mapping)
 
 	*req = (struct z88_mal) { mop(z, S1, 0), 256 };
 	ASSERT_EQ(0, call(z, Z88_IOC_MAL, req));
-	EXPECT_EQ(0, z88_write(z, req->ptr, arena + 8192, 256));
+	EXPECT_EQ(0, z88_write(z, req->ptr, arena + 2 * PAGE, 256));
 	EXPECT_EQ(0, z88_read(z, req->ptr, arena + 16384, 256));
 }
 

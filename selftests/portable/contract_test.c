@@ -18,7 +18,7 @@ struct workload {
 	struct z88 *z;
 	uint64_t seed;
 	int pools[MAX_POOLS];
-	uint32_t largest[MAX_POOLS], nr_pools;
+	uint32_t kinds[MAX_POOLS], largest[MAX_POOLS], nr_pools;
 	struct block live[MAX_LIVE];
 	uint32_t nr_live, refusals;
 	/* FNV-1a of every result */
@@ -30,6 +30,7 @@ static uint8_t taken[Z88_ARENA_SIZE], buffer[LONGEST_TESTED];
 
 static void add_pool(struct workload *w, uint32_t kind)
 {
+	w->kinds[w->nr_pools] = kind;
 	w->largest[w->nr_pools] = largest_size(kind);
 	w->pools[w->nr_pools] = mop_any(w->z, kind);
 	CHECK(w->pools[w->nr_pools++] > 0);
@@ -52,7 +53,7 @@ static void allocate(struct workload *w)
 	addr = offset_of(b.pointer);
 	CHECK(b.granted >= b.size);
 	CHECK(addr % Z88_BANK_SIZE + b.granted <= Z88_BANK_SIZE ||
-	      w->largest[which] > Z88_BANK_SIZE);
+	      w->kinds[which] >= FIRST_FLAT_KIND);
 	CHECK(all_bytes_are(&taken[addr], false, b.granted));
 	memset(&taken[addr], true, b.granted);
 	CHECK(!z88_write(w->z, to_ptr(b.pointer), memset(buffer, b.pattern, b.granted), b.granted));
@@ -120,7 +121,7 @@ TEST(no_overlap_nothing_across_a_bank_and_data_intact)
 
 TEST(pools_of_all_policies_share_one_arena)
 {
-	DEFINE_CLIENT(z, open_machine(64, 64, 32, 48));
+	DEFINE_CLIENT(z, open_machine(64, 176, 32, 48));
 	struct workload *w = start(z, 1);
 	uint32_t i;
 
@@ -196,6 +197,9 @@ TEST(a_block_freed_on_a_full_arena_can_be_had_again)
 	for_each_kind(kind, z) {
 		struct workload *w = start(z, 7 + kind);
 
+		/* TLSF rounds a request up to a list whose every block fits, and so may not. */
+		if (opening_of(kind).policy == policy_named("tlsf"))
+			continue;
 		add_pool(w, kind);
 		churn(w, 1500);
 		while (w->refusals < 300)
@@ -285,7 +289,7 @@ static void scribble(struct workload *w)
 
 static uint64_t hash_of_results(void (*between)(struct workload *w))
 {
-	DEFINE_CLIENT(z, open_machine(32, 64, 0, 0));
+	DEFINE_CLIENT(z, open_machine(32, 128, 0, 0));
 	struct workload *w = start(z, 3);
 	uint32_t kind;
 

@@ -64,7 +64,7 @@ TEST(full_emptied_and_full_again_with_the_same_count)
 			const int pool = mop_any(z, kind);
 			const int count = fill(z, pool, sizes[size], pointers);
 
-			EXPECT_GT(count, 20);
+			EXPECT_GT(count, kind < FIRST_LOADED_KIND ? 20 : 3);
 			for (i = 0; i < count; i++)
 				ASSERT_EQ(0, mfr(z, pool, pointers[i * 7919 % count], 0));
 			EXPECT_EQ(count, fill(z, pool, sizes[size], NULL));

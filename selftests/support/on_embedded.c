@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "../../tools/allocators/textbook.h"
 #include "invariants.h"
 #include "support.h"
 
@@ -7,8 +8,11 @@ _Thread_local unsigned int shim_fail_nth;
 struct z88 *open_client(void)
 {
 	struct z88 *z = z88_open(Z88_EMBEDDED);
+	static size_t registered;
 
 	CHECK(z);
+	for (; registered < NR_TEXTBOOK_ALLOCATORS; registered++)
+		CHECK(z88_register(textbook_allocators[registered]) > 0);
 	return z;
 }
 

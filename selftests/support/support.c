@@ -73,12 +73,33 @@ int mop_with(struct z88 *z, uint8_t policy, uint32_t flags, uint32_t given, cons
 
 static const uint8_t flat_policies[] = { Z88_POLICY_EXEC, Z88_POLICY_PUDDLE, Z88_POLICY_FAST };
 
+static const char *const textbook[] = {
+	"first-fit", "next-fit", "best-fit", "worst-fit", "buddy", "tlsf",
+};
+
+/* Or -ENOENT. */
+int policy_named(const char *name)
+{
+	DEFINE_CLIENT(z, open_client());
+	struct z88_policy_info info = {};
+	uint32_t number;
+
+	for (number = 0; info.policy = number, !z88_call(z, Z88_IOC_POLICY, &info); number++)
+		if (!strcmp(info.name, name))
+			return (int)number;
+	return -ENOENT;
+}
+
 struct z88_mop opening_of(uint32_t kind)
 {
 	struct z88_mop req = { .policy = kind, .segment = 1 };
 
 	if (kind == Z88_POLICY_OZ) {
 		req.flags = MUL;
+	} else if (kind >= FIRST_LOADED_KIND) {
+		req.policy = policy_named(textbook[kind - FIRST_LOADED_KIND]);
+		req.given = 1U << Z88_LOADED_SIZE;
+		req.params[Z88_LOADED_SIZE] = LOADED_SIZE;
 	} else if (kind >= FIRST_FLAT_KIND) {
 		req.policy = flat_policies[kind - FIRST_FLAT_KIND];
 		req.flags = Z88_FLAT;
@@ -187,22 +208,28 @@ struct z88_pool_info pool_info(struct z88 *z, int pool)
 
 uint32_t nr_kinds(struct z88 *z)
 {
-	return FIRST_FLAT_KIND + ARRAY_SIZE(flat_policies);
+	static uint32_t count;
+
+	if (!count)
+		count = FIRST_LOADED_KIND + (policy_named("tlsf") > 0 ? ARRAY_SIZE(textbook) : 0);
+	return count;
 }
 
 /* Whether such a pool takes its pages at opening, and keeps them. */
 bool holds_fixed_size(uint32_t kind)
 {
-	return kind == Z88_POLICY_OSMEM;
+	return kind == Z88_POLICY_OSMEM || kind >= FIRST_LOADED_KIND;
 }
 
-/* Of a pool from mop_any(), found by asking, up to LONGEST_TESTED. */
+/* Of a pool from mop_any(), up to LONGEST_TESTED. A loaded one has room for a few. */
 uint32_t largest_size(uint32_t kind)
 {
 	DEFINE_CLIENT(z, open_machine(0, 512, 0, 0));
 	uint32_t served = 1, refused = LONGEST_TESTED + 1;
 	const int pool = mop_any(z, kind);
 
+	if (kind >= FIRST_LOADED_KIND)
+		return LOADED_SIZE / 8;
 	while (refused - served > 1) {
 		const uint32_t size = (served + refused) / 2;
 

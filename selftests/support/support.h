@@ -81,11 +81,15 @@ struct z88_pool_info pool_info(struct z88 *z, int pool);
 
 /*
  * A kind is a way to open a pool that serves all of its policy's sizes. The first kinds
- * are the built-in policies by number, and then come those of them that can be FLAT.
+ * are the built-in policies by number, then come those of them that can be FLAT, and then
+ * the textbook allocators if they are loaded.
  */
 #define FIRST_FLAT_KIND	(Z88_POLICY_FAST + 1)
+#define FIRST_LOADED_KIND (FIRST_FLAT_KIND + 3)
+#define LOADED_SIZE	9000
 #define LONGEST_TESTED	(3 * Z88_BANK_SIZE)
 
+int policy_named(const char *name);
 uint32_t nr_kinds(struct z88 *z);
 struct z88_mop opening_of(uint32_t kind);
 int mop_any(struct z88 *z, uint32_t kind);

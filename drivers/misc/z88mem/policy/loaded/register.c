@@ -2,6 +2,7 @@
 /* Users' allocators come and go by name, as TCP's congestion controls do. */
 #include <linux/ctype.h>
 #include <linux/module.h>
+#include <linux/slab.h>
 #include <linux/string.h>
 
 #include "core/registry.h"
