@@ -22,6 +22,11 @@ status() {
 	[ "$actual" = "$expected" ] || fail "$*: status $actual, not $expected" "$out" "$err"
 }
 
+# refused COMMAND...: bad usage, where z88ctl exits without freeing anything.
+refused() {
+	ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 status 2 "$@"
+}
+
 same() {
 	[ "$1" = "$2" ] || fail "expected: $2" "got:      $1"
 }

@@ -12,7 +12,44 @@ test_input_output_and_status_are_passed_on() {
 		'cat - "$0/file"; z88ctl stats | head -1 >&2; exit 7'
 	same "$out" "piped
 added"
-	same "$err" "arena        shared, device backend: 64K + 0K + 0K + 0K"
+	has "$err" "booting Linux "
+	has "$err" "arena        shared, device backend: 64K + 0K + 0K + 0K"
+}
+
+test_users_allocators_run_in_the_kernel_as_modules_of_their_own() {
+	"$top/selftests/cli/blocks" c "$top/Documentation/adding-a-policy.rst" >stack.c
+	cp "$top/selftests/cli/stack.z88" .
+	cat >job <<-'EOT'
+		z88ctl --backend device run --summary stack.z88
+		exec 3<>/dev/z88mem
+		pool=$(z88ctl --fd 3 mop stack size=1K)
+		rmmod stack 2>/dev/null || echo "in use"
+		z88ctl --fd 3 mcl "$pool"
+		rmmod stack && z88ctl policies | grep -c '^stack\|^tlsf'
+		z88ctl bench --policy faulty --workload pages >/dev/null
+	EOT
+	status 1 "$top/tools/z88vm" --kernel 6.1 --allocator stack.c \
+		--allocator "$top/selftests/cli/faulty.c" --add stack.z88 --add job -- sh job
+	same "$out" "in use
+1"
+	has "$err" "9 expectations held on the device backend"
+	has "$err" "faulty: call 3 (pages, a request for 256 bytes): the allocator's result would overlap"
+}
+
+test_a_kernel_that_cannot_be_had_is_an_error() {
+	status 2 "$top/tools/z88vm" --kernel six -- true
+	status 125 "$top/tools/z88vm" --kernel . -- true
+	has "$err" "not a kernel build"
+}
+
+test_prerequisites_are_found_without_dpkg() {
+	mkdir bin
+	for program in bash dirname uname sed cc as ld make pkg-config; do
+		ln -s "$(command -v $program)" bin
+	done
+	status 0 env PATH="$PWD/bin" "$top/tools/vm/need" tools
+	status 2 env PATH="$PWD/bin" "$top/tools/vm/need" browser
+	has "$err" "missing: chromium"
 }
 
 test_a_kernel_warning_fails_the_run() {

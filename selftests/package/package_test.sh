@@ -31,7 +31,7 @@ test_dkms_builds_a_module_that_loads() {
 			--sourcetree "$PWD/root/usr/src" --dkmstree "$PWD/tree" \
 			--directive "sign_file=/bin/true" --directive "mok_signing_key=$PWD/key" \
 			--directive "mok_certificate=$PWD/certificate" || fail "$(cat tree/z88mem/*/build/make.log)"
-		runs_in_guest $kernel "$(find "tree/$module/$release" -name z88mem.ko)"
+		runs_in_guest $kernel "$(find "tree/$module/$release" -name 'z88mem.ko*')"
 	done
 }
 
@@ -43,8 +43,8 @@ test_a_clean_clone_installs() {
 		INSTALL_MOD_PATH="$PWD/root"
 	same "$(git -C clone status --porcelain)" ""
 	rm -rf clone
-	"$top/selftests/package/check_installed" "$PWD/root" /usr/local
-	runs_in_guest 6.1 "$(find root/lib/modules -name z88mem.ko)"
+	KDIR=$("$top/tools/vm/kernel" 6.1)/build "$top/selftests/package/check_installed" "$PWD/root" /usr/local
+	runs_in_guest 6.1 "$(find root/lib/modules -name 'z88mem.ko*')"
 }
 
 test_plain_kbuild_works_in_place() {

@@ -6,37 +6,35 @@ struct heap {
 	void *freed[32];	/* a stack of blocks for each power of two */
 };
 
-static void *stack_init(void *memory, size_t size)
+static void *init(void *memory, size_t size)
 {
-	struct heap *heap = memory;
+	struct heap *heap = size >= sizeof(*heap) ? memory : NULL;
 
-	*heap = (struct heap) { (char *)(heap + 1), (char *)memory + size };
+	if (heap)
+		*heap = (struct heap) { (char *)(heap + 1), (char *)memory + size };
 	return heap;
 }
 
-static void *stack_alloc(void *state, size_t size)
+static void *alloc(void *state, size_t size)
 {
-	const size_t power = 32 - __builtin_clz((size + sizeof(size_t) - 1) | 15);
+	const int power = 32 - __builtin_clz((size + sizeof(void *) - 1) | 15);
 	struct heap *heap = state;
 	void **block = heap->freed[power];
 
 	if (block) {
 		heap->freed[power] = *block;
 	} else if (heap->end - heap->top >= 1L << power) {
-		*(size_t *)heap->top = power;
-		block = (void **)(heap->top + sizeof(size_t));
+		block = (void **)heap->top + 1;
+		block[-1] = &heap->freed[power];	/* the header: where it goes back to */
 		heap->top += 1L << power;
 	}
 	return block;
 }
 
-static void stack_free(void *state, void *block)
+static void release(void *state, void *block)
 {
-	void **stack = &((struct heap *)state)->freed[((size_t *)block)[-1]];
-
-	*(void **)block = *stack;
-	*stack = block;
+	*(void **)block = *((void ***)block)[-1];
+	*((void ***)block)[-1] = block;
 }
 
-Z88_ALLOCATOR(stack, .summary = "powers of two, never merged",
-	      .init = stack_init, .alloc = stack_alloc, .free = stack_free);
+Z88_ALLOCATOR(stack, .summary = "powers of two", .init = init, .alloc = alloc, .free = release);

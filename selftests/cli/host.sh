@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+# Sourced by the tests that run without the module.
+. selftests/cli/tap.sh
+
+ctl() {
+	z88ctl --backend embedded "$@"
+}
+
+json() {
+	jq -c "$1" stdout
+}
+
+# The same without the sanitizers, for long runs.
+quick_ctl() {
+	"$top/build/z88ctl" --backend embedded "$@"
+}
+
+# Write FILE again in each way that people save text, as saved-*.
+resave() {
+	tr -d '\r' <"$1" >saved-plain
+	{ printf '\357\273\277'; cat saved-plain; } >saved-bom
+	sed 's/$/\r/' saved-plain >saved-crlf
+	tr '\n' '\r' <saved-plain >saved-cr
+	sed 's/ /\t/g; s/^/ /; s/$/ \n/' saved-plain >saved-blanks
+	for encoding in UTF-16 UTF-16LE UTF-16BE UTF-32; do
+		iconv -t $encoding saved-crlf >saved-$encoding
+	done
+	iconv -t UTF-16BE saved-bom >saved-UTF-16BE-bom
+	for tool in gzip xz zstd bzip2; do
+		$tool <saved-UTF-16 >saved-$tool
+		{ head -c 20 saved-plain | $tool; tail -c +21 saved-plain | $tool; } >saved-$tool-in-two
+	done
+}
