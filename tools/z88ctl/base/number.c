@@ -94,6 +94,15 @@ struct number_text with_commas(uint64_t number)
 	return out;
 }
 
+struct number_text counted(uint64_t number, const char *noun)
+{
+	struct number_text out = with_commas(number);
+	const size_t length = strlen(out.text);
+
+	snprintf(out.text + length, sizeof(out.text) - length, " %s%s", noun, number == 1 ? "" : "s");
+	return out;
+}
+
 struct number_text in_kib(double bytes)
 {
 	struct number_text out = with_commas((uint64_t)ceil(bytes / 1024));

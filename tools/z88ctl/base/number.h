@@ -14,7 +14,7 @@ struct range {
 };
 
 struct number_text {
-	char text[32];
+	char text[48];
 };
 
 bool scan_digits(const char **text, unsigned int base, uint64_t *value);
@@ -24,6 +24,8 @@ uint32_t random_in(uint64_t *state, struct range range);
 
 /* "1,234,567" */
 struct number_text with_commas(uint64_t number);
+/* "1 request", "2 requests" */
+struct number_text counted(uint64_t number, const char *noun);
 /* "1,206K", rounded up */
 struct number_text in_kib(double bytes);
 

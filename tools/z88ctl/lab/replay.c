@@ -228,7 +228,8 @@ static void measure(const struct replay *replay, struct replayer *replayer,
 
 static void run_all(struct replay *replay)
 {
-	const size_t count = replay->subjects.count, rounds = most_repeats(replay->options);
+	const size_t count = replay->subjects.count;
+	const size_t rounds = replay->trace.log.nr_ops < FEWEST_CALLS ? 1 : most_repeats(replay->options);
 	struct replayer *replayers = shared_alloc(count * sizeof(*replayers));
 	size_t n, i;
 
@@ -277,8 +278,8 @@ static char *describe(const struct replay *replay)
 			       trace->format, backend_name(backend_choose(replay->options)), machine);
 	size_t i;
 
-	append_text(&text, "%s allocations, %s frees, %s bytes live at the peak\n",
-		    with_commas(trace->log.allocs).text, with_commas(trace->log.frees).text,
+	append_text(&text, "%s, %s, %s bytes live at the peak\n",
+		    counted(trace->log.allocs, "allocation").text, counted(trace->log.frees, "free").text,
 		    with_commas(trace->log.peak_live_bytes).text);
 	if (replay->nr_processes > 1)
 		describe_processes(replay, &text);

@@ -5,8 +5,6 @@
 
 /* Times nearer than this are not told apart. */
 #define SAME_TIME	1.1
-/* With fewer, the time is that of a pool's first steps. */
-#define FEWEST_CALLS	1000
 
 /* Which rows take part. */
 struct contest {
@@ -108,8 +106,8 @@ static void name_least_memory(char **text, const struct contest *contest, const 
 	if (row_number(best, "split")) {
 		struct contest whole = *contest;
 
-		append_text(text, ", but only if the program splits its %s requests of over 16K",
-			    with_commas((uint64_t)row_number(best, "split")).text);
+		append_text(text, ", but only if the program splits %s of over 16K",
+			    counted((uint64_t)row_number(best, "split"), "request").text);
 		whole.none_of = "split";
 		next = best_of(&whole, NULL);
 	}
@@ -135,11 +133,11 @@ static void judge_memory(char **text, const struct table *rows, const struct op_
 		name_least_memory(text, &contest, best);
 	else if (nearest)
 		append_text(text, "The program does not fit in 4 MiB under %s, though its peak is "
-			    "%.0f%% of that; %s fails %s requests, for %s bytes in all",
+			    "%.0f%% of that; %s fails %s, for %s bytes in all",
 			    best_of(&(struct contest) { rows, "failed_bytes" }, nearest) ?
 			    "any of these policies" : "this policy",
 			    100.0 * (double)peak / Z88_ARENA_SIZE, name_of(nearest),
-			    with_commas((uint64_t)row_number(nearest, "failed")).text,
+			    counted((uint64_t)row_number(nearest, "failed"), "request").text,
 			    with_commas((uint64_t)row_number(nearest, "failed_bytes")).text);
 	if (*text)
 		append_text(text, "%s.", log->skipped ? ", without the requests left out" : "");

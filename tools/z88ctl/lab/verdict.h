@@ -6,6 +6,9 @@
 #include "base/row.h"
 #include "trace/op_log.h"
 
+/* With fewer, the time is that of a pool's first steps. */
+#define FEWEST_CALLS	1000
+
 /* Only rows that ran on @backend have their times compared. */
 char *replay_verdict(const struct table *rows, const char *backend, const struct op_log *log);
 char *bench_verdict(const struct table *rows, const char *backend);
