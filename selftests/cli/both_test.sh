@@ -54,6 +54,20 @@ test_spellings_are_free() {
 		'mal P 8 CHIP => RC_BAD' 'mal e 8 C1 => RC_BAD' 'mop S1,SLT 5 => RC_BAD' 'mop exec S0 => RC_BAD'
 }
 
+test_numbers_flags_and_comments_as_people_type_them() {
+	script 0 '; a comment' 'calc &40 + 40h + %1000000 + $40 + 0FFh + FFh => 766 ; another' \
+		'calc 1KB + 1kib + 2MiB + 1mb => 3074K;close' 'p = mop S1+MUL + FIX => ok' 'mal p 512 => 20:4000' \
+		'ABh = calc 7 => 7' 'calc ABh => 7' 'x = mal p 4 => ok' 'write x a;+b => ok' 'read x => "a;+b"' \
+		'write x+1 + => ok' 'read x 2 => "a+"' 'exit = calc 1 => 1'
+	status 0 z88ctl shell <s.z88
+	same "$out" ""
+}
+
+test_an_offset_leads_across_banks_only_within_a_flat_block() {
+	script 0 'machine 0 64K 0 0' 'p = mop exec FLAT' 'x = mal p 40000' 'write x+39998 "ab" => ok' \
+		'read 42:5C3E 2 => "ab"' 'read x+40000 1 => RC_BAD'
+}
+
 test_a_failed_expectation_gives_file_line_expected_and_actual() {
 	script 1 'p = mop S1,MUL => ok' '' 'mal p 10 => 7F:40F6 11' 'echo "not reached"'
 	same "$err" "z88ctl: s.z88:3: mal: expected 7F:40F6 11, got 7F:40F6 10"
@@ -121,25 +135,25 @@ test_the_map_needs_no_colour() {
 }
 
 test_replay_is_the_same_in_batches_and_on_either_backend() {
-	local trace="$top/Documentation/traces/awk-words.trace" figures=1,2,5-18
+	local trace="$top/Documentation/traces/awk-words.trace" figures=1,2,5-17
 
-	status 0 z88ctl --backend embedded replay "$trace" --csv --policy oz-mul,exec,puddle,fast
+	status 0 z88ctl --backend embedded replay "$trace" --csv --repeat 1 --policy oz-mul,exec,puddle,fast,tlsf
 	cut -d, -f$figures stdout | sed 's/,embedded,/,/' >embedded
-	status 0 z88ctl replay "$trace" --csv --policy oz-mul,exec,puddle,fast --batch 100
+	status 0 z88ctl replay "$trace" --csv --repeat 1 --policy oz-mul,exec,puddle,fast,tlsf --batch 100
 	has "$out" ",$backend,"
 	cut -d, -f$figures stdout | sed "s/,$backend,/,/" | cmp - embedded
 }
 
 test_bench_runs_alone_and_under_load() {
-	local quick="--ops 2000 --repeat 2 --live 64K --workload small,lifetimes"
+	local quick="--ops 2000 --repeat 1 --live 64K --workload small,lifetimes --policy osmem,fast,tlsf,glibc"
 
 	for how in "--threads 2" "--processes 2" "--threads 2 --batch 64"; do
 		# shellcheck disable=SC2086
 		status 0 z88ctl bench $quick $how
-		has "$out" "$backend backend, 2 "
-		has "$out" "p99"
-		has "$out" "not applicable: serves up to 64 bytes"
-		lacks "$out" "not installed"
+		has "$out" "$backend backend, "
+		has "$out" "99%"
+		has "$out" "Not applicable: osmem (serves up to 64 bytes)"
+		lacks "$out" "in-process, so their times"
 	done
 	status 0 z88ctl bench --ops 2000 --repeat 1 --workload mixed --policy fast --csv
 	has "$out" "fast,mixed,$backend,"

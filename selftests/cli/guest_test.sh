@@ -29,6 +29,23 @@ test_pools_outlive_the_command_and_die_with_the_descriptor() {
 	has "$(z88ctl --json stats)" '"held":0,'
 }
 
+test_statements_are_spelt_as_in_a_script() {
+	exec 3<>/dev/z88mem
+	export Z88_FD=3
+	p=$(z88ctl mop S1, MUL + FIX ';' a comment)
+	same "$(z88ctl mal "$p" 200h '#' another)" "20:4000 512"
+	z88ctl write 20:4000 'é;+'
+	z88ctl read 20:4000 %100 '=>' '"\xc3\xa9;+"'
+}
+
+test_the_textbook_allocators_are_in_the_kernel() {
+	same "$(z88ctl --backend device policies | grep -c ': textbook: ')" 6
+	exec 3<>/dev/z88mem
+	z88ctl --fd 3 mop buddy size=64K
+	has "$(z88ctl pools)" buddy
+	status 1 rmmod z88textbook
+}
+
 test_no_room_on_the_command_line_is_a_failure() {
 	exec 3<>/dev/z88mem
 	export Z88_FD=3
@@ -132,8 +149,8 @@ test_monitor_and_top_follow_a_reload() {
 }
 
 test_the_c_clients_of_the_readme_and_the_tutorial() {
-	same "$("$top/build/guest/bin/readme-client")" "7F:40F6"
-	same "$("$top/build/guest/bin/tutorial-client")" "hello at 20:4000"
+	same "$("$top/${Z88_PROGRAMS:-build/guest/bin}/readme-client")" "7F:40F6"
+	same "$("$top/${Z88_PROGRAMS:-build/guest/bin}/tutorial-client")" "hello at 20:4000"
 }
 
 # Run the commands of a page's console blocks. "…" in their output stands for anything.

@@ -1,0 +1,70 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# z88ctl bench: what its workloads show. Nothing here depends on a time.
+# shellcheck shell=dash disable=SC2016
+. selftests/cli/host.sh
+
+bench() {
+	status 0 quick_ctl --json bench --repeat 1 "$@"
+}
+
+test_bench_is_seeded_and_fast_fills_the_arena() {
+	bench --policy fast --workload chunks,pages,mixed
+	same "$(json '[.[0].fill >= 0.95, .[1].fill >= 0.99, .[2].fill >= 0.96]')" "[true,true,true]"
+	same "$(json '[.[].metadata_bytes] | max <= 0.08 * 4194304')" true
+	fill=$(json '.[2].fill')
+	bench --policy fast --workload mixed --report page.html
+	same "$(json '.[0].fill')" "$fill"
+	has "$(cat page.html)" '"workload":"mixed","policy":"fast","frames":[{"op":0,'
+	bench --policy fast,oz-bank,glibc --workload mixed --seed 2
+	[ "$(json '.[0].fill')" != "$fill" ]
+	same "$(json '[.[] | [.applicable, (.ns_per_op | type), has("fill")]]')" \
+		'[[true,"number",true],[false,"null",false],[true,"number",false]]'
+}
+
+test_the_assembler_tells_mm_mul_from_mm_exc() {
+	bench --policy oz-mul,oz-exc,tlsf --workload assembler
+	same "$(json '[.[0].neighbour_runs >= 5 * .[1].neighbour_runs, .[1].neighbour_runs, .[2].failed]')" "[true,10,0]"
+}
+
+test_the_adversary_forces_a_failure_with_little_live() {
+	bench --policy exec,best-fit,buddy,glibc --workload adversary
+	same "$(json '[.[0:3][] | .failed == 1 and .fill > 0.05 and .fill <= 0.3] + [.[3].applicable]')" \
+		"[true,true,true,false]"
+	# With one size there is nothing to exploit.
+	bench --policy exec --workload adversary --sizes 256
+	same "$(json '.[0].fill')" 1
+}
+
+test_sizes_and_traces_as_workloads() {
+	bench --policy osmem,fast,oz-mul --sizes log:8..64K --ops 1000
+	same "$(json '[.[] | [.workload, .applicable, .fill > 0.7]]')" \
+		'[["log:8..64K",false,false],["log:8..64K",true,true],["log:8..64K",true,true]]'
+	printf '%s\n' 0 0 0 0 'a 0 2000000' 'a 1 8' 'r 1 4' >t.rep
+	status 0 ctl --json bench --repeat 1 --ops 10 --policy fast --workload ./t.rep --threads 1,3
+	same "$(json '[.[] | [.clients, .failed > 0]]')" "[[1,false],[3,true]]"
+}
+
+test_a_sweep_has_a_row_for_each_number_of_clients() {
+	status 0 ctl --json bench --repeat 2 --ops 1000 --live 64K --policy fast,tlsf --workload handoff,small --threads 1,2,4
+	same "$(json '[.[].clients]')" "[1,1,2,2,4,4,1,1,2,2,4,4]"
+	same "$(json '[.[] | [.failed, .repeats, .p50_ns <= .p99_ns, .p99_ns <= .worst_ns, .shared_arena]] | unique')" \
+		"[[0,2,true,true,true]]"
+	same "$(json '[.[] | .unsteady == (.ns_max - .ns_min > .ns_per_op / 10)] | unique')" "[true]"
+	status 0 ctl bench --repeat 1 --ops 1000 --live 64K --policy fast --workload small --processes 2
+	has "$out" "each process has an arena of its own"
+}
+
+test_pools_of_fast_leave_each_other_room() {
+	bench --policy fast --workload mixed --threads 4
+	same "$(json '.[0].failed')" 0
+}
+
+test_with_no_workload_it_fits_one_screen() {
+	status 0 quick_ctl bench --ops 2000 --live 64K --repeat 1
+	[ "$(wc -l <stdout)" -le 25 ] && [ "$(wc -L <stdout)" -le 100 ] || fail "$out"
+	has "$out" "fills the most"
+	has "$out" "is quickest"
+}
+
+run_tests

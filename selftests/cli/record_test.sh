@@ -1,0 +1,132 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# z88ctl record, on real programs and on awkward ones.
+# shellcheck shell=dash disable=SC2016
+. selftests/cli/host.sh
+
+. tools/bench/programs.sh
+
+compile() {
+	cc -D_GNU_SOURCE -O0 -fno-builtin -pthread -o program "$top/selftests/cli/recorded.c" "$@"
+}
+
+# figures FILTER ARGUMENT...: of the trace in "t".
+figures() {
+	local filter="$1"
+
+	shift
+	quick_ctl --json replay t --policy tlsf --strict --repeat 1 "$@" | jq -c ".[0] | $filter"
+}
+
+# massif counts what DHAT does, but DHAT counts a request for 0 bytes as 1.
+peak_by_valgrind() {
+	run_program "$1" valgrind -q --tool=massif --peak-inaccuracy=0 --depth=1 --massif-out-file=massif >/dev/null 2>&1
+	sed -n 's/^mem_heap_B=//p' massif | sort -n | tail -1
+}
+
+test_real_programs_behave_as_ever_and_their_peaks_are_valgrinds() {
+	prepare_programs "$top"
+	for name in $FITTING $OTHERS; do
+		expected=0
+		run_program "$name" >expected 2>expected-errors || expected=$?
+		status $expected run_program "$name" "$top/build/z88ctl" record -o t --
+		cmp stdout expected
+		cmp stderr expected-errors
+		same "$name $(figures '[.allocs > 100, .passed_over, .cut_short]')" "$name [true,0,false]"
+		case " $OTHERS " in *" $name "*) continue ;; esac
+
+		ours=$(figures .peak_live_bytes) theirs=$(peak_by_valgrind "$name")
+		if [ $((100 * ours)) -lt $((98 * theirs)) ] || [ $((100 * ours)) -gt $((102 * theirs)) ]; then
+			fail "$name: a peak of $ours, but massif has $theirs"
+		fi
+	done
+}
+
+test_tlsf_needs_what_a_real_one_does_and_fast_little_more() {
+	prepare_programs "$top"
+	for name in $FITTING; do
+		run_program "$name" "$top/build/z88ctl" record -o "$name.zst" -- >/dev/null 2>&1
+		quick_ctl --json replay "$name.zst" --policy fast,tlsf --smallest --repeat 1
+	done >all
+	jq -s 'map({ over_tlsf: (.[0].total_bytes / .[1].total_bytes), share: .[0].efficiency,
+		over_peak: (.[1].total_bytes / .[1].peak_live_bytes) })' all | tee stdout
+	same "$(json '[.[0:2][].over_peak | . > 1 and . < 1.3]')" "[true,true]"
+	same "$(json 'map(.over_tlsf) | [max <= 1.5, (map(log) | add / length | exp) <= 1.1]')" "[true,true]"
+	same "$(json 'map(.share) | sort | .[length / 2 | floor] >= 0.88')" true
+}
+
+test_threads_forks_and_exec_with_no_environment() {
+	compile
+	status 3 ctl record -o t -- ./program threads
+	same "$(grep -c 'malloc(1001)' t) $(grep -c 'size 1002)' t) $(grep -c '1003)' t)" "4000 1 1"
+	same "$(figures '[.format, .allocs >= 8002, .aligned, .unknown_frees, .peak_live_bytes < 20000]')" \
+		'["z88ctl",true,1,0,true]'
+}
+
+test_the_program_sees_no_difference() {
+	compile
+	same "$(ctl record -o t -- ./program environment)" "$(./program environment)"
+	for command in 'env | grep -v ^_=' 'ls /proc/self/fd' 'grep ^Sig[BI] /proc/self/status' \
+		'ulimit -n 9; exec 3>f; ls / >/dev/null; cat f'; do
+		same "$(ctl record -o t -- sh -c "$command")" "$(sh -c "$command")"
+	done
+	status 139 ctl record -o t -- sh -c 'ulimit -c 0; kill -SEGV $$'
+}
+
+test_every_process_ends_however_it_dies() {
+	compile
+	status 0 ctl record -o t -- ./program workers
+	same "$(figures '[.peak_live_bytes, .failed, (.processes | length)]')" "[100000,0,30]"
+}
+
+test_it_waits_for_what_outlives_the_program() {
+	compile
+	status 0 ctl record -o t -- ./program outlive
+	has "$err" "waiting for what it left running"
+	same "$(figures .peak_live_bytes)" 1004
+}
+
+test_terminated_it_leaves_a_good_trace_in_any_format() {
+	compile
+	for format in gz:gzip xz:xz zst:zstd bz2:bzip2; do
+		z88ctl record -o "t.${format%:*}" -- ./program stay >"$format" &
+		eventually test -s "$format"
+		kill $!
+		wait $! || same $? 143
+		"${format#*:}" -dc "t.${format%:*}" >t
+		same "$(figures '.peak_live_bytes >= 1005')" true
+	done
+}
+
+test_what_it_cannot_see_it_names() {
+	compile -static 2>/dev/null
+	status 1 ctl record -o t -- ./program workers
+	has "$err" "is statically linked"
+	has "$err" "nothing was recorded"
+	status 0 ctl record -o t -- sh -c './program workers; :'
+	has "$(ctl replay t --policy fast)" "Not recorded: "
+
+	printf '%s\n' '#include <stddef.h>' 'static char heap[99]; void *malloc(size_t n) { return heap; }' \
+		'void free(void *p) {} int main(void) { return !malloc(1); }' >own.c
+	cc -fno-builtin own.c -o own
+	status 1 ctl record -o t -- ./own
+	has "$err" "has a malloc of its own"
+}
+
+test_operator_new_is_seen_or_named() {
+	echo 'int main() { for (int i = 0; i < 500; i++) delete[] new char[1006]; }' >new.cc
+	c++ new.cc -o new
+	status 0 ctl record -o t -- ./new
+	same "$(grep -c '(1006)' t)" 500
+	c++ new.cc -o new -Wl,--no-as-needed "$(/sbin/ldconfig -p | awk '/libmimalloc.so/ { print $NF; exit }')"
+	ctl record -o t -- ./new 2>stderr || true
+	[ "$(grep -c '(1006)' t)" = 500 ] || has "$(cat stderr)" "operator new past malloc, unseen, from "
+}
+
+test_a_trace_that_cannot_be_written_is_a_failure() {
+	compile
+	status 1 prlimit --fsize=9000 z88ctl record -o t -- sh -c './program threads; exit 0'
+	has "$err" "the trace is cut short"
+}
+
+run_tests
