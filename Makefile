@@ -40,7 +40,7 @@ $(B)/empty_ioctl: $(B)/obj/tools/bench/empty_ioctl.o
 	$(call link,$(CC) $(LDFLAGS))
 
 bench:
-	$(Q)tools/vm/need tools vm bench
+	$(Q)tools/vm/need tools vm bench programs
 	$(Q)$(MAKE) -s $(JOBS) tools $(B)/empty_ioctl
 	$(Q)tools/bench/run
 
@@ -63,6 +63,8 @@ help:
 	@echo 'make deb              a DKMS package and a tools package'
 	@echo 'make docs             the manual, as build/html'
 	@echo 'make test             the tests, in userspace and on two kernels'
+	@echo 'make test-report      the HTML report, in headless Chromium'
+	@echo 'make test-matrix      arm64, and Debian 12, 13 and unstable; needs root'
 	@echo 'make test-debug       kselftests, faults and load on a KASAN and lockdep kernel'
 	@echo 'make test-package     the packages, DKMS and a clean clone'
 	@echo 'make lint             checkpatch, sparse, clang-tidy, shellcheck, W=1, Sphinx'

@@ -65,7 +65,7 @@ $(addprefix $(B)/fuzz/bin/,mtrace rep valgrind): $(B)/fuzz/selftests/fuzz/trace_
 $(FUZZ_TARGETS:%=$(B)/fuzz/bin/%):
 	$(call link,$(FUZZ),$(CTL_LIBS))
 
-.PHONY: test test-debug test-package lint fuzz coverage
+.PHONY: test test-report test-matrix test-debug test-package lint fuzz coverage
 .PHONY: asan-tests host-tests gcov-tests guest-tests debug-tests $(FUZZ_TARGETS:%=fuzz-%)
 asan-tests: $(asan-tests) $(B)/asan/z88ctl
 host-tests: $(embedded-tests) $(device-tests)
@@ -82,12 +82,22 @@ $(FUZZ_TARGETS:%=fuzz-%): fuzz-%: $(B)/fuzz/bin/%
 test:
 	$(Q)tools/vm/need tools vm test programs
 	$(Q)$(MAKE) -s $(JOBS) asan-tests guest-tests
-	$(Q)selftests/run 6.1 6.12 userspace vm
+	$(Q)selftests/run 6.1 6.12 userspace lab vm
 
 test-debug:
 	$(Q)tools/vm/need tools vm test
 	$(Q)$(MAKE) -s $(JOBS) debug-tests
 	$(Q)selftests/run debug
+
+test-report:
+	$(Q)tools/vm/need tools test browser
+	$(Q)$(MAKE) -s $(JOBS) tools
+	$(Q)selftests/run report
+
+test-matrix:
+	$(Q)tools/vm/need tools vm
+	$(Q)tools/vm/make-for arm64 guest-tests
+	$(Q)selftests/run arm64-6.1-4k arm64-6.12-4k arm64-6.12-16k debian
 
 test-package:
 	$(Q)tools/vm/need tools vm deb
