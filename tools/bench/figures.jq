@@ -14,34 +14,64 @@ def policies: reduce .[].policy as $p ([]; if index([$p]) then . else . + [$p] e
 def ns(p): [workloads as $w | row(p; $w).ns_per_op];
 def shown(f): if . == null then "n/a" else f end;
 
-"Native: ns a call, and the geometric mean of the ratios to glibc in each run",
-(["", workloads, "/ glibc", "least", "most"] | line),
-($native[0] | policies as $p | select($p != "osmem")
-	| [$native[] | ns($p)] as $times
-	| [$native[] | select(ns($p) | all) | (ns($p) | geomean) / (ns("glibc") | geomean)] as $ratios
-	| [$p, ($times | transpose[] | median | shown(places(1))),
-	   ($ratios | median, min, max | shown(places(2)))] | line),
-"",
-"Fill, then fill counting bookkeeping, then the most bookkeeping as a share of the arena",
-(["", workloads, workloads, "books"] | line),
-($native[0] | . as $all | policies as $p | [workloads as $w | row($p; $w)]
-	| select(any(.fill)) | [$p, (.[].fill, .[].fill_with_metadata | shown(percent)),
-	   (map(.metadata_bytes) | max / 4194304 | percent)] | line),
-"",
-"Time a call with ten times the live blocks, over the time with a tenth",
-(["", workloads, "small"] | line),
-($few[0] | policies as $p | [$p, ((workloads, "small") as $w
-	| [range($few | length) as $i | ($few[$i] | row($p; $w).ns_per_op) as $base
-	   | select($base) | ($many[$i] | row($p; $w).ns_per_op) / $base]
-	| median | shown(places(2)))] | line),
+def ratio(a; b): (ns(a) | geomean) / (ns(b) | geomean);
+def of(p): first(.[] | select(.policy == p));
+def kib: . / 1024 | ceil | tostring + "K";
+def table(title; heads): "", title, ([""] + heads | line);
+
+table("Real programs: fast, in a process with a second thread";
+      ["calls", "peak", "in all", "/ tlsf", "live/held", "ns", "/ glibc", "/ mimalloc", "/ tcmalloc"]),
+([$programs[] | of("fast") as $fast | [$fast.file, $fast.allocs + $fast.frees, $fast.peak_live_bytes,
+	$fast.total_bytes, $fast.total_bytes / of("tlsf").total_bytes, $fast.efficiency, $fast.ns_per_op,
+	(("glibc", "mimalloc", "tcmalloc") as $peer | $fast.ns_per_op / of($peer).ns_per_op)]] as $rows
+	| ($rows[] | [.[0], .[1], (.[2, 3] | kib), (.[4] | places(2)), (.[5] | percent),
+		      (.[6] | places(1)), (.[7:][] | places(2))] | line),
+	  ($rows | transpose | ["all", "", "", "", (.[4] | geomean | places(2)), (.[5] | median | percent),
+				(.[6] | geomean | places(1)), (.[7:][] | geomean | places(2))] | line)),
+
+table("Every policy: programs that fit; memory in all over the peak, and ns a call, on those; the adversary";
+      ["fit", "memory", "worst", "ns", "unchecked", "adversary"]),
+($programs[0][] | select(.applicable and (.peer | not)) | .policy as $p
+	| [$programs[] | of($p) | select(.total_bytes)] as $fit
+	| [$p, ($fit | length), ($fit | map(.total_bytes / .peak_live_bytes) | geomean, max | places(2)),
+	   ($fit | map(.ns_per_op) | geomean | places(0)),
+	   ($fit | if .[0].ns_unchecked then map(.ns_unchecked) | geomean | places(0) else "" end),
+	   ($all[0] | row($p; "adversary").fill | percent)] | line),
+
+table("Workloads: ns a call, and the geometric mean of the ratios to glibc in each run";
+      [workloads, "/ glibc", "least", "most"]),
+($alone[0] | policies as $p
+	| [$p, ([$alone[] | ns($p)] | transpose[] | median | places(1)),
+	   ([$alone[] | ratio($p; "glibc")] | median, min, max | places(2))] | line),
+
+table("Fill, then fill counting bookkeeping; the runs that the assembler's neighbour is left in";
+      [workloads, workloads, "runs"]),
+($all[0] | policies as $p | [workloads as $w | row($p; $w)] as $rows | select($rows | any(.fill))
+	| [$p, ($rows | .[].fill, .[].fill_with_metadata | shown(percent)),
+	   row($p; "assembler").neighbour_runs] | line),
+
+# These are two processes, so mimalloc, which a sleeping thread does not affect, is the yardstick.
+table("With a second thread asleep, over the time without; and then over glibc's"; ["time", "/ glibc"]),
+(["fast", ([range(5) as $i | ($threaded[$i] | ratio("fast"; "mimalloc")) / ($alone[$i] | ratio("fast"; "mimalloc"))],
+	   [$threaded[] | ratio("fast"; "glibc")] | median | places(2))] | line),
+
+table("Calls a second of two threads in the shared arena, over those of one"; [workloads]),
+($sweep[0] | policies as $p | [$p, (workloads as $w
+	| [$sweep[] | map(select(.clients == 2)) | row($p; $w).speedup] | median | places(2))] | line),
+
+table("Recording: wall time over heaptrack's, and over the program's own"; ["calls", "/ heaptrack", "/ plain"]),
+(["record", $recorder[0].lines, ($recorder | map(.ours / .heaptrack), map(.ours / .plain) | median | places(2))]
+	| line),
 "",
 "In the guest, under emulation, so ratios only",
-(["", "call/empty", "batch gain", "2 clients"] | line),
+(["", "call/empty", "batch gain"] | line),
 ([$guest[].calls // empty] as $rounds | ("fast", "oz-mul", "exec") as $p | [$p,
 	($rounds | map((.[1] | ns($p) | geomean) / .[0].empty_ns),
-		   map((.[1] | ns($p) | geomean) / (.[2] | ns($p) | geomean)),
-		   map((.[3] | row($p; "chunks").ns_per_op) / (.[4] | row($p; "chunks").ns_per_op))
+		   map((.[1] | ns($p) | geomean) / (.[2] | ns($p) | geomean))
 	 | median | places(2))] | line),
+table("In the guest: two processes over one"; [workloads]),
+([$guest[].calls[3] // empty | map(select(.clients == 2))] as $rounds | $rounds[0] | policies as $p
+	| [$p, (workloads as $w | [$rounds[] | row($p; $w).speedup] | median | places(2))] | line),
 "",
 "In the guest's kernel: time a call over that of fast",
 (["", workloads] | line),
