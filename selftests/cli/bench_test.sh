@@ -62,7 +62,8 @@ test_pools_of_fast_leave_each_other_room() {
 
 test_with_no_workload_it_fits_one_screen() {
 	status 0 quick_ctl bench --ops 2000 --live 64K --repeat 1
-	[ "$(wc -l <stdout)" -le 25 ] && [ "$(wc -L <stdout)" -le 100 ] || fail "$out"
+	[ "$(wc -l <stdout)" -le 25 ] || fail "$out"
+	[ "$(wc -L <stdout)" -le 100 ] || fail "$out"
 	has "$out" "fills the most"
 	has "$out" "is quickest"
 }

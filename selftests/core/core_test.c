@@ -198,7 +198,8 @@ TEST(undoing_frees_only_the_parts_of_a_block_that_are_left)
 	struct z88_journal journal = { entries };
 
 	ASSERT_EQ(0, run(z, &journal, Z88_NR_MAL, &block));
-	ASSERT_EQ(0, run(z, &journal, Z88_NR_FXM, &(struct z88_pages) { block.handle, 0x20, 1, 2 }));
+	ASSERT_EQ(0,
+		  run(z, &journal, Z88_NR_FXM, &(struct z88_pages) { block.handle, 0x20, 1, 2 }));
 	ASSERT_EQ(0x204100, mal(z, (int)block.handle, 512));
 	z88_journal_close(z->client, &journal, true);
 	EXPECT_EQ(512, stats_of(z).held);

@@ -108,7 +108,8 @@ TEST(peek_and_poke_honour_the_open_mode)
 
 TEST(bad_user_pointers_are_efault_and_change_nothing)
 {
-	char *pages = mmap(NULL, 2 * PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	char *pages = mmap(NULL, 2 * PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1,
+			   0);
 	struct scene scene;
 	size_t i;
 
@@ -170,7 +171,7 @@ TEST(mapping_the_shared_arena_needs_an_opener_with_cap_sys_rawio)
 	EXPECT_EQ(-EPERM, map_error(fd, PAGE, MAP_SHARED, 0));
 
 	become_nobody();
-	EXPECT_EQ(node.st_mode & S_IWOTH ? 0 : -1, access(Z88_DEVICE_PATH, W_OK));
+	EXPECT_EQ(node.st_mode & 0002 ? 0 : -1, access(Z88_DEVICE_PATH, W_OK));
 	EXPECT_EQ(0, map_error(opened_by_root, PAGE, MAP_SHARED, 0));
 	EXPECT_EQ(-EPERM, map_error(fd, PAGE, MAP_SHARED, 0));
 	ASSERT_EQ(0, ioctl(fd, Z88_IOC_PRIVATE, &machine));

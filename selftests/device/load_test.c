@@ -367,7 +367,8 @@ TEST(every_page_is_free_after_heavy_load)
 	       totals->calls, totals->checked, totals->dumps, totals->events, totals->scribbles,
 	       totals->kills);
 	EXPECT_TRUE(totals->checked && totals->events && totals->scribbles && totals->kills);
-	printf("# %lu starvations, %lu stops, %ld throttlings\n", totals->starvations, totals->stops,
+	printf("# %lu starvations, %lu stops, %ld throttlings\n", totals->starvations,
+	       totals->stops,
 	       cgroup_figure("slow", "cpu.stat", "nr_throttled"));
 	EXPECT_TRUE(totals->starvations && totals->stops && totals->churns);
 	EXPECT_GT(cgroup_figure("slow", "cpu.stat", "nr_throttled"), 0);

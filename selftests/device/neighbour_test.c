@@ -190,8 +190,9 @@ TEST(the_users_cgroup_pays_for_the_arena_and_for_the_bookkeeping_that_is_reporte
 		if (kind == 2) {
 			batch_of(z, (struct z88_op) { Z88_NR_MOP, .mop = tiny_puddles }, 1);
 			for (i = 0; i < 6; i++)
-				batch_of(z, (struct z88_op) { Z88_NR_MAL, .mal = { ops->mal.handle, 8 } },
-					 LONG_BATCH);
+				batch_of(z, (struct z88_op) {
+					Z88_NR_MAL, .mal = { ops->mal.handle, 8 }
+				}, LONG_BATCH);
 		} else {
 			for (i = 0; i < (kind ? 1 : 3); i++)
 				batch_of(z, (struct z88_op) {

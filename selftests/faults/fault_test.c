@@ -78,7 +78,8 @@ TEST(every_policy_survives_every_failure_as_its_tables_grow)
 	uint64_t seed = 1;
 
 	for (kind = 0; kind < nr_kinds(z); kind++) {
-		const uint32_t largest = MIN(largest_size(kind), kind < FIRST_LOADED_KIND ? 2000 : 16);
+		const uint32_t largest = MIN(largest_size(kind),
+					     kind < FIRST_LOADED_KIND ? 2000 : 16);
 		struct z88_mop req = opening_of(kind);
 		unsigned int failures = persist(z, Z88_IOC_MOP, &req).all;
 

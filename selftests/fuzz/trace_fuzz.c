@@ -42,13 +42,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	/* One input in four goes without, to try the guessing and the encodings too. */
 	const size_t skip = size % 4 ? strlen(opening()) : 0;
 	char *text = memcpy(xcalloc(skip + size, 1), opening(), skip);
+	const struct options options = { .max_size = size % 3 * 5000 };
 	struct input *input;
 	struct trace trace;
 
 	memcpy(text + skip, data, size);
 	input = input_from_file(fmemopen(text, skip + size, "r"), "fuzz");
 	if (input) {
-		if (!trace_read(input, &(struct options) { .max_size = size % 3 * 5000 }, &trace))
+		if (!trace_read(input, &options, &trace))
 			check_log(&trace.log);
 		trace_free(&trace);
 		input_close(input);

@@ -252,12 +252,14 @@ TEST(an_emptied_pool_keeps_at_most_16k_of_bookkeeping)
 		ASSERT_EQ(0, call(z, Z88_IOC_MOP, &req));
 		for (i = 0; i < MAX_LIVE; i++)
 			ops[i] = (struct z88_op) {
-				Z88_NR_MAL, .mal = { req.handle, MIN(largest, i % 2 ? 8 : 130 + i % 400) }
+				Z88_NR_MAL, .mal = { req.handle,
+						     MIN(largest, i % 2 ? 8 : 130 + i % 400) }
 			};
 		ASSERT_EQ(MAX_LIVE, batch(z, ops, MAX_LIVE, 0));
 		full = pool_info(z, (int)req.handle).metadata;
 		for (i = 0; i < MAX_LIVE; i++)
-			ops[i] = (struct z88_op) { Z88_NR_MFR, .mfr = { req.handle, 0, ops[i].mal.ptr } };
+			ops[i] = (struct z88_op) { Z88_NR_MFR,
+						   .mfr = { req.handle, 0, ops[i].mal.ptr } };
 		ASSERT_EQ(MAX_LIVE, batch(z, ops, MAX_LIVE, 0));
 		EXPECT_EQ(0, pool_info(z, (int)req.handle).allocations);
 		EXPECT_LE(pool_info(z, (int)req.handle).metadata, 16384);

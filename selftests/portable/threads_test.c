@@ -23,11 +23,14 @@ static void *use_and_check(void *number)
 
 	for (round = 0; round < (z88_backend(shared) == Z88_DEVICE ? 100 : 6000); round++) {
 		for (i = 0; i < BLOCKS; i++) {
-			CHECK(z88_mal(shared, pools[i / 14], 2 + pick(&seed, 250), 0, &ptrs[i]) > 0);
-			CHECK(!__atomic_exchange_n(&owners[z88_offset(ptrs[i])], self, __ATOMIC_RELAXED));
+			CHECK(z88_mal(shared, pools[i / 14], 2 + pick(&seed, 250), 0,
+				      &ptrs[i]) > 0);
+			CHECK(!__atomic_exchange_n(&owners[z88_offset(ptrs[i])], self,
+						   __ATOMIC_RELAXED));
 		}
 		for (i = 0; i < BLOCKS; i++) {
-			CHECK(__atomic_exchange_n(&owners[z88_offset(ptrs[i])], 0, __ATOMIC_RELAXED) == self);
+			CHECK(__atomic_exchange_n(&owners[z88_offset(ptrs[i])], 0,
+						  __ATOMIC_RELAXED) == self);
 			CHECK(!z88_mfr(shared, pools[i / 14], ptrs[i], 0));
 		}
 		if (!pick(&seed, 100))

@@ -60,7 +60,8 @@ static inline void unlink_block(struct heap *heap, struct block *block)
 /* A lone tag that says USED stands at each end, so that no block merges beyond them. */
 static inline void *heap_init(void *memory, size_t size, int by_address)
 {
-	const size_t start = (sizeof(struct heap) + 2 * TAG + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT - TAG;
+	const size_t start = (sizeof(struct heap) + 2 * TAG + ALIGNMENT - 1) / ALIGNMENT *
+			     ALIGNMENT - TAG;
 	struct block *block = block_at(memory, start);
 	struct heap *heap = memory;
 

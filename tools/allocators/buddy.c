@@ -85,15 +85,20 @@ static void *buddy_alloc(void *state, size_t request)
 	return (char *)block + HEADER;
 }
 
+/* The two together must lie among the blocks. */
+static int has_buddy(const struct heap *heap, size_t offset, unsigned int order)
+{
+	return (offset & ~size_of(order)) >= heap->start &&
+	       (offset | size_of(order)) + size_of(order) <= heap->end;
+}
+
 static void buddy_free(void *state, void *memory)
 {
 	struct heap *heap = state;
 	size_t offset = (char *)memory - HEADER - (char *)heap;
 	unsigned int order = ((struct block *)((char *)heap + offset))->order;
 
-	/* The two together must lie among the blocks. */
-	for (; (offset & ~size_of(order)) >= heap->start &&
-	       (offset | size_of(order)) + size_of(order) <= heap->end; order++) {
+	for (; has_buddy(heap, offset, order); order++) {
 		struct block *buddy = (struct block *)((char *)heap + (offset ^ size_of(order)));
 
 		if (!buddy->is_free || buddy->order != order)

@@ -92,7 +92,8 @@ static void remove_free(struct heap *heap, struct block *block)
 /* The region ends with the size word of an empty block that is in use. */
 static void *tlsf_init(void *memory, size_t size)
 {
-	const size_t start = (sizeof(struct heap) + WORD + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT - WORD;
+	const size_t start = (sizeof(struct heap) + WORD + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT -
+			     WORD;
 
 	if (size < start + MIN_BLOCK + ALIGNMENT + WORD)
 		return NULL;

@@ -78,20 +78,21 @@ static __always_inline bool is_fast(const struct z88_pool *pool)
 	return likely(pool && pool->policy == &z88_fast_policy);
 }
 
-int z88_mal(struct z88 *z, uint32_t handle, size_t size, uint32_t flags, struct z88_ptr *ptr)
+int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z88_ptr *ptr)
 {
 	struct z88_client *client = z->client;
 	struct shim_mutex_user *user = likely(client) ? shim_mutex_enter(&client->lock) : NULL;
-	struct z88_pool *pool;
+	struct z88_pool *found;
 	int granted;
 
 	if (unlikely(!user))
-		return run_mal(z, handle, size, flags, ptr, 0);
-	pool = z88_client_pool(client, handle);
-	if (!is_fast(pool) || unlikely(size - 1 >= Z88_MAX_SLOT || flags) ||
-	    unlikely(!*z88_open_list(z88_to_fast(pool), size)))
-		return finish_mal(client, pool, size, flags, ptr);
-	granted = z88_slot_take(z88_to_fast(pool), z88_open_list(z88_to_fast(pool), size), size, ptr);
+		return run_mal(z, pool, size, flags, ptr, 0);
+	found = z88_client_pool(client, pool);
+	if (!is_fast(found) || unlikely(size - 1 >= Z88_MAX_SLOT || flags) ||
+	    unlikely(!*z88_open_list(z88_to_fast(found), size)))
+		return finish_mal(client, found, size, flags, ptr);
+	granted = z88_slot_take(z88_to_fast(found), z88_open_list(z88_to_fast(found), size), size,
+				ptr);
 	shim_mutex_leave(user);
 	return granted;
 }
@@ -102,28 +103,28 @@ int z88_mal_slot(struct z88 *z, uint32_t pool, size_t size, uint32_t a, struct z
 	return run_mal(z, pool, size, 0, ptr, (a & ~Z88_MA_SLT) ?: a);
 }
 
-int z88_mfr(struct z88 *z, uint32_t handle, struct z88_ptr ptr, size_t size)
+int z88_mfr(struct z88 *z, uint32_t pool, struct z88_ptr ptr, size_t size)
 {
 	struct z88_client *client = z->client;
 	struct shim_mutex_user *user = likely(client) ? shim_mutex_enter(&client->lock) : NULL;
 	const struct z88_page *page;
-	struct z88_pool *pool;
+	struct z88_pool *found;
 	size_t index;
 	int result;
 
 	if (unlikely(!user))
-		return run_mfr(z, handle, ptr, size);
-	pool = z88_client_pool(client, handle);
-	if (!is_fast(pool) || unlikely(size > Z88_MAX_SLOT || ptr.pad))
-		return finish_mfr(user, pool, ptr, size);
+		return run_mfr(z, pool, ptr, size);
+	found = z88_client_pool(client, pool);
+	if (!is_fast(found) || unlikely(size > Z88_MAX_SLOT || ptr.pad))
+		return finish_mfr(user, found, ptr, size);
 	/* z88_slot_free() checks the rest of the pointer. */
-	page = z88_bank_page(pool->arena, ptr.bank, ptr.hl / Z88_PAGE_SIZE % Z88_BANK_PAGES);
-	if (unlikely(READ_ONCE(page->owner) != handle || !(page->note & Z88_NOTE_IN_SLAB)))
-		return finish_mfr(user, pool, ptr, size);
+	page = z88_bank_page(found->arena, ptr.bank, ptr.hl / Z88_PAGE_SIZE % Z88_BANK_PAGES);
+	if (unlikely(READ_ONCE(page->owner) != pool || !(page->note & Z88_NOTE_IN_SLAB)))
+		return finish_mfr(user, found, ptr, size);
 	index = page->note & Z88_NOTE_INDEX;
-	result = z88_slot_free(z88_to_fast(pool), index, ptr.hl, size);
+	result = z88_slot_free(z88_to_fast(found), index, ptr.hl, size);
 	if (unlikely(result > 0))
-		return finish_slab(user, pool, index);
+		return finish_slab(user, found, index);
 	shim_mutex_leave(user);
 	return result;
 }

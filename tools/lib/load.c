@@ -7,7 +7,8 @@
 const struct z88_allocator *z88_load(const char *path)
 {
 	void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
-	const struct z88_allocator *const *allocator = library ? dlsym(library, "z88_allocator") : NULL;
+	const struct z88_allocator *const *allocator = library ? dlsym(library, "z88_allocator") :
+						       NULL;
 
 	return allocator ? *allocator : NULL;
 }

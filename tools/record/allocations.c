@@ -15,6 +15,8 @@
 
 #include "sender.h"
 
+#define Elf_Sym	ElfW(Sym)
+
 /* The allocator that the program would have had. */
 static struct {
 	typeof(malloc) *malloc;
@@ -29,7 +31,7 @@ static struct {
 } next;
 
 /* For what dlsym itself allocates while @next is being filled in. It is never reused. */
-static _Alignas(max_align_t) char early_heap[16384];
+static char early_heap[16384] __attribute__((__aligned__));
 
 /* Look them all up at once and early: a later dlsym would free the program's dlerror text. */
 static bool find_next(void)
@@ -151,8 +153,8 @@ WRAPPER void free(void *ptr)
 /* Whether the program's @name is really defined somewhere, and not just called; and where. */
 static bool find_definition(const char *name, Dl_info *where)
 {
+	const Elf_Sym *symbol = NULL;
 	void *address = dlsym(RTLD_DEFAULT, name);
-	const ElfW(Sym) *symbol = NULL;
 
 	return address && dladdr1(address, where, (void **)&symbol, RTLD_DL_SYMENT) && symbol &&
 	       symbol->st_shndx != SHN_UNDEF;

@@ -14,9 +14,6 @@
 #define VARIABLE_SIZE	(sizeof(RECORD_VARIABLE) + 24)
 #define MAX_SCRIPTS	4
 
-/* The linker's name for the header of the file that this code is in. */
-extern const ElfW(Ehdr) __ehdr_start __attribute__((__visibility__("hidden")));
-
 char *const *find_variable_entry(char *const *env, const char *prefix)
 {
 	char *const *found = NULL;
@@ -48,7 +45,8 @@ char **inject(void *buffer, char *const *env, const char *library, int ring, uin
 {
 	char *const *others = find_variable_entry(env, PRELOAD_PREFIX);
 	size_t count = count_entries(env);
-	char **copy = buffer, *variable = (char *)(copy + count + 3), *at = variable + VARIABLE_SIZE;
+	char **copy = buffer, *variable = (char *)(copy + count + 3),
+		      *at = variable + VARIABLE_SIZE;
 
 	if (count)
 		memcpy(copy, env, count * sizeof(*env));
@@ -62,7 +60,7 @@ char **inject(void *buffer, char *const *env, const char *library, int ring, uin
 	return copy;
 }
 
-/* By system call, since libc's open, read and close are points at which a thread can be cancelled. */
+/* By system call, since a thread can be cancelled in libc's open, read and close. */
 static size_t read_start(const char *path, char *start, size_t size)
 {
 	const long fd = syscall(SYS_openat, AT_FDCWD, path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
@@ -76,8 +74,8 @@ static size_t read_start(const char *path, char *start, size_t size)
 
 static enum obstacle obstacle_in_elf(const char *path, const char *start, size_t length)
 {
-	const ElfW(Ehdr) *header = (const ElfW(Ehdr) *)start;
-	ElfW(Phdr) segment;
+	const Elf_Ehdr *header = (const Elf_Ehdr *)start;
+	Elf_Phdr segment;
 	size_t i;
 
 	if (header->e_ident[EI_CLASS] != __ehdr_start.e_ident[EI_CLASS] ||
@@ -90,7 +88,8 @@ static enum obstacle obstacle_in_elf(const char *path, const char *start, size_t
 			return OBSTACLE_NONE;
 		memcpy(&segment, start + offset, sizeof(segment));
 		if (segment.p_type == PT_INTERP)
-			return segment.p_offset < length && strstr(start + segment.p_offset, "musl") ?
+			return segment.p_offset < length &&
+			       strstr(start + segment.p_offset, "musl") ?
 			       OBSTACLE_FOREIGN : OBSTACLE_NONE;
 	}
 	/* The dynamic loader has no loader either, but it does preload. */
@@ -140,7 +139,8 @@ enum obstacle obstacle_of(const char *program, bool search)
 	do {
 		const int length = (int)strcspn(directory, ":");
 
-		snprintf(path, sizeof(path), "%.*s%s%s", length, directory, length ? "/" : "", program);
+		snprintf(path, sizeof(path), "%.*s%s%s", length, directory, length ? "/" : "",
+			 program);
 		if (!access(path, X_OK))
 			return obstacle_in_file(path);
 		directory += length;

@@ -3,9 +3,16 @@
 #ifndef LAUNCH_H
 #define LAUNCH_H
 
+#include <link.h>
 #include <stddef.h>
 
 #include "ring.h"
+
+#define Elf_Ehdr	ElfW(Ehdr)
+#define Elf_Phdr	ElfW(Phdr)
+
+/* The linker's name for the header of the file that this code is in. */
+extern const Elf_Ehdr __ehdr_start __attribute__((__visibility__("hidden")));
 
 #define PRELOAD_PREFIX	"LD_PRELOAD="
 

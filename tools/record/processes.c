@@ -170,16 +170,20 @@ WRAPPER int execveat(int fd, const char *path, char *const argv[], char *const e
 	return LAUNCH(path, false, envp, (int)syscall(SYS_execveat, fd, path, argv, envp, flags));
 }
 
-WRAPPER int posix_spawn(pid_t *pid, const char *path, const posix_spawn_file_actions_t *file_actions,
+WRAPPER int posix_spawn(pid_t *pid, const char *path,
+			const posix_spawn_file_actions_t *file_actions,
 			const posix_spawnattr_t *attrp, char *const argv[], char *const envp[])
 {
-	return LAUNCH(path, false, envp, next.posix_spawn(pid, path, file_actions, attrp, argv, envp));
+	return LAUNCH(path, false, envp,
+		      next.posix_spawn(pid, path, file_actions, attrp, argv, envp));
 }
 
-WRAPPER int posix_spawnp(pid_t *pid, const char *file, const posix_spawn_file_actions_t *file_actions,
+WRAPPER int posix_spawnp(pid_t *pid, const char *file,
+			 const posix_spawn_file_actions_t *file_actions,
 			 const posix_spawnattr_t *attrp, char *const argv[], char *const envp[])
 {
-	return LAUNCH(file, true, envp, next.posix_spawnp(pid, file, file_actions, attrp, argv, envp));
+	return LAUNCH(file, true, envp,
+		      next.posix_spawnp(pid, file, file_actions, attrp, argv, envp));
 }
 
 /* Inside libc the rest call the ones above directly, past the wrappers. */
@@ -260,7 +264,8 @@ static const char *recorded_command(const char *command, size_t *size)
 	       mmap(NULL, *size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 	if (text == MAP_FAILED)
 		return command;
-	at = text + sprintf(text, "export " RECORD_VARIABLE "=%d:%u " PRELOAD_PREFIX, ring_id(), launch);
+	at = text + sprintf(text, "export " RECORD_VARIABLE "=%d:%u " PRELOAD_PREFIX, ring_id(),
+			    launch);
 	at = stpcpy(put_quoted(at, library), "\"${LD_PRELOAD+:$LD_PRELOAD}\"; exec /bin/sh -c -- ");
 	stpcpy(put_quoted(at, command), " sh");
 	return text;

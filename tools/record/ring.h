@@ -78,7 +78,7 @@ struct ring {
 	_Atomic bool closed;
 	_Atomic uint32_t last_number;
 	pthread_mutex_t reader;
-	_Alignas(64) struct ring_slot slots[RING_SLOTS];
+	struct ring_slot slots[RING_SLOTS] __attribute__((__aligned__(64)));
 };
 
 #endif

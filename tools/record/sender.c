@@ -109,7 +109,8 @@ static void put(uint32_t sender, enum event_kind kind, const uint64_t *values)
 		for (i = 0; i < EVENT_VALUES; i++)
 			if (values[i] && !fill(&slot->values[i], ticket, values[i]))
 				break;
-		sent = i == EVENT_VALUES && fill(&slot->first, ticket, (uint64_t)sender << 32 | kind);
+		sent = i == EVENT_VALUES &&
+		       fill(&slot->first, ticket, (uint64_t)sender << 32 | kind);
 	}
 }
 
@@ -123,7 +124,8 @@ static void put_text(uint32_t sender, const char *text)
 		uint64_t values[EVENT_VALUES] = {};
 
 		for (i = 0; i < EVENT_VALUES * TEXT_PER_VALUE && *text; i++)
-			values[i / TEXT_PER_VALUE] |= (uint64_t)(uint8_t)*text++ << i % TEXT_PER_VALUE * 8;
+			values[i / TEXT_PER_VALUE] |= (uint64_t)(uint8_t)*text++ <<
+						      i % TEXT_PER_VALUE * 8;
 		put(sender, EVENT_TEXT, values);
 	}
 }

@@ -10,7 +10,8 @@ void *__vcalloc(size_t count, size_t size, gfp_t gfp)
 {
 	const size_t length = HEADER + count * size;
 	size_t *header = shim_should_fail() ? MAP_FAILED :
-			 mmap(NULL, length, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+			 mmap(NULL, length, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1,
+			      0);
 
 	if (header == MAP_FAILED)
 		return NULL;

@@ -72,14 +72,16 @@ static const struct flag {
 	{ "batch", "replay bench", "N calls to a system call", NUMBER(batch, 1, 65536) },
 	{ "csv", "replay bench", "print CSV", SWITCH(csv) },
 	{ "report", "replay bench", "also write a page of HTML", TEXT(report, "FILE") },
-	{ "repeat", "replay bench", "timings of each (5, or a second's worth)", NUMBER(repeat, 1, 1000) },
+	{ "repeat", "replay bench", "timings of each (5, or a second's worth)",
+	  NUMBER(repeat, 1, 1000) },
 	{ "threaded", "replay bench", "time it with a second thread asleep", SWITCH(threaded) },
 	{ "pid", "replay bench", "only this process of the trace", NUMBER(pid, 1, UINT32_MAX) },
 	{ "max-size", "replay bench", "leave out the trace's larger requests",
 	  NUMBER(max_size, 1, UINT32_MAX) },
 	{ "strict", "replay bench", "refuse a damaged trace", SWITCH(strict) },
 	{ "machine", "replay", "RAM in slots 0-3 (1M,1M,1M,1M)", TEXT(machine, "SIZES") },
-	{ "smallest", "replay", "add the least RAM that runs it to JSON and CSV", SWITCH(smallest) },
+	{ "smallest", "replay", "add the least RAM that runs it to JSON and CSV",
+	  SWITCH(smallest) },
 	{ "workload", "bench", "chunks, pages, mixed, small, lifetimes (those five),\n"
 	  HELP_INDENT "assembler, adversary, handoff, or a trace's path", TEXT(workload, "NAMES") },
 	{ "sizes", "bench", "of the requests, as in " RANGE_FORMS, TEXT(sizes, "RANGE") },
@@ -139,7 +141,8 @@ static void read_list(struct number_list *list, const char *name, const char *te
 	for (list->count = 0; rest; list->count++) {
 		if (list->count == MAX_LISTED)
 			errx(EXIT_USAGE, "%s takes up to %d numbers", name, MAX_LISTED);
-		list->at[list->count] = number_in(name, strsep(&rest, ","), limits->min, limits->max);
+		list->at[list->count] = number_in(name, strsep(&rest, ","), limits->min,
+						  limits->max);
 	}
 	free(copy);
 }

@@ -27,7 +27,7 @@ __weak void json_write_table(FILE *out, const struct table *table)
 
 __weak FILE *open_decompressor(FILE *file, const uint8_t *start, size_t length, bool *damaged)
 {
-	if (length > 2 && (memchr("\x1f\xfd", start[0], 2) || !memcmp(start, "(\xb5", 2) ||
+	if (length > 2 && (start[0] == 0x1f || start[0] == 0xfd || !memcmp(start, "(\xb5", 2) ||
 			   !memcmp(start, "BZh", 3)))
 		lacking(COMPRESSION);
 	return NULL;

@@ -15,7 +15,7 @@ z88mem-y += core/client.o core/handles.o core/registry.o core/pool.o core/pool_m
 z88mem-y += core/search.o core/arena.o core/limits.o
 
 # Before Linux 6.10, $(src) is relative to the source tree.
-ccflags-y += -I$(src) -I$(srctree)/$(src)
+ccflags-y += -I$(src) $(addprefix -I,$(wildcard $(srctree)/$(src)))
 
 # For compat.h. Distributions backport, so the version would not tell.
 z88mem-has = $(shell grep -qsw $(1) $(srctree)/include/$(2) && echo -DZ88_HAVE_$(3))

@@ -7,4 +7,9 @@
 #define ERR_CAST(p)	((void *)(p))
 #define IS_ERR(p)	((unsigned long)(p) > -4096UL)
 
+static inline int PTR_ERR_OR_ZERO(const void *pointer)
+{
+	return IS_ERR(pointer) ? (int)PTR_ERR(pointer) : 0;
+}
+
 #endif

@@ -106,7 +106,7 @@ const char *error_meaning(int error)
 	case EDQUOT:
 		return "too much for one file; see the module's max_pages and max_metadata";
 	case EUSERS:
-		return "too many private arenas; see the module's max_private and max_private_per_user";
+		return "too many private arenas; see max_private and max_private_per_user";
 	case E2BIG:
 		return "too long a batch; see the module's max_batch";
 	case EACCES:

@@ -166,7 +166,7 @@ static void zstd_end(struct stream *s)
 
 static const struct codec codecs[] = {
 	{ ".gz", "\x1f\x8b", gzip_begin, gzip_step, gzip_end },
-	{ ".xz", "\xfd" "7zXZ", xz_begin, xz_step, xz_end },
+	{ ".xz", "\3757zXZ", xz_begin, xz_step, xz_end },
 	{ ".zst", "\x28\xb5\x2f\xfd", zstd_begin, zstd_step, zstd_end },
 	{ ".zstd", "\x28\xb5\x2f\xfd", zstd_begin, zstd_step, zstd_end },
 	{ ".bz2", "BZh", bzip2_begin, bzip2_step, bzip2_end },
@@ -192,14 +192,16 @@ static ssize_t read_stream(void *cookie, char *to, size_t size)
 	s->out = (struct bytes) { (uint8_t *)to, size };
 	while (s->out.length == size && !*s->damaged) {
 		if (!s->in.length)
-			s->in = (struct bytes) { s->buffer, fread(s->buffer, 1, BUFFER_SIZE, s->file) };
+			s->in = (struct bytes) { s->buffer,
+						 fread(s->buffer, 1, BUFFER_SIZE, s->file) };
 		if (ferror(s->file))
 			return -1;
 		if (!s->in.length && !s->active)
 			break;
 		/* With no input left, a member that yields nothing more has been cut short. */
 		*s->damaged = step(s, false) == FAILED ||
-			      (s->active && !s->in.length && feof(s->file) && s->out.length == size);
+			      (s->active && !s->in.length && feof(s->file) &&
+			       s->out.length == size);
 	}
 	return (ssize_t)(size - s->out.length);
 }
@@ -257,7 +259,9 @@ FILE *open_decompressor(FILE *file, const uint8_t *start, size_t length, bool *d
 		    memcmp(start, codec->magic, strlen(codec->magic)) != 0)
 			continue;
 		s = xcalloc(1, sizeof(*s));
-		*s = (struct stream) { codec, file, .damaged = damaged, .in = { s->buffer, length } };
+		*s = (struct stream) {
+			codec, file, .damaged = damaged, .in = { s->buffer, length }
+		};
 		memcpy(s->buffer, start, length);
 		return open_stream(s);
 	}

@@ -26,13 +26,18 @@ bool scan_digits(const char **text, unsigned int base, uint64_t *value)
 	return true;
 }
 
+/* 40h and FFh are numbers, but "each" and "CH" are words. */
+static bool has_hex_suffix(const char *text)
+{
+	if (isdigit((uint8_t)*text))
+		return tolower((uint8_t)text[strspn(text, "0123456789abcdefABCDEF")]) == 'h';
+	return text[strspn(text, "0123456789ABCDEF")] == 'h';
+}
+
 static bool scan_number(const char **text, uint64_t *number)
 {
-	const char *after_hex = *text + strspn(*text, "0123456789abcdefABCDEF");
 	const size_t prefix = strspn(*text, "$&%") ? 1 : strncasecmp(*text, "0x", 2) ? 0 : 2;
-	/* FFh is a number, but "each" and "CH" are words. */
-	const bool suffix = !prefix && (isdigit((uint8_t)**text) ? tolower((uint8_t)*after_hex) == 'h' :
-					(*text)[strspn(*text, "0123456789ABCDEF")] == 'h');
+	const bool suffix = !prefix && has_hex_suffix(*text);
 	const unsigned int base = **text == '%' ? 2 : prefix || suffix ? 16 : 10;
 
 	*text += prefix;
@@ -99,7 +104,8 @@ struct number_text counted(uint64_t number, const char *noun)
 	struct number_text out = with_commas(number);
 	const size_t length = strlen(out.text);
 
-	snprintf(out.text + length, sizeof(out.text) - length, " %s%s", noun, number == 1 ? "" : "s");
+	snprintf(out.text + length, sizeof(out.text) - length, " %s%s", noun,
+		 number == 1 ? "" : "s");
 	return out;
 }
 

@@ -55,7 +55,7 @@ void table_free(struct table *table);
 
 /* table.c */
 void print_table(const struct table *table, const struct column *columns);
-void print_csv(const struct table *table, const char *leading);
+void print_csv(const struct table *table, const char *const *leading);
 
 /* json.c */
 void json_print_row(const struct row *row);

@@ -51,7 +51,8 @@ static void print_line(const struct row *row, const struct column *columns, cons
 		text = row ? format_cell(cell, columns[i].style) : xstrdup(columns[i].title);
 		if (*text)
 			printf("%*s%*s", gap, "", MAX(widths[i], 0), text);
-		gap = (*text ? 0 : gap + MAX(widths[i], 0)) + 2 + MAX(-widths[i] - (int)strlen(text), 0);
+		gap = (*text ? 0 : gap + MAX(widths[i], 0)) + 2 +
+		      MAX(-widths[i] - (int)strlen(text), 0);
 		free(text);
 	}
 	putchar('\n');
@@ -99,18 +100,15 @@ static void print_csv_cell(const struct cell *cell)
 	putchar('"');
 }
 
-static bool is_among(const char *word, const char *words)
+static bool is_among(const char *word, const char *const *words)
 {
-	const size_t length = strlen(word);
-
-	for (; *words; words += strcspn(words, " "), words += !!*words)
-		if (strcspn(words, " ") == length && !strncmp(words, word, length))
-			return true;
-	return false;
+	while (*words && strcmp(*words, word) != 0)
+		words++;
+	return *words;
 }
 
-/* In the order that they first appear. With @only, just those among its words. */
-static void add_keys(struct row *keys, const struct table *table, const char *only)
+/* In the order that they first appear. With @only, just those in that list, which NULL ends. */
+static void add_keys(struct row *keys, const struct table *table, const char *const *only)
 {
 	size_t i, k;
 
@@ -125,8 +123,8 @@ static void add_keys(struct row *keys, const struct table *table, const char *on
 	}
 }
 
-/* The keys among the words of @leading come first. */
-void print_csv(const struct table *table, const char *leading)
+/* The keys in the list @leading come first. */
+void print_csv(const struct table *table, const char *const *leading)
 {
 	struct row keys = {};
 	size_t i, k;

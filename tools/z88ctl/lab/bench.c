@@ -18,9 +18,11 @@ static const struct column columns[] = {
 	{ "metadata_bytes", "bookkeeping", KIB }, { "neighbour_runs", "neighbour's runs" }, {}
 };
 
-static const char released_keys[] =
-	"policy workload backend seed clients batch applicable ns_per_op note ns_min ns_max vs_glibc "
-	"failed ops_per_second p50_ns p99_ns worst_ns fill fill_with_metadata metadata_bytes";
+static const char *const released_keys[] = {
+	"policy", "workload", "backend", "seed", "clients", "batch", "applicable", "ns_per_op",
+	"note", "ns_min", "ns_max", "vs_glibc", "failed", "ops_per_second", "p50_ns", "p99_ns",
+	"worst_ns", "fill", "fill_with_metadata", "metadata_bytes", NULL
+};
 
 struct bench {
 	const struct options *options;
@@ -57,7 +59,8 @@ static const char *objection_to(const struct trial *trial)
 static void load_cells(struct row *row, const struct trial *trial, const struct trial *first)
 {
 	const double ns = quantile(&trial->timings.checked, 0.5);
-	const bool apart = trial->options->processes.count && trial->subject->backend == Z88_EMBEDDED;
+	const bool apart = trial->options->processes.count &&
+			   trial->subject->backend == Z88_EMBEDDED;
 
 	row_int(row, "ops_per_second", (uint64_t)(1e9 / ns));
 	row_int(row, "p50_ns", (uint64_t)quantile(&trial->p50, 0.5));
@@ -82,7 +85,8 @@ static void memory_cells(struct row *row, const struct trial *trial)
 		row_null(row, "fill");
 	} else {
 		row_real(row, "fill", trial->fill);
-		row_real(row, "fill_with_metadata", trial->fill * ram / (ram + (double)trial->metadata));
+		row_real(row, "fill_with_metadata",
+			 trial->fill * ram / (ram + (double)trial->metadata));
 	}
 	row_int(row, "metadata_bytes", trial->metadata);
 	if (trial->workload->kind == WORKLOAD_ASSEMBLER)
@@ -136,13 +140,15 @@ static void add_row(struct bench *bench, const struct trial *trial, const struct
 	row_real(row, "ns_min", quantile(times, 0));
 	row_real(row, "ns_max", quantile(times, 1));
 	if (glibc && glibc->timings.checked.count)
-		row_real(row, "vs_glibc", quantile(times, 0.5) / quantile(&glibc->timings.checked, 0.5));
+		row_real(row, "vs_glibc",
+			 quantile(times, 0.5) / quantile(&glibc->timings.checked, 0.5));
 	row_int(row, "failed", trial->failed);
 	steadiness_cells(row, &trial->timings);
 	if (trial->clients)
 		load_cells(row, trial, first);
 	else if (trial->stopped)
-		row_text(row, "note", "no fill where a run was stopped after a second; see --policy");
+		row_text(row, "note",
+			 "no fill where a run was stopped after a second; see --policy");
 	else if (!peer)
 		memory_cells(row, trial);
 }
@@ -152,7 +158,8 @@ static void add_timeline(struct bench *bench, struct trial *trial)
 	const struct trace *trace = trial->workload->trace;
 	struct row *row = table_add(&bench->results.timelines);
 
-	trial->timeline = timeline_new(trial->nr_ops, trace ? trace->log.peak_op : 0, trial->nr_slots);
+	trial->timeline = timeline_new(trial->nr_ops, trace ? trace->log.peak_op : 0,
+				       trial->nr_slots);
 	run_guarded(trial->subject, trial_record, trial, &trial->fault);
 	row_text(row, "workload", trial->workload->name);
 	timeline_finish(trial->timeline, trial->subject, row);
@@ -225,7 +232,8 @@ static void run_trial(struct trial *trial, bool first)
 		run_guarded(subject, trial_measure, trial, &trial->fault);
 	if (wants_another(&trial->timings, trial->options) ||
 	    (first && trial->subject->allocator && trial->timings.spent_ns < SLOW_RUN_NS))
-		run_guarded(subject, trial->clients ? trial_load : trial_time, trial, &trial->fault);
+		run_guarded(subject, trial->clients ? trial_load : trial_time, trial,
+			    &trial->fault);
 }
 
 /* The trials take turns, so that a slow spell of the machine hits them all. */
@@ -250,7 +258,8 @@ static char *describe(const struct bench *bench)
 	size_t i;
 
 	if (bench->sweep->count)
-		append_text(&text, "%s in the shared arena", options->threads.count ? "threads" : "processes");
+		append_text(&text, "%s in the shared arena",
+			    options->threads.count ? "threads" : "processes");
 	else
 		append_text(&text, "one client in a private arena");
 	for (i = 0; !bench->sweep->count && i < bench->workloads.count; i++)
@@ -260,10 +269,12 @@ static char *describe(const struct bench *bench)
 	append_text(&text, ", seed %u, median of up to %u\n", options->seed,
 		    most_repeats(options));
 	if (bench->sweep->count)
-		append_text(&text, "ns/call is over all clients; median, 99%% and worst are ns for one %s\n",
+		append_text(&text, "ns/call is over all clients; %s %s\n",
+			    "median, 99% and worst are ns for one",
 			    options->batch ? "batch" : "call, reading the clock included");
 	if (bench->summary)
-		append_text(&text, "Each cell is ns a call, and how full the arena was at the first failure.\n");
+		append_text(&text, "Each cell is ns a call, and %s.\n",
+			    "how full the arena was at the first failure");
 	return text;
 }
 

@@ -138,7 +138,8 @@ static int alloc_neighbour(struct runner *runner, uint32_t size)
 
 	if (!runner->z)
 		return 0;
-	handle = (int)runner->neighbour ?: z88_mop(runner->z, Z88_MM_S2 | Z88_MM_MUL | Z88_MM_FIX, 0);
+	handle = (int)runner->neighbour ?:
+		 z88_mop(runner->z, Z88_MM_S2 | Z88_MM_MUL | Z88_MM_FIX, 0);
 	if (handle < 0)
 		return handle;
 	runner->neighbour = handle;
@@ -172,7 +173,8 @@ static __always_inline void run_ops(struct runner *runner, const struct op *ops,
 		int result;
 
 		if (announce)
-			__atomic_store_n(runner->current_call, runner->done + i + 1, __ATOMIC_RELAXED);
+			__atomic_store_n(runner->current_call, runner->done + i + 1,
+					 __ATOMIC_RELAXED);
 		if (!op.size)
 			result = release(runner, way, op.slot);
 		else if (op.size <= largest)

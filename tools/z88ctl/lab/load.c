@@ -96,7 +96,8 @@ static void run_together(struct client *client, bool timing_calls)
 		client->turn += hands_off(load);
 		calls += play_some(client, timing_calls);
 		now = now_ns();
-		if (!satisfied && now - start >= (calls < share ? LONGEST_RUN_NS : SHORTEST_RUN_NS)) {
+		if (!satisfied &&
+		    now - start >= (calls < share ? LONGEST_RUN_NS : SHORTEST_RUN_NS)) {
 			satisfied = true;
 			__atomic_sub_fetch(unsatisfied, 1, __ATOMIC_RELAXED);
 		}

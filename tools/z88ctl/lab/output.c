@@ -9,7 +9,6 @@
 #define NOT_APPLICABLE	"not applicable: "
 
 asm(".pushsection .rodata; report_html: .incbin \"" TEMPLATE "\"; .byte 0; .popsection");
-extern const char report_html[];
 
 static bool same_text(const struct row *a, const struct row *b, const char *key)
 {
@@ -35,7 +34,8 @@ static char *policies_sharing(const struct table *rows, size_t n, const char *ke
 	size_t i;
 
 	for (i = n; i < rows->count; i++)
-		if (same_text(&rows->rows[i], &rows->rows[n], key) && !said_before(rows, i, key, true))
+		if (same_text(&rows->rows[i], &rows->rows[n], key) &&
+		    !said_before(rows, i, key, true))
 			append_text(&names, "%s%s", names ? ", " : "",
 				    row_string(&rows->rows[i], "policy"));
 	return names;
@@ -79,12 +79,14 @@ void add_notes(struct results *results, const struct options *options)
 		if (elsewhere || !row_has(&rows->rows[i], "ns_per_op") ||
 		    !strcmp(row_string(&rows->rows[i], "backend"), backend))
 			continue;
-		append_text(&results->notes, "%s\n", "Allocators that the kernel has not got ran "
-			    "in-process, so their times have no system call in them.");
+		append_text(&results->notes, "%s, %s.\n",
+			    "Allocators that the kernel has not got ran in-process",
+			    "so their times have no system call in them");
 		elsewhere = true;
 	}
 	if (unsteady)
-		append_text(&results->notes, "* The repeats of this time disagree by more than a tenth.\n");
+		append_text(&results->notes,
+			    "* The repeats of this time disagree by more than a tenth.\n");
 	note_rows(results);
 }
 

@@ -6,12 +6,14 @@
 #include "base/options.h"
 #include "base/row.h"
 
+extern const char report_html[];
+
 /* Rows that have no "ns_per_op" are left out of the printed table; the notes say why. */
 struct results {
 	char *heading;
 	struct table rows;
 	const struct column *columns;
-	const char *released_keys;	/* these keep their places in CSV */
+	const char *const *released_keys;	/* these keep their places in CSV */
 	char *notes;
 	char *verdict;
 

@@ -8,6 +8,7 @@
 #define ASSEMBLER_BURSTS 8
 
 static const struct range burst_sizes = { 8, 40 };
+static const struct op neighbours_page = { 0, OP_NEIGHBOUR | Z88_PAGE_SIZE };
 
 struct planner {
 	const struct workload *workload;
@@ -63,7 +64,7 @@ static void burst(struct planner *planner)
 		if ((slot + 1) % LONG_LIVED_EVERY)
 			continue;
 		if (assembler)
-			*APPEND(plan->ops, plan->count) = (struct op) { 0, OP_NEIGHBOUR | Z88_PAGE_SIZE };
+			*APPEND(plan->ops, plan->count) = neighbours_page;
 		else
 			replace_one(planner);
 	}
@@ -131,7 +132,8 @@ struct plan make_plan(const struct workload *workload, const struct options *opt
 	if (workload->kind == WORKLOAD_ADVERSARY)
 		return *plan;
 
-	while ((assembler || workload->kind == WORKLOAD_BURSTS) && planner.first_slot < BURST_LENGTH)
+	while ((assembler || workload->kind == WORKLOAD_BURSTS) &&
+	       planner.first_slot < BURST_LENGTH)
 		planner.first_slot = add_slot(&planner) + 1;
 	while (!assembler && planner.live < (live ?: 1))
 		add_one(&planner);

@@ -18,10 +18,12 @@ static const struct column columns[] = {
 	{ "ns_unchecked", "unchecked", ONE_PLACE }, {}
 };
 
-static const char released_keys[] =
-	"policy backend file format allocs skipped frees unknown_frees peak_live_bytes applicable "
-	"failed note peak_held_bytes efficiency unusable_256 unusable_1k unusable_4k unusable_16k "
-	"largest_run metadata_bytes ns_per_op smallest_bytes smallest_machine";
+static const char *const released_keys[] = {
+	"policy", "backend", "file", "format", "allocs", "skipped", "frees", "unknown_frees",
+	"peak_live_bytes", "applicable", "failed", "note", "peak_held_bytes", "efficiency",
+	"unusable_256", "unusable_1k", "unusable_4k", "unusable_16k", "largest_run",
+	"metadata_bytes", "ns_per_op", "smallest_bytes", "smallest_machine", NULL
+};
 
 struct replay {
 	const struct options *options;
@@ -102,7 +104,8 @@ static void failure_cells(struct row *row, const struct replayer *replayer)
 	const struct op_source source = op_log_source(replayer->log, replayer->tally.first_failure);
 	const char *cause = replayer->was_full ? "full" : "fragmented";
 	char *note = xasprintf("the first failure is %llu bytes at line %llu, where memory was %s",
-			       (unsigned long long)source.size, (unsigned long long)source.line, cause);
+			       (unsigned long long)source.size, (unsigned long long)source.line,
+			       cause);
 
 	row_int(row, "first_failure_bytes", source.size);
 	row_int(row, "first_failure_line", source.line);
@@ -229,7 +232,8 @@ static void measure(const struct replay *replay, struct replayer *replayer,
 static void run_all(struct replay *replay)
 {
 	const size_t count = replay->subjects.count;
-	const size_t rounds = replay->trace.log.nr_ops < FEWEST_CALLS ? 1 : most_repeats(replay->options);
+	const size_t rounds = replay->trace.log.nr_ops < FEWEST_CALLS ? 1 :
+			      most_repeats(replay->options);
 	struct replayer *replayers = shared_alloc(count * sizeof(*replayers));
 	size_t n, i;
 
@@ -254,14 +258,16 @@ static void describe_processes(const struct replay *replay, char **text)
 {
 	size_t i;
 
-	append_text(text, "That is %zu processes in one heap. --pid picks one:\n", replay->nr_processes);
+	append_text(text, "That is %zu processes in one heap. --pid picks one:\n",
+		    replay->nr_processes);
 	for (i = 0; i < MIN(replay->nr_processes, PROCESSES_SHOWN); i++)
 		append_text(text, "%9llu  peak %11s  %.60s\n",
 			    (unsigned long long)replay->processes[i].pid,
 			    with_commas(replay->processes[i].peak_live_bytes).text,
 			    replay->processes[i].command ?: "");
 	if (i < replay->nr_processes)
-		append_text(text, "  and %zu smaller, which --json lists\n", replay->nr_processes - i);
+		append_text(text, "  and %zu smaller, which --json lists\n",
+			    replay->nr_processes - i);
 }
 
 static void note_count(char **text, uint64_t count, const char *what)
@@ -275,11 +281,13 @@ static char *describe(const struct replay *replay)
 	const struct trace *trace = &replay->trace;
 	char *machine = describe_machine(&replay->machine);
 	char *text = xasprintf("%s (%s) on the %s backend, machine %s\n", replay->options->args[0],
-			       trace->format, backend_name(backend_choose(replay->options)), machine);
+			       trace->format, backend_name(backend_choose(replay->options)),
+			       machine);
 	size_t i;
 
 	append_text(&text, "%s, %s, %s bytes live at the peak\n",
-		    counted(trace->log.allocs, "allocation").text, counted(trace->log.frees, "free").text,
+		    counted(trace->log.allocs, "allocation").text,
+		    counted(trace->log.frees, "free").text,
 		    with_commas(trace->log.peak_live_bytes).text);
 	if (replay->nr_processes > 1)
 		describe_processes(replay, &text);
@@ -327,7 +335,8 @@ static int replay_trace(struct replay *replay)
 	run_all(replay);
 
 	results->heading = describe(replay);
-	results->verdict = replay_verdict(&results->rows, backend_name(backend_choose(options)), log);
+	results->verdict = replay_verdict(&results->rows, backend_name(backend_choose(options)),
+					  log);
 	add_notes(results, options);
 	add_histogram(&results->histograms, "sizes", log->sizes, 0);
 	add_histogram(&results->histograms, "lifetimes", log->lifetimes, log->never_freed);

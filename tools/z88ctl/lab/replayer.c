@@ -59,7 +59,8 @@ void replayer_measure(void *context)
 /* The cards fill first. Slot 0 adjoins slot 1 only with 512K or 1M, so slot 3 gives way. */
 struct z88_machine machine_of(uint32_t banks)
 {
-	const uint32_t internal = roundup(banks - MIN(banks, 3 * Z88_SLOT_BANKS), Z88_SLOT_BANKS / 2);
+	const uint32_t internal = roundup(banks - MIN(banks, 3 * Z88_SLOT_BANKS),
+					  Z88_SLOT_BANKS / 2);
 	struct z88_machine machine = { { internal * Z88_BANK_SIZE } };
 	size_t slot;
 
@@ -86,7 +87,8 @@ static bool runs_in(struct replayer *replayer, uint32_t banks)
 	do {
 		const uint64_t stop = runner.done < log->peak_op ? log->peak_op : log->nr_ops;
 
-		play(log, &runner, MIN(stop, runner.done + howmany(log->nr_ops, METADATA_LOOKS)), NULL);
+		play(log, &runner, MIN(stop, runner.done + howmany(log->nr_ops, METADATA_LOOKS)),
+		     NULL);
 		metadata = MAX(metadata, runner_stats(&runner).metadata);
 	} while (runner.done < log->nr_ops && !runner.tally.failed && !runner.fault.kind);
 	runner_close(&runner, &replayer->fault);

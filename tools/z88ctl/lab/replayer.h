@@ -25,9 +25,9 @@ struct replayer {
 	struct timings timings;
 };
 
-void replayer_measure(void *replayer);
-void replayer_find_smallest(void *replayer);
-void replayer_time(void *replayer);
+void replayer_measure(void *context);
+void replayer_find_smallest(void *context);
+void replayer_time(void *context);
 
 struct z88_machine machine_of(uint32_t banks);
 

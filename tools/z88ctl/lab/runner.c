@@ -14,11 +14,11 @@ static uint32_t total_of(const uint32_t *ram)
 static void choose_size(const struct runner *runner, const struct setup *setup, struct z88_mop *req)
 {
 	const bool osmem = req->policy == Z88_POLICY_OSMEM;
+	const bool loaded = runner->subject->kind == SUBJECT_LOADED;
 	const uint32_t param = osmem ? Z88_OSMEM_SIZE : Z88_LOADED_SIZE;
 	struct z88_stats stats;
 
-	if (req->given >> param & 1 ||
-	    !(osmem || (runner->subject->kind == SUBJECT_LOADED && (setup->shares > 1 || setup->leave))))
+	if (req->given >> param & 1 || !(osmem || (loaded && (setup->shares > 1 || setup->leave))))
 		return;
 	must(z88_call(runner->z, Z88_IOC_STATS, &stats), "stats");
 	req->given |= 1U << param;

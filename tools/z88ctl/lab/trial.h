@@ -38,12 +38,12 @@ struct trial {
 };
 
 /* alone.c */
-void trial_measure(void *trial);
-void trial_time(void *trial);
-void trial_record(void *trial);
+void trial_measure(void *context);
+void trial_time(void *context);
+void trial_record(void *context);
 
 /* load.c */
-void trial_load(void *trial);
+void trial_load(void *context);
 
 /* adversary.c */
 struct attack {

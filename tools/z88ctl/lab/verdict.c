@@ -78,11 +78,13 @@ static void judge_time(char **text, const struct table *rows, const char *backen
 	ns = row_number(best, "ns_per_op");
 	next = best_of(&contest, best);
 	start_sentence(text);
-	append_text(text, next ? "%s is quickest, at %.1f ns a call%s" : "%s takes %.1f ns a call%s",
+	append_text(text,
+		    next ? "%s is quickest, at %.1f ns a call%s" : "%s takes %.1f ns a call%s",
 		    name_of(best), ns, over);
 	compare_time(text, next, ns);
 	if (!contest.peers)
-		compare_time(text, best_of(&(struct contest) { rows, "ns_per_op", true }, NULL), ns);
+		compare_time(text, best_of(&(struct contest) { rows, "ns_per_op", true }, NULL),
+			     ns);
 	contest.key = "ns_unchecked";
 	unchecked = best_of(&contest, NULL);
 	if (unchecked && row_number(unchecked, contest.key) < ns)
@@ -118,27 +120,34 @@ static void name_least_memory(char **text, const struct contest *contest, const 
 			    100 * (row_number(next, "total_bytes") / total - 1));
 }
 
+static void name_nearest(char **text, const struct contest *contest, uint64_t peak)
+{
+	const struct row *nearest = best_of(contest, NULL);
+
+	if (!nearest)
+		return;
+	append_text(text, "The program does not fit in 4 MiB under %s",
+		    best_of(contest, nearest) ? "any of these policies" : "this policy");
+	append_text(text, ", though its peak is %.0f%% of that; %s fails %s, for %s bytes in all",
+		    100.0 * (double)peak / Z88_ARENA_SIZE, name_of(nearest),
+		    counted((uint64_t)row_number(nearest, "failed"), "request").text,
+		    with_commas((uint64_t)row_number(nearest, "failed_bytes")).text);
+}
+
 static void judge_memory(char **text, const struct table *rows, const struct op_log *log)
 {
 	const struct contest contest = { rows, "total_bytes" };
 	const struct row *best = best_of(&contest, NULL);
-	const struct row *nearest = best_of(&(struct contest) { rows, "failed_bytes" }, NULL);
 	const uint64_t peak = log->peak_live_bytes;
 
 	if (peak > Z88_ARENA_SIZE)
-		append_text(text, "The program does not fit in 4 MiB: its peak is %s bytes over, %.2f %s",
-			    with_commas(peak - Z88_ARENA_SIZE).text, (double)peak / Z88_ARENA_SIZE,
-			    "times that size");
+		append_text(text, "%s: its peak is %s bytes over, %.2f times that size",
+			    "The program does not fit in 4 MiB",
+			    with_commas(peak - Z88_ARENA_SIZE).text, (double)peak / Z88_ARENA_SIZE);
 	else if (best)
 		name_least_memory(text, &contest, best);
-	else if (nearest)
-		append_text(text, "The program does not fit in 4 MiB under %s, though its peak is "
-			    "%.0f%% of that; %s fails %s, for %s bytes in all",
-			    best_of(&(struct contest) { rows, "failed_bytes" }, nearest) ?
-			    "any of these policies" : "this policy",
-			    100.0 * (double)peak / Z88_ARENA_SIZE, name_of(nearest),
-			    counted((uint64_t)row_number(nearest, "failed"), "request").text,
-			    with_commas((uint64_t)row_number(nearest, "failed_bytes")).text);
+	else
+		name_nearest(text, &(struct contest) { rows, "failed_bytes" }, peak);
 	if (*text)
 		append_text(text, "%s.", log->skipped ? ", without the requests left out" : "");
 }
@@ -178,12 +187,15 @@ static size_t average(const struct table *rows, struct table *means)
 {
 	size_t most = 0, i;
 
-	for (i = 0; i < rows->count && (!i || strcmp(name_of(&rows->rows[i]), name_of(rows->rows))); i++) {
+	for (i = 0; i < rows->count; i++) {
 		const struct row *row = &rows->rows[i];
 		struct row mean = {};
-		const size_t count = add_mean(&mean, rows, name_of(row), "ns_per_op");
-		size_t fills;
+		size_t count, fills;
 
+		/* The policies come round again for the next workload. */
+		if (i && !strcmp(name_of(row), name_of(rows->rows)))
+			break;
+		count = add_mean(&mean, rows, name_of(row), "ns_per_op");
 		if (count > most)
 			table_free(means);
 		most = MAX(most, count);

@@ -30,7 +30,8 @@ static void add(struct workloads *workloads, struct workload workload)
 
 static void add_trace(struct workloads *workloads, char *path, const struct options *options)
 {
-	struct workload workload = { path, WORKLOAD_TRACE, .trace = xcalloc(1, sizeof(struct trace)) };
+	struct workload workload = { path, WORKLOAD_TRACE,
+				     .trace = xcalloc(1, sizeof(struct trace)) };
 	struct input *input = input_open(path);
 
 	if (!input || trace_read(input, options, workload.trace))
@@ -80,7 +81,8 @@ struct workloads select_workloads(const struct options *options)
 		errx(EXIT_USAGE, "--sizes is like " RANGE_FORMS ", within 1..4M, not '%s'",
 		     options->sizes);
 	if (options->sizes && !options->workload) {
-		add(&workloads, (struct workload) { (char *)options->sizes, .sizes = sizes, 2 * MIB });
+		add(&workloads,
+		    (struct workload) { (char *)options->sizes, .sizes = sizes, 2 * MIB });
 		return workloads;
 	}
 	copy = xstrdup(options->workload ?: BY_DEFAULT);

@@ -29,7 +29,8 @@ static int run_mop(struct script *script, struct statement *st, struct result *r
 			   z88_call(script->z, Z88_IOC_MOP, &req) ?: (int)req.handle;
 
 	if (handle == -EBUSY && !st->expects) {
-		complain(&st->place, "mop: EBUSY (%s has global state, and serves one pool at a time)",
+		complain(&st->place,
+			 "mop: EBUSY (%s has global state, and serves one pool at a time)",
 			 script->catalog.policies[req.policy].name);
 		return COMPLAINED;
 	}

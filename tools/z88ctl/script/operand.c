@@ -88,7 +88,8 @@ static int parse_name(const struct script *script, const struct statement *st,
 		return check_figure(script, st, operand);
 	}
 	if (!follower || (follower == '+' && is_pointer(operand) &&
-			  parse_number(rest + 1, &operand->offset) && operand->offset < Z88_ARENA_SIZE))
+			  parse_number(rest + 1, &operand->offset) &&
+			  operand->offset < Z88_ARENA_SIZE))
 		return 0;
 	return complain(&st->place, "'%.40s' is not NAME, POINTER+OFFSET or POOL.FIGURE",
 			operand->text);

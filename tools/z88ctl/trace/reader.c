@@ -115,20 +115,25 @@ static int check_format(const struct reading *reading, const struct options *opt
 		return complain(&reading->where, "%s", reading->problem);
 	if (!reading->format)
 		return complain(&file, reading->input->damaged ?
-				"the compressed data is cut short or damaged" : "the file is empty");
+				"the compressed data is cut short or damaged" :
+				"the file is empty");
 	if (reading->format == &rep && reader->header_lines < 4)
 		return complain(&reading->input->place, "cut off in its header of four numbers");
 	if (options->pid && !has_calls(reading))
 		return complain(&file, "process %u allocates nothing here; %s", options->pid,
 				"without --pid, replay lists those that do");
 	if (reading->format == &valgrind && !reader->header_lines && !has_calls(reading))
-		return complain(&file, "a valgrind log with no calls in it; use --trace-malloc=yes");
+		return complain(&file,
+				"a valgrind log with no calls in it; use --trace-malloc=yes");
 	return 0;
 }
 
 static int judge_damage(struct reading *reading, bool strict)
 {
 	const char *cut = check_end(reading);
+	const struct place sizeless = {
+		reading->input->place.file, reading->reader.first_sizeless_line
+	};
 	struct trace *trace = reading->trace;
 
 	trace->cut_short = cut;
@@ -142,8 +147,7 @@ static int judge_damage(struct reading *reading, bool strict)
 	if (cut)
 		complain(&reading->input->place, "warning: %s", cut);
 	if (reading->reader.sizeless)
-		complain(&(struct place) { reading->input->place.file,
-					   reading->reader.first_sizeless_line },
+		complain(&sizeless,
 			 "warning: no size, so the one before is used; %llu such lines in all",
 			 (unsigned long long)reading->reader.sizeless);
 	return 0;

@@ -49,7 +49,8 @@ static uint64_t await_slot(struct ring_slot *slot, uint64_t ticket)
 	for (deadline = now_ns() + PATIENCE_NS; first & RING_EMPTY && now_ns() < deadline;)
 		first = slot->first;
 	if (first & RING_EMPTY)
-		atomic_compare_exchange_strong(&slot->first, &first, RING_EMPTY | (ticket + RING_SLOTS));
+		atomic_compare_exchange_strong(&slot->first, &first,
+					       RING_EMPTY | (ticket + RING_SLOTS));
 	return first;
 }
 

@@ -116,7 +116,8 @@ static bool reap(struct recording *recording)
 		if (pid != recording->program)
 			continue;
 		recording->program = 0;
-		recording->status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+		recording->status = WIFEXITED(status) ? WEXITSTATUS(status) :
+				    128 + WTERMSIG(status);
 	}
 	return !pid;
 }
@@ -160,7 +161,8 @@ static void follow(struct recording *recording)
 				 (!count && fflush(recording->writer.out)));
 		nap.tv_nsec = count > RING_SLOTS / 8 ? 0 : count ? SHORT_SLEEP_NS :
 			      MIN(LONG_SLEEP_NS, nap.tv_nsec + SHORT_SLEEP_NS);
-		if (sigtimedwait(&recording->awaited, &info, &nap) > 0 && obey_signal(recording, &info))
+		if (sigtimedwait(&recording->awaited, &info, &nap) > 0 &&
+		    obey_signal(recording, &info))
 			break;
 	}
 	if (recording->program)

@@ -44,7 +44,8 @@ const char *read_rep(struct reader *reader, const char *line)
 	if (reader->header_lines < HEADER_LINES) {
 		reader->header_lines++;
 		reader->fatal = !scan_field(&line, &size, true) || *line;
-		return reader->fatal ? "a .rep file starts with four lines of one number each" : NULL;
+		return reader->fatal ? "a .rep file starts with four lines of one number each" :
+		       NULL;
 	}
 	line++;
 	if (!strchr("arf", operation))

@@ -12,8 +12,10 @@ static const char *const reasons[NR_OBSTACLES] = {
 	[OBSTACLE_STATIC] = "is statically linked, so cannot load the recorder",
 	[OBSTACLE_SET_ID] = "is set-uid or set-gid, so may not load the recorder",
 	[OBSTACLE_FOREIGN] = "is for another architecture or C library than the recorder",
-	[OBSTACLE_UNREACHABLE] = "ran as a user, or in a root or namespace, out of the recorder's reach",
-	[OBSTACLE_OWN_MALLOC] = "has a malloc of its own linked in, which the recorder cannot see into",
+	[OBSTACLE_UNREACHABLE] =
+		"ran as a user, or in a root or namespace, out of the recorder's reach",
+	[OBSTACLE_OWN_MALLOC] =
+		"has a malloc of its own linked in, which the recorder cannot see into",
 	[OBSTACLE_OWN_NEW] = "gets C++'s operator new past malloc, unseen, from ",
 };
 
@@ -62,7 +64,7 @@ void unseen_launch_ended(struct unseen *unseen, uint32_t number, bool failed)
 void unseen_settle(struct unseen *unseen)
 {
 	while (unseen->nr_launches)
-		forget(unseen, unseen->launches, true);
+		forget(unseen, &unseen->launches[unseen->nr_launches - 1], true);
 }
 
 void unseen_free(struct unseen *unseen)

@@ -124,7 +124,8 @@ static uint32_t unused_pid(const struct writer *writer, uint32_t pid)
 }
 
 /* The program can write to the ring, so no value is trusted as an index. */
-static void write_event(struct writer *writer, struct sender *sender, const struct ring_event *event)
+static void write_event(struct writer *writer, struct sender *sender,
+			const struct ring_event *event)
 {
 	const uint64_t *values = event->values;
 
@@ -148,14 +149,16 @@ static void write_event(struct writer *writer, struct sender *sender, const stru
 		sender->gone |= sender->token < 0;
 		break;
 	case EVENT_LAUNCH:
-		unseen_launch(&writer->unseen, values[0], values[1] % NR_OBSTACLES, take_text(sender));
+		unseen_launch(&writer->unseen, values[0], values[1] % NR_OBSTACLES,
+			      take_text(sender));
 		break;
 	case EVENT_LAUNCH_FAILED:
 		unseen_launch_ended(&writer->unseen, values[0], true);
 		break;
 	case EVENT_OBSTACLE:
 		if (values[0] == OBSTACLE_OWN_NEW)
-			unseen_add(&writer->unseen, OBSTACLE_OWN_NEW, sender->program, take_text(sender));
+			unseen_add(&writer->unseen, OBSTACLE_OWN_NEW, sender->program,
+				   take_text(sender));
 		else
 			sender->has_own_malloc = true;
 		break;

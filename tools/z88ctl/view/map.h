@@ -5,7 +5,6 @@
 
 #include "view.h"
 
-
 struct table map_table(const struct view *view);
 void print_map(const struct view *view, bool color);
 void print_overview(const struct view *view, bool color);

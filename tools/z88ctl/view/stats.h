@@ -5,7 +5,6 @@
 
 #include "view.h"
 
-
 char *describe_pool(const struct catalog *catalog, const struct z88_pool_info *info);
 void fragmentation_cells(struct row *row, const struct z88_stats *stats);
 void stats_cells(struct row *row, const struct view *view);

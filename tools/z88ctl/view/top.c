@@ -116,7 +116,8 @@ int cmd_top(const struct options *options)
 
 	for (shown = 1; !stopping; shown++) {
 		struct view view;
-		const int error = view_fetch(&view, options, parts | (shown > 1 ? VIEW_IF_LOADED : 0));
+		const int error = view_fetch(&view, options,
+					     parts | (shown > 1 ? VIEW_IF_LOADED : 0));
 
 		if (shown == 1 && !count && !options->json)
 			terminal = take_terminal();

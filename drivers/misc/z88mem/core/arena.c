@@ -52,7 +52,8 @@ void z88_arena_put(struct z88_arena *arena)
 static int add_banks(struct z88_arena *arena, gfp_t gfp)
 {
 	const size_t count = min_t(u32, arena->nr_banks + 1, Z88_BANKS);
-	const size_t size = count * (Z88_BANK_PAGES * sizeof(*arena->pages) + sizeof(*arena->banks));
+	const size_t size = count *
+			    (Z88_BANK_PAGES * sizeof(*arena->pages) + sizeof(*arena->banks));
 	u32 bank, place = 0;
 
 	arena->pages = z88_metadata_alloc(size, gfp);

@@ -128,10 +128,10 @@ void z88_arena_default_swap(struct z88_arena *arena);
 void z88_arena_mark_mapped(struct z88_arena *arena);
 u32 z88_arena_next_run(const struct z88_arena *arena, u32 *page, u32 enough);
 
-/* These are for @pages of @bank that the caller holds. */
-void z88_arena_mark_dirty(struct z88_arena *arena, u32 bank, u64 pages);
+/* These are for @pages of a bank that the caller holds. */
+void z88_arena_mark_dirty(struct z88_arena *arena, u32 number, u64 pages);
 void z88_arena_zero(struct z88_arena *arena, u32 bank, u64 pages);
-void z88_arena_scrub(struct z88_arena *arena, u32 bank, u64 pages);
+void z88_arena_scrub(struct z88_arena *arena, u32 number, u64 pages);
 
 /* Needs z88_arena.lock. */
 void z88_arena_changed_banks(const struct z88_arena *arena, u64 *seen, unsigned long *banks);
@@ -146,7 +146,8 @@ static inline struct z88_bank *z88_bank(const struct z88_arena *arena, u32 bank)
 	return &arena->banks[arena->bank_place[bank]];
 }
 
-static inline struct z88_page *z88_bank_page(const struct z88_arena *arena, size_t bank, size_t page)
+static inline struct z88_page *z88_bank_page(const struct z88_arena *arena, size_t bank,
+					     size_t page)
 {
 	return &arena->pages[(size_t)arena->bank_place[bank] * Z88_BANK_PAGES + page];
 }

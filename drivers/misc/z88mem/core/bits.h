@@ -36,7 +36,8 @@ static inline struct z88_ptr z88_word_to_ptr(u32 word)
 /* For segments 1 to 3. Built as one word, it compiles to one store. */
 static inline struct z88_ptr z88_addr_to_banked_ptr(u32 addr, u32 segment)
 {
-	return z88_word_to_ptr(addr + 3 * round_down(addr, Z88_BANK_SIZE) + segment * Z88_BANK_SIZE);
+	return z88_word_to_ptr(addr + 3 * round_down(addr,
+						     Z88_BANK_SIZE) + segment * Z88_BANK_SIZE);
 }
 
 static inline struct z88_ptr z88_addr_to_ptr(u32 addr, u32 segment)

@@ -37,7 +37,8 @@ static u32 next_page(u32 address)
 	return round_down(address, Z88_PAGE_SIZE) + Z88_PAGE_SIZE;
 }
 
-static int act_locked(struct z88_client *client, struct addresses range, enum action action, u8 *data)
+static int act_locked(struct z88_client *client, struct addresses range, enum action action,
+		      u8 *data)
 {
 	struct z88_arena *arena = client->arena;
 	u32 at;

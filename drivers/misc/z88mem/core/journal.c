@@ -64,7 +64,8 @@ static struct z88_journal_entry describe(enum z88_nr nr, const void *arg,
 	case Z88_NR_MFR:
 		return of_bytes(Z88_DID_FREE, mfr->handle, z88_ptr_to_addr(mfr->ptr), freed);
 	case Z88_NR_FXM:
-		page = z88_view_first_page(pool && pool->segment ? 0 : Z88_VIEW_HALVES, pages->bank);
+		page = z88_view_first_page(pool && pool->segment ? 0 : Z88_VIEW_HALVES,
+					   pages->bank);
 		return of_bytes(Z88_DID_FREE, pages->handle, (page + pages->page) * Z88_PAGE_SIZE,
 				freed);
 	case Z88_NR_MPB:
@@ -119,7 +120,8 @@ static void undo_allocation(struct z88_pool *pool, const struct z88_journal_entr
 	/* A free of size 0 takes all that is left from there to the next gap. */
 	for (part = 0; part < parts; part++)
 		if (!test_bit(part, gone) && (!part || test_bit(part - 1, gone)))
-			z88_op_mfr(pool, z88_addr_to_ptr(block->addr + part * step, pool->segment), 0);
+			z88_op_mfr(pool, z88_addr_to_ptr(block->addr + part * step, pool->segment),
+				   0);
 }
 
 static void undo_entry(struct z88_client *client, const struct z88_journal_entry *entry,

@@ -48,7 +48,8 @@ static __always_inline void become_owner(struct z88_pool *pool, u32 first, u32 c
 	for (; page < end; page++)
 		WRITE_ONCE(page->owner, handle);
 	z88_for_each_bank(bank, first, first + count)
-		WRITE_ONCE(pool->banks[BIT_WORD(bank)], pool->banks[BIT_WORD(bank)] | BIT_MASK(bank));
+		WRITE_ONCE(pool->banks[BIT_WORD(bank)],
+			   pool->banks[BIT_WORD(bank)] | BIT_MASK(bank));
 	if (unlikely(!pool->nr_pages))
 		xa_set_mark(&pool->arena->pools, handle, Z88_HOLDS_PAGES);
 	z88_add(pool->nr_pages, count);
@@ -91,7 +92,8 @@ static void take_stale(struct z88_pool *pool, u32 first, u32 end)
 		if (!stale)
 			continue;
 		WRITE_ONCE(bank->stale, bank->stale | stale);
-		account->stale_first = account->stale_end ? min(account->stale_first, first) : first;
+		account->stale_first = account->stale_end ? min(account->stale_first, first) :
+				       first;
 		account->stale_end = max(account->stale_end, end);
 	}
 	count_taken(pool->arena, end - first);

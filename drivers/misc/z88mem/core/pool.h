@@ -100,7 +100,7 @@ int z88_pool_take(struct z88_pool *pool, u32 page, u32 count);
 int z88_pool_take_and_unlock(struct z88_pool *pool, u32 page, u32 count)
 	__releases(&pool->arena->lock);
 int z88_pool_take_runs(struct z88_pool *pool, u32 count, u16 *firsts);
-void z88_pool_give(struct z88_pool *pool, u32 page, u32 count);
+void z88_pool_give(struct z88_pool *pool, u32 first, u32 count);
 void z88_pool_give_all(struct z88_pool *pool);
 void z88_pool_zero(struct z88_pool *pool, u32 addr, u32 size);
 void z88_pool_write(struct z88_pool *pool, u32 addr, const void *bytes, u32 size);

@@ -67,7 +67,8 @@ static u32 longest_hole(const struct z88_maps *maps, u32 bank)
 	if (!z88_pool_is_flat(maps->pool) || (bank + 1) % Z88_SLOT_BANKS == 0)
 		return longest;
 	tail = z88_maps_tail(maps, bank);
-	return tail ? clamp_t(u32, tail + z88_maps_head(maps, bank + 1), longest, Z88_BANK_GRANULES) :
+	return tail ?
+	       clamp_t(u32, tail + z88_maps_head(maps, bank + 1), longest, Z88_BANK_GRANULES) :
 		      longest;
 }
 

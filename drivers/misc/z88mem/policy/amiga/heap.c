@@ -43,7 +43,8 @@ static u64 pages_under(struct z88_span span)
 /* Take the pages under @block, in granules of the arena. The pool may hold the end ones. */
 static __always_inline int take_pages(struct z88_heap *heap, struct z88_span block)
 {
-	u32 first = block.start / Z88_PAGE_GRANULES, end = DIV_ROUND_UP(block.end, Z88_PAGE_GRANULES);
+	u32 first = block.start / Z88_PAGE_GRANULES;
+	u32 end = DIV_ROUND_UP(block.end, Z88_PAGE_GRANULES);
 	int err = 0;
 
 	first += z88_pool_holds(&heap->pool, first);
@@ -72,7 +73,8 @@ static __always_inline void cut_piece(struct z88_bank_map *map, struct z88_span 
 /* Place @block, which starts in one bank and ends in a later one. */
 static int place_across(struct z88_heap *heap, struct z88_span block, u32 tag)
 {
-	const u32 first = block.start / Z88_BANK_GRANULES, last = (block.end - 1) / Z88_BANK_GRANULES;
+	const u32 first = block.start / Z88_BANK_GRANULES;
+	const u32 last = (block.end - 1) / Z88_BANK_GRANULES;
 	const struct z88_span top = { block.start % Z88_BANK_GRANULES, Z88_BANK_GRANULES };
 	const struct z88_span bottom = { 0, block.end - last * Z88_BANK_GRANULES };
 	struct z88_bank_map *low, *high;
@@ -213,7 +215,8 @@ int z88_heap_alloc(struct z88_heap *heap, u32 size, u32 flags, u32 tag)
 		/* The cards have the higher priority. */
 		for (turn = 0; turn < Z88_SLOTS && addr == -ENOSPC; turn++)
 			if (slots & BIT(z88_cards_first(turn)))
-				addr = place_in_slot(heap, z88_cards_first(turn), size / Z88_GRANULE,
+				addr = place_in_slot(heap, z88_cards_first(turn),
+						     size / Z88_GRANULE,
 						     flags & Z88_MEMF_REVERSE, tag);
 		if (likely(addr != -EAGAIN))
 			return addr;
@@ -248,7 +251,8 @@ static void free_piece(struct z88_heap *heap, u32 bank, struct z88_span piece)
 	/* The pages that the piece touched and the hole now covers. */
 	const u32 first = max(piece.start / Z88_PAGE_GRANULES,
 			      DIV_ROUND_UP(hole.start, Z88_PAGE_GRANULES));
-	const u32 end = min(DIV_ROUND_UP(piece.end, Z88_PAGE_GRANULES), hole.end / Z88_PAGE_GRANULES);
+	const u32 end = min(DIV_ROUND_UP(piece.end, Z88_PAGE_GRANULES),
+			    hole.end / Z88_PAGE_GRANULES);
 
 	if (first < end) {
 		map->held &= ~z88_page_mask(first, end - first);

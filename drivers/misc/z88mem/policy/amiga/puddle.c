@@ -94,7 +94,8 @@ static struct puddle *add_puddle(struct puddle_pool *pp)
 
 	puddle->addr = addr;
 	puddle->next_in_page = first_in_page(pp, addr);
-	z88_first_fit_init(&puddle->fit, pool, pp->puddle_size / Z88_GRANULE, false, puddle->storage);
+	z88_first_fit_init(&puddle->fit, pool, pp->puddle_size / Z88_GRANULE, false,
+			   puddle->storage);
 	z88_fit_queue_add(&pp->puddles, &puddle->entry);
 	set_first_in_page(pool, addr, puddle);
 	return puddle;

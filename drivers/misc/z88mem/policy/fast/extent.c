@@ -86,7 +86,8 @@ static __always_inline u32 list_of(u32 size)
 {
 	const u32 log = __fls(size);
 
-	return (log - 8) * Z88_LISTS_PER_DOUBLING + (size >> (log - 4)) - Z88_LISTS_PER_DOUBLING + 1;
+	return (log - 8) * Z88_LISTS_PER_DOUBLING + (size >> (log - 4)) - Z88_LISTS_PER_DOUBLING +
+	       1;
 }
 
 static __always_inline void file_hole(struct z88_pool *pool, struct z88_extents *heap, size_t index,
@@ -174,7 +175,8 @@ int z88_extent_alloc(struct z88_pool *pool, struct z88_extents *heap, u32 size, 
 
 	if (err)
 		return err;
-	for (; (list = find_next_bit(heap->filled, Z88_HOLE_LISTS, list)) < Z88_HOLE_LISTS; list++) {
+	for (; (list = find_next_bit(heap->filled, Z88_HOLE_LISTS, list)) < Z88_HOLE_LISTS;
+	     list++) {
 		left = heap->lists[list];
 		for (probes = 0; left && probes < PROBES; probes++, left = heap->at[left].next)
 			if (heap->at[left].hole >= size + gap_after(&heap->at[left], on_page))

@@ -140,7 +140,8 @@ static __always_inline int give_back_if_idle(struct z88_fast_pool *fast)
 
 	if (unlikely(!pool->allocations || (parts > allowed && parts / 4 > pool->granted)))
 		give_back(fast, LARGE_HOLE);
-	else if (unlikely(idle > max(allowed, pool->granted) || (idle && others_are_short(pool->arena))))
+	else if (unlikely(idle > max(allowed, pool->granted) ||
+			  (idle && others_are_short(pool->arena))))
 		give_back(fast, Z88_BANK_SIZE);
 	return 0;
 }

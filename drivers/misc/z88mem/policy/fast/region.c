@@ -72,7 +72,8 @@ static bool find_gap(const struct z88_pool *pool, const struct z88_extents *heap
 	const bool alone = atomic_read(&pool->arena->nr_pools) == 1;
 	const u32 share = pool->nr_pages / (alone ? GROWTH_DIVISOR : SHARED_GROWTH_DIVISOR);
 	const u32 step = clamp_t(u32, share, 1, Z88_BANK_PAGES);
-	const u32 enough = z88_pool_is_flat(pool) ? max(step, DIV_ROUND_UP(size, Z88_PAGE_SIZE)) : 0;
+	const u32 enough = z88_pool_is_flat(pool) ? max(step, DIV_ROUND_UP(size, Z88_PAGE_SIZE)) :
+			   0;
 
 	for (gap->page = 0;; gap->page += gap->count) {
 		u32 before, after, needed;
@@ -143,7 +144,8 @@ static void remove_tail(struct z88_pool *pool, struct z88_extents *heap, u32 tai
 	while (heap->at[index].left && heap->at[index].start >= page * Z88_PAGE_SIZE)
 		index = heap->at[index].left;
 	set_edge(pool, page,
-		 !heap->at[index].left && heap->at[index].start == page * Z88_PAGE_SIZE ? index : 0);
+		 !heap->at[index].left && heap->at[index].start == page * Z88_PAGE_SIZE ? index :
+		 0);
 	z88_extent_discard(heap, tail);
 }
 
@@ -165,7 +167,8 @@ static u32 join_gap(struct z88_pool *pool, struct z88_extents *heap, const struc
 		right = add_tail(pool, heap, gap->page + gap->count);
 	}
 	link_extents(heap, left, right);
-	z88_extent_set_hole(pool, heap, left, heap->at[right].start - z88_hole_start(&heap->at[left]));
+	z88_extent_set_hole(pool, heap, left,
+			    heap->at[right].start - z88_hole_start(&heap->at[left]));
 	return left;
 }
 

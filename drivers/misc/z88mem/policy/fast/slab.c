@@ -67,7 +67,8 @@ u32 z88_slab_wanted_pages(const struct z88_slabs *slabs, u32 slot_size)
 	u32 pages = clamp(have / GROWTH_DIVISOR, 1U, most);
 
 	/* Once a size is in use, avoid lengths that leave much after the last slot. */
-	while (have && pages < most && pages * Z88_PAGE_SIZE % slot_size > pages * Z88_PAGE_SIZE / 32)
+	while (have && pages < most &&
+	       pages * Z88_PAGE_SIZE % slot_size > pages * Z88_PAGE_SIZE / 32)
 		pages++;
 	return pages;
 }
@@ -113,7 +114,10 @@ void z88_slab_set_aside(struct z88_slabs *slabs, const struct z88_extents *heap,
 	struct z88_slab *slab = &slabs->at[index];
 	const size_t class = z88_class_of(slab->slot_size);
 
-	*(slabs->open[class] == index ? &slabs->open[class] : &slabs->at[slab->prev].next) = slab->next;
+	if (slabs->open[class] == index)
+		slabs->open[class] = slab->next;
+	else
+		slabs->at[slab->prev].next = slab->next;
 	slabs->at[slab->next].prev = slab->prev;
 	slab->next = slabs->empty[class];
 	slabs->empty[class] = index;

@@ -29,7 +29,8 @@ void z88_fit_queue_release(struct z88_pool *pool, struct z88_fit_queue *queue)
  * @moved is told of each, oldest first.
  */
 int z88_fit_queue_reserve(struct z88_pool *pool, struct z88_fit_queue *queue,
-			  void (*moved)(struct z88_pool *pool, struct z88_fit_entry *entry, u32 from))
+			  void (*moved)(struct z88_pool *pool, struct z88_fit_entry *entry,
+					u32 from))
 {
 	struct z88_fit_queue packed = {};
 	size_t i;

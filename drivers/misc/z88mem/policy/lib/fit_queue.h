@@ -83,7 +83,8 @@ static inline bool z88_fit_queue_fits(const struct z88_fit_queue *queue, u32 siz
 }
 
 int z88_fit_queue_reserve(struct z88_pool *pool, struct z88_fit_queue *queue,
-			  void (*moved)(struct z88_pool *pool, struct z88_fit_entry *entry, u32 from));
+			  void (*moved)(struct z88_pool *pool, struct z88_fit_entry *entry,
+					u32 from));
 void z88_fit_queue_release(struct z88_pool *pool, struct z88_fit_queue *queue);
 void z88_fit_queue_add(struct z88_fit_queue *queue, struct z88_fit_entry *entry);
 void z88_fit_queue_remove(struct z88_pool *pool, struct z88_fit_queue *queue,

@@ -243,7 +243,8 @@ const struct z88_policy z88_loaded_template = {
 		.ops = {
 			[Z88_LOADED_REACH] = {
 				.name = "reach", .arg = Z88_ARG_FLAGS, .results = { "bytes" },
-				.summary = "how much of its region a user's allocator has used so far",
+				.summary =
+					"how much of its region a user's allocator has used so far",
 			},
 		},
 	},

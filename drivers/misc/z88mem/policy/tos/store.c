@@ -12,14 +12,14 @@ static size_t blocks_size(const struct z88_osmem_pool *os, const struct z88_osme
 	return DIV_ROUND_UP(store->size, os->min_stride) * sizeof(*store->blocks);
 }
 
-static int add_blocks(struct z88_osmem_pool *os, struct z88_osmem_store *store)
+static struct z88_osmem_block *blocks_of(struct z88_osmem_pool *os, struct z88_osmem_store *store)
 {
-	struct z88_osmem_block *blocks = z88_meta_alloc(&os->pool, blocks_size(os, store));
+	struct z88_osmem_block *blocks = store->blocks ?:
+					 z88_meta_alloc(&os->pool, blocks_size(os, store));
 
-	if (IS_ERR(blocks))
-		return (int)PTR_ERR(blocks);
-	store->blocks = blocks;
-	return 0;
+	if (!IS_ERR(blocks))
+		store->blocks = blocks;
+	return blocks;
 }
 
 /* Forget the stores from number @first up to @end. */
@@ -85,7 +85,7 @@ static int add_stores(struct z88_osmem_pool *os, u32 size, u32 piece, bool with_
 	for (i = 0; !err && i < count; i++) {
 		os->stores[os->nr_stores + i].size = min(piece, size - i * piece);
 		if (with_blocks)
-			err = add_blocks(os, &os->stores[os->nr_stores + i]);
+			err = PTR_ERR_OR_ZERO(blocks_of(os, &os->stores[os->nr_stores + i]));
 		cond_resched();
 	}
 	err = err ?: z88_pool_take_runs(&os->pool, pages, firsts);
@@ -115,12 +115,13 @@ static struct z88_osmem_block *cut_from(struct z88_osmem_pool *os, struct z88_os
 {
 	const u32 unused = store->size - store->used, stride = Z88_SIZE_WORD + size;
 	struct z88_osmem_block *block;
-	int err;
 
-	err = unused < stride ? -ENOSPC : store->blocks ? 0 : add_blocks(os, store);
-	if (err)
-		return ERR_PTR(err);
-	block = &store->blocks[store->used / os->min_stride];
+	if (unused < stride)
+		return ERR_PTR(-ENOSPC);
+	block = blocks_of(os, store);
+	if (IS_ERR(block))
+		return block;
+	block += store->used / os->min_stride;
 	block->addr = store->addr + store->used + Z88_SIZE_WORD;
 	block->size = size;
 	INIT_LIST_HEAD(&block->node);
@@ -171,7 +172,8 @@ int z88_osmem_extend(struct z88_osmem_pool *os, u32 count, u32 block_size)
  */
 struct z88_osmem_block *z88_osmem_block_at(const struct z88_osmem_pool *os, u32 addr)
 {
-	const struct z88_osmem_store *store = &os->stores[*z88_note(&os->pool, addr / Z88_PAGE_SIZE)];
+	const struct z88_osmem_store *store =
+		&os->stores[*z88_note(&os->pool, addr / Z88_PAGE_SIZE)];
 	const u32 offset = addr - store->addr - Z88_SIZE_WORD;
 	struct z88_osmem_block *block;
 
