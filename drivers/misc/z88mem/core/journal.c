@@ -19,11 +19,13 @@ static void strike_out(struct z88_client *client, const struct z88_journal *own,
 	struct z88_journal *journal;
 	u32 i;
 
-	list_for_each_entry(journal, &client->journals, node)
+	list_for_each_entry(journal, &client->journals, node) {
 		for (i = 0; journal != own && i < journal->count; i++)
 			if (journal->entries[i].deed == Z88_DID_ALLOCATE &&
 			    overlap(&journal->entries[i], freed))
 				journal->entries[i].deed = Z88_DID_NOTHING;
+		cond_resched();
+	}
 }
 
 static struct z88_journal_entry of_bytes(enum z88_deed deed, u32 handle, u32 addr, u32 size)
@@ -48,6 +50,7 @@ static struct z88_journal_entry describe(enum z88_nr nr, const void *arg,
 	const struct z88_mal *mal = arg;
 	const struct z88_mfr *mfr = arg;
 	const struct z88_bix *bix = arg;
+	const struct z88_ctl *ctl = arg;
 	u32 page;
 
 	switch (nr) {
@@ -68,6 +71,11 @@ static struct z88_journal_entry describe(enum z88_nr nr, const void *arg,
 					   pages->bank);
 		return of_bytes(Z88_DID_FREE, pages->handle, (page + pages->page) * Z88_PAGE_SIZE,
 				freed);
+	case Z88_NR_COMMAND:
+		/* A block that is marked idle can be reclaimed later, with no free. */
+		if (z88_ptr_to_addr(ctl->ptr) < 0)
+			return of_bytes(Z88_DID_NOTHING, 0, 0, 0);
+		return of_bytes(Z88_DID_FREE, ctl->handle, z88_ptr_to_addr(ctl->ptr), 1);
 	case Z88_NR_MPB:
 		return of_binding(mpb->segment, mpb->old_bank, mpb->bank);
 	case Z88_NR_BIX:
