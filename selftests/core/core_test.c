@@ -190,6 +190,23 @@ TEST(undoing_spares_a_block_that_has_gone_to_another_thread_whoever_freed_it)
 	}
 }
 
+TEST(undoing_spares_a_block_that_was_reclaimed_for_another_thread)
+{
+	DEFINE_CLIENT(z, open_machine(16, 0, 0, 0));
+	const uint32_t params[Z88_MAX_PARAMS] = { [Z88_OSMEM_SIZE] = 66 };
+	const int pool = mop_with(z, Z88_POLICY_OSMEM, 0, 1U << Z88_OSMEM_SIZE, params);
+	struct z88_mal lost = { pool, 64 }, other = lost;
+	struct z88_journal_entry entry;
+	struct z88_journal journal = { &entry };
+
+	ASSERT_EQ(0, run(z, &journal, Z88_NR_MAL, &lost));
+	ASSERT_EQ(0, command(z, pool, Z88_OSMEM_IDLE, 0, from_ptr(lost.ptr)));
+	ASSERT_EQ(0, run(z, NULL, Z88_NR_MAL, &other));
+	ASSERT_EQ(1, other.reclaimed);
+	z88_journal_close(z->client, &journal, true);
+	EXPECT_EQ(1, pool_info(z, pool).allocations);
+}
+
 TEST(undoing_frees_only_the_parts_of_a_block_that_are_left)
 {
 	DEFINE_CLIENT(z, open_machine(16, 0, 0, 0));
@@ -226,6 +243,20 @@ TEST(a_long_block_is_not_zeroed_under_the_lock_that_allocates_it)
 		EXPECT_TRUE(all_bytes_are(ram, 0, 1 << 20));
 		ASSERT_EQ(0, mcl(z, (int)req.handle));
 	}
+}
+
+TEST(a_slot_is_zeroed_even_if_the_thread_that_took_its_pages_has_stopped)
+{
+	DEFINE_CLIENT(z, open_machine(0, 1024, 0, 0));
+	uint8_t *ram = z88_map(z);
+	struct z88_mal req = { mop_with(z, Z88_POLICY_FAST, Z88_FLAT, 0, NULL), 32 * 16384 - 256 };
+
+	memset(ram, 0xee, Z88_ARENA_SIZE);
+	ASSERT_GT(mal(z, (int)req.handle, req.size), 0);
+	req.size = 8;
+	ASSERT_EQ(0, run(z, NULL, Z88_NR_MAL, &req));
+	ASSERT_EQ(0xee, ram[z88_offset(req.ptr)]);
+	EXPECT_EQ(0, ram[offset_of(mal(z, (int)req.handle, 8))]);
 }
 
 static void *watch(void *client)

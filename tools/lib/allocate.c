@@ -89,6 +89,7 @@ int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z8
 		return run_mal(z, pool, size, flags, ptr, 0);
 	found = z88_client_pool(client, pool);
 	if (!is_fast(found) || unlikely(size - 1 >= Z88_MAX_SLOT || flags) ||
+	    unlikely(client->account.stale_end) ||
 	    unlikely(!*z88_open_list(z88_to_fast(found), size)))
 		return finish_mal(client, found, size, flags, ptr);
 	granted = z88_slot_take(z88_to_fast(found), z88_open_list(z88_to_fast(found), size), size,
