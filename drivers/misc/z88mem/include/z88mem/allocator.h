@@ -28,7 +28,7 @@
  * @one_pool: nonzero if it has global state, and so serves one pool at a time. That is
  *	assumed anyway if @init returns something outside its region.
  *
- * Calls for one pool never overlap. Calls for different pools may.
+ * Calls for one pool never overlap. Calls for different pools may. None may sleep.
  */
 struct z88_allocator {
 	const char *identifier;

@@ -3,8 +3,6 @@
 #ifndef Z88_LOADED_H
 #define Z88_LOADED_H
 
-#include <linux/mutex.h>
-
 #include "core/pool.h"
 #include "include/z88mem/allocator.h"
 
@@ -20,14 +18,15 @@ enum z88_loaded_state {
  * @policy: what the core sees
  * @allocator: what its author wrote
  * @node: in the list of all, under that list's lock
- * @first_open: held by the first opening, which finds out whether there may be others
+ * @first_open: held by the first opening, which finds out whether there may be others.
+ *	Strangers share it, so it is a spinlock.
  * @state: a Z88_ value from above
  */
 struct z88_loaded {
 	struct z88_policy policy;
 	const struct z88_allocator *allocator;
 	struct list_head node;
-	struct mutex first_open;	/* the change from Z88_NEVER_OPENED */
+	spinlock_t first_open;	/* the change from Z88_NEVER_OPENED */
 	atomic_t state;
 };
 

@@ -130,11 +130,10 @@ static int start(struct loaded_pool *lp)
 	int state = Z88_ONE_POOL_UNUSED, err = 0;
 
 	if (atomic_read(&loaded->state) == Z88_NEVER_OPENED) {
-		if (mutex_lock_killable(&loaded->first_open))
-			return -EINTR;
+		spin_lock(&loaded->first_open);
 		if (atomic_read(&loaded->state) == Z88_NEVER_OPENED)
 			err = start_first(lp, loaded);
-		mutex_unlock(&loaded->first_open);
+		spin_unlock(&loaded->first_open);
 		if (err || lp->heap)
 			return err;
 	}

@@ -2,6 +2,7 @@
 /* Users' allocators come and go by name, as TCP's congestion controls do. */
 #include <linux/ctype.h>
 #include <linux/module.h>
+#include <linux/mutex.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 
@@ -42,7 +43,7 @@ int z88_allocator_register(const struct z88_allocator *allocator, struct module 
 	strscpy(loaded->policy.info.name, name, Z88_NAME_LEN);
 	strscpy(loaded->policy.info.summary, allocator->summary ?: "", Z88_TEXT_LEN);
 	loaded->allocator = allocator;
-	mutex_init(&loaded->first_open);
+	spin_lock_init(&loaded->first_open);
 	atomic_set(&loaded->state, allocator->one_pool ? Z88_ONE_POOL_UNUSED : Z88_NEVER_OPENED);
 
 	mutex_lock(&allocators_lock);
