@@ -26,7 +26,7 @@ static void end_favour(struct mutex *lock)
 	__atomic_store_n(&lock->favoured, &shim_nobody, __ATOMIC_SEQ_CST);
 	/* If a seccomp filter has since forbidden it, wait for far longer than any store takes. */
 	if (syscall(SYS_membarrier, MEMBARRIER_CMD_PRIVATE_EXPEDITED, 0, 0))
-		usleep(LONG_NAP_US);
+		shim_sleep(LONG_NAP_US);
 	for (tries = 0; __atomic_load_n(&lock->holder->busy, __ATOMIC_ACQUIRE); tries++)
 		shim_relax(tries);
 	lock->holder = &shim_nobody;

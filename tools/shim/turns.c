@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <sched.h>
+#include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -52,11 +53,19 @@ void shim_keep_away(void)
 		sched_yield();
 }
 
+/* By system call: a thread can be cancelled in libc's, and this one may hold a lock. */
+void shim_sleep(long microseconds)
+{
+	const long time[2] = { 0, 1000 * microseconds };
+
+	syscall(SYS_clock_nanosleep, CLOCK_MONOTONIC, 0, time, NULL);
+}
+
 /* Yielding alone would never let a thread of lower priority finish. */
 void shim_relax(unsigned int tries)
 {
 	if (tries > SPINS + YIELDS)
-		usleep(NAP_US);
+		shim_sleep(NAP_US);
 	else if (tries > SPINS)
 		sched_yield();
 }

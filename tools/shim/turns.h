@@ -22,6 +22,7 @@ struct shim_turns {
 /* The lock has come to this thread from another. Says whether to drop it and keep away. */
 bool shim_count_handover(struct shim_turns *turns, bool waited);
 void shim_keep_away(void);
+void shim_sleep(long microseconds);
 
 /* One step of waiting for a thread that may have been descheduled. @tries counts from 0. */
 void shim_relax(unsigned int tries);
