@@ -129,7 +129,7 @@ TEST(bad_user_pointers_are_efault_and_change_nothing)
 
 		/* These three start with the address of a buffer. */
 		if (cmd == Z88_IOC_PEEK || cmd == Z88_IOC_POKE || cmd == Z88_IOC_BATCH) {
-			scene.arg.access.buffer = (uintptr_t)pages + 4092;
+			scene.arg.access.buffer = (uintptr_t)pages + PAGE - 4;
 			EXPECT_EQ(-EFAULT, call(scene.z, cmd, &scene.arg));
 			scene.arg.access.buffer = 0xffffffff81000000ULL;
 			EXPECT_EQ(-EFAULT, call(scene.z, cmd, &scene.arg));

@@ -48,12 +48,13 @@ pid_t start_neighbour(void (*run)(void), const char *cgroup)
 {
 	const pid_t child = fork();
 
+	/* Both do so, as either may be the first to run. */
+	setpgid(child, 0);
 	if (!child) {
 		if (cgroup)
 			cgroup_enter(cgroup);
 		run();
 	}
-	setpgid(child, child);
 	return child;
 }
 
