@@ -183,7 +183,7 @@ TEST(bookkeeping_follows_the_ram_and_a_new_pool_has_little)
 	DEFINE_CLIENT(large, open_machine(1024, 1024, 1024, 1024));
 	uint32_t kind;
 
-	EXPECT_LE(stats_of(small).metadata, 8192);
+	EXPECT_LE(stats_of(small).metadata, 5120);
 	EXPECT_LE(stats_of(large).metadata, Z88_ARENA_SIZE / 25);
 	for (kind = 0; kind < nr_kinds(large); kind++)
 		EXPECT_LE(pool_info(large, mop_any(large, kind)).metadata, 1024);

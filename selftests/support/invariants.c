@@ -59,9 +59,13 @@ static const char *check_client(const struct z88_client *client)
 	return client->account.stale_end ? "a call left pages to be zeroed" : NULL;
 }
 
-static u32 key_of(const struct z88_bank_index *index, u32 bank)
+static u32 key_of(const struct z88_arena *arena, const struct z88_bank_index *index, u32 bank)
 {
-	return index->keys[bank / 8] >> bank % 8 * 8 & 0xff;
+	const u32 word = z88_index_word(arena, bank);
+
+	if (word >= arena->slot_words[bank / Z88_SLOT_BANKS + 1])
+		return 0;
+	return index->keys[word] >> bank % 8 * 8 & 0xff;
 }
 
 /* An index that has caught up must be right; one that has not may say anything. */
@@ -78,9 +82,10 @@ static bool indexes_agree(const struct z88_arena *arena, u32 bank)
 		if (view <= Z88_VIEW_FIX &&
 		    (arena->usable_banks[view][slot] >> leaf & 1) != !!usable)
 			return false;
-		if (most->seen == arena->changes && key_of(most, bank) != hweight64(usable))
+		if (most->seen == arena->changes && key_of(arena, most, bank) != hweight64(usable))
 			return false;
-		if (runs->seen == arena->changes && key_of(runs, bank) != z88_longest_run(usable))
+		if (runs->seen == arena->changes &&
+		    key_of(arena, runs, bank) != z88_longest_run(usable))
 			return false;
 	}
 	return true;

@@ -48,18 +48,45 @@ void z88_arena_put(struct z88_arena *arena)
 	kref_put(&arena->ref, release_arena);
 }
 
-/* The records of the pages and of the banks are one allocation. */
+/* In an index each slot has words up to its last bank of RAM. Returns how many in all. */
+static size_t place_slots(struct z88_arena *arena)
+{
+	u32 bank;
+
+	for (bank = 0; bank < Z88_BANKS; bank++) {
+		u8 *start = &arena->slot_words[bank / Z88_SLOT_BANKS];
+
+		if (machine_has_bank(&arena->machine, bank))
+			start[1] = z88_index_word(arena, bank) + 1;
+		else
+			start[1] = max(start[0], start[1]);
+	}
+	return arena->slot_words[Z88_SLOTS];
+}
+
+static void add_indexes(struct z88_arena *arena, u64 *keys, size_t words)
+{
+	size_t view;
+
+	for (view = 0; view < Z88_VIEWS; view++) {
+		arena->most_free[view].keys = keys + 2 * view * words;
+		arena->longest_run[view].keys = keys + (2 * view + 1) * words;
+	}
+}
+
+/* The records of the pages and of the banks, and the indexes, are one allocation. */
 static int add_banks(struct z88_arena *arena, gfp_t gfp)
 {
-	const size_t count = min_t(u32, arena->nr_banks + 1, Z88_BANKS);
-	const size_t size = count *
-			    (Z88_BANK_PAGES * sizeof(*arena->pages) + sizeof(*arena->banks));
+	const size_t count = min_t(u32, arena->nr_banks + 1, Z88_BANKS), words = place_slots(arena);
+	const size_t per_bank = Z88_BANK_PAGES * sizeof(*arena->pages) + sizeof(*arena->banks);
+	const size_t size = count * per_bank + words * sizeof(u64) * 2 * Z88_VIEWS;
 	u32 bank, place = 0;
 
 	arena->pages = z88_metadata_alloc(size, gfp);
 	if (!arena->pages)
 		return -ENOMEM;
 	arena->banks = (struct z88_bank *)(arena->pages + count * Z88_BANK_PAGES);
+	add_indexes(arena, (u64 *)(arena->banks + count), words);
 	atomic_long_set(&arena->metadata,
 			z88_metadata_cost(sizeof(*arena)) + z88_metadata_cost(size));
 

@@ -58,11 +58,11 @@ struct z88_bank {
 /**
  * struct z88_bank_index - a figure for each bank; see search.c
  * @seen: z88_arena.changes when it was last brought up to date
- * @keys: a byte for each bank, the lowest bank in the lowest byte
+ * @keys: a byte for each bank, the lowest bank in the lowest byte; see z88_index_word()
  */
 struct z88_bank_index {
 	u64 seen;
-	u64 keys[Z88_BANKS / 8];
+	u64 *keys;
 };
 
 /**
@@ -72,6 +72,7 @@ struct z88_bank_index {
  * @banks: those with RAM in order, then one that stands for all the others
  * @nr_banks: how many have RAM
  * @bank_place: where each bank is in @banks
+ * @slot_words: where each slot starts in the keys of an index, and where the last ends
  * @machine: the RAM in each slot
  * @id: 0 for the shared arena
  * @ref: its clients, and whoever made it
@@ -96,6 +97,7 @@ struct z88_arena {
 	struct z88_bank *banks;
 	u32 nr_banks;
 	u8 bank_place[Z88_BANKS];
+	u8 slot_words[Z88_SLOTS + 1];
 	struct z88_machine machine;
 	u32 id;
 	struct kref ref;
@@ -156,6 +158,12 @@ static inline struct z88_page *z88_bank_page(const struct z88_arena *arena, size
 static inline struct z88_page *z88_page(const struct z88_arena *arena, u32 page)
 {
 	return z88_bank_page(arena, page / Z88_BANK_PAGES, page % Z88_BANK_PAGES);
+}
+
+/* Which word of an index has the key of @bank, which must have RAM. */
+static inline u32 z88_index_word(const struct z88_arena *arena, u32 bank)
+{
+	return arena->slot_words[bank / Z88_SLOT_BANKS] + bank % Z88_SLOT_BANKS / 8;
 }
 
 /* Without the lock this is only a hint, which z88_pool_take() then checks. */

@@ -13,15 +13,14 @@
 
 #define FM_FLAGS	(Z88_FM_NOF | Z88_FM_ANY | Z88_FM_FIX | Z88_FM_EVN)
 
-#define SLOT_WORDS	(Z88_SLOT_BANKS / 8)
 #define EVERY_BYTE	0x0101010101010101ULL
 
-static void rank_bank(struct z88_bank_index *index, u32 bank, u64 pages, bool by_run)
+static void rank_bank(u64 *word, u32 bank, u64 pages, bool by_run)
 {
 	const u64 key = by_run ? z88_longest_run(pages) : hweight64(pages);
 	const u32 shift = bank % 8 * 8;
 
-	index->keys[bank / 8] = (index->keys[bank / 8] & ~(0xffULL << shift)) | key << shift;
+	*word = (*word & ~(0xffULL << shift)) | key << shift;
 }
 
 static const struct z88_bank_index *current_index(struct z88_arena *arena, u32 view, bool by_run)
@@ -32,38 +31,46 @@ static const struct z88_bank_index *current_index(struct z88_arena *arena, u32 v
 
 	z88_arena_changed_banks(arena, &index->seen, changed);
 	for_each_set_bit(bank, changed, Z88_BANKS) {
-		rank_bank(index, bank, z88_usable_pages(arena, view, bank), by_run);
+		u64 *word;
+
+		if (!z88_arena_has_bank(arena, bank))
+			continue;
+		word = &index->keys[z88_index_word(arena, bank)];
+		rank_bank(word, bank, z88_usable_pages(arena, view, bank), by_run);
 		if (view & Z88_VIEW_HALVES)
-			rank_bank(index, bank | 1, z88_usable_pages(arena, view, bank | 1), by_run);
+			rank_bank(word, bank | 1, z88_usable_pages(arena, view, bank | 1), by_run);
 	}
 	return index;
 }
 
 /* The first bank of @slot with at least @key. */
-static int find_in_slot(const struct z88_bank_index *index, u32 slot, u32 key)
+static int find_in_slot(const struct z88_arena *arena, const struct z88_bank_index *index, u32 slot,
+			u32 key)
 {
-	u32 word;
+	u32 word, bank = slot * Z88_SLOT_BANKS;
 
-	for (word = slot * SLOT_WORDS; word < (slot + 1) * SLOT_WORDS; word++) {
+	for (word = arena->slot_words[slot]; word < arena->slot_words[slot + 1]; word++) {
 		/* No key is over 64, so the sum reaches a byte's top bit without leaving it. */
 		const u64 enough = (index->keys[word] + (0x80 - key) * EVERY_BYTE) &
 				   0x80 * EVERY_BYTE;
 
 		if (enough)
-			return (int)(8 * word + __ffs64(enough) / 8);
+			return (int)(bank + __ffs64(enough) / 8);
+		bank += 8;
 	}
 	return -ENOSPC;
 }
 
 /* The same in @slots, starting with slot @first and going round. */
-static int find_in_slots(const struct z88_bank_index *index, u32 slots, u32 first, u32 key)
+static int find_in_slots(const struct z88_arena *arena, const struct z88_bank_index *index,
+			 u32 slots, u32 first, u32 key)
 {
 	int bank = -ENOSPC;
 	u32 turn;
 
 	for (turn = first; turn < first + Z88_SLOTS && bank < 0; turn++)
 		if (slots & BIT(turn % Z88_SLOTS))
-			bank = find_in_slot(index, turn % Z88_SLOTS, key);
+			bank = find_in_slot(arena, index, turn % Z88_SLOTS, key);
 	return bank;
 }
 
@@ -75,7 +82,7 @@ int z88_most_free_bank(struct z88_arena *arena, u32 view, u32 slots)
 
 	/* Try for an empty bank, and then bisect. */
 	for (; key > reached; key = (reached + missed) / 2) {
-		const int bank = find_in_slots(index, slots, z88_cards_first(0), key);
+		const int bank = find_in_slots(arena, index, slots, z88_cards_first(0), key);
 
 		if (bank < 0) {
 			missed = key;
@@ -89,7 +96,7 @@ int z88_most_free_bank(struct z88_arena *arena, u32 view, u32 slots)
 
 int z88_first_bank_with_run(struct z88_arena *arena, u32 view, u32 slots, u32 count)
 {
-	return find_in_slots(current_index(arena, view, true), slots, 0, count);
+	return find_in_slots(arena, current_index(arena, view, true), slots, 0, count);
 }
 
 /* Whether @count pages can be had as whole banks and at most one shorter run. */
