@@ -14,6 +14,8 @@
 #define WORKERS		4
 #define SLOTS		192
 #define GROUP		16
+#define BURST		256
+#define BURST_SIZE	16
 #define MAX_KINDS	24
 
 struct block {
@@ -28,22 +30,27 @@ struct worker {
 	int pools[MAX_KINDS];
 	uint64_t seed;
 	unsigned long calls;
-	struct block blocks[SLOTS];
+	struct block blocks[SLOTS + BURST];
 	uint8_t buffer[LONGEST_TESTED];
 };
 
 static struct {
-	_Atomic unsigned long calls, checked, dumps, events, scribbles, kills;
+	_Atomic unsigned long calls, in_bursts, checked, dumps, events, scribbles, kills;
 	_Atomic unsigned long starvations, stops, churns;
 } *totals;
 
 static uint32_t kinds, largest[MAX_KINDS];
 
-/* Mostly through the mapping, which is quick; else through the file. */
+/* Mostly, and always in a burst, as it is quicker than reading and writing the file. */
+static bool use_mapping(struct worker *w, const struct block *b)
+{
+	return b >= &w->blocks[SLOTS] || pick(&w->seed, 8);
+}
+
 static void write_pattern(struct worker *w, struct block *b)
 {
 	b->pattern = 1 + pick(&w->seed, 255);
-	if (pick(&w->seed, 8))
+	if (use_mapping(w, b))
 		memset(w->arena + z88_offset(b->ptr), b->pattern, b->size);
 	else
 		CHECK(!z88_write(w->z, b->ptr, memset(w->buffer, b->pattern, b->size), b->size));
@@ -51,7 +58,7 @@ static void write_pattern(struct worker *w, struct block *b)
 
 static void check_pattern(struct worker *w, const struct block *b)
 {
-	const bool mapped = pick(&w->seed, 8);
+	const bool mapped = use_mapping(w, b);
 
 	CHECK(mapped || !z88_read(w->z, b->ptr, w->buffer, b->size));
 	CHECK(all_bytes_are(mapped ? w->arena + z88_offset(b->ptr) : w->buffer, b->pattern,
@@ -60,17 +67,22 @@ static void check_pattern(struct worker *w, const struct block *b)
 }
 
 /* Free what is in the slot, or fill it. */
+static struct z88_op plan_flip_in(struct worker *w, const struct block *b, uint32_t kind,
+				  uint32_t most)
+{
+	if (!b->pool)
+		return (struct z88_op) {
+			Z88_NR_MAL, .mal = { w->pools[kind], pick_size(&w->seed, most) }
+		};
+	check_pattern(w, b);
+	return (struct z88_op) { Z88_NR_MFR, .mfr = { b->pool, b->size, b->ptr } };
+}
+
 static struct z88_op plan_flip(struct worker *w, const struct block *b)
 {
 	const uint32_t kind = pick(&w->seed, kinds);
 
-	if (!b->pool)
-		return (struct z88_op) {
-			Z88_NR_MAL,
-			.mal = { w->pools[kind], pick_size(&w->seed, largest[kind]) }
-		};
-	check_pattern(w, b);
-	return (struct z88_op) { Z88_NR_MFR, .mfr = { b->pool, b->size, b->ptr } };
+	return plan_flip_in(w, b, kind, largest[kind]);
 }
 
 static void finish_flip(struct worker *w, struct block *b, const struct z88_op *op)
@@ -102,6 +114,24 @@ static void flip_group(struct worker *w, struct block *blocks)
 	CHECK(batch(w->z, ops, GROUP, 0) == GROUP);
 	for (i = 0; i < GROUP; i++)
 		finish_flip(w, &blocks[i], &ops[i]);
+}
+
+/*
+ * Small blocks of one pool, in a batch so long that it drops the file's lock on the way.
+ * Few of them need new bookkeeping, which is what makes other calls slow under KASAN.
+ */
+static void flip_burst(struct worker *w, struct block *blocks)
+{
+	const uint32_t kind = pick(&w->seed, kinds);
+	struct z88_op ops[BURST];
+	size_t i;
+
+	for (i = 0; i < BURST; i++)
+		ops[i] = plan_flip_in(w, &blocks[i], kind, BURST_SIZE);
+	CHECK(batch(w->z, ops, BURST, 0) == BURST);
+	for (i = 0; i < BURST; i++)
+		finish_flip(w, &blocks[i], &ops[i]);
+	totals->in_bursts += BURST;
 }
 
 static int or_no_room(struct worker *w, int result)
@@ -149,18 +179,20 @@ static void *work(void *context)
 	const uint32_t segment = 1 + w->seed % 2;
 	size_t i;
 
-	while (w->calls < setting("Z88_LOAD_CALLS", 60000) / WORKERS) {
+	while (w->calls < setting("Z88_LOAD_CALLS", 500000) / WORKERS) {
 		const uint32_t roll = pick(&w->seed, 200), slot = pick(&w->seed, SLOTS - GROUP);
 
 		if (!roll)
 			other_calls(w, segment);
-		else if (roll < 60)
+		else if (roll < 36)
+			flip_burst(w, &w->blocks[SLOTS]);
+		else if (roll < 84)
 			flip_group(w, &w->blocks[slot]);
 		else
 			flip_one(w, &w->blocks[slot]);
 	}
 	/* The blocks are left for the release to free. */
-	for (i = 0; i < SLOTS; i++)
+	for (i = 0; i < ARRAY_SIZE(w->blocks); i++)
 		if (w->blocks[i].pool)
 			check_pattern(w, &w->blocks[i]);
 	totals->calls += w->calls;
@@ -363,9 +395,10 @@ TEST(every_page_is_free_after_heavy_load)
 	EXPECT_EQ(before.free, stats_of(z).free);
 	EXPECT_EQ(before.free_runs, stats_of(z).free_runs);
 	EXPECT_EQ(before.metadata, stats_of(z).metadata);
-	printf("# %lu calls, %lu blocks checked, %lu dumps, %lu events, %lu scribbles, %lu kills\n",
-	       totals->calls, totals->checked, totals->dumps, totals->events, totals->scribbles,
-	       totals->kills);
+	printf("# %lu calls, %lu of them in bursts, %lu blocks checked\n", totals->calls,
+	       totals->in_bursts, totals->checked);
+	printf("# %lu dumps, %lu events, %lu scribbles, %lu kills\n", totals->dumps, totals->events,
+	       totals->scribbles, totals->kills);
 	EXPECT_TRUE(totals->checked && totals->events && totals->scribbles && totals->kills);
 	printf("# %lu starvations, %lu stops, %ld throttlings\n", totals->starvations,
 	       totals->stops,
