@@ -24,9 +24,9 @@ resave() {
 	tr '\n' '\r' <saved-plain >saved-cr
 	sed 's/ /\t/g; s/^/ /; s/$/ \n/' saved-plain >saved-blanks
 	for encoding in UTF-16 UTF-16LE UTF-16BE UTF-32; do
-		iconv -t $encoding saved-crlf >saved-$encoding
+		iconv -f UTF-8 -t $encoding saved-crlf >saved-$encoding
 	done
-	iconv -t UTF-16BE saved-bom >saved-UTF-16BE-bom
+	iconv -f UTF-8 -t UTF-16BE saved-bom >saved-UTF-16BE-bom
 	for tool in gzip xz zstd bzip2; do
 		$tool <saved-UTF-16 >saved-$tool
 		{ head -c 20 saved-plain | $tool; tail -c +21 saved-plain | $tool; } >saved-$tool-in-two

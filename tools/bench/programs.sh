@@ -8,6 +8,8 @@ export OTHERS="gcc xz sort pipeline"
 
 # Make their input in the current directory. $1 is the top of the source tree.
 prepare_programs() {
+	# What a program allocates depends on its locale.
+	export LC_ALL=C.UTF-8
 	cat "$1/COPYING" "$1/COPYING" "$1/COPYING" >text
 	seq 400 | sed 's/.*/{"id": &, "name": "item &", "tags": ["a&", "b", {"n": [&, 1]}]}/' >data.json
 	seq 300 | sed 's/.*/int f&(int x) { return x > & ? x * & : x - &; }/' >code.c
