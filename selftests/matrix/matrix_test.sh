@@ -4,7 +4,8 @@
 # shellcheck shell=dash disable=SC2016
 . selftests/cli/tap.sh
 
-everything='make demo 2>&1 | grep "held on the device backend"; make test; make test-package'
+everything='make demo 2>&1 | tee /tmp/demo; grep -q "held on the device backend" /tmp/demo
+	make test; make test-package'
 
 test_debian_12() {
 	"$top/tools/vm/in-debian" bookworm "$everything"
