@@ -64,7 +64,7 @@ help:
 	@echo 'make docs             the manual, as build/html'
 	@echo 'make test             the tests, in userspace and on two kernels'
 	@echo 'make test-report      the HTML report, in headless Chromium'
-	@echo 'make test-matrix      arm64, and Debian 12, 13 and unstable; needs root'
+	@echo 'make test-matrix      arm64, Debian 12 and 13, and the newest kernel; needs root'
 	@echo 'make test-debug       kselftests, faults and load on a KASAN and lockdep kernel'
 	@echo 'make test-package     the packages, DKMS and a clean clone'
 	@echo 'make lint             checkpatch, sparse, clang-tidy, shellcheck, W=1, Sphinx'

@@ -19,8 +19,8 @@ test_debian_13_and_its_installed_kernel() {
 		tools/z88vm --kernel 6.1 -- uname -r </dev/null | grep "^6\.1\."'
 }
 
-test_the_newest_kernel_of_debian_unstable() {
-	"$top/tools/vm/in-debian" sid 'tools/vm/need tools vm test; make -s -j2 guest-tests; selftests/run newest'
+test_the_newest_kernel_of_the_backports() {
+	"$top/tools/vm/in-debian" trixie 'tools/vm/need tools vm test; make -s -j2 guest-tests; selftests/run newest'
 }
 
 run_tests

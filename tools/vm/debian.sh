@@ -29,9 +29,9 @@ private() {
 	APT_CONFIG=$PWD/apt/config "$@"
 }
 
-# use_release RELEASE ARCHITECTURE...
+# use_release RELEASE[-backports] ARCHITECTURE...
 use_release() {
-	local release=$1 uri suite
+	local wanted=$1 release=${1%-backports} uri suite
 
 	shift
 	rm -rf apt
@@ -42,6 +42,8 @@ use_release() {
 			[[ $suite == *-security ]] && suite=$release-security || suite=$release
 		fi
 		echo "deb [signed-by=$keyring] $uri $suite main"
+		[[ $wanted == "$release" || $suite == *-security ]] ||
+			echo "deb [signed-by=$keyring] $uri $wanted main"
 	done | sort -u >apt/sources.list
 	cat >apt/config <<-EOT
 		Dir::State "$PWD/apt"; Dir::State::status "$PWD/apt/status"; Dir::Cache "$PWD/apt";
@@ -49,7 +51,7 @@ use_release() {
 		APT::Architecture "$1"; APT::Architectures { $(printf '"%s"; ' "$@")};
 		APT::Sandbox::User "$(id -un)"; Acquire::Languages "none"; Debug::NoLocking "true";
 	EOT
-	private apt-get -qq update 2>&1 | grep -E '^(E|W): (Failed|The repo)' >&2 || true
+	private apt-get -qq update 2>&1 | grep -E '^(E: |W: (Failed|The repo))' >&2 || true
 }
 
 unpack_downloads() {
