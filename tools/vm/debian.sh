@@ -9,9 +9,9 @@ own_release() {
 	sed -n 's/^VERSION_CODENAME=//p' /etc/os-release
 }
 
-# This machine's release, and then those before it, whose programs run here too.
+# This machine's release, its backports, and the releases before it, whose programs run here too.
 releases() {
-	own_release
+	printf '%s\n' "$(own_release)"{,-backports}
 	[ "$(own_release)" = bookworm ] || printf '%s\n' trixie bookworm | grep -vx "$(own_release)"
 }
 
