@@ -70,9 +70,8 @@ $(FUZZ_TARGETS:%=$(B)/fuzz/bin/%):
 asan-tests: $(asan-tests) $(B)/asan/z88ctl
 host-tests: $(embedded-tests) $(device-tests)
 gcov-tests: $(gcov-tests)
-guest-tests: tools $(guest-tests) $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine)),$(guest32-tests)) \
-	$(B)/guest/bin/readme-client \
-	$(B)/guest/bin/tutorial-client
+guest-tests: tools $(guest-tests) $(B)/guest/bin/readme-client $(B)/guest/bin/tutorial-client \
+	$(if $(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),$(guest32-tests))
 debug-tests: guest-tests $(debug-tests)
 
 $(FUZZ_TARGETS:%=fuzz-%): fuzz-%: $(B)/fuzz/bin/%
