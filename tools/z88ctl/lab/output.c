@@ -9,8 +9,8 @@
 #define NOT_APPLICABLE	"not applicable: "
 
 /* Global, since link-time optimisation may put its users in another object. */
-asm(".pushsection .rodata; .globl report_html; report_html: .incbin \"" TEMPLATE "\"; .byte 0;"
-    ".popsection");
+asm(".globl report_html");
+asm(".pushsection .rodata; report_html: .incbin \"" TEMPLATE "\"; .byte 0; .popsection");
 
 static bool same_text(const struct row *a, const struct row *b, const char *key)
 {
