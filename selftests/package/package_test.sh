@@ -25,6 +25,8 @@ test_dkms_builds_a_module_that_loads() {
 	module=$(basename root/usr/src/z88mem-* | tr - /)
 	mkdir tree
 	for kernel in 6.1 6.12; do
+		# This installs the kernel's compiler, as installing its headers would have.
+		"$top/tools/z88vm" --kernel $kernel -- true
 		headers=$(realpath "$("$top/tools/vm/kernel" $kernel)/build")
 		release=${headers##*/linux-headers-}
 		dkms build "$module" -k "$release" --kernelsourcedir "$headers" \
