@@ -104,6 +104,15 @@ static void flip_one(struct worker *w, struct block *b)
 	finish_flip(w, b, &op);
 }
 
+static void flip_in_batch(struct worker *w, struct block *blocks, struct z88_op *ops, int count)
+{
+	int i;
+
+	CHECK(batch(w->z, ops, count, 0) == count);
+	for (i = 0; i < count; i++)
+		finish_flip(w, &blocks[i], &ops[i]);
+}
+
 static void flip_group(struct worker *w, struct block *blocks)
 {
 	struct z88_op ops[GROUP];
@@ -111,9 +120,7 @@ static void flip_group(struct worker *w, struct block *blocks)
 
 	for (i = 0; i < GROUP; i++)
 		ops[i] = plan_flip(w, &blocks[i]);
-	CHECK(batch(w->z, ops, GROUP, 0) == GROUP);
-	for (i = 0; i < GROUP; i++)
-		finish_flip(w, &blocks[i], &ops[i]);
+	flip_in_batch(w, blocks, ops, GROUP);
 }
 
 /*
@@ -128,9 +135,7 @@ static void flip_burst(struct worker *w, struct block *blocks)
 
 	for (i = 0; i < BURST; i++)
 		ops[i] = plan_flip_in(w, &blocks[i], kind, BURST_SIZE);
-	CHECK(batch(w->z, ops, BURST, 0) == BURST);
-	for (i = 0; i < BURST; i++)
-		finish_flip(w, &blocks[i], &ops[i]);
+	flip_in_batch(w, blocks, ops, BURST);
 	totals->in_bursts += BURST;
 }
 
