@@ -184,7 +184,7 @@ static void *work(void *context)
 	const uint32_t segment = 1 + w->seed % 2;
 	size_t i;
 
-	while (w->calls < setting("Z88_LOAD_CALLS", 500000) / WORKERS) {
+	while (w->calls < setting("Z88_LOAD_CALLS", 720000) / WORKERS) {
 		const uint32_t roll = pick(&w->seed, 200), slot = pick(&w->seed, SLOTS - GROUP);
 
 		if (!roll)
