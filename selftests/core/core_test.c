@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What takes reaching into the core: the checker itself, limits, and handles that wrap. */
 #include "harness.h"
-#include "core/journal.h"
 #include "core/limits.h"
+#include "core/ops.h"
 #include "core/stats.h"
 #include "invariants.h"
 
@@ -154,73 +154,15 @@ TEST(a_walk_that_resumes_sees_each_lasting_pool_once)
 	EXPECT_FALSE(z88_arena_next_pool(z->client->arena, &info, &pid));
 }
 
-/* One operation of a request that will be undone, or with no @journal of another thread. */
-static int run(struct z88 *z, struct z88_journal *journal, enum z88_nr nr, void *arg)
+/* One operation of a thread that stops before it has zeroed any page. */
+static int run(struct z88 *z, enum z88_nr nr, void *arg)
 {
 	int err;
 
 	mutex_lock(&z->client->lock);
-	err = z88_journal_run(z->client, journal, nr, arg);
+	err = z88_op_run(z->client, nr, arg);
 	mutex_unlock(&z->client->lock);
 	return err;
-}
-
-TEST(undoing_spares_a_block_that_has_gone_to_another_thread_whoever_freed_it)
-{
-	DEFINE_CLIENT(z, open_machine(64, 0, 0, 0));
-	struct z88_journal_entry entries[4];
-	uint32_t kind, own_free;
-
-	for (kind = 0; kind < nr_kinds(z); kind++) {
-		for (own_free = 0; own_free < 2; own_free++) {
-			struct z88_mal kept = { mop_any(z, kind), 40 }, lost = kept, other = kept;
-			struct z88_journal journal = { entries };
-
-			ASSERT_EQ(0, run(z, &journal, Z88_NR_MAL, &lost));
-			ASSERT_EQ(0, run(z, own_free ? &journal : NULL, Z88_NR_MFR,
-					 &(struct z88_mfr) { lost.handle, 0, lost.ptr }));
-			ASSERT_EQ(0, run(z, NULL, Z88_NR_MAL, &other));
-			ASSERT_EQ(0, run(z, &journal, Z88_NR_MAL, &kept));
-			z88_journal_close(z->client, &journal, true);
-
-			EXPECT_EQ(1, pool_info(z, (int)kept.handle).allocations);
-			EXPECT_EQ(0, mfr(z, (int)other.handle, from_ptr(other.ptr), 0));
-			ASSERT_EQ(0, mcl(z, (int)kept.handle));
-		}
-	}
-}
-
-TEST(undoing_spares_a_block_that_was_reclaimed_for_another_thread)
-{
-	DEFINE_CLIENT(z, open_machine(16, 0, 0, 0));
-	const uint32_t params[Z88_MAX_PARAMS] = { [Z88_OSMEM_SIZE] = 66 };
-	const int pool = mop_with(z, Z88_POLICY_OSMEM, 0, 1U << Z88_OSMEM_SIZE, params);
-	struct z88_mal lost = { pool, 64 }, other = lost;
-	struct z88_journal_entry entry;
-	struct z88_journal journal = { &entry };
-
-	ASSERT_EQ(0, run(z, &journal, Z88_NR_MAL, &lost));
-	ASSERT_EQ(0, command(z, pool, Z88_OSMEM_IDLE, 0, from_ptr(lost.ptr)));
-	ASSERT_EQ(0, run(z, NULL, Z88_NR_MAL, &other));
-	ASSERT_EQ(1, other.reclaimed);
-	z88_journal_close(z->client, &journal, true);
-	EXPECT_EQ(1, pool_info(z, pool).allocations);
-}
-
-TEST(undoing_frees_only_the_parts_of_a_block_that_are_left)
-{
-	DEFINE_CLIENT(z, open_machine(16, 0, 0, 0));
-	struct z88_mal block = { mop(z, S1 | MUL, 0), 1280 };
-	struct z88_journal_entry entries[4];
-	struct z88_journal journal = { entries };
-
-	ASSERT_EQ(0, run(z, &journal, Z88_NR_MAL, &block));
-	ASSERT_EQ(0,
-		  run(z, &journal, Z88_NR_FXM, &(struct z88_pages) { block.handle, 0x20, 1, 2 }));
-	ASSERT_EQ(0x204100, mal(z, (int)block.handle, 512));
-	z88_journal_close(z->client, &journal, true);
-	EXPECT_EQ(512, stats_of(z).held);
-	EXPECT_EQ(0, mfr(z, (int)block.handle, 0x204100, 512));
 }
 
 TEST(a_long_block_is_not_zeroed_under_the_lock_that_allocates_it)
@@ -233,7 +175,7 @@ TEST(a_long_block_is_not_zeroed_under_the_lock_that_allocates_it)
 		struct z88_mal req = { mop_any(z, kind), 1 << 20 };
 
 		memset(ram, 0xee, 1 << 20);
-		ASSERT_EQ(0, run(z, NULL, Z88_NR_MAL, &req));
+		ASSERT_EQ(0, run(z, Z88_NR_MAL, &req));
 		EXPECT_TRUE(all_bytes_are(ram, 0xee, 1 << 20));
 		ASSERT_EQ(0, mcl(z, (int)req.handle));
 		EXPECT_TRUE(all_bytes_are(ram, 0xee, 1 << 20));
@@ -254,7 +196,7 @@ TEST(a_slot_is_zeroed_even_if_the_thread_that_took_its_pages_has_stopped)
 	memset(ram, 0xee, Z88_ARENA_SIZE);
 	ASSERT_GT(mal(z, (int)req.handle, req.size), 0);
 	req.size = 8;
-	ASSERT_EQ(0, run(z, NULL, Z88_NR_MAL, &req));
+	ASSERT_EQ(0, run(z, Z88_NR_MAL, &req));
 	ASSERT_EQ(0xee, ram[z88_offset(req.ptr)]);
 	EXPECT_EQ(0, ram[offset_of(mal(z, (int)req.handle, 8))]);
 }

@@ -5,6 +5,7 @@
  */
 #include <fcntl.h>
 #include <pthread.h>
+#include <signal.h>
 #include <sys/resource.h>
 
 #include "device.h"
@@ -207,45 +208,80 @@ TEST(the_users_cgroup_pays_for_the_arena_and_for_the_bookkeeping_that_is_reporte
 	cgroup_remove("user");
 }
 
-static struct z88_op *pairs;
+static struct z88_op *spoilt;
 static int batch_result;
 
-static void *run_pairs(void *z)
+static void *run_spoilt(void *z)
 {
-	batch_result = batch(z, pairs, LONG_BATCH, 0);
+	batch_result = batch(z, spoilt, LONG_BATCH, 0);
 	return NULL;
 }
 
-/* Take a block while another thread's batch runs, and spoil that batch's array. */
+/* Make a batch's array read-only while it runs. Says whether that was in time. */
 static bool spoil_a_batch(void)
 {
 	DEFINE_CLIENT(z, open_machine(64, 0, 0, 0));
 	const int pool = mop_any(z, Z88_POLICY_EXEC);
 	pthread_t thread;
-	int i, block;
+	int i;
 
-	CHECK(!mprotect(pairs, sizeof(ops), PROT_READ | PROT_WRITE));
-	for (i = 0; i < LONG_BATCH; i += 2) {
-		pairs[i] = (struct z88_op) { Z88_NR_MAL, .mal = { pool, 200 } };
-		pairs[i + 1] = (struct z88_op) { Z88_NR_MFR, .link = i + 1 };
-	}
-	CHECK(!pthread_create(&thread, NULL, run_pairs, z));
+	CHECK(!mprotect(spoilt, sizeof(ops), PROT_READ | PROT_WRITE));
+	for (i = 0; i < LONG_BATCH; i++)
+		spoilt[i] = (struct z88_op) { Z88_NR_MAL, .mal = { pool, 8 } };
+	CHECK(!pthread_create(&thread, NULL, run_spoilt, z));
 	while (!stats_of(z).peak_held)
 		;
-	block = mal(z, pool, 200);
-	CHECK(!mprotect(pairs, sizeof(ops), PROT_READ) && !pthread_join(thread, NULL));
-	CHECK(pool_info(z, pool).allocations == 1 && !mfr(z, pool, block, 200));
+	CHECK(!mprotect(spoilt, sizeof(ops), PROT_READ) && !pthread_join(thread, NULL));
+	CHECK(pool_info(z, pool).allocations == LONG_BATCH);
+	CHECK(!mcl(z, pool) && !stats_of(z).held);
 	return batch_result == -EFAULT;
 }
 
-TEST(a_batch_that_cannot_copy_out_frees_no_other_threads_block)
+TEST(what_a_batch_cannot_tell_of_stays_with_its_pool_until_that_closes)
 {
 	int attempt, spoiled = 0;
 
-	pairs = mmap(NULL, sizeof(ops), PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	spoilt = mmap(NULL, sizeof(ops), PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 	for (attempt = 0; attempt < 2000 && spoiled < 3; attempt++)
 		spoiled += spoil_a_batch();
 	EXPECT_EQ(3, spoiled);
+}
+
+/* In a mapped arena a long block is zeroed a bank at a time, with the lock taken for each. */
+static void take_long_blocks_for_ever(void)
+{
+	const int pool = mop_with(shared_file, Z88_POLICY_FAST, Z88_FLAT, 0, NULL);
+
+	for (;;)
+		CHECK(!mfr(shared_file, pool, mal(shared_file, pool, 2 * Z88_BANK_SIZE), 0));
+}
+
+static bool is_asleep_in_module(pid_t pid)
+{
+	return strstr(read_file("/proc/%d/stat", pid), ") D ") &&
+	       strstr(read_file("/proc/%d/stack", pid), "[z88mem]");
+}
+
+/* The signal wakes a killable sleeper before kill() returns. */
+TEST(whoever_waits_for_a_throttled_sharer_can_be_killed)
+{
+	int found_waiting = 0;
+	pid_t holder, waiter;
+
+	shared_file = open_machine(1024, 1024, 1024, 1024);
+	ASSERT_NE(NULL, z88_map(shared_file));
+	cgroup_create("slow", "cpu.max", "2000 40000");
+	holder = start_neighbour(work_for_ever, "slow");
+	for (; found_waiting < 20; found_waiting++) {
+		waiter = start_neighbour(take_long_blocks_for_ever, NULL);
+		while (!is_asleep_in_module(waiter))
+			usleep(1000);
+		kill(waiter, SIGKILL);
+		EXPECT_FALSE(is_asleep_in_module(waiter));
+		EXPECT_TRUE(stop_neighbour(waiter));
+	}
+	EXPECT_TRUE(stop_neighbour(holder));
+	cgroup_remove("slow");
 }
 
 TEST_HARNESS_MAIN

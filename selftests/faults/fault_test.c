@@ -2,7 +2,8 @@
 /*
  * Fail each allocation and each user copy of each call in turn: in userspace
  * through the shim, and on the debug kernel through fail-nth. The kernel may get
- * by without a failed allocation, so a call may still succeed.
+ * by without a failed allocation, so a call may still succeed. Only a failure in
+ * copying out, which comes last, may leave a call done.
  */
 #include "harness.h"
 #include "requests.h"
@@ -18,7 +19,8 @@ TEST(every_request_survives_every_failure)
 	size_t i;
 
 	for (i = 0; i < NR_REQUESTS; i++) {
-		unsigned int nth, failures = 0;
+		const unsigned int copies_out = all_requests[i] == Z88_IOC_BATCH ? 2 : 1;
+		unsigned int nth, failures = 0, done = 0;
 		bool injected = true;
 
 		for (nth = 1; injected; nth++) {
@@ -30,17 +32,20 @@ TEST(every_request_survives_every_failure)
 			fail_nth(nth);
 			result = z88_call(scene.z, all_requests[i], &arg);
 			injected = stop_failing();
-			if (result) {
-				failures++;
+			failures += !!result;
+			if (result && scene_unchanged(&scene)) {
 				EXPECT_TRUE(is_injected(result));
-				EXPECT_TRUE(scene_unchanged(&scene))
-					TH_LOG("request %zu, failure %u", i, nth);
+				EXPECT_EQ(0, done);
 				EXPECT_EQ(0, call(scene.z, all_requests[i], &scene.arg));
+			} else if (result) {
+				EXPECT_EQ(-EFAULT, result);
+				done++;
 			}
 			z88_close(scene.z);
 		}
 		printf("# request %zu failed in %u ways\n", i, failures);
 		EXPECT_GT(failures, 0);
+		EXPECT_LE(done, copies_out);
 	}
 }
 
@@ -48,7 +53,7 @@ struct failures {
 	unsigned int all, no_memory;
 };
 
-/* Make the call until it has met every failure and gone through. */
+/* Make the call until it has met every failure and is done, if only with its results lost. */
 static struct failures persist(struct z88 *z, unsigned long cmd, void *arg)
 {
 	struct failures failures = {};
@@ -61,14 +66,25 @@ static struct failures persist(struct z88 *z, unsigned long cmd, void *arg)
 		result = z88_call(z, cmd, arg);
 		stop_failing();
 		after_call(z);
-		if (!result)
+		CHECK(!result || is_injected(result));
+		if (stats_of(z).granted != before.granted || stats_of(z).pools != before.pools) {
+			CHECK(result != -ENOMEM);
 			return failures;
+		}
+		CHECK(result);
 		failures.no_memory += result == -ENOMEM;
-		CHECK(is_injected(result));
-		CHECK(stats_of(z).granted == before.granted && stats_of(z).pools == before.pools);
 		/* fast may keep an empty slab, as it would after a free. */
 		CHECK(stats_of(z).held == before.held || cmd == Z88_IOC_MAL);
 	}
+}
+
+static uint32_t newest_pool(struct z88 *z)
+{
+	struct z88_pool_info info = { .select = Z88_POOL_NEXT };
+
+	while (!call(z, Z88_IOC_POOL, &info))
+		;
+	return info.handle;
 }
 
 TEST(every_policy_survives_every_failure_as_its_tables_grow)
@@ -83,11 +99,12 @@ TEST(every_policy_survives_every_failure_as_its_tables_grow)
 		struct z88_mop req = opening_of(kind);
 		unsigned int failures = persist(z, Z88_IOC_MOP, &req).all;
 
+		req.handle = newest_pool(z);
 		for (i = 0; i < 100; i++)
 			failures += persist(z, Z88_IOC_MAL, &(struct z88_mal) {
 				req.handle, i % 4 ? largest : pick_size(&seed, MIN(largest, 250))
 			}).all;
-		EXPECT_GT(failures, 200);
+		EXPECT_GT(failures, 100);
 		EXPECT_EQ(100, pool_info(z, req.handle).allocations);
 		ASSERT_EQ(0, mcl(z, req.handle));
 		EXPECT_EQ(0, stats_of(z).held);
@@ -104,6 +121,7 @@ TEST(handles_survive_every_failure_as_their_table_grows)
 	for (i = 0; i < ARRAY_SIZE(pools); i++) {
 		pools[i] = (struct z88_mop) { .segment = 1, .flags = MUL };
 		no_memory = persist(z, Z88_IOC_MOP, &pools[i]).no_memory;
+		pools[i].handle = newest_pool(z);
 		most = MAX(most, no_memory);
 	}
 	/* A call that grew the table allocated more than the last one, which did not. */
@@ -123,7 +141,8 @@ TEST(chunks_keep_their_addresses_through_every_failure_as_a_page_crowds)
 		struct z88_mal req = { pool, 4 };
 
 		no_memory += persist(z, Z88_IOC_MAL, &req).no_memory;
-		EXPECT_EQ(top - below, from_ptr(req.ptr));
+		EXPECT_EQ(0, mfr(z, pool, top - below, 4));
+		EXPECT_EQ(top - below, mal(z, pool, 4));
 	}
 	EXPECT_GT(no_memory, 0);
 }
@@ -142,24 +161,6 @@ TEST(partial_frees_survive_every_failure_as_a_page_crowds)
 	}
 	EXPECT_GT(no_memory, 0);
 	EXPECT_EQ(100, pool_info(z, pool).granted);
-}
-
-TEST(a_reclaim_is_reported_even_if_its_call_fails)
-{
-	DEFINE_CLIENT(z, open_shared());
-	const int pool = mop_with(z, Z88_POLICY_OSMEM, 0, 3, (uint32_t[]) { Z88_OSMEM_EMUTOS, 66 });
-	struct z88_mal req = { pool, 64 };
-	unsigned int nth;
-	int result;
-
-	ASSERT_EQ(0, command(z, pool, Z88_OSMEM_IDLE, 0, mal(z, pool, 64)));
-	for (nth = 1, result = -EFAULT; result == -EFAULT; nth++) {
-		fail_nth(nth);
-		result = z88_call(z, Z88_IOC_MAL, &req);
-		stop_failing();
-	}
-	EXPECT_EQ(0, result);
-	EXPECT_EQ(1, req.reclaimed);
 }
 
 TEST(opening_reading_and_writing_survive_every_failure)

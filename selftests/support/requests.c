@@ -10,10 +10,7 @@ const unsigned long all_requests[NR_REQUESTS] = {
 	Z88_IOC_BATCH, Z88_IOC_STATS, Z88_IOC_POOL, Z88_IOC_BANK,
 };
 
-/*
- * It opens, allocates, frees a part and rebinds: all that a failed batch must take
- * back. The last operation is refused, and taking that back would close @pool.
- */
+/* It opens, allocates, frees a part and rebinds. The last operation is refused. */
 static void prepare_batch(struct scene *scene, int pool)
 {
 	const struct z88_op ops[ARRAY_SIZE(scene->ops)] = {
@@ -81,7 +78,7 @@ void set_scene(struct scene *scene, unsigned long cmd)
 	scene->before = stats_of(scene->z);
 }
 
-/* Tables that have grown may stay grown, and the peak remembers what was undone. */
+/* Tables that have grown may stay grown, and the peak remembers pages that went back. */
 bool scene_unchanged(const struct scene *scene)
 {
 	struct z88_stats now = stats_of(scene->z);

@@ -10,7 +10,7 @@ z88mem-y += policy/tos/osmem.o policy/tos/store.o
 z88mem-y += policy/fast/fast.o policy/fast/slab.o policy/fast/region.o policy/fast/extent.o
 z88mem-y += policy/loaded/register.o policy/loaded/pool.o
 z88mem-y += policy/lib/fit_queue.o
-z88mem-y += core/request.o core/batch.o core/journal.o core/data.o core/ops.o core/stats.o
+z88mem-y += core/request.o core/batch.o core/data.o core/ops.o core/stats.o
 z88mem-y += core/client.o core/handles.o core/registry.o core/pool.o core/pool_metadata.o
 z88mem-y += core/search.o core/arena.o core/limits.o
 

@@ -5,9 +5,9 @@
 
 #include "batch.h"
 #include "data.h"
-#include "journal.h"
 #include "limits.h"
 #include "metadata.h"
+#include "ops.h"
 #include "user_copy.h"
 
 /* Operations between chances for other threads, other tasks and a fatal signal. */
@@ -19,7 +19,6 @@
 struct batch {
 	void *ops;
 	size_t op_size;
-	struct z88_journal journal;
 };
 
 static struct z88_op *op_at(const struct batch *batch, u32 index)
@@ -73,7 +72,7 @@ static int follow_link(const struct batch *batch, u32 index, struct z88_op *op)
 	return 0;
 }
 
-static int run_op(struct z88_client *client, struct batch *batch, u32 index)
+static int run_op(struct z88_client *client, const struct batch *batch, u32 index)
 {
 	const u64 *word, *end = (const u64 *)op_at(batch, index + 1);
 	struct z88_op *op = op_at(batch, index);
@@ -86,60 +85,58 @@ static int run_op(struct z88_client *client, struct batch *batch, u32 index)
 		if (*word)
 			return -EINVAL;
 	err = op->link ? follow_link(batch, index, op) : 0;
-	return err ?: z88_journal_run(client, &batch->journal, op->nr, op->words);
+	return err ?: z88_op_run(client, op->nr, op->words);
 }
 
-/* Returns how many ran. */
-static u32 run_ops(struct z88_client *client, struct batch *batch, u32 count, bool stop)
+/* Returns how many ran, or -EINTR. */
+static int run_ops(struct z88_client *client, const struct batch *batch, u32 count, bool stop)
 {
 	bool stopped = false;
 	u32 done = 0;
 
-	while (done < count && !stopped && !fatal_signal_pending(current)) {
+	while (done < count && !stopped) {
 		const u32 end = min(count, done + TURN);
 
-		if (mutex_lock_killable(&client->lock))
-			break;
+		if (fatal_signal_pending(current) || mutex_lock_killable(&client->lock))
+			return -EINTR;
 		for (; done < end && !stopped; done++) {
 			const int err = run_op(client, batch, done);
 
 			op_at(batch, done)->result = (s16)err;
 			stopped = stop && err;
 		}
-		z88_unlock_and_scrub(client);
+		if (z88_unlock_and_scrub(client))
+			return -EINTR;
 		cond_resched();
 	}
-	return done;
+	return (int)done;
 }
 
-int z88_batch(struct z88_client *client, struct z88_batch *req, struct z88_batch __user *ureq)
+int z88_batch(struct z88_client *client, struct z88_batch *req)
 {
 	void __user *uops = u64_to_user_ptr(req->ops);
 	struct batch batch = { .op_size = req->op_size };
-	int err = -EFAULT;
+	int done = -EFAULT;
 	size_t size;
-	u32 done;
 
 	if (req->flags & ~Z88_BATCH_STOP || req->op_size < sizeof(struct z88_op) ||
 	    req->op_size > MAX_OP_SIZE || req->op_size % sizeof(u64))
 		return -EINVAL;
 	if (req->count > READ_ONCE(z88_limits.batch))
 		return -E2BIG;
+	req->done = 0;
+	if (!req->count)
+		return 0;
 	size = req->count * batch.op_size;
-	if (!size)
-		return put_user(0, &ureq->done);
-	batch.ops = kvmalloc(size + req->count * sizeof(*batch.journal.entries), Z88_GFP);
+	batch.ops = kvmalloc(size, Z88_GFP);
 	if (!batch.ops)
 		return -ENOMEM;
-	batch.journal.entries = batch.ops + size;
-	if (copy_from_user(batch.ops, uops, size) || z88_probe_writable(uops, batch.ops, size))
-		goto out;
 
-	done = run_ops(client, &batch, req->count, req->flags & Z88_BATCH_STOP);
-	if (!copy_to_user(uops, batch.ops, done * batch.op_size) && !put_user(done, &ureq->done))
-		err = 0;
-	z88_journal_close(client, &batch.journal, err);
-out:
+	if (!copy_from_user(batch.ops, uops, size) && !z88_probe_writable(uops, batch.ops, size))
+		done = run_ops(client, &batch, req->count, req->flags & Z88_BATCH_STOP);
+	if (done > 0 && copy_to_user(uops, batch.ops, done * batch.op_size))
+		done = -EFAULT;
 	kvfree(batch.ops);
-	return err;
+	req->done = done;
+	return min(done, 0);
 }

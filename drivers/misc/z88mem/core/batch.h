@@ -5,6 +5,6 @@
 
 #include "client.h"
 
-int z88_batch(struct z88_client *client, struct z88_batch *req, struct z88_batch __user *ureq);
+int z88_batch(struct z88_client *client, struct z88_batch *req);
 
 #endif

@@ -34,7 +34,6 @@ struct z88_client *z88_client_create(struct z88_arena *shared, u32 pid, u32 user
 	client->arena = shared;
 	mutex_init(&client->lock);
 	INIT_LIST_HEAD(&client->pools);
-	INIT_LIST_HEAD(&client->journals);
 	INIT_LIST_HEAD(&client->private_node);
 	kref_get(&shared->ref);
 	count_client(client, shared, 1);

@@ -25,7 +25,6 @@
  * @shared: the arena that it started in, which it keeps a reference to
  * @pools: in the order they were opened
  * @nr_pools: how many
- * @journals: the requests that may yet be undone; see journal.h
  * @settled: it has had a pool or a mapping, so its arena's shape is final
  * @bindings: the bank in each segment
  * @user: whose private arena it has, if it has one
@@ -42,7 +41,6 @@ struct z88_client {
 	struct z88_arena *shared;
 	struct list_head pools;
 	u32 nr_pools;
-	struct list_head journals;
 	bool settled;
 	u8 bindings[Z88_SEGMENTS];
 	u32 user;

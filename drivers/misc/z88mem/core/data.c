@@ -138,9 +138,10 @@ static void scrub_bank(struct z88_client *client, u32 bank)
 /*
  * Drop the client's lock, and zero the pages that z88_pool_take() has left stale.
  * Reads and writes would do that for themselves, but a mapping cannot, so it is done
- * before a call tells of any allocation.
+ * before a call tells of any allocation. A caller that is killed leaves the rest to
+ * the next one.
  */
-void z88_data_scrub(struct z88_client *client)
+int z88_data_scrub(struct z88_client *client)
 {
 	const u32 first = client->account.stale_first, end = client->account.stale_end;
 	u32 bank;
@@ -148,8 +149,10 @@ void z88_data_scrub(struct z88_client *client)
 	mutex_unlock(&client->lock);
 	z88_for_each_bank(bank, first, end) {
 		cond_resched();
-		mutex_lock(&client->lock);
+		if (mutex_lock_killable(&client->lock))
+			return -EINTR;
 		scrub_bank(client, bank);
 		mutex_unlock(&client->lock);
 	}
+	return 0;
 }

@@ -14,15 +14,15 @@
 int z88_data_read(struct z88_client *client, bool logical, u64 address, struct iov_iter *iter);
 int z88_data_write(struct z88_client *client, bool logical, u64 address, struct iov_iter *iter);
 
-void z88_data_scrub(struct z88_client *client);
+int z88_data_scrub(struct z88_client *client);
 
-/* Drop the client's lock after calls that may have taken pages. */
-static inline void z88_unlock_and_scrub(struct z88_client *client)
+/* Drop the client's lock after calls that may have taken pages. Returns 0 or -EINTR. */
+static inline int z88_unlock_and_scrub(struct z88_client *client)
 {
 	if (unlikely(client->account.stale_end))
-		z88_data_scrub(client);
-	else
-		mutex_unlock(&client->lock);
+		return z88_data_scrub(client);
+	mutex_unlock(&client->lock);
+	return 0;
 }
 
 #endif

@@ -50,7 +50,6 @@ struct z88_account {
  * @flags: as opened
  * @max_size: the largest request that the core passes on
  * @reclaimed: idle blocks taken back, as the latest OS_Mal reported
- * @unreported: those that the next one must report
  * @is_open: its policy has accepted it
  * @metadata: bytes of bookkeeping
  * @changes_seen: for a policy that follows z88_arena.changes; the pool's own
@@ -73,7 +72,6 @@ struct z88_pool {
 	u32 flags;
 	u32 max_size;
 	u32 reclaimed;
-	u32 unreported;
 	bool is_open;
 	size_t metadata;
 	u64 changes_seen;

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-/* One ioctl request: copy in, run, copy out, and undo if that fails. */
+/* One ioctl request: copy in, run, copy out. */
 #include <linux/nospec.h>
 #include <linux/string.h>
 
 #include "batch.h"
 #include "data.h"
-#include "journal.h"
 #include "limits.h"
 #include "metadata.h"
+#include "ops.h"
 #include "registry.h"
 #include "request.h"
 #include "stats.h"
@@ -45,8 +45,7 @@ static int peek_or_poke(struct z88_client *client, const struct z88_access *req,
 	return (write ? z88_data_write : z88_data_read)(client, true, req->address, &iter);
 }
 
-static int run(struct z88_client *client, struct z88_journal *journal, enum z88_nr nr, void *arg,
-	       void __user *uarg)
+static int run(struct z88_client *client, enum z88_nr nr, void *arg)
 {
 	int err;
 
@@ -61,7 +60,7 @@ static int run(struct z88_client *client, struct z88_journal *journal, enum z88_
 	case Z88_NR_POKE:
 		return peek_or_poke(client, arg, nr == Z88_NR_POKE);
 	case Z88_NR_BATCH:
-		return z88_batch(client, arg, uarg);
+		return z88_batch(client, arg);
 	case Z88_NR_STATS:
 		z88_arena_stats(z88_client_arena(client), arg);
 		return 0;
@@ -76,9 +75,8 @@ static int run(struct z88_client *client, struct z88_journal *journal, enum z88_
 	else if (nr == Z88_NR_BANK)
 		err = z88_client_bank_info(client, arg);
 	else
-		err = z88_journal_run(client, journal, nr, arg);
-	z88_unlock_and_scrub(client);
-	return err;
+		err = z88_op_run(client, nr, arg);
+	return z88_unlock_and_scrub(client) ?: err;
 }
 
 /* Serve @cmd, whose struct we know as @size bytes, through the kernel buffer @arg. */
@@ -87,9 +85,6 @@ static int serve(struct z88_client *client, unsigned int cmd, void *arg, size_t 
 {
 	const bool in = _IOC_DIR(cmd) & _IOC_WRITE, out = _IOC_DIR(cmd) & _IOC_READ;
 	const size_t extra = _IOC_SIZE(cmd) - size;
-	const enum z88_nr nr = _IOC_NR(cmd);
-	struct z88_journal_entry entry;
-	struct z88_journal journal = { &entry };
 	int err = 0;
 
 	if (in)
@@ -101,13 +96,10 @@ static int serve(struct z88_client *client, unsigned int cmd, void *arg, size_t 
 	if (err)
 		return err == -E2BIG ? -EINVAL : err;
 
-	err = run(client, out ? &journal : NULL, nr, arg, uarg);
-	/* A batch writes its own results, as only it can undo them. */
-	if (err || !out || nr == Z88_NR_BATCH)
+	err = run(client, _IOC_NR(cmd), arg);
+	if (err || !out)
 		return err;
-	err = copy_to_user(uarg, arg, size) ? -EFAULT : 0;
-	z88_journal_close(client, &journal, err);
-	return err;
+	return copy_to_user(uarg, arg, size) ? -EFAULT : 0;
 }
 
 int z88_request(struct z88_client *client, unsigned int cmd, void __user *uarg)

@@ -7,8 +7,8 @@
 
 /*
  * Find out before acting whether results can be written, by putting one byte of
- * @copy back in each host page. Undoing afterwards is the last resort: it frees
- * the memory, but cannot restore where the next allocation would have gone.
+ * @copy back in each host page. So a bad pointer changes nothing. If the
+ * caller unmaps it in mid-call, what the call did stays done.
  */
 static inline int z88_probe_writable(void __user *user, const void *copy, size_t size)
 {

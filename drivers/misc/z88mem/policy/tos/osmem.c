@@ -121,7 +121,7 @@ static int alloc_block(struct z88_osmem_pool *os, u32 requested)
 	if (block == ERR_PTR(-ENOSPC) && os->mode->reclaims) {
 		list_for_each_entry_safe(idle, next, &os->idle, node) {
 			free_block(os, idle);
-			os->pool.unreported++;
+			os->pool.reclaimed++;
 		}
 		block = get_block(os, size);
 	}
@@ -181,11 +181,10 @@ static int osmem_alloc(struct z88_pool *pool, u32 size, u32 flags, struct z88_pt
 
 	if (size > os->max_size)
 		return -ERANGE;
+	pool->reclaimed = 0;
 	addr = is_md(os, size) ? alloc_md(os, size) : alloc_block(os, size);
 	if (addr < 0)
 		return addr;
-	pool->reclaimed = pool->unreported;
-	pool->unreported = 0;
 	z88_pool_zero(pool, addr, granted_size(os, size));
 	return z88_grant(pool, addr, size, granted_size(os, size), ptr);
 }
