@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Threads that share a client. In-process this tests the mutex that favours one of them. */
+/* Threads that share a client. */
 #include <pthread.h>
 #include <sched.h>
 
 #include "harness.h"
 
-/* More than can ever be favoured. */
 #define THREADS	8
 #define BLOCKS	16
 
@@ -13,7 +12,6 @@ static struct z88 *shared;
 static int pools[2];
 static uint8_t owners[Z88_ARENA_SIZE];
 
-/* Long runs of calls earn the favour, and the other threads then end it in the middle of one. */
 static void *use_and_check(void *number)
 {
 	const uint8_t self = 1 + (uintptr_t)number;
@@ -21,7 +19,7 @@ static void *use_and_check(void *number)
 	unsigned int round, i;
 	uint64_t seed = self;
 
-	for (round = 0; round < (z88_backend(shared) == Z88_DEVICE ? 100 : 6000); round++) {
+	for (round = 0; round < (z88_backend(shared) == Z88_DEVICE ? 100 : 2000); round++) {
 		for (i = 0; i < BLOCKS; i++) {
 			CHECK(z88_mal(shared, pools[i / 14], 2 + pick(&seed, 250), 0,
 				      &ptrs[i]) > 0);

@@ -83,6 +83,12 @@ enum z88_backend z88_backend(const struct z88 *z)
 	return z->client ? Z88_EMBEDDED : Z88_DEVICE;
 }
 
+void z88_one_thread(struct z88 *z)
+{
+	if (z->client)
+		z->client->lock.unneeded = true;
+}
+
 int z88_call(struct z88 *z, unsigned long request, void *arg)
 {
 	if (z->client)

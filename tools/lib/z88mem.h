@@ -51,6 +51,9 @@ struct z88 *z88_open_fd(int fd);
 void z88_close(struct z88 *z);
 enum z88_backend z88_backend(const struct z88 *z);
 
+/* Promise that only one thread at a time uses @z. In-process it then takes no lock of its own. */
+void z88_one_thread(struct z88 *z);
+
 /* Any Z88_IOC_ request of <linux/z88mem.h>, on either backend. */
 int z88_call(struct z88 *z, unsigned long request, void *arg);
 

@@ -124,6 +124,7 @@ static void open_runner(struct client *client)
 	struct setup setup = setup_of(trial, plan);
 
 	setup.client = client->number;
+	setup.shared_by_threads = hands_off(load);
 	setup.shares = hands_off(load) ? 1 : trial->clients;
 	if (!joins)
 		runner_open(&client->runner, trial->subject, &setup);

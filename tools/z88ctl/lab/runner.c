@@ -33,6 +33,8 @@ static int open_pool(struct runner *runner, const struct setup *setup)
 	int error;
 
 	runner->z = backend_open(&(struct options) { .backend = subject->backend, .fd = -1 });
+	if (!setup->shared_by_threads)
+		z88_one_thread(runner->z);
 	if (setup->machine)
 		must(z88_call(runner->z, Z88_IOC_PRIVATE, (void *)setup->machine), "machine");
 	if (subject->kind == SUBJECT_BANK_POOLS) {

@@ -36,6 +36,7 @@ struct setup {
 	uint32_t shares;	/* a pool of fixed size gets one of so many parts; 0 for all */
 	uint32_t leave;		/* of what is left when these bytes are set aside */
 	bool flat;
+	bool shared_by_threads;
 	bool unchecked;		/* call a loaded allocator directly */
 };
 
