@@ -4,7 +4,6 @@
 #include <linux/module.h>
 
 #include "module.h"
-#include "policy/loaded/loaded.h"
 #include "policy/table.h"
 
 #define CREATE_TRACE_POINTS
@@ -48,7 +47,6 @@ static void __exit z88_exit(void)
 {
 	misc_deregister(&z88_device);
 	z88_genl_unregister();
-	z88_allocators_unregister_all();
 	z88_arena_put(z88_shared_arena);
 }
 module_exit(z88_exit);

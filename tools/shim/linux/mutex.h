@@ -20,7 +20,6 @@ struct mutex {
 	pthread_mutex_t mutex;
 };
 
-#define DEFINE_MUTEX(name)	struct mutex name
 #define mutex_init(lock)	(*(lock) = (struct mutex) {})
 
 void shim_mutex_lock(struct mutex *lock);

@@ -7,7 +7,7 @@
 
 typedef struct mutex spinlock_t;
 
-#define DEFINE_SPINLOCK	DEFINE_MUTEX
+#define DEFINE_SPINLOCK(name)	spinlock_t name
 #define spin_lock_init	mutex_init
 #define spin_lock	mutex_lock
 #define spin_unlock	mutex_unlock

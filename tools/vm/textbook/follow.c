@@ -8,6 +8,9 @@
 
 #include "textbook.h"
 
+/* Set while they are registered. Our guests load and unload one module at a time. */
+static typeof(z88_allocator_unregister) *unregister;
+
 /* A name that is taken is a user's allocator's, or ours already. */
 static void register_all(void)
 {
@@ -18,15 +21,31 @@ static void register_all(void)
 		return;
 	for (i = 0; i < NR_TEXTBOOK_ALLOCATORS; i++)
 		add(textbook_allocators[i], THIS_MODULE);
+	unregister = symbol_get(z88_allocator_unregister);
+	symbol_put(z88_allocator_unregister);
 	symbol_put(z88_allocator_register);
 }
 
+static void unregister_all(void)
+{
+	size_t i;
+
+	for (i = 0; unregister && i < NR_TEXTBOOK_ALLOCATORS; i++)
+		unregister(textbook_allocators[i]);
+	unregister = NULL;
+}
+
+/* A module that is going has run its exit, but its code and data are still there. */
 static int module_changed(struct notifier_block *block, unsigned long state, void *data)
 {
 	const struct module *module = data;
 
-	if (state == MODULE_STATE_LIVE && !strcmp(module->name, "z88mem"))
+	if (strcmp(module->name, "z88mem") != 0)
+		return NOTIFY_DONE;
+	if (state == MODULE_STATE_LIVE)
 		register_all();
+	else if (state == MODULE_STATE_GOING)
+		unregister_all();
 	return NOTIFY_DONE;
 }
 
@@ -44,16 +63,8 @@ module_init(textbook_init);
 
 static void __exit textbook_exit(void)
 {
-	typeof(z88_allocator_unregister) *remove;
-	size_t i;
-
 	unregister_module_notifier(&notifier);
-	remove = symbol_get(z88_allocator_unregister);
-	if (!remove)
-		return;
-	for (i = 0; i < NR_TEXTBOOK_ALLOCATORS; i++)
-		remove(textbook_allocators[i]);
-	symbol_put(z88_allocator_unregister);
+	unregister_all();
 }
 module_exit(textbook_exit);
 

@@ -7,6 +7,7 @@
 #include <linux/z88mem.h>
 
 struct module;
+struct z88_allocator;
 struct z88_pool;
 
 /**
@@ -23,6 +24,7 @@ struct z88_pool;
  * @free_pages: optional: OS_Fxm; likewise
  * @pool_size: the size of its pool, which starts with a struct z88_pool
  * @owner: the module that must stay while it has a pool, or NULL
+ * @allocator: the user's allocator that it was made from, or NULL
  * @native: it takes what only OZ has: segment 0, and a slot or a bank
  * @info: what the core checks requests against, and shows to users
  *
@@ -39,6 +41,7 @@ struct z88_policy {
 	int (*free_pages)(struct z88_pool *pool, const struct z88_pages *req);
 	size_t pool_size;
 	struct module *owner;
+	const struct z88_allocator *allocator;
 	bool native;
 	struct z88_policy_info info;
 };

@@ -42,14 +42,23 @@ int z88_policy_register(struct z88_policy *policy)
 	return err;
 }
 
-/* Only from the exit of its z88_policy.owner, when it can have no pool. */
-void z88_policy_unregister(const struct z88_policy *policy)
+/* Remove and return the policy made from @allocator, if there is one. It must have no pool. */
+const struct z88_policy *z88_policy_unregister(const struct z88_allocator *allocator)
 {
+	const struct z88_policy *found = NULL;
+	u32 number;
+
 	spin_lock(&registry_lock);
-	policies[policy->info.policy] = NULL;
+	for (number = 0; number < count && !found; number++) {
+		if (policies[number] && policies[number]->allocator == allocator) {
+			found = policies[number];
+			policies[number] = NULL;
+		}
+	}
 	while (count && !policies[count - 1])
 		count--;
 	spin_unlock(&registry_lock);
+	return found;
 }
 
 u32 z88_policy_count(void)

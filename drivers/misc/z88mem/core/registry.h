@@ -9,7 +9,7 @@
 
 void z88_policy_install(const struct z88_policy *policy);
 int z88_policy_register(struct z88_policy *policy);
-void z88_policy_unregister(const struct z88_policy *policy);
+const struct z88_policy *z88_policy_unregister(const struct z88_allocator *allocator);
 
 u32 z88_policy_count(void);
 int z88_policy_describe(struct z88_policy_info *info);

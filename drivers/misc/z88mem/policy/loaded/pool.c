@@ -16,6 +16,9 @@
 
 #define SHADOW_ALIGNMENT	4096
 
+/* Held by an allocator's first opening, which finds out whether there may be others. */
+static DEFINE_SPINLOCK(first_open_lock);
+
 /**
  * struct loaded_pool - such a pool
  * @pool: the common part
@@ -47,11 +50,6 @@ struct loaded_pool {
 static struct loaded_pool *to_loaded_pool(struct z88_pool *pool)
 {
 	return container_of(pool, struct loaded_pool, pool);
-}
-
-static struct z88_loaded *loaded_of(const struct z88_pool *pool)
-{
-	return container_of((struct z88_policy *)pool->policy, struct z88_loaded, policy);
 }
 
 static size_t memory_size(u32 size)
@@ -126,14 +124,14 @@ static int start_first(struct loaded_pool *lp, struct z88_loaded *loaded)
 
 static int start(struct loaded_pool *lp)
 {
-	struct z88_loaded *loaded = loaded_of(&lp->pool);
+	struct z88_loaded *loaded = z88_to_loaded(lp->pool.policy);
 	int state = Z88_ONE_POOL_UNUSED, err = 0;
 
 	if (atomic_read(&loaded->state) == Z88_NEVER_OPENED) {
-		spin_lock(&loaded->first_open);
+		spin_lock(&first_open_lock);
 		if (atomic_read(&loaded->state) == Z88_NEVER_OPENED)
 			err = start_first(lp, loaded);
-		spin_unlock(&loaded->first_open);
+		spin_unlock(&first_open_lock);
 		if (err || lp->heap)
 			return err;
 	}
@@ -149,9 +147,9 @@ static int loaded_open(struct z88_pool *pool, const struct z88_mop *req)
 	struct loaded_pool *lp = to_loaded_pool(pool);
 	int err;
 
-	if (atomic_read(&loaded_of(pool)->state) == Z88_ONE_POOL_IN_USE)
+	if (atomic_read(&z88_to_loaded(pool->policy)->state) == Z88_ONE_POOL_IN_USE)
 		return -EBUSY;
-	lp->allocator = loaded_of(pool)->allocator;
+	lp->allocator = pool->policy->allocator;
 	pool->max_size = Z88_ARENA_SIZE;
 	err = take_stretch(lp, req->params[Z88_LOADED_SIZE]) ?: add_shadow(lp) ?: start(lp);
 	if (err)
@@ -167,7 +165,7 @@ static void loaded_close(struct z88_pool *pool)
 	const struct loaded_pool *lp = to_loaded_pool(pool);
 
 	if (lp->is_the_one)
-		atomic_set_release(&loaded_of(pool)->state, Z88_ONE_POOL_UNUSED);
+		atomic_set_release(&z88_to_loaded(pool->policy)->state, Z88_ONE_POOL_UNUSED);
 	z88_account_free(pool->account, pool->arena, lp->memory, memory_size(lp->size));
 }
 
