@@ -208,6 +208,28 @@ TEST(the_users_cgroup_pays_for_the_arena_and_for_the_bookkeeping_that_is_reporte
 	cgroup_remove("user");
 }
 
+TEST(pools_with_sparse_handles_cost_no_more_than_is_reported)
+{
+	const struct z88_op opening = { Z88_NR_MOP, .mop = { .flags = MUL, .segment = 1 } };
+	struct z88 *z;
+	long base;
+	int i;
+
+	/* One pool that stays, after 63 that do not. */
+	for (i = 0; i < 127; i++)
+		ops[i] = i % 2 ? (struct z88_op) { Z88_NR_MCL, .link = i } : opening;
+	cgroup_create("user", "memory.max", "max");
+	cgroup_enter("user");
+	z = open_machine(16, 0, 0, 0);
+	base = charged();
+	for (i = 0; i < 4000; i++)
+		ASSERT_EQ(127, batch(z, ops, 127, Z88_BATCH_STOP));
+	EXPECT_TRUE(agree_within_a_quarter((long)stats_of(z).metadata, charged() - base));
+	z88_close(z);
+	cgroup_enter(NULL);
+	cgroup_remove("user");
+}
+
 static struct z88_op *spoilt;
 static int batch_result;
 

@@ -21,8 +21,10 @@ static const char *check_counters(const struct z88_pool *pool)
 	return accounted > held ? "a pool accounts for more than it holds" : NULL;
 }
 
-static const char *check_pool(const struct z88_pool *pool, bool marked)
+static const char *check_pool(const struct z88_pool *pool)
 {
+	const bool is_holder = z88_directory_after(&pool->arena->pools[Z88_HOLDERS],
+						   pool->handle - 1) == &pool->entries[Z88_HOLDERS];
 	const struct z88_client *client = container_of(pool->account, struct z88_client, account);
 	unsigned long bank;
 	u32 count = 0;
@@ -37,7 +39,7 @@ static const char *check_pool(const struct z88_pool *pool, bool marked)
 			return "an MM_FIX pool holds a swap page";
 		count += hweight64(pages);
 	}
-	if (count != pool->nr_pages || marked != !!count)
+	if (count != pool->nr_pages || is_holder != !!count)
 		return "a pool's page count is wrong";
 	return check_counters(pool);
 }
@@ -114,12 +116,15 @@ const char *broken_invariant(const struct z88_client *client)
 {
 	const struct z88_arena *arena = client->arena;
 	const char *broken = check_client(client);
-	u32 in_pools = 0, in_banks = 0, i;
+	const struct z88_directory_entry *entry;
+	u32 in_pools = 0, in_banks = 0, i = 0;
 
-	for (i = 0; i < arena->pools.count && !broken; i++) {
-		const struct z88_pool *pool = arena->pools.entries[i].value;
+	while (!broken && (entry = z88_directory_after(&arena->pools[Z88_ALL_POOLS], i))) {
+		const struct z88_pool *pool = container_of(entry, struct z88_pool,
+							   entries[Z88_ALL_POOLS]);
 
-		broken = check_pool(pool, arena->pools.entries[i].marked);
+		broken = check_pool(pool);
+		i = pool->handle;
 		in_pools += pool->nr_pages;
 	}
 	for (i = 0; i < Z88_BANKS && !broken; i++) {

@@ -37,7 +37,6 @@ static void release_arena(struct kref *ref)
 {
 	struct z88_arena *arena = container_of(ref, struct z88_arena, ref);
 
-	xa_destroy(&arena->pools);
 	vfree(arena->memory);
 	kvfree(arena->pages);
 	kvfree(arena);
@@ -113,7 +112,8 @@ struct z88_arena *z88_arena_create(const struct z88_machine *machine, u32 id)
 	for (slot = 0; slot < Z88_SLOTS; slot++)
 		arena->nr_banks += machine->ram[slot] / Z88_BANK_SIZE;
 	kref_init(&arena->ref);
-	xa_init_flags(&arena->pools, XA_FLAGS_ACCOUNT);
+	spin_lock_init(&arena->pools[Z88_ALL_POOLS].lock);
+	spin_lock_init(&arena->pools[Z88_HOLDERS].lock);
 	spin_lock_init(&arena->lock);
 
 	arena->memory = __vcalloc(Z88_BANKS, Z88_BANK_SIZE, gfp);

@@ -14,9 +14,9 @@
 #include <linux/kref.h>
 #include <linux/list.h>
 #include <linux/spinlock.h>
-#include <linux/xarray.h>
 
 #include "bits.h"
+#include "directory.h"
 
 /* How a pool sees the arena: a combination of these. */
 #define Z88_VIEW_FIX	1	/* swap pages are not usable */
@@ -25,8 +25,8 @@
 
 #define Z88_SLOT_0_BASE	0x20	/* the banks below are ROM */
 
-/* In z88_arena.pools: the pool holds at least one page. */
-#define Z88_HOLDS_PAGES	XA_MARK_0
+/* An arena's directories: of every client's pools, and of those that hold a page. */
+enum z88_listing { Z88_ALL_POOLS, Z88_HOLDERS, Z88_LISTINGS };
 
 /**
  * struct z88_page - who holds a page; only that pool writes here
@@ -76,7 +76,7 @@ struct z88_bank_index {
  * @machine: the RAM in each slot
  * @id: 0 for the shared arena
  * @ref: its clients, and whoever made it
- * @pools: every client's pools by handle; one cannot go while xa_lock is held
+ * @pools: by enum z88_listing
  * @last_handle: the handle that was tried last
  * @nr_clients: for statistics
  * @nr_pools: likewise
@@ -102,7 +102,7 @@ struct z88_arena {
 	u32 id;
 	struct kref ref;
 
-	struct xarray pools;
+	struct z88_directory pools[Z88_LISTINGS];
 	atomic_t last_handle;
 	atomic_t nr_clients;
 	atomic_t nr_pools;

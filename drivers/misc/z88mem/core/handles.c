@@ -40,17 +40,15 @@ static int make_room(struct z88_client *client)
  * Handles count up through the whole arena, so a closed one stays invalid for 2^31
  * numbers. Passing over those whose cell is taken keeps a lookup to one probe.
  */
-static int choose_handle(const struct z88_client *client, struct z88_pool *pool)
+static void choose_handle(const struct z88_client *client, struct z88_pool *pool)
 {
 	struct z88_arena *arena = client->arena;
-	int err = -EBUSY;
 
-	while (err == -EBUSY) {
+	do {
 		pool->handle = atomic_inc_return(&arena->last_handle) & S32_MAX;
-		if (pool->handle && !client->handles[pool->handle & client->handle_mask])
-			err = xa_insert(&arena->pools, pool->handle, pool, Z88_GFP);
-	}
-	return err;
+	} while (!pool->handle || client->handles[pool->handle & client->handle_mask] ||
+		 !z88_directory_add(&arena->pools[Z88_ALL_POOLS], &pool->entries[Z88_ALL_POOLS],
+				    pool->handle));
 }
 
 /* A pool that was refused uses up no number, unless another has been opened since. */
@@ -65,7 +63,7 @@ static void empty_pool(struct z88_pool *pool)
 {
 	pool->policy->close(pool);
 	z88_pool_give_all(pool);
-	xa_erase(&pool->arena->pools, pool->handle);
+	z88_directory_remove(&pool->arena->pools[Z88_ALL_POOLS], &pool->entries[Z88_ALL_POOLS]);
 }
 
 /* Returns the handle. On success the pool takes over the caller's reference to @policy. */
@@ -88,9 +86,10 @@ int z88_client_open_pool(struct z88_client *client, const struct z88_policy *pol
 	pool->account = &client->account;
 	pool->arena = client->arena;
 
-	err = make_room(client) ?: choose_handle(client, pool);
+	err = make_room(client);
 	if (err)
 		goto free_pool;
+	choose_handle(client, pool);
 	err = policy->open ? policy->open(pool, req) : 0;
 	if (err)
 		goto empty_pool;

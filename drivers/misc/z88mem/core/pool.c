@@ -51,7 +51,8 @@ static __always_inline void become_owner(struct z88_pool *pool, u32 first, u32 c
 		WRITE_ONCE(pool->banks[BIT_WORD(bank)],
 			   pool->banks[BIT_WORD(bank)] | BIT_MASK(bank));
 	if (unlikely(!pool->nr_pages))
-		xa_set_mark(&pool->arena->pools, handle, Z88_HOLDS_PAGES);
+		z88_directory_add(&pool->arena->pools[Z88_HOLDERS], &pool->entries[Z88_HOLDERS],
+				  handle);
 	z88_add(pool->nr_pages, count);
 	z88_add(pool->account->nr_pages, count);
 }
@@ -186,7 +187,7 @@ void z88_pool_give(struct z88_pool *pool, u32 first, u32 count)
 	z88_add(pool->nr_pages, -count);
 	z88_add(pool->account->nr_pages, -count);
 	if (unlikely(!pool->nr_pages)) {
-		xa_clear_mark(&arena->pools, pool->handle, Z88_HOLDS_PAGES);
+		z88_directory_remove(&arena->pools[Z88_HOLDERS], &pool->entries[Z88_HOLDERS]);
 		clear_banks(pool);
 	}
 

@@ -36,7 +36,7 @@ struct z88_account {
 
 /**
  * struct z88_pool - what every pool has
- * @handle: its index in z88_arena.pools
+ * @handle: no other pool of the arena has the same
  * @segment: as opened
  * @policy: as opened
  * @arena: its client's
@@ -56,6 +56,7 @@ struct z88_account {
  *	changes move it on, if it was up to date
  * @account: its client's
  * @node: in z88_client.pools
+ * @entries: in z88_arena.pools
  * @banks: at least the banks in which it holds a page
  */
 struct z88_pool {
@@ -77,6 +78,7 @@ struct z88_pool {
 	u64 changes_seen;
 	struct z88_account *account;
 	struct list_head node;
+	struct z88_directory_entry entries[Z88_LISTINGS];
 	DECLARE_BITMAP(banks, Z88_BANKS);
 };
 

@@ -50,22 +50,27 @@ static void copy_pool(const struct z88_pool *pool, struct pool_copy *copy)
 		copy->banks[i] = READ_ONCE(pool->banks[i]);
 }
 
-/* Copy the first open pool after *@handle that passes @filter, and move *@handle to it. */
-static bool copy_next_pool(struct z88_arena *arena, unsigned long *handle, xa_mark_t filter,
+/* Copy the first open pool of @listing after @handle, if there is one. */
+static bool copy_next_pool(struct z88_arena *arena, enum z88_listing listing, u32 handle,
 			   struct pool_copy *copy)
 {
-	const struct z88_pool *pool;
-	bool found;
+	struct z88_directory *directory = &arena->pools[listing];
+	const struct z88_directory_entry *entry;
+	bool found = false;
 
 	do {
-		++*handle;
-		xa_lock(&arena->pools);
-		pool = xa_find(&arena->pools, handle, S32_MAX, filter);
-		found = pool && READ_ONCE(pool->is_open);
-		if (found)
+		spin_lock(&directory->lock);
+		entry = z88_directory_after(directory, handle);
+		if (entry) {
+			const struct z88_pool *pool = container_of(entry - listing, struct z88_pool,
+								   entries[0]);
+
+			handle = entry->handle;
+			found = READ_ONCE(pool->is_open);
 			copy_pool(pool, copy);
-		xa_unlock(&arena->pools);
-	} while (pool && !found);
+		}
+		spin_unlock(&directory->lock);
+	} while (entry && !found);
 	return found;
 }
 
@@ -82,12 +87,11 @@ static void add_holes(struct z88_stats *stats, u32 class, u32 bytes)
 static void add_pools(struct z88_arena *arena, const struct z88_account *account,
 		      struct z88_stats *stats)
 {
-	unsigned long handle = 0;
-	struct pool_copy copy;
+	struct pool_copy copy = {};
 	u32 seen, class;
 
 	for (seen = 0; seen < Z88_ARENA_PAGES; seen++) {
-		if (!copy_next_pool(arena, &handle, Z88_HOLDS_PAGES, &copy))
+		if (!copy_next_pool(arena, Z88_HOLDERS, copy.info.handle, &copy))
 			break;
 		if (account && copy.account != account)
 			continue;
@@ -176,10 +180,9 @@ static void describe_pool(const struct z88_arena *arena, const struct pool_copy 
 /* Describe the pool with the lowest handle above @info->handle, if there is one. */
 bool z88_arena_next_pool(struct z88_arena *arena, struct z88_pool_info *info, u32 *pid)
 {
-	unsigned long handle = info->handle;
 	struct pool_copy copy;
 
-	if (!copy_next_pool(arena, &handle, XA_PRESENT, &copy))
+	if (!copy_next_pool(arena, Z88_ALL_POOLS, info->handle, &copy))
 		return false;
 	describe_pool(arena, &copy, info);
 	*pid = copy.pid;
