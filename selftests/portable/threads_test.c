@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Threads that share a client. */
+/* Threads that share a client, or have promised not to, and forks among them. */
 #include <pthread.h>
 #include <sched.h>
+#include <sys/wait.h>
 
 #include "harness.h"
 
@@ -53,6 +54,54 @@ TEST(threads_may_share_a_client)
 	after_call(z);
 	EXPECT_EQ(0, stats_of(z).allocations);
 	EXPECT_EQ(0, stats_of(z).held);
+}
+
+static _Atomic bool finished;
+
+/* Through the client's lock, the arena's, and the one for the table of policies. */
+static void use_every_lock(struct z88 *z)
+{
+	const int pool = z88_mop(z, S1 | MUL, 0);
+	struct z88_stats stats;
+	struct z88_ptr ptr;
+
+	CHECK(z88_mal(z, pool, 512, 0, &ptr) == 512 && !z88_call(z, Z88_IOC_STATS, &stats));
+	CHECK(!z88_mfr(z, pool, ptr, 0) && !z88_mcl(z, pool));
+}
+
+static void *use_until_finished(void *z)
+{
+	while (!finished)
+		use_every_lock(z);
+	return NULL;
+}
+
+/* In-process on either backend, as a file of the device is the kernel's to look after. */
+TEST(a_child_of_a_threaded_process_can_use_old_clients_and_new)
+{
+	struct z88 *clients[] = { z88_open(Z88_EMBEDDED), z88_open(Z88_EMBEDDED) };
+	pthread_t threads[ARRAY_SIZE(clients)];
+	int status = 0;
+	size_t i;
+
+	z88_one_thread(clients[1]);
+	for (i = 0; i < ARRAY_SIZE(clients); i++)
+		ASSERT_EQ(0, pthread_create(&threads[i], NULL, use_until_finished, clients[i]));
+	for (i = 0; i < 30 && !status; i++) {
+		if (!fork()) {
+			alarm(20);
+			use_every_lock(clients[0]);
+			use_every_lock(z88_open(Z88_EMBEDDED));
+			_exit(0);
+		}
+		wait(&status);
+	}
+	EXPECT_EQ(0, status);
+	finished = true;
+	for (i = 0; i < ARRAY_SIZE(clients); i++) {
+		pthread_join(threads[i], NULL);
+		z88_close(clients[i]);
+	}
 }
 
 TEST_HARNESS_MAIN

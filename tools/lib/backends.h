@@ -8,16 +8,20 @@
 /**
  * struct z88 - a client
  * @client: on the embedded backend, else NULL
+ * @node: on the embedded backend, in the list of its clients
  * @fd: on the device
  * @mapping: on the device, once z88_map() has made it
  */
 struct z88 {
 	struct z88_client *client;
+	struct list_head node;
 	int fd;
 	void *mapping;
 };
 
-struct z88_client *z88_embedded_open(void);
-void z88_embedded_close(struct z88_client *client);
+/* Sets @z->client, unless memory runs out. */
+void z88_embedded_open(struct z88 *z);
+void z88_embedded_close(struct z88 *z);
+
 
 #endif

@@ -7,20 +7,64 @@
 #include "policy/table.h"
 #include "z88mem.h"
 
-/* The process's shared arena, which lives while it has clients, and its lock. */
-static pthread_mutex_t shared_lock = PTHREAD_MUTEX_INITIALIZER;
+/* The process's clients, and their shared arena, which lives while there are any. */
+static struct mutex clients_lock;
+static LIST_HEAD(clients);
 static struct z88_arena *shared;
 
-static void install_policies(void)
+static void on_arena_locks(struct z88_arena *arena, void (*act)(struct mutex *lock))
+{
+	act(&arena->pools[Z88_ALL_POOLS].lock);
+	act(&arena->pools[Z88_HOLDERS].lock);
+	act(&arena->lock);
+}
+
+/* Every lock within clients_lock. The clients' come first, as the others nest in those. */
+static void on_inner_locks(void (*act)(struct mutex *lock))
+{
+	spinlock_t *lock;
+	struct z88 *z;
+
+	list_for_each_entry(z, &clients, node)
+		act(&z->client->lock);
+	for (lock = __start_z88_locks; lock < __stop_z88_locks; lock++)
+		act(lock);
+	list_for_each_entry(z, &clients, node)
+		if (z88_client_arena(z->client) != shared)
+			on_arena_locks(z88_client_arena(z->client), act);
+	if (shared)
+		on_arena_locks(shared, act);
+}
+
+/* A child has only the thread that forked, so no other may be in the middle of a call. */
+static void before_fork(void)
+{
+	mutex_lock(&clients_lock);
+	on_inner_locks(mutex_lock);
+}
+
+static void after_fork(void)
+{
+	on_inner_locks(mutex_unlock);
+	mutex_unlock(&clients_lock);
+}
+
+static void set_up(void)
+{
+	z88_install_policies();
+	pthread_atfork(before_fork, after_fork, after_fork);
+}
+
+static void set_up_once(void)
 {
 	static pthread_once_t once = PTHREAD_ONCE_INIT;
 
-	pthread_once(&once, z88_install_policies);
+	pthread_once(&once, set_up);
 }
 
 int z88_register(const struct z88_allocator *allocator)
 {
-	install_policies();
+	set_up_once();
 	return allocator ? z88_allocator_register(allocator, NULL) : -EINVAL;
 }
 
@@ -40,30 +84,29 @@ static struct z88_arena *create_shared(void)
 
 static void drop_shared_if_unused(void)
 {
-	if (shared && kref_read(&shared->ref) == 1) {
+	if (shared && list_empty(&clients)) {
 		z88_arena_put(shared);
 		shared = NULL;
 	}
 }
 
-/* Returns NULL if out of memory. */
-struct z88_client *z88_embedded_open(void)
+void z88_embedded_open(struct z88 *z)
 {
-	struct z88_client *client;
-
-	install_policies();
-	pthread_mutex_lock(&shared_lock);
+	set_up_once();
+	mutex_lock(&clients_lock);
 	shared = shared ?: create_shared();
-	client = shared ? z88_client_create(shared, getpid(), 0) : NULL;
+	z->client = shared ? z88_client_create(shared, getpid(), 0) : NULL;
+	if (z->client)
+		list_add(&z->node, &clients);
 	drop_shared_if_unused();
-	pthread_mutex_unlock(&shared_lock);
-	return client;
+	mutex_unlock(&clients_lock);
 }
 
-void z88_embedded_close(struct z88_client *client)
+void z88_embedded_close(struct z88 *z)
 {
-	z88_client_destroy(client);
-	pthread_mutex_lock(&shared_lock);
+	mutex_lock(&clients_lock);
+	list_del(&z->node);
+	z88_client_destroy(z->client);
 	drop_shared_if_unused();
-	pthread_mutex_unlock(&shared_lock);
+	mutex_unlock(&clients_lock);
 }

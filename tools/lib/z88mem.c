@@ -53,7 +53,7 @@ struct z88 *z88_open(enum z88_backend backend)
 	z = calloc(1, sizeof(*z));
 	if (!z)
 		return NULL;
-	z->client = z88_embedded_open();
+	z88_embedded_open(z);
 	if (!z->client) {
 		free(z);
 		return fail(ENOMEM);
@@ -73,7 +73,7 @@ void z88_close(struct z88 *z)
 	if (z->mapping)
 		munmap(z->mapping, Z88_ARENA_SIZE);
 	if (z->client)
-		z88_embedded_close(z->client);
+		z88_embedded_close(z);
 	else
 		close(z->fd);
 	free(z);

@@ -9,7 +9,6 @@ struct kref {
 };
 
 #define kref_init(ref)	atomic_set(&(ref)->count, 1)
-#define kref_read(ref)	((unsigned int)atomic_read(&(ref)->count))
 #define kref_get(ref)	atomic_inc(&(ref)->count)
 
 static inline void kref_put(struct kref *ref, void (*release)(struct kref *ref))

@@ -7,7 +7,11 @@
 
 typedef struct mutex spinlock_t;
 
-#define DEFINE_SPINLOCK(name)	spinlock_t name
+/* The static ones make an array, so that libz88mem can take them all before a fork. */
+#define DEFINE_SPINLOCK(name) \
+	spinlock_t name __attribute__((__section__("z88_locks"), __aligned__(_Alignof(spinlock_t))))
+extern spinlock_t __start_z88_locks[], __stop_z88_locks[];
+
 #define spin_lock_init	mutex_init
 #define spin_lock	mutex_lock
 #define spin_unlock	mutex_unlock
