@@ -128,6 +128,19 @@ TEST(private_arenas_are_counted_in_all)
 	EXPECT_EQ(0, call(second, Z88_IOC_PRIVATE, &machine));
 }
 
+TEST(in_process_private_arenas_have_no_limit)
+{
+	struct z88 *clients[100];
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(clients); i++) {
+		clients[i] = open_client();
+		EXPECT_EQ(0, call(clients[i], Z88_IOC_PRIVATE, &(struct z88_machine) { { 16384 } }));
+	}
+	while (i--)
+		z88_close(clients[i]);
+}
+
 TEST(a_walk_that_resumes_sees_each_lasting_pool_once)
 {
 	DEFINE_CLIENT(z, open_shared());

@@ -3,7 +3,8 @@
 #include <unistd.h>
 
 #include "backends.h"
-#include "policy/loaded/loaded.h"
+#include "core/limits.h"
+#include "include/z88mem/allocator.h"
 #include "policy/table.h"
 #include "z88mem.h"
 
@@ -51,6 +52,9 @@ static void after_fork(void)
 
 static void set_up(void)
 {
+	/* These protect one user from another, and here there is only one. */
+	z88_limits.private_arenas = UINT_MAX;
+	z88_limits.private_per_user = UINT_MAX;
 	z88_install_policies();
 	pthread_atfork(before_fork, after_fork, after_fork);
 }
