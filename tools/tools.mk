@@ -70,8 +70,8 @@ $(B)/libz88mem.a: $(call objects,obj,$(LOAD_SRC) $(LIB_SRC))
 	$(Q)$(OBJCOPY) --localize-hidden $(B)/obj/libz88mem.o
 	$(Q)rm -f $@ && $(AR) rcsD $@ $(B)/obj/libz88mem.o $<
 
-$(B)/$(SONAME): $(call objects,obj,$(LOAD_SRC) $(LIB_SRC))
-	$(call link,$(CC) $(LDFLAGS) -shared -Xlinker -soname=$(SONAME))
+$(B)/$(SONAME): tools/lib/libz88mem.map $(call objects,obj,$(LOAD_SRC) $(LIB_SRC))
+	$(call link,$(CC) $(LDFLAGS) -shared -Xlinker -soname=$(SONAME) -Xlinker --version-script=$<)
 	$(Q)ln -sf $(SONAME) $(B)/libz88mem.so
 
 $(B)/libraries: FORCE
