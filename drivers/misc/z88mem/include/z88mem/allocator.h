@@ -42,11 +42,17 @@ struct z88_allocator {
 
 /* Whatever loads the file looks for z88_allocator. It is weak so that several can be linked. */
 #define Z88_ALLOCATOR(id, ...)								\
-	extern const struct z88_allocator z88_allocator_##id;				\
-	extern const struct z88_allocator *const z88_allocator;				\
-	__attribute__((__weak__, __visibility__("default")))				\
+	Z88_EXTERN const struct z88_allocator z88_allocator_##id;			\
+	Z88_EXTERN const struct z88_allocator *const z88_allocator			\
+		__attribute__((__weak__, __visibility__("default")));			\
 	const struct z88_allocator *const z88_allocator = &z88_allocator_##id;		\
 	const struct z88_allocator z88_allocator_##id = { .identifier = #id, __VA_ARGS__ }
+
+#ifdef __cplusplus
+#define Z88_EXTERN	extern "C"
+#else
+#define Z88_EXTERN	extern
+#endif
 
 /* In the kernel, from the init and the exit of @owner. The first returns the policy's number. */
 struct module;
