@@ -79,6 +79,13 @@ test_every_process_ends_however_it_dies() {
 	same "$(figures '[.peak_live_bytes, .failed, (.processes | length)]')" "[100000,0,30]"
 }
 
+test_a_childs_first_calls_may_come_from_two_threads_at_once() {
+	compile
+	status 0 ctl record -o t -- ./program race
+	same "$(figures '[(.processes | length), .unknown_frees, ([.processes[].pid] | min > 0 and max < 10000000)]')" \
+		"[101,0,true]"
+}
+
 test_it_waits_for_what_outlives_the_program() {
 	compile
 	status 0 ctl record -o t -- ./program outlive

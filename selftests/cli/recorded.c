@@ -103,6 +103,35 @@ static int stay(char *self)
 	return pause();
 }
 
+static void *allocate_together(void *ready)
+{
+	for (++*(_Atomic int *)ready; *(_Atomic int *)ready % 2;)
+		;
+	free(malloc(1007));
+	return NULL;
+}
+
+/* After the first round a child finds a stack cached, so both threads make its first call. */
+static int race_in_children(char *self)
+{
+	static _Atomic int ready;
+	pthread_t thread;
+	int round;
+
+	for (round = 0; round <= 100; round++) {
+		if (round && fork()) {
+			wait(NULL);
+			continue;
+		}
+		pthread_create(&thread, NULL, allocate_together, &ready);
+		allocate_together(&ready);
+		pthread_join(thread, NULL);
+		if (round)
+			_exit(0);
+	}
+	return 0;
+}
+
 int main(int argc, char **argv)
 {
 	static const struct {
@@ -111,7 +140,7 @@ int main(int argc, char **argv)
 	} programs[] = {
 		{ "threads", threads_fork_and_exec }, { "close", close_everything },
 		{ "environment", environment_and_dlerror }, { "workers", workers },
-		{ "outlive", outlive }, { "stay", stay },
+		{ "outlive", outlive }, { "stay", stay }, { "race", race_in_children },
 	};
 	size_t i;
 

@@ -16,6 +16,7 @@
 
 /* In a page that is all zero again in a forked child, however it was forked. */
 struct identity {
+	pthread_once_t introduced;
 	_Atomic uint32_t number;
 	pid_t pid;
 	pthread_mutex_t lock;
@@ -147,20 +148,24 @@ static uint64_t make_token(void)
 	return memory == MAP_FAILED || madvise(memory, 1, MADV_DONTFORK) ? 0 : id + 1ULL;
 }
 
-/* A process allocates before it can have a second thread, so this races with nothing. */
-static uint32_t own_number(void)
+static void introduce(void)
 {
-	int saved_errno;
+	const uint32_t number = draw_number();
+	const int saved_errno = errno;
 
-	if (__builtin_expect(self->number, 1))
-		return self->number;
-	saved_errno = errno;
 	self->lock = (pthread_mutex_t)PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
 	self->pid = getpid();
-	self->number = draw_number();
-	put_text(self->number, program_invocation_name ?: "");
-	put(self->number, EVENT_START, (uint64_t[]) { self->pid, make_token(), launch });
+	put_text(number, program_invocation_name ?: "");
+	put(number, EVENT_START, (uint64_t[]) { self->pid, make_token(), launch });
+	self->number = number;
 	errno = saved_errno;
+}
+
+/* A forked child can start threads without allocating, so several may come here first. */
+static uint32_t own_number(void)
+{
+	if (__builtin_expect(!self->number, 0))
+		pthread_once(&self->introduced, introduce);
 	return self->number;
 }
 
