@@ -86,6 +86,13 @@ test_a_childs_first_calls_may_come_from_two_threads_at_once() {
 		"[101,0,true]"
 }
 
+test_a_sandbox_does_not_kill_the_program_for_the_recorders_calls() {
+	compile
+	status 0 ctl record -o t -- ./program sandbox
+	has "$err" "/bin/true ran under a seccomp filter"
+	same "$(figures .peak_live_bytes)" 1008
+}
+
 test_it_waits_for_what_outlives_the_program() {
 	compile
 	status 0 ctl record -o t -- ./program outlive

@@ -9,6 +9,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "sandbox.h"
+
 #define THREADS	4
 
 static void *churn(void *unused)
@@ -132,6 +134,21 @@ static int race_in_children(char *self)
 	return 0;
 }
 
+static int fork_in_a_sandbox(char *self)
+{
+	int status;
+
+	die_of(SYS_shmget);
+	die_of(SYS_shmctl);
+	die_of(SYS_shmat);
+	if (!fork()) {
+		kept = malloc(1008);
+		_exit(execl("/bin/true", "true", NULL));
+	}
+	wait(&status);
+	return status;
+}
+
 int main(int argc, char **argv)
 {
 	static const struct {
@@ -141,6 +158,7 @@ int main(int argc, char **argv)
 		{ "threads", threads_fork_and_exec }, { "close", close_everything },
 		{ "environment", environment_and_dlerror }, { "workers", workers },
 		{ "outlive", outlive }, { "stay", stay }, { "race", race_in_children },
+		{ "sandbox", fork_in_a_sandbox },
 	};
 	size_t i;
 

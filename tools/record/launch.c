@@ -4,6 +4,7 @@
 #include <limits.h>
 #include <link.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -70,6 +71,17 @@ static size_t read_start(const char *path, char *start, size_t size)
 		syscall(SYS_close, fd);
 	start[length > 0 ? length : 0] = 0;
 	return length > 0 ? length : 0;
+}
+
+uint32_t count_seccomp_filters(void)
+{
+	static const char label[] = "\nSeccomp_filters:";
+	char status[4096];
+	const char *at;
+
+	read_start("/proc/thread-self/status", status, sizeof(status));
+	at = strstr(status, label);
+	return at ? strtoul(at + strlen(label), NULL, 10) : 0;
 }
 
 static enum obstacle obstacle_in_elf(const char *path, const char *start, size_t length)

@@ -25,6 +25,9 @@ static inline bool should_inject(enum obstacle obstacle)
 	return obstacle == OBSTACLE_NONE || obstacle == OBSTACLE_STATIC;
 }
 
+/* How many this thread has, or 0 if that cannot be told. */
+uint32_t count_seccomp_filters(void);
+
 /* The last entry of @env that starts with @prefix, which is the one that the loader obeys. */
 char *const *find_variable_entry(char *const *env, const char *prefix);
 

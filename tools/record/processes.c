@@ -121,8 +121,9 @@ static bool is_in_reach(void)
 static uint32_t announce(const char *program, bool search, bool *preload)
 {
 	const int saved_errno = errno;
-	const enum obstacle obstacle = is_in_reach() ? obstacle_of(program, search) :
-						       OBSTACLE_UNREACHABLE;
+	const enum obstacle obstacle = is_sandboxed() ? OBSTACLE_SANDBOXED :
+				       !is_in_reach() ? OBSTACLE_UNREACHABLE :
+				       obstacle_of(program, search);
 	const uint32_t launch = draw_number();
 
 	send_with_text(EVENT_LAUNCH, launch, obstacle, program);

@@ -49,6 +49,7 @@ enum obstacle {
 	OBSTACLE_SET_ID,
 	OBSTACLE_FOREIGN,
 	OBSTACLE_UNREACHABLE,
+	OBSTACLE_SANDBOXED,
 	OBSTACLE_OWN_MALLOC,
 	OBSTACLE_OWN_NEW,
 	NR_OBSTACLES
@@ -65,6 +66,7 @@ struct ring_slot {
  * @tail: the first ticket whose slot z88ctl has not emptied
  * @closed: nobody is reading any more
  * @last_number: senders and launches draw their numbers from this
+ * @filters: the seccomp filters that z88ctl has, which evidently allow System V IPC
  * @reader: a robust mutex that z88ctl holds, so that a sender can tell if it has died
  * @slots: by ticket
  *
@@ -77,6 +79,7 @@ struct ring {
 	_Alignas(64) _Atomic uint64_t tail;
 	_Atomic bool closed;
 	_Atomic uint32_t last_number;
+	uint32_t filters;
 	pthread_mutex_t reader;
 	struct ring_slot slots[RING_SLOTS] __attribute__((__aligned__(64)));
 };

@@ -68,6 +68,11 @@ int ring_id(void)
 	return shared_memory_id;
 }
 
+bool is_sandboxed(void)
+{
+	return count_seccomp_filters() > ring->filters;
+}
+
 uint32_t draw_number(void)
 {
 	return ++ring->last_number;
@@ -138,7 +143,7 @@ static uint64_t make_token(void)
 	void *memory;
 	int id;
 
-	if (shmctl(shared_memory_id, IPC_STAT, &status) && errno != EACCES)
+	if (is_sandboxed() || (shmctl(shared_memory_id, IPC_STAT, &status) && errno != EACCES))
 		return 0;
 	id = shmget(IPC_PRIVATE, 1, 0644);
 	if (id < 0)

@@ -18,6 +18,9 @@ void send_event(enum event_kind kind, uint64_t a, uint64_t b, uint64_t c);
 void send_with_text(enum event_kind kind, uint64_t a, uint64_t b, const char *text);
 void send_exit(void);
 
+/* Whether it has gained a seccomp filter, which might kill it for any System V call. */
+bool is_sandboxed(void);
+
 /* Keep this process's other threads from sending until the second is called with the result. */
 bool hold_events(void);
 void release_events(bool held);

@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 #include <sys/shm.h>
 
+#include "../../record/launch.h"
 #include "receiver.h"
 
 /* How long a sender gets to finish its slot. Giving up only costs it another ticket. */
@@ -31,6 +32,7 @@ struct ring *ring_create(int *id)
 	for (ticket = 0; ticket < RING_SLOTS; ticket++)
 		empty_slot(&ring->slots[ticket], ticket);
 
+	ring->filters = count_seccomp_filters();
 	pthread_mutexattr_init(&robust);
 	pthread_mutexattr_setpshared(&robust, PTHREAD_PROCESS_SHARED);
 	pthread_mutexattr_setrobust(&robust, PTHREAD_MUTEX_ROBUST);

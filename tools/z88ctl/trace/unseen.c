@@ -14,6 +14,7 @@ static const char *const reasons[NR_OBSTACLES] = {
 	[OBSTACLE_FOREIGN] = "is for another architecture or C library than the recorder",
 	[OBSTACLE_UNREACHABLE] =
 		"ran as a user, or in a root or namespace, out of the recorder's reach",
+	[OBSTACLE_SANDBOXED] = "ran under a seccomp filter, which might have killed the recorder",
 	[OBSTACLE_OWN_MALLOC] =
 		"has a malloc of its own linked in, which the recorder cannot see into",
 	[OBSTACLE_OWN_NEW] = "gets C++'s operator new past malloc, unseen, from ",
