@@ -127,6 +127,17 @@ test_what_it_cannot_see_it_names() {
 	has "$err" "has a malloc of its own"
 }
 
+test_what_wordexp_runs_and_an_interpreters_own_heap_are_named() {
+	printf '%s\n' '#include <wordexp.h>' \
+		'int main(void) { wordexp_t w; return wordexp("$(echo a b)", &w, 0) ?: w.we_wordc; }' >words.c
+	cc words.c -o php8
+	status 2 ctl record -o t -- ./php8
+	has "$err" '$(echo a b) was for wordexp() to run'
+	has "$(ctl replay t --policy tlsf | xargs)" "keeps a heap of its own, unless it is run with USE_ZEND_ALLOC=0"
+	USE_ZEND_ALLOC=0 status 2 ctl record -o t -- ./php8
+	lacks "$(cat t)" "heap of its own"
+}
+
 test_operator_new_is_seen_or_named() {
 	echo 'int main() { for (int i = 0; i < 500; i++) delete[] new char[1006]; }' >new.cc
 	c++ new.cc -o new

@@ -13,6 +13,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "launch.h"
 #include "sender.h"
 
 #define Elf_Sym	ElfW(Sym)
@@ -160,6 +161,21 @@ static bool find_definition(const char *name, Dl_info *where)
 	       symbol->st_shndx != SHN_UNDEF;
 }
 
+/* These interpreters map heaps of their own, unless a variable makes them use malloc. */
+static void report_own_heap(void)
+{
+	static const struct {
+		const char *name, *setting;
+	} interpreters[] = { { "python", "PYTHONMALLOC=malloc" }, { "php", "USE_ZEND_ALLOC=0" } };
+	size_t i;
+
+	for (i = 0; i < sizeof(interpreters) / sizeof(*interpreters); i++)
+		if (!strncmp(program_invocation_short_name, interpreters[i].name,
+			     strlen(interpreters[i].name)) &&
+		    !find_variable_entry(environ, interpreters[i].setting))
+			send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_HEAP, 0, interpreters[i].setting);
+}
+
 /* Tell of an allocator that the program can reach without passing through these wrappers. */
 static __attribute__((__constructor__)) void report_other_allocators(void)
 {
@@ -169,6 +185,7 @@ static __attribute__((__constructor__)) void report_other_allocators(void)
 	if (!find_next() || !is_recording() || !dladdr(early_heap, &ours) ||
 	    !dladdr(next.malloc, &theirs))
 		return;
+	report_own_heap();
 	if (find_definition("malloc", &found) && found.dli_fbase != ours.dli_fbase)
 		send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_MALLOC, 0, "");
 	/* libc has no operator new, and a lookup that fails allocates its message. */

@@ -18,6 +18,7 @@
 #include <sys/shm.h>
 #include <sys/syscall.h>
 #include <unistd.h>
+#include <wordexp.h>
 
 #include "launch.h"
 #include "sender.h"
@@ -30,6 +31,7 @@ static struct {
 	typeof(posix_spawnp) *posix_spawnp;
 	typeof(system) *system;
 	typeof(popen) *popen;
+	typeof(wordexp) *wordexp;
 	typeof(_exit) *_exit;
 } next;
 
@@ -46,7 +48,7 @@ static void find_next(void)
 	library = dladdr(&next, &ours) ? ours.dli_fname : "";
 #define FIND(name)	(next.name = dlsym(RTLD_NEXT, #name))
 	FIND(execve), FIND(execvpe), FIND(fexecve), FIND(posix_spawn), FIND(posix_spawnp);
-	FIND(system), FIND(popen), FIND(_exit);
+	FIND(system), FIND(popen), FIND(wordexp), FIND(_exit);
 }
 
 /* Returns the end of the environment as it was. */
@@ -292,4 +294,13 @@ WRAPPER FILE *popen(const char *command, const char *modes)
 	if (text != command)
 		munmap((void *)text, size);
 	return stream;
+}
+
+/* The words cannot be rewritten as a command can, so what they run is only named. */
+WRAPPER int wordexp(const char *words, wordexp_t *pwordexp, int flags)
+{
+	if (should_follow(environ) && !(flags & WRDE_NOCMD) &&
+	    (strstr(words, "$(") || strchr(words, '`')))
+		send_with_text(EVENT_LAUNCH, draw_number(), OBSTACLE_WORDEXP, words);
+	return next.wordexp(words, pwordexp, flags);
 }

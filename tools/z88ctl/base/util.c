@@ -74,6 +74,16 @@ void *grow_array(void *array, size_t count, size_t size)
 	return array;
 }
 
+void add_once(char ***texts, size_t *count, const char *text)
+{
+	size_t i;
+
+	for (i = 0; i < *count; i++)
+		if (!strcmp((*texts)[i], text))
+			return;
+	*APPEND(*texts, *count) = xstrdup(text);
+}
+
 /* "-" is standard output. */
 FILE *create_file(const char *path)
 {

@@ -34,6 +34,9 @@ void shared_free(void *memory, size_t size);
 	((array) = grow_array(array, count, sizeof(*(array))), &(array)[(count)++])
 void *grow_array(void *array, size_t count, size_t size);
 
+/* Add a copy of @text to such an array, unless it has the same already. */
+void add_once(char ***texts, size_t *count, const char *text);
+
 void check_writable(const char *path);
 FILE *create_file(const char *path);
 void finish_file(FILE *file, const char *path);

@@ -15,6 +15,7 @@ static const char *const reasons[NR_OBSTACLES] = {
 	[OBSTACLE_UNREACHABLE] =
 		"ran as a user, or in a root or namespace, out of the recorder's reach",
 	[OBSTACLE_SANDBOXED] = "ran under a seccomp filter, which might have killed the recorder",
+	[OBSTACLE_WORDEXP] = "was for wordexp() to run, which starts its shell past the recorder",
 	[OBSTACLE_OWN_MALLOC] =
 		"has a malloc of its own linked in, which the recorder cannot see into",
 	[OBSTACLE_OWN_NEW] = "gets C++'s operator new past malloc, unseen, from ",
@@ -25,15 +26,9 @@ void unseen_add(struct unseen *unseen, enum obstacle obstacle, const char *progr
 {
 	char *sentence = xasprintf("%s %s%s%s", program, reasons[obstacle], library,
 				   strstr(library, "libasan") ? " (AddressSanitizer)" : "");
-	size_t i;
 
-	for (i = 0; i < unseen->count; i++) {
-		if (!strcmp(unseen->sentences[i], sentence)) {
-			free(sentence);
-			return;
-		}
-	}
-	*APPEND(unseen->sentences, unseen->count) = sentence;
+	add_once(&unseen->sentences, &unseen->count, sentence);
+	free(sentence);
 }
 
 void unseen_launch(struct unseen *unseen, uint32_t number, enum obstacle obstacle,

@@ -112,6 +112,16 @@ static const char *take_text(struct sender *sender)
 	return sender->text;
 }
 
+/* For replay to say, beside its verdict. What was seen is a good trace, so record is silent. */
+static void write_own_heap(const struct writer *writer, struct sender *sender)
+{
+	char *text = xasprintf("%s keeps a heap of its own, unless it is run with %s",
+			       sender->program, take_text(sender));
+
+	write_remark(writer, sender->pid, RECORD_UNSEEN, text);
+	free(text);
+}
+
 /* Processes in different PID namespaces may have the same ID at the same time. */
 static uint32_t unused_pid(const struct writer *writer, uint32_t pid)
 {
@@ -159,6 +169,8 @@ static void write_event(struct writer *writer, struct sender *sender,
 		if (values[0] == OBSTACLE_OWN_NEW)
 			unseen_add(&writer->unseen, OBSTACLE_OWN_NEW, sender->program,
 				   take_text(sender));
+		else if (values[0] == OBSTACLE_OWN_HEAP)
+			write_own_heap(writer, sender);
 		else
 			sender->has_own_malloc = true;
 		break;
