@@ -31,4 +31,6 @@ resave() {
 		$tool <saved-UTF-16 >saved-$tool
 		{ head -c 20 saved-plain | $tool; tail -c +21 saved-plain | $tool; } >saved-$tool-in-two
 	done
+	pzstd -q -p1 <saved-plain >saved-pzstd
+	{ head -c 20 saved-plain | xz; printf '\0\0\0\0'; tail -c +21 saved-plain | xz; printf '\0\0\0\0'; } >saved-xz-padded
 }

@@ -82,7 +82,7 @@ static bool gzip_begin(struct stream *s)
 static enum outcome gzip_step(struct stream *s, bool last)
 {
 	const int result = WITH_BUFFERS(s, s->gzip, (s->writing ? deflate : inflate)
-					(&s->gzip, last ? Z_FINISH : Z_NO_FLUSH));
+					(&s->gzip, last && s->writing ? Z_FINISH : Z_NO_FLUSH));
 
 	return result == Z_STREAM_END ? ENDED :
 	       result == Z_OK || result == Z_BUF_ERROR ? GOING : FAILED;
@@ -93,11 +93,13 @@ static void gzip_end(struct stream *s)
 	(s->writing ? deflateEnd : inflateEnd)(&s->gzip);
 }
 
+/* liblzma goes on through all the streams and the padding between them, until told to finish. */
 static bool xz_begin(struct stream *s)
 {
 	s->xz = (lzma_stream)LZMA_STREAM_INIT;
 	return (s->writing ? lzma_easy_encoder(&s->xz, XZ_LEVEL, LZMA_CHECK_CRC64) :
-			     lzma_stream_decoder(&s->xz, XZ_MEMORY, 0)) == LZMA_OK;
+			     lzma_stream_decoder(&s->xz, XZ_MEMORY,
+						 LZMA_CONCATENATED)) == LZMA_OK;
 }
 
 static enum outcome xz_step(struct stream *s, bool last)
@@ -188,6 +190,7 @@ static enum outcome step(struct stream *s, bool last)
 static ssize_t read_stream(void *cookie, char *to, size_t size)
 {
 	struct stream *s = cookie;
+	bool at_end;
 
 	s->out = (struct bytes) { (uint8_t *)to, size };
 	while (s->out.length == size && !*s->damaged) {
@@ -196,12 +199,12 @@ static ssize_t read_stream(void *cookie, char *to, size_t size)
 						 fread(s->buffer, 1, BUFFER_SIZE, s->file) };
 		if (ferror(s->file))
 			return -1;
-		if (!s->in.length && !s->active)
+		at_end = !s->in.length;
+		if (at_end && !s->active)
 			break;
 		/* With no input left, a member that yields nothing more has been cut short. */
-		*s->damaged = step(s, false) == FAILED ||
-			      (s->active && !s->in.length && feof(s->file) &&
-			       s->out.length == size);
+		*s->damaged = step(s, at_end) == FAILED ||
+			      (s->active && at_end && s->out.length == size);
 	}
 	return (ssize_t)(size - s->out.length);
 }
@@ -249,14 +252,22 @@ static FILE *open_stream(struct stream *s)
 	return file;
 }
 
+/* A zstd file may start with a frame to skip, whose magic has any four low bits (RFC 8878). */
+static bool is_of_codec(const struct codec *codec, const uint8_t *start, size_t length)
+{
+	if (codec->step == zstd_step && length >= 4 && start[0] >> 4 == 5 &&
+	    !memcmp(start + 1, "\x2a\x4d\x18", 3))
+		return true;
+	return length >= strlen(codec->magic) && !memcmp(start, codec->magic, strlen(codec->magic));
+}
+
 FILE *open_decompressor(FILE *file, const uint8_t *start, size_t length, bool *damaged)
 {
 	const struct codec *codec;
 	struct stream *s;
 
 	for (codec = codecs; codec < codecs + ARRAY_SIZE(codecs); codec++) {
-		if (length < strlen(codec->magic) ||
-		    memcmp(start, codec->magic, strlen(codec->magic)) != 0)
+		if (!is_of_codec(codec, start, length))
 			continue;
 		s = xcalloc(1, sizeof(*s));
 		*s = (struct stream) {
