@@ -36,6 +36,7 @@ static long sleeps_beside(void (*neighbour)(void), void (*act)(void))
 	long slept = 0, before;
 	pid_t child;
 
+	need_spinning_locks();
 	cgroup_create("slow", "cpu.max", THROTTLED);
 	child = start_neighbour(neighbour, "slow");
 	while (cgroup_figure("slow", "cpu.stat", "nr_throttled") < 2)

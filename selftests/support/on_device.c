@@ -44,6 +44,12 @@ void need_root(void)
 		skip("needs root");
 }
 
+void need_spinning_locks(void)
+{
+	if (strstr(read_file("/proc/sys/kernel/version"), "PREEMPT_RT"))
+		skip("spinlocks sleep under PREEMPT_RT");
+}
+
 /* No test may take away a module that it cannot put back. */
 const char *need_module_file(void)
 {

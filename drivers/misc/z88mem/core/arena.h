@@ -4,8 +4,8 @@
  * others. Only banks that have RAM have records.
  *
  * Strangers share an arena, so its locks are spinlocks: a task that holds one
- * cannot sleep, and so cannot be throttled or stopped. Nothing done under them
- * takes longer than one pass over the banks.
+ * cannot sleep, and so cannot be throttled or stopped, except under PREEMPT_RT.
+ * Nothing done under them takes longer than one pass over the banks.
  */
 #ifndef Z88_ARENA_H
 #define Z88_ARENA_H
