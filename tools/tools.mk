@@ -47,7 +47,7 @@ $(B)/$(1)/%.o: %.c Makefile tools/tools.mk
 	$$(Q)$(2) $$(BASE_FLAGS) $$(PART_FLAGS) $$(CORE_TOO) -MMD -MP -c -o $$@ $$<
 $(B)/$(1)/$(DRIVER)/%.o $(B)/$(1)/tools/lib/%.o $(B)/$(1)/tools/shim/%.o: PART_FLAGS = $$(CORE_FLAGS)
 $(B)/$(1)/tools/z88ctl/%.o: PART_FLAGS = $$(CTL_FLAGS)
-$(B)/$(1)/tools/z88ctl/lab/output.o: tools/z88ctl/lab/report.html
+$(B)/$(1)/tools/z88ctl/report/output.o: tools/z88ctl/report/page.html
 -include $(shell find $(B)/$(1) -name '*.d' 2>/dev/null)
 endef
 $(eval $(call flavour,obj,$$(CC) $$(CPPFLAGS) $$(CFLAGS)))

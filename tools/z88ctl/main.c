@@ -6,7 +6,8 @@
 #include <unistd.h>
 
 #include "base/allocators.h"
-#include "lab/commands.h"
+#include "bench/command.h"
+#include "replay/command.h"
 #include "script/commands.h"
 #include "script/script.h"
 #include "trace/record.h"

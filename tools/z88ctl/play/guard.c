@@ -5,7 +5,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "fault.h"
+#include "guard.h"
 
 #define LOOKS_A_SECOND	10
 

@@ -3,7 +3,7 @@
 #ifndef Z88_SUMMARY_H
 #define Z88_SUMMARY_H
 
-#include "output.h"
+#include "report/output.h"
 
 /* The rows come workload by workload, @each to a workload. */
 void print_summary(const struct results *results, size_t each);

@@ -2,7 +2,7 @@
 #include "timeline.h"
 #include "view/stats.h"
 
-/* A page's state. Two make one character of a frame's map; see report.html. */
+/* A page's state. Two make one character of a frame's map; see page.html. */
 enum { PAGE_ABSENT, PAGE_FREE, PAGE_HELD_EMPTY, PAGE_HELD_FULL = PAGE_HELD_EMPTY + 4, PAGE_STATES };
 
 static size_t timeline_size(size_t nr_slots)

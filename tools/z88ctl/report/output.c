@@ -3,7 +3,7 @@
 #include "base/progress.h"
 #include "output.h"
 
-#define TEMPLATE	"tools/z88ctl/lab/report.html"
+#define TEMPLATE	"tools/z88ctl/report/page.html"
 #define DATA_MARK	"/*DATA*/"
 #define LINE_WIDTH	100
 #define NOT_APPLICABLE	"not applicable: "

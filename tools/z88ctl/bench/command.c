@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* z88ctl bench: workloads on each policy and peer. */
 #include "base/progress.h"
-#include "commands.h"
-#include "output.h"
+#include "command.h"
+#include "report/output.h"
+#include "report/verdict.h"
 #include "summary.h"
 #include "trial.h"
-#include "verdict.h"
 
 #define HANDOFF_THREADS	2
 

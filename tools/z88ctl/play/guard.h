@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Runs that go wrong, and keeping a user's allocator from taking z88ctl down with it. */
-#ifndef Z88_FAULT_H
-#define Z88_FAULT_H
+#ifndef Z88_GUARD_H
+#define Z88_GUARD_H
 
 #include "subject.h"
 

@@ -4,7 +4,7 @@
 #define Z88_TIMELINE_H
 
 #include "base/row.h"
-#include "runner.h"
+#include "play/runner.h"
 
 #define FRAMES		32
 

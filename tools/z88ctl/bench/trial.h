@@ -3,8 +3,8 @@
 #ifndef Z88_TRIAL_H
 #define Z88_TRIAL_H
 
-#include "timeline.h"
-#include "timing.h"
+#include "play/timing.h"
+#include "report/timeline.h"
 #include "workload.h"
 
 #define SLOW_RUN_NS	1000000000
@@ -37,12 +37,12 @@ struct trial {
 	uint64_t worst;
 };
 
-/* alone.c */
+/* one_client.c */
 void trial_measure(void *context);
 void trial_time(void *context);
 void trial_record(void *context);
 
-/* load.c */
+/* many_clients.c */
 void trial_load(void *context);
 
 /* adversary.c */

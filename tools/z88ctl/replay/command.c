@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* z88ctl replay: one trace on each policy. */
 #include "base/progress.h"
-#include "commands.h"
-#include "output.h"
-#include "replayer.h"
+#include "command.h"
+#include "passes.h"
+#include "report/output.h"
+#include "report/verdict.h"
 #include "trace/reader.h"
-#include "verdict.h"
 #include "view/stats.h"
 
 #define PROCESSES_SHOWN	8

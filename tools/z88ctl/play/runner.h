@@ -3,7 +3,7 @@
 #ifndef Z88_RUNNER_H
 #define Z88_RUNNER_H
 
-#include "fault.h"
+#include "guard.h"
 #include "trace/op.h"
 
 /* What a slot holds. */
@@ -107,7 +107,7 @@ void bank_pools_free(struct bank_pools *pools);
 int bank_pools_alloc(struct runner *runner, uint32_t size, union block *block);
 int bank_pools_release(struct runner *runner, const union block *block);
 
-/* batcher.c */
+/* batches.c */
 struct batcher *batcher_new(size_t length, size_t nr_slots);
 void batcher_free(struct batcher *batcher);
 void batcher_run(struct runner *runner, const struct op *ops, size_t count);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "base/progress.h"
-#include "replayer.h"
+#include "passes.h"
 
 #define OPS_AT_ONCE	4096
 #define METADATA_LOOKS	64

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The passes over a trace that replay makes for one subject. */
-#ifndef Z88_REPLAYER_H
-#define Z88_REPLAYER_H
+#ifndef Z88_PASSES_H
+#define Z88_PASSES_H
 
-#include "timeline.h"
-#include "timing.h"
+#include "play/timing.h"
+#include "report/timeline.h"
 #include "trace/op_log.h"
 
 /* In shared memory, as each function below is a job for run_guarded(). */
