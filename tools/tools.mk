@@ -20,7 +20,8 @@ LOAD_SRC := tools/lib/load.c
 LIB_SRC := $(filter-out $(LOAD_SRC),$(wildcard $(DRIVER)/core/*.c $(DRIVER)/policy/*.c $(DRIVER)/policy/*/*.c \
 	tools/lib/*.c tools/shim/*.c))
 TEXTBOOK_SRC := $(wildcard tools/allocators/*.c)
-CTL_ALL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c) tools/record/launch.c $(TEXTBOOK_SRC)
+CTL_ALL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c tools/z88ctl/*/*/*.c) \
+	tools/record/launch.c $(TEXTBOOK_SRC)
 
 # z88ctl builds without a library that is missing, so that "make demo" can always run.
 LIBRARIES := json-c libedit libnl-genl-3.0 zlib liblzma libzstd bzip2

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The statements that show the script's arena. */
-#include "internal.h"
+#include "script/language/internal.h"
 
 static struct view take_view(const struct script *script, unsigned int parts)
 {

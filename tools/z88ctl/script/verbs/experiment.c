@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The statements that make many calls at once, or steer an experiment. */
-#include "internal.h"
+#include "script/language/internal.h"
 
 static int run_seed(struct script *script, struct statement *st, struct result *result)
 {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The statements that shape a machine, allocate and free. */
-#include "internal.h"
+#include "script/language/internal.h"
 
 #define OZ_SHORT_CHUNK	254
 

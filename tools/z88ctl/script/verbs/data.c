@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The statements that bind banks, read and write. */
-#include "internal.h"
+#include "script/language/internal.h"
 
 /* At a pointer, or at a logical address if the first argument is a number. */
 static int transfer(struct script *script, const struct statement *st, void *buffer,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* "calc" and "expect": numbers and operators by turns, with spaces between. */
-#include "internal.h"
+#include "script/language/internal.h"
 
 static const char *const comparisons[] = { "==", "!=", "<", "<=", ">", ">=" };
 

@@ -3,7 +3,7 @@
 #ifndef SCRIPT_INTERNAL_H
 #define SCRIPT_INTERNAL_H
 
-#include "script.h"
+#include "script/script.h"
 #include "view/map.h"
 #include "view/stats.h"
 
@@ -168,7 +168,7 @@ struct script {
 /* Lists of verbs, each ended by a NULL name. */
 extern const struct verb call_verbs[], data_verbs[], experiment_verbs[], report_verbs[];
 
-/* lex.c */
+/* words.c */
 int lex(const struct script *script, const struct place *place, const char *text,
 	struct words *words);
 bool wants_text(const struct script *script, const struct words *words);
