@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Parse the input as a script, and run it unless it could take long or write a file. */
 #include "fuzz.h"
-#include "script/internal.h"
+#include "script/script.h"
 
 static bool is_harmless(const struct script *script)
 {

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* The library's calls, on either backend. */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Telling whether a program can be recorded, and adding the recorder to its environment. */
 #include <elf.h>
 #include <fcntl.h>
 #include <limits.h>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Joining the ring, and putting events into it. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Loading users' allocators, and adding the textbook ones, to the embedded backend. */
 #include <dlfcn.h>
 
 #include "../../allocators/textbook.h"

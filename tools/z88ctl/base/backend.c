@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Opening a backend, and words for its errors. */
 #include <grp.h>
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* A backend's policies, and their parameters as people write them. */
 #include "catalog.h"
 
 void catalog_load(struct catalog *catalog, struct z88 *z)

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* One stream over the four libraries of compression. */
 #include <bzlib.h>
 #include <lzma.h>
 #include <zlib.h>

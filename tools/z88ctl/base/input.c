@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Reading lines in any encoding, and messages about a place in a file. */
 #include <ctype.h>
 #include <stdarg.h>
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Parsing numbers and ranges, and printing numbers for people. */
 #include <ctype.h>
 #include <math.h>
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* The progress bar. */
 #include <unistd.h>
 
 #include "progress.h"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Building rows and tables, and finding a cell. */
 #include "row.h"
 
 static struct cell *add_cell(struct row *row, const char *key, enum cell_type type, double number)

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* What every part of z88ctl needs: memory, output files, time and chance. */
 #ifndef UTIL_H
 #define UTIL_H
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Counting the times of single calls, and their percentiles. */
 #include "latency.h"
 
 void latencies_add(struct latencies *latencies, uint64_t ns)

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* bench's table for one screen. */
 #include "summary.h"
 
 #define CELL_WIDTH	15

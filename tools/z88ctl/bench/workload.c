@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Choosing the workloads that the command line names. */
 #include <unistd.h>
 
 #include "workload.h"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Running a job in a child process, and finding out how that ended. */
 #include <poll.h>
 #include <signal.h>
 #include <sys/prctl.h>

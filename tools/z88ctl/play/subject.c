@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Choosing the subjects that the command line names. */
 #include <dlfcn.h>
 
 #include "subject.h"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Repeating a timing, and its median. */
 #include <limits.h>
 #include <malloc.h>
 #include <pthread.h>

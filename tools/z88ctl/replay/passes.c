@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Measuring, sizing and timing one subject on a trace. */
 #include "base/progress.h"
 #include "passes.h"
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Results as a table, JSON, CSV and the page. */
 #include "base/backend.h"
 #include "base/progress.h"
 #include "output.h"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Taking snapshots of a run's pages, and encoding them for the page. */
 #include "timeline.h"
 #include "view/stats.h"
 

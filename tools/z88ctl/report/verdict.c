@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Naming the winners of replay and bench. */
 #include <math.h>
 
 #include "verdict.h"

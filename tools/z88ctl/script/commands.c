@@ -26,7 +26,7 @@ static int run_file(const struct options *options, const char *path, uint64_t *h
 	z = backend_open(options);
 	script = script_new(z, options, input->place.file, emit_element);
 	status = script_parse(script, input) ? EXIT_USAGE : script_run(script);
-	*held += script_expectations_held(script);
+	*held += script->held;
 	script_free(script);
 	z88_close(z);
 	input_close(input);

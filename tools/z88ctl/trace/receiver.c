@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Making the recorder's ring, and taking events out of it. */
 #include <sched.h>
 #include <sys/mman.h>
 #include <sys/shm.h>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Sentences about the programs that a recording could not see. */
 #include "unseen.h"
 
 struct launch {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Lists of flags, and the arguments of "mop". */
-#include "internal.h"
+#include "flags.h"
+#include "names.h"
 
 /* What OZ packs into A and C beside the flags that its policy declares. */
 const struct z88_flag_info segment_names[] = {

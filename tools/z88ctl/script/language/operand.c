@@ -2,7 +2,16 @@
 /* Arguments: reading them when parsing, and their values when running. */
 #include <math.h>
 
-#include "internal.h"
+#include "flags.h"
+#include "names.h"
+#include "operand.h"
+#include "view/stats.h"
+#include "words.h"
+
+int complain_of_usage(const struct statement *st)
+{
+	return complain(&st->place, "usage: %s %s", st->verb->name, st->verb->usage);
+}
 
 static bool parse_pointer(const char *text, struct z88_ptr *ptr)
 {

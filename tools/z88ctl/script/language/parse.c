@@ -1,23 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Words into statements. Every mistake that can be seen here is, before anything runs. */
-#include "internal.h"
+#include "names.h"
+#include "operand.h"
+#include "parse.h"
+#include "result.h"
+#include "words.h"
 
-struct script *script_new(struct z88 *z, const struct options *options, const char *file,
-			  void (*emit)(const struct row *row))
-{
-	struct script *script = xcalloc(1, sizeof(*script));
-
-	script->z = z;
-	script->options = options;
-	script->file = file;
-	script->emit = emit;
-	script->random = 1;
-	catalog_load(&script->catalog, z);
-	load_policy_verbs(script);
-	return script;
-}
-
-static void statement_free(struct statement *st)
+void statement_free(struct statement *st)
 {
 	while (st->nr_args)
 		free(st->args[--st->nr_args].text);
@@ -26,21 +15,6 @@ static void statement_free(struct statement *st)
 	free(st->args);
 	free(st->expected);
 	free(st->source);
-}
-
-void script_free(struct script *script)
-{
-	while (script->nr_statements)
-		statement_free(&script->statements[--script->nr_statements]);
-	free(script->statements);
-	free_variables(script);
-	live_free(script);
-	free(script);
-}
-
-int complain_of_usage(const struct statement *st)
-{
-	return complain(&st->place, "usage: %s %s", st->verb->name, st->verb->usage);
 }
 
 static int parse_signature(struct script *script, struct statement *st, const struct word *words,
@@ -86,12 +60,12 @@ static int parse_expected(struct script *script, struct statement *st, const str
 
 static int nest(struct script *script, struct statement *st)
 {
-	if (st->verb->run == run_repeat) {
+	if (st->verb->traits & OPENS_LOOP) {
 		if (script->nr_open == MAX_DEPTH)
 			return complain(&st->place, "loops are nested more than %d deep",
 					MAX_DEPTH);
 		script->open_repeats[script->nr_open++] = script->nr_statements;
-	} else if (st->verb->run == run_end) {
+	} else if (st->verb->traits & CLOSES_LOOP) {
 		if (!script->nr_open)
 			return complain(&st->place, "'end' without 'repeat'");
 		st->partner = script->open_repeats[--script->nr_open];

@@ -2,7 +2,8 @@
 /* A statement's result: printing it, and holding it against what was expected. */
 #include <math.h>
 
-#include "internal.h"
+#include "operand.h"
+#include "result.h"
 
 #define DUMP_WIDTH	16
 

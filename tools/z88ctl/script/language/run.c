@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Running statements in order, and loops. */
-#include "internal.h"
+#include "operand.h"
+#include "result.h"
+#include "run.h"
 
 static void start_turn(struct script *script, const struct statement *repeat)
 {
@@ -78,7 +80,7 @@ int script_run(struct script *script)
 		stop = conclude(script, st, error, &result);
 		if (st->target) {
 			st->target->values = result.values;
-			st->target->names_pool = st->verb->parse == parse_mop;
+			st->target->names_pool = st->verb->traits & OPENS_POOL;
 		}
 		free(result.bytes);
 		row_free(&result.report);
@@ -86,9 +88,4 @@ int script_run(struct script *script)
 	script->next = script->nr_statements;
 	script->depth = 0;
 	return stop ? EXIT_FAILED : 0;
-}
-
-uint64_t script_expectations_held(const struct script *script)
-{
-	return script->held;
 }

@@ -2,7 +2,8 @@
 /* A line into words. */
 #include <ctype.h>
 
-#include "internal.h"
+#include "names.h"
+#include "words.h"
 
 /* The characters that start a comment, and those that make one word of their neighbours. */
 struct syntax {
@@ -118,7 +119,7 @@ bool wants_text(const struct script *script, const struct words *words)
 static struct syntax syntax_after(const struct script *script, const struct words *words)
 {
 	const struct verb *verb = words->count ? find_verb(script, words->at[0].text) : NULL;
-	const bool has_flags = verb && (verb->parse == parse_mop ||
+	const bool has_flags = verb && (verb->traits & OPENS_POOL ||
 					(verb->signature && strpbrk(verb->signature, "fw")));
 
 	return (struct syntax) { wants_text(script, words) ? "#" : "#;", has_flags ? ",|+" : ",|" };

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The statements that shape a machine, allocate and free. */
-#include "script/language/internal.h"
+#include "calls.h"
+#include "live.h"
+#include "script/language/flags.h"
+#include "script/language/names.h"
+#include "script/language/operand.h"
 
 #define OZ_SHORT_CHUNK	254
 
@@ -232,14 +236,13 @@ void load_policy_verbs(struct script *script)
 {
 	static const char *const usages[] = { "POOL NUMBER", "POOL [FLAGS]", "POOL POINTER" };
 	static const char *const signatures[] = { "nn", "n|f", "np" };
-	struct verb *verb = script->policy_verbs;
 	const struct z88_op_info *op;
 	size_t i;
 
 	for (i = 0; i < (size_t)script->catalog.count * Z88_MAX_OPS; i++) {
 		op = &script->catalog.policies[i / Z88_MAX_OPS].ops[i % Z88_MAX_OPS];
 		if (op->name[0] && op->arg < ARRAY_SIZE(usages) && !find_verb(script, op->name))
-			*verb++ = (struct verb) {
+			*APPEND(script->verbs, script->nr_verbs) = (struct verb) {
 				op->name, usages[op->arg], op->summary, signatures[op->arg],
 				run_policy_op, op->results[0][0] ? VALUE_NUMBER : VALUE_NONE,
 				.invalid = "the policy has no such call, or refuses its argument",
@@ -256,7 +259,7 @@ const struct verb call_verbs[] = {
 	{ "swap", "BANK PAGE COUNT", "keep these pages from FIX pools", "nnn", run_mark,
 	  .traits = SILENT },
 	{ "mop", "[POLICY] [FLAGS] [C] [P=V]...", "open a pool", NULL, run_mop, VALUE_NUMBER,
-	  .parse = parse_mop,
+	  OPENS_POOL, parse_mop,
 	  .invalid = "a flag, segment, slot, bank or parameter that the policy does not take" },
 	{ "mal", "POOL SIZE [A or FLAGS]", "allocate", "nn|f", run_mal, VALUE_POINTER,
 	  .invalid = "a flag or a slot that this pool does not take" },

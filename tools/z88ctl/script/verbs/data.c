@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The statements that bind banks, read and write. */
-#include "script/language/internal.h"
+#include "data.h"
+#include "script/language/operand.h"
 
 /* At a pointer, or at a logical address if the first argument is a number. */
 static int transfer(struct script *script, const struct statement *st, void *buffer,

@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The statements that make many calls at once, or steer an experiment. */
-#include "script/language/internal.h"
+#include "calls.h"
+#include "experiment.h"
+#include "expression.h"
+#include "live.h"
+#include "script/language/operand.h"
+#include "script/language/run.h"
 
 static int run_seed(struct script *script, struct statement *st, struct result *result)
 {
@@ -78,8 +83,8 @@ static int run_free(struct script *script, struct statement *st, struct result *
 
 const struct verb experiment_verbs[] = {
 	{ "repeat", "COUNT", "loop until 'end', quietly; a name counts from 0", "n", run_repeat,
-	  VALUE_NUMBER, SILENT | SCRIPTS_ONLY },
-	{ "end", "", "close a loop", "", run_end, .traits = SILENT | SCRIPTS_ONLY },
+	  VALUE_NUMBER, SILENT | SCRIPTS_ONLY | OPENS_LOOP },
+	{ "end", "", "close a loop", "", run_end, .traits = SILENT | SCRIPTS_ONLY | CLOSES_LOOP },
 	{ "seed", "NUMBER", "restart the sizes of 8..40 and log:2..16K", "n", run_seed,
 	  .traits = SILENT | SCRIPTS_ONLY },
 	{ "fill", "POOL SIZE [A or FLAGS]", "allocate until RC_ROOM; gives the count", "nn|f",

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* "calc" and "expect": numbers and operators by turns, with spaces between. */
-#include "script/language/internal.h"
+#include "expression.h"
+#include "script/language/operand.h"
 
 static const char *const comparisons[] = { "==", "!=", "<", "<=", ">", ">=" };
 

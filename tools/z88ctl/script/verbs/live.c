@@ -2,7 +2,7 @@
 /* What a script has allocated and not freed, so that "free" can work by pattern. */
 #include <search.h>
 
-#include "script/language/internal.h"
+#include "live.h"
 
 struct listing {
 	uint32_t pool;

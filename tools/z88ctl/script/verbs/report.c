@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The statements that show the script's arena. */
-#include "script/language/internal.h"
+#include "report.h"
+#include "script/language/names.h"
+#include "script/language/operand.h"
+#include "script/language/result.h"
+#include "view/map.h"
+#include "view/stats.h"
 
 static struct view take_view(const struct script *script, unsigned int parts)
 {

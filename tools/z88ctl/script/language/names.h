@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What words mean: the script's own names, verbs and errors. */
+#ifndef SCRIPT_NAMES_H
+#define SCRIPT_NAMES_H
+
+#include "state.h"
+
+const char *without_prefix(const char *word);
+struct variable *find_variable(const struct script *script, const char *name);
+struct variable *declare_variable(struct script *script, const char *name);
+void free_variables(struct script *script);
+const char *pool_name(const struct script *script, uint32_t handle);
+const struct verb *find_verb(const struct script *script, const char *word);
+bool parse_error_name(const char *word, int *error);
+void offer_variables(const struct script *script, void (*offer)(const char *word, void *context),
+		     void *context);
+
+#endif

@@ -1,0 +1,175 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What a script is made of. Functions that parse return -1 after a message. */
+#ifndef SCRIPT_STATE_H
+#define SCRIPT_STATE_H
+
+#include "base/catalog.h"
+#include "base/input.h"
+#include "base/options.h"
+#include "base/row.h"
+
+#define MAX_WORDS	64
+#define MAX_DEPTH	32
+#define MAX_STATEMENTS	1000000
+#define MAX_VALUES	4
+
+/* What a verb returns when it has already printed why the script must stop. */
+#define COMPLAINED	(-4096)
+
+struct script;
+
+enum value_type { VALUE_NONE, VALUE_NUMBER, VALUE_POINTER };
+
+struct value {
+	enum value_type type;
+	const char *key;	/* in JSON */
+	int hex_digits;		/* 0 for decimal */
+	double number;
+	struct z88_ptr ptr;
+};
+
+/* What a statement gave. A name keeps all of it, and stands for the first value. */
+struct values {
+	struct value at[MAX_VALUES];
+	size_t count;
+};
+
+struct result {
+	struct values values;
+	bool last_is_implied;	/* the last value is not worth printing as text */
+	uint8_t *bytes;		/* of "read" */
+	size_t nr_bytes;
+	struct row report;	/* of a verb that reports, for JSON */
+};
+
+struct variable {
+	char *name;
+	enum value_type declared;	/* by the latest statement parsed */
+	bool names_pool;
+	struct values values;
+};
+
+struct word {
+	char *text;
+	size_t length;
+	bool quoted;
+};
+
+struct words {
+	char *name;		/* before "=" */
+	struct word at[MAX_WORDS];
+	size_t count;
+};
+
+enum operand_type {
+	OPERAND_WORD,		/* @text, for the verb to read */
+	OPERAND_TEXT,		/* @text and @length */
+	OPERAND_NUMBER,		/* @variable, or else @number */
+	OPERAND_RANGE,		/* random, within @range */
+	OPERAND_FIGURE,		/* statistic @text of pool @variable, or of the arena */
+	OPERAND_POINTER,	/* @variable plus @offset, or else @ptr */
+};
+
+struct operand {
+	enum operand_type type;
+	char *text;
+	size_t length;
+	double number;
+	struct range range;
+	uint32_t offset;
+	struct z88_ptr ptr;
+	struct variable *variable;
+};
+
+static inline bool is_pointer(const struct operand *operand)
+{
+	return operand->type == OPERAND_POINTER;
+}
+
+struct statement {
+	const struct verb *verb;
+	struct place place;
+	char *source;		/* for --echo */
+	struct variable *target;
+	struct operand *args;
+	size_t nr_args;
+
+	bool expects;
+	int expected_error;
+	struct operand *expected;
+	size_t nr_expected;
+
+	size_t partner;		/* the matching "repeat" or "end" */
+	struct z88_mop mop;	/* of "mop"; for oz, its flags are A */
+	uint32_t oz_c;
+	uint32_t fma_flags;
+	uint32_t free_every, free_percent;
+	const struct z88_policy_info *policy;	/* of the pool that it last met */
+	uint32_t policy_pool;
+};
+
+enum verb_traits {
+	SILENT = 1,		/* it has no result to print */
+	REPORTS = 2,		/* it prints for itself, in loops too */
+	SCRIPTS_ONLY = 4,
+	OPENS_POOL = 8,
+	OPENS_LOOP = 16,
+	CLOSES_LOOP = 32,
+};
+
+/**
+ * struct verb - a kind of statement; a list of them ends with a NULL name
+ * @name: in lower case
+ * @usage: its arguments, for people
+ * @summary: what it does
+ * @signature: its arguments, for the parser: n number, p pointer, a pointer or
+ *	number, t text, f flags, w word; those after "|" are optional
+ * @run: returns 0, a negative errno or COMPLAINED
+ * @yields: the type of its first value
+ * @traits: of enum verb_traits
+ * @parse: instead of @signature, or with one a further check
+ * @invalid: what RC_BAD means here
+ */
+struct verb {
+	const char *name;
+	const char *usage;
+	const char *summary;
+	const char *signature;
+	int (*run)(struct script *script, struct statement *st, struct result *result);
+	enum value_type yields;
+	unsigned int traits;
+	int (*parse)(struct script *script, struct statement *st, const struct word *words,
+		     size_t count);
+	const char *invalid;
+};
+
+struct loop {
+	uint32_t turn, turns;
+};
+
+struct script {
+	struct z88 *z;
+	const struct options *options;
+	const char *file;
+	void (*emit)(const struct row *row);
+	struct catalog catalog;
+	struct verb *verbs;
+	size_t nr_verbs;
+
+	struct statement *statements;
+	size_t nr_statements;
+	void *variables;		/* a tsearch() tree */
+	size_t open_repeats[MAX_DEPTH];
+	size_t nr_open;
+
+	size_t next;
+	struct loop loops[MAX_DEPTH];
+	size_t depth;
+	uint64_t random;
+	void *live;			/* a tsearch() tree; see live.c */
+	uint64_t allocated;
+	uint64_t calls, call_ns;
+	uint64_t held;
+};
+
+#endif

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A script's life: the language, put together with its verbs. */
+#include "language/flags.h"
+#include "language/names.h"
+#include "script.h"
+#include "verbs/calls.h"
+#include "verbs/data.h"
+#include "verbs/experiment.h"
+#include "verbs/live.h"
+#include "verbs/report.h"
+
+static void add_verbs(struct script *script, const struct verb *list)
+{
+	for (; list->name; list++)
+		*APPEND(script->verbs, script->nr_verbs) = *list;
+}
+
+struct script *script_new(struct z88 *z, const struct options *options, const char *file,
+			  void (*emit)(const struct row *row))
+{
+	struct script *script = xcalloc(1, sizeof(*script));
+
+	script->z = z;
+	script->options = options;
+	script->file = file;
+	script->emit = emit;
+	script->random = 1;
+	catalog_load(&script->catalog, z);
+	add_verbs(script, call_verbs);
+	load_policy_verbs(script);
+	add_verbs(script, data_verbs);
+	add_verbs(script, experiment_verbs);
+	add_verbs(script, report_verbs);
+	return script;
+}
+
+void script_free(struct script *script)
+{
+	while (script->nr_statements)
+		statement_free(&script->statements[--script->nr_statements]);
+	free(script->statements);
+	free(script->verbs);
+	free_variables(script);
+	live_free(script);
+	free(script);
+}
+
+void script_words(const struct script *script, bool verbs,
+		  void (*offer)(const char *word, void *context), void *context)
+{
+	size_t n, i;
+
+	for (n = 0; verbs && n < script->nr_verbs; n++)
+		offer(script->verbs[n].name, context);
+	if (verbs)
+		return;
+
+	offer_variables(script, offer, context);
+	for (i = 0; segment_names[i].name[0]; i++)
+		offer(segment_names[i].name, context);
+	for (i = 0; fma_flags[i].name[0]; i++)
+		offer(fma_flags[i].name, context);
+	for (n = 0; n < script->catalog.count; n++) {
+		const struct z88_policy_info *info = &script->catalog.policies[n];
+
+		if (info->name[0])
+			offer(info->name, context);
+		for (i = 0; i < Z88_MAX_FLAGS && info->flags[i].name[0]; i++)
+			offer(info->flags[i].name, context);
+		for (i = 0; i < Z88_MAX_PARAMS && info->params[i].name[0]; i++)
+			offer(info->params[i].name, context);
+	}
+}
+
+int print_statement_help(const char *word)
+{
+	const struct options embedded = { .backend = Z88_EMBEDDED, .fd = -1 };
+	struct z88 *z = backend_open(&embedded);
+	struct script *script = script_new(z, &embedded, NULL, NULL);
+	const struct verb *verb, *only = find_verb(script, word);
+	int status = 0;
+
+	if (!only && strcmp(word, "statements") != 0) {
+		warnx("'%s' is neither a command nor a statement", word);
+		status = EXIT_USAGE;
+	} else if (!only) {
+		puts("[NAME =] VERB ARGUMENT... [=> EXPECTED]\n");
+	}
+	for (verb = script->verbs; !status && verb < script->verbs + script->nr_verbs; verb++)
+		if (!only || verb == only)
+			printf("%-7s %-30s %s\n", verb->name, verb->usage, verb->summary);
+	script_free(script);
+	z88_close(z);
+	return status;
+}
