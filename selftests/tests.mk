@@ -113,8 +113,8 @@ coverage:
 
 lint:
 	$(Q)tools/vm/need tools vm lint docs
-	$(Q)$(MAKE) -s run-lint
+	$(Q)$(MAKE) -s $(JOBS) run-lint
 
 .PHONY: run-lint
-run-lint: docs $(B)/kernel-source
+run-lint: docs tools $(B)/kernel-source
 	$(Q)selftests/lint $(BASE_FLAGS) $(CTL_FLAGS) $(TEST_FLAGS)

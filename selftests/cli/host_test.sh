@@ -208,5 +208,15 @@ test_installed_it_runs_and_a_client_builds_with_pkg_config() {
 	make -s -C "$top" uninstall DESTDIR="$PWD/root" PREFIX=/opt/z88
 	same "$(find root ! -type d)" ""
 }
+test_the_lint_sees_a_cycle_that_runs_through_a_shared_header() {
+	echo 'void a(void), b(void), c(void);' >all.h
+	for pair in a:b b:c c:a; do
+		printf '#include "all.h"\nvoid %s(void) { %s(); }\n' "${pair%:*}" "${pair#*:}" >"${pair%:*}.c"
+	done
+	cc -c a.c b.c c.c
+	status 0 "$top/selftests/cycles" a.o b.o
+	status 1 "$top/selftests/cycles" a.o b.o c.o
+	has "$err" "c.o"
+}
 
 run_tests
