@@ -15,11 +15,11 @@ static int turn;
 static void *write_a_page(void *z)
 {
 	const int pool = z88_mop(z, Z88_MM_S1 | Z88_MM_MUL, 0);
-	const char bytes[Z88_PAGE_SIZE] = "written";
+	static const char bytes[Z88_PAGE_SIZE] = "written";
 	struct z88_ptr ptr;
 
-	if (z88_mal(z, pool, sizeof(bytes), 0, &ptr) < 0 || z88_write(z, ptr, bytes, sizeof(bytes)) ||
-	    z88_mfr(z, pool, ptr, 0))
+	if (z88_mal(z, pool, sizeof(bytes), 0, &ptr) < 0 ||
+	    z88_write(z, ptr, bytes, sizeof(bytes)) || z88_mfr(z, pool, ptr, 0))
 		abort();
 	__atomic_add_fetch(&turn, 1, __ATOMIC_RELAXED);
 	return NULL;

@@ -130,12 +130,13 @@ TEST(private_arenas_are_counted_in_all)
 
 TEST(in_process_private_arenas_have_no_limit)
 {
+	struct z88_machine machine = { { 16384 } };
 	struct z88 *clients[100];
 	size_t i;
 
 	for (i = 0; i < ARRAY_SIZE(clients); i++) {
 		clients[i] = open_client();
-		EXPECT_EQ(0, call(clients[i], Z88_IOC_PRIVATE, &(struct z88_machine) { { 16384 } }));
+		EXPECT_EQ(0, call(clients[i], Z88_IOC_PRIVATE, &machine));
 	}
 	while (i--)
 		z88_close(clients[i]);

@@ -23,5 +23,4 @@ struct z88 {
 void z88_embedded_open(struct z88 *z);
 void z88_embedded_close(struct z88 *z);
 
-
 #endif

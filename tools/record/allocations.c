@@ -173,7 +173,8 @@ static void report_own_heap(void)
 		if (!strncmp(program_invocation_short_name, interpreters[i].name,
 			     strlen(interpreters[i].name)) &&
 		    !find_variable_entry(environ, interpreters[i].setting))
-			send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_HEAP, 0, interpreters[i].setting);
+			send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_HEAP, 0,
+				       interpreters[i].setting);
 }
 
 /* Tell of an allocator that the program can reach without passing through these wrappers. */

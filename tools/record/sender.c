@@ -17,8 +17,8 @@
 
 /* In a page that is all zero again in a forked child, however it was forked. */
 struct identity {
-	pthread_once_t introduced;
 	_Atomic uint32_t number;
+	pthread_once_t introduced;
 	pid_t pid;
 	pthread_mutex_t lock;
 };

@@ -125,9 +125,9 @@ int z88_batch(struct z88_client *client, struct z88_batch *req)
 	if (req->count > READ_ONCE(z88_limits.batch))
 		return -E2BIG;
 	req->done = 0;
-	if (!req->count)
-		return 0;
 	size = req->count * batch.op_size;
+	if (!size)
+		return 0;
 	batch.ops = kvmalloc(size, Z88_GFP);
 	if (!batch.ops)
 		return -ENOMEM;
