@@ -46,6 +46,20 @@ TEST(each_operation_has_its_own_result)
 		EXPECT_EQ(results[i], ops[i].result);
 }
 
+TEST(a_resize_takes_its_pointer_from_a_link)
+{
+	DEFINE_CLIENT(z, open_machine(16, 0, 0, 0));
+	struct z88_op ops[] = {
+		{ Z88_NR_MOP, .mop = { .policy = Z88_POLICY_FAST, .segment = 1 } }, ALLOC(1, 1000),
+		{ Z88_NR_MAL, .link = 2, .mal = { .size = 16384, .flags = Z88_RESIZE } }, FREE(3),
+	};
+
+	ASSERT_EQ(4, batch(z, ops, ARRAY_SIZE(ops), Z88_BATCH_STOP));
+	EXPECT_EQ(0x204000, from_ptr(ops[2].mal.ptr));
+	EXPECT_EQ(16384, ops[2].mal.granted);
+	EXPECT_EQ(0, ops[3].result);
+}
+
 TEST(a_batch_can_stop_at_the_first_failure)
 {
 	DEFINE_CLIENT(z, open_shared());

@@ -20,7 +20,7 @@ struct workload {
 	int pools[MAX_POOLS];
 	uint32_t kinds[MAX_POOLS], largest[MAX_POOLS], nr_pools;
 	struct block live[MAX_LIVE];
-	uint32_t nr_live, refusals;
+	uint32_t nr_live, refusals, resizes;
 	/* FNV-1a of every result */
 	uint64_t hash;
 	void (*between)(struct workload *w);
@@ -34,6 +34,14 @@ static void add_pool(struct workload *w, uint32_t kind)
 	w->largest[w->nr_pools] = largest_size(kind);
 	w->pools[w->nr_pools] = mop_any(w->z, kind);
 	CHECK(w->pools[w->nr_pools++] > 0);
+}
+
+static void occupy(const struct workload *w, const struct block *b)
+{
+	CHECK(all_bytes_are(&taken[offset_of(b->pointer)], false, b->granted));
+	memset(&taken[offset_of(b->pointer)], true, b->granted);
+	memset(buffer, b->pattern, b->granted);
+	CHECK(!z88_write(w->z, to_ptr(b->pointer), buffer, b->granted));
 }
 
 static void allocate(struct workload *w)
@@ -54,9 +62,7 @@ static void allocate(struct workload *w)
 	CHECK(b.granted >= b.size);
 	CHECK(addr % Z88_BANK_SIZE + b.granted <= Z88_BANK_SIZE ||
 	      w->kinds[which] >= FIRST_FLAT_KIND);
-	CHECK(all_bytes_are(&taken[addr], false, b.granted));
-	memset(&taken[addr], true, b.granted);
-	CHECK(!z88_write(w->z, to_ptr(b.pointer), memset(buffer, b.pattern, b.granted), b.granted));
+	occupy(w, &b);
 	w->live[w->nr_live++] = b;
 }
 
@@ -73,6 +79,32 @@ static void release(struct workload *w, uint32_t index)
 	w->live[index] = w->live[--w->nr_live];
 }
 
+/* A pool that cannot resize takes the flag as an unknown one. */
+static void resize(struct workload *w, struct block *b)
+{
+	struct z88_policy_info info = { pool_info(w->z, b->pool).policy };
+	const uint32_t size = pick(&w->seed, 2) ? pick_size(&w->seed, Z88_BANK_SIZE) :
+			      MIN(b->size + pick(&w->seed, 40), Z88_BANK_SIZE);
+	struct z88_mal req = { b->pool, size, Z88_RESIZE, .ptr = to_ptr(b->pointer) };
+	const int err = call(w->z, Z88_IOC_MAL, &req);
+
+	CHECK(!call(w->z, Z88_IOC_POLICY, &info));
+	CHECK(info.mal_flags & Z88_RESIZE ? !err || (err == -ENOSPC && size > b->size) :
+					    err == -EINVAL);
+	w->hash = (w->hash ^ (uint32_t)from_ptr(req.ptr)) * 0x100000001b3ULL;
+	if (err)
+		return;
+	w->resizes++;
+	CHECK(req.granted >= size && !z88_read(w->z, req.ptr, buffer, MIN(size, b->granted)));
+	CHECK(w->between || all_bytes_are(buffer, b->pattern, MIN(size, b->granted)));
+	memset(&taken[offset_of(b->pointer)], false, b->granted);
+	/* A shrink that found no room has left the block as it was. */
+	b->size = req.granted < size + 8 ? size : b->size;
+	b->pointer = from_ptr(req.ptr);
+	b->granted = req.granted;
+	occupy(w, b);
+}
+
 static void churn(struct workload *w, unsigned int steps)
 {
 	uint32_t requested = 0, granted = 0, i;
@@ -80,7 +112,9 @@ static void churn(struct workload *w, unsigned int steps)
 	while (steps--) {
 		if (w->between)
 			w->between(w);
-		if (w->nr_live < MAX_LIVE && (!w->nr_live || pick(&w->seed, 100) < 58))
+		if (w->nr_live && !pick(&w->seed, 6))
+			resize(w, &w->live[pick(&w->seed, w->nr_live)]);
+		else if (w->nr_live < MAX_LIVE && (!w->nr_live || pick(&w->seed, 100) < 58))
 			allocate(w);
 		else
 			release(w, pick(&w->seed, w->nr_live));
@@ -112,6 +146,7 @@ TEST(no_overlap_nothing_across_a_bank_and_data_intact)
 		add_pool(w, kind);
 		churn(w, 5000);
 		EXPECT_GT(w->refusals, 10);
+		EXPECT_EQ(opening_of(kind).policy == Z88_POLICY_FAST, w->resizes > 100);
 		while (w->nr_live)
 			release(w, 0);
 		EXPECT_EQ(0, pool_info(z, w->pools[0]).granted);
@@ -152,6 +187,8 @@ TEST(every_bad_free_is_refused)
 			EXPECT_EQ(-EINVAL, mfr(z, pool, pointer ^ 0xc000, size));
 			for (offset = 1; offset < granted; offset = offset % 8 ? 8 : offset * 2)
 				EXPECT_EQ(-EINVAL, mfr(z, pool, pointer_plus(pointer, offset), 0));
+			EXPECT_EQ(-EINVAL, resize_to(z, other, pointer, size));
+			EXPECT_EQ(-EINVAL, resize_to(z, pool, pointer_plus(pointer, 8), size));
 			/* Only OZ frees a part. */
 			if (kind != Z88_POLICY_OZ) {
 				EXPECT_EQ(-EINVAL,
@@ -164,6 +201,7 @@ TEST(every_bad_free_is_refused)
 
 			EXPECT_EQ(0, mfr(z, pool, pointer, size));
 			EXPECT_EQ(-EINVAL, mfr(z, pool, pointer, size));
+			EXPECT_EQ(-EINVAL, resize_to(z, pool, pointer, size));
 			EXPECT_EQ(0, mfr(z, pool, neighbour, 0));
 		}
 	}

@@ -137,6 +137,15 @@ int mal_in_slot(struct z88 *z, int pool, uint32_t size, uint32_t a)
 	return result < 0 ? result : from_ptr(ptr);
 }
 
+int resize_to(struct z88 *z, int pool, int pointer, uint32_t size)
+{
+	struct z88_ptr ptr = to_ptr(pointer);
+	const int granted = z88_mal(z, pool, size, Z88_RESIZE, &ptr);
+
+	after_call(z);
+	return granted < 0 ? granted : from_ptr(ptr);
+}
+
 int mfr(struct z88 *z, int pool, int pointer, uint32_t size)
 {
 	return checked(z, z88_mfr(z, pool, to_ptr(pointer), size));

@@ -65,6 +65,7 @@ int mop_with(struct z88 *z, uint8_t policy, uint32_t flags, uint32_t given, cons
 int mal(struct z88 *z, int pool, uint32_t size);
 int mal_with(struct z88 *z, int pool, uint32_t size, uint32_t flags, uint32_t *granted);
 int mal_in_slot(struct z88 *z, int pool, uint32_t size, uint32_t a);
+int resize_to(struct z88 *z, int pool, int pointer, uint32_t size);
 int mfr(struct z88 *z, int pool, int pointer, uint32_t size);
 int mcl(struct z88 *z, int pool);
 int axm(struct z88 *z, int pool, uint32_t bank, uint32_t page, uint32_t count);

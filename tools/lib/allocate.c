@@ -13,8 +13,11 @@ static u32 narrow(size_t size)
 
 static noinline int mal_by_request(struct z88 *z, struct z88_mal req, struct z88_ptr *ptr)
 {
-	const int err = z88_call(z, Z88_IOC_MAL, &req);
+	int err;
 
+	if (req.flags & Z88_RESIZE)
+		req.ptr = *ptr;
+	err = z88_call(z, Z88_IOC_MAL, &req);
 	if (err)
 		return err;
 	*ptr = req.ptr;

@@ -61,7 +61,10 @@ int z88_call(struct z88 *z, unsigned long request, void *arg);
 int z88_mop(struct z88 *z, uint32_t a, uint32_t c);
 int z88_mop_policy(struct z88 *z, uint8_t policy, uint32_t flags);
 
-/* Allocate and return the size granted: with the policy's flags, or OZ's A. */
+/*
+ * Allocate and return the size granted: with the policy's flags, or OZ's A. With Z88_RESIZE,
+ * *@ptr is first the block to resize.
+ */
 int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z88_ptr *ptr);
 int z88_mal_slot(struct z88 *z, uint32_t pool, size_t size, uint32_t a, struct z88_ptr *ptr);
 

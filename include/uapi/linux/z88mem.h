@@ -12,7 +12,7 @@
 #include <linux/ioctl.h>
 #include <linux/types.h>
 
-#define Z88_ABI_VERSION		2
+#define Z88_ABI_VERSION		3
 
 #define Z88_SLOTS		4
 #define Z88_SEGMENTS		4
@@ -91,6 +91,16 @@ struct z88_mark {
 
 /* exec, puddle and fast: a flag for OS_Mop. An allocation may cross banks. */
 #define Z88_FLAT		0x02000000
+
+/*
+ * Flags for OS_Mal, where the policy's mal_flags has them: resize the allocation at
+ * z88_mal.ptr, or else align the new one to 2^log2 bytes.
+ */
+#define Z88_RESIZE		0x04000000
+#define Z88_ALIGN_SHIFT		27
+#define Z88_ALIGN(log2)		((__u32)(log2) << Z88_ALIGN_SHIFT)
+#define Z88_ALIGN_MASK		Z88_ALIGN(15)
+#define Z88_MAX_ALIGNMENT	4096
 
 /* oz: flags for OS_Mop */
 #define Z88_MM_FIX		0x02
@@ -255,7 +265,7 @@ struct z88_mop {
  * @size: bytes wanted
  * @flags: the policy's flags
  * @slot: oz only: the card, 1-3, that new memory must come from, or 0
- * @ptr: out: the allocation
+ * @ptr: out: the allocation; with Z88_RESIZE also in, and it may move
  * @granted: out: its size
  * @segment: out: the segment of @ptr
  * @reclaimed: out: idle blocks that the policy took back to make room
@@ -401,8 +411,8 @@ struct z88_access {
  * @nr: the Z88_NR_ value of a call that has a member in the union
  * @result: out: 0 or a negative errno
  * @link: 0, or 1 + the index of an earlier OS_Mop or OS_Mal whose handle this
- *	operation uses; an OS_Mfr linked to an OS_Mal uses its pointer too. If
- *	that one failed, @result is -ECANCELED.
+ *	operation uses; an OS_Mfr or a Z88_RESIZE linked to an OS_Mal uses its
+ *	pointer too. If that one failed, @result is -ECANCELED.
  * @words: the argument; what the call's own struct leaves must be zero
  */
 struct z88_op {

@@ -69,6 +69,8 @@ static int follow_link(const struct batch *batch, u32 index, struct z88_op *op)
 	op->mcl.handle = source->mcl.handle;
 	if (op->nr == Z88_NR_MFR && source->nr == Z88_NR_MAL)
 		op->mfr.ptr = source->mal.ptr;
+	if (op->nr == Z88_NR_MAL && source->nr == Z88_NR_MAL && op->mal.flags & Z88_RESIZE)
+		op->mal.ptr = source->mal.ptr;
 	return 0;
 }
 

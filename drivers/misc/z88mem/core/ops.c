@@ -53,6 +53,21 @@ static int os_mop(struct z88_client *client, struct z88_mop *req)
 	return 0;
 }
 
+/* The part of OS_Mal that is for Z88_RESIZE. To tracing it is a free and an allocation. */
+int z88_op_resize(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr)
+{
+	const struct z88_ptr old = *ptr;
+	const int addr = z88_pool_addr(pool, old);
+	int granted;
+
+	if (addr < 0 || flags != Z88_RESIZE)
+		return -EINVAL;
+	granted = pool->policy->resize(pool, addr, size, ptr);
+	if (granted >= 0)
+		trace_z88mem_free(pool, 0, &old, 0);
+	return granted;
+}
+
 static int os_mal(struct z88_client *client, struct z88_mal *req)
 {
 	struct z88_pool *pool = z88_client_pool(client, req->handle);

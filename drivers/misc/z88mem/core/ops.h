@@ -13,6 +13,8 @@
 /* @arg is the struct of call @nr. */
 int z88_op_run(struct z88_client *client, enum z88_nr nr, void *arg);
 
+int z88_op_resize(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr);
+
 /* The addr of @ptr, if it is in the segment and in a page of @pool. */
 static __always_inline int z88_pool_addr(const struct z88_pool *pool, struct z88_ptr ptr)
 {
@@ -38,7 +40,10 @@ static __always_inline int z88_op_mal(struct z88_pool *pool, u32 size, u32 flags
 	if (unlikely(size - 1 >= pool->max_size))
 		return -ERANGE;
 
-	granted = pool->policy->alloc(pool, size, flags | slot, ptr);
+	if (unlikely(flags & Z88_RESIZE))
+		granted = z88_op_resize(pool, size, flags, ptr);
+	else
+		granted = pool->policy->alloc(pool, size, flags | slot, ptr);
 	trace_z88mem_alloc(pool, size, ptr, granted);
 	return z88_tell_if_full(pool, granted, size);
 }

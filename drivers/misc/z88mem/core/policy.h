@@ -16,6 +16,8 @@ struct z88_pool;
  *	the flags, or if @native the slot
  * @free: free at an addr in a page of the pool, which has @note; @size is 0 to
  *	z88_pool.max_size
+ * @resize: if @info has Z88_RESIZE: as @alloc, for the block at such an addr, whose
+ *	bytes it keeps with z88_pool_move()
  * @open: optional: set up a zeroed pool; @req has every parameter, within its range
  * @close: free the bookkeeping, after a failed @open too; the core frees the pages
  * @control: if @info has operations, run one; @arg is an addr in a page of the
@@ -34,6 +36,7 @@ struct z88_pool;
 struct z88_policy {
 	int (*alloc)(struct z88_pool *pool, u32 size, u32 how, struct z88_ptr *ptr);
 	int (*free)(struct z88_pool *pool, u32 addr, u32 size, u32 note);
+	int (*resize)(struct z88_pool *pool, u32 addr, u32 size, struct z88_ptr *ptr);
 	int (*open)(struct z88_pool *pool, const struct z88_mop *req);
 	void (*close)(struct z88_pool *pool);
 	int (*control)(struct z88_pool *pool, u32 op, u32 arg, u32 *results);

@@ -253,14 +253,28 @@ void z88_pool_zero(struct z88_pool *pool, u32 addr, u32 size)
 	}
 }
 
-/* Write a header of the original's, within one bank. It is never read back. */
+/* Where the pool's @size bytes at @addr are, once they are ready to be read or written. */
+static u8 *access_bytes(struct z88_pool *pool, u32 addr, u32 size)
+{
+	const u32 first = addr / Z88_PAGE_SIZE, end = DIV_ROUND_UP(addr + size, Z88_PAGE_SIZE);
+	u32 bank;
+
+	z88_for_each_bank(bank, first, end) {
+		z88_arena_scrub(pool->arena, bank, z88_bank_mask(bank, first, end));
+		z88_arena_mark_dirty(pool->arena, bank, z88_bank_mask(bank, first, end));
+	}
+	return pool->arena->memory + addr;
+}
+
+/* Write a header of the original's. It is never read back. */
 void z88_pool_write(struct z88_pool *pool, u32 addr, const void *bytes, u32 size)
 {
-	const u32 bank = addr / Z88_BANK_SIZE;
-	const u64 pages = z88_bank_mask(bank, addr / Z88_PAGE_SIZE,
-					DIV_ROUND_UP(addr + size, Z88_PAGE_SIZE));
+	memcpy(access_bytes(pool, addr, size), bytes, size);
+}
 
-	z88_arena_scrub(pool->arena, bank, pages);
-	z88_arena_mark_dirty(pool->arena, bank, pages);
-	memcpy(pool->arena->memory + addr, bytes, size);
+/* Keep the bytes of a block that is resized. The two places may overlap. */
+void z88_pool_move(struct z88_pool *pool, u32 to, u32 from, u32 size)
+{
+	if (to != from)
+		memmove(access_bytes(pool, to, size), access_bytes(pool, from, size), size);
 }

@@ -104,6 +104,7 @@ void z88_pool_give(struct z88_pool *pool, u32 first, u32 count);
 void z88_pool_give_all(struct z88_pool *pool);
 void z88_pool_zero(struct z88_pool *pool, u32 addr, u32 size);
 void z88_pool_write(struct z88_pool *pool, u32 addr, const void *bytes, u32 size);
+void z88_pool_move(struct z88_pool *pool, u32 to, u32 from, u32 size);
 u64 z88_pages_of(const struct z88_arena *arena, u32 bank, u32 handle);
 
 static inline bool z88_pool_is_flat(const struct z88_pool *pool)

@@ -69,22 +69,33 @@ static noinline int alloc_in_another_slab(struct z88_fast_pool *fast, u32 size, 
 	return err ?: z88_slot_take(fast, z88_open_list(fast, size), size, ptr);
 }
 
+static __always_inline int grant_large(struct z88_fast_pool *fast, u32 index, u32 size,
+				       struct z88_ptr *ptr)
+{
+	struct z88_extent *extent = &fast->heap.at[index];
+
+	extent->slack = extent->length - size;
+	z88_note_index(z88_note(&fast->pool, extent->start / Z88_PAGE_SIZE), index);
+	z88_count_alloc(&fast->pool, size, extent->length);
+	*ptr = z88_addr_to_banked_ptr(extent->start, fast->pool.segment);
+	return (int)extent->length;
+}
+
+static __always_inline void ungrant_large(struct z88_fast_pool *fast,
+					  const struct z88_extent *extent)
+{
+	z88_count_free(&fast->pool, extent->length - extent->slack, extent->length);
+	z88_note_index(z88_note(&fast->pool, extent->start / Z88_PAGE_SIZE), 0);
+}
+
 static noinline int alloc_large(struct z88_fast_pool *fast, u32 size, struct z88_ptr *ptr)
 {
 	const u32 length = round_up(size, Z88_SLOT_STEP);
 	int index = z88_extent_alloc(&fast->pool, &fast->heap, length, false);
-	struct z88_extent *extent;
 
 	if (unlikely(index == -ENOSPC))
 		index = alloc_extent_or_fail(fast, length, false);
-	if (unlikely(index < 0))
-		return index;
-	extent = &fast->heap.at[index];
-	extent->slack = length - size;
-	z88_note_index(z88_note(&fast->pool, extent->start / Z88_PAGE_SIZE), index);
-	z88_count_alloc(&fast->pool, size, length);
-	*ptr = z88_addr_to_banked_ptr(extent->start, fast->pool.segment);
-	return (int)length;
+	return likely(index >= 0) ? grant_large(fast, index, size, ptr) : index;
 }
 
 static int fast_alloc(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr)
@@ -153,8 +164,7 @@ static noinline int free_large(struct z88_fast_pool *fast, u32 addr, u32 size, u
 	if (!index || addr != extent->start ||
 	    (size && round_up(size, Z88_SLOT_STEP) != extent->length))
 		return -EINVAL;
-	z88_count_free(&fast->pool, extent->length - extent->slack, extent->length);
-	z88_note_index(z88_note(&fast->pool, addr / Z88_PAGE_SIZE), 0);
+	ungrant_large(fast, extent);
 	z88_extent_free(&fast->pool, &fast->heap, index);
 	return give_back_if_idle(fast);
 }
@@ -181,6 +191,60 @@ static int fast_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
 	return likely(result <= 0) ? result : z88_fast_slab_emptied(fast, index);
 }
 
+/* Resize large block @index where it is, or with @slide from the start of the hole before it. */
+static int resize_large(struct z88_fast_pool *fast, u32 index, u32 size, bool slide,
+			struct z88_ptr *ptr)
+{
+	struct z88_extents *heap = &fast->heap;
+	const u32 length = round_up(size, Z88_SLOT_STEP), left = heap->at[index].left;
+	const u32 before = slide ? heap->at[left].hole : 0, old_length = heap->at[index].length;
+	struct z88_extent *extent;
+	int granted;
+
+	if (!z88_regions_widen(&fast->pool, heap, index, length - min(length, before + old_length)))
+		return -ENOSPC;
+	extent = &heap->at[index];
+	ungrant_large(fast, extent);
+	z88_pool_move(&fast->pool, extent->start - before, extent->start, min(length, old_length));
+	z88_extent_set_hole(&fast->pool, heap, left, heap->at[left].hole - before);
+	z88_extent_set_hole(&fast->pool, heap, index, before + old_length + extent->hole - length);
+	extent->start -= before;
+	extent->length = length;
+	granted = grant_large(fast, index, size, ptr);
+	return give_back_if_idle(fast) ?: granted;
+}
+
+/* A shrink that finds no room for a smaller slot keeps its block as it is. */
+static int fast_resize(struct z88_pool *pool, u32 addr, u32 size, struct z88_ptr *ptr)
+{
+	const u32 note = *z88_note(pool, addr / Z88_PAGE_SIZE), index = note & Z88_NOTE_INDEX;
+	struct z88_fast_pool *fast = z88_to_fast(pool);
+	const bool large = !(note & Z88_NOTE_IN_SLAB);
+	u32 length = 0;
+	int granted;
+
+	if (!large)
+		length = z88_slot_resize(fast, index, ptr->hl, size);
+	else if (index && addr == fast->heap.at[index].start)
+		length = fast->heap.at[index].length;
+	if (!length)
+		return -EINVAL;
+	if (!large && round_up(size, Z88_SLOT_STEP) == length)
+		return (int)length;
+	granted = large && size > Z88_MAX_SLOT ? resize_large(fast, index, size, false, ptr) : 0;
+	if (granted > 0)
+		return granted;
+
+	granted = fast_alloc(pool, size, 0, ptr);
+	if (granted >= 0) {
+		z88_pool_move(pool, z88_ptr_to_addr(*ptr), addr, min(length, size));
+		return fast_free(pool, addr, 0, note) ?: granted;
+	}
+	if (size <= length)
+		return (int)length;
+	return large && granted == -ENOSPC ? resize_large(fast, index, size, true, ptr) : granted;
+}
+
 static void fast_close(struct z88_pool *pool)
 {
 	forget_all(z88_to_fast(pool), 0);
@@ -189,6 +253,7 @@ static void fast_close(struct z88_pool *pool)
 const struct z88_policy z88_fast_policy = {
 	.alloc		= fast_alloc,
 	.free		= fast_free,
+	.resize		= fast_resize,
 	.close		= fast_close,
 	.pool_size	= sizeof(struct z88_fast_pool),
 	.info = {
@@ -198,6 +263,7 @@ const struct z88_policy z88_fast_policy = {
 		.sizes = "1-16384, or with FLAT up to all the RAM, rounded up to 8",
 		.max_size = Z88_ARENA_SIZE,
 		.mop_flags = Z88_FLAT,
+		.mal_flags = Z88_RESIZE,
 		.flags = { { "FLAT", Z88_FLAT } },
 	},
 };

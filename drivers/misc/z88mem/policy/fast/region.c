@@ -65,38 +65,41 @@ static void find_neighbours(const struct z88_pool *pool, const struct z88_extent
 		gap->head = head_at(pool, heap, end);
 }
 
-/* Find the lowest gap that, with the holes beside it, has room; and cut it to what is needed. */
-static bool find_gap(const struct z88_pool *pool, const struct z88_extents *heap, u32 size,
-		     bool on_page, struct gap *gap)
+/* Move @gap to the next free pages, of which a FLAT pool may want more than a bank has. */
+static bool next_gap(const struct z88_pool *pool, const struct z88_extents *heap, u32 size,
+		     struct gap *gap)
+{
+	const u32 enough = z88_pool_is_flat(pool) ? size / Z88_PAGE_SIZE + Z88_BANK_PAGES : 0;
+
+	gap->page += gap->count;
+	gap->count = z88_arena_next_run(pool->arena, &gap->page, enough);
+	if (gap->count)
+		find_neighbours(pool, heap, gap);
+	return gap->count;
+}
+
+/* Whether @gap, with the holes beside it, has room; if so, cut it to what is to be taken. */
+static bool fit_gap(const struct z88_pool *pool, const struct z88_extents *heap, u32 size,
+		    bool on_page, struct gap *gap)
 {
 	const bool alone = atomic_read(&pool->arena->nr_pools) == 1;
 	const u32 share = pool->nr_pages / (alone ? GROWTH_DIVISOR : SHARED_GROWTH_DIVISOR);
 	const u32 step = clamp_t(u32, share, 1, Z88_BANK_PAGES);
-	const u32 enough = z88_pool_is_flat(pool) ? max(step, DIV_ROUND_UP(size, Z88_PAGE_SIZE)) :
-			   0;
+	const u32 after = gap->head ? heap->at[gap->head].hole : 0;
+	u32 needed, before = gap->tail ? heap->at[heap->at[gap->tail].left].hole : 0;
 
-	for (gap->page = 0;; gap->page += gap->count) {
-		u32 before, after, needed;
+	before = min(size, on_page ? round_down(before, Z88_PAGE_SIZE) : before);
+	if (before + gap->count * Z88_PAGE_SIZE + after < size)
+		return false;
 
-		gap->count = z88_arena_next_run(pool->arena, &gap->page, enough);
-		if (!gap->count)
-			return false;
-		find_neighbours(pool, heap, gap);
-		before = gap->tail ? heap->at[heap->at[gap->tail].left].hole : 0;
-		before = min(size, on_page ? round_down(before, Z88_PAGE_SIZE) : before);
-		after = gap->head ? heap->at[gap->head].hole : 0;
-		if (before + gap->count * Z88_PAGE_SIZE + after < size)
-			continue;
-
-		needed = max(DIV_ROUND_UP(size - before, Z88_PAGE_SIZE), 1U);
-		if (needed < step && !z88_pool_check_quota(pool, step))
-			needed = step;
-		if (needed < gap->count) {
-			gap->count = needed;
-			gap->head = 0;
-		}
-		return true;
+	needed = max(DIV_ROUND_UP(size - before, Z88_PAGE_SIZE), 1U);
+	if (needed < step && !z88_pool_check_quota(pool, step))
+		needed = step;
+	if (needed < gap->count) {
+		gap->count = needed;
+		gap->head = 0;
 	}
+	return true;
 }
 
 static void link_extents(struct z88_extents *heap, u32 left, u32 right)
@@ -176,12 +179,15 @@ static u32 join_gap(struct z88_pool *pool, struct z88_extents *heap, const struc
 int z88_regions_grow(struct z88_pool *pool, struct z88_extents *heap, u32 size, bool on_page)
 {
 	int err = z88_extents_reserve(pool, heap);
-	struct gap gap;
 
 	/* Each further round means that another pool has just got the pages first. */
 	while (!err) {
-		if (!find_gap(pool, heap, size, on_page, &gap))
-			return -ENOSPC;
+		struct gap gap = {};
+
+		do {
+			if (!next_gap(pool, heap, size, &gap))
+				return -ENOSPC;
+		} while (!fit_gap(pool, heap, size, on_page, &gap));
 		err = z88_pool_take(pool, gap.page, gap.count);
 		if (!err)
 			return z88_extent_alloc_after(pool, heap, join_gap(pool, heap, &gap), size,
@@ -191,6 +197,22 @@ int z88_regions_grow(struct z88_pool *pool, struct z88_extents *heap, u32 size, 
 		cond_resched();
 	}
 	return err;
+}
+
+/* Whether the hole after extent @index has @size bytes, if need be with the pages after it. */
+bool z88_regions_widen(struct z88_pool *pool, struct z88_extents *heap, u32 index, u32 size)
+{
+	const u32 tail = heap->at[index].right;
+	struct gap gap = { heap->at[tail].start / Z88_PAGE_SIZE };
+
+	if (heap->at[index].hole >= size)
+		return true;
+	if (heap->at[tail].right || z88_extents_reserve(pool, heap) ||
+	    !next_gap(pool, heap, size, &gap) || gap.tail != tail ||
+	    !fit_gap(pool, heap, size, false, &gap) || z88_pool_take(pool, gap.page, gap.count))
+		return false;
+	join_gap(pool, heap, &gap);
+	return true;
 }
 
 /* Give back the whole pages in the hole after @left, splitting its region. */

@@ -6,6 +6,7 @@
 #include "extent.h"
 
 int z88_regions_grow(struct z88_pool *pool, struct z88_extents *heap, u32 size, bool on_page);
+bool z88_regions_widen(struct z88_pool *pool, struct z88_extents *heap, u32 index, u32 size);
 void z88_regions_shrink(struct z88_pool *pool, struct z88_extents *heap, u32 least);
 
 /* In holes of at least @least bytes, which is a Z88_FRAG_SIZE(). */

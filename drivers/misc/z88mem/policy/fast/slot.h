@@ -76,6 +76,22 @@ static __always_inline int z88_slot_free(struct z88_fast_pool *fast, size_t inde
 	return slab->free == slab->all;
 }
 
+/* The size of the slot in use at @hl, or 0. If @size rounds to that, it is now what was asked. */
+static inline u32 z88_slot_resize(struct z88_fast_pool *fast, size_t index, u16 hl, u32 size)
+{
+	struct z88_slab *slab = &fast->slabs.at[index];
+	const u32 offset = (u16)(hl - slab->start), slot = offset / slab->slot_size;
+
+	if (offset % slab->slot_size || slot >= Z88_SLAB_SLOTS ||
+	    !((slab->free ^ slab->all) >> slot & 1))
+		return 0;
+	if (round_up(size, Z88_SLOT_STEP) == slab->slot_size) {
+		z88_add(fast->pool.requested, size + slab->slack[slot] - slab->slot_size);
+		slab->slack[slot] = slab->slot_size - size;
+	}
+	return slab->slot_size;
+}
+
 int z88_fast_slab_emptied(struct z88_fast_pool *fast, u32 index);
 
 #endif
