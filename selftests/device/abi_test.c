@@ -4,6 +4,7 @@
  * change to anything that is here breaks somebody's program.
  */
 #include <stddef.h>
+#include <z88mem/allocator.h>
 
 #include "harness.h"
 
@@ -147,6 +148,30 @@ TEST(flags_and_numbers)
 	};
 
 	EXPECT_EQ(0, count_changed(pins, ARRAY_SIZE(pins)));
+}
+
+/* Its first seven fields are the first version, which had no layout. */
+TEST(the_struct_of_a_users_allocator)
+{
+	static const struct pin pins[] = {
+		AT(allocator, identifier, 0), AT(allocator, name, sizeof(long)),
+		AT(allocator, summary, 2 * sizeof(long)), AT(allocator, init, 3 * sizeof(long)),
+		AT(allocator, alloc, 4 * sizeof(long)), AT(allocator, free, 5 * sizeof(long)),
+		AT(allocator, one_pool, 6 * sizeof(long)),
+		AT(allocator, layout, 6 * sizeof(long) + 4),
+		AT(allocator, realloc, 6 * sizeof(long) + 8),
+		AT(allocator, memalign, 7 * sizeof(long) + 8), VALUE(LAYOUT_MARK, 0x5a388800),
+	};
+	struct z88_allocator first, copy;
+
+	EXPECT_EQ(0, count_changed(pins, ARRAY_SIZE(pins)));
+	memset(&first, 0xee, sizeof(first));
+	z88_allocator_copy(&copy, &first);
+	EXPECT_EQ(0, memcmp(&copy, &first, offsetof(struct z88_allocator, layout)));
+	EXPECT_TRUE(!copy.realloc && !copy.memalign);
+	first.layout = Z88_ALLOCATOR_LAYOUT + 16;
+	z88_allocator_copy(&copy, &first);
+	EXPECT_TRUE(copy.realloc == first.realloc && copy.memalign == first.memalign);
 }
 
 TEST(netlink_commands_and_attributes)

@@ -20,7 +20,7 @@ static int register_renamed(const struct z88_allocator *allocator)
 	static uint8_t count;
 
 	snprintf(names[count], Z88_NAME_LEN, "%.11s-%u", allocator_name(allocator), count + 2U);
-	copies[count] = *allocator;
+	z88_allocator_copy(&copies[count], allocator);
 	copies[count].name = names[count];
 	return z88_register(&copies[count++]);
 }

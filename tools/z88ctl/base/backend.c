@@ -119,7 +119,7 @@ const char *error_meaning(int error)
 	case EADDRINUSE:
 		return "the allocator's result would overlap a live block";
 	case EADDRNOTAVAIL:
-		return "the allocator's result lies outside its region";
+		return "the allocator's result lies outside its region, or is not aligned as asked";
 	default:
 		return strerror(-error);
 	}

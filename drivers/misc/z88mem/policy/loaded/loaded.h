@@ -16,10 +16,12 @@ enum z88_loaded_state {
 /**
  * struct z88_loaded - a registered allocator
  * @policy: what the core sees
+ * @allocator: what its author wrote, as this release lays it out
  * @state: a Z88_ value from above
  */
 struct z88_loaded {
 	struct z88_policy policy;
+	struct z88_allocator allocator;
 	atomic_t state;
 };
 

@@ -14,7 +14,7 @@
 
 #include "loaded.h"
 
-#define SHADOW_ALIGNMENT	4096
+#define SHADOW_ALIGNMENT	Z88_MAX_ALIGNMENT
 
 /* Held by an allocator's first opening, which finds out whether there may be others. */
 static DEFINE_SPINLOCK(first_open_lock);
@@ -149,7 +149,7 @@ static int loaded_open(struct z88_pool *pool, const struct z88_mop *req)
 
 	if (atomic_read(&z88_to_loaded(pool->policy)->state) == Z88_ONE_POOL_IN_USE)
 		return -EBUSY;
-	lp->allocator = pool->policy->allocator;
+	lp->allocator = &z88_to_loaded(pool->policy)->allocator;
 	pool->max_size = Z88_ARENA_SIZE;
 	err = take_stretch(lp, req->params[Z88_LOADED_SIZE]) ?: add_shadow(lp) ?: start(lp);
 	if (err)
@@ -169,10 +169,27 @@ static void loaded_close(struct z88_pool *pool)
 	z88_account_free(pool->account, pool->arena, lp->memory, memory_size(lp->size));
 }
 
-static int loaded_alloc(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr)
+/* Record the @size bytes at @offset as a live block. */
+static void add_block(struct loaded_pool *lp, u32 offset, u32 size)
 {
-	struct loaded_pool *lp = to_loaded_pool(pool);
-	const u8 *block = size <= lp->size ? lp->allocator->alloc(lp->heap, size) : NULL;
+	bitmap_set(lp->used, offset, size);
+	__set_bit(offset + size - 1, lp->ends);
+	lp->reach = max(lp->reach, offset + size);
+	z88_count_hole(&lp->pool, Z88_BANK_SIZE, -(int)size);
+	z88_count_alloc(&lp->pool, size, size);
+}
+
+static void remove_block(struct loaded_pool *lp, u32 offset, u32 size)
+{
+	bitmap_clear(lp->used, offset, size);
+	__clear_bit(offset + size - 1, lp->ends);
+	z88_count_hole(&lp->pool, Z88_BANK_SIZE, (int)size);
+	z88_count_free(&lp->pool, size, size);
+}
+
+/* Check what the allocator has returned, and hand it out. */
+static int grant_block(struct loaded_pool *lp, const u8 *block, u32 size, struct z88_ptr *ptr)
+{
 	u32 offset;
 
 	if (!block)
@@ -182,40 +199,72 @@ static int loaded_alloc(struct z88_pool *pool, u32 size, u32 flags, struct z88_p
 	offset = block - lp->shadow;
 	if (find_next_bit(lp->used, offset + size, offset) < offset + size)
 		return -EADDRINUSE;
-
-	bitmap_set(lp->used, offset, size);
-	__set_bit(offset + size - 1, lp->ends);
-	lp->reach = max(lp->reach, offset + size);
-	z88_count_hole(pool, Z88_BANK_SIZE, -(int)size);
-	return z88_grant(pool, lp->addr + offset, size, size, ptr);
+	add_block(lp, offset, size);
+	*ptr = z88_addr_to_ptr(lp->addr + offset, lp->pool.segment);
+	return (int)size;
 }
 
-static bool starts_block(const struct loaded_pool *lp, u32 offset)
+static int loaded_alloc(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr)
 {
-	return test_bit(offset, lp->used) &&
-	       (!offset || !test_bit(offset - 1, lp->used) || test_bit(offset - 1, lp->ends));
+	const u32 alignment = BIT(flags >> Z88_ALIGN_SHIFT);
+	struct loaded_pool *lp = to_loaded_pool(pool);
+	const u8 *block;
+
+	if (alignment > Z88_MAX_ALIGNMENT || lp->addr & (alignment - 1))
+		return -ERANGE;
+	if (size > lp->size)
+		return -ENOSPC;
+	block = flags ? lp->allocator->memalign(lp->heap, alignment, size) :
+			lp->allocator->alloc(lp->heap, size);
+	if ((unsigned long)block & (alignment - 1))
+		return -EADDRNOTAVAIL;
+	return grant_block(lp, block, size, ptr);
+}
+
+/* The size of the live block that starts at @addr, or 0. */
+static u32 size_at(const struct loaded_pool *lp, u32 addr)
+{
+	u32 offset = addr - lp->addr;
+
+	if (offset >= lp->size)
+		return 0;
+	offset = array_index_nospec(offset, lp->size);
+	if (!test_bit(offset, lp->used) ||
+	    (offset && test_bit(offset - 1, lp->used) && !test_bit(offset - 1, lp->ends)))
+		return 0;
+	return find_next_bit(lp->ends, lp->size, offset) + 1 - offset;
 }
 
 static int loaded_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
 {
 	struct loaded_pool *lp = to_loaded_pool(pool);
-	u32 offset = addr - lp->addr, length;
+	const u32 length = size_at(lp, addr);
 
-	if (offset >= lp->size)
+	if (!length || (size && size != length))
 		return -EINVAL;
-	offset = array_index_nospec(offset, lp->size);
-	if (!starts_block(lp, offset))
-		return -EINVAL;
-	length = find_next_bit(lp->ends, lp->size, offset) + 1 - offset;
-	if (size && size != length)
-		return -EINVAL;
-
-	bitmap_clear(lp->used, offset, length);
-	__clear_bit(offset + length - 1, lp->ends);
-	z88_count_hole(pool, Z88_BANK_SIZE, (int)length);
-	z88_count_free(pool, length, length);
-	lp->allocator->free(lp->heap, lp->shadow + offset);
+	remove_block(lp, addr - lp->addr, length);
+	lp->allocator->free(lp->heap, lp->shadow + (addr - lp->addr));
 	return 0;
+}
+
+static int loaded_resize(struct z88_pool *pool, u32 addr, u32 size, struct z88_ptr *ptr)
+{
+	struct loaded_pool *lp = to_loaded_pool(pool);
+	const u32 length = size_at(lp, addr), offset = addr - lp->addr;
+	int granted;
+
+	if (!length)
+		return -EINVAL;
+	if (size > lp->size)
+		return -ENOSPC;
+	remove_block(lp, offset, length);
+	granted = grant_block(lp, lp->allocator->realloc(lp->heap, lp->shadow + offset, size), size,
+			      ptr);
+	if (granted < 0)
+		add_block(lp, offset, length);
+	else
+		z88_pool_move(pool, z88_ptr_to_addr(*ptr), addr, min(length, size));
+	return granted;
 }
 
 static int loaded_reach(struct z88_pool *pool, u32 op, u32 flags, u32 *results)
@@ -227,6 +276,7 @@ static int loaded_reach(struct z88_pool *pool, u32 op, u32 flags, u32 *results)
 const struct z88_policy z88_loaded_template = {
 	.alloc		= loaded_alloc,
 	.free		= loaded_free,
+	.resize		= loaded_resize,
 	.open		= loaded_open,
 	.close		= loaded_close,
 	.control	= loaded_reach,

@@ -38,6 +38,9 @@ int z88_allocator_register(const struct z88_allocator *allocator, struct module 
 	strscpy(loaded->policy.info.name, name, Z88_NAME_LEN);
 	strscpy(loaded->policy.info.summary, allocator->summary ?: "", Z88_TEXT_LEN);
 	loaded->policy.allocator = allocator;
+	z88_allocator_copy(&loaded->allocator, allocator);
+	loaded->policy.info.mal_flags = (loaded->allocator.realloc ? Z88_RESIZE : 0) |
+					(loaded->allocator.memalign ? Z88_ALIGN_MASK : 0);
 	atomic_set(&loaded->state, allocator->one_pool ? Z88_ONE_POOL_UNUSED : Z88_NEVER_OPENED);
 
 	result = z88_policy_register(&loaded->policy) ?: (int)loaded->policy.info.policy;
