@@ -146,7 +146,7 @@ TEST(no_overlap_nothing_across_a_bank_and_data_intact)
 		add_pool(w, kind);
 		churn(w, 5000);
 		EXPECT_GT(w->refusals, 10);
-		EXPECT_EQ(opening_of(kind).policy == Z88_POLICY_FAST, w->resizes > 100);
+		EXPECT_EQ(opening_of(kind).policy >= Z88_POLICY_FAST, w->resizes > 100);
 		while (w->nr_live)
 			release(w, 0);
 		EXPECT_EQ(0, pool_info(z, w->pools[0]).granted);
@@ -205,6 +205,45 @@ TEST(every_bad_free_is_refused)
 			EXPECT_EQ(0, mfr(z, pool, neighbour, 0));
 		}
 	}
+}
+
+TEST(whatever_can_resize_does_so_in_place_when_nothing_follows)
+{
+	DEFINE_CLIENT(z, open_machine(64, 0, 0, 0));
+	uint32_t kind;
+
+	for_each_kind(kind, z) {
+		const int pool = mop_any(z, kind), block = mal(z, pool, 2000);
+
+		if (opening_of(kind).policy >= Z88_POLICY_FAST) {
+			EXPECT_EQ(block, resize_to(z, pool, block, 300));
+			EXPECT_EQ(block, resize_to(z, pool, block, 2040));
+		}
+		ASSERT_EQ(0, mcl(z, pool));
+	}
+}
+
+TEST(an_aligned_block_is_aligned_in_the_arena_or_refused)
+{
+	DEFINE_CLIENT(z, open_machine(64, 0, 0, 0));
+	const int tlsf = nr_kinds(z) > FIRST_LOADED_KIND ? policy_named("tlsf") : -1;
+	uint32_t log2, granted;
+	int pool = mop_any(z, Z88_POLICY_FAST);
+
+	EXPECT_EQ(-EINVAL, mal_with(z, pool, 100, Z88_ALIGN(4), &granted));
+	if (tlsf < 0)
+		SKIP(return, "needs the textbook allocators");
+	pool = mop_with(z, tlsf, 0, 0, NULL);
+	for (log2 = 1; log2 <= 12; log2++)
+		EXPECT_EQ(0, mal_with(z, pool, 100, Z88_ALIGN(log2), &granted) % (1 << log2));
+	EXPECT_EQ(-ERANGE, mal_with(z, pool, 100, Z88_ALIGN(13), &granted));
+
+	/* This pool starts one page into its bank. */
+	ASSERT_EQ(0, mcl(z, pool));
+	ASSERT_GT(axm(z, mop(z, S1 | MUL, 0), 0x20, 0, 1), 0);
+	pool = mop_with(z, tlsf, 0, 0, NULL);
+	EXPECT_EQ(0, mal_with(z, pool, 100, Z88_ALIGN(8), &granted) % 256);
+	EXPECT_EQ(-ERANGE, mal_with(z, pool, 100, Z88_ALIGN(9), &granted));
 }
 
 TEST(huge_sizes_are_refused_before_any_rounding)

@@ -20,6 +20,12 @@ static void *best_fit_alloc(void *state, size_t request)
 	return heap_take(heap, best, size);
 }
 
+static void *best_fit_realloc(void *state, void *memory, size_t request)
+{
+	return heap_realloc(state, memory, request, best_fit_alloc);
+}
+
 Z88_ALLOCATOR(best_fit, .name = "best-fit",
 	      .summary = "textbook: the smallest free block that fits, with boundary tags",
-	      .init = best_fit_init, .alloc = best_fit_alloc, .free = heap_free);
+	      .init = best_fit_init, .alloc = best_fit_alloc, .free = heap_free,
+	      .realloc = best_fit_realloc);

@@ -131,4 +131,33 @@ static inline void heap_free(void *state, void *memory)
 	set_tags(block, size, 0);
 }
 
+/* In place if the free block after it has room; else it moves to wherever @alloc says. */
+static inline void *heap_realloc(struct heap *heap, void *memory, size_t request,
+				 void *(*alloc)(void *state, size_t request))
+{
+	struct block *block = block_at(memory, -TAG), *right = block_at(block, block->tag - USED);
+	const size_t size = block_size(request);
+	size_t have = block->tag - USED;
+
+	if (size > have + (right->tag & USED ? 0 : right->tag)) {
+		void *moved = alloc(heap, request);
+
+		if (moved) {
+			__builtin_memcpy(moved, memory, have - 2 * TAG);
+			heap_free(heap, memory);
+		}
+		return moved;
+	}
+	if (size > have) {
+		have += right->tag;
+		unlink_block(heap, right);
+	}
+	set_tags(block, have - size < MIN_BLOCK ? have : size, USED);
+	if (have - size >= MIN_BLOCK) {
+		set_tags(block_at(block, size), have - size, USED);
+		heap_free(heap, block_at(block, size + TAG));
+	}
+	return memory;
+}
+
 #endif

@@ -64,14 +64,32 @@ static void *buddy_init(void *memory, size_t size)
 	return heap;
 }
 
+static unsigned int order_for(size_t request)
+{
+	unsigned int order = MIN_ORDER;
+
+	while (size_of(order) < request + HEADER)
+		order++;
+	return order;
+}
+
+/* Halve a block until it has order @wanted, and free the upper halves. */
+static void *split(struct heap *heap, struct block *block, unsigned int wanted)
+{
+	while (block->order > wanted) {
+		block->order--;
+		add_free(heap, (char *)block - (char *)heap + size_of(block->order), block->order);
+	}
+	return (char *)block + HEADER;
+}
+
 static void *buddy_alloc(void *state, size_t request)
 {
-	unsigned int wanted = MIN_ORDER, order;
+	const unsigned int wanted = order_for(request);
 	struct heap *heap = state;
 	struct block *block;
+	unsigned int order;
 
-	while (size_of(wanted) < request + HEADER)
-		wanted++;
 	for (order = wanted; order < ORDERS && !heap->lists[order];)
 		order++;
 	if (order >= ORDERS)
@@ -79,17 +97,18 @@ static void *buddy_alloc(void *state, size_t request)
 
 	block = heap->lists[order];
 	remove_free(block);
-	while (order-- > wanted)
-		add_free(heap, (char *)block - (char *)heap + size_of(order), order);
-	block->order = wanted;
-	return (char *)block + HEADER;
+	return split(heap, block, wanted);
 }
 
-/* The two together must lie among the blocks. */
-static int has_buddy(const struct heap *heap, size_t offset, unsigned int order)
+/* The buddy of that block, if it is whole and free. The two must lie among the blocks. */
+static struct block *free_buddy(struct heap *heap, size_t offset, unsigned int order)
 {
-	return (offset & ~size_of(order)) >= heap->start &&
-	       (offset | size_of(order)) + size_of(order) <= heap->end;
+	struct block *buddy = (struct block *)((char *)heap + (offset ^ size_of(order)));
+
+	if ((offset & ~size_of(order)) < heap->start ||
+	    (offset | size_of(order)) + size_of(order) > heap->end)
+		return NULL;
+	return buddy->is_free && buddy->order == order ? buddy : NULL;
 }
 
 static void buddy_free(void *state, void *memory)
@@ -98,16 +117,37 @@ static void buddy_free(void *state, void *memory)
 	size_t offset = (char *)memory - HEADER - (char *)heap;
 	unsigned int order = ((struct block *)((char *)heap + offset))->order;
 
-	for (; has_buddy(heap, offset, order); order++) {
-		struct block *buddy = (struct block *)((char *)heap + (offset ^ size_of(order)));
-
-		if (!buddy->is_free || buddy->order != order)
-			break;
-		remove_free(buddy);
+	for (; free_buddy(heap, offset, order); order++) {
+		remove_free(free_buddy(heap, offset, order));
 		offset &= ~size_of(order);
 	}
 	add_free(heap, offset, order);
 }
 
+/* A block grows in place as long as it is the lower half, and the upper one is free. */
+static void *buddy_realloc(void *heap, void *memory, size_t request)
+{
+	struct block *block = (struct block *)((char *)memory - HEADER);
+	const size_t offset = (char *)block - (char *)heap;
+	const unsigned int wanted = order_for(request);
+	unsigned int order = block->order;
+	void *moved;
+
+	while (order < wanted && !(offset & size_of(order)) && free_buddy(heap, offset, order))
+		order++;
+	if (order >= wanted) {
+		for (; block->order < wanted; block->order++)
+			remove_free(free_buddy(heap, offset, block->order));
+		return split(heap, block, wanted);
+	}
+	moved = buddy_alloc(heap, request);
+	if (moved) {
+		__builtin_memcpy(moved, memory, size_of(block->order) - HEADER);
+		buddy_free(heap, memory);
+	}
+	return moved;
+}
+
 Z88_ALLOCATOR(buddy, .summary = "textbook: powers of two, split in halves and joined again",
-	      .init = buddy_init, .alloc = buddy_alloc, .free = buddy_free);
+	      .init = buddy_init, .alloc = buddy_alloc, .free = buddy_free,
+	      .realloc = buddy_realloc);

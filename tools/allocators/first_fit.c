@@ -18,6 +18,12 @@ static void *first_fit_alloc(void *state, size_t request)
 	return heap_take(heap, block, size);
 }
 
+static void *first_fit_realloc(void *state, void *memory, size_t request)
+{
+	return heap_realloc(state, memory, request, first_fit_alloc);
+}
+
 Z88_ALLOCATOR(first_fit, .name = "first-fit",
 	      .summary = "textbook: the lowest free block that fits, with boundary tags",
-	      .init = first_fit_init, .alloc = first_fit_alloc, .free = heap_free);
+	      .init = first_fit_init, .alloc = first_fit_alloc, .free = heap_free,
+	      .realloc = first_fit_realloc);

@@ -18,6 +18,12 @@ static void *next_fit_alloc(void *state, size_t request)
 	return heap_take(heap, block, size);
 }
 
+static void *next_fit_realloc(void *state, void *memory, size_t request)
+{
+	return heap_realloc(state, memory, request, next_fit_alloc);
+}
+
 Z88_ALLOCATOR(next_fit, .name = "next-fit",
 	      .summary = "textbook: first fit from where the last search ended",
-	      .init = next_fit_init, .alloc = next_fit_alloc, .free = heap_free);
+	      .init = next_fit_init, .alloc = next_fit_alloc, .free = heap_free,
+	      .realloc = next_fit_realloc);

@@ -106,6 +106,8 @@ static struct block *find_free(const struct heap *heap, size_t size)
 	unsigned int first, second, map;
 
 	list_of(size + ((size_t)1 << (top_bit(size) - SECOND_BITS)) - 1, &first, &second);
+	if (first >= FIRST_LISTS)
+		return NULL;
 	map = heap->second_maps[first] & ~0U << second;
 	if (!map) {
 		map = heap->first_map & ~1U << first;
@@ -117,23 +119,51 @@ static struct block *find_free(const struct heap *heap, size_t size)
 	return heap->lists[first][__builtin_ctz(map)];
 }
 
+static size_t block_size(size_t request)
+{
+	const size_t size = (request + WORD + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+
+	return size < MIN_BLOCK ? MIN_BLOCK : size;
+}
+
+/* Use @size of the @room bytes at @block, which are in no list, and free the rest. */
+static void *use(struct heap *heap, struct block *block, size_t room, size_t size)
+{
+	if (room - size >= MIN_BLOCK) {
+		add_free(heap, block_at(block, size), room - size);
+	} else {
+		size = room;
+		block_at(block, size)->word &= ~(size_t)LEFT_FREE;
+	}
+	block->word = size | (block->word & LEFT_FREE);
+	return block_at(block, WORD);
+}
+
 static void *tlsf_alloc(void *heap, size_t request)
 {
-	const size_t rounded = (request + WORD + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
-	size_t size = rounded < MIN_BLOCK ? MIN_BLOCK : rounded;
-	struct block *block = find_free(heap, size);
+	struct block *block = find_free(heap, block_size(request));
 
 	if (!block)
 		return NULL;
 	remove_free(heap, block);
-	if (size_of(block) - size >= MIN_BLOCK) {
-		add_free(heap, block_at(block, size), size_of(block) - size);
-	} else {
-		size = size_of(block);
-		block_at(block, size)->word &= ~(size_t)LEFT_FREE;
-	}
-	block->word = size;
-	return block_at(block, WORD);
+	return use(heap, block, size_of(block), block_size(request));
+}
+
+/* What lies before the aligned block must be nothing, or enough for a free block. */
+static void *tlsf_memalign(void *heap, size_t alignment, size_t request)
+{
+	struct block *block = find_free(heap, block_size(request) + alignment + MIN_BLOCK);
+	size_t room, gap;
+
+	if (!block)
+		return NULL;
+	remove_free(heap, block);
+	room = size_of(block);
+	for (gap = -((size_t)block + WORD) % alignment; gap && gap < MIN_BLOCK;)
+		gap += alignment;
+	if (gap)
+		add_free(heap, block, gap);
+	return use(heap, block_at(block, gap), room - gap, block_size(request));
 }
 
 static void tlsf_free(void *heap, void *memory)
@@ -154,5 +184,26 @@ static void tlsf_free(void *heap, void *memory)
 	add_free(heap, block, size);
 }
 
+static void *tlsf_realloc(void *heap, void *memory, size_t request)
+{
+	struct block *block = (struct block *)((char *)memory - WORD);
+	struct block *right = block_at(block, size_of(block));
+	const size_t room = size_of(block) + (right->word & FREE ? size_of(right) : 0);
+	void *moved;
+
+	if (block_size(request) <= room) {
+		if (right->word & FREE)
+			remove_free(heap, right);
+		return use(heap, block, room, block_size(request));
+	}
+	moved = tlsf_alloc(heap, request);
+	if (moved) {
+		__builtin_memcpy(moved, memory, size_of(block) - WORD);
+		tlsf_free(heap, memory);
+	}
+	return moved;
+}
+
 Z88_ALLOCATOR(tlsf, .summary = "textbook: two-level segregated fit, in constant time",
-	      .init = tlsf_init, .alloc = tlsf_alloc, .free = tlsf_free);
+	      .init = tlsf_init, .alloc = tlsf_alloc, .free = tlsf_free, .realloc = tlsf_realloc,
+	      .memalign = tlsf_memalign);

@@ -19,6 +19,12 @@ static void *worst_fit_alloc(void *state, size_t request)
 	return heap_take(heap, largest, size);
 }
 
+static void *worst_fit_realloc(void *state, void *memory, size_t request)
+{
+	return heap_realloc(state, memory, request, worst_fit_alloc);
+}
+
 Z88_ALLOCATOR(worst_fit, .name = "worst-fit",
 	      .summary = "textbook: the largest free block, with boundary tags",
-	      .init = worst_fit_init, .alloc = worst_fit_alloc, .free = heap_free);
+	      .init = worst_fit_init, .alloc = worst_fit_alloc, .free = heap_free,
+	      .realloc = worst_fit_realloc);
