@@ -165,5 +165,30 @@ test_the_shell_goes_on_after_a_mistake() {
 	has "$out" "POOL SIZE"
 	has "$err" "shell:2: unknown statement 'mall'"
 }
+test_a_script_resizes_and_aligns_and_the_bytes_are_kept() {
+	cat >s.z88 <<-'EOT'
+		machine 0 64K 0 0
+		p = mop tlsf size=32K
+		x = memalign p 1024 100 => 40:5400 100
+		write x "kept"
+		x = realloc p x 900 => 40:5400 900
+		mal p 1000
+		x = realloc p x 5000 => 40:5B78 5000
+		read x 4 => "kept"
+		realloc p x 32K => RC_ROOM
+		free p all => 2
+		memalign p 3 100 => RC_ERR
+		f = mop fast
+		y = mal f 20
+		write y "also"
+		y = realloc f y 2000
+		read y 4 => "also"
+		memalign f 64 100 => RC_BAD
+		e = mop exec
+		z = mal e 8
+		realloc e z 16 => RC_BAD
+	EOT
+	status 0 z88ctl run s.z88
+}
 
 run_tests

@@ -88,7 +88,7 @@ int print_statement_help(const char *word)
 	}
 	for (verb = script->verbs; !status && verb < script->verbs + script->nr_verbs; verb++)
 		if (!only || verb == only)
-			printf("%-7s %-30s %s\n", verb->name, verb->usage, verb->summary);
+			printf("%-8s %-30s %s\n", verb->name, verb->usage, verb->summary);
 	script_free(script);
 	z88_close(z);
 	return status;

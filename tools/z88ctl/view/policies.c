@@ -22,6 +22,7 @@ static void print_flags(const struct z88_policy_info *info, const char *call, ui
 {
 	size_t i;
 
+	mask &= ~(Z88_RESIZE | Z88_ALIGN_MASK);
 	if (!mask)
 		return;
 	printf("  %s flags ", call);
@@ -38,6 +39,11 @@ static void print_policy(const struct z88_policy_info *info)
 	printf("%s: %s\n  sizes      %s\n", info->name, info->summary, info->sizes);
 	print_flags(info, "mop", info->mop_flags);
 	print_flags(info, "mal", info->mal_flags);
+	if (info->mal_flags & Z88_RESIZE)
+		printf("  also       realloc%s\n",
+		       info->mal_flags & Z88_ALIGN_MASK ? ", memalign" : "");
+	else if (info->mal_flags & Z88_ALIGN_MASK)
+		puts("  also       memalign");
 	for (i = 0; i < Z88_MAX_PARAMS && info->params[i].name[0]; i++) {
 		const struct z88_param_info *param = &info->params[i];
 		char *choices = join_choices(param);
@@ -90,6 +96,8 @@ static void policy_cells(struct row *row, const struct z88_policy_info *info)
 	row_text(row, "summary", info->summary);
 	row_text(row, "sizes", info->sizes);
 	row_int(row, "max_size", info->max_size);
+	row_bool(row, "realloc", info->mal_flags & Z88_RESIZE);
+	row_bool(row, "memalign", info->mal_flags & Z88_ALIGN_MASK);
 	row_table(row, "parameters", params);
 	row_table(row, "flags", flags);
 	row_table(row, "statements", ops);

@@ -91,6 +91,18 @@ static int timed(struct script *script, unsigned long request, void *arg)
 	return error;
 }
 
+static int call_mal(struct script *script, struct z88_mal *req)
+{
+	const struct z88_ptr old = req->ptr;
+	const int error = timed(script, Z88_IOC_MAL, req);
+
+	if (!error && req->flags & Z88_RESIZE)
+		live_remove(script, old, 0);
+	if (!error)
+		live_add(script, req->handle, req->ptr, req->granted);
+	return error;
+}
+
 /* For a statement whose arguments are POOL SIZE [FLAGS]. */
 int allocate(struct script *script, struct statement *st, struct z88_mal *req)
 {
@@ -100,22 +112,45 @@ int allocate(struct script *script, struct statement *st, struct z88_mal *req)
 	*req = (struct z88_mal) { .handle = n[0], .size = n[1] };
 	if (!error && st->nr_args > 2)
 		error = settle_flags(script, st, req);
-	error = error ?: timed(script, Z88_IOC_MAL, req);
-	if (!error)
-		live_add(script, req->handle, req->ptr, req->granted);
+	return error ?: call_mal(script, req);
+}
+
+static int add_block(struct result *result, int error, const struct z88_mal *req)
+{
+	add_pointer(result, req->ptr);
+	add_number(result, "granted", req->granted, 0);
+	add_number(result, "reclaimed", req->reclaimed, 0);
+	result->last_is_implied = !req->reclaimed;
 	return error;
 }
 
 static int run_mal(struct script *script, struct statement *st, struct result *result)
 {
 	struct z88_mal req;
-	const int error = allocate(script, st, &req);
 
-	add_pointer(result, req.ptr);
-	add_number(result, "granted", req.granted, 0);
-	add_number(result, "reclaimed", req.reclaimed, 0);
-	result->last_is_implied = !req.reclaimed;
-	return error;
+	return add_block(result, allocate(script, st, &req), &req);
+}
+
+static int run_realloc(struct script *script, struct statement *st, struct result *result)
+{
+	struct z88_mal req = { .flags = Z88_RESIZE };
+	const int error = get_numbers(script, st, 0, &req.handle, 1) ?:
+			  get_pointer(st, &st->args[1], &req.ptr) ?:
+			  get_numbers(script, st, 2, &req.size, 1);
+
+	return add_block(result, error ?: call_mal(script, &req), &req);
+}
+
+static int run_memalign(struct script *script, struct statement *st, struct result *result)
+{
+	uint32_t n[3] = {};
+	const int error = get_numbers(script, st, 0, n, 3);
+	struct z88_mal req = { n[0], n[2] };
+
+	if (error || !n[1] || !powerof2(n[1]) || n[1] > Z88_MAX_ALIGNMENT)
+		return error ?: -ERANGE;
+	req.flags = Z88_ALIGN(__builtin_ctz(n[1]));
+	return add_block(result, call_mal(script, &req), &req);
 }
 
 int release(struct script *script, uint32_t pool, struct z88_ptr ptr, uint32_t size)
@@ -263,6 +298,11 @@ const struct verb call_verbs[] = {
 	  .invalid = "a flag, segment, slot, bank or parameter that the policy does not take" },
 	{ "mal", "POOL SIZE [A or FLAGS]", "allocate", "nn|f", run_mal, VALUE_POINTER,
 	  .invalid = "a flag or a slot that this pool does not take" },
+	{ "realloc", "POOL POINTER SIZE", "resize, keeping the bytes; it may move", "npn",
+	  run_realloc, VALUE_POINTER,
+	  .invalid = "not allocated in this pool, or its policy cannot resize" },
+	{ "memalign", "POOL ALIGNMENT SIZE", "allocate at a multiple of up to 4096", "nnn",
+	  run_memalign, VALUE_POINTER, .invalid = "this pool's policy cannot align" },
 	{ "mfr", "POOL POINTER [SIZE]", "free", "np|n", run_mfr,
 	  .invalid = "not allocated in this pool, freed already, or the wrong size" },
 	{ "mcl", "POOL", "close a pool and free all it holds", "n", run_mcl },

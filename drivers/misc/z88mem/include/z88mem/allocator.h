@@ -83,8 +83,8 @@ static inline void z88_allocator_copy(struct z88_allocator *to, const struct z88
 {
 	size_t size = from->layout - Z88_LAYOUT_MARK;
 
-	if (size > 255 || size <= offsetof(struct z88_allocator, layout))
-		size = offsetof(struct z88_allocator, layout);
+	if (size > 255 || size <= __builtin_offsetof(struct z88_allocator, layout))
+		size = __builtin_offsetof(struct z88_allocator, layout);
 	__builtin_memset((void *)to, 0, sizeof(*to));
 	__builtin_memcpy((void *)to, from, size < sizeof(*to) ? size : sizeof(*to));
 	to->layout = Z88_ALLOCATOR_LAYOUT;
