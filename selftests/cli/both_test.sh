@@ -173,7 +173,7 @@ test_a_script_resizes_and_aligns_and_the_bytes_are_kept() {
 		write x "kept"
 		x = realloc p x 900 => 40:5400 900
 		mal p 1000
-		x = realloc p x 5000 => 40:5B78 5000
+		x = realloc p x 5000 => 40:5B80 5000
 		read x 4 => "kept"
 		realloc p x 32K => RC_ROOM
 		free p all => 2

@@ -56,23 +56,26 @@ TEST(threads_may_share_a_client)
 	EXPECT_EQ(0, stats_of(z).held);
 }
 
+static _Atomic unsigned int started;
 static _Atomic bool finished;
 
-/* Through the client's lock, the arena's, and the one for the table of policies. */
-static void use_every_lock(struct z88 *z)
+/* Through the client's lock, the arena's two, and the one for the table of policies. */
+static void use_every_lock(struct z88 *z, int pool)
 {
-	const int pool = z88_mop(z, S1 | MUL, 0);
-	struct z88_stats stats;
+	struct z88_version version;
 	struct z88_ptr ptr;
 
-	CHECK(z88_mal(z, pool, 512, 0, &ptr) == 512 && !z88_call(z, Z88_IOC_STATS, &stats));
-	CHECK(!z88_mfr(z, pool, ptr, 0) && !z88_mcl(z, pool));
+	CHECK(z88_mal(z, pool, 512, 0, &ptr) == 512 && !z88_mfr(z, pool, ptr, 0));
+	CHECK(!z88_call(z, Z88_IOC_VERSION, &version));
 }
 
+/* This keeps out of malloc(), whose locks AddressSanitizer does not take for a fork. */
 static void *use_until_finished(void *z)
 {
-	while (!finished)
-		use_every_lock(z);
+	const int pool = z88_mop(z, S1 | MUL, 0);
+
+	for (started++; !finished;)
+		use_every_lock(z, pool);
 	return NULL;
 }
 
@@ -87,11 +90,14 @@ TEST(a_child_of_a_threaded_process_can_use_old_clients_and_new)
 	z88_one_thread(clients[1]);
 	for (i = 0; i < ARRAY_SIZE(clients); i++)
 		ASSERT_EQ(0, pthread_create(&threads[i], NULL, use_until_finished, clients[i]));
+	while (started < ARRAY_SIZE(clients))
+		sched_yield();
 	for (i = 0; i < 30 && !status; i++) {
 		if (!fork()) {
 			alarm(20);
-			use_every_lock(clients[0]);
-			use_every_lock(z88_open(Z88_EMBEDDED));
+			clients[1] = z88_open(Z88_EMBEDDED);
+			for (i = 0; i < ARRAY_SIZE(clients); i++)
+				use_every_lock(clients[i], z88_mop(clients[i], S1 | MUL, 0));
 			_exit(0);
 		}
 		wait(&status);
