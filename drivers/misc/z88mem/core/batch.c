@@ -90,8 +90,8 @@ static int run_op(struct z88_client *client, const struct batch *batch, u32 inde
 	return err ?: z88_op_run(client, op->nr, op->words);
 }
 
-/* Returns how many ran, or -EINTR. */
-static int run_ops(struct z88_client *client, const struct batch *batch, u32 count, bool stop)
+/* Returns how many ran. */
+static u32 run_ops(struct z88_client *client, const struct batch *batch, u32 count, bool stop)
 {
 	bool stopped = false;
 	u32 done = 0;
@@ -100,7 +100,7 @@ static int run_ops(struct z88_client *client, const struct batch *batch, u32 cou
 		const u32 end = min(count, done + TURN);
 
 		if (fatal_signal_pending(current) || mutex_lock_killable(&client->lock))
-			return -EINTR;
+			break;
 		for (; done < end && !stopped; done++) {
 			const int err = run_op(client, batch, done);
 
@@ -108,17 +108,17 @@ static int run_ops(struct z88_client *client, const struct batch *batch, u32 cou
 			stopped = stop && err;
 		}
 		if (z88_unlock_and_scrub(client))
-			return -EINTR;
+			break;
 		cond_resched();
 	}
-	return (int)done;
+	return done;
 }
 
 int z88_batch(struct z88_client *client, struct z88_batch *req)
 {
 	void __user *uops = u64_to_user_ptr(req->ops);
 	struct batch batch = { .op_size = req->op_size };
-	int done = -EFAULT;
+	int err = -EFAULT;
 	size_t size;
 
 	if (req->flags & ~Z88_BATCH_STOP || req->op_size < sizeof(struct z88_op) ||
@@ -134,11 +134,10 @@ int z88_batch(struct z88_client *client, struct z88_batch *req)
 	if (!batch.ops)
 		return -ENOMEM;
 
-	if (!copy_from_user(batch.ops, uops, size) && !z88_probe_writable(uops, batch.ops, size))
-		done = run_ops(client, &batch, req->count, req->flags & Z88_BATCH_STOP);
-	if (done > 0 && copy_to_user(uops, batch.ops, done * batch.op_size))
-		done = -EFAULT;
+	if (!copy_from_user(batch.ops, uops, size) && !z88_probe_writable(uops, batch.ops, size)) {
+		req->done = run_ops(client, &batch, req->count, req->flags & Z88_BATCH_STOP);
+		err = copy_to_user(uops, batch.ops, req->done * batch.op_size) ? -EFAULT : 0;
+	}
 	kvfree(batch.ops);
-	req->done = done;
-	return min(done, 0);
+	return err;
 }
