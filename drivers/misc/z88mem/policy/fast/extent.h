@@ -25,6 +25,8 @@
 
 #define Z88_LISTS_PER_DOUBLING	16
 #define Z88_HOLE_LISTS		256
+/* List 0 is unused, and a hole of the whole arena is 14 doublings of a page. */
+#define Z88_LAST_HOLE_LIST	(1 + 14 * Z88_LISTS_PER_DOUBLING)
 
 /*
  * A page's note. The index is that of the slab that the page is in, or else of the
@@ -74,7 +76,7 @@ struct z88_extents {
 	u32 unused;
 	u32 nr_unused;
 	DECLARE_BITMAP(filled, Z88_HOLE_LISTS);
-	u16 lists[Z88_HOLE_LISTS];
+	u16 lists[Z88_LAST_HOLE_LIST + 1];
 };
 
 /* The first may move the array. After it there are entries for one allocation. */
