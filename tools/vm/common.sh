@@ -16,7 +16,8 @@ die() {
 	exit 2
 }
 
-# Run apt-get as root, through sudo if that is what it takes.
+# Run apt-get as root, through sudo if that is what it takes. Tests that run side by side
+# take turns, since apt gives up on a lock that is held.
 apt_as_root() {
 	local sudo=()
 
@@ -25,7 +26,7 @@ apt_as_root() {
 		sudo=(sudo)
 		[ -t 0 ] || sudo+=(-n)
 	fi
-	"${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq "$@"
+	flock "$top/tools/vm/need" "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq "$@"
 }
 
 # What the names of the compiler and its tools for architecture $1 start with.
