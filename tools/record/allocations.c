@@ -66,7 +66,7 @@ static bool is_early(const void *memory)
 
 static void *allocated(void *memory, size_t size, size_t alignment)
 {
-	if (memory && is_recording()) {
+	if (is_recording()) {
 		const bool held = hold_events();
 
 		send_event(alignment ? EVENT_MEMALIGN : EVENT_MALLOC, (uintptr_t)memory, size,
@@ -83,8 +83,9 @@ WRAPPER void *malloc(size_t size)
 
 WRAPPER void *calloc(size_t nmemb, size_t size)
 {
-	return find_next() ? allocated(next.calloc(nmemb, size), nmemb * size, 0) :
-			     early_alloc(nmemb * size);
+	const size_t total = size && nmemb > SIZE_MAX / size ? SIZE_MAX : nmemb * size;
+
+	return find_next() ? allocated(next.calloc(nmemb, size), total, 0) : early_alloc(total);
 }
 
 WRAPPER void *memalign(size_t alignment, size_t size)
@@ -111,8 +112,8 @@ WRAPPER int posix_memalign(void **memptr, size_t alignment, size_t size)
 {
 	const int error = find_next() ? next.posix_memalign(memptr, alignment, size) : ENOMEM;
 
-	if (!error)
-		allocated(*memptr, size, alignment);
+	if (!error || error == ENOMEM)
+		allocated(error ? NULL : *memptr, size, alignment);
 	return error;
 }
 
@@ -136,8 +137,7 @@ WRAPPER void *realloc(void *ptr, size_t size)
 		return next.realloc(ptr, size);
 	held = hold_events();
 	memory = next.realloc(ptr, size);
-	if (memory || (old && !size))
-		send_event(EVENT_REALLOC, (uintptr_t)memory, size, old);
+	send_event(EVENT_REALLOC, (uintptr_t)memory, size, old);
 	release_events(held);
 	return memory;
 }
