@@ -53,7 +53,7 @@ $(B)/guest/bin/%-client: $(B)/%-client.c $(B)/libz88mem.a
 	$(call link,$(CC) -static -Wall -Werror -Iinclude/uapi -Itools/lib $<)
 
 FUZZ := clang $(SANITIZE) -DCONFIG_FAULT_INJECTION -fsanitize=fuzzer
-FUZZ_TARGETS := core script mtrace rep valgrind
+FUZZ_TARGETS := core script mtrace rep valgrind log
 $(eval $(call flavour,fuzz,$(FUZZ)-no-link))
 $(B)/fuzz/selftests/%.o: PART_FLAGS = $(TEST_FLAGS) $(CTL_FLAGS)
 $(SEES_CORE:%=$(B)/fuzz/%.o): CORE_TOO = $(CORE_FLAGS)
@@ -61,7 +61,7 @@ FUZZ_CTL := $(call objects,fuzz,$(filter-out %/main.c,$(SANITIZED_CTL)))
 
 $(B)/fuzz/bin/core: $(call objects,fuzz,selftests/fuzz/core_fuzz.c $(ON_EMBEDDED))
 $(B)/fuzz/bin/script: $(B)/fuzz/selftests/fuzz/script_fuzz.o $(FUZZ_CTL)
-$(addprefix $(B)/fuzz/bin/,mtrace rep valgrind): $(B)/fuzz/selftests/fuzz/trace_fuzz.o $(FUZZ_CTL)
+$(addprefix $(B)/fuzz/bin/,mtrace rep valgrind log): $(B)/fuzz/selftests/fuzz/trace_fuzz.o $(FUZZ_CTL)
 $(FUZZ_TARGETS:%=$(B)/fuzz/bin/%):
 	$(call link,$(FUZZ),$(CTL_LIBS))
 

@@ -28,6 +28,9 @@ test_traces_read_the_same_however_they_were_saved() {
 		odd.mtrace [6,1,0,4128,4,1]
 		odd.rep [7,1,0,900,4,2]
 		odd.valgrind [9,1,0,3064,7,1]
+		device.log [6,0,0,330,3,0]
+		mbed.log [3,0,0,154,2,0]
+		stamped.mtrace [3,0,0,154,1,0]
 		format-1.trace [4,0,0,700,2,1]
 	EOT
 }
@@ -40,6 +43,10 @@ test_strictly_a_damaged_trace_gives_the_line_and_the_cause() {
 	done <<-'EOT'
 		~t: the file is empty
 		Dear diary\n~t:1: not an mtrace
+		7: malloc 0x1000 40\n~a log with lines like: malloc(40) = 0x20001000
+		====== Heap Trace: 2 records ======\n40 bytes (@ 0x3ffb0010)\n~a log with lines like
+		op,address,size\nmalloc,0x1000,40\n~a log with lines like
+		malloc(4) = 10\nmalloc(8) = \n~t:2: a call that is garbled
 		= Start\n+ 0x10 0x5\n+ 0x2~t:3: expected a size
 		= Start\n+ 0x10 0x5\n< 0x10\n~t:3: the trace is cut off
 		+ 0x10 0x5\n> 0x20 0x6\n~t:2: a realloc is
@@ -81,6 +88,14 @@ test_the_odd_lines_of_real_traces() {
 	status 0 ctl replay t --policy exec
 	has "$out" "3 allocations, 1 free, 25 bytes live"
 	has "$out" "with an alignment, replayed without it: 1"
+}
+
+test_the_manuals_lines_make_a_program_print_a_log() {
+	"$top/selftests/cli/blocks" c "$top/Documentation/laboratory.rst" >wrap.c
+	echo 'int main(void) { free(realloc(malloc(10), 300)); return !calloc(20, 25); }' >main.c
+	cc -fno-builtin -include stdlib.h main.c wrap.c -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free
+	./a.out >t
+	same "$(figures t --strict)" "[3,0,0,500,1,0]"
 }
 
 test_failures_and_the_smallest_machine() {

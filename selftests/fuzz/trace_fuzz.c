@@ -12,6 +12,8 @@ static const char *opening(void)
 {
 	if (strstr(program_invocation_short_name, "mtrace"))
 		return "+ 0x1 0x1\n";
+	if (strstr(program_invocation_short_name, "log"))
+		return "malloc(1) = 1\n";
 	return strstr(program_invocation_short_name, "rep") ? "0\n0\n0\n0\nf 0\n" :
 							      "--1-- free(0x1)\n";
 }

@@ -1,28 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0
-/* glibc's mtrace: [@ CALLER] OPERATOR ADDRESS [SIZE], in hex. */
+/* glibc's mtrace: [ANYTHING] OPERATOR ADDRESS [SIZE], in hex. */
 #include "formats.h"
 
-/* A caller's path may hold anything, so look for the operator from the right. */
+/* A caller's path or a terminal's time stamp may hold anything, so look from the right. */
 static const char *find_operator(const char *line)
 {
 	const char *at = line + strlen(line);
 
-	if (*line != '@')
-		return line;
 	while (--at > line)
-		if (strchr("+-<>!", *at) && strchr(" \t", at[-1]) && strchr(" \t", at[1]))
+		if (strchr("=+-<>!", *at) && strchr(" \t", at[-1]) && strchr(" \t", at[1]))
 			return at;
 	return line;
 }
 
-static bool scan_hex(const char **text, uint64_t *value)
+bool is_mtrace(const char *line)
 {
-	skip_blanks(text);
-	*value = 0;
-	if (skip_text(text, "(nil)"))
-		return true;
-	skip_text(text, "0x");
-	return scan_digits(text, 16, value);
+	const char *at = find_operator(line);
+	const char operator = *at++;
+	uint64_t number;
+
+	skip_blanks(&at);
+	if (operator == '=' ? !skip_text(&at, "Start") :
+	    operator != '+' || !skip_text(&at, "0x") || !scan_hex(&at, &number) ||
+	    !scan_hex(&at, &number))
+		return false;
+	skip_blanks(&at);
+	return !*at;
 }
 
 const char *read_mtrace(struct reader *reader, const char *line)
@@ -59,7 +62,9 @@ const char *read_mtrace(struct reader *reader, const char *line)
 	} else if (name.id && operator == '-') {
 		op_log_release(reader->log, name);
 	} else if (name.id && operator != '!') {
-		op_log_alloc(reader->log, name, size, reallocates ? &realloc->old : NULL, false);
+		op_log_alloc(reader->log, name, size, reallocates ? &realloc->old : NULL, 0);
+	} else if (operator != '-') {
+		op_log_failed(reader->log, 0, size);
 	}
 	return broken ? "a realloc is '<' and then '>' on the next line" : NULL;
 }

@@ -46,10 +46,9 @@ static FILE *temporary_file(void)
 	return file;
 }
 
-void op_log_init(struct op_log *log)
+void op_log_init(struct op_log *log, uint64_t only_pid, uint64_t size_limit)
 {
-	log->ops = temporary_file();
-	log->sources = temporary_file();
+	*log = (struct op_log) { only_pid, size_limit, temporary_file(), temporary_file() };
 }
 
 static void free_process(void *process)
@@ -184,7 +183,7 @@ static void place(struct op_log *log, struct live_block *block, struct live_bloc
 }
 
 void op_log_alloc(struct op_log *log, struct block_name name, uint64_t size,
-		  const struct block_name *old, bool aligned)
+		  const struct block_name *old, uint64_t alignment)
 {
 	struct live_block *block, *replaced;
 
@@ -206,13 +205,23 @@ void op_log_alloc(struct op_log *log, struct block_name name, uint64_t size,
 	block->process->allocs++;
 	log->nr_live++;
 	log->allocs++;
-	log->aligned += aligned;
+	log->aligned += !!alignment;
 	if (log->size_limit && size > log->size_limit) {
 		log->skipped++;
 		drop(log, replaced, true);
 	} else {
 		place(log, block, replaced);
 	}
+}
+
+/* A request for nothing may be answered with NULL, which is no failure. */
+void op_log_failed(struct op_log *log, uint64_t pid, uint64_t size)
+{
+	if (!size || !is_wanted(log, pid))
+		return;
+	log->failed++;
+	if (size > log->largest_failed.size)
+		log->largest_failed = (struct op_source) { log->line, MIN(size, LARGEST_SIZE) };
 }
 
 void op_log_release(struct op_log *log, struct block_name name)

@@ -33,7 +33,7 @@ struct op_source {
 };
 
 struct op_log {
-	/* To be set before op_log_init(); 0 for all. */
+	/* 0 for all */
 	uint64_t only_pid;
 	uint64_t size_limit;
 
@@ -47,6 +47,8 @@ struct op_log {
 	uint64_t allocs;
 	uint64_t skipped;
 	uint64_t aligned;
+	uint64_t failed;	/* in the program itself, so left out */
+	struct op_source largest_failed;
 	uint64_t frees;
 	uint64_t unknown_frees;
 	uint64_t live_bytes;
@@ -64,12 +66,13 @@ struct op_log {
 	size_t nr_spare_slots;
 };
 
-void op_log_init(struct op_log *log);
+void op_log_init(struct op_log *log, uint64_t only_pid, uint64_t size_limit);
 void op_log_free(struct op_log *log);
 
-/* With @old it is a realloc. */
+/* With @old it is a realloc. @alignment is 0 for none. */
 void op_log_alloc(struct op_log *log, struct block_name name, uint64_t size,
-		  const struct block_name *old, bool aligned);
+		  const struct block_name *old, uint64_t alignment);
+void op_log_failed(struct op_log *log, uint64_t pid, uint64_t size);
 void op_log_release(struct op_log *log, struct block_name name);
 void op_log_disown(struct op_log *log, struct block_name name);
 void op_log_start_process(struct op_log *log, uint64_t pid, const char *command);

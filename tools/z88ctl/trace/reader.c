@@ -11,10 +11,13 @@
 struct format {
 	const char *name;
 	const char *(*read)(struct reader *reader, const char *line);
+	bool has_comments;
 };
 
-static const struct format mtrace = { "mtrace", read_mtrace }, rep = { "rep", read_rep },
-			   valgrind = { "valgrind", read_valgrind };
+static const struct format mtrace = { "mtrace", read_mtrace, true },
+			   rep = { "rep", read_rep, true },
+			   valgrind = { "valgrind", read_valgrind },
+			   device_log = { "log", read_device_log };
 
 struct reading {
 	struct trace *trace;
@@ -25,16 +28,30 @@ struct reading {
 	struct place where;
 };
 
+/* What a file is taken for by its first line, unless a later one tells. */
 static const struct format *guess(const char *line)
 {
-	if (isdigit((uint8_t)*line))
+	const char *rest = line + strspn(line, "0123456789");
+
+	skip_blanks(&rest);
+	if (!*rest)
 		return &rep;
-	return strchr("=@+-<!", *line) ? &mtrace : NULL;
+	return strchr("@+-<!", *line) && strchr(" \t", line[1]) ? &mtrace : NULL;
+}
+
+static const struct format *recognize(const char *line)
+{
+	if (is_valgrind(line))
+		return &valgrind;
+	if (is_device_log(line))
+		return &device_log;
+	return *line != '#' && is_mtrace(line) ? &mtrace : NULL;
 }
 
 static bool has_calls(const struct reading *reading)
 {
-	return reading->trace->log.allocs || reading->trace->log.frees;
+	return reading->trace->log.allocs || reading->trace->log.frees ||
+	       reading->trace->log.failed;
 }
 
 static void pass_over(struct reading *reading, const char *problem, uint64_t line)
@@ -46,28 +63,37 @@ static void pass_over(struct reading *reading, const char *problem, uint64_t lin
 }
 
 /*
- * A valgrind log may start with anything that its program printed. So until a line has
+ * A log may start with anything that its program printed. So until a line has
  * meant something, even a fatal problem is only kept, in case such a log follows.
  */
 static void read_line(struct reading *reading, const char *line)
 {
 	const struct input *input = reading->input;
 	struct reader *reader = &reading->reader;
+	const bool settled = has_calls(reading) ||
+			     (reading->format == &valgrind && reader->header_lines);
+	const struct format *format = settled ? NULL : recognize(line);
 	const char *problem;
 
-	if (reading->format != &valgrind && !has_calls(reading) && is_valgrind(line)) {
+	if (reading->format == &device_log && proves_valgrind(line)) {
+		format = &valgrind;
+		op_log_free(reader->log);
+		op_log_init(reader->log, reader->log->only_pid, reader->log->size_limit);
+	}
+	if (format && format != reading->format) {
 		*reader = (struct reader) { reader->log };
-		reading->format = &valgrind;
+		reading->format = format;
 		reading->trace->passed_over = 0;
 	}
-	if (reader->fatal || !*line || (*line == '#' && reading->format != &valgrind))
+	if (reader->fatal || !*line ||
+	    (*line == '#' && (!reading->format || reading->format->has_comments)))
 		return;
 
 	reader->log->line = input->place.line;
 	reading->format = reading->format ?: guess(line);
 	reader->fatal = !reading->format;
 	problem = reading->format ? reading->format->read(reader, line) :
-				    "not an mtrace, valgrind --trace-malloc=yes or .rep file";
+		  "not an mtrace, valgrind or .rep file, nor a log with lines like: " SAMPLE_LINE;
 	if (reader->log->nr_live > MAX_LIVE_BLOCKS) {
 		problem = "more than 4194304 blocks are live at once";
 		reader->fatal = true;
@@ -158,8 +184,8 @@ int trace_read(struct input *input, const struct options *options, struct trace 
 	struct reading reading = { trace, input, .reader.log = &trace->log };
 	int more;
 
-	*trace = (struct trace) { .log = { options->pid, options->max_size } };
-	op_log_init(&trace->log);
+	*trace = (struct trace) {};
+	op_log_init(&trace->log, options->pid, options->max_size);
 	while ((more = input_next(input)) > 0) {
 		const char *line = input->text;
 

@@ -62,6 +62,6 @@ const char *read_rep(struct reader *reader, const char *line)
 	if (operation == 'f')
 		op_log_release(reader->log, name);
 	else
-		op_log_alloc(reader->log, name, size, operation == 'r' ? &name : NULL, false);
+		op_log_alloc(reader->log, name, size, operation == 'r' ? &name : NULL, 0);
 	return NULL;
 }
