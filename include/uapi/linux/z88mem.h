@@ -130,13 +130,14 @@ struct z88_mark {
 #define Z88_AVAIL_LARGEST	2
 #define Z88_AVAIL_TOTAL		3
 
-/* puddle: parameters, and the orders in which puddles are tried */
+/* puddle: parameters, the orders in which puddles are tried, and a query */
 #define Z88_PUDDLE_SIZE		0
 #define Z88_PUDDLE_THRESHOLD	1
 #define Z88_PUDDLE_ORDER	2
 
 #define Z88_PUDDLE_OLDEST	0
 #define Z88_PUDDLE_NEWEST	1
+#define Z88_PUDDLE_PEAK		0
 
 /* osmem: parameters, modes and commands */
 #define Z88_OSMEM_MODE		0

@@ -26,6 +26,7 @@ struct puddle_pool {
 	struct z88_fit_queue puddles;
 	u32 puddle_size;
 	u32 threshold;
+	u32 peak_count;
 	bool newest_first;
 };
 
@@ -98,6 +99,7 @@ static struct puddle *add_puddle(struct puddle_pool *pp)
 			   puddle->storage);
 	z88_fit_queue_add(&pp->puddles, &puddle->entry);
 	set_first_in_page(pool, addr, puddle);
+	pp->peak_count = max(pp->peak_count, pp->puddles.count);
 	return puddle;
 }
 
@@ -212,6 +214,12 @@ static int puddle_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
 	return 0;
 }
 
+static int puddle_count(struct z88_pool *pool, u32 op, u32 flags, u32 *results)
+{
+	results[0] = to_puddles(pool)->peak_count;
+	return flags ? -EINVAL : 0;
+}
+
 static void puddle_close(struct z88_pool *pool)
 {
 	struct puddle_pool *pp = to_puddles(pool);
@@ -229,6 +237,7 @@ const struct z88_policy z88_puddle_policy = {
 	.free		= puddle_free,
 	.open		= puddle_open,
 	.close		= puddle_close,
+	.control	= puddle_count,
 	.pool_size	= sizeof(struct puddle_pool),
 	.info = {
 		.policy = Z88_POLICY_PUDDLE,
@@ -248,6 +257,12 @@ const struct z88_policy z88_puddle_policy = {
 			[Z88_PUDDLE_ORDER] = {
 				.name = "order", .max = Z88_PUDDLE_NEWEST,
 				.choices = { "oldest", "newest" },
+			},
+		},
+		.ops = {
+			[Z88_PUDDLE_PEAK] = {
+				.name = "puddles", .arg = Z88_ARG_FLAGS, .results = { "peak" },
+				.summary = "the most puddles that the pool has had at once",
 			},
 		},
 	},
