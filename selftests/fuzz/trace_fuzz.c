@@ -28,9 +28,9 @@ static void check_log(const struct op_log *log)
 		bool allocates;
 
 		op_log_read(log, ops, &op, 1);
-		allocates = op.size && !(op.size & OP_SHRINK_FROM);
+		allocates = op.size;
 		assert(op.slot < log->nr_slots && op_bytes(op) <= Z88_ARENA_SIZE + 1);
-		assert(live[op.slot] == !allocates);
+		assert(live[op.slot] == (!allocates || op.size & OP_RESIZE));
 		live[op.slot] = allocates;
 		allocs += allocates;
 	}

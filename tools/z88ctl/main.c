@@ -80,8 +80,10 @@ static const struct flag {
 	{ "max-size", "replay bench", "leave out the trace's larger requests",
 	  NUMBER(max_size, 1, UINT32_MAX) },
 	{ "strict", "replay bench", "refuse a damaged trace", SWITCH(strict) },
-	{ "machine", "replay", "RAM in slots 0-3 (1M,1M,1M,1M)", TEXT(machine, "SIZES") },
-	{ "smallest", "replay", "add the least RAM that runs it to JSON and CSV",
+	{ "machine", "replay bench", "RAM in slots 0-3 (1M,1M,1M,1M)", TEXT(machine, "SIZES") },
+	{ "heap", "replay bench", "or one stretch of N bytes, as in 40K",
+	  NUMBER(heap, Z88_PAGE_SIZE, Z88_ARENA_SIZE) },
+	{ "smallest", "replay", "add the least heap that runs it to JSON and CSV",
 	  SWITCH(smallest) },
 	{ "workload", "bench", "chunks, pages, mixed, small, lifetimes (those five),\n"
 	  HELP_INDENT "assembler, adversary, handoff, or a trace's path", TEXT(workload, "NAMES") },

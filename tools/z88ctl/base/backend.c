@@ -79,6 +79,11 @@ struct z88 *backend_open(const struct options *options)
 	err(EXIT_FAILED, "cannot start the embedded backend");
 }
 
+struct z88 *backend_open_new(enum z88_backend backend)
+{
+	return backend_open(&(struct options) { .backend = backend, .fd = -1 });
+}
+
 const char *backend_name(enum z88_backend backend)
 {
 	return backend == Z88_DEVICE ? "device" : "embedded";

@@ -12,6 +12,8 @@ struct ptr_text {
 
 enum z88_backend backend_choose(const struct options *options);
 struct z88 *backend_open(const struct options *options);
+/* The same, where there is no --fd to consider. */
+struct z88 *backend_open_new(enum z88_backend backend);
 const char *backend_name(enum z88_backend backend);
 bool means_no_module(int error);
 _Noreturn void explain_no_module(void);

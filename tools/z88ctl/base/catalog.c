@@ -28,7 +28,7 @@ const struct catalog *catalog_of(enum z88_backend backend)
 	struct z88 *z = backend == Z88_DEVICE ? z88_open(backend) : NULL;
 	const bool refused = backend == Z88_DEVICE && !z;
 
-	z = z ?: backend_open(&(struct options) { .backend = Z88_EMBEDDED, .fd = -1 });
+	z = z ?: backend_open_new(Z88_EMBEDDED);
 	catalog_load(catalog, z);
 	z88_close(z);
 	if (refused)

@@ -117,3 +117,8 @@ struct number_text in_kib(double bytes)
 	out.text[strlen(out.text)] = 'K';
 	return out;
 }
+
+struct number_text in_bytes(uint64_t bytes)
+{
+	return bytes && bytes % 1024 == 0 ? in_kib((double)bytes) : counted(bytes, "byte");
+}

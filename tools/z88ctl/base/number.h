@@ -27,6 +27,7 @@ struct number_text with_commas(uint64_t number);
 /* "1 request", "2 requests" */
 struct number_text counted(uint64_t number, const char *noun);
 /* "1,206K", rounded up */
-struct number_text in_kib(double bytes);
+struct number_text in_kib(double bytes);/* Exactly: "40K", or "49,920 bytes" */
+struct number_text in_bytes(uint64_t bytes);
 
 #endif

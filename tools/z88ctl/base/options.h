@@ -37,6 +37,7 @@ struct options {
 	const char *sizes;
 	uint32_t batch;
 	uint32_t count;
+	uint32_t heap;
 	uint32_t interval;
 	uint32_t live;
 	uint32_t max_size;

@@ -27,7 +27,7 @@ struct row {
 	size_t count;
 };
 
-enum column_style { AS_IS, PERCENT, ONE_PLACE, TWO_PLACES, KIB };
+enum column_style { AS_IS, PERCENT, ONE_PLACE, TWO_PLACES, KIB, COMMAS };
 
 /* A list of these ends with a NULL key. */
 struct column {
@@ -53,7 +53,8 @@ void row_free(struct row *row);
 struct row *table_add(struct table *table);
 void table_free(struct table *table);
 
-/* table.c */
+/* table.c. Columns that do not fit the screen go, from the right, and a last line says so. */
+#define SCREEN_WIDTH	80
 void print_table(const struct table *table, const struct column *columns);
 void print_csv(const struct table *table, const char *const *leading);
 

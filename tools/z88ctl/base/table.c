@@ -4,6 +4,7 @@
 #include "row.h"
 
 #define MAX_COLUMNS	24
+#define GAP		2
 
 static char *format_cell(const struct cell *cell, enum column_style style)
 {
@@ -13,6 +14,8 @@ static char *format_cell(const struct cell *cell, enum column_style style)
 		return xstrdup(cell->text);
 	if (style == KIB)
 		return xstrdup(in_kib(cell->number).text);
+	if (style == COMMAS)
+		return xstrdup(with_commas((uint64_t)cell->number).text);
 	if (style == PERCENT)
 		return xasprintf("%.1f%%", 100 * cell->number);
 	return xasprintf("%.*f", style == TWO_PLACES ? 2 : style == ONE_PLACE, cell->number);
@@ -51,7 +54,7 @@ static void print_line(const struct row *row, const struct column *columns, cons
 		text = row ? format_cell(cell, columns[i].style) : xstrdup(columns[i].title);
 		if (*text)
 			printf("%*s%*s", gap, "", MAX(widths[i], 0), text);
-		gap = (*text ? 0 : gap + MAX(widths[i], 0)) + 2 +
+		gap = (*text ? 0 : gap + MAX(widths[i], 0)) + GAP +
 		      MAX(-widths[i] - (int)strlen(text), 0);
 		free(text);
 	}
@@ -60,14 +63,24 @@ static void print_line(const struct row *row, const struct column *columns, cons
 
 void print_table(const struct table *table, const struct column *columns)
 {
-	int widths[MAX_COLUMNS];
+	int widths[MAX_COLUMNS], end = -GAP;
+	char *left_out = NULL;
 	size_t i;
 
-	for (i = 0; columns[i].key; i++)
+	for (i = 0; columns[i].key; i++) {
 		widths[i] = column_width(table, &columns[i]);
+		end += widths[i] ? GAP + abs(widths[i]) : 0;
+		if (!i || !widths[i] || end <= SCREEN_WIDTH)
+			continue;
+		widths[i] = 0;
+		append_text(&left_out, "%s%s", left_out ? ", " : "", columns[i].title);
+	}
 	print_line(NULL, columns, widths);
 	for (i = 0; i < table->count; i++)
 		print_line(&table->rows[i], columns, widths);
+	if (left_out)
+		printf("Only in --json: %.64s\n", left_out);
+	free(left_out);
 }
 
 static void print_csv_cell(const struct cell *cell)

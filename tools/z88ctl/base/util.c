@@ -2,6 +2,7 @@
 /* Memory, output files, time and chance. */
 #include <fcntl.h>
 #include <math.h>
+#include <sched.h>
 #include <stdarg.h>
 #include <sys/mman.h>
 #include <time.h>
@@ -122,6 +123,14 @@ uint64_t now_ns(void)
 
 	clock_gettime(CLOCK_MONOTONIC, &now);
 	return now.tv_sec * 1000000000ULL + now.tv_nsec;
+}
+
+/* Those that this process may run on. */
+size_t count_cpus(void)
+{
+	cpu_set_t allowed;
+
+	return sched_getaffinity(0, sizeof(allowed), &allowed) ? 1 : CPU_COUNT(&allowed);
 }
 
 /* The high half of a 64-bit linear congruential generator, with Knuth's constants. */

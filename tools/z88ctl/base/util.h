@@ -43,6 +43,7 @@ FILE *create_file(const char *path);
 void finish_file(FILE *file, const char *path);
 
 uint64_t now_ns(void);
+size_t count_cpus(void);
 
 /* The same seed gives the same numbers everywhere. */
 uint32_t random_between(uint64_t *state, uint32_t low, uint32_t high);

@@ -4,10 +4,11 @@
  * on blocks of one size, and then frees all that it can without making a hole that would
  * take a block of twice that size. Those come next, and so need memory never used before.
  */
-#include "trial.h"
+#include "adversary.h"
+#include "play/calls.h"
 
-/* The least budget is found to within this. */
-#define BUDGET_STEP	4096
+/* The least budget is found to within this share of the memory. */
+#define BUDGET_STEPS	1024
 
 struct held {
 	uint32_t addr, size, slot;
@@ -15,16 +16,23 @@ struct held {
 
 struct adversary {
 	struct runner runner;
-	struct attack attack;
+	struct plan *plan;
 	struct held *held;	/* the slots of those after @count are spare */
 	size_t count;
-	uint64_t live;
+	uint64_t live, peak_live;
 };
+
+/* Sizes double, so the first makes up a third of the blocks at least, and each has one free. */
+static size_t attack_size(const struct trial *trial)
+{
+	const struct range sizes = trial->workload->sizes;
+
+	return (6 * ((size_t)2 * Z88_ARENA_SIZE / sizes.low) + 64) * sizeof(struct op);
+}
 
 static void call(struct adversary *adversary, uint32_t slot, uint32_t size)
 {
-	struct plan *plan = &adversary->attack.plan;
-	struct op *op = APPEND(plan->ops, plan->count);
+	struct op *op = &adversary->plan->ops[adversary->plan->count++];
 
 	*op = (struct op) { slot, size };
 	runner_run_singly(&adversary->runner, op, 1);
@@ -48,7 +56,7 @@ static void spend(struct adversary *adversary, uint32_t size, uint32_t budget)
 		adversary->count++;
 		adversary->live += size;
 	}
-	adversary->attack.peak_live = MAX(adversary->attack.peak_live, adversary->live);
+	adversary->peak_live = MAX(adversary->peak_live, adversary->live);
 }
 
 static int highest_first(const void *a, const void *b)
@@ -80,44 +88,64 @@ static void thin_out(struct adversary *adversary, uint32_t size)
 	adversary->count = kept;
 }
 
-/* The caller frees the plan, whose last op is the one that failed if the attack was won. */
-struct attack attack(struct trial *trial, struct setup setup, uint32_t budget)
+struct attack {
+	struct trial *trial;
+	uint32_t budget;
+};
+
+/* If it is won, the trial's tally has a failure, which is that of the last op. */
+static void attack(void *context)
 {
+	const struct attack *order = context;
+	struct trial *trial = order->trial;
 	const struct range sizes = trial->workload->sizes;
-	struct adversary adversary = { .attack.plan.nr_slots = budget / sizes.low + 1 };
-	struct attack *result = &adversary.attack;
+	struct adversary adversary = { .plan = &trial->attack };
+	struct runner *runner = &adversary.runner;
 	uint32_t size = sizes.low, slot;
 
-	setup.nr_slots = result->plan.nr_slots;
-	adversary.held = xcalloc(setup.nr_slots, sizeof(*adversary.held));
-	for (slot = 0; slot < setup.nr_slots; slot++)
+	trial->attack = (struct plan) { trial->attack.ops, .nr_slots = order->budget / size + 1 };
+	trial->setup.nr_slots = trial->attack.nr_slots;
+	adversary.held = xcalloc(trial->setup.nr_slots, sizeof(*adversary.held));
+	for (slot = 0; slot < trial->setup.nr_slots; slot++)
 		adversary.held[slot].slot = slot;
-	runner_open(&adversary.runner, trial->subject, &setup);
-	spend(&adversary, size, budget);
-	while (size < sizes.high && !adversary.runner.tally.failed) {
+	runner_open(runner, trial->subject, &trial->setup);
+	runner->route = WATCHED;
+	spend(&adversary, size, order->budget);
+	while (size < sizes.high && !runner->tally.failed) {
 		size = MIN(2 * size, sizes.high);
 		thin_out(&adversary, size);
-		spend(&adversary, size, budget);
+		spend(&adversary, size, order->budget);
 	}
-	result->won = adversary.runner.tally.failed;
-	result->metadata = runner_stats(&adversary.runner).metadata;
-	result->plan.nr_timed = result->plan.count;
-	runner_close(&adversary.runner, &trial->fault);
+	trial->attack.nr_timed = trial->attack.count;
+	trial->filled = adversary.peak_live;
+	finish_measuring(trial, runner);
 	free(adversary.held);
-	return *result;
 }
 
-/* By bisection. More than the arena always wins. */
-uint32_t least_budget(struct trial *trial, struct setup setup)
+static bool is_won(struct trial *trial, uint32_t budget)
 {
-	uint32_t loses = 0, wins = (Z88_ARENA_SIZE + trial->workload->sizes.high) / BUDGET_STEP + 1;
+	run_guarded(trial->subject, attack, &(struct attack) { trial, budget }, &trial->fault);
+	return trial->tally.failed;
+}
 
-	while (wins - loses > 1 && !trial->fault.kind) {
+/* By bisection. More than the memory always wins. */
+void plan_attack(struct trial *trial)
+{
+	const uint32_t ram = trial->setup.memory.bytes, step = howmany(ram, BUDGET_STEPS);
+	uint32_t loses = 0, wins = (ram + trial->workload->sizes.high) / step + 1;
+
+	trial->attack.ops = shared_alloc(attack_size(trial));
+	while (wins - loses > 1) {
 		const uint32_t budget = (loses + wins) / 2;
-		const struct attack result = attack(trial, setup, budget * BUDGET_STEP);
 
-		*(result.won ? &wins : &loses) = budget;
-		free(result.plan.ops);
+		*(is_won(trial, budget * step) ? &wins : &loses) = budget;
 	}
-	return wins * BUDGET_STEP;
+	is_won(trial, wins * step);
+}
+
+void free_attack(struct trial *trial)
+{
+	if (trial->attack.ops)
+		shared_free(trial->attack.ops, attack_size(trial));
+	trial->attack.ops = NULL;
 }

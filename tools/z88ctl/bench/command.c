@@ -1,44 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 /* z88ctl bench: workloads on each policy and peer. */
+#include "adversary.h"
 #include "base/progress.h"
 #include "command.h"
-#include "report/output.h"
-#include "report/verdict.h"
+#include "many_clients.h"
+#include "one_client.h"
+#include "play/foreign.h"
+#include "rows.h"
 #include "summary.h"
-#include "trial.h"
+#include "verdict.h"
 
 #define HANDOFF_THREADS	2
-
-static const struct column columns[] = {
-	{ "workload", "workload" }, { "policy", "policy" }, { "load", "clients" },
-	{ "ns_per_op", "ns/call", ONE_PLACE }, { "unsteady", "" },
-	{ "ns_unchecked", "unchecked", ONE_PLACE }, { "vs_glibc", "/glibc", TWO_PLACES },
-	{ "speedup", "speed-up", TWO_PLACES }, { "p50_ns", "median" }, { "p99_ns", "99%" },
-	{ "worst_ns", "worst" }, { "failed", "failed" }, { "fill", "fill", PERCENT },
-	{ "metadata_bytes", "bookkeeping", KIB }, { "neighbour_runs", "neighbour's runs" }, {}
-};
-
-static const char *const released_keys[] = {
-	"policy", "workload", "backend", "seed", "clients", "batch", "applicable", "ns_per_op",
-	"note", "ns_min", "ns_max", "vs_glibc", "failed", "ops_per_second", "p50_ns", "p99_ns",
-	"worst_ns", "fill", "fill_with_metadata", "metadata_bytes", NULL
-};
-
-struct bench {
-	const struct options *options;
-	const struct number_list *sweep;	/* empty for a client alone */
-	bool summary;				/* one screen, and soon */
-	struct subjects subjects;
-	struct workloads workloads;
-	struct results results;
-};
-
-/* The trials of one workload: for each number of clients, one for each subject. */
-struct round {
-	struct trial *trials;
-	size_t count;
-	struct plan *plans[MAX_LISTED];
-};
+/* A pool of fixed size must leave the assembler's neighbour some room. */
+#define NEIGHBOUR_ROOM	(10 * Z88_BANK_SIZE)
 
 static const char *objection_to(const struct trial *trial)
 {
@@ -56,256 +30,167 @@ static const char *objection_to(const struct trial *trial)
 	return subject_objection(subject, trial->workload->sizes.high, trial->options->batch);
 }
 
-static void load_cells(struct row *row, const struct trial *trial, const struct trial *first)
+static struct memory shared_arena(const struct options *options)
 {
-	const double ns = quantile(&trial->timings.checked, 0.5);
-	const bool apart = trial->options->processes.count &&
-			   trial->subject->backend == Z88_EMBEDDED;
+	struct z88 *z = backend_open(options);
+	struct z88_machine machine;
+	struct z88_stats stats;
+	struct memory memory;
 
-	row_int(row, "ops_per_second", (uint64_t)(1e9 / ns));
-	row_int(row, "p50_ns", (uint64_t)quantile(&trial->p50, 0.5));
-	row_int(row, "p99_ns", (uint64_t)quantile(&trial->p99, 0.5));
-	row_int(row, "worst_ns", trial->worst);
-	row_int(row, "load", trial->clients);
-	if (first->timings.checked.count && trial->options->threads.count +
-					    trial->options->processes.count > 1)
-		row_real(row, "speedup", quantile(&first->timings.checked, 0.5) / ns);
-	if (trial->subject->kind == SUBJECT_PEER)
-		return;
-	row_bool(row, "shared_arena", !apart);
-	if (apart)
-		row_text(row, "note", "in-process, each process has an arena of its own");
+	must(z88_call(z, Z88_IOC_STATS, &stats), "stats");
+	z88_close(z);
+	memcpy(machine.ram, stats.ram, sizeof(machine.ram));
+	memory = memory_of_machine(machine);
+	memory.bytes -= stats.reserved;
+	return memory;
 }
 
-static void memory_cells(struct row *row, const struct trial *trial)
+static struct setup setup_for(const struct bench *bench, const struct trial *trial)
 {
-	const double ram = trial->ram;
+	const struct workload *workload = trial->workload;
+	const bool assembler = workload->kind == WORKLOAD_ASSEMBLER;
+	const bool handoff = workload->kind == WORKLOAD_HANDOFF;
+	struct setup setup = {
+		bench->memory,
+		.nr_slots = trial->plans->nr_slots,
+		.batch = bench->options->batch,
+		.flat = workload->trace || workload->sizes.high > Z88_BANK_SIZE,
+		.shared_by_threads = handoff,
+	};
 
-	if (trial->workload->trace) {
-		row_null(row, "fill");
-	} else {
-		row_real(row, "fill", trial->fill);
-		row_real(row, "fill_with_metadata",
-			 trial->fill * ram / (ram + (double)trial->metadata));
-	}
-	row_int(row, "metadata_bytes", trial->metadata);
-	if (trial->workload->kind == WORKLOAD_ASSEMBLER)
-		row_int(row, "neighbour_runs", trial->neighbour_runs);
+	/* The assembler's own machine is a Z88's largest. */
+	if (!asks_for_memory(bench->options) && assembler)
+		setup.memory = memory_of_machine(memory_of_heap(Z88_ARENA_SIZE / 8 * 7).machine);
+	if (!asks_for_memory(bench->options) && trial->clients)
+		setup.memory = shared_arena(bench->options);
+	setup.memory.is_shared = trial->clients;
+	setup.pool_size = pool_size_for(trial->subject, &setup.memory,
+					trial->clients && !handoff ? trial->clients : 1,
+					assembler ? MIN(NEIGHBOUR_ROOM, setup.memory.bytes / 2) : 0);
+	return setup;
 }
 
-static void fault_cells(struct row *row, const struct trial *trial)
+static void play_plan(struct runner *runner, const void *context)
 {
-	const uint64_t call = trial->fault.call;
-	char *what = xstrdup(trial->workload->name), *text;
+	const struct plan *plan = context;
 
-	if (!trial->clients && call && call <= trial->plans->count) {
-		const uint32_t size = op_bytes(trial->plans->ops[call - 1]);
-
-		append_text(&what, size ? ", a request for %u bytes" : ", a free", size);
-	}
-	text = describe_fault(&trial->fault, what);
-	row_text(row, "note", text);
-	row_text(row, "error", text);
-	free(text);
-	free(what);
+	runner_run(runner, plan->ops, plan->nr_setup + plan->nr_timed);
+	while (!runner->tally.failed && runner->done < plan->count)
+		runner_run(runner, plan->ops + runner->done, 1);
 }
 
-/* @glibc and @first, the same subject with the first number of clients, are to compare with. */
-static void add_row(struct bench *bench, const struct trial *trial, const struct trial *glibc,
-		    const struct trial *first)
+/* All that is not timed. Under load a user's allocator is inspected on one client's calls. */
+static void measure(struct trial *trial)
 {
-	const struct series *times = &trial->timings.checked;
-	const bool peer = trial->subject->kind == SUBJECT_PEER;
-	const char *objection = trial->fault.code == -EBUSY ?
-				"not applicable: serves one pool at a time" : trial->objection;
-	struct row *row = table_add(&bench->results.rows);
-
-	row_text(row, "policy", trial->subject->name);
-	row_text(row, "workload", trial->workload->name);
-	row_text(row, "backend", backend_name(trial->subject->backend));
-	row_int(row, "seed", bench->options->seed);
-	row_int(row, "clients", trial->clients ?: 1);
-	row_int(row, "batch", bench->options->batch);
-	row_bool(row, "applicable", !objection);
-	row_bool(row, "peer", peer);
-	if (objection || trial->fault.kind) {
-		row_null(row, "ns_per_op");
-		if (objection)
-			row_text(row, "note", objection);
-		else
-			fault_cells(row, trial);
-		return;
-	}
-	row_real(row, "ns_per_op", quantile(times, 0.5));
-	row_real(row, "ns_min", quantile(times, 0));
-	row_real(row, "ns_max", quantile(times, 1));
-	if (glibc && glibc->timings.checked.count)
-		row_real(row, "vs_glibc",
-			 quantile(times, 0.5) / quantile(&glibc->timings.checked, 0.5));
-	row_int(row, "failed", trial->failed);
-	steadiness_cells(row, &trial->timings);
-	if (trial->clients)
-		load_cells(row, trial, first);
-	else if (trial->stopped)
-		row_text(row, "note",
-			 "no fill where a run was stopped after a second; see --policy");
-	else if (!peer)
-		memory_cells(row, trial);
-}
-
-static void add_timeline(struct bench *bench, struct trial *trial)
-{
-	const struct trace *trace = trial->workload->trace;
-	struct row *row = table_add(&bench->results.timelines);
-
-	trial->timeline = timeline_new(trial->nr_ops, trace ? trace->log.peak_op : 0,
-				       trial->nr_slots);
-	run_guarded(trial->subject, trial_record, trial, &trial->fault);
-	row_text(row, "workload", trial->workload->name);
-	timeline_finish(trial->timeline, trial->subject, row);
-}
-
-static void add_rows(struct bench *bench, const struct round *round)
-{
-	const size_t each = bench->subjects.count;
-	size_t glibc = 0, i;
-
-	while (glibc < each && strcmp(bench->subjects.at[glibc].name, "glibc") != 0)
-		glibc++;
-	for (i = 0; i < round->count; i++) {
-		struct trial *trial = &round->trials[i];
-
-		if (bench->options->report && trial->nr_ops && trial->subject->kind != SUBJECT_PEER)
-			add_timeline(bench, trial);
-		add_row(bench, trial, glibc < each ? &round->trials[i - i % each + glibc] : NULL,
-			&round->trials[i % each]);
-	}
-}
-
-static struct round round_new(const struct bench *bench, const struct workload *workload)
-{
-	const size_t loads = bench->sweep->count ?: 1, each = bench->subjects.count;
-	struct round round = { shared_alloc(loads * each * sizeof(struct trial)), loads * each };
-	size_t n, i;
-
-	for (n = 0; n < loads; n++) {
-		const uint32_t clients = bench->sweep->count ? bench->sweep->at[n] :
-					 workload->kind == WORKLOAD_HANDOFF ? HANDOFF_THREADS : 0;
-
-		round.plans[n] = xcalloc(MAX_CLIENTS, sizeof(struct plan));
-		for (i = 0; i < (clients ?: 1); i++)
-			round.plans[n][i] = make_plan(workload, bench->options, i, clients);
-		for (i = 0; i < each; i++) {
-			struct trial *trial = &round.trials[n * each + i];
-
-			trial->subject = &bench->subjects.at[i];
-			trial->workload = workload;
-			trial->options = bench->options;
-			trial->plans = round.plans[n];
-			trial->clients = clients;
-			trial->may_stop = bench->summary;
-			trial->objection = objection_to(trial);
-		}
-	}
-	return round;
-}
-
-static void round_free(const struct round *round)
-{
-	size_t n, i;
-
-	for (n = 0; n < MAX_LISTED && round->plans[n]; n++) {
-		for (i = 0; i < MAX_CLIENTS; i++)
-			free(round->plans[n][i].ops);
-		free(round->plans[n]);
-	}
-	shared_free(round->trials, round->count * sizeof(struct trial));
+	settle_pool_size(trial->subject, &trial->setup, &trial->crash);
+	if (!trial->clients)
+		measure_alone(trial);
+	inspect(trial->subject, trial->setup, play_plan, plan_of(trial), &trial->fault);
 }
 
 static void run_trial(struct trial *trial, bool first)
 {
-	const struct subject *subject = trial->subject;
-
 	if (trial->objection)
 		return;
-	if (first && !trial->clients)
-		run_guarded(subject, trial_measure, trial, &trial->fault);
-	if (wants_another(&trial->timings, trial->options) ||
-	    (first && trial->subject->allocator && trial->timings.spent_ns < SLOW_RUN_NS))
-		run_guarded(subject, trial->clients ? trial_load : trial_time, trial,
-			    &trial->fault);
+	if (first)
+		measure(trial);
+	if (trial->clients && wants_another(&trial->timings, trial->options))
+		run_guarded(trial->subject, time_under_load, trial, &trial->fault);
+	else if (!trial->clients && (wants_another(&trial->timings, trial->options) ||
+				     (first && trial->timings.spent_ns < SLOW_RUN_NS)))
+		time_alone(trial);
+	if (trial->fault.code == -EBUSY)
+		trial->objection = "not applicable: serves one pool at a time";
+	if (trial->fault.call && trial->fault.call <= plan_of(trial)->count)
+		trial->faulty_op = plan_of(trial)->ops[trial->fault.call - 1];
+}
+
+static void add_trials(struct bench *bench, const struct workload *workload, uint32_t clients,
+		       struct plan *plans)
+{
+	size_t i;
+
+	for (i = 0; i < (clients ?: 1); i++)
+		plans[i] = make_plan(workload, bench->options, bench->memory.bytes, i, clients);
+	for (i = 0; i < bench->subjects.count; i++) {
+		struct trial *trial = &bench->trials[bench->count++];
+
+		trial->subject = &bench->subjects.at[i];
+		trial->workload = workload;
+		trial->options = bench->options;
+		trial->plans = plans;
+		trial->clients = clients;
+		trial->may_stop = bench->summary;
+		trial->objection = objection_to(trial);
+		trial->setup = setup_for(bench, trial);
+	}
 }
 
 /* The trials take turns, so that a slow spell of the machine hits them all. */
 static void run_workload(struct bench *bench, const struct workload *workload)
 {
-	const struct round round = round_new(bench, workload);
-	const size_t runs = round.count * most_repeats(bench->options);
+	const size_t loads = bench->sweep->count ?: 1, count = loads * bench->subjects.count;
+	struct plan *plans = xcalloc(loads * MAX_CLIENTS, sizeof(*plans));
+	const size_t runs = count * most_repeats(bench->options);
+	struct trial *trials = bench->trials + bench->count;
 	size_t n;
 
+	for (n = 0; n < loads; n++)
+		add_trials(bench, workload, bench->sweep->count ? bench->sweep->at[n] :
+			   workload->kind == WORKLOAD_HANDOFF ? HANDOFF_THREADS : 0,
+			   plans + n * MAX_CLIENTS);
 	for (n = 0; n < runs; n++) {
 		progress(workload->name, n, runs);
-		run_trial(&round.trials[n % round.count], n < round.count);
+		run_trial(&trials[n % count], n < count);
 	}
-	add_rows(bench, &round);
-	round_free(&round);
+	for (n = 0; n < count; n++)
+		free_attack(&trials[n]);
+	for (n = 0; n < loads * MAX_CLIENTS; n++)
+		free(plans[n].ops);
+	free(plans);
 }
 
-static char *describe(const struct bench *bench)
+static void check_options(const struct bench *bench)
 {
 	const struct options *options = bench->options;
-	char *text = xasprintf("%s backend, ", backend_name(backend_choose(options)));
 	size_t i;
 
-	if (bench->sweep->count)
-		append_text(&text, "%s in the shared arena",
-			    options->threads.count ? "threads" : "processes");
-	else
-		append_text(&text, "one client in a private arena");
-	for (i = 0; !bench->sweep->count && i < bench->workloads.count; i++)
-		if (bench->workloads.at[i].kind == WORKLOAD_HANDOFF)
-			append_text(&text, " (handoff: two threads)");
-	append_text(&text, options->batch ? ", batches of %u" : ", single calls", options->batch);
-	append_text(&text, ", seed %u, median of up to %u\n", options->seed,
-		    most_repeats(options));
-	if (bench->sweep->count)
-		append_text(&text, "ns/call is over all clients; %s %s\n",
-			    "median, 99% and worst are ns for one",
-			    options->batch ? "batch" : "call, reading the clock included");
-	if (bench->summary)
-		append_text(&text, "Each cell is ns a call, and %s.\n",
-			    "how full the arena was at the first failure");
-	return text;
+	if (options->threads.count && options->processes.count)
+		errx(EXIT_USAGE, "choose --threads or --processes");
+	for (i = 0; i < bench->workloads.count; i++)
+		check_report(options,
+			     bench->workloads.at[i].trace ? bench->workloads.at[i].name : NULL);
 }
 
 int cmd_bench(const struct options *options)
 {
 	struct bench bench = {
 		options, options->threads.count ? &options->threads : &options->processes,
-		.results = { .columns = columns, .released_keys = released_keys },
+		.memory = memory_from_options(options),
+		.workloads = select_workloads(options),
+		.subjects = select_subjects(options, true),
 	};
-	struct results *results = &bench.results;
+	const size_t size = bench.workloads.count * (bench.sweep->count ?: 1) *
+			    bench.subjects.count * sizeof(struct trial);
+	struct results results = {};
 	size_t i;
 
-	if (options->threads.count && options->processes.count)
-		errx(EXIT_USAGE, "choose --threads or --processes");
-	check_writable(options->report);
+	check_options(&bench);
 	bench.summary = !options->policy && !options->workload && !options->sizes &&
 			!bench.sweep->count && !options->json && !options->csv && !options->report;
-	bench.workloads = select_workloads(options);
-	bench.subjects = select_subjects(options, true);
+	bench.trials = shared_alloc(size);
 	prepare_for_timing(options);
 	for (i = 0; i < bench.workloads.count; i++)
 		run_workload(&bench, &bench.workloads.at[i]);
 
-	results->heading = describe(&bench);
-	results->verdict = bench_verdict(&results->rows, backend_name(backend_choose(options)));
-	add_notes(results, options);
+	results.verdict = bench_verdict(&bench);
+	fill_bench_results(&results, &bench);
 	if (bench.summary)
-		print_summary(results, bench.subjects.count);
+		print_summary(&results, bench.subjects.count);
 	else
-		print_data(results, options);
+		print_data(&results, options);
+	shared_free(bench.trials, size);
 	workloads_free(&bench.workloads);
 	subjects_free(&bench.subjects);
-	return results_finish(results, options);
+	return results_finish(&results, options);
 }

@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 #include "latency.h"
-#include "trial.h"
+#include "many_clients.h"
 
 #define SHORTEST_RUN_NS	100000000
 #define LONGEST_RUN_NS	1000000000
@@ -121,11 +121,11 @@ static void open_runner(struct client *client)
 	const struct trial *trial = load->trial;
 	const struct plan *plan = &trial->plans[client->number];
 	const bool joins = hands_off(load) && client->number;
-	struct setup setup = setup_of(trial, plan);
+	struct setup setup = trial->setup;
 
 	setup.client = client->number;
 	setup.shared_by_threads = hands_off(load);
-	setup.shares = hands_off(load) ? 1 : trial->clients;
+	setup.nr_slots = plan->nr_slots;
 	if (!joins)
 		runner_open(&client->runner, trial->subject, &setup);
 	pthread_barrier_wait(&load->barrier);
@@ -202,6 +202,7 @@ static void summarise(struct trial *trial, struct load *load)
 		end = MAX(end, client->end);
 		calls += client->calls;
 		failed += client->runner.tally.failed;
+		trial->tally.refused |= client->runner.tally.refused;
 		if (client->fault.kind)
 			trial->fault = client->fault;
 		if (i)
@@ -212,16 +213,23 @@ static void summarise(struct trial *trial, struct load *load)
 	series_add(&trial->p50, (double)percentile(all, 50));
 	series_add(&trial->p99, (double)percentile(all, 99));
 	trial->worst = MAX(trial->worst, all->worst);
-	trial->failed = MAX(trial->failed, failed);
+	trial->tally.failed = MAX(trial->tally.failed, failed);
 }
 
-void trial_load(void *context)
+void time_under_load(void *context)
 {
 	struct trial *trial = context;
 	const size_t size = sizeof(struct load) + trial->clients * sizeof(struct client);
 	struct load *load = shared_alloc(size);
+	struct z88 *holder = NULL;
 	pthread_barrierattr_t shared;
 	uint32_t i;
+
+	/* The shared arena cannot be given a shape, but the rest of it can be taken. */
+	if (asks_for_memory(trial->options) && trial->subject->kind != SUBJECT_PEER) {
+		holder = backend_open_new(trial->subject->backend);
+		hold_the_rest(holder, &trial->setup.memory);
+	}
 
 	*load = (struct load) { trial, .unsatisfied = { trial->clients, trial->clients } };
 	for (i = 0; i < trial->clients; i++) {
@@ -237,5 +245,6 @@ void trial_load(void *context)
 	else
 		run_threads(load, trial->clients);
 	summarise(trial, load);
+	z88_close(holder);
 	shared_free(load, size);
 }

@@ -1,159 +1,161 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A trial of one client in a private arena. */
-#include "trial.h"
+#include "adversary.h"
+#include "one_client.h"
+#include "play/calls.h"
 
 #define OPS_AT_ONCE	4096
-#define NEIGHBOUR_ROOM	(10 * Z88_BANK_SIZE)
-#define SLOT_SIZE	(Z88_ARENA_SIZE / Z88_SLOTS)
-
-static const struct z88_machine
-	full_machine = { { SLOT_SIZE, SLOT_SIZE, SLOT_SIZE, SLOT_SIZE } },
-	assembler_machine = { { SLOT_SIZE / 2, SLOT_SIZE, SLOT_SIZE, SLOT_SIZE } };
-
-struct run {
-	struct trial *trial;
-	struct plan plan;
-	struct setup setup;
-};
-
-static bool is_adversary(const struct trial *trial)
-{
-	return trial->workload->kind == WORKLOAD_ADVERSARY;
-}
-
-static struct run run_begin(struct trial *trial)
-{
-	const bool assembler = trial->workload->kind == WORKLOAD_ASSEMBLER;
-	struct run run = { trial, trial->plans[0], setup_of(trial, &trial->plans[0]) };
-	struct attack result;
-
-	run.setup.machine = assembler ? &assembler_machine : &full_machine;
-	/* A pool of fixed size must leave the neighbour some room. */
-	run.setup.leave = assembler ? NEIGHBOUR_ROOM : 0;
-	trial->ram = Z88_ARENA_SIZE - (SLOT_SIZE - run.setup.machine->ram[0]);
-	if (is_adversary(trial)) {
-		trial->budget = trial->budget ?: least_budget(trial, run.setup);
-		result = attack(trial, run.setup, trial->budget);
-		trial->fill = (double)result.peak_live / Z88_ARENA_SIZE;
-		trial->metadata = result.metadata;
-		run.plan = result.plan;
-		run.setup.nr_slots = run.plan.nr_slots;
-	}
-	trial->nr_ops = run.plan.count;
-	trial->nr_slots = run.plan.nr_slots;
-	return run;
-}
-
-static void run_end(const struct run *run)
-{
-	if (is_adversary(run->trial))
-		free(run->plan.ops);
-}
 
 /* Returns ns a call. */
-static double open_and_run(const struct run *run, struct runner *runner)
+static double run_timed_ops(struct runner *runner, struct trial *trial)
 {
-	const struct plan *plan = &run->plan;
-	const size_t step = run->trial->may_stop ? OPS_AT_ONCE : plan->nr_timed;
+	const struct plan *plan = plan_of(trial);
+	const size_t step = trial->may_stop ? OPS_AT_ONCE : plan->nr_timed;
 	size_t done = 0, count;
 	uint64_t ns = 0;
 
-	runner_open(runner, run->trial->subject, &run->setup);
 	runner_run(runner, plan->ops, plan->nr_setup);
 	for (; done < plan->nr_timed && ns < SLOW_RUN_NS; done += count) {
 		count = MIN(step, plan->nr_timed - done);
 		ns += runner_run(runner, plan->ops + plan->nr_setup + done, count);
 	}
-	run->trial->stopped |= done < plan->nr_timed;
+	trial->stopped |= done < plan->nr_timed;
 	return (double)ns / (double)(done ?: 1);
 }
 
-static void measure_memory(const struct run *run, struct runner *runner)
+/* The failure that ends the filling is what is measured, and so is not counted as one. */
+static void fill_up(struct trial *trial, struct runner *runner)
 {
 	struct z88_pool_info neighbour = { runner->neighbour };
-	const struct plan *plan = &run->plan;
-	struct trial *trial = run->trial;
+	const uint64_t failed = runner->tally.failed;
+	const struct plan *plan = trial->plans;
 
 	if (runner->neighbour)
 		must(z88_call(runner->z, Z88_IOC_POOL, &neighbour), "pool");
 	trial->neighbour_runs = neighbour.runs;
+	runner->route = WATCHED;
 	while (!runner->tally.failed && runner->done < plan->count)
 		runner_run_singly(runner, plan->ops + runner->done, 1);
-	trial->fill = (double)live_bytes_after(plan, runner->tally.first_failure) / trial->ram;
-	trial->metadata = runner_stats(runner).metadata;
+	trial->filled = live_bytes_after(plan, runner->tally.first_failure);
+	runner->tally.failed = failed;
 }
 
-/* A trace has no fill, and its bookkeeping is taken at its peak. */
-static void measure_trace(const struct run *run)
-{
-	struct runner runner;
-
-	runner_open(&runner, run->trial->subject, &run->setup);
-	runner_run(&runner, run->plan.ops, run->trial->workload->trace->log.peak_op);
-	run->trial->metadata = runner_stats(&runner).metadata;
-	runner_close(&runner, &run->trial->fault);
-}
-
-void trial_measure(void *context)
+static void measure_workload(void *context)
 {
 	struct trial *trial = context;
-	const struct run run = run_begin(trial);
 	struct runner runner;
-	const double ns = open_and_run(&run, &runner);
-	const uint64_t in_all = (uint64_t)(ns * (double)run.plan.nr_timed);
+	uint64_t in_all;
+	double ns;
 
+	runner_open(&runner, trial->subject, &trial->setup);
+	ns = run_timed_ops(&runner, trial);
+	in_all = (uint64_t)(ns * (double)trial->plans->nr_timed);
 	/* A slow subject has had its first timing. */
 	if (in_all > SHORTEST_TIMING_NS) {
 		series_add(&trial->timings.checked, ns);
 		trial->timings.spent_ns = in_all;
 	}
-	trial->failed = runner.tally.failed;
-	if (runner.z && !trial->stopped && run.plan.count > run.plan.nr_setup + run.plan.nr_timed)
-		measure_memory(&run, &runner);
+	if (runner.z && !trial->stopped)
+		fill_up(trial, &runner);
+	finish_measuring(trial, &runner);
+}
+
+/* A trace has no fill, and its bookkeeping is taken at its peak. */
+static void measure_trace(void *context)
+{
+	struct trial *trial = context;
+	const uint64_t peak = trial->workload->trace->log.peak_op;
+	struct setup setup = trial->setup;
+	struct runner runner;
+	uint64_t metadata;
+
+	setup.route = WATCHED;
+	runner_open(&runner, trial->subject, &setup);
+	runner_run(&runner, trial->plans->ops, peak);
+	metadata = runner_stats(&runner).metadata;
+	runner_run(&runner, trial->plans->ops + peak, trial->plans->count - peak);
+	finish_measuring(trial, &runner);
+	trial->metadata = metadata;
+}
+
+/* A run of its own, so that the snapshots disturb no timing. */
+static void record(void *context)
+{
+	struct trial *trial = context;
+	const struct plan *plan = plan_of(trial);
+	struct runner runner;
+
+	runner_open(&runner, trial->subject, &trial->setup);
+	timeline_run(trial->timeline, &runner, plan->ops, plan->nr_setup + plan->nr_timed);
+	while (!runner.tally.failed && runner.done < plan->count)
+		timeline_run(trial->timeline, &runner, plan->ops + runner.done, 1);
+	timeline_snapshot(trial->timeline, &runner);
 	runner_close(&runner, &trial->fault);
-	if (trial->workload->trace && !trial->fault.kind)
-		measure_trace(&run);
-	run_end(&run);
+}
+
+void measure_alone(struct trial *trial)
+{
+	const struct trace *trace = trial->workload->trace;
+
+	if (is_of_kind(trial, WORKLOAD_ADVERSARY))
+		plan_attack(trial);
+	else
+		run_guarded(trial->subject, trace ? measure_trace : measure_workload, trial,
+			    &trial->fault);
+	if (!trial->options->report || trial->subject->kind == SUBJECT_PEER || trial->fault.kind)
+		return;
+	trial->timeline = timeline_new(plan_of(trial)->count, trace ? trace->log.peak_op : 0,
+				       plan_of(trial)->nr_slots);
+	run_guarded(trial->subject, record, trial, &trial->fault);
+}
+
+/* In shared memory. */
+struct timed_run {
+	struct trial *trial;
+	enum route route;
+	double ns;
+};
+
+static double play_again(struct runner *runner, const void *run)
+{
+	return run_timed_ops(runner, ((const struct timed_run *)run)->trial);
+}
+
+/* A workload's first ops warm its pool up. A trace has none for that, so it is run again. */
+static void time_one_pool(void *context)
+{
+	struct timed_run *run = context;
+	struct trial *trial = run->trial;
+	struct setup setup = trial->setup;
+	struct runner runner;
+
+	setup.route = run->route;
+	runner_open(&runner, trial->subject, &setup);
+	run->ns = trial->workload->trace ? time_warm_runs(&runner, play_again, run) :
+					   run_timed_ops(&runner, trial);
+	runner_close(&runner, &trial->fault);
 }
 
 static double run_once(void *context)
 {
-	const struct run *run = context;
-	struct runner runner;
-	const double ns = open_and_run(run, &runner);
+	struct timed_run *run = context;
 
-	runner_close(&runner, &run->trial->fault);
-	return ns;
+	run_guarded(run->trial->subject, time_one_pool, run, &run->trial->fault);
+	return run->trial->fault.kind ? -1 : run->ns;
 }
 
-void trial_time(void *context)
+void time_alone(struct trial *trial)
 {
-	struct trial *trial = context;
+	struct timed_run *run = shared_alloc(sizeof(*run));
 	struct timings *timings = &trial->timings;
 	const uint64_t start = now_ns();
-	struct run run = run_begin(trial);
 
+	*run = (struct timed_run) { trial, THROUGH_POOL };
 	if (wants_another(timings, trial->options))
-		series_add(&timings->checked, time_runs(run_once, &run));
-	run.setup.unchecked = true;
+		series_add(&timings->checked, time_runs(run_once, run));
+	run->route = DIRECT;
 	if (trial->subject->allocator)
-		series_add(&timings->unchecked, time_runs(run_once, &run));
-	run_end(&run);
+		series_add(&timings->unchecked, time_runs(run_once, run));
 	timings->spent_ns += now_ns() - start;
-}
-
-/* A run of its own, so that the snapshots disturb no timing. */
-void trial_record(void *context)
-{
-	struct trial *trial = context;
-	const struct run run = run_begin(trial);
-	struct runner runner;
-
-	runner_open(&runner, trial->subject, &run.setup);
-	timeline_run(trial->timeline, &runner, run.plan.ops, run.plan.nr_setup + run.plan.nr_timed);
-	while (!runner.tally.failed && runner.done < run.plan.count)
-		timeline_run(trial->timeline, &runner, run.plan.ops + runner.done, 1);
-	timeline_snapshot(trial->timeline, &runner);
-	runner_close(&runner, &trial->fault);
-	run_end(&run);
+	shared_free(run, sizeof(*run));
 }

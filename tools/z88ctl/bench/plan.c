@@ -120,9 +120,10 @@ static void plan_timed_ops(struct planner *planner, uint32_t wanted, bool alone)
 }
 
 struct plan make_plan(const struct workload *workload, const struct options *options,
-		      uint32_t client, uint32_t clients)
+		      uint32_t ram, uint32_t client, uint32_t clients)
 {
-	const uint32_t live = (options->live ?: workload->live) / (clients ?: 1);
+	const uint32_t live = (options->live ?: (uint64_t)workload->live * ram / Z88_ARENA_SIZE) /
+			      (clients ?: 1);
 	struct planner planner = { workload, .random = (uint64_t)client << 32 | options->seed };
 	const bool assembler = workload->kind == WORKLOAD_ASSEMBLER;
 	struct plan *plan = &planner.plan;
@@ -139,7 +140,7 @@ struct plan make_plan(const struct workload *workload, const struct options *opt
 		add_one(&planner);
 	plan->nr_setup = plan->count;
 	plan_timed_ops(&planner, options->ops, !clients);
-	while (!clients && planner.live <= Z88_ARENA_SIZE) {
+	while (!clients && planner.live <= ram) {
 		if (!assembler)
 			replace_one(&planner);
 		add_one(&planner);

@@ -2,18 +2,19 @@
 /* bench's table for one screen. */
 #include "summary.h"
 
-#define CELL_WIDTH	15
+#define CELL_WIDTH	12
 
 static char *summarise(const struct row *row)
 {
+	const double ns = row_number(row, "ns_per_op");
 	char *text;
 
 	if (!row_has(row, "ns_per_op"))
-		return xasprintf("%8s", "-");
-	text = xasprintf("%8.1f%s", row_number(row, "ns_per_op"),
+		return xasprintf("%5s", "-");
+	text = xasprintf("%5.*f%s", ns < 999, ns,
 			 row_number(row, "unsteady") ? "*" : row_has(row, "fill") ? " " : "");
 	if (row_has(row, "fill"))
-		append_text(&text, "%5.1f%%", 100 * row_number(row, "fill"));
+		append_text(&text, "%5.1f%%", 100 * row_number(row, "net_fill"));
 	return text;
 }
 

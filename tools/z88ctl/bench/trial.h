@@ -9,27 +9,29 @@
 
 #define SLOW_RUN_NS	1000000000
 
-/* In shared memory, as the trial_ functions are jobs for run_guarded(). */
+/* In shared memory, as guarded jobs fill it in. */
 struct trial {
 	const struct subject *subject;
 	const struct workload *workload;
 	const struct options *options;
-	const struct plan *plans;	/* one for each client */
+	const struct plan *plans;	/* one for each client, while its workload runs */
 	uint32_t clients;		/* 0 for one, alone in a private arena */
+	struct setup setup;
 	const char *objection;
 	bool may_stop, stopped;		/* a run that takes SLOW_RUN_NS */
 
 	struct fault fault;
+	struct fault crash;		/* in another size of region, which was then passed over */
+	struct op faulty_op;		/* if @fault has a call, and the trial one client */
 	struct timings timings;
-	uint64_t failed;
+	struct tally tally;
+	bool least_memory, quickest;
 
 	/* Alone */
-	double fill;			/* 0 if the workload has none */
-	uint32_t ram;
-	uint64_t metadata;
+	uint64_t filled;		/* bytes live at the first failure */
+	uint64_t metadata, outside;	/* then; see runner_outside() */
 	uint32_t neighbour_runs;
-	uint32_t budget;		/* of the adversary */
-	uint64_t nr_ops, nr_slots;	/* of the plan that was run */
+	struct plan attack;		/* the adversary's, in shared memory */
 	struct timeline *timeline;
 
 	/* Under load */
@@ -37,32 +39,49 @@ struct trial {
 	uint64_t worst;
 };
 
-/* one_client.c */
-void trial_measure(void *context);
-void trial_time(void *context);
-void trial_record(void *context);
-
-/* many_clients.c */
-void trial_load(void *context);
-
-/* adversary.c */
-struct attack {
-	struct plan plan;
-	uint64_t peak_live;
-	uint64_t metadata;
-	bool won;
-};
-
-struct attack attack(struct trial *trial, struct setup setup, uint32_t budget);
-uint32_t least_budget(struct trial *trial, struct setup setup);
-
-static inline struct setup setup_of(const struct trial *trial, const struct plan *plan)
+/* Whether it has figures. */
+static inline bool has_run(const struct trial *trial)
 {
-	return (struct setup) {
-		.nr_slots = plan->nr_slots,
-		.batch = trial->options->batch,
-		.flat = trial->workload->trace || trial->workload->sizes.high > Z88_BANK_SIZE,
-	};
+	return !trial->objection && !trial->fault.kind;
 }
+
+static inline bool is_of_kind(const struct trial *trial, enum workload_kind kind)
+{
+	return trial->workload->kind == kind;
+}
+
+static inline bool has_fill(const struct trial *trial)
+{
+	return has_run(trial) && !trial->clients && !trial->stopped && !trial->workload->trace &&
+	       trial->subject->kind != SUBJECT_PEER;
+}
+
+/* The share of its memory that was live, with what the subject itself keeps beside it. */
+static inline double net_fill(const struct trial *trial)
+{
+	return (double)trial->filled / (double)(trial->setup.memory.bytes + trial->outside);
+}
+
+/* Take the bookkeeping and the tally from @runner, and close it. */
+static inline void finish_measuring(struct trial *trial, struct runner *runner)
+{
+	trial->tally = runner->tally;
+	trial->metadata = runner_stats(runner).metadata;
+	if (runner->z && !runner->fault.kind)
+		trial->outside = runner_outside(runner, trial->metadata);
+	runner_close(runner, &trial->fault);
+}
+
+/* Every trial of a bench: by workload, then by number of clients, then by subject. */
+struct bench {
+	const struct options *options;
+	const struct number_list *sweep;	/* empty for a client alone */
+	bool summary;				/* one screen, and soon */
+	struct memory memory;
+	struct subjects subjects;
+	struct workloads workloads;
+	struct trial *trials;
+	size_t count;
+};
 
 #endif

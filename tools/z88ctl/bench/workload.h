@@ -19,7 +19,7 @@ struct workload {
 	char *name;
 	enum workload_kind kind;
 	struct range sizes;
-	uint32_t live;
+	uint32_t live;		/* by default, in 4 MiB; less RAM has its share of that */
 	struct trace *trace;
 };
 
@@ -46,7 +46,7 @@ void workloads_free(struct workloads *workloads);
 
 /* The plan of one of @clients, who share the live bytes; 0 clients means alone. */
 struct plan make_plan(const struct workload *workload, const struct options *options,
-		      uint32_t client, uint32_t clients);
+		      uint32_t ram, uint32_t client, uint32_t clients);
 uint64_t live_bytes_after(const struct plan *plan, size_t count);
 
 #endif

@@ -4,7 +4,7 @@
  * RC_ROOM, and closes an old one once that is empty. A block's pool is 1 + an
  * index in bank_pools.at.
  */
-#include "runner.h"
+#include "bank_pools.h"
 
 struct bank_pool {
 	uint32_t handle;

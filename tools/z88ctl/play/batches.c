@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Ops as batches. A free of something allocated in the same batch is linked to it. */
-#include "runner.h"
+#include "batches.h"
+#include "calls.h"
 
 struct batcher {
 	struct z88_op *calls;

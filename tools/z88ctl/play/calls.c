@@ -1,19 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Ops into calls. The loop is the same for our policies and for their peers. */
-#include "runner.h"
+#include "bank_pools.h"
+#include "calls.h"
+#include "direct.h"
 
+/* The last two are only for a subject that can. All return an errno if negative. */
 struct way {
 	int (*alloc)(struct runner *runner, uint32_t size, union block *block);
 	int (*release)(struct runner *runner, const union block *block);
+	int (*resize)(struct runner *runner, uint32_t size, union block *block);
+	int (*align)(struct runner *runner, uint32_t alignment, uint32_t size, union block *block);
 };
 
-static int pool_alloc(struct runner *runner, uint32_t size, union block *block)
+static int pool_align(struct runner *runner, uint32_t alignment, uint32_t size, union block *block)
 {
-	const int granted = z88_mal(runner->z, runner->pool, size, 0, &block->ptr);
+	const int granted = z88_mal(runner->z, runner->pool, size,
+				    Z88_ALIGN(__builtin_ctz(alignment)), &block->ptr);
 
 	if (granted >= 0)
 		block->pool = runner->pool;
 	return granted;
+}
+
+static int pool_alloc(struct runner *runner, uint32_t size, union block *block)
+{
+	return pool_align(runner, 1, size, block);
 }
 
 static int oz_pool_alloc(struct runner *runner, uint32_t size, union block *block)
@@ -26,10 +37,22 @@ static int pool_release(struct runner *runner, const union block *block)
 	return block->pool ? z88_mfr(runner->z, runner->pool, block->ptr, 0) : 0;
 }
 
+static int pool_resize(struct runner *runner, uint32_t size, union block *block)
+{
+	return z88_mal(runner->z, runner->pool, size, Z88_RESIZE, &block->ptr);
+}
+
+static int keep(void *memory, union block *block)
+{
+	if (!memory)
+		return -ENOSPC;
+	block->memory = memory;
+	return 0;
+}
+
 static int peer_alloc(struct runner *runner, uint32_t size, union block *block)
 {
-	block->memory = runner->subject->malloc(size);
-	return block->memory ? 0 : -ENOSPC;
+	return keep(runner->subject->malloc(size), block);
 }
 
 static int peer_release(struct runner *runner, const union block *block)
@@ -38,29 +61,51 @@ static int peer_release(struct runner *runner, const union block *block)
 	return 0;
 }
 
-static int unchecked_alloc(struct runner *runner, uint32_t size, union block *block)
+static int peer_resize(struct runner *runner, uint32_t size, union block *block)
 {
-	block->memory = runner->subject->allocator->alloc(runner->heap, size);
-	return block->memory ? 0 : -ENOSPC;
+	return keep(runner->subject->realloc(block->memory, size), block);
 }
 
-static int unchecked_release(struct runner *runner, const union block *block)
+static int peer_align(struct runner *runner, uint32_t alignment, uint32_t size, union block *block)
+{
+	return keep(runner->subject->memalign(alignment, size), block);
+}
+
+static int direct_alloc(struct runner *runner, uint32_t size, union block *block)
+{
+	return keep(runner->allocator.alloc(runner->heap, size), block);
+}
+
+static int direct_release(struct runner *runner, const union block *block)
 {
 	if (block->memory)
-		runner->subject->allocator->free(runner->heap, block->memory);
+		runner->allocator.free(runner->heap, block->memory);
 	return 0;
 }
 
-static const struct way in_pool = { pool_alloc, pool_release },
-			in_oz_pool = { oz_pool_alloc, pool_release },
-			in_bank_pools = { bank_pools_alloc, bank_pools_release },
-			in_peer = { peer_alloc, peer_release },
-			unchecked = { unchecked_alloc, unchecked_release };
-
-static bool is_empty(const struct runner *runner, uint32_t slot)
+static int direct_resize(struct runner *runner, uint32_t size, union block *block)
 {
-	return runner->z ? !runner->blocks[slot].pool : !runner->blocks[slot].memory;
+	return keep(runner->allocator.realloc(runner->heap, block->memory, size), block);
 }
+
+static int direct_align(struct runner *runner, uint32_t alignment, uint32_t size,
+			union block *block)
+{
+	return keep(runner->allocator.memalign(runner->heap, alignment, size), block);
+}
+
+static int inspected_plain_alloc(struct runner *runner, uint32_t size, union block *block)
+{
+	return inspected_alloc(runner, 1, size, block);
+}
+
+static const struct way
+	in_pool = { pool_alloc, pool_release, pool_resize, pool_align },
+	in_oz_pool = { oz_pool_alloc, pool_release },
+	in_bank_pools = { bank_pools_alloc, bank_pools_release },
+	in_peer = { peer_alloc, peer_release, peer_resize, peer_align },
+	direct = { direct_alloc, direct_release, direct_resize, direct_align },
+	inspected = { inspected_plain_alloc, inspected_release, inspected_resize, inspected_alloc };
 
 static int release_pieces(struct runner *runner, const struct way *way, uint32_t slot)
 {
@@ -73,15 +118,15 @@ static int release_pieces(struct runner *runner, const struct way *way, uint32_t
 }
 
 /* All or nothing. */
-static int alloc_pieces(struct runner *runner, const struct way *way, uint32_t slot, uint32_t size,
-			uint32_t each)
+static int alloc_pieces(struct runner *runner, const struct way *way, uint32_t slot, uint32_t size)
 {
 	struct pieces *pieces;
 
-	runner->pieces = runner->pieces ?: xcalloc(runner->nr_slots, sizeof(*runner->pieces));
+	if (!runner->pieces)
+		runner->pieces = xcalloc(runner->nr_slots + OWN_SLOTS, sizeof(*runner->pieces));
 	pieces = &runner->pieces[slot];
 	while (size) {
-		struct piece piece = { .size = MIN(size, each) };
+		struct piece piece = { .size = MIN(size, runner->largest) };
 		const int result = way->alloc(runner, piece.size, &piece.block);
 
 		if (result < 0)
@@ -93,42 +138,62 @@ static int alloc_pieces(struct runner *runner, const struct way *way, uint32_t s
 	return 0;
 }
 
-static bool can_split(const struct runner *runner)
-{
-	return runner->z && runner->largest == Z88_BANK_SIZE;
-}
-
+/* Only OZ has no FLAT, so only its requests of over a bank are made in pieces. */
 static int alloc_any(struct runner *runner, const struct way *way, uint32_t slot, uint32_t size)
 {
 	if (size <= runner->largest)
 		return way->alloc(runner, size, &runner->blocks[slot]);
-	return can_split(runner) ? alloc_pieces(runner, way, slot, size, runner->largest) : -ENOSPC;
+	if (!runner->short_size || !runner->largest)
+		return -ENOSPC;
+	runner->tally.split++;
+	return alloc_pieces(runner, way, slot, size);
 }
 
 static __always_inline int release(struct runner *runner, const struct way *way, uint32_t slot)
 {
 	union block *block = &runner->blocks[slot];
-	const int error = way == &in_peer || way == &unchecked || block->pool != IN_PIECES ?
+	const int error = way != &in_oz_pool || block->pool != IN_PIECES ?
 			  way->release(runner, block) : release_pieces(runner, way, slot);
 
 	*block = (union block) {};
 	return error;
 }
 
-/*
- * A real realloc() shrinks in place, which no policy here can. So the block has been freed,
- * and if the new size is not to be had, its bytes are held in whatever form they can be.
- */
-static int shrink(struct runner *runner, const struct way *way, uint32_t slot, uint32_t size)
+/* Without memalign, or beyond what that may be asked, a program takes enough more. */
+static int alloc_aligned(struct runner *runner, const struct way *way, struct op op)
 {
-	int result = alloc_any(runner, way, slot, size);
-	uint32_t each = MIN(size, runner->largest) / 2;
+	const uint32_t own = runner->subject->can_align && way->align ?
+			     MIN(op_alignment(op), Z88_MAX_ALIGNMENT) : 1;
+	const uint32_t size = op_bytes(op) + op_alignment(op) - own;
 
-	if (result == -ENOSPC && runner->shrunk_from)
-		result = alloc_any(runner, way, slot, runner->shrunk_from);
-	for (; result == -ENOSPC && runner->shrunk_from && runner->z && each; each /= 2)
-		result = alloc_pieces(runner, way, slot, size, each);
-	return result == -ENOSPC ? 0 : result;
+	if (own > 1 && size <= runner->largest)
+		return way->align(runner, own, size, &runner->blocks[op.slot]);
+	return alloc_any(runner, way, op.slot, size);
+}
+
+/* Without realloc, a program takes the new block first, and keeps the old if that will do. */
+static int resize(struct runner *runner, const struct way *way, struct op op)
+{
+	const uint32_t moving = runner->nr_slots + SLOT_MOVING;
+	union block *block = &runner->blocks[op.slot];
+	int result;
+
+	if (runner->subject->can_resize && way->resize)
+		return op_bytes(op) <= runner->largest ? way->resize(runner, op_bytes(op), block) :
+							 -ENOSPC;
+	result = alloc_any(runner, way, moving, op_bytes(op));
+	if (result < 0)
+		return result == -ENOSPC && op.size & OP_SHRINK ? 0 : result;
+	result = release(runner, way, op.slot);
+	*block = runner->blocks[moving];
+	runner->blocks[moving] = (union block) {};
+	if (runner->pieces) {
+		const struct pieces emptied = runner->pieces[op.slot];
+
+		runner->pieces[op.slot] = runner->pieces[moving];
+		runner->pieces[moving] = emptied;
+	}
+	return result;
 }
 
 static int alloc_neighbour(struct runner *runner, uint32_t size)
@@ -149,18 +214,14 @@ static int alloc_neighbour(struct runner *runner, uint32_t size)
 static __attribute__((__noinline__)) int run_unusual(struct runner *runner, const struct way *way,
 						     struct op op)
 {
-	const uint32_t size = op.size & OP_SIZE;
-
 	if (op.size & OP_NEIGHBOUR)
-		return alloc_neighbour(runner, size);
-	if (op.size & OP_SHRINK_FROM) {
-		runner->shrunk_from = is_empty(runner, op.slot) ? 0 : size;
-		return release(runner, way, op.slot);
-	}
-	runner->tally.split += can_split(runner) && size > runner->largest;
-	return (op.size & OP_SHRINK_TO ? shrink : alloc_any)(runner, way, op.slot, size);
+		return alloc_neighbour(runner, op_bytes(op));
+	if (op.size & OP_RESIZE && holds_block(runner, op.slot))
+		return resize(runner, way, op);
+	return alloc_aligned(runner, way, op);
 }
 
+/* With @announce, the number of each call is known if it crashes, and addresses are noted. */
 static __always_inline void run_ops(struct runner *runner, const struct op *ops, size_t count,
 				    const struct way *way, bool announce)
 {
@@ -181,6 +242,8 @@ static __always_inline void run_ops(struct runner *runner, const struct op *ops,
 			result = way->alloc(runner, op.size, &blocks[op.slot]);
 		else
 			result = run_unusual(runner, way, op);
+		if (announce && way != &direct)
+			runner->tally.addresses |= blocks[op.slot].ptr.hl;
 		if (result >= 0)
 			continue;
 		runner_fail(runner, runner->done + i, op_bytes(op), result);
@@ -191,19 +254,24 @@ static __always_inline void run_ops(struct runner *runner, const struct op *ops,
 
 void runner_run_singly(struct runner *runner, const struct op *ops, size_t count)
 {
+	const struct way *way = runner->bank_pools ? &in_bank_pools :
+				runner->short_size ? &in_oz_pool : &in_pool;
+
 	if (runner->fault.kind)
 		runner->tally.failed++;
-	else if (runner->bank_pools)
-		run_ops(runner, ops, count, &in_bank_pools, false);
-	else if (runner->heap)
-		run_ops(runner, ops, count, &unchecked, true);
+	else if (runner->route == DIRECT)
+		run_ops(runner, ops, count, &direct, true);
+	else if (runner->route == INSPECTED)
+		run_ops(runner, ops, count, &inspected, true);
 	else if (!runner->z)
 		run_ops(runner, ops, count, &in_peer, false);
-	else if (runner->short_size)
-		run_ops(runner, ops, count, &in_oz_pool, false);
-	else if (is_foreign(runner->subject))
-		run_ops(runner, ops, count, &in_pool, true);
-	else
+	else if (runner->route == WATCHED || is_foreign(runner->subject))
+		run_ops(runner, ops, count, way, true);
+	else if (way == &in_pool)
 		run_ops(runner, ops, count, &in_pool, false);
+	else if (way == &in_oz_pool)
+		run_ops(runner, ops, count, &in_oz_pool, false);
+	else
+		run_ops(runner, ops, count, &in_bank_pools, false);
 	runner->done += count;
 }

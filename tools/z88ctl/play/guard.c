@@ -6,9 +6,12 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/progress.h"
 #include "guard.h"
 
 #define LOOKS_A_SECOND	10
+/* Each has a private arena, of which a user may have only so many. */
+#define MAX_WORKERS	16
 
 static struct board {
 	struct {
@@ -98,6 +101,52 @@ void run_guarded(const struct subject *subject, void (*job)(void *context), void
 		};
 }
 
+static void await_worker(void)
+{
+	int status;
+
+	/* One that exits has said why. */
+	if (wait(&status) < 0 || WIFSIGNALED(status))
+		errx(EXIT_FAILED, "a worker process died");
+	if (status)
+		exit(WEXITSTATUS(status));
+}
+
+void run_side_by_side(void (*job)(void *context, size_t number), void *context, size_t count)
+{
+	const size_t most = MIN(count_cpus(), MAX_WORKERS);
+	size_t started = 0, ended;
+	pid_t child;
+
+	fflush(NULL);
+	signal(SIGCHLD, SIG_DFL);
+	for (ended = 0; ended < count; ended++) {
+		for (; started < MIN(count, ended + most); started++) {
+			child = fork();
+			if (child < 0)
+				err(EXIT_FAILED, "cannot start a process");
+			if (child)
+				continue;
+			prctl(PR_SET_PDEATHSIG, SIGKILL);
+			board = NULL;
+			job(context, started);
+			_exit(0);
+		}
+		progress("measuring", ended, count);
+		await_worker();
+	}
+}
+
+struct number_text describe_op(struct op op, uint64_t size)
+{
+	struct number_text out = { "a free" };
+
+	if (op.size)
+		snprintf(out.text, sizeof(out.text), "a %s %llu bytes",
+			 op.size & OP_RESIZE ? "realloc to" : "request for", (unsigned long long)size);
+	return out;
+}
+
 char *describe_fault(const struct fault *fault, const char *call)
 {
 	char *text = NULL;
@@ -109,12 +158,22 @@ char *describe_fault(const struct fault *fault, const char *call)
 	if (call)
 		append_text(&text, " (%s)", call);
 
+	if (fault->heap)
+		append_text(&text, " in a heap of %s", in_bytes(fault->heap).text);
 	if (fault->kind == FAULT_HANG)
 		append_text(&text, ": it hung, and was stopped after %d seconds", HANG_SECONDS);
 	else if (fault->kind == FAULT_SIGNAL)
 		append_text(&text, ": it crashed (%s)", strsignal(fault->code));
 	else if (fault->kind == FAULT_EXIT)
 		append_text(&text, ": it ended the process");
+	else if (fault->kind == FAULT_OVERWROTE)
+		append_text(&text, ": it overwrote byte %d of a live block of %s", fault->code,
+			    counted(fault->block, "byte").text);
+	else if (fault->kind == FAULT_LOST)
+		append_text(&text, ": its realloc lost or overwrote byte %d of the block",
+			    fault->code);
+	else if (fault->kind == FAULT_STRAYED)
+		append_text(&text, ": it overwrote memory outside its region");
 	else
 		append_text(&text, ": %s", error_meaning(fault->code));
 	return text;

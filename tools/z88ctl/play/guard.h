@@ -4,6 +4,7 @@
 #define Z88_GUARD_H
 
 #include "subject.h"
+#include "trace/op.h"
 
 #define MAX_CLIENTS	64
 #define HANG_SECONDS	5
@@ -14,12 +15,18 @@ enum fault_kind {
 	FAULT_SIGNAL,	/* signal @code ended the process */
 	FAULT_EXIT,	/* the process exited */
 	FAULT_HANG,
+	FAULT_OVERWROTE,	/* byte @code of a live block of @block bytes */
+	FAULT_LOST,		/* likewise, in resizing that block */
+	FAULT_STRAYED,		/* it wrote outside its region */
 };
 
 struct fault {
 	enum fault_kind kind;
 	int code;
 	uint64_t call;	/* from 1; 0 for the opening of the pool */
+	uint32_t block;
+	uint32_t byte;	/* where that byte is to the inspection */
+	uint32_t heap;	/* the size that was being tried, if it is not the one asked for */
 };
 
 /* Where a client writes the number of each call before it makes it. */
@@ -31,6 +38,17 @@ uint64_t *current_call_of(uint32_t client);
  */
 void run_guarded(const struct subject *subject, void (*job)(void *context), void *context,
 		 struct fault *fault);
+
+/* Call @job with each number below @count, each in a child process, on all the CPUs. */
+void run_side_by_side(void (*job)(void *context, size_t number), void *context, size_t count);
+
+static inline bool is_crash(const struct fault *fault)
+{
+	return fault->kind == FAULT_SIGNAL || fault->kind == FAULT_EXIT;
+}
+
+/* "a free", or the like; @size is what it asks for. */
+struct number_text describe_op(struct op op, uint64_t size);
 
 /* @call says more of the call, or is NULL. The caller frees the result. */
 char *describe_fault(const struct fault *fault, const char *call);

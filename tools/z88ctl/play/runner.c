@@ -1,29 +1,32 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Opening and closing runners, and their figures. */
-#include "runner.h"
+#include "bank_pools.h"
+#include "batches.h"
+#include "calls.h"
+#include "direct.h"
 
 /* OZ grants only 253 bytes for this. */
 #define OZ_SHORT_CHUNK	254
 
-static uint32_t total_of(const uint32_t *ram)
-{
-	return ram[0] + ram[1] + ram[2] + ram[3];
-}
+/* What the originals keep: OZ's table of pages, and AmigaOS's MemHeader. */
+#define OZ_BYTES_A_PAGE	2
+#define AMIGA_HEADER	32
 
-/* osmem and loaded allocators take all their memory at once. */
-static void choose_size(const struct runner *runner, const struct setup *setup, struct z88_mop *req)
+uint32_t pool_size_for(const struct subject *subject, const struct memory *memory, uint32_t shares,
+		       uint32_t leave)
 {
-	const bool osmem = req->policy == Z88_POLICY_OSMEM;
-	const bool loaded = runner->subject->kind == SUBJECT_LOADED;
-	const uint32_t param = osmem ? Z88_OSMEM_SIZE : Z88_LOADED_SIZE;
-	struct z88_stats stats;
+	const int param = size_parameter(subject);
+	const bool loaded = subject->kind == SUBJECT_LOADED;
+	uint32_t size = (memory->bytes - leave) / shares;
 
-	if (req->given >> param & 1 || !(osmem || (loaded && (setup->shares > 1 || setup->leave))))
-		return;
-	must(z88_call(runner->z, Z88_IOC_STATS, &stats), "stats");
-	req->given |= 1U << param;
-	req->params[param] = (total_of(stats.ram) - stats.reserved - setup->leave) /
-			     (setup->shares ?: 1) / Z88_BANK_SIZE * Z88_BANK_SIZE;
+	if (param < 0 || subject->mop.params[param])
+		return param < 0 ? 0 : subject->mop.params[param];
+	/* Others may be using the shared arena, so there the policy finds what is free. */
+	if (loaded && memory->is_shared && shares == 1)
+		return 0;
+	if (shares > 1 || leave)
+		size -= size % (size >= Z88_BANK_SIZE ? Z88_BANK_SIZE : Z88_PAGE_SIZE);
+	return MAX(loaded ? MIN(size, longest_stretch(memory)) : size, Z88_PAGE_SIZE);
 }
 
 static int open_pool(struct runner *runner, const struct setup *setup)
@@ -32,37 +35,29 @@ static int open_pool(struct runner *runner, const struct setup *setup)
 	struct z88_mop req = subject->mop;
 	int error;
 
-	runner->z = backend_open(&(struct options) { .backend = subject->backend, .fd = -1 });
+	runner->z = backend_open_new(subject->backend);
 	if (!setup->shared_by_threads)
 		z88_one_thread(runner->z);
-	if (setup->machine)
-		must(z88_call(runner->z, Z88_IOC_PRIVATE, (void *)setup->machine), "machine");
+	if (!setup->memory.is_shared)
+		take_private_arena(runner->z, &setup->memory);
 	if (subject->kind == SUBJECT_BANK_POOLS) {
 		runner->bank_pools = bank_pools_new();
 		return 0;
 	}
 	if (runner->largest > Z88_BANK_SIZE)
 		req.flags |= Z88_FLAT;
-	choose_size(runner, setup, &req);
+	if (setup->pool_size) {
+		req.given |= 1U << size_parameter(subject);
+		req.params[size_parameter(subject)] = setup->pool_size;
+	}
 	error = z88_call(runner->z, Z88_IOC_MOP, &req);
 	runner->pool = req.handle;
 	return error;
 }
 
-static int open_unchecked(struct runner *runner, const struct setup *setup)
-{
-	static _Alignas(4096) uint8_t region[Z88_ARENA_SIZE];
-	const struct subject *subject = runner->subject;
-	const uint32_t size = subject->mop.params[Z88_LOADED_SIZE] ?:
-			      total_of(setup->machine->ram) - setup->leave;
-
-	runner->heap = subject->allocator->init(memset(region, 0, size), size);
-	runner->largest = size;
-	return runner->heap ? 0 : -ENOSPC;
-}
-
 static void init(struct runner *runner, const struct subject *subject, const struct setup *setup)
 {
+	const size_t nr_slots = setup->nr_slots + OWN_SLOTS;
 	const bool peer = subject->kind == SUBJECT_PEER;
 
 	*runner = (struct runner) {
@@ -70,15 +65,16 @@ static void init(struct runner *runner, const struct subject *subject, const str
 		.largest = peer ? OP_SIZE :
 			   setup->flat && subject->can_be_flat ? Z88_ARENA_SIZE : Z88_BANK_SIZE,
 		.short_size = !peer && subject->mop.policy == Z88_POLICY_OZ ? OZ_SHORT_CHUNK : 0,
-		.blocks = xcalloc(setup->nr_slots, sizeof(*runner->blocks)),
+		.route = setup->route,
+		.blocks = xcalloc(nr_slots, sizeof(*runner->blocks)),
 		.nr_slots = setup->nr_slots,
 		.current_call = current_call_of(setup->client),
 	};
 	*runner->current_call = 0;
 	/* Now, so that the page faults are not timed. */
-	explicit_bzero(runner->blocks, setup->nr_slots * sizeof(*runner->blocks));
-	if (setup->batch && !peer && !setup->unchecked)
-		runner->batcher = batcher_new(setup->batch, setup->nr_slots);
+	explicit_bzero(runner->blocks, nr_slots * sizeof(*runner->blocks));
+	if (setup->batch && !peer && setup->route == THROUGH_POOL)
+		runner->batcher = batcher_new(setup->batch, nr_slots);
 }
 
 void runner_open(struct runner *runner, const struct subject *subject, const struct setup *setup)
@@ -87,8 +83,11 @@ void runner_open(struct runner *runner, const struct subject *subject, const str
 
 	init(runner, subject, setup);
 	if (subject->kind != SUBJECT_PEER)
-		error = (setup->unchecked ? open_unchecked : open_pool)(runner, setup);
-	if (error)
+		error = (setup->route >= DIRECT ? direct_open : open_pool)(runner, setup);
+	runner->tally.refused = error == -ENOSPC;
+	if (runner->tally.refused)
+		runner->largest = 0;
+	else if (error)
 		runner->fault = (struct fault) { FAULT_CALL, error };
 }
 
@@ -98,6 +97,7 @@ void runner_join(struct runner *runner, const struct runner *host, const struct 
 	init(runner, host->subject, setup);
 	runner->z = host->z;
 	runner->pool = host->pool;
+	runner->largest = host->largest;
 	runner->fault = host->fault;
 	runner->borrows_pool = true;
 }
@@ -107,7 +107,7 @@ void runner_close(struct runner *runner, struct fault *fault)
 {
 	size_t slot;
 
-	for (slot = 0; slot < runner->nr_slots; slot++) {
+	for (slot = 0; slot < runner->nr_slots + OWN_SLOTS; slot++) {
 		if (runner->subject->kind == SUBJECT_PEER)
 			runner->subject->free(runner->blocks[slot].memory);
 		if (runner->pieces)
@@ -131,6 +131,20 @@ uint64_t runner_run(struct runner *runner, const struct op *ops, size_t count)
 	return now_ns() - start;
 }
 
+void runner_rewind(struct runner *runner)
+{
+	const uint32_t kept = runner->nr_slots + SLOT_KEPT;
+	struct op op;
+
+	if (!holds_block(runner, kept))
+		runner_run_singly(runner, &(struct op) { kept, 1 }, 1);
+	for (op = (struct op) {}; op.slot < runner->nr_slots; op.slot++)
+		if (holds_block(runner, op.slot))
+			runner_run_singly(runner, &op, 1);
+	runner->tally = (struct tally) {};
+	runner->done = 0;
+}
+
 struct z88_stats runner_stats(const struct runner *runner)
 {
 	struct z88_ctl reach = { runner->pool, Z88_LOADED_REACH };
@@ -147,24 +161,29 @@ struct z88_stats runner_stats(const struct runner *runner)
 	return stats;
 }
 
-/*
- * The free bytes that the subject has, however scattered, counted as far as @wanted. Only a
- * loaded allocator knows its holes, so it is asked for them, and is of no more use afterwards.
- */
-uint64_t runner_room(struct runner *runner, uint32_t wanted)
+/* z88mem's indexes are charged to nobody, but fast has no original that does without them. */
+uint64_t runner_outside(const struct runner *runner, uint64_t metadata)
 {
 	const struct z88_stats stats = runner_stats(runner);
-	uint64_t room = 0;
-	struct z88_ptr ptr;
-	uint32_t size;
+	struct z88_ctl puddles = { runner->pool, Z88_PUDDLE_PEAK };
+	uint64_t headers = 0, ram = 0;
+	size_t slot;
 
-	if (runner->subject->kind != SUBJECT_LOADED)
-		return (uint64_t)stats.free + stats.spare;
-	for (size = wanted / 2; size >= sizeof(uint64_t); size /= 2) {
-		while (room < wanted && z88_mal(runner->z, runner->pool, size, 0, &ptr) > 0) {
-			room += size;
-			++*runner->current_call;
-		}
+	for (slot = 0; slot < Z88_SLOTS; slot++) {
+		headers += !!stats.ram[slot];
+		ram += stats.ram[slot];
 	}
-	return room;
+	switch (runner->subject->mop.policy) {
+	case Z88_POLICY_OZ:
+		return (ram - stats.reserved) / Z88_PAGE_SIZE * OZ_BYTES_A_PAGE;
+	case Z88_POLICY_EXEC:
+		return headers * AMIGA_HEADER;
+	case Z88_POLICY_PUDDLE:
+		must(z88_call(runner->z, Z88_IOC_QUERY, &puddles), "puddles");
+		return (headers + puddles.results[0]) * AMIGA_HEADER;
+	case Z88_POLICY_FAST:
+		return metadata;
+	default:
+		return 0;
+	}
 }

@@ -4,6 +4,7 @@
 #define Z88_RUNNER_H
 
 #include "guard.h"
+#include "memory.h"
 #include "trace/op.h"
 
 /* What a slot holds. */
@@ -12,7 +13,10 @@ union block {
 		struct z88_ptr ptr;
 		uint32_t pool;	/* 0 if the slot is empty, or IN_PIECES */
 	};
-	void *memory;		/* with no arena */
+	struct {
+		uint32_t offset, size;	/* under inspection */
+	};
+	void *memory;		/* otherwise, with no arena */
 };
 
 #define IN_PIECES	UINT32_MAX
@@ -27,17 +31,24 @@ struct pieces {
 	size_t count;
 };
 
+enum route {
+	THROUGH_POOL,
+	WATCHED,	/* the same, but more slowly, for tally.addresses */
+	DIRECT,		/* to a loaded allocator, with no arena */
+	INSPECTED,	/* the same, with each block filled and checked */
+};
+
 /* How a runner is to be opened. */
 struct setup {
-	const struct z88_machine *machine;	/* NULL for the shared arena */
+	struct memory memory;
+	uint32_t pool_size;	/* of a subject that has a size_parameter() */
 	size_t nr_slots;
 	uint32_t batch;
 	uint32_t client;
-	uint32_t shares;	/* a pool of fixed size gets one of so many parts; 0 for all */
-	uint32_t leave;		/* of what is left when these bytes are set aside */
 	bool flat;
 	bool shared_by_threads;
-	bool unchecked;		/* call a loaded allocator directly */
+	enum route route;
+	uint32_t suspect;	/* a fault.byte that an earlier inspection found, or 0 */
 };
 
 /* What a run came to. */
@@ -46,7 +57,12 @@ struct tally {
 	uint64_t failed_bytes;
 	uint64_t first_failure;	/* the op's number, if @failed */
 	uint64_t split;		/* requests that were made as several */
+	uint32_t addresses;	/* the low bits of every block's, ORed together */
+	bool refused;		/* the pool had no room to open, so every request fails */
 };
+
+/* After the slots of the ops come these: for a block on the move, and for one that stays. */
+enum { SLOT_MOVING, SLOT_KEPT, OWN_SLOTS };
 
 struct runner {
 	const struct subject *subject;
@@ -57,20 +73,25 @@ struct runner {
 	uint32_t largest;	/* that one call can ask for */
 	uint32_t short_size;	/* a size that must be asked for as one more, or 0 */
 
-	union block *blocks;
+	enum route route;
+	union block *blocks;	/* by slot, and then the runner's own */
 	struct pieces *pieces;	/* by slot, once there are any */
 	size_t nr_slots;
-	uint32_t shrunk_from;
 
 	uint64_t done;		/* ops run */
 	uint64_t *current_call;
 	struct tally tally;
 	struct fault fault;	/* after one, nothing more is run */
 
-	void *heap;		/* of an unchecked allocator */
+	void *heap;		/* of an allocator that is called directly, */
+	struct z88_allocator allocator;	/* and its functions */
 	struct bank_pools *bank_pools;
 	struct batcher *batcher;
 };
+
+/* What @subject gets of @memory as one of so many @shares, once @leave bytes are set aside. */
+uint32_t pool_size_for(const struct subject *subject, const struct memory *memory, uint32_t shares,
+		       uint32_t leave);
 
 void runner_open(struct runner *runner, const struct subject *subject, const struct setup *setup);
 void runner_join(struct runner *runner, const struct runner *host, const struct setup *setup);
@@ -79,9 +100,13 @@ void runner_close(struct runner *runner, struct fault *fault);
 /* Returns the time that it took, in ns. */
 uint64_t runner_run(struct runner *runner, const struct op *ops, size_t count);
 
+/* Free every block of the ops, but keep the pool from emptying, as a program seldom lets it. */
+void runner_rewind(struct runner *runner);
+
 /* For a loaded allocator, held is as far as it has reached, and metadata is 0. */
 struct z88_stats runner_stats(const struct runner *runner);
-uint64_t runner_room(struct runner *runner, uint32_t wanted);
+/* What the subject itself keeps outside its memory, given its @metadata in z88mem. */
+uint64_t runner_outside(const struct runner *runner, uint64_t metadata);
 
 /* Running out is a result. Any other error means that the figures would be wrong. */
 static inline void runner_fail(struct runner *runner, uint64_t number, uint32_t size, int error)
@@ -93,23 +118,14 @@ static inline void runner_fail(struct runner *runner, uint64_t number, uint32_t 
 	runner->tally.failed_bytes += size;
 }
 
+static inline bool holds_block(const struct runner *runner, uint32_t slot)
+{
+	return runner->z ? runner->blocks[slot].pool : !!runner->blocks[slot].memory;
+}
+
 static inline uint32_t size_for(const struct runner *runner, uint32_t size)
 {
 	return size + (size == runner->short_size);
 }
-
-/* calls.c */
-void runner_run_singly(struct runner *runner, const struct op *ops, size_t count);
-
-/* bank_pools.c */
-struct bank_pools *bank_pools_new(void);
-void bank_pools_free(struct bank_pools *pools);
-int bank_pools_alloc(struct runner *runner, uint32_t size, union block *block);
-int bank_pools_release(struct runner *runner, const union block *block);
-
-/* batches.c */
-struct batcher *batcher_new(size_t length, size_t nr_slots);
-void batcher_free(struct batcher *batcher);
-void batcher_run(struct runner *runner, const struct op *ops, size_t count);
 
 #endif

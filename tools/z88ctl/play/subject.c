@@ -22,17 +22,24 @@ static const struct builtin {
 	{ "fast", Z88_POLICY_FAST },
 };
 
+/* With FLAT, where the policy has it. */
+static const uint32_t walls[Z88_POLICY_FAST + 1] = {
+	[Z88_POLICY_OZ] = Z88_BANK_SIZE,
+	[Z88_POLICY_EXEC] = Z88_SLOT_BANKS * Z88_BANK_SIZE,
+	[Z88_POLICY_PUDDLE] = Z88_SLOT_BANKS * Z88_BANK_SIZE,
+};
+
 static const struct peer {
 	const char *name;
 	bool in_all;
-	const char *malloc_symbol, *free_symbol;
+	const char *prefix;	/* of its functions */
 	const char *library;
 	const char *missing;
 } peers[] = {
-	{ "glibc", true, "malloc", "free" },
-	{ "mimalloc", true, "mi_malloc", "mi_free", "libmimalloc.so",
+	{ "glibc", true, "" },
+	{ "mimalloc", true, "mi_", "libmimalloc.so",
 	  "not installed (Debian: libmimalloc-dev)" },
-	{ "tcmalloc", false, "tc_malloc", "tc_free", "libtcmalloc_minimal.so",
+	{ "tcmalloc", false, "tc_", "libtcmalloc_minimal.so",
 	  "not installed (Debian: libgoogle-perftools-dev)" },
 };
 
@@ -63,7 +70,7 @@ static void apply_params(struct subject *subject, const struct z88_policy_info *
 /* Only the policy knows which values go together. A pool that does not fit is a result. */
 static void try_params(const struct subject *subject)
 {
-	struct z88 *z = backend_open(&(struct options) { .backend = subject->backend, .fd = -1 });
+	struct z88 *z = backend_open_new(subject->backend);
 	struct z88_mop req = subject->mop;
 	int error;
 
@@ -100,6 +107,9 @@ static void add_builtin(struct selection *selection, const struct builtin *built
 		xasprintf("%s%s", builtin->name, params), builtin->kind, selection->backend,
 		.mop = { .policy = builtin->policy, .flags = builtin->flags, .segment = 1 },
 		.can_be_flat = info->mop_flags & Z88_FLAT,
+		.can_resize = info->mal_flags & Z88_RESIZE,
+		.frees_with_size = builtin->policy <= Z88_POLICY_PUDDLE,
+		.wall = walls[builtin->policy],
 		.max_size = builtin->max_size,
 	};
 
@@ -114,6 +124,8 @@ static void add_loaded(struct selection *selection, const struct z88_policy_info
 		xasprintf("%s%s", info->name, params), SUBJECT_LOADED, backend,
 		.mop = { .policy = info->policy, .segment = 1 },
 		.can_be_flat = true,
+		.can_resize = info->mal_flags & Z88_RESIZE,
+		.can_align = info->mal_flags & Z88_ALIGN_MASK,
 		.allocator = backend == Z88_EMBEDDED ? allocator_of(info->policy) : NULL,
 	};
 
@@ -137,16 +149,31 @@ static void *open_library(const char *name)
 	return library;
 }
 
+static void *function_of(void *library, const struct peer *peer, const char *name)
+{
+	char *symbol = xasprintf("%s%s", peer->prefix, name);
+	void *function = library ? dlsym(library, symbol) : NULL;
+
+	free(symbol);
+	return function;
+}
+
 static void add_peer(struct selection *selection, const struct peer *peer, const char *params)
 {
-	struct subject subject = { xstrdup(peer->name), SUBJECT_PEER, selection->backend };
 	void *library = open_library(peer->library);
+	struct subject subject = {
+		xstrdup(peer->name), SUBJECT_PEER, Z88_EMBEDDED,
+		.can_resize = true,
+		.can_align = true,
+		.malloc = function_of(library, peer, "malloc"),
+		.free = function_of(library, peer, "free"),
+		.realloc = function_of(library, peer, "realloc"),
+		.memalign = function_of(library, peer, "memalign"),
+	};
 
 	if (*params)
 		errx(EXIT_USAGE, "--policy: %s has no parameters", peer->name);
-	subject.malloc = library ? dlsym(library, peer->malloc_symbol) : NULL;
-	subject.free = library ? dlsym(library, peer->free_symbol) : NULL;
-	if (!subject.malloc || !subject.free)
+	if (!subject.malloc || !subject.free || !subject.realloc || !subject.memalign)
 		subject.unavailable = peer->missing ?: "not found";
 	add(selection, subject);
 }
@@ -255,6 +282,16 @@ void subjects_free(struct subjects *subjects)
 	subjects->at = NULL;
 }
 
+bool has_only_peers(const struct subjects *subjects)
+{
+	size_t i;
+
+	for (i = 0; i < subjects->count; i++)
+		if (subjects->at[i].kind != SUBJECT_PEER)
+			return false;
+	return true;
+}
+
 const char *subject_objection(const struct subject *subject, uint32_t max_size, bool batched)
 {
 	if (subject->max_size && max_size > subject->max_size)
@@ -263,4 +300,11 @@ const char *subject_objection(const struct subject *subject, uint32_t max_size, 
 	if (batched && subject->kind == SUBJECT_BANK_POOLS)
 		return "not applicable: must see each result, so cannot batch";
 	return subject->unavailable;
+}
+
+int size_parameter(const struct subject *subject)
+{
+	if (subject->kind == SUBJECT_LOADED)
+		return Z88_LOADED_SIZE;
+	return subject->mop.policy == Z88_POLICY_OSMEM ? Z88_OSMEM_SIZE : -1;
 }

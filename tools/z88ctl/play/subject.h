@@ -19,11 +19,16 @@ struct subject {
 	enum z88_backend backend;
 	struct z88_mop mop;
 	bool can_be_flat;
+	bool can_resize, can_align;
+	bool frees_with_size;			/* its original must be told the size */
+	uint32_t wall;				/* no block crosses a multiple of it, unless 0 */
 	uint32_t max_size;			/* 0 for any */
 	const char *unavailable;		/* why it cannot run at all */
 	const struct z88_allocator *allocator;	/* if it is loaded in this process */
-	void *(*malloc)(size_t size);		/* of a peer */
+	void *(*malloc)(size_t size);		/* these four of a peer */
 	void (*free)(void *memory);
+	void *(*realloc)(void *memory, size_t size);
+	void *(*memalign)(size_t alignment, size_t size);
 };
 
 struct subjects {
@@ -34,9 +39,13 @@ struct subjects {
 /* Exits if options->policy names something that there is not. */
 struct subjects select_subjects(const struct options *options, bool all_has_peers);
 void subjects_free(struct subjects *subjects);
+bool has_only_peers(const struct subjects *subjects);
 
 /* Why @subject cannot take part, or NULL if it can. */
 const char *subject_objection(const struct subject *subject, uint32_t max_size, bool batched);
+
+/* The number of the parameter that fixes its pool's size at opening, or -1 if it grows. */
+int size_parameter(const struct subject *subject);
 
 /* Code that we did not write, in our own process. */
 static inline bool is_foreign(const struct subject *subject)

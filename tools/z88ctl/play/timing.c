@@ -35,31 +35,60 @@ uint32_t most_repeats(const struct options *options)
 
 bool wants_another(const struct timings *timings, const struct options *options)
 {
-	return timings->checked.count < most_repeats(options) &&
-	       (options->repeat || !timings->checked.count || timings->spent_ns < TIME_ALLOWED_NS);
+	const size_t count = MAX(timings->checked.count, timings->unchecked.count);
+
+	return count < most_repeats(options) &&
+	       (options->repeat || !count || timings->spent_ns < TIME_ALLOWED_NS);
 }
 
-/* The median of what @run returns, which is ns a call. A first short run only warms up. */
+/*
+ * The median of what @run returns, which is ns a call, or negative if it can make no more
+ * runs. A first short run only warms up.
+ */
 double time_runs(double (*run)(void *context), void *context)
 {
 	const uint64_t end = now_ns() + SHORTEST_TIMING_NS;
 	const double first = run(context);
 	struct series runs = {};
+	double ns;
 
-	while (now_ns() < end && runs.count < MAX_REPEATS)
-		series_add(&runs, run(context));
+	while (now_ns() < end && runs.count < MAX_REPEATS && (ns = run(context)) >= 0)
+		series_add(&runs, ns);
 	return runs.count ? quantile(&runs, 0.5) : first;
 }
 
-void steadiness_cells(struct row *row, const struct timings *timings)
-{
-	const struct series *series = &timings->checked;
+struct warm_run {
+	struct runner *runner;
+	double (*play)(struct runner *runner, const void *context);
+	const void *context;
+	uint64_t failed;	/* in the first run */
+};
 
-	row_int(row, "repeats", series->count);
-	row_bool(row, "unsteady",
-		 quantile(series, 1) - quantile(series, 0) > STEADY_WITHIN * quantile(series, 0.5));
-	if (timings->unchecked.count)
-		row_real(row, "ns_unchecked", quantile(&timings->unchecked, 0.5));
+/* An allocator that does not reuse all that is freed runs out, and failing is cheap. */
+static double run_again(void *context)
+{
+	struct warm_run *run = context;
+	struct runner *runner = run->runner;
+	const bool first = !runner->done;
+	double ns;
+
+	if (!first)
+		runner_rewind(runner);
+	ns = run->play(runner, run->context);
+	if (first)
+		run->failed = runner->tally.failed;
+	return runner->tally.failed > run->failed ? -1 : ns;
+}
+
+double time_warm_runs(struct runner *runner, double (*play)(struct runner *runner, const void *),
+		      const void *context)
+{
+	return time_runs(run_again, &(struct warm_run) { runner, play, context });
+}
+
+bool is_unsteady(const struct series *series)
+{
+	return quantile(series, 1) - quantile(series, 0) > STEADY_WITHIN * quantile(series, 0.5);
 }
 
 static void *sleep_for_ever(void *unused)

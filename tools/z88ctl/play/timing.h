@@ -3,8 +3,7 @@
 #ifndef Z88_TIMING_H
 #define Z88_TIMING_H
 
-#include "base/options.h"
-#include "base/row.h"
+#include "runner.h"
 
 #define MAX_REPEATS	1000
 
@@ -30,7 +29,12 @@ double quantile(const struct series *series, double share);
 uint32_t most_repeats(const struct options *options);
 bool wants_another(const struct timings *timings, const struct options *options);
 double time_runs(double (*run)(void *context), void *context);
-void steadiness_cells(struct row *row, const struct timings *timings);
+/* The same for runs of @play, which returns ns a call, on a @runner that stays open. */
+double time_warm_runs(struct runner *runner, double (*play)(struct runner *runner, const void *),
+		      const void *context);
+
+/* Whether its values differ by more than a tenth. */
+bool is_unsteady(const struct series *series);
 void prepare_for_timing(const struct options *options);
 
 #endif

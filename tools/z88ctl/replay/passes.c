@@ -1,146 +1,131 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Measuring, sizing and timing one subject on a trace. */
-#include "base/progress.h"
+/* Playing a trace from its file, for each thing that replay wants to know. */
 #include "passes.h"
+#include "play/foreign.h"
 
 #define OPS_AT_ONCE	4096
-#define METADATA_LOOKS	64
+#define LEAST_LOOKS	64
 
-/* Play on up to op @end, and return the time that the calls took. */
-static uint64_t play(const struct op_log *log, struct runner *runner, uint64_t end,
-		     struct timeline *timeline)
+uint64_t play_until(const struct pass *pass, struct runner *runner, uint64_t end, bool stop)
 {
 	struct op ops[OPS_AT_ONCE];
 	uint64_t ns = 0;
 
-	while (runner->done < end && !runner->fault.kind) {
+	while (runner->done < end && !runner->fault.kind && !(stop && runner->tally.failed)) {
 		const size_t count = MIN(ARRAY_SIZE(ops), end - runner->done);
 
-		if (runner->done / OPS_AT_ONCE % 256 == 255)
-			progress(runner->subject->name, runner->done, log->nr_ops);
-		op_log_read(log, runner->done, ops, count);
-		if (timeline)
-			timeline_run(timeline, runner, ops, count);
+		op_log_read(pass->log, runner->done, ops, count);
+		if (pass->timeline)
+			timeline_run(pass->timeline, runner, ops, count);
 		else
 			ns += runner_run(runner, ops, count);
 	}
 	return ns;
 }
 
-static void explain_first_failure(struct replayer *replayer)
+void try_pass(void *context)
 {
-	const uint64_t size = op_log_source(replayer->log, replayer->tally.first_failure).size;
+	struct pass *pass = context;
 	struct runner runner;
 
-	runner_open(&runner, replayer->subject, &replayer->setup);
-	play(replayer->log, &runner, replayer->tally.first_failure, NULL);
-	replayer->was_full = size > Z88_ARENA_SIZE || runner_room(&runner, size) < size;
-	runner_close(&runner, &replayer->fault);
+	runner_open(&runner, pass->subject, &pass->setup);
+	play_until(pass, &runner, pass->log->nr_ops, true);
+	pass->tally = runner.tally;
+	runner_close(&runner, &pass->fault);
 }
 
-void replayer_measure(void *context)
+void measure_pass(void *context)
 {
-	struct replayer *replayer = context;
-	const struct op_log *log = replayer->log;
+	struct pass *pass = context;
+	const struct op_log *log = pass->log;
+	const uint64_t step = MIN(howmany(log->nr_ops, LEAST_LOOKS), OPS_AT_ONCE);
+	struct setup setup = pass->setup;
+	struct z88_stats stats;
 	struct runner runner;
 
-	runner_open(&runner, replayer->subject, &replayer->setup);
-	play(log, &runner, log->peak_op, replayer->timeline);
-	replayer->at_peak = runner_stats(&runner);
-	play(log, &runner, log->nr_ops, replayer->timeline);
-	if (replayer->timeline)
-		timeline_snapshot(replayer->timeline, &runner);
-	replayer->peak_held = runner_stats(&runner).peak_held;
-	replayer->tally = runner.tally;
-	runner_close(&runner, &replayer->fault);
-	if (replayer->tally.failed && !replayer->fault.kind)
-		explain_first_failure(replayer);
-}
-
-/* The cards fill first. Slot 0 adjoins slot 1 only with 512K or 1M, so slot 3 gives way. */
-struct z88_machine machine_of(uint32_t banks)
-{
-	const uint32_t internal = roundup(banks - MIN(banks, 3 * Z88_SLOT_BANKS),
-					  Z88_SLOT_BANKS / 2);
-	struct z88_machine machine = { { internal * Z88_BANK_SIZE } };
-	size_t slot;
-
-	for (slot = 1, banks -= internal; banks; banks -= MIN(banks, Z88_SLOT_BANKS))
-		machine.ram[slot++] = MIN(banks, Z88_SLOT_BANKS) * Z88_BANK_SIZE;
-	return machine;
-}
-
-/* If it does, that becomes the smallest machine. */
-static bool runs_in(struct replayer *replayer, uint32_t banks)
-{
-	const struct z88_machine machine = machine_of(banks);
-	const struct op_log *log = replayer->log;
-	struct setup setup = replayer->setup;
-	uint64_t metadata = 0;
-	struct runner runner;
-
-	setup.machine = &machine;
-	runner_open(&runner, replayer->subject, &setup);
-	if (runner.fault.code == -ENOSPC) {
-		runner_close(&runner, &(struct fault) {});
-		return false;
-	}
+	setup.route = WATCHED;
+	runner_open(&runner, pass->subject, &setup);
 	do {
-		const uint64_t stop = runner.done < log->peak_op ? log->peak_op : log->nr_ops;
+		const uint64_t end = runner.done < log->peak_op ? log->peak_op : log->nr_ops;
 
-		play(log, &runner, MIN(stop, runner.done + howmany(log->nr_ops, METADATA_LOOKS)),
-		     NULL);
-		metadata = MAX(metadata, runner_stats(&runner).metadata);
-	} while (runner.done < log->nr_ops && !runner.tally.failed && !runner.fault.kind);
-	runner_close(&runner, &replayer->fault);
-	if (runner.tally.failed || runner.fault.kind)
-		return false;
-	replayer->smallest = banks;
-	replayer->smallest_metadata = metadata;
-	return true;
+		play_until(pass, &runner, MIN(end, runner.done + step), false);
+		stats = runner_stats(&runner);
+		pass->metadata = MAX(pass->metadata, stats.metadata);
+		if (runner.done == log->peak_op)
+			pass->at_peak = stats;
+	} while (runner.done < log->nr_ops && !runner.fault.kind);
+	if (pass->timeline)
+		timeline_snapshot(pass->timeline, &runner);
+	pass->peak_held = stats.peak_held;
+	pass->tally = runner.tally;
+	pass->outside = runner.fault.kind ? 0 : runner_outside(&runner, pass->metadata);
+	runner_close(&runner, &pass->fault);
 }
 
-/*
- * The machine found runs the trace, and the one a bank smaller does not. The answer is mostly
- * near the peak, so the steps start small there, and double until one overshoots.
- */
-void replayer_find_smallest(void *context)
+void run_pass(void (*job)(void *pass), struct pass *pass)
 {
-	struct replayer *replayer = context;
-	const uint64_t least = howmany(replayer->log->peak_live_bytes ?: 1, Z88_BANK_SIZE);
-	uint32_t fails = MIN(least - 1, Z88_BANKS), runs = Z88_BANKS + 1, step = 1 + fails / 16;
+	struct pass *shared = shared_alloc(sizeof(*shared));
 
-	while (runs - fails > 1 && !replayer->fault.kind) {
-		const uint32_t banks = MIN(fails + step, (fails + runs) / 2);
-
-		*(runs_in(replayer, banks) ? &runs : &fails) = banks;
-		step *= 2;
-	}
+	*shared = *pass;
+	run_guarded(pass->subject, job, shared, &shared->fault);
+	*pass = *shared;
+	shared_free(shared, sizeof(*shared));
 }
 
-static double run_once(void *context)
+static void play_whole(struct runner *runner, const void *context)
 {
-	struct replayer *replayer = context;
+	const struct pass *pass = context;
+
+	play_until(&(struct pass) { .log = pass->log }, runner, pass->log->nr_ops, false);
+}
+
+void inspect_pass(struct pass *pass)
+{
+	inspect(pass->subject, pass->setup, play_whole, pass, &pass->fault);
+}
+
+static double time_whole(struct runner *runner, const void *context)
+{
+	const struct op_log *log = context;
+
+	return (double)play_until(&(struct pass) { .log = log }, runner, log->nr_ops, false) /
+	       (double)(log->nr_ops ?: 1);
+}
+
+static void add_timing(struct outcome *outcome, enum route route, struct series *series)
+{
+	struct pass *pass = &outcome->asked;
+	struct setup setup = pass->setup;
 	struct runner runner;
-	uint64_t ns;
 
-	runner_open(&runner, replayer->subject, &replayer->setup);
-	ns = play(replayer->log, &runner, replayer->log->nr_ops, NULL);
-	runner_close(&runner, &replayer->fault);
-	return (double)ns / (double)(replayer->log->nr_ops ?: 1);
+	setup.route = route;
+	runner_open(&runner, pass->subject, &setup);
+	series_add(series, time_warm_runs(&runner, time_whole, pass->log));
+	runner_close(&runner, &pass->fault);
 }
 
-void replayer_time(void *context)
+static void time_through_pool(void *context)
 {
-	struct replayer *replayer = context;
-	struct timings *timings = &replayer->timings;
+	struct outcome *outcome = context;
+
+	add_timing(outcome, THROUGH_POOL, &outcome->timings.checked);
+}
+
+static void time_directly(void *context)
+{
+	struct outcome *outcome = context;
+
+	add_timing(outcome, DIRECT, &outcome->timings.unchecked);
+}
+
+void time_outcome(struct outcome *outcome, bool checked_too)
+{
+	struct pass *pass = &outcome->asked;
 	const uint64_t start = now_ns();
 
-	series_add(&timings->checked, time_runs(run_once, replayer));
-	if (replayer->subject->allocator) {
-		replayer->setup.unchecked = true;
-		series_add(&timings->unchecked, time_runs(run_once, replayer));
-		replayer->setup.unchecked = false;
-	}
-	timings->spent_ns += now_ns() - start;
+	if (checked_too || !is_timed_directly(outcome))
+		run_guarded(pass->subject, time_through_pool, outcome, &pass->fault);
+	if (pass->subject->allocator)
+		run_guarded(pass->subject, time_directly, outcome, &pass->fault);
+	outcome->timings.spent_ns += now_ns() - start;
 }

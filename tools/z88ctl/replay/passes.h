@@ -1,34 +1,23 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The passes over a trace that replay makes for one subject. */
+/* The passes over a trace that measure a subject, inspect it and time it. */
 #ifndef Z88_PASSES_H
 #define Z88_PASSES_H
 
-#include "play/timing.h"
-#include "report/timeline.h"
-#include "trace/op_log.h"
+#include "outcome.h"
 
-/* In shared memory, as each function below is a job for run_guarded(). */
-struct replayer {
-	const struct subject *subject;
-	const struct op_log *log;
-	struct setup setup;
-	struct timeline *timeline;	/* or NULL */
-	const char *objection;
+/* Play on up to op @end, or with @stop to the first failure. Returns the time of the calls. */
+uint64_t play_until(const struct pass *pass, struct runner *runner, uint64_t end, bool stop);
 
-	struct fault fault;
-	struct tally tally;
-	struct z88_stats at_peak;
-	uint32_t peak_held;
-	bool was_full;			/* at the first failure; else fragmented */
-	uint32_t smallest;		/* in banks; 0 if no machine is enough */
-	uint64_t smallest_metadata;	/* the most that was seen on that machine */
-	struct timings timings;
-};
+/* Fill in a pass: the first only its tally, as far as the first failure. */
+void try_pass(void *pass);
+void measure_pass(void *pass);
 
-void replayer_measure(void *context);
-void replayer_find_smallest(void *context);
-void replayer_time(void *context);
+/* Call one of those, or the like, guarded and through shared memory. */
+void run_pass(void (*job)(void *pass), struct pass *pass);
 
-struct z88_machine machine_of(uint32_t banks);
+void inspect_pass(struct pass *pass);
+
+/* Add one timing to each of the outcome's series that is wanted. */
+void time_outcome(struct outcome *outcome, bool checked_too);
 
 #endif

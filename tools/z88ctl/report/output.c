@@ -1,17 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Results as a table, JSON, CSV and the page. */
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include "base/backend.h"
 #include "base/progress.h"
 #include "output.h"
 
 #define TEMPLATE	"tools/z88ctl/report/page.html"
 #define DATA_MARK	"/*DATA*/"
-#define LINE_WIDTH	100
 #define NOT_APPLICABLE	"not applicable: "
 
 /* Global, since link-time optimisation may put its users in another object. */
 asm(".globl report_html");
 asm(".pushsection .rodata; report_html: .incbin \"" TEMPLATE "\"; .byte 0; .popsection");
+
+void time_cells(struct row *row, const struct timings *timings, const struct series *compared)
+{
+	row_real(row, "ns_compared", quantile(compared, 0.5));
+	row_int(row, "repeats", compared->count);
+	row_bool(row, "unsteady", is_unsteady(compared));
+	if (timings->unchecked.count)
+		row_real(row, "ns_unchecked", quantile(&timings->unchecked, 0.5));
+}
+
+void check_report(const struct options *options, const char *input)
+{
+	struct stat report, read;
+
+	if (options->report && input && !stat(options->report, &report) &&
+	    !(strcmp(input, "-") ? stat(input, &read) : fstat(STDIN_FILENO, &read)) &&
+	    S_ISREG(read.st_mode) && report.st_dev == read.st_dev && report.st_ino == read.st_ino)
+		errx(EXIT_USAGE, "--report %s would overwrite the trace", options->report);
+	check_writable(options->report);
+}
 
 static bool same_text(const struct row *a, const struct row *b, const char *key)
 {
@@ -44,24 +66,24 @@ static char *policies_sharing(const struct table *rows, size_t n, const char *ke
 	return names;
 }
 
-static void note_rows(struct results *results)
+static void note_rows(struct results *results, const char *key, const char *verb)
 {
 	const struct table *rows = &results->rows;
 	char *left_out = NULL;
 	size_t i;
 
 	for (i = 0; i < rows->count; i++) {
-		const char *note = row_string(&rows->rows[i], "note");
+		const char *note = row_string(&rows->rows[i], key);
 		char *names;
 
-		if (!note || said_before(rows, i, "note", false))
+		if (!note || said_before(rows, i, key, false))
 			continue;
-		names = policies_sharing(rows, i, "note");
+		names = policies_sharing(rows, i, key);
 		if (!strncmp(note, NOT_APPLICABLE, strlen(NOT_APPLICABLE)))
 			append_text(&left_out, "%s%s (%s)", left_out ? "; " : "", names,
 				    note + strlen(NOT_APPLICABLE));
 		else
-			append_text(&results->notes, "%s: %s.\n", names, note);
+			append_text(&results->notes, "%s: %s%s.\n", names, verb, note);
 		free(names);
 	}
 	if (left_out)
@@ -79,18 +101,19 @@ void add_notes(struct results *results, const struct options *options)
 
 	for (i = 0; i < rows->count; i++) {
 		unsteady |= row_number(&rows->rows[i], "unsteady") != 0;
-		if (elsewhere || !row_has(&rows->rows[i], "ns_per_op") ||
+		if (elsewhere || !row_has(&rows->rows[i], "ns_compared") ||
 		    !strcmp(row_string(&rows->rows[i], "backend"), backend))
 			continue;
 		append_text(&results->notes, "%s, %s.\n",
-			    "Allocators that the kernel has not got ran in-process",
-			    "so their times have no system call in them");
+			    "Peers, and allocators that the kernel has not got, ran in-process",
+			    "so their times have no system call in them and are not ranked");
 		elsewhere = true;
 	}
 	if (unsteady)
 		append_text(&results->notes,
 			    "* The repeats of this time disagree by more than a tenth.\n");
-	note_rows(results);
+	note_rows(results, "condition", "only with ");
+	note_rows(results, "note", "");
 }
 
 static void print_wrapped(const char *text)
@@ -99,9 +122,11 @@ static void print_wrapped(const char *text)
 
 	while (text && *text) {
 		size_t length = strcspn(text, "\n");
-		const bool fits = indent + length <= LINE_WIDTH;
-		const char *space = fits ? NULL : memrchr(text, ' ', LINE_WIDTH - indent + 1);
+		const bool fits = indent + length <= SCREEN_WIDTH;
+		const char *space = fits ? NULL : memrchr(text, ' ', SCREEN_WIDTH - indent + 1);
 
+		if (!fits && !space)
+			space = memchr(text, ' ', length);
 		if (space)
 			length = space - text;
 		printf("%*s%.*s\n", indent, "", (int)length, text);
@@ -143,10 +168,11 @@ void print_data(const struct results *results, const struct options *options)
 		const struct row *row = &results->rows.rows[i];
 		struct row *line;
 
-		if (!row_has(row, "ns_per_op"))
+		if (!row_has(row, "ns_compared"))
 			continue;
 		line = table_add(&shown);
 		row_text(line, "unsteady", row_number(row, "unsteady") ? "*" : "");
+		row_text(line, "as_is", row_has(row, "condition") ? "no" : "yes");
 		for (k = 0; k < row->count; k++)
 			if (row->cells[k].type == CELL_TEXT)
 				row_text(line, row->cells[k].key, row->cells[k].text);
@@ -169,7 +195,7 @@ static void write_report(const struct results *results, const char *path)
 	row_text(texts, "heading", results->heading);
 	row_text(texts, "notes", results->notes ?: "");
 	row_text(texts, "verdict", results->verdict ?: "");
-	for (column = results->columns; column->key; column++) {
+	for (column = results->page_columns; column->key; column++) {
 		struct row *row = table_add(&titles);
 
 		row_text(row, "key", column->key);

@@ -3,16 +3,16 @@
 #ifndef Z88_OUTPUT_H
 #define Z88_OUTPUT_H
 
-#include "base/options.h"
 #include "base/row.h"
+#include "play/timing.h"
 
 extern const char report_html[];
 
-/* Rows that have no "ns_per_op" are left out of the printed table; the notes say why. */
+/* Rows that have no "ns_compared" are left out of the printed table; the notes say why. */
 struct results {
 	char *heading;
 	struct table rows;
-	const struct column *columns;
+	const struct column *columns, *page_columns;
 	const char *const *released_keys;	/* these keep their places in CSV */
 	char *notes;
 	char *verdict;
@@ -20,6 +20,12 @@ struct results {
 	struct table histograms;	/* these two are for the report */
 	struct table timelines;
 };
+
+/* "ns_compared" is the median of @compared, which is one of the series of @timings. */
+void time_cells(struct row *row, const struct timings *timings, const struct series *compared);
+
+/* Exits unless the report, if one is wanted, can be written and is not the file @input. */
+void check_report(const struct options *options, const char *input);
 
 void add_notes(struct results *results, const struct options *options);
 void print_text(const struct results *results, const struct table *rows,

@@ -153,23 +153,27 @@ static uint32_t take_slot(struct op_log *log)
 	return log->nr_slots++;
 }
 
-/* A block that grows is had before the old one goes. One that shrinks keeps its slot. */
-static void place(struct op_log *log, struct live_block *block, struct live_block *replaced)
+/* A block that is resized keeps its slot. */
+static void place(struct op_log *log, struct live_block *block, struct live_block *replaced,
+		  uint64_t alignment)
 {
-	if (is_replayed(replaced) && block->size <= replaced->size) {
+	uint32_t kind = bin_of(MIN(alignment ?: 1, Z88_ARENA_SIZE) - 1) << OP_ALIGN_SHIFT;
+
+	block->born = log->nr_ops;
+	if (is_replayed(replaced)) {
+		kind = OP_RESIZE | (block->size <= replaced->size ? OP_SHRINK : 0);
 		block->slot = replaced->slot;
-		emit(log, block->slot, OP_SHRINK_FROM, replaced->size);
-		forget(log, replaced, true);
-		block->born = log->nr_ops;
-		emit(log, block->slot, OP_SHRINK_TO, block->size);
+		log->resizes++;
 	} else {
 		block->slot = take_slot(log);
-		block->born = log->nr_ops;
-		emit(log, block->slot, 0, block->size ?: 1);
-		drop(log, replaced, true);
 	}
+	forget(log, replaced, true);
+	emit(log, block->slot, kind, block->size ?: 1);
 
-	log->max_size = MAX(log->max_size, MIN(block->size, Z88_ARENA_SIZE + 1));
+	if (block->size > log->largest.size)
+		log->largest = (struct op_source) { log->line, block->size };
+	log->max_size = MAX(log->max_size,
+			    MIN(block->size + (alignment ? alignment - 1 : 0), Z88_ARENA_SIZE + 1));
 	log->sizes[bin_of(block->size)]++;
 	log->never_freed++;
 	block->process->live_bytes += block->size;
@@ -210,7 +214,7 @@ void op_log_alloc(struct op_log *log, struct block_name name, uint64_t size,
 		log->skipped++;
 		drop(log, replaced, true);
 	} else {
-		place(log, block, replaced);
+		place(log, block, replaced, MIN(alignment, LARGEST_SIZE));
 	}
 }
 

@@ -41,12 +41,14 @@ struct op_log {
 	FILE *sources;		/* one for each op */
 	uint64_t nr_ops;
 	uint32_t nr_slots;
-	uint32_t max_size;
+	uint32_t max_size;	/* that any allocator is asked for */
+	struct op_source largest;
 	uint64_t peak_op;	/* ops run when the peak is reached */
 
 	uint64_t allocs;
 	uint64_t skipped;
 	uint64_t aligned;
+	uint64_t resizes;
 	uint64_t failed;	/* in the program itself, so left out */
 	struct op_source largest_failed;
 	uint64_t frees;

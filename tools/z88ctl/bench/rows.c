@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Every key of bench's JSON, its columns, and its heading. */
+#include "report/condition.h"
+#include "report/output.h"
+#include "rows.h"
+
+/* What the verdict rests on comes first. */
+#define FIRST_COLUMNS									\
+	{ "workload", "workload" }, { "policy", "policy" }, { "load", "clients" },	\
+	{ "failed", "failed" }, { "ns_compared", "ns/call", ONE_PLACE }, { "unsteady", "" }, \
+	{ "net_fill", "net fill", PERCENT }, { "neighbour_runs", "runs" },		\
+	{ "fill", "fill", PERCENT }, { "ns_unchecked", "direct", ONE_PLACE },		\
+	{ "p50_ns", "median" }, { "p99_ns", "99%" }, { "worst_ns", "worst" },		\
+	{ "speedup", "gain", TWO_PLACES }
+
+static const struct column columns[] = { FIRST_COLUMNS, {} }, page_columns[] = {
+	FIRST_COLUMNS, { "metadata_bytes", "z88mem's bookkeeping", KIB }, {}
+};
+
+static const char *const released_keys[] = {
+	"policy", "workload", "backend", "seed", "clients", "batch", "applicable", "ns_per_op",
+	"note", "ns_min", "ns_max", "vs_glibc", "failed", "ops_per_second", "p50_ns", "p99_ns",
+	"worst_ns", "fill", "fill_with_metadata", "metadata_bytes", NULL
+};
+
+static bool is_apart(const struct trial *trial)
+{
+	return trial->options->processes.count && trial->subject->backend == Z88_EMBEDDED &&
+	       trial->subject->kind != SUBJECT_PEER;
+}
+
+static void load_cells(struct row *row, const struct trial *trial, const struct trial *first)
+{
+	const double ns = quantile(&trial->timings.checked, 0.5);
+
+	row_int(row, "ops_per_second", (uint64_t)(1e9 / ns));
+	row_int(row, "p50_ns", (uint64_t)quantile(&trial->p50, 0.5));
+	row_int(row, "p99_ns", (uint64_t)quantile(&trial->p99, 0.5));
+	row_int(row, "worst_ns", trial->worst);
+	row_int(row, "load", trial->clients);
+	if (first->timings.checked.count && trial->options->threads.count +
+					    trial->options->processes.count > 1)
+		row_real(row, "speedup", quantile(&first->timings.checked, 0.5) / ns);
+	if (trial->subject->kind != SUBJECT_PEER)
+		row_bool(row, "shared_arena", !is_apart(trial));
+}
+
+static void memory_cells(struct row *row, const struct trial *trial)
+{
+	const double ram = trial->setup.memory.bytes, filled = (double)trial->filled;
+
+	if (has_fill(trial)) {
+		row_real(row, "fill", filled / ram);
+		row_real(row, "fill_with_metadata", filled / (ram + (double)trial->metadata));
+		row_real(row, "net_fill", net_fill(trial));
+	} else {
+		row_null(row, "fill");
+	}
+	row_int(row, "metadata_bytes", trial->metadata);
+	if (is_of_kind(trial, WORKLOAD_ASSEMBLER))
+		row_int(row, "neighbour_runs", trial->neighbour_runs);
+}
+
+static char *describe_error(const struct trial *trial)
+{
+	char *what = xstrdup(trial->workload->name), *text;
+
+	if (!trial->clients && trial->fault.call)
+		append_text(&what, ", %s",
+			    describe_op(trial->faulty_op, op_bytes(trial->faulty_op)).text);
+	text = describe_fault(trial->fault.kind ? &trial->fault : &trial->crash, what);
+	free(what);
+	return text;
+}
+
+/* The one thing that most needs saying of a trial that has figures, or NULL. */
+static char *describe_trial(const struct trial *trial)
+{
+	const bool shares = trial->setup.pool_size && trial->clients > 1 &&
+			    !is_of_kind(trial, WORKLOAD_HANDOFF);
+
+	if (trial->tally.refused)
+		return xstrdup("its pool of fixed size could not be set up, so every request fails");
+	if (shares && trial->tally.failed)
+		return xstrdup("it failed within the fixed share of the arena that each client gets");
+	if (is_apart(trial))
+		return xstrdup("in-process, each process has an arena of its own");
+	if (trial->stopped)
+		return xstrdup("no fill where a run was stopped after a second");
+	if (shares || is_of_kind(trial, WORKLOAD_ASSEMBLER))
+		return NULL;
+	return describe_share(trial->subject, &trial->setup);
+}
+
+/* @glibc and @first, the same subject with the first number of clients, are to compare with. */
+static void result_cells(struct row *row, const struct trial *trial, const struct trial *glibc,
+			 const struct trial *first)
+{
+	const struct series *times = &trial->timings.checked;
+
+	row_real(row, "ns_per_op", quantile(times, 0.5));
+	row_real(row, "ns_min", quantile(times, 0));
+	row_real(row, "ns_max", quantile(times, 1));
+	if (glibc && glibc->timings.checked.count)
+		row_real(row, "vs_glibc",
+			 quantile(times, 0.5) / quantile(&glibc->timings.checked, 0.5));
+	row_int(row, "failed", trial->tally.failed);
+	time_cells(row, &trial->timings, times);
+	if (trial->clients)
+		load_cells(row, trial, first);
+	else if (!trial->stopped && trial->subject->kind != SUBJECT_PEER)
+		memory_cells(row, trial);
+}
+
+static void add_row(struct results *results, const struct trial *trial, const struct trial *glibc,
+		    const struct trial *first)
+{
+	const bool has_error = !trial->objection && (trial->fault.kind || trial->crash.kind);
+	char *note = has_error ? describe_error(trial) : describe_trial(trial);
+	struct row *row = table_add(&results->rows);
+
+	row_text(row, "policy", trial->subject->name);
+	row_text(row, "workload", trial->workload->name);
+	row_text(row, "backend", backend_name(trial->subject->backend));
+	row_int(row, "seed", trial->options->seed);
+	row_int(row, "clients", trial->clients ?: 1);
+	row_int(row, "batch", trial->options->batch);
+	row_bool(row, "applicable", !trial->objection);
+	row_bool(row, "peer", trial->subject->kind == SUBJECT_PEER);
+	if (has_run(trial))
+		result_cells(row, trial, glibc, first);
+	else
+		row_null(row, "ns_per_op");
+	if (trial->objection || note)
+		row_text(row, "note", trial->objection ?: note);
+	if (has_error)
+		row_text(row, "error", note);
+	row_bool(row, "least_memory", trial->least_memory);
+	row_bool(row, "quickest", trial->quickest);
+	if (trial->timeline) {
+		row = table_add(&results->timelines);
+		row_text(row, "workload", trial->workload->name);
+		timeline_finish(trial->timeline, trial->subject, row);
+	}
+	free(note);
+}
+
+static char *describe(const struct bench *bench)
+{
+	const struct options *options = bench->options;
+	char *text = xasprintf("%s backend, ", backend_name(backend_choose(options)));
+	size_t i;
+
+	if (bench->sweep->count)
+		append_text(&text, "%s in the shared arena",
+			    options->threads.count ? "threads" : "processes");
+	else
+		append_text(&text, "one client");
+	if (asks_for_memory(options))
+		append_text(&text, ", within %s", memory_text(&bench->memory).text);
+	for (i = 0; !bench->sweep->count && i < bench->workloads.count; i++)
+		if (bench->workloads.at[i].kind == WORKLOAD_HANDOFF)
+			append_text(&text, " (handoff: two threads)");
+	append_text(&text, options->batch ? ", batches of %u" : ", single calls", options->batch);
+	append_text(&text, ", seed %u, median of up to %u\n", options->seed,
+		    most_repeats(options));
+	if (bench->sweep->count)
+		append_text(&text, "ns/call is over all clients; %s %s\n",
+			    "median, 99% and worst are ns for one",
+			    options->batch ? "batch" : "call, reading the clock included");
+	if (bench->summary)
+		append_text(&text, "Each cell is ns a call, and %s.\n",
+			    "the net fill at the first failure");
+	return text;
+}
+
+void fill_bench_results(struct results *results, const struct bench *bench)
+{
+	const size_t each = bench->subjects.count, round = each * (bench->sweep->count ?: 1);
+	const struct trial *trials = bench->trials;
+	uint32_t most_clients = 0;
+	size_t glibc = 0, i;
+
+	results->columns = columns;
+	results->page_columns = page_columns;
+	results->released_keys = released_keys;
+	results->heading = describe(bench);
+	while (glibc < each && strcmp(bench->subjects.at[glibc].name, "glibc") != 0)
+		glibc++;
+	for (i = 0; i < bench->count; i++) {
+		add_row(results, &trials[i], glibc < each ? &trials[i - i % each + glibc] : NULL,
+			&trials[i - i % round + i % each]);
+		most_clients = MAX(most_clients, trials[i].clients);
+	}
+	add_notes(results, bench->options);
+	if (most_clients > count_cpus())
+		append_text(&results->notes, "With more clients than the %s, %s.\n",
+			    counted(count_cpus(), "CPU").text,
+			    "the worst latency is the scheduler's, not the policy's");
+}

@@ -1,0 +1,240 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * bench's verdict. The trials of one workload and one number of clients are a group, and only
+ * those of a group are compared. Each workload is judged by what it was made to show.
+ */
+#include <math.h>
+
+#include "report/condition.h"
+#include "report/ranking.h"
+#include "verdict.h"
+
+#define GROUPS_NAMED	5
+
+enum measure { FILL, ADVERSARY, RUNS, TIME, NR_MEASURES };
+
+/* What one winner does, and what several do. */
+static const char *const phrases[NR_MEASURES][2] = {
+	[FILL] = { "fills the most", "tie for the best fill" },
+	[ADVERSARY] = { "keeps the best fill", "tie for the best fill" },
+	[RUNS] = { "leaves its neighbour in the fewest runs", "tie for the fewest runs" },
+	[TIME] = { "is quickest", "tie for quickest" },
+};
+
+struct contest {
+	struct trial *group;
+	struct ranking ranking, peers;
+	size_t winners;
+	char *names;		/* theirs */
+};
+
+static bool is_judged_by(const struct trial *trial, enum measure measure)
+{
+	if (is_of_kind(trial, WORKLOAD_ADVERSARY))
+		return measure == ADVERSARY;
+	if (is_of_kind(trial, WORKLOAD_ASSEMBLER))
+		return measure == RUNS;
+	return measure == TIME || (measure == FILL && !trial->clients && !trial->workload->trace);
+}
+
+/* A failure is cheap, and the adversary's is its result. */
+static bool has_failed(const struct trial *trial)
+{
+	return has_run(trial) && trial->tally.failed > is_of_kind(trial, WORKLOAD_ADVERSARY);
+}
+
+static void enter(struct contest *contest, const struct bench *bench, struct trial *trial,
+		  enum measure measure)
+{
+	const struct setup *setup = &trial->setup;
+	const char *name = trial->subject->name;
+	const bool peer = trial->subject->kind == SUBJECT_PEER && !has_only_peers(&bench->subjects);
+
+	if (measure == TIME)
+		enter_time(peer ? &contest->peers : &contest->ranking, name, &trial->timings.checked,
+			   trial);
+	else if (measure == RUNS && has_fill(trial))
+		enter_exact(&contest->ranking, name, trial->neighbour_runs, trial);
+	/* Fills are told apart as far as they are printed, and only of the same memory. */
+	else if (has_fill(trial) && (!setup->pool_size || setup->pool_size == setup->memory.bytes))
+		enter_exact(&contest->ranking, name, -round(1000 * net_fill(trial)), trial);
+}
+
+/* System calls are timed against system calls, and otherwise functions against functions. */
+static struct contest hold_contest(const struct bench *bench, struct trial *group,
+				   enum measure measure)
+{
+	struct trial *trial, *end = group + bench->subjects.count;
+	enum z88_backend backend = Z88_EMBEDDED;
+	struct contest contest = { group };
+	size_t i;
+
+	for (trial = group; trial < end; trial++)
+		if (has_run(trial) && trial->subject->backend == Z88_DEVICE)
+			backend = Z88_DEVICE;
+	for (trial = group; trial < end; trial++)
+		if (has_run(trial) && !has_failed(trial) && !trial->crash.kind &&
+		    (measure != TIME || trial->subject->backend == backend))
+			enter(&contest, bench, trial, measure);
+	contest.winners = count_winners(&contest.ranking);
+	contest.names = list_names(&contest.ranking, contest.winners);
+	for (i = 0; i < contest.winners; i++) {
+		trial = contest.ranking.at[i].result;
+		trial->quickest |= measure == TIME;
+		trial->least_memory |= measure == FILL || measure == ADVERSARY;
+	}
+	return contest;
+}
+
+static void contest_free(const struct contest *contest)
+{
+	free(contest->ranking.at);
+	free(contest->peers.at);
+	free(contest->names);
+}
+
+static void say_figure(char **text, const struct entry *entry, enum measure measure)
+{
+	if (measure == RUNS)
+		append_text(text, "%s", counted((uint64_t)entry->figure, "run").text);
+	else
+		append_text(text, "%.1f%%", fabs(entry->figure) / 10);
+}
+
+static void describe_contest(char **text, struct contest *contest, enum measure measure)
+{
+	const struct ranking *ranking = &contest->ranking;
+
+	if (measure == TIME) {
+		describe_times(text, &contest->ranking, &contest->peers);
+		return;
+	}
+	append_text(text, "%s%s %s", measure == ADVERSARY ? "Against the adversary, " : "",
+		    contest->names, ranking->count > 1 ? phrases[measure][contest->winners > 1] :
+		    measure == RUNS ? "leaves its neighbour in" : "fills");
+	append_text(text, ranking->count > 1 ? ", " : " ");
+	say_figure(text, ranking->at, measure);
+	if (contest->winners < ranking->count) {
+		append_text(text, "; %s has ", ranking->at[contest->winners].name);
+		say_figure(text, &ranking->at[contest->winners], measure);
+	}
+}
+
+/* Where the winners of @first won, which is none of the contests before it. */
+static void say_where(char **text, const struct bench *bench, const struct contest *first,
+		      const struct contest *end, size_t in_all)
+{
+	const struct contest *contest;
+	size_t count = 0, named = 0;
+
+	for (contest = first; contest < end; contest++)
+		count += !strcmp(contest->names, first->names);
+	if (count == in_all || count > GROUPS_NAMED) {
+		append_text(text, count == in_all ? " in all %zu cases" : " in %zu of %zu cases", count,
+			    in_all);
+		return;
+	}
+	for (contest = first; contest < end; contest++) {
+		if (strcmp(contest->names, first->names) != 0)
+			continue;
+		append_text(text, "%s %s", !named ? " on" : named + 1 < count ? "," : " and",
+			    contest->group->workload->name);
+		if (bench->sweep->count > 1)
+			append_text(text, " with %u", contest->group->clients);
+		named++;
+	}
+}
+
+static void describe_contests(char **text, const struct bench *bench,
+			      const struct contest *contests, size_t count, enum measure measure)
+{
+	const struct contest *contest, *first;
+
+	for (contest = contests; contest < contests + count; contest++) {
+		for (first = contests; strcmp(first->names, contest->names) != 0;)
+			first++;
+		if (first < contest)
+			continue;
+		append_text(text, "%s%s", contest > contests ? "; " : "", contest->names);
+		if (contest->ranking.count == 1)
+			append_text(text, " is the only one ranked");
+		else if (contest == contests || contest->winners > 1)
+			append_text(text, " %s", contest > contests ? "tie" :
+				    phrases[measure][contest->winners > 1]);
+		say_where(text, bench, contest, contests + count, count);
+	}
+	for (contest = contests; contest < contests + count && !contest->peers.count;)
+		contest++;
+	if (contest < contests + count)
+		append_text(text, ", the peers aside");
+}
+
+static void judge(char **text, const struct bench *bench, enum measure measure)
+{
+	struct contest *contests = NULL, contest;
+	size_t count = 0, i;
+
+	for (i = 0; i < bench->count; i += bench->subjects.count) {
+		if (!is_judged_by(&bench->trials[i], measure))
+			continue;
+		contest = hold_contest(bench, &bench->trials[i], measure);
+		if (contest.winners)
+			*APPEND(contests, count) = contest;
+		else
+			contest_free(&contest);
+	}
+	if (count == 1)
+		describe_contest(text, contests, measure);
+	else if (count)
+		describe_contests(text, bench, contests, count, measure);
+	if (count)
+		append_text(text, ".\n");
+	while (count)
+		contest_free(&contests[--count]);
+	free(contests);
+}
+
+/* Whatever keeps a subject from winning, or a winner from being used as it stands. */
+static void qualify(char **text, const struct bench *bench)
+{
+	struct ranking failed = {};
+	size_t n, i;
+	char *words;
+
+	for (n = 0; n < bench->subjects.count; n++) {
+		struct tally tally = {};
+		bool won = false, lost = false;
+
+		for (i = n; i < bench->count; i += bench->subjects.count) {
+			const struct trial *trial = &bench->trials[i];
+
+			won |= trial->least_memory || trial->quickest;
+			lost |= has_failed(trial);
+			tally.addresses |= trial->tally.addresses;
+			tally.split = MAX(tally.split, trial->tally.split);
+		}
+		words = won ? condition_of(&bench->subjects.at[n], &tally) : NULL;
+		if (words)
+			append_text(text, "A program can use %s only with %s.\n",
+				    bench->subjects.at[n].name, words);
+		free(words);
+		if (lost)
+			enter_exact(&failed, bench->subjects.at[n].name, 0, NULL);
+	}
+	words = list_names(&failed, failed.count);
+	if (failed.count)
+		append_text(text, "Not ranked where requests failed: %s.\n", words);
+	free(words);
+	free(failed.at);
+}
+
+char *bench_verdict(const struct bench *bench)
+{
+	enum measure measure;
+	char *text = NULL;
+
+	for (measure = 0; measure < NR_MEASURES; measure++)
+		judge(&text, bench, measure);
+	qualify(&text, bench);
+	return text;
+}

@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Ops into batches. */
+#ifndef Z88_BATCHES_H
+#define Z88_BATCHES_H
+
+#include "runner.h"
+
+struct batcher *batcher_new(size_t length, size_t nr_slots);
+void batcher_free(struct batcher *batcher);
+void batcher_run(struct runner *runner, const struct op *ops, size_t count);
+
+#endif

@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Finding a size of region that a user's allocator takes, and inspecting it at work. */
+#include "direct.h"
+#include "foreign.h"
+
+/* In shared memory. */
+struct visit {
+	const struct subject *subject;
+	struct setup setup;
+	void (*play)(struct runner *runner, const void *context);
+	const void *context;
+	struct fault fault;
+	bool refused;
+};
+
+static void open_and_play(void *context)
+{
+	struct visit *visit = context;
+	struct runner runner;
+
+	runner_open(&runner, visit->subject, &visit->setup);
+	visit->refused = runner.tally.refused;
+	if (visit->play) {
+		visit->play(&runner, visit->context);
+		inspect_all(&runner);
+	}
+	runner_close(&runner, &visit->fault);
+}
+
+static struct visit pay_visit(struct visit request)
+{
+	struct visit *visit = shared_alloc(sizeof(*visit));
+
+	*visit = request;
+	run_guarded(visit->subject, open_and_play, visit, &visit->fault);
+	request = *visit;
+	shared_free(visit, sizeof(*visit));
+	return request;
+}
+
+/* Any fault but a crash counts as yes, for the run that follows to meet again. */
+static bool takes(const struct subject *subject, struct setup setup, uint32_t size,
+		  struct fault *crash)
+{
+	struct visit visit;
+
+	setup.pool_size = size;
+	setup.nr_slots = 0;
+	visit = pay_visit((struct visit) { subject, setup });
+	if (is_crash(&visit.fault) && !crash->kind) {
+		*crash = visit.fault;
+		crash->heap = size;
+	}
+	return !visit.refused && !is_crash(&visit.fault);
+}
+
+/* Ever rounder sizes suit one that wants a multiple or a power of two; bisection, a limit. */
+void settle_pool_size(const struct subject *subject, struct setup *setup, struct fault *crash)
+{
+	uint32_t size = setup->pool_size, refused = size;
+
+	if (subject->kind != SUBJECT_LOADED || (subject->allocator && !is_foreign(subject)))
+		return;
+	while (size && !takes(subject, *setup, size, crash)) {
+		refused = size;
+		size = size & (size - 1) ?: size / 2 / Z88_PAGE_SIZE * Z88_PAGE_SIZE;
+	}
+	while (size && refused - size >= 2 * Z88_PAGE_SIZE) {
+		const uint32_t middle = (size + refused) / 2 / Z88_PAGE_SIZE * Z88_PAGE_SIZE;
+
+		*(takes(subject, *setup, middle, crash) ? &size : &refused) = middle;
+	}
+	setup->pool_size = size ?: setup->pool_size;
+}
+
+void inspect(const struct subject *subject, struct setup setup,
+	     void (*play)(struct runner *runner, const void *context), const void *context,
+	     struct fault *fault)
+{
+	struct visit visit = { subject, setup, play, context };
+
+	if (fault->kind || !is_foreign(subject))
+		return;
+	visit.setup.route = INSPECTED;
+	visit.setup.pool_size = setup.pool_size ?: longest_stretch(&setup.memory);
+	*fault = pay_visit(visit).fault;
+	visit.setup.suspect = fault->byte;
+	if (fault->kind == FAULT_OVERWROTE || fault->kind == FAULT_STRAYED)
+		*fault = pay_visit(visit).fault;
+}

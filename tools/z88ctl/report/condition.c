@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Putting a subject's conditions into words. */
+#include "condition.h"
+
+#define LEAST_ALIGNMENT	4
+
+char *condition_of(const struct subject *subject, const struct tally *tally)
+{
+	char *text = NULL;
+
+	if (subject->frees_with_size)
+		append_text(&text, "a size at every free");
+	if (tally->split)
+		append_text(&text, "%s%s of over 16K split", text ? ", " : "",
+			    counted(tally->split, "request").text);
+	if (alignment_of(tally) < LEAST_ALIGNMENT)
+		append_text(&text, "%san alignment of %u", text ? ", " : "", alignment_of(tally));
+	return text;
+}
+
+char *describe_share(const struct subject *subject, const struct setup *setup)
+{
+	const uint32_t size = setup->pool_size;
+
+	if (!size || size >= setup->memory.bytes ||
+	    size == subject->mop.params[size_parameter(subject)])
+		return NULL;
+	return xasprintf("it got %s of the %s, %s", in_bytes(size).text,
+			 in_bytes(setup->memory.bytes).text,
+			 size == longest_stretch(&setup->memory) ? "the longest stretch" :
+								   "the most that it takes");
+}
