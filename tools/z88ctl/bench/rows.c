@@ -96,6 +96,7 @@ static char *describe_trial(const struct trial *trial)
 static void result_cells(struct row *row, const struct trial *trial, const struct trial *glibc,
 			 const struct trial *first)
 {
+	char *condition = condition_of(trial->subject, &trial->tally);
 	const struct series *times = &trial->timings.checked;
 
 	row_real(row, "ns_per_op", quantile(times, 0.5));
@@ -110,6 +111,9 @@ static void result_cells(struct row *row, const struct trial *trial, const struc
 		load_cells(row, trial, first);
 	else if (!trial->stopped && trial->subject->kind != SUBJECT_PEER)
 		memory_cells(row, trial);
+	if (condition)
+		row_text(row, "condition", condition);
+	free(condition);
 }
 
 static void add_row(struct results *results, const struct trial *trial, const struct trial *glibc,

@@ -26,6 +26,7 @@ struct trial {
 	struct timings timings;
 	struct tally tally;
 	bool least_memory, quickest;
+	bool does_better;		/* than those, but it has a condition */
 
 	/* Alone */
 	uint64_t filled;		/* bytes live at the first failure */

@@ -24,6 +24,7 @@ static const char *const phrases[NR_MEASURES][2] = {
 struct contest {
 	struct trial *group;
 	struct ranking ranking, peers;
+	struct ranking conditional;	/* set aside, unless there are no others */
 	size_t winners;
 	char *names;		/* theirs */
 };
@@ -48,16 +49,23 @@ static void enter(struct contest *contest, const struct bench *bench, struct tri
 {
 	const struct setup *setup = &trial->setup;
 	const char *name = trial->subject->name;
-	const bool peer = trial->subject->kind == SUBJECT_PEER && !has_only_peers(&bench->subjects);
+	char *condition = condition_of(trial->subject, &trial->tally);
+	struct ranking *ranking = &contest->ranking;
+
+	/* The assembler is an experiment on pools, and no advice for a program. */
+	if (condition && measure != RUNS)
+		ranking = &contest->conditional;
+	if (trial->subject->kind == SUBJECT_PEER && !has_only_peers(&bench->subjects))
+		ranking = &contest->peers;
+	free(condition);
 
 	if (measure == TIME)
-		enter_time(peer ? &contest->peers : &contest->ranking, name, &trial->timings.checked,
-			   trial);
+		enter_time(ranking, name, &trial->timings.checked, trial);
 	else if (measure == RUNS && has_fill(trial))
-		enter_exact(&contest->ranking, name, trial->neighbour_runs, trial);
+		enter_exact(ranking, name, trial->neighbour_runs, trial);
 	/* Fills are told apart as far as they are printed, and only of the same memory. */
 	else if (has_fill(trial) && (!setup->pool_size || setup->pool_size == setup->memory.bytes))
-		enter_exact(&contest->ranking, name, -round(1000 * net_fill(trial)), trial);
+		enter_exact(ranking, name, -round(1000 * net_fill(trial)), trial);
 }
 
 /* System calls are timed against system calls, and otherwise functions against functions. */
@@ -76,6 +84,13 @@ static struct contest hold_contest(const struct bench *bench, struct trial *grou
 		if (has_run(trial) && !has_failed(trial) && !trial->crash.kind &&
 		    (measure != TIME || trial->subject->backend == backend))
 			enter(&contest, bench, trial, measure);
+	if (!contest.ranking.count) {
+		contest.ranking = contest.conditional;
+		contest.conditional = (struct ranking) {};
+	}
+	for (i = count_winners(&contest.conditional); i--;)
+		if (is_behind(contest.ranking.at, &contest.conditional.at[i]))
+			((struct trial *)contest.conditional.at[i].result)->does_better = true;
 	contest.winners = count_winners(&contest.ranking);
 	contest.names = list_names(&contest.ranking, contest.winners);
 	for (i = 0; i < contest.winners; i++) {
@@ -90,6 +105,7 @@ static void contest_free(const struct contest *contest)
 {
 	free(contest->ranking.at);
 	free(contest->peers.at);
+	free(contest->conditional.at);
 	free(contest->names);
 }
 
@@ -194,37 +210,74 @@ static void judge(char **text, const struct bench *bench, enum measure measure)
 	free(contests);
 }
 
+static bool has_won(const struct trial *trial)
+{
+	return trial->least_memory || trial->quickest;
+}
+
+static bool does_better(const struct trial *trial)
+{
+	return trial->does_better;
+}
+
+/* A trial of the subject @number of which @test holds, or NULL. */
+static struct trial *find_trial(const struct bench *bench, size_t number,
+				bool (*test)(const struct trial *trial))
+{
+	for (; number < bench->count; number += bench->subjects.count)
+		if (test(&bench->trials[number]))
+			return &bench->trials[number];
+	return NULL;
+}
+
+/* Name the subjects that pass @test and have a condition, with the briefest of those. */
+static void say_conditions(char **text, const struct bench *bench,
+			   bool (*test)(const struct trial *trial), const char *claim)
+{
+	char *names, *briefest = NULL;
+	struct ranking named = {};
+	bool differ = false;
+	size_t n;
+
+	for (n = 0; n < bench->subjects.count; n++) {
+		const struct trial *trial = find_trial(bench, n, test);
+		char *condition = trial ? condition_of(trial->subject, &trial->tally) : NULL;
+
+		if (!condition)
+			continue;
+		enter_exact(&named, trial->subject->name, 0, NULL);
+		differ |= briefest && strcmp(briefest, condition) != 0;
+		if (!briefest || strlen(condition) < strlen(briefest)) {
+			free(briefest);
+			briefest = xstrdup(condition);
+		}
+		free(condition);
+	}
+	names = list_names(&named, named.count);
+	if (named.count)
+		append_text(text, "%s %s only with %s%s.\n", names, claim, briefest,
+			    differ ? ", or more" : "");
+	free(briefest);
+	free(names);
+	free(named.at);
+}
+
 /* Whatever keeps a subject from winning, or a winner from being used as it stands. */
 static void qualify(char **text, const struct bench *bench)
 {
 	struct ranking failed = {};
-	size_t n, i;
-	char *words;
+	char *names;
+	size_t n;
 
-	for (n = 0; n < bench->subjects.count; n++) {
-		struct tally tally = {};
-		bool won = false, lost = false;
-
-		for (i = n; i < bench->count; i += bench->subjects.count) {
-			const struct trial *trial = &bench->trials[i];
-
-			won |= trial->least_memory || trial->quickest;
-			lost |= has_failed(trial);
-			tally.addresses |= trial->tally.addresses;
-			tally.split = MAX(tally.split, trial->tally.split);
-		}
-		words = won ? condition_of(&bench->subjects.at[n], &tally) : NULL;
-		if (words)
-			append_text(text, "A program can use %s only with %s.\n",
-				    bench->subjects.at[n].name, words);
-		free(words);
-		if (lost)
+	say_conditions(text, bench, has_won, "can be used");
+	say_conditions(text, bench, does_better, "can do better, but");
+	for (n = 0; n < bench->subjects.count; n++)
+		if (find_trial(bench, n, has_failed))
 			enter_exact(&failed, bench->subjects.at[n].name, 0, NULL);
-	}
-	words = list_names(&failed, failed.count);
+	names = list_names(&failed, failed.count);
 	if (failed.count)
-		append_text(text, "Not ranked where requests failed: %s.\n", words);
-	free(words);
+		append_text(text, "Not ranked where requests failed: %s.\n", names);
+	free(names);
 	free(failed.at);
 }
 

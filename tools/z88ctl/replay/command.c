@@ -46,7 +46,7 @@ static void measure(void *context, size_t number)
 	inspect_pass(pass);
 	if (pass->tally.failed && !pass->fault.kind)
 		explain_failure(pass, false);
-	if (replay->finds_least && !pass->fault.kind)
+	if (replay->finds_least && pass->log->nr_ops && !pass->fault.kind)
 		find_least_heap(outcome, wants_every_key(replay->options));
 }
 

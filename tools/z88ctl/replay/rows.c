@@ -153,7 +153,7 @@ static void result_cells(struct row *row, const struct replay *replay,
 	if (!peer)
 		memory_cells(row, pass);
 	row_real(row, "ns_per_op", quantile(&outcome->timings.checked, 0.5));
-	if (!peer && replay->finds_least) {
+	if (!peer && replay->finds_least && pass->log->nr_ops) {
 		machine_cells(row, outcome);
 		heap_cells(row, outcome);
 	} else {

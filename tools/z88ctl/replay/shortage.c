@@ -244,6 +244,8 @@ char *describe_shortage(const struct shortage *shortage)
 		    counted(shortage->live, "byte").text,
 		    with_commas(shortage->heap - shortage->live - shortage->holes).text,
 		    with_commas(shortage->holes).text);
+	if (!named && is_fragmented(shortage))
+		append_text(&text, ", none of which the allocator would use for it");
 	if (!named)
 		return text;
 	append_text(&text, ". In its way %s %s, from line%s", named > 1 ? "are" : "is",
