@@ -11,7 +11,7 @@ static u32 narrow(size_t size)
 	return min_t(size_t, size, UINT32_MAX);
 }
 
-static noinline int mal_by_request(struct z88 *z, struct z88_mal req, struct z88_ptr *ptr)
+static int mal_by_request(struct z88 *z, struct z88_mal req, struct z88_ptr *ptr)
 {
 	int err;
 
@@ -24,7 +24,8 @@ static noinline int mal_by_request(struct z88 *z, struct z88_mal req, struct z88
 	return (int)req.granted;
 }
 
-int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z88_ptr *ptr)
+/* The calls that need a lock are apart, so that the others have no registers to save. */
+static noinline int any_mal(struct z88 *z, u32 pool, size_t size, u32 flags, struct z88_ptr *ptr)
 {
 	struct z88_client *client = z->client;
 	int granted;
@@ -34,6 +35,35 @@ int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z8
 	mutex_lock(&client->lock);
 	granted = z88_op_mal(z88_client_pool(client, pool), narrow(size), flags, 0, ptr);
 	return z88_unlock_and_scrub(client) ?: granted;
+}
+
+static noinline int any_mfr(struct z88 *z, u32 pool, struct z88_ptr ptr, size_t size)
+{
+	struct z88_client *client = z->client;
+	int err;
+
+	if (!client)
+		return z88_call(z, Z88_IOC_MFR, &(struct z88_mfr) { pool, narrow(size), ptr });
+	mutex_lock(&client->lock);
+	err = z88_op_mfr(z88_client_pool(client, pool), ptr, narrow(size));
+	mutex_unlock(&client->lock);
+	return err;
+}
+
+static noinline int scrub(struct z88_client *client, int granted)
+{
+	return z88_data_scrub(client) ?: granted;
+}
+
+int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z88_ptr *ptr)
+{
+	struct z88_client *client = z->client;
+	int granted;
+
+	if (unlikely(!client || flags || size > UINT32_MAX || shim_mutex_is_needed(&client->lock)))
+		return any_mal(z, pool, size, flags, ptr);
+	granted = z88_op_mal(z88_client_pool(client, pool), size, 0, 0, ptr);
+	return unlikely(client->account.stale_end) ? scrub(client, granted) : granted;
 }
 
 int z88_mal_slot(struct z88 *z, uint32_t pool, size_t size, uint32_t a, struct z88_ptr *ptr)
@@ -47,12 +77,8 @@ int z88_mal_slot(struct z88 *z, uint32_t pool, size_t size, uint32_t a, struct z
 int z88_mfr(struct z88 *z, uint32_t pool, struct z88_ptr ptr, size_t size)
 {
 	struct z88_client *client = z->client;
-	int err;
 
-	if (!client)
-		return z88_call(z, Z88_IOC_MFR, &(struct z88_mfr) { pool, narrow(size), ptr });
-	mutex_lock(&client->lock);
-	err = z88_op_mfr(z88_client_pool(client, pool), ptr, narrow(size));
-	mutex_unlock(&client->lock);
-	return err;
+	if (unlikely(!client || size > UINT32_MAX || shim_mutex_is_needed(&client->lock)))
+		return any_mfr(z, pool, ptr, size);
+	return z88_op_mfr(z88_client_pool(client, pool), ptr, size);
 }

@@ -26,7 +26,7 @@ void shim_mutex_lock(struct mutex *lock);
 
 static __always_inline bool shim_mutex_is_needed(const struct mutex *lock)
 {
-	return !lock->unneeded && !__libc_single_threaded;
+	return unlikely(!lock->unneeded) && !__libc_single_threaded;
 }
 
 static __always_inline void mutex_lock(struct mutex *lock)

@@ -74,7 +74,7 @@ static int os_mal(struct z88_client *client, struct z88_mal *req)
 	const int granted = z88_op_mal(pool, req->size, req->flags, req->slot, &req->ptr);
 
 	if (granted < 0)
-		return granted;
+		return z88_tell_if_full(pool, granted, req->size);
 	req->granted = granted;
 	req->segment = pool->segment;
 	req->reclaimed = pool->reclaimed;

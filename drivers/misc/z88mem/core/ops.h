@@ -18,12 +18,14 @@ int z88_op_resize(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *pt
 /* The addr of @ptr, if it is in the segment and in a page of @pool. */
 static __always_inline int z88_pool_addr(const struct z88_pool *pool, struct z88_ptr ptr)
 {
-	const int addr = z88_ptr_to_addr(ptr);
+	int addr = ptr.bank * Z88_BANK_SIZE + ptr.hl % Z88_BANK_SIZE;
 
-	if (unlikely(addr < 0 || ptr.hl / Z88_BANK_SIZE != pool->segment ||
-		     !z88_pool_holds(pool, (u32)addr / Z88_PAGE_SIZE)))
+	/* One test covers the segment and the padding. */
+	if (unlikely((z88_ptr_to_word(ptr) & 0xff00c000) != pool->segment * Z88_BANK_SIZE))
 		return -EINVAL;
-	return addr;
+	if (unlikely(!pool->segment))
+		addr = z88_ptr_to_addr(ptr);
+	return likely(addr >= 0 && z88_pool_holds(pool, (u32)addr / Z88_PAGE_SIZE)) ? addr : -EINVAL;
 }
 
 /* These two take NULL for a wrong handle. OS_Mal returns the size granted. */
@@ -45,7 +47,7 @@ static __always_inline int z88_op_mal(struct z88_pool *pool, u32 size, u32 flags
 	else
 		granted = pool->policy->alloc(pool, size, flags | slot, ptr);
 	trace_z88mem_alloc(pool, size, ptr, granted);
-	return z88_tell_if_full(pool, granted, size);
+	return granted;
 }
 
 static __always_inline int z88_op_mfr(struct z88_pool *pool, struct z88_ptr ptr, u32 size)

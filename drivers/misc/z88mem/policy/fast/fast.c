@@ -187,7 +187,7 @@ static int fast_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
 
 	if (!(note & Z88_NOTE_IN_SLAB))
 		return free_large(fast, addr, size, index);
-	result = z88_slot_free(fast, index, z88_addr_to_banked_ptr(addr, pool->segment).hl, size);
+	result = z88_slot_free(fast, index, addr, size);
 	return likely(result <= 0) ? result : z88_fast_slab_emptied(fast, index);
 }
 

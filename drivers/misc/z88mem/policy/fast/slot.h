@@ -52,7 +52,7 @@ static __always_inline int z88_slot_take(struct z88_fast_pool *fast, u32 *head, 
 static __always_inline int z88_slot_free(struct z88_fast_pool *fast, size_t index, u16 hl, u32 size)
 {
 	struct z88_slab *slab = &fast->slabs.at[index];
-	const u32 slot_size = slab->slot_size, offset = (u16)(hl - slab->start);
+	const u32 slot_size = slab->slot_size, offset = (hl - slab->start) % Z88_BANK_SIZE;
 	const u32 slot = (offset * slab->inverse >> Z88_INVERSE_SHIFT) % Z88_SLAB_SLOTS;
 	u32 *head, first, was_full;
 	u64 free;
