@@ -45,9 +45,14 @@ static noinline int any_mfr(struct z88 *z, u32 pool, struct z88_ptr ptr, size_t 
 	if (!client)
 		return z88_call(z, Z88_IOC_MFR, &(struct z88_mfr) { pool, narrow(size), ptr });
 	mutex_lock(&client->lock);
-	err = z88_op_mfr(z88_client_pool(client, pool), ptr, narrow(size));
+	err = z88_op_mfr(client, z88_client_pool(client, pool), ptr, narrow(size));
 	mutex_unlock(&client->lock);
 	return err;
+}
+
+static __always_inline struct z88_pool *pool_without_lock(const struct z88_client *client, u32 pool)
+{
+	return shim_mutex_is_needed(&client->lock) ? NULL : z88_client_first_pool(client, pool);
 }
 
 static noinline int scrub(struct z88_client *client, int granted)
@@ -57,12 +62,13 @@ static noinline int scrub(struct z88_client *client, int granted)
 
 int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z88_ptr *ptr)
 {
-	struct z88_client *client = z->client;
+	struct z88_client *client = &z->embedded;
+	struct z88_pool *found = pool_without_lock(client, pool);
 	int granted;
 
-	if (unlikely(!client || flags || size > UINT32_MAX || shim_mutex_is_needed(&client->lock)))
+	if (unlikely(!found) || unlikely(flags | (u64)size >> 32))
 		return any_mal(z, pool, size, flags, ptr);
-	granted = z88_op_mal(z88_client_pool(client, pool), size, 0, 0, ptr);
+	granted = z88_op_mal(found, size, 0, 0, ptr);
 	return unlikely(client->account.stale_end) ? scrub(client, granted) : granted;
 }
 
@@ -76,9 +82,9 @@ int z88_mal_slot(struct z88 *z, uint32_t pool, size_t size, uint32_t a, struct z
 
 int z88_mfr(struct z88 *z, uint32_t pool, struct z88_ptr ptr, size_t size)
 {
-	struct z88_client *client = z->client;
+	struct z88_pool *found = pool_without_lock(&z->embedded, pool);
 
-	if (unlikely(!client || size > UINT32_MAX || shim_mutex_is_needed(&client->lock)))
+	if (unlikely(!found || size > UINT32_MAX))
 		return any_mfr(z, pool, ptr, size);
-	return z88_op_mfr(z88_client_pool(client, pool), ptr, size);
+	return z88_op_mfr(&z->embedded, found, ptr, size);
 }

@@ -7,12 +7,15 @@
 
 /**
  * struct z88 - a client
- * @client: on the embedded backend, else NULL
+ * @embedded: all zero on the device, so that it has no pools. It is here, and not
+ *	allocated apart, as each load on the way to a pool adds to every call.
+ * @client: @embedded, or on the device NULL
  * @node: on the embedded backend, in the list of its clients
  * @fd: on the device
  * @mapping: on the device, once z88_map() has made it
  */
 struct z88 {
+	struct z88_client embedded;
 	struct z88_client *client;
 	struct list_head node;
 	int fd;

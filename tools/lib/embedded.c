@@ -86,23 +86,16 @@ static struct z88_arena *create_shared(void)
 	return arena;
 }
 
-static void drop_shared_if_unused(void)
-{
-	if (shared && list_empty(&clients)) {
-		z88_arena_put(shared);
-		shared = NULL;
-	}
-}
-
 void z88_embedded_open(struct z88 *z)
 {
 	set_up_once();
 	mutex_lock(&clients_lock);
 	shared = shared ?: create_shared();
-	z->client = shared ? z88_client_create(shared, getpid(), 0) : NULL;
-	if (z->client)
+	if (shared) {
+		z->client = &z->embedded;
+		z88_client_init(z->client, shared, getpid(), 0);
 		list_add(&z->node, &clients);
-	drop_shared_if_unused();
+	}
 	mutex_unlock(&clients_lock);
 }
 
@@ -110,7 +103,10 @@ void z88_embedded_close(struct z88 *z)
 {
 	mutex_lock(&clients_lock);
 	list_del(&z->node);
-	z88_client_destroy(z->client);
-	drop_shared_if_unused();
+	z88_client_exit(z->client);
+	if (list_empty(&clients)) {
+		z88_arena_put(shared);
+		shared = NULL;
+	}
 	mutex_unlock(&clients_lock);
 }

@@ -12,6 +12,7 @@
 #include "compat.h"
 #include "core/data.h"
 #include "core/metadata.h"
+#include "core/metadata.h"
 #include "core/request.h"
 #include "core/stats.h"
 #include "module.h"
@@ -31,11 +32,12 @@ static u32 responsible_user(const struct cred *cred)
 
 static int z88_open(struct inode *inode, struct file *file)
 {
-	struct z88_client *client = z88_client_create(z88_shared_arena, task_tgid_nr(current),
-						      responsible_user(file->f_cred));
+	struct z88_client *client = z88_metadata_alloc(sizeof(*client), Z88_GFP);
 
 	if (!client)
 		return -ENOMEM;
+	z88_client_init(client, z88_shared_arena, task_tgid_nr(current),
+			responsible_user(file->f_cred));
 	client->account.notify = z88_genl_notify;
 	file->private_data = client;
 	return 0;
@@ -43,7 +45,8 @@ static int z88_open(struct inode *inode, struct file *file)
 
 static int z88_release(struct inode *inode, struct file *file)
 {
-	z88_client_destroy(file->private_data);
+	z88_client_exit(file->private_data);
+	kvfree(file->private_data);
 	return 0;
 }
 

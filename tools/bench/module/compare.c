@@ -42,7 +42,7 @@ struct block {
 };
 
 struct bench {
-	struct z88_client *client;
+	struct z88_client client;
 	u32 handle;
 	struct gen_pool *gen_pool;
 
@@ -59,17 +59,17 @@ static bool fast_alloc(struct bench *b, struct block *block)
 {
 	int granted;
 
-	mutex_lock(&b->client->lock);
-	granted = z88_op_mal(z88_client_pool(b->client, b->handle), block->size, 0, 0, &block->ptr);
-	mutex_unlock(&b->client->lock);
+	mutex_lock(&b->client.lock);
+	granted = z88_op_mal(z88_client_pool(&b->client, b->handle), block->size, 0, 0, &block->ptr);
+	mutex_unlock(&b->client.lock);
 	return granted > 0;
 }
 
 static void fast_free(struct bench *b, const struct block *block)
 {
-	mutex_lock(&b->client->lock);
-	z88_op_mfr(z88_client_pool(b->client, b->handle), block->ptr, block->size);
-	mutex_unlock(&b->client->lock);
+	mutex_lock(&b->client.lock);
+	z88_op_mfr(&b->client, z88_client_pool(&b->client, b->handle), block->ptr, block->size);
+	mutex_unlock(&b->client.lock);
 }
 
 static bool gen_alloc(struct bench *b, struct block *block)
@@ -179,9 +179,9 @@ static int compare_all(struct bench *b)
 	size_t i;
 	int err;
 
-	mutex_lock(&b->client->lock);
-	err = z88_op_run(b->client, Z88_NR_MOP, &req);
-	mutex_unlock(&b->client->lock);
+	mutex_lock(&b->client.lock);
+	err = z88_op_run(&b->client, Z88_NR_MOP, &req);
+	mutex_unlock(&b->client.lock);
 	b->handle = req.handle;
 	for (i = 0; i < ARRAY_SIZE(workloads) && !err; i++)
 		err = compare(b, &workloads[i]);
@@ -196,11 +196,10 @@ static int __init z88bench_init(void)
 	int err = -ENOMEM;
 
 	z88_install_policies();
-	if (arena && b)
-		b->client = z88_client_create(arena, 0, 0);
-	if (b && b->client) {
+	if (arena && b) {
+		z88_client_init(&b->client, arena, 0, 0);
 		err = compare_all(b);
-		z88_client_destroy(b->client);
+		z88_client_exit(&b->client);
 	}
 	if (arena)
 		z88_arena_put(arena);

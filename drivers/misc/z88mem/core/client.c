@@ -19,12 +19,8 @@ static void count_client(const struct z88_client *client, struct z88_arena *aren
 }
 
 /* @user is whoever its private arena would count against. Returns NULL if out of memory. */
-struct z88_client *z88_client_create(struct z88_arena *shared, u32 pid, u32 user)
+void z88_client_init(struct z88_client *client, struct z88_arena *shared, u32 pid, u32 user)
 {
-	struct z88_client *client = z88_metadata_alloc(sizeof(*client), Z88_GFP);
-
-	if (!client)
-		return NULL;
 	client->handles = client->first_handles;
 	client->handle_mask = Z88_FIRST_HANDLES - 1;
 	client->account.pid = pid;
@@ -37,7 +33,6 @@ struct z88_client *z88_client_create(struct z88_arena *shared, u32 pid, u32 user
 	INIT_LIST_HEAD(&client->private_node);
 	kref_get(&shared->ref);
 	count_client(client, shared, 1);
-	return client;
 }
 
 static void leave_private_clients(struct z88_client *client)
@@ -48,7 +43,7 @@ static void leave_private_clients(struct z88_client *client)
 }
 
 /* Nobody else can be using it, so this takes no lock of the client's. */
-void z88_client_destroy(struct z88_client *client)
+void z88_client_exit(struct z88_client *client)
 {
 	struct z88_pool *pool, *next;
 
@@ -62,7 +57,6 @@ void z88_client_destroy(struct z88_client *client)
 		leave_private_clients(client);
 	}
 	z88_arena_put(client->shared);
-	kvfree(client);
 }
 
 /* For callers without the client's lock. Either arena lives as long as the client. */

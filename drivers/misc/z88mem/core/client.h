@@ -48,8 +48,9 @@ struct z88_client {
 	struct z88_pool *first_handles[Z88_FIRST_HANDLES];
 };
 
-struct z88_client *z88_client_create(struct z88_arena *shared, u32 pid, u32 user);
-void z88_client_destroy(struct z88_client *client);
+/* @client must be zeroed, and is the caller's to free after z88_client_exit(). */
+void z88_client_init(struct z88_client *client, struct z88_arena *shared, u32 pid, u32 user);
+void z88_client_exit(struct z88_client *client);
 int z88_client_go_private(struct z88_client *client, const struct z88_machine *machine);
 struct z88_arena *z88_client_arena(const struct z88_client *client);
 int z88_client_map(struct z88_client *client);
@@ -59,6 +60,14 @@ int z88_client_mark(struct z88_client *client, const struct z88_mark *mark);
 int z88_client_open_pool(struct z88_client *client, const struct z88_policy *policy,
 			 const struct z88_mop *req);
 void z88_client_close_pool(struct z88_client *client, struct z88_pool *pool);
+
+/* A load sooner than z88_client_pool(), but it finds nothing once the table has grown. */
+static inline struct z88_pool *z88_client_first_pool(const struct z88_client *client, u32 handle)
+{
+	struct z88_pool *pool = client->first_handles[handle % Z88_FIRST_HANDLES];
+
+	return likely(pool && pool->handle == handle) ? pool : NULL;
+}
 
 static inline struct z88_pool *z88_client_pool(const struct z88_client *client, u32 handle)
 {

@@ -57,10 +57,10 @@ static int os_mop(struct z88_client *client, struct z88_mop *req)
 int z88_op_resize(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr)
 {
 	const struct z88_ptr old = *ptr;
-	const int addr = z88_pool_addr(pool, old);
 	int granted;
+	u32 addr;
 
-	if (addr < 0 || flags != Z88_RESIZE)
+	if (!z88_pool_page(pool->arena, pool, old, &addr) || flags != Z88_RESIZE)
 		return -EINVAL;
 	granted = pool->policy->resize(pool, addr, size, ptr);
 	if (granted >= 0)
@@ -85,7 +85,7 @@ static int os_mfr(struct z88_client *client, const struct z88_mfr *req)
 {
 	if (req->pad)
 		return -EINVAL;
-	return z88_op_mfr(z88_client_pool(client, req->handle), req->ptr, req->size);
+	return z88_op_mfr(client, z88_client_pool(client, req->handle), req->ptr, req->size);
 }
 
 static int os_mcl(struct z88_client *client, const struct z88_mcl *req)
@@ -164,11 +164,8 @@ static int control(struct z88_client *client, struct z88_ctl *req, bool query)
 		return -EINVAL;
 
 	if (op->arg == Z88_ARG_POINTER) {
-		int addr = z88_pool_addr(pool, req->ptr);
-
-		if (addr < 0 || req->value)
+		if (req->value || !z88_pool_page(pool->arena, pool, req->ptr, &arg))
 			return -EINVAL;
-		arg = addr;
 	} else if (memchr_inv(&req->ptr, 0, sizeof(req->ptr))) {
 		return -EINVAL;
 	}

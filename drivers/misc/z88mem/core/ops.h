@@ -15,17 +15,27 @@ int z88_op_run(struct z88_client *client, enum z88_nr nr, void *arg);
 
 int z88_op_resize(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr);
 
-/* The addr of @ptr, if it is in the segment and in a page of @pool. */
-static __always_inline int z88_pool_addr(const struct z88_pool *pool, struct z88_ptr ptr)
+/*
+ * The record of the page of @ptr, and its *@addr, if it is in the segment and in a page of
+ * @pool. A caller that has @arena from the client need not wait for the pool to be found.
+ */
+static __always_inline const struct z88_page *z88_pool_page(const struct z88_arena *arena,
+							    const struct z88_pool *pool,
+							    struct z88_ptr ptr, u32 *addr)
 {
-	int addr = ptr.bank * Z88_BANK_SIZE + ptr.hl % Z88_BANK_SIZE;
+	u32 word = z88_ptr_to_word(ptr);
+	const struct z88_page *page;
 
-	/* One test covers the segment and the padding. */
-	if (unlikely((z88_ptr_to_word(ptr) & 0xff00c000) != pool->segment * Z88_BANK_SIZE))
-		return -EINVAL;
-	if (unlikely(!pool->segment))
-		addr = z88_ptr_to_addr(ptr);
-	return likely(addr >= 0 && z88_pool_holds(pool, (u32)addr / Z88_PAGE_SIZE)) ? addr : -EINVAL;
+	if (unlikely((word & Z88_WORD_SEGMENT_AND_PAD) != pool->segment * Z88_BANK_SIZE))
+		return NULL;
+	if (unlikely(!pool->segment)) {
+		if (!(word & Z88_HALF_SIZE))
+			return NULL;
+		word = z88_half_to_word(word);
+	}
+	page = z88_bank_page(arena, word >> 16, word / Z88_PAGE_SIZE % Z88_BANK_PAGES);
+	*addr = (word >> 16) * Z88_BANK_SIZE + word % Z88_BANK_SIZE;
+	return likely(READ_ONCE(page->owner) == pool->handle) ? page : NULL;
 }
 
 /* These two take NULL for a wrong handle. OS_Mal returns the size granted. */
@@ -50,17 +60,19 @@ static __always_inline int z88_op_mal(struct z88_pool *pool, u32 size, u32 flags
 	return granted;
 }
 
-static __always_inline int z88_op_mfr(struct z88_pool *pool, struct z88_ptr ptr, u32 size)
+static __always_inline int z88_op_mfr(const struct z88_client *client, struct z88_pool *pool,
+				      struct z88_ptr ptr, u32 size)
 {
-	int addr, err;
+	const struct z88_page *page;
+	u32 addr;
+	int err;
 
 	if (unlikely(!pool))
 		return -ENOENT;
-	addr = z88_pool_addr(pool, ptr);
-	if (unlikely(addr < 0 || size > pool->max_size))
+	page = z88_pool_page(client->arena, pool, ptr, &addr);
+	if (unlikely(!page || size > pool->max_size))
 		return -EINVAL;
-
-	err = pool->policy->free(pool, addr, size, *z88_note(pool, (u32)addr / Z88_PAGE_SIZE));
+	err = pool->policy->free(pool, addr, size, page->note);
 	trace_z88mem_free(pool, size, &ptr, err);
 	return err;
 }

@@ -16,6 +16,17 @@
 /* The smallest hole that is ever given back. */
 #define LARGE_HOLE	4096
 
+struct z88_fast_pool {
+	struct z88_pool pool;
+	struct z88_slabs slabs;
+	struct z88_extents heap;
+};
+
+static struct z88_fast_pool *to_fast(struct z88_pool *pool)
+{
+	return container_of(pool, struct z88_fast_pool, pool);
+}
+
 /* An extent from a hole if at all possible, since new pages raise the pool's peak. */
 static int alloc_extent(struct z88_fast_pool *fast, u32 size, bool on_page)
 {
@@ -66,7 +77,7 @@ static noinline int alloc_in_another_slab(struct z88_fast_pool *fast, u32 size, 
 
 	if (!z88_slab_reopen(&fast->slabs, &fast->heap, slot_size))
 		err = add_slab(fast, slot_size);
-	return err ?: z88_slot_take(fast, z88_open_list(fast, size), size, ptr);
+	return err ?: z88_slot_take(&fast->pool, &fast->slabs, size, ptr);
 }
 
 static __always_inline int grant_large(struct z88_fast_pool *fast, u32 index, u32 size,
@@ -100,13 +111,13 @@ static noinline int alloc_large(struct z88_fast_pool *fast, u32 size, struct z88
 
 static int fast_alloc(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr)
 {
-	struct z88_fast_pool *fast = z88_to_fast(pool);
+	struct z88_fast_pool *fast = to_fast(pool);
 
 	if (size > Z88_MAX_SLOT)
 		return alloc_large(fast, size, ptr);
-	if (unlikely(!*z88_open_list(fast, size)))
+	if (unlikely(!*z88_open_list(&fast->slabs, size)))
 		return alloc_in_another_slab(fast, size, ptr);
-	return z88_slot_take(fast, z88_open_list(fast, size), size, ptr);
+	return z88_slot_take(pool, &fast->slabs, size, ptr);
 }
 
 static void forget_all(struct z88_fast_pool *fast, size_t keep)
@@ -170,7 +181,7 @@ static noinline int free_large(struct z88_fast_pool *fast, u32 addr, u32 size, u
 }
 
 /* A class's only open slab stays open, or one block could move it to and fro by turns. */
-noinline int z88_fast_slab_emptied(struct z88_fast_pool *fast, u32 index)
+static noinline int slab_emptied(struct z88_fast_pool *fast, u32 index)
 {
 	const struct z88_slab *slab = &fast->slabs.at[index];
 
@@ -182,13 +193,34 @@ noinline int z88_fast_slab_emptied(struct z88_fast_pool *fast, u32 index)
 static int fast_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
 {
 	const u32 index = note & Z88_NOTE_INDEX;
-	struct z88_fast_pool *fast = z88_to_fast(pool);
-	int result;
+	struct z88_fast_pool *fast = to_fast(pool);
+	const struct z88_slab *slab;
+	size_t slot;
 
 	if (!(note & Z88_NOTE_IN_SLAB))
 		return free_large(fast, addr, size, index);
-	result = z88_slot_free(fast, index, addr, size);
-	return likely(result <= 0) ? result : z88_fast_slab_emptied(fast, index);
+	slab = &fast->slabs.at[index];
+	slot = z88_live_slot(slab, addr);
+	if (unlikely(slot == Z88_NO_SLOT) ||
+	    (unlikely(size) && round_up(size, Z88_SLOT_STEP) != slab->slot_size))
+		return -EINVAL;
+	if (unlikely(z88_slot_free(pool, &fast->slabs, index, slot)))
+		return slab_emptied(fast, index);
+	return 0;
+}
+
+/* The size of the slot in use at @addr, or 0. If @size rounds to that, it is now what was asked. */
+static u32 resize_slot(struct z88_fast_pool *fast, struct z88_slab *slab, u32 addr, u32 size)
+{
+	const size_t slot = z88_live_slot(slab, addr);
+
+	if (slot == Z88_NO_SLOT)
+		return 0;
+	if (round_up(size, Z88_SLOT_STEP) == slab->slot_size) {
+		z88_add(fast->pool.requested, size - z88_slot_requested(slab, slot));
+		slab->state[slot] = Z88_SLOT_LIVE | (slab->slot_size - size);
+	}
+	return slab->slot_size;
 }
 
 /* Resize large block @index where it is, or with @slide from the start of the hole before it. */
@@ -218,13 +250,13 @@ static int resize_large(struct z88_fast_pool *fast, u32 index, u32 size, bool sl
 static int fast_resize(struct z88_pool *pool, u32 addr, u32 size, struct z88_ptr *ptr)
 {
 	const u32 note = *z88_note(pool, addr / Z88_PAGE_SIZE), index = note & Z88_NOTE_INDEX;
-	struct z88_fast_pool *fast = z88_to_fast(pool);
+	struct z88_fast_pool *fast = to_fast(pool);
 	const bool large = !(note & Z88_NOTE_IN_SLAB);
 	u32 length = 0;
 	int granted;
 
 	if (!large)
-		length = z88_slot_resize(fast, index, ptr->hl, size);
+		length = resize_slot(fast, &fast->slabs.at[index], addr, size);
 	else if (index && addr == fast->heap.at[index].start)
 		length = fast->heap.at[index].length;
 	if (!length)
@@ -247,7 +279,7 @@ static int fast_resize(struct z88_pool *pool, u32 addr, u32 size, struct z88_ptr
 
 static void fast_close(struct z88_pool *pool)
 {
-	forget_all(z88_to_fast(pool), 0);
+	forget_all(to_fast(pool), 0);
 }
 
 const struct z88_policy z88_fast_policy = {

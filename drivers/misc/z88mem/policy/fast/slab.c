@@ -4,7 +4,7 @@
 #include "core/metadata.h"
 #include "slab.h"
 
-#define FIRST_CAPACITY	5
+#define FIRST_CAPACITY	6
 
 /* A new slab is this share of what its class has, so that a rare size wastes little. */
 #define GROWTH_DIVISOR	4
@@ -90,14 +90,17 @@ void z88_slab_add(struct z88_pool *pool, struct z88_slabs *slabs, struct z88_ext
 	const u32 in_bank = Z88_BANK_SIZE - memory->start % Z88_BANK_SIZE;
 	const u32 index = slabs->unused;
 	struct z88_slab *slab = &slabs->at[index];
+	u32 slot;
 
 	if (memory->length > in_bank) {
 		z88_extent_set_hole(pool, heap, extent, memory->hole + memory->length - in_bank);
 		memory->length = in_bank;
 	}
 	slabs->unused = slab->next;
-	slab->all = U64_MAX >> (Z88_SLAB_SLOTS - memory->length / slot_size);
-	slab->free = slab->all;
+	for (slot = 0; slot < Z88_SLAB_SLOTS; slot++)
+		slab->state[slot] = slot + 1;
+	slab->state[memory->length / slot_size - 1] = Z88_NO_SLOT;
+	slab->first_free = 0;
 	slab->start = z88_ptr_to_word(z88_addr_to_banked_ptr(memory->start, pool->segment));
 	slab->inverse = DIV_ROUND_UP(1U << Z88_INVERSE_SHIFT, slot_size);
 	slab->slot_size = slot_size;
@@ -158,7 +161,7 @@ bool z88_slabs_trim(struct z88_pool *pool, struct z88_slabs *slabs, struct z88_e
 		/* Slabs join at the head, so one that was the only open one is the last. */
 		while (last && slabs->at[last].next)
 			last = slabs->at[last].next;
-		if (last && slabs->at[last].free == slabs->at[last].all)
+		if (last && !slabs->at[last].nr_live)
 			z88_slab_set_aside(slabs, heap, last);
 	}
 	trimmed = slabs->empty_bytes;

@@ -4,7 +4,8 @@
  *
  * A slab is an extent of whole pages in one bank, cut into up to 64 slots of one size. Each
  * size, a multiple of 8, is a class. Every page of a slab has the slab's index in its note,
- * so a free finds the slab, and from its bitmap whether the slot is in use.
+ * so a free finds the slab. There each slot has a byte of state: Z88_SLOT_LIVE and the bytes
+ * that were not asked for, or else the number of the slab's next free slot.
  *
  * A slab is in one of three states. An open slab has a free slot, and is in its class's
  * open list; slots are taken from the head of that list. A full slab is in no list. An
@@ -24,29 +25,31 @@
 #define Z88_CLASSES		(Z88_MAX_SLOT / Z88_SLOT_STEP)
 #define Z88_SLAB_SLOTS		64U
 #define Z88_INVERSE_SHIFT	18
+#define Z88_NO_SLOT		Z88_SLAB_SLOTS
+#define Z88_SLOT_LIVE		0x80
 
 /**
  * struct z88_slab - pages cut into slots of one size
- * @free: its slots that are not in use
- * @all: its slots
  * @start: the pointer to its first slot, as a word
- * @next: in its list, or among the unused entries
  * @inverse: 2^Z88_INVERSE_SHIFT / @slot_size, rounded up, to save dividing
  * @slot_size: in bytes
- * @extent: its memory
+ * @next: in its list, or among the unused entries
  * @prev: in the open list; it means nothing for the head
- * @slack: for each slot, the bytes that were not asked for
+ * @extent: its memory
+ * @first_free: a slot, or Z88_NO_SLOT
+ * @nr_live: slots in use
+ * @state: of each slot
  */
 struct z88_slab {
-	u64 free;
-	u64 all;
 	u32 start;
-	u32 next;
 	u16 inverse;
 	u16 slot_size;
-	u16 extent;
+	u16 next;
 	u16 prev;
-	u8 slack[Z88_SLAB_SLOTS];
+	u16 extent;
+	u8 first_free;
+	u8 nr_live;
+	u8 state[Z88_SLAB_SLOTS];
 };
 
 /**
