@@ -43,6 +43,12 @@ static const struct z88_bank_index *current_index(struct z88_arena *arena, u32 v
 	return index;
 }
 
+/* The top bit of each byte of @keys that is at least @key. None is over 64, so no sum carries. */
+static u64 keys_from(u64 keys, u32 key)
+{
+	return (keys + (0x80 - key) * EVERY_BYTE) & 0x80 * EVERY_BYTE;
+}
+
 /* The first bank of @slot with at least @key. */
 static int find_in_slot(const struct z88_arena *arena, const struct z88_bank_index *index, u32 slot,
 			u32 key)
@@ -50,9 +56,7 @@ static int find_in_slot(const struct z88_arena *arena, const struct z88_bank_ind
 	u32 word, bank = slot * Z88_SLOT_BANKS;
 
 	for (word = arena->slot_words[slot]; word < arena->slot_words[slot + 1]; word++) {
-		/* No key is over 64, so the sum reaches a byte's top bit without leaving it. */
-		const u64 enough = (index->keys[word] + (0x80 - key) * EVERY_BYTE) &
-				   0x80 * EVERY_BYTE;
+		const u64 enough = keys_from(index->keys[word], key);
 
 		if (enough)
 			return (int)(bank + __ffs64(enough) / 8);
@@ -97,6 +101,46 @@ int z88_most_free_bank(struct z88_arena *arena, u32 view, u32 slots)
 int z88_first_bank_with_run(struct z88_arena *arena, u32 view, u32 slots, u32 count)
 {
 	return find_in_slots(arena, current_index(arena, view, true), slots, 0, count);
+}
+
+/* The bank whose longest run is the least that has @count pages. */
+static int tightest_bank(struct z88_arena *arena, u32 count)
+{
+	const u64 *keys = current_index(arena, 0, true)->keys;
+	u32 slot, word, least = Z88_BANK_PAGES + 1;
+	int best = -ENOSPC;
+	u64 found;
+
+	for (slot = 0, word = 0; slot < Z88_SLOTS; slot++) {
+		u32 bank = slot * Z88_SLOT_BANKS;
+
+		for (; word < arena->slot_words[slot + 1] && least > count; word++, bank += 8) {
+			while ((found = keys_from(keys[word], count) & ~keys_from(keys[word], least))) {
+				best = (int)(bank + __ffs64(found) / 8);
+				least = (u8)(keys[word] >> best % 8 * 8);
+			}
+		}
+	}
+	return best;
+}
+
+/* The first page of the shortest run of at least @count in that bank. */
+int z88_tightest_run(struct z88_arena *arena, u32 count)
+{
+	const int bank = tightest_bank(arena, count);
+	u64 free = bank < 0 ? 0 : z88_free_pages(arena, bank);
+	u32 least = Z88_BANK_PAGES + 1;
+	int page = -ENOSPC;
+
+	while (free) {
+		const u32 first = __ffs64(free), run = z88_pop_run(&free);
+
+		if (run >= count && run < least) {
+			least = run;
+			page = bank * Z88_BANK_PAGES + (int)first;
+		}
+	}
+	return page;
 }
 
 /* Whether @count pages can be had as whole banks and at most one shorter run. */

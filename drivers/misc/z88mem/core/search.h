@@ -67,6 +67,7 @@ static inline int z88_run_in_bank(const struct z88_arena *arena, u32 view, u32 b
 
 int z88_most_free_bank(struct z88_arena *arena, u32 view, u32 slots);
 int z88_first_bank_with_run(struct z88_arena *arena, u32 view, u32 slots, u32 count);
+int z88_tightest_run(struct z88_arena *arena, u32 count);
 bool z88_has_runs(struct z88_arena *arena, u32 count);
 int z88_find_pages(const struct z88_arena *arena, struct z88_fma *req);
 

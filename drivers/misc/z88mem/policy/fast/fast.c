@@ -13,8 +13,9 @@
 /* An emptied pool keeps arrays of up to this size, in case it is used again at once. */
 #define KEPT_ARRAY	2048
 
-/* The smallest hole that is ever given back. */
+/* The smallest holes that are given back: by an idle pool, and in a crowded arena. */
 #define LARGE_HOLE	4096
+#define SMALL_HOLE	512
 
 struct z88_fast_pool {
 	struct z88_pool pool;
@@ -132,7 +133,7 @@ static noinline void give_back(struct z88_fast_pool *fast, u32 least)
 	size_t class;
 
 	if (pool->allocations) {
-		z88_slabs_trim(pool, &fast->slabs, &fast->heap, true);
+		z88_slabs_trim(pool, &fast->slabs, &fast->heap, least > SMALL_HOLE);
 		z88_regions_shrink(pool, &fast->heap, least);
 		return;
 	}
@@ -145,12 +146,12 @@ static noinline void give_back(struct z88_fast_pool *fast, u32 least)
 static bool others_are_short(const struct z88_arena *arena)
 {
 	return atomic_read(&arena->nr_pools) > 1 &&
-	       READ_ONCE(arena->nr_taken) > arena->nr_banks * (Z88_BANK_PAGES * 7 / 8);
+	       READ_ONCE(arena->nr_taken) > arena->nr_banks * (Z88_BANK_PAGES * 3 / 4);
 }
 
 /*
  * Unused pages are kept for the pool's next requests. They go back when they are more than
- * it has live and a sixteenth of the machine, or when other pools are short of pages. Parts
+ * it has live and a sixteenth of the machine, or at once in a crowded arena. Otherwise parts
  * of banks go only from a pool that is nearly idle, as they mingle the pools in every bank.
  */
 static __always_inline int give_back_if_idle(struct z88_fast_pool *fast)
@@ -160,7 +161,9 @@ static __always_inline int give_back_if_idle(struct z88_fast_pool *fast)
 	const u32 idle = z88_bytes_in_holes(pool, Z88_BANK_SIZE) + fast->slabs.empty_bytes;
 	const u32 parts = z88_bytes_in_holes(pool, LARGE_HOLE);
 
-	if (unlikely(!pool->allocations || (parts > allowed && parts / 4 > pool->granted)))
+	if (unlikely(z88_is_crowded(pool->arena)))
+		give_back(fast, SMALL_HOLE);
+	else if (unlikely(!pool->allocations || (parts > allowed && parts / 4 > pool->granted)))
 		give_back(fast, LARGE_HOLE);
 	else if (unlikely(idle > max(allowed, pool->granted) ||
 			  (idle && others_are_short(pool->arena))))
@@ -185,7 +188,8 @@ static noinline int slab_emptied(struct z88_fast_pool *fast, u32 index)
 {
 	const struct z88_slab *slab = &fast->slabs.at[index];
 
-	if (slab->next || fast->slabs.open[z88_class_of(slab->slot_size)] != index)
+	if (slab->next || fast->slabs.open[z88_class_of(slab->slot_size)] != index ||
+	    z88_is_crowded(fast->pool.arena))
 		z88_slab_set_aside(&fast->slabs, &fast->heap, index);
 	return give_back_if_idle(fast);
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/sched/signal.h>
 
+#include "core/search.h"
 #include "region.h"
 
 /*
@@ -93,7 +94,7 @@ static bool fit_gap(const struct z88_pool *pool, const struct z88_extents *heap,
 		return false;
 
 	needed = max(DIV_ROUND_UP(size - before, Z88_PAGE_SIZE), 1U);
-	if (needed < step && !z88_pool_check_quota(pool, step))
+	if (needed < step && !z88_pool_check_quota(pool, step) && !z88_is_crowded(pool->arena))
 		needed = step;
 	if (needed < gap->count) {
 		gap->count = needed;
@@ -175,28 +176,55 @@ static u32 join_gap(struct z88_pool *pool, struct z88_extents *heap, const struc
 	return left;
 }
 
+/* A crowded arena has too many gaps to walk, and they change during the walk. */
+static int take_tightest_run(struct z88_pool *pool, const struct z88_extents *heap, struct gap *gap)
+{
+	struct z88_arena *arena = pool->arena;
+	int page;
+
+	spin_lock(&arena->lock);
+	page = z88_tightest_run(arena, gap->count);
+	if (page < 0) {
+		spin_unlock(&arena->lock);
+		return -ENOSPC;
+	}
+	gap->page = page;
+	find_neighbours(pool, heap, gap);
+	return z88_pool_take_and_unlock(pool, gap->page, gap->count);
+}
+
+static int take_first_gap(struct z88_pool *pool, const struct z88_extents *heap, u32 size,
+			  bool on_page, struct gap *gap)
+{
+	/* Each further round means that another pool has just got the pages first. */
+	for (;;) {
+		int err;
+
+		*gap = (struct gap) {};
+		do {
+			if (!next_gap(pool, heap, size, gap))
+				return -ENOSPC;
+		} while (!fit_gap(pool, heap, size, on_page, gap));
+		err = z88_pool_take(pool, gap->page, gap->count);
+		if (err != -EAGAIN)
+			return err;
+		if (fatal_signal_pending(current))
+			return -EINTR;
+		cond_resched();
+	}
+}
+
 /* Take pages for an extent that no hole can hold, and place it as z88_extent_alloc() does. */
 int z88_regions_grow(struct z88_pool *pool, struct z88_extents *heap, u32 size, bool on_page)
 {
+	struct gap gap = { .count = DIV_ROUND_UP(size, Z88_PAGE_SIZE) };
 	int err = z88_extents_reserve(pool, heap);
 
-	/* Each further round means that another pool has just got the pages first. */
-	while (!err) {
-		struct gap gap = {};
-
-		do {
-			if (!next_gap(pool, heap, size, &gap))
-				return -ENOSPC;
-		} while (!fit_gap(pool, heap, size, on_page, &gap));
-		err = z88_pool_take(pool, gap.page, gap.count);
-		if (!err)
-			return z88_extent_alloc_after(pool, heap, join_gap(pool, heap, &gap), size,
-						      on_page);
-		if (err == -EAGAIN)
-			err = fatal_signal_pending(current) ? -EINTR : 0;
-		cond_resched();
-	}
-	return err;
+	if (err)
+		return err;
+	if (size > Z88_BANK_SIZE || !z88_is_crowded(pool->arena) || take_tightest_run(pool, heap, &gap))
+		err = take_first_gap(pool, heap, size, on_page, &gap);
+	return err ?: z88_extent_alloc_after(pool, heap, join_gap(pool, heap, &gap), size, on_page);
 }
 
 /* Whether the hole after extent @index has @size bytes, if need be with the pages after it. */
@@ -239,9 +267,12 @@ static void give_hole(struct z88_pool *pool, struct z88_extents *heap, u32 left)
 	z88_pool_give(pool, first, end - first);
 }
 
-/* Give back the holes of at least @least bytes, which is a Z88_FRAG_SIZE() above a page. */
+/* Give back the holes of at least @least bytes, which is a power of two above a page. */
 void z88_regions_shrink(struct z88_pool *pool, struct z88_extents *heap, u32 least)
 {
-	while (z88_bytes_in_holes(pool, least) && !z88_extents_reserve(pool, heap))
-		give_hole(pool, heap, z88_extent_with_largest_hole(heap));
+	u32 left;
+
+	while ((left = z88_extent_with_largest_hole(heap)) && heap->at[left].hole >= least &&
+	       !z88_extents_reserve(pool, heap))
+		give_hole(pool, heap, left);
 }

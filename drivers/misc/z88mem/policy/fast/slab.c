@@ -67,7 +67,7 @@ u32 z88_slab_wanted_pages(const struct z88_slabs *slabs, u32 slot_size)
 	u32 pages = clamp(have / GROWTH_DIVISOR, 1U, most);
 
 	/* Once a size is in use, avoid lengths that leave much after the last slot. */
-	while (have && pages < most &&
+	while (pages < min(most, have / 2) &&
 	       pages * Z88_PAGE_SIZE % slot_size > pages * Z88_PAGE_SIZE / 32)
 		pages++;
 	return pages;
