@@ -189,6 +189,33 @@ TEST(bookkeeping_follows_the_ram_and_a_new_pool_has_little)
 		EXPECT_LE(pool_info(large, mop_any(large, kind)).metadata, 1024);
 }
 
+TEST(a_loaded_allocators_holes_are_the_gaps_between_its_blocks)
+{
+	static const uint32_t sizes[] = { 20000, 100, 2000, 100, 300, 100 };
+	DEFINE_CLIENT(z, open_machine(0, 64, 0, 0));
+	struct z88_mop req = { .segment = 1 };
+	int blocks[ARRAY_SIZE(sizes)];
+	struct z88_stats stats;
+	size_t i;
+
+	if (nr_kinds(z) <= FIRST_LOADED_KIND)
+		SKIP(return, "needs the textbook allocators");
+	req.policy = policy_named("first-fit");
+	ASSERT_EQ(0, call(z, Z88_IOC_MOP, &req));
+	for (i = 0; i < ARRAY_SIZE(sizes); i++)
+		blocks[i] = mal(z, (int)req.handle, sizes[i]);
+	for (i = 0; i < ARRAY_SIZE(sizes); i += 2)
+		ASSERT_EQ(0, mfr(z, (int)req.handle, blocks[i], 0));
+	stats = stats_of(z);
+	EXPECT_EQ(0, stats.unusable[0]);
+	EXPECT_EQ(blocks[5] - blocks[3] - 100, stats.unusable[1]);
+	EXPECT_EQ(blocks[5] - blocks[1] - 200, stats.unusable[2]);
+	EXPECT_EQ(stats.unusable[2], stats.unusable[3]);
+	for (i = 1; i < ARRAY_SIZE(sizes); i += 2)
+		ASSERT_EQ(0, mfr(z, (int)req.handle, blocks[i], 0));
+	EXPECT_EQ(0, stats_of(z).unusable[3]);
+}
+
 TEST(holes_inside_pages_count_as_spare)
 {
 	DEFINE_CLIENT(z, open_machine(16, 0, 0, 0));

@@ -57,14 +57,13 @@ static inline unsigned long find_next_bit(const unsigned long *map, unsigned lon
 	return min(size, i * BITS_PER_LONG + __builtin_ctzl(word));
 }
 
-/* Needs whole words. */
 static inline unsigned long find_last_bit(const unsigned long *map, unsigned long size)
 {
-	unsigned long i = BIT_WORD(size);
+	unsigned long i = BITS_TO_LONGS(size), mask = ~0UL >> -size % BITS_PER_LONG;
 
-	while (i--)
-		if (map[i])
-			return i * BITS_PER_LONG + __fls(map[i]);
+	for (; i--; mask = ~0UL)
+		if (map[i] & mask)
+			return i * BITS_PER_LONG + __fls(map[i] & mask);
 	return size;
 }
 

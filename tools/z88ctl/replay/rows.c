@@ -82,18 +82,12 @@ static void heap_cells(struct row *row, const struct outcome *outcome)
 
 static void memory_cells(struct row *row, const struct pass *pass)
 {
-	size_t first, i;
-
 	row_int(row, "peak_held_bytes", pass->peak_held);
 	if (pass->tally.failed || !pass->peak_held)
 		row_null(row, "efficiency");
 	else
 		row_real(row, "efficiency", (double)pass->log->peak_live_bytes / pass->peak_held);
-	first = row->count;
 	fragmentation_cells(row, &pass->at_peak);
-	/* The holes of a loaded allocator are not known. Its bookkeeping, the last cell, is. */
-	for (i = first; pass->subject->kind == SUBJECT_LOADED && i + 1 < row->count; i++)
-		row->cells[i].type = CELL_NULL;
 }
 
 /* Returns the note. */

@@ -147,8 +147,7 @@ void timeline_finish(struct timeline *timeline, const struct subject *subject, s
 		row_int(cells, "live", frame->live);
 		row_int(cells, "held", frame->stats.held);
 		row_int(cells, "failed", frame->failed);
-		if (subject->kind != SUBJECT_LOADED)
-			fragmentation_cells(cells, &frame->stats);
+		fragmentation_cells(cells, &frame->stats);
 		row_text(cells, "map", map);
 		free(map);
 	}

@@ -154,8 +154,7 @@ static int loaded_open(struct z88_pool *pool, const struct z88_mop *req)
 	err = take_stretch(lp, req->params[Z88_LOADED_SIZE]) ?: add_shadow(lp) ?: start(lp);
 	if (err)
 		return err;
-	/* Its holes are not known, so none is counted as too small for anything. */
-	z88_count_hole(pool, Z88_BANK_SIZE, (int)lp->size);
+	z88_count_hole(pool, lp->size, (int)lp->size);
 	z88_add(pool->overhead, -lp->size % Z88_PAGE_SIZE);
 	return 0;
 }
@@ -169,13 +168,30 @@ static void loaded_close(struct z88_pool *pool)
 	z88_account_free(pool->account, pool->arena, lp->memory, memory_size(lp->size));
 }
 
+/*
+ * For the statistics, a hole is a gap between live blocks, with any headers in it. Join the
+ * gaps beside a block to it, or with @sign -1 part them. All over a bank are in one class.
+ */
+static void count_gaps(struct loaded_pool *lp, u32 offset, u32 size, int sign)
+{
+	const u32 from = round_down(offset - min_t(u32, offset, Z88_BANK_SIZE), BITS_PER_LONG);
+	const u32 end = offset + size, to = min_t(u32, lp->size, end + Z88_BANK_SIZE);
+	const u32 last = from + find_last_bit(lp->used + BIT_WORD(from), offset - from);
+	const u32 below = offset - (last < offset ? last + 1 : from);
+	const u32 above = (end < lp->reach ? find_next_bit(lp->used, to, end) : to) - end;
+
+	z88_count_hole(&lp->pool, below, -sign * (int)below);
+	z88_count_hole(&lp->pool, above, -sign * (int)above);
+	z88_count_hole(&lp->pool, below + size + above, sign * (int)(below + size + above));
+}
+
 /* Record the @size bytes at @offset as a live block. */
 static void add_block(struct loaded_pool *lp, u32 offset, u32 size)
 {
 	bitmap_set(lp->used, offset, size);
 	__set_bit(offset + size - 1, lp->ends);
 	lp->reach = max(lp->reach, offset + size);
-	z88_count_hole(&lp->pool, Z88_BANK_SIZE, -(int)size);
+	count_gaps(lp, offset, size, -1);
 	z88_count_alloc(&lp->pool, size, size);
 }
 
@@ -183,7 +199,7 @@ static void remove_block(struct loaded_pool *lp, u32 offset, u32 size)
 {
 	bitmap_clear(lp->used, offset, size);
 	__clear_bit(offset + size - 1, lp->ends);
-	z88_count_hole(&lp->pool, Z88_BANK_SIZE, (int)size);
+	count_gaps(lp, offset, size, 1);
 	z88_count_free(&lp->pool, size, size);
 }
 
