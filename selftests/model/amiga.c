@@ -137,14 +137,17 @@ static int puddle_open(struct model_pool *pool)
 {
 	const uint32_t *params = pool->mop.params;
 
+	if (params[Z88_PUDDLE_SIZE] > 16384 && !(pool->mop.flags & Z88_FLAT))
+		return -EINVAL;
 	return params[Z88_PUDDLE_THRESHOLD] > params[Z88_PUDDLE_SIZE] ? -EINVAL : 0;
 }
 
 static int fit_in_puddle(const struct model_pool *pool, int puddle, int length, int size)
 {
-	bool taken[16384 / 8] = {};
+	static bool taken[SLOT_SIZE / 8];
 	int i, run = 0;
 
+	memset(taken, false, length / 8);
 	for (i = 0; i < model.nr_allocations; i++) {
 		const struct allocation *a = &model.allocations[i];
 

@@ -52,6 +52,8 @@ static void build_machine(void)
 	memset(&model, 0, sizeof(model));
 	for (slot = 0; slot < Z88_SLOTS; slot++) {
 		kb[slot] = sizes[pick(&seed, slot ? ARRAY_SIZE(sizes) : 3)];
+		/* Some runs have room for the longest puddles. */
+		kb[slot] = slot == 2 && run % 6 >= 4 ? 1024 : kb[slot];
 		memset(&model.ram[slot ? slot * 64 : 0x20], true, kb[slot] / 16);
 	}
 	z = open_machine(kb[0], kb[1], kb[2], kb[3]);
@@ -101,8 +103,9 @@ static struct z88_mop any_opening(uint8_t policy)
 		req.flags |= any_attributes() | maybe(Z88_MEMF_REVERSE) | maybe(Z88_MEMF_CLEAR);
 		req.given = 0x7;
 		req.params[Z88_PUDDLE_ORDER] = pick(&seed, 2);
-		req.params[Z88_PUDDLE_SIZE] = pick_size(&seed, Z88_BANK_SIZE);
-		req.params[Z88_PUDDLE_THRESHOLD] = pick(&seed, req.params[0] * 9 / 8 + 2) % 16385;
+		req.params[Z88_PUDDLE_SIZE] = pick(&seed, 4) ? pick_size(&seed, Z88_BANK_SIZE) :
+							       1 + pick(&seed, 20000 << run % 6);
+		req.params[Z88_PUDDLE_THRESHOLD] = pick(&seed, req.params[0] * 9 / 8 + 2) % 261121;
 	} else if (policy == Z88_POLICY_OSMEM) {
 		req.given = 0x7;
 		req.params[Z88_OSMEM_MODE] = pick(&seed, 3);
@@ -128,7 +131,7 @@ static void open_pool(struct model_pool *pool, uint8_t policy)
 static void allocate(struct model_pool *pool)
 {
 	const uint8_t policy = pool->mop.policy;
-	const uint32_t longest = pool->mop.flags & Z88_FLAT ? 65536 : 16384;
+	const uint32_t longest = pool->mop.flags & Z88_FLAT ? 131072 : 16384;
 	const uint32_t largest = policy != Z88_POLICY_OSMEM ? (pick(&seed, 3) ? 300 : longest) :
 				 pool->mop.params[Z88_OSMEM_MODE] ? 70 :
 				 16 * pool->mop.params[Z88_OSMEM_MAXQUICK];

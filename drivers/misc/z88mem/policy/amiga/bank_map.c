@@ -53,7 +53,7 @@ u32 z88_maps_tail(const struct z88_maps *maps, u32 bank)
 
 	if (!map)
 		return z88_highest_run(z88_free_pages(maps->pool->arena, bank)) * Z88_PAGE_GRANULES;
-	start = z88_bitset_prev(map->fit.map.edges, Z88_BANK_GRANULES - 1);
+	start = z88_bitset_prev(map->fit.map.edges, Z88_BANK_GRANULES, Z88_BANK_GRANULES - 1);
 	return z88_is_hole(&map->fit.map, start) ? Z88_BANK_GRANULES - start : 0;
 }
 

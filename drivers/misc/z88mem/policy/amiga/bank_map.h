@@ -24,7 +24,7 @@
  * @held: the pool's pages
  * @foreign: the pages that @fit shows as other pools'
  * @overhang: the granules by which its last block goes on into later banks
- * @carried_from: 1 + the addr of its first block, if that starts in an earlier bank; or 0
+ * @is_carried_into: its first block starts in an earlier bank
  * @fit: its blocks and holes
  * @storage: for @fit
  */
@@ -32,7 +32,7 @@ struct z88_bank_map {
 	u64 held;
 	u64 foreign;
 	u32 overhang;
-	u32 carried_from;
+	bool is_carried_into;
 	struct z88_first_fit fit;
 	u64 storage[];
 };

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "first_fit.h"
 
-#define GROUP	64
 
 size_t z88_first_fit_storage(u32 granules)
 {
@@ -27,31 +26,40 @@ void z88_first_fit_init(struct z88_first_fit *heap, struct z88_pool *pool, u32 g
 	heap->is_bank = is_bank;
 	z88_pieces_init(&heap->map, granules, storage);
 	heap->tags = (u8 *)(storage + z88_pieces_words(granules));
-	z88_tree_set(heap->longest, Z88_GROUPS, 0, granules);
+	heap->shift = max(6, fls((granules - 1) / Z88_GROUPS));
+	z88_tree_set(heap->longest, Z88_GROUPS, 0, min(granules, Z88_MAX_KEY));
 	count_hole(heap, 0, granules, 1);
 }
 
-static struct z88_span lowest_hole(const struct z88_first_fit *heap, u32 group, u64 holes)
+static __always_inline struct z88_span lowest_hole(const struct z88_first_fit *heap, u32 unit,
+						   u64 holes)
 {
-	return z88_piece_from(&heap->map, group * GROUP + __ffs64(holes));
+	return z88_piece_from(&heap->map, unit + __ffs64(holes));
 }
+
+/* Each word of the bitmap in @group, and in that each hole, which is the lowest of @holes. */
+#define for_each_hole(heap, group, unit, holes)							\
+	for ((unit) = (group) << (heap)->shift;							\
+	     (unit) >> (heap)->shift == (group) && (unit) < (heap)->map.size; (unit) += 64)	\
+		for ((holes) = (heap)->map.holes[(unit) / 64]; (holes); (holes) &= (holes) - 1)
 
 /* A hole of @size has gone from @group, or shrunk. */
 static void forget_hole(struct z88_first_fit *heap, u32 group, u32 size)
 {
-	u32 longest = 0;
+	u32 unit, longest = 0;
 	u64 holes;
 
 	if (size < z88_tree_get(heap->longest, Z88_GROUPS, group))
 		return;
-	for (holes = heap->map.holes[group]; holes; holes &= holes - 1)
-		longest = max(longest, z88_span_size(lowest_hole(heap, group, holes)));
-	z88_tree_set(heap->longest, Z88_GROUPS, group, longest);
+	for_each_hole(heap, group, unit, holes)
+		longest = max(longest, z88_span_size(lowest_hole(heap, unit, holes)));
+	z88_tree_set(heap->longest, Z88_GROUPS, group, min(longest, Z88_MAX_KEY));
 }
 
 static void note_hole(struct z88_first_fit *heap, struct z88_span hole)
 {
-	z88_tree_raise(heap->longest, Z88_GROUPS, hole.start / GROUP, z88_span_size(hole));
+	z88_tree_raise(heap->longest, Z88_GROUPS, hole.start >> heap->shift,
+		       min(z88_span_size(hole), Z88_MAX_KEY));
 }
 
 /* The first or @last hole of at least @granules. There must be one. */
@@ -60,15 +68,16 @@ struct z88_span z88_first_fit_find(const struct z88_first_fit *heap, u32 granule
 	const u32 group = z88_tree_find(heap->longest, Z88_GROUPS, granules, last);
 	struct z88_span found = {};
 	u64 holes;
+	u32 unit;
 
-	for (holes = heap->map.holes[group]; holes; holes &= holes - 1) {
-		const struct z88_span hole = lowest_hole(heap, group, holes);
+	for_each_hole(heap, group, unit, holes) {
+		const struct z88_span hole = lowest_hole(heap, unit, holes);
 
 		if (z88_span_size(hole) < granules)
 			continue;
-		found = hole;
 		if (!last)
-			break;
+			return hole;
+		found = hole;
 	}
 	return found;
 }
@@ -84,8 +93,8 @@ void z88_first_fit_cut(struct z88_first_fit *heap, struct z88_span hole, struct 
 	count_hole(heap, hole.start, hole.end, -1);
 	count_hole(heap, hole.start, cut.start, 1);
 	count_hole(heap, cut.end, hole.end, 1);
-	forget_hole(heap, hole.start / GROUP, z88_span_size(hole));
-	if (cut.end / GROUP != hole.start / GROUP && cut.end < hole.end)
+	forget_hole(heap, hole.start >> heap->shift, z88_span_size(hole));
+	if (cut.end >> heap->shift != hole.start >> heap->shift && cut.end < hole.end)
 		note_hole(heap, (struct z88_span) { cut.end, hole.end });
 }
 
@@ -98,8 +107,8 @@ struct z88_span z88_first_fit_free(struct z88_first_fit *heap, struct z88_span s
 	count_hole(heap, span.end, hole.end, -1);
 	count_hole(heap, hole.start, hole.end, 1);
 	note_hole(heap, hole);
-	if (hole.end > span.end && span.end / GROUP != hole.start / GROUP)
-		forget_hole(heap, span.end / GROUP, hole.end - span.end);
+	if (hole.end > span.end && span.end >> heap->shift != hole.start >> heap->shift)
+		forget_hole(heap, span.end >> heap->shift, hole.end - span.end);
 	return hole;
 }
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Amiga-style first fit in up to a bank of memory, counted in granules of 8
+ * Amiga-style first fit in a bank or a puddle, counted in granules of 8
  * bytes. It is a pieces.h map, with a tree that leads to the first hole that is
  * large enough, and a tag for each block in place of the header it has not got.
  */
@@ -25,13 +25,15 @@
  * @map: its blocks and holes
  * @pool: whose holes they count as
  * @is_bank: it is a whole bank, so the pages that a hole covers are not the pool's
+ * @shift: a group has 1 << @shift granules, which is 64 for up to a bank
  * @tags: four bits for each granule; only a block's first means anything
- * @longest: for each group of 64 granules, the longest hole that starts there
+ * @longest: for each group, the longest hole that starts there, up to Z88_MAX_KEY
  */
 struct z88_first_fit {
 	struct z88_pieces map;
 	struct z88_pool *pool;
 	bool is_bank;
+	u8 shift;
 	u8 *tags;
 	u16 longest[2 * Z88_GROUPS];
 };

@@ -99,7 +99,7 @@ static int place_across(struct z88_heap *heap, struct z88_span block, u32 tag)
 	cut_piece(low, z88_piece_at(&low->fit.map, top.start), top, tag);
 	cut_piece(high, z88_piece_from(&high->fit.map, 0), bottom, 0);
 	low->overhang = z88_span_size(block) - z88_span_size(top);
-	high->carried_from = 1 + block.start * Z88_GRANULE;
+	high->is_carried_into = true;
 	for (bank = first; bank <= last; bank++)
 		z88_maps_changed(heap->maps, bank, bank == first);
 	return (int)(block.start * Z88_GRANULE);
@@ -226,17 +226,18 @@ int z88_heap_alloc(struct z88_heap *heap, u32 size, u32 flags, u32 tag)
 	}
 }
 
-/* Find the block that @addr, in a page of the pool, is in; unless its bank is all one block's. */
+/* Find the block that @addr, in a page of the pool, is in, if it is in one. */
 bool z88_heap_block(const struct z88_heap *heap, u32 addr, struct z88_block *block)
 {
-	const struct z88_bank_map *map = z88_map_of(heap->maps, addr / Z88_BANK_SIZE);
+	const struct z88_bank_map *map;
 
-	if (!map || !z88_first_fit_block(&map->fit, addr % Z88_BANK_SIZE, block))
-		return false;
-	if (unlikely(map->carried_from) && !block->addr) {
-		addr = map->carried_from - 1;
+	/* A bank that one block covers has no map, and one that it ends in has only its end. */
+	for (;; addr = round_down(addr, Z88_BANK_SIZE) - 1) {
 		map = z88_map_of(heap->maps, addr / Z88_BANK_SIZE);
-		z88_first_fit_block(&map->fit, addr % Z88_BANK_SIZE, block);
+		if (likely(map) && !z88_first_fit_block(&map->fit, addr % Z88_BANK_SIZE, block))
+			return false;
+		if (likely(map) && likely(!map->is_carried_into || block->addr))
+			break;
 	}
 	if (block->addr + block->size == Z88_BANK_SIZE)
 		block->size += map->overhang * Z88_GRANULE;
@@ -274,7 +275,7 @@ void z88_heap_free(struct z88_heap *heap, const struct z88_block *block)
 	heap->spare[first / Z88_SLOT_BANKS] += block->size;
 	if (unlikely(first < last)) {
 		z88_map_of(heap->maps, first)->overhang = 0;
-		z88_map_of(heap->maps, last)->carried_from = 0;
+		z88_map_of(heap->maps, last)->is_carried_into = false;
 		free_piece(heap, last, (struct z88_span) { 0, (end - 1) % Z88_BANK_GRANULES + 1 });
 		for (bank = last - 1; bank > first; bank--) {
 			give_pages(heap, bank * Z88_BANK_PAGES, Z88_BANK_PAGES);

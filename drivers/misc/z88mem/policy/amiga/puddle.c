@@ -12,6 +12,8 @@
 
 /* In the fit queue, for a granule. Even sizes fit any hole that is large enough. */
 #define FIT_UNITS	2
+/* The queue's keys tell holes apart up to so many granules. */
+#define MAX_KEYED	(Z88_MAX_KEY / 2 / FIT_UNITS - 1)
 
 struct puddle {
 	struct z88_fit_entry entry;
@@ -49,7 +51,8 @@ static int puddle_open(struct z88_pool *pool, const struct z88_mop *req)
 {
 	struct puddle_pool *pp = to_puddles(pool);
 
-	if (req->params[Z88_PUDDLE_THRESHOLD] > req->params[Z88_PUDDLE_SIZE])
+	if (req->params[Z88_PUDDLE_THRESHOLD] > req->params[Z88_PUDDLE_SIZE] ||
+	    req->params[Z88_PUDDLE_SIZE] > pool->max_size)
 		return -EINVAL;
 	pp->puddle_size = round_up(req->params[Z88_PUDDLE_SIZE], Z88_GRANULE);
 	pp->threshold = req->params[Z88_PUDDLE_THRESHOLD];
@@ -131,8 +134,24 @@ static struct puddle *puddle_at(const struct puddle_pool *pp, u32 addr)
 
 static void rekey(struct puddle_pool *pp, const struct puddle *puddle)
 {
-	z88_fit_queue_rekey(&pp->puddles, &puddle->entry,
-			    z88_fit_key(z88_first_fit_longest(&puddle->fit) * FIT_UNITS));
+	const u32 longest = min(z88_first_fit_longest(&puddle->fit), MAX_KEYED);
+
+	z88_fit_queue_rekey(&pp->puddles, &puddle->entry, z88_fit_key(longest * FIT_UNITS));
+}
+
+/* For a request beyond the keys. Puddles that could hold it are so long that there are few. */
+static struct puddle *walk_puddles(struct puddle_pool *pp, u32 granules)
+{
+	u32 i;
+
+	for (i = 0; i < pp->puddles.end; i++) {
+		struct z88_fit_entry *entry =
+			pp->puddles.entries[pp->newest_first ? pp->puddles.end - 1 - i : i];
+
+		if (entry && z88_first_fit_longest(&to_puddle(entry)->fit) >= granules)
+			return to_puddle(entry);
+	}
+	return add_puddle(pp);
 }
 
 static int alloc_in_puddle(struct puddle_pool *pp, u32 size, u32 tag)
@@ -141,7 +160,9 @@ static int alloc_in_puddle(struct puddle_pool *pp, u32 size, u32 tag)
 	struct z88_span hole;
 	struct puddle *puddle;
 
-	if (!z88_fit_queue_fits(&pp->puddles, units))
+	if (unlikely(size / Z88_GRANULE > MAX_KEYED))
+		puddle = walk_puddles(pp, size / Z88_GRANULE);
+	else if (!z88_fit_queue_fits(&pp->puddles, units))
 		puddle = add_puddle(pp);
 	else if (pp->newest_first)
 		puddle = to_puddle(z88_fit_queue_newest(&pp->puddles, units));
@@ -249,10 +270,10 @@ const struct z88_policy z88_puddle_policy = {
 		.flags = Z88_MEMF_NAMES(),
 		.params = {
 			[Z88_PUDDLE_SIZE] = {
-				.name = "puddle", .initial = 4096, .min = 1, .max = Z88_BANK_SIZE,
+				.name = "puddle", .initial = 4096, .min = 1, .max = 1024 * 1024,
 			},
 			[Z88_PUDDLE_THRESHOLD] = {
-				.name = "threshold", .initial = 1024, .max = Z88_BANK_SIZE,
+				.name = "threshold", .initial = 1024, .max = 255 * 1024,
 			},
 			[Z88_PUDDLE_ORDER] = {
 				.name = "order", .max = Z88_PUDDLE_NEWEST,

@@ -10,6 +10,7 @@
 #include <linux/bitmap.h>
 #include <linux/kernel.h>
 
+#define Z88_MAX_KEY	0x7fffU
 #define Z88_EACH_KEY	0x0001000100010001ULL
 #define Z88_ALL_KEYS	0x8000800080008000ULL
 

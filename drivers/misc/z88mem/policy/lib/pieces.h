@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The pieces map cuts a range of up to 4032 units into pieces, each of which is in
+ * The pieces map cuts a range of units into pieces, each of which is in
  * use or is a hole. It is two bitmaps. The first unit of every piece has its bit set
  * in "edges", and the first unit of a hole has it set in "holes" too:
  *
@@ -50,14 +50,14 @@ static inline void z88_pieces_init(struct z88_pieces *map, u32 size, u64 *words)
 
 static __always_inline struct z88_span z88_piece_from(const struct z88_pieces *map, u32 start)
 {
-	return (struct z88_span) { start, z88_bitset_next(map->edges, start + 1) };
+	return (struct z88_span) { start, z88_bitset_next(map->edges, map->size, start + 1) };
 }
 
 static __always_inline struct z88_span z88_piece_at(const struct z88_pieces *map, u32 unit)
 {
 	/* Callers nearly always name the start. */
 	if (unlikely(!z88_bitset_has(map->edges, unit)))
-		unit = z88_bitset_prev(map->edges, unit);
+		unit = z88_bitset_prev(map->edges, map->size, unit);
 	return z88_piece_from(map, unit);
 }
 
@@ -98,11 +98,11 @@ static __always_inline void z88_pieces_cut(const struct z88_pieces *map, struct 
 static __always_inline struct z88_span z88_pieces_free(const struct z88_pieces *map,
 						       struct z88_span span)
 {
-	const u32 before = z88_bitset_prev(map->edges, span.start - !!span.start);
+	const u32 before = z88_bitset_prev(map->edges, map->size, span.start - !!span.start);
 	const bool left = z88_is_hole(map, before), right = z88_is_hole(map, span.end);
 	const struct z88_span hole = {
 		span.start - ((span.start - before) & -left),
-		z88_bitset_next(map->edges, span.end + right),
+		z88_bitset_next(map->edges, map->size, span.end + right),
 	};
 
 	z88_bitset_remove_if(map->edges, span.start, left);
