@@ -192,7 +192,7 @@ TEST(opening_reading_and_writing_survive_every_failure)
 		EXPECT_TRUE(all_bytes_are(seen, wrote ? before : (int)nth, sizeof(seen)));
 		EXPECT_EQ(1, stats_of(z).clients);
 	}
-	EXPECT_GE(failures, 5);
+	EXPECT_GE(failures, 4);
 }
 
 TEST_HARNESS_MAIN

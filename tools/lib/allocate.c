@@ -50,14 +50,13 @@ static noinline int any_mfr(struct z88 *z, u32 pool, struct z88_ptr ptr, size_t 
 	return err;
 }
 
+/* A load sooner than z88_client_pool(), but it finds nothing once the table has grown. */
 static __always_inline struct z88_pool *pool_without_lock(const struct z88_client *client, u32 pool)
 {
-	return shim_mutex_is_needed(&client->lock) ? NULL : z88_client_first_pool(client, pool);
-}
+	struct z88_pool *found = shim_mutex_is_needed(&client->lock) ? NULL :
+				 client->first_handles[pool % Z88_FIRST_HANDLES];
 
-static noinline int scrub(struct z88_client *client, int granted)
-{
-	return z88_data_scrub(client) ?: granted;
+	return likely(found && found->handle == pool) ? found : NULL;
 }
 
 int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z88_ptr *ptr)
@@ -69,7 +68,7 @@ int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z8
 	if (unlikely(!found) || unlikely(flags | (u64)size >> 32))
 		return any_mal(z, pool, size, flags, ptr);
 	granted = z88_op_mal(found, size, 0, 0, ptr);
-	return unlikely(client->account.stale_end) ? scrub(client, granted) : granted;
+	return unlikely(client->account.stale_end) && z88_data_scrub(client) ? -EINTR : granted;
 }
 
 int z88_mal_slot(struct z88 *z, uint32_t pool, size_t size, uint32_t a, struct z88_ptr *ptr)

@@ -4,7 +4,6 @@
 
 #define ERR_PTR(err)	((void *)(long)(err))
 #define PTR_ERR(p)	((long)(p))
-#define ERR_CAST(p)	((void *)(p))
 #define IS_ERR(p)	((unsigned long)(p) > -4096UL)
 
 static inline int PTR_ERR_OR_ZERO(const void *pointer)

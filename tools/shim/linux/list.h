@@ -74,12 +74,4 @@ static inline void list_move(struct list_head *node, struct list_head *head)
 	list_add(node, head);
 }
 
-static inline void list_splice_tail(const struct list_head *list, struct list_head *head)
-{
-	if (list_empty(list))
-		return;
-	shim_link(head->prev, list->next);
-	shim_link(list->prev, head);
-}
-
 #endif

@@ -28,14 +28,6 @@ static inline u32 z88_ptr_to_word(struct z88_ptr ptr)
 	return ptr.hl | ptr.bank << 16 | (u32)ptr.pad << 24;
 }
 
-#define Z88_WORD_SEGMENT_AND_PAD	0xff00c000U
-
-/* Segment 0 has in the bank's lowest bit what the others have in the offset's highest. */
-static inline u32 z88_half_to_word(u32 word)
-{
-	return (word & ~(1U << 16 | Z88_HALF_SIZE)) | (word >> 16) % 2 * Z88_HALF_SIZE;
-}
-
 static inline struct z88_ptr z88_word_to_ptr(u32 word)
 {
 	return (struct z88_ptr) { word, word >> 16, word >> 24 };

@@ -18,7 +18,7 @@ static void count_client(const struct z88_client *client, struct z88_arena *aren
 	atomic_long_add(sign * (long)client->account.metadata, &arena->metadata);
 }
 
-/* @user is whoever its private arena would count against. Returns NULL if out of memory. */
+/* @user is whoever its private arena would count against. */
 void z88_client_init(struct z88_client *client, struct z88_arena *shared, u32 pid, u32 user)
 {
 	client->handles = client->first_handles;

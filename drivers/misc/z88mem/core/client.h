@@ -61,14 +61,6 @@ int z88_client_open_pool(struct z88_client *client, const struct z88_policy *pol
 			 const struct z88_mop *req);
 void z88_client_close_pool(struct z88_client *client, struct z88_pool *pool);
 
-/* A load sooner than z88_client_pool(), but it finds nothing once the table has grown. */
-static inline struct z88_pool *z88_client_first_pool(const struct z88_client *client, u32 handle)
-{
-	struct z88_pool *pool = client->first_handles[handle % Z88_FIRST_HANDLES];
-
-	return likely(pool && pool->handle == handle) ? pool : NULL;
-}
-
 static inline struct z88_pool *z88_client_pool(const struct z88_client *client, u32 handle)
 {
 	struct z88_pool *pool = client->handles[handle & client->handle_mask];

@@ -26,12 +26,13 @@ static __always_inline const struct z88_page *z88_pool_page(const struct z88_are
 	u32 word = z88_ptr_to_word(ptr);
 	const struct z88_page *page;
 
-	if (unlikely((word & Z88_WORD_SEGMENT_AND_PAD) != pool->segment * Z88_BANK_SIZE))
+	/* The padding and the segment, in one test. */
+	if (unlikely((word & 0xff00c000) != pool->segment * Z88_BANK_SIZE))
 		return NULL;
 	if (unlikely(!pool->segment)) {
 		if (!(word & Z88_HALF_SIZE))
 			return NULL;
-		word = z88_half_to_word(word);
+		word = z88_ptr_to_word(z88_addr_to_banked_ptr(z88_ptr_to_addr(ptr), 0));
 	}
 	page = z88_bank_page(arena, word >> 16, word / Z88_PAGE_SIZE % Z88_BANK_PAGES);
 	*addr = (word >> 16) * Z88_BANK_SIZE + word % Z88_BANK_SIZE;

@@ -138,8 +138,9 @@ static __always_inline u32 gap_after(const struct z88_extent *extent, bool on_pa
 	return on_page ? -z88_hole_start(extent) % Z88_PAGE_SIZE : 0;
 }
 
-static __always_inline int place(struct z88_pool *pool, struct z88_extents *heap, size_t left,
-				 u32 size, bool on_page)
+/* Put an extent at the start of the hole after @left, in which it must fit. */
+int z88_extent_alloc_after(struct z88_pool *pool, struct z88_extents *heap, u32 left, u32 size,
+			   bool on_page)
 {
 	const size_t index = take_unused(heap);
 	struct z88_extent *before = &heap->at[left], *extent = &heap->at[index];
@@ -155,13 +156,6 @@ static __always_inline int place(struct z88_pool *pool, struct z88_extents *heap
 	heap->at[right].left = index;
 	file_hole(pool, heap, index, hole - gap - size);
 	return (int)index;
-}
-
-/* Put an extent at the start of the hole after @left, in which it must fit. */
-int z88_extent_alloc_after(struct z88_pool *pool, struct z88_extents *heap, u32 left, u32 size,
-			   bool on_page)
-{
-	return place(pool, heap, left, size, on_page);
 }
 
 /*
@@ -180,7 +174,7 @@ int z88_extent_alloc(struct z88_pool *pool, struct z88_extents *heap, u32 size, 
 		left = heap->lists[list];
 		for (probes = 0; left && probes < PROBES; probes++, left = heap->at[left].next)
 			if (heap->at[left].hole >= size + gap_after(&heap->at[left], on_page))
-				return place(pool, heap, left, size, on_page);
+				return z88_extent_alloc_after(pool, heap, left, size, on_page);
 	}
 	return -ENOSPC;
 }

@@ -4,7 +4,6 @@
  * like the slabs themselves, from the heap of extent.h. A large block is longer than
  * a page, so at most one starts in any page, whose note then has its extent's index.
  */
-#include <linux/string.h>
 
 #include "fast.h"
 #include "region.h"
@@ -74,10 +73,9 @@ static int add_slab(struct z88_fast_pool *fast, u32 slot_size)
 static noinline int alloc_in_another_slab(struct z88_fast_pool *fast, u32 size, struct z88_ptr *ptr)
 {
 	const u32 slot_size = round_up(size, Z88_SLOT_STEP);
-	int err = 0;
+	const bool reopened = z88_slab_reopen(&fast->slabs, &fast->heap, slot_size);
+	const int err = reopened ? 0 : add_slab(fast, slot_size);
 
-	if (!z88_slab_reopen(&fast->slabs, &fast->heap, slot_size))
-		err = add_slab(fast, slot_size);
 	return err ?: z88_slot_take(&fast->pool, &fast->slabs, size, ptr);
 }
 
