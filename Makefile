@@ -39,9 +39,12 @@ modules_install: modules
 $(B)/empty_ioctl: $(B)/obj/tools/bench/empty_ioctl.o
 	$(call link,$(CC) $(LDFLAGS))
 
+$(B)/lock_cost: $(B)/obj/tools/bench/lock_cost.o $(B)/libz88mem.a
+	$(call link,$(CC) $(LDFLAGS))
+
 bench:
 	$(Q)tools/vm/need tools vm bench programs
-	$(Q)$(MAKE) -s $(JOBS) tools $(B)/empty_ioctl
+	$(Q)$(MAKE) -s $(JOBS) tools $(B)/empty_ioctl $(B)/lock_cost
 	$(Q)tools/bench/run
 
 docs:

@@ -19,21 +19,21 @@ def of(p): first(.[] | select(.policy == p));
 def kib: . / 1024 | ceil | tostring + "K";
 def table(title; heads): "", title, ([""] + heads | line);
 
-table("Real programs: fast, in a process with a second thread";
-      ["calls", "peak", "in all", "/ tlsf", "live/held", "ns", "/ glibc", "/ mimalloc", "/ tcmalloc"]),
+table("Real programs: fast";
+      ["calls", "peak", "needs", "/ tlsf", "live/held", "ns", "/ glibc", "/ mimalloc", "/ tcmalloc"]),
 ([$programs[] | of("fast") as $fast | [$fast.file, $fast.allocs + $fast.frees, $fast.peak_live_bytes,
-	$fast.total_bytes, $fast.total_bytes / of("tlsf").total_bytes, $fast.efficiency, $fast.ns_per_op,
+	$fast.need_bytes, $fast.need_bytes / of("tlsf").need_bytes, $fast.efficiency, $fast.ns_per_op,
 	(("glibc", "mimalloc", "tcmalloc") as $peer | $fast.ns_per_op / of($peer).ns_per_op)]] as $rows
 	| ($rows[] | [.[0], .[1], (.[2, 3] | kib), (.[4] | places(2)), (.[5] | percent),
 		      (.[6] | places(1)), (.[7:][] | places(2))] | line),
 	  ($rows | transpose | ["all", "", "", "", (.[4] | geomean | places(2)), (.[5] | median | percent),
 				(.[6] | geomean | places(1)), (.[7:][] | geomean | places(2))] | line)),
 
-table("Every policy: programs that fit; memory in all over the peak, and ns a call, on those; the adversary";
-      ["fit", "memory", "worst", "ns", "unchecked", "adversary"]),
+table("Every policy: programs that fit; need over the peak, and ns a call, on those; the adversary";
+      ["fit", "memory", "worst", "ns", "direct", "adversary"]),
 ($programs[0][] | select(.applicable and (.peer | not)) | .policy as $p
-	| [$programs[] | of($p) | select(.total_bytes)] as $fit
-	| [$p, ($fit | length), ($fit | map(.total_bytes / .peak_live_bytes) | geomean, max | places(2)),
+	| [$programs[] | of($p) | select(.need_bytes)] as $fit
+	| [$p, ($fit | length), ($fit | map(.need_bytes / .peak_live_bytes) | geomean, max | places(2)),
 	   ($fit | map(.ns_per_op) | geomean | places(0)),
 	   ($fit | if .[0].ns_unchecked then map(.ns_unchecked) | geomean | places(0) else "" end),
 	   ($all[0] | row($p; "adversary").fill | percent)] | line),
@@ -44,16 +44,19 @@ table("Workloads: ns a call, and the geometric mean of the ratios to glibc in ea
 	| [$p, ([$alone[] | ns($p)] | transpose[] | median | places(1)),
 	   ([$alone[] | ratio($p; "glibc")] | median, min, max | places(2))] | line),
 
-table("Fill, then fill counting bookkeeping; the runs that the assembler's neighbour is left in";
+table("Fill, then net fill; the runs that the assembler's neighbour is left in";
       [workloads, workloads, "runs"]),
 ($all[0] | policies as $p | [workloads as $w | row($p; $w)] as $rows | select($rows | any(.fill))
-	| [$p, ($rows | .[].fill, .[].fill_with_metadata | shown(percent)),
+	| [$p, ($rows | .[].fill, .[].net_fill | shown(percent)),
 	   row($p; "assembler").neighbour_runs] | line),
 
-# These are two processes, so mimalloc, which a sleeping thread does not affect, is the yardstick.
-table("With a second thread asleep, over the time without; and then over glibc's"; ["time", "/ glibc"]),
-(["fast", ([range(5) as $i | ($threaded[$i] | ratio("fast"; "mimalloc")) / ($alone[$i] | ratio("fast"; "mimalloc"))],
-	   [$threaded[] | ratio("fast"; "glibc")] | median | places(2))] | line),
+table("Small blocks in a process with a second thread: ns a call"; ["locked", "promised", "ratio"]),
+(["fast", ($lock | map(.locked), map(.promised), map(.locked / .promised) | median | places(1))] | line),
+
+table("Many threads in the shared arena: ns a call over all of them, on mixed; all requests that failed";
+      [1, 4, 8, 64, "failed"]),
+($crowd[0] | policies as $p | map(select(.policy == $p))
+	| [$p, (.[] | select(.workload == "mixed").ns_per_op | places(0)), (map(.failed) | add)] | line),
 
 table("Calls a second of two threads in the shared arena, over those of one"; [workloads]),
 ($sweep[0] | policies as $p | [$p, (workloads as $w

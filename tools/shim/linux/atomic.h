@@ -15,7 +15,8 @@ typedef long atomic_long_t;
 #define atomic_dec(p)		((void)__atomic_sub_fetch(p, 1, __ATOMIC_SEQ_CST))
 #define atomic_long_read	atomic_read
 #define atomic_long_set		atomic_set
-#define atomic_long_add(n, p)	((void)__atomic_add_fetch(p, n, __ATOMIC_RELAXED))
+#define atomic_long_add		atomic_add
+#define atomic_add(n, p)	((void)__atomic_add_fetch(p, n, __ATOMIC_RELAXED))
 #define atomic_long_sub(n, p)	((void)__atomic_sub_fetch(p, n, __ATOMIC_RELAXED))
 #define smp_load_acquire(p)	__atomic_load_n(p, __ATOMIC_ACQUIRE)
 #define smp_store_release(p, v)	__atomic_store_n(p, v, __ATOMIC_RELEASE)

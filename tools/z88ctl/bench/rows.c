@@ -9,12 +9,13 @@
 	{ "workload", "workload" }, { "policy", "policy" }, { "load", "clients" },	\
 	{ "failed", "failed" }, { "ns_compared", "ns/call", ONE_PLACE }, { "unsteady", "" }, \
 	{ "net_fill", "net fill", PERCENT }, { "neighbour_runs", "runs" },		\
-	{ "fill", "fill", PERCENT }, { "ns_unchecked", "direct", ONE_PLACE },		\
+	{ "fill", "fill", PERCENT },							\
 	{ "p50_ns", "median" }, { "p99_ns", "99%" }, { "worst_ns", "worst" },		\
 	{ "speedup", "gain", TWO_PLACES }
 
 static const struct column columns[] = { FIRST_COLUMNS, {} }, page_columns[] = {
-	FIRST_COLUMNS, { "metadata_bytes", "z88mem's bookkeeping", KIB }, {}
+	FIRST_COLUMNS, { "ns_per_op", "ns in z88mem", ONE_PLACE },
+	{ "metadata_bytes", "z88mem's bookkeeping", KIB }, {}
 };
 
 static const char *const released_keys[] = {
@@ -106,7 +107,7 @@ static void result_cells(struct row *row, const struct trial *trial, const struc
 		row_real(row, "vs_glibc",
 			 quantile(times, 0.5) / quantile(&glibc->timings.checked, 0.5));
 	row_int(row, "failed", trial->tally.failed);
-	time_cells(row, &trial->timings, times);
+	time_cells(row, &trial->timings, compared_times(trial));
 	if (trial->clients)
 		load_cells(row, trial, first);
 	else if (!trial->stopped && trial->subject->kind != SUBJECT_PEER)

@@ -6,10 +6,10 @@
 
 static char *summarise(const struct row *row)
 {
-	const double ns = row_number(row, "ns_per_op");
+	const double ns = row_number(row, "ns_compared");
 	char *text;
 
-	if (!row_has(row, "ns_per_op"))
+	if (!row_has(row, "ns_compared"))
 		return xasprintf("%5s", "-");
 	text = xasprintf("%5.*f%s", ns < 999, ns,
 			 row_number(row, "unsteady") ? "*" : row_has(row, "fill") ? " " : "");

@@ -60,7 +60,7 @@ static void enter(struct contest *contest, const struct bench *bench, struct tri
 	free(condition);
 
 	if (measure == TIME)
-		enter_time(ranking, name, &trial->timings.checked, trial);
+		enter_time(ranking, name, compared_times(trial), trial);
 	else if (measure == RUNS && has_fill(trial))
 		enter_exact(ranking, name, trial->neighbour_runs, trial);
 	/* Fills are told apart as far as they are printed, and only of the same memory. */
@@ -185,6 +185,22 @@ static void describe_contests(char **text, const struct bench *bench,
 		append_text(text, ", the peers aside");
 }
 
+/* What the times of some of its entries have in them that the others' have not. */
+static void qualify_times(char **text, const struct contest *contest)
+{
+	size_t loaded = 0, direct = 0, i;
+
+	for (i = 0; i < contest->ranking.count; i++) {
+		const struct trial *trial = contest->ranking.at[i].result;
+
+		loaded += trial->subject->kind == SUBJECT_LOADED;
+		direct += compared_times(trial) == &trial->timings.unchecked;
+	}
+	if (loaded && loaded < contest->ranking.count)
+		append_text(text, direct ? ". Loaded allocators are called directly, unchecked" :
+					   ". Loaded allocators' times include z88mem's checks");
+}
+
 static void judge(char **text, const struct bench *bench, enum measure measure)
 {
 	struct contest *contests = NULL, contest;
@@ -203,6 +219,8 @@ static void judge(char **text, const struct bench *bench, enum measure measure)
 		describe_contest(text, contests, measure);
 	else if (count)
 		describe_contests(text, bench, contests, count, measure);
+	if (count && measure == TIME)
+		qualify_times(text, contests);
 	if (count)
 		append_text(text, ".\n");
 	while (count)

@@ -12,7 +12,8 @@ static inline uint32_t alignment_of(const struct tally *tally)
 }
 
 /* In words, after a watched run; NULL if an unchanged C program could. The caller frees it. */
-char *condition_of(const struct subject *subject, const struct tally *tally);/* A note if its pool of fixed size is less than the memory, and not by its own size=; or NULL. */
+char *condition_of(const struct subject *subject, const struct tally *tally);
+/* A note if its pool of fixed size is less than the memory, and not by its own size=; or NULL. */
 char *describe_share(const struct subject *subject, const struct setup *setup);
 
 #endif

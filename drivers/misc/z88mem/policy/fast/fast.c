@@ -4,7 +4,6 @@
  * like the slabs themselves, from the heap of extent.h. A large block is longer than
  * a page, so at most one starts in any page, whose note then has its extent's index.
  */
-
 #include "fast.h"
 #include "region.h"
 #include "slot.h"
