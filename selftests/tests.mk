@@ -6,7 +6,8 @@ SANITIZE := -O1 -g -fsanitize=address -fsanitize=undefined -fno-sanitize-recover
 TEST_FLAGS = -Wno-missing-prototypes -Iselftests/support -isystem $(B)/kernel-source/tools/testing/selftests
 
 tests_in = $(basename $(notdir $(wildcard $(1:%=selftests/%/*_test.c))))
-support = $(addprefix selftests/support/,support.c requests.c $(1)) $(wildcard selftests/model/*.c)
+support = $(addprefix selftests/support/,support.c requests.c $(1)) $(wildcard selftests/model/*.c) \
+	$(addprefix tools/z88ctl/z80/,calls.c pages.c)
 ON_EMBEDDED := $(call support,on_embedded.c invariants.c) $(LIB_SRC) $(TEXTBOOK_SRC)
 ON_DEVICE := $(call support,on_device.c genl.c cgroup.c) $(LIB_SRC)
 SEES_CORE := selftests/support/on_embedded selftests/support/invariants selftests/core/% \

@@ -14,7 +14,7 @@ static bool region_has(int slot, uint32_t flags)
 
 static bool available(const struct model_pool *pool, int addr)
 {
-	return model.owner[addr / 256] == pool->id ? !model.used[addr] : page_is_free(addr / 256);
+	return model.machine.owner[addr / 256] == pool->id ? !model.used[addr] : page_is_free(addr / 256);
 }
 
 /* Whether a hole must end between this granule of a slot and the one before it. */
@@ -31,7 +31,7 @@ static int fit_in_slot(const struct model_pool *pool, int slot, int size, bool r
 	for (offset = 0; offset < SLOT_SIZE; offset += 8) {
 		const int addr = slot * SLOT_SIZE + (reverse ? SLOT_SIZE - 8 - offset : offset);
 
-		if (!model.ram[addr / 16384])
+		if (!model.machine.ram[addr / 16384])
 			offset += 16384 - 8;
 		run = available(pool, addr) ? (is_wall(pool, offset) ? 0 : run) + 8 : 0;
 		if (run == size)
@@ -61,7 +61,7 @@ static void free_mem(int addr, int size)
 	set_used(addr, size, false);
 	for (page = addr / 256; page * 256 < addr + size; page++)
 		if (all_bytes_are(&model.used[(size_t)page * 256], false, 256))
-			set_owner(page, 1, NOBODY);
+			set_owner(page, 1, OZ_NOBODY);
 }
 
 void exec_model_avail(const struct model_pool *pool, uint32_t flags, uint32_t *results)
@@ -70,7 +70,7 @@ void exec_model_avail(const struct model_pool *pool, uint32_t flags, uint32_t *r
 
 	memset(results, 0, Z88_MAX_RESULTS * sizeof(*results));
 	for (bank = 0; bank < 256; bank++) {
-		if (!model.ram[bank] || !region_has((int)bank / 64, flags))
+		if (!model.machine.ram[bank] || !region_has((int)bank / 64, flags))
 			continue;
 		if (is_wall(pool, (int)bank * 16384))
 			run = 0;
@@ -78,7 +78,7 @@ void exec_model_avail(const struct model_pool *pool, uint32_t flags, uint32_t *r
 			run = available(pool, (int)(bank * 16384 + offset)) ? run + 8 : 0;
 			results[Z88_AVAIL_FREE] += run ? 8 : 0;
 			results[Z88_AVAIL_LARGEST] = MAX(results[Z88_AVAIL_LARGEST], run);
-			results[Z88_AVAIL_TOTAL] += 8 * !model.reserved[bank * 64 + offset / 256];
+			results[Z88_AVAIL_TOTAL] += 8 * !model.machine.reserved[bank * 64 + offset / 256];
 		}
 	}
 	results[Z88_AVAIL_SELECTED] = results[flags & Z88_MEMF_LARGEST ? Z88_AVAIL_LARGEST :

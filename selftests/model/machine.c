@@ -6,12 +6,16 @@ struct model model;
 
 bool page_is_free(int page)
 {
-	return model.ram[page / 64] && !model.reserved[page] && model.owner[page] == NOBODY;
+	return oz_is_free(&model.machine, page);
 }
 
 void set_owner(int page, int count, int owner)
 {
-	memset(&model.owner[page], owner, count);
+	for (; count--; page++) {
+		model.machine.owner[page] = owner;
+		model.machine.full[page / 64] = false;
+		model.machine.full_to_fix[page / 64] = false;
+	}
 }
 
 void set_used(int addr, int size, bool used)
@@ -60,12 +64,14 @@ void model_close(struct model_pool *pool)
 {
 	int i;
 
+	if (pool->oz.machine)
+		oz_mcl(&pool->oz);
 	for (i = model.nr_allocations - 1; i >= 0; i--)
 		if (model.allocations[i].pool == pool->id)
 			remove_allocation(&model.allocations[i]);
 	for (i = 0; i < Z88_ARENA_PAGES; i++) {
-		if (model.owner[i] == pool->id) {
-			set_owner(i, 1, NOBODY);
+		if (model.machine.owner[i] == pool->id) {
+			set_owner(i, 1, OZ_NOBODY);
 			set_used(i * 256, 256, false);
 		}
 	}

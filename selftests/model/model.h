@@ -7,11 +7,11 @@
 #ifndef MODEL_H
 #define MODEL_H
 
+#include "../../tools/z88ctl/z80/oz.h"
 #include "support.h"
 
 #define MODEL_POOLS	8
 #define MODEL_ITEMS	16384
-#define NOBODY		0
 
 /* A list in which position matters. */
 struct sequence {
@@ -33,9 +33,8 @@ struct model_pool {
 	int handle;
 	struct z88_mop mop;
 
-	int bank;			/* oz */
-	int recent;			/* oz */
-	struct sequence containers;	/* chunk pages, puddles, or osmem's shared list */
+	struct oz_pool oz;
+	struct sequence containers;	/* puddles, or osmem's shared list */
 
 	struct sequence stores, store_sizes;	/* osmem */
 	int store, used;
@@ -44,9 +43,7 @@ struct model_pool {
 };
 
 struct model {
-	bool ram[Z88_BANKS];
-	bool reserved[Z88_ARENA_PAGES], swap[Z88_ARENA_PAGES];
-	uint8_t owner[Z88_ARENA_PAGES];
+	struct oz_machine machine;
 	bool used[Z88_ARENA_SIZE];
 	struct allocation allocations[MODEL_ITEMS];
 	int nr_allocations;

@@ -32,7 +32,7 @@ static int take_pieces(const struct model_pool *pool, int size, int piece, struc
 		const int page = first_free_run(howmany(MIN(size, piece), 256));
 
 		while (page < 0 && addrs->count)
-			set_owner(addrs->at[--addrs->count] / 256, howmany(piece, 256), NOBODY);
+			set_owner(addrs->at[--addrs->count] / 256, howmany(piece, 256), OZ_NOBODY);
 		if (page < 0)
 			return page;
 		set_owner(page, howmany(MIN(size, piece), 256), pool->id);

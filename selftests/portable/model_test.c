@@ -40,7 +40,7 @@ static int any_bank(void)
 
 	do
 		bank = (int)pick(&seed, Z88_BANKS);
-	while (!model.ram[bank] && pick(&seed, 200));
+	while (!model.machine.ram[bank] && pick(&seed, 200));
 	return bank;
 }
 
@@ -54,7 +54,7 @@ static void build_machine(void)
 		kb[slot] = sizes[pick(&seed, slot ? ARRAY_SIZE(sizes) : 3)];
 		/* Some runs have room for the longest puddles. */
 		kb[slot] = slot == 2 && run % 6 >= 4 ? 1024 : kb[slot];
-		memset(&model.ram[slot ? slot * 64 : 0x20], true, kb[slot] / 16);
+		memset(&model.machine.ram[slot ? slot * 64 : 0x20], true, kb[slot] / 16);
 	}
 	z = open_machine(kb[0], kb[1], kb[2], kb[3]);
 	for (i = 0; i < 8; i++) {
@@ -62,9 +62,9 @@ static void build_machine(void)
 		const uint32_t count = 1 + pick(&seed, i % 2 ? 64 - page : MIN(64 - page, 6));
 
 		AGREE(mark(z, i % 2 ? Z88_MARK_SWAP : Z88_MARK_RESERVED, bank, page, count),
-		      model.ram[bank] ? 0 : -ENXIO);
-		if (model.ram[bank])
-			memset(&(i % 2 ? model.swap : model.reserved)[bank * 64 + page], true,
+		      model.machine.ram[bank] ? 0 : -ENXIO);
+		if (model.machine.ram[bank])
+			memset(&(i % 2 ? model.machine.swap : model.machine.reserved)[bank * 64 + page], true,
 			       count);
 	}
 }
@@ -220,7 +220,7 @@ static void compare_totals(const struct model_pool *pool)
 {
 	const struct z88_pool_info real = pool_info(z, pool->handle);
 	struct z88_pool_info naive = {};
-	int i;
+	int i, last_bank = -1;
 
 	for (i = 0; i < model.nr_allocations; i++) {
 		if (model.allocations[i].pool != pool->id)
@@ -230,11 +230,12 @@ static void compare_totals(const struct model_pool *pool)
 		naive.granted += model.allocations[i].granted;
 	}
 	for (i = 0; i < Z88_ARENA_PAGES; i++) {
-		if (model.owner[i] != pool->id)
+		if (model.machine.owner[i] != pool->id)
 			continue;
 		naive.held += 256;
-		naive.runs += i % 64 == 0 || model.owner[i - 1] != pool->id;
-		naive.banks += !memchr(&model.owner[i - i % 64], pool->id, i % 64);
+		naive.runs += i % 64 == 0 || model.machine.owner[i - 1] != pool->id;
+		naive.banks += i / 64 != last_bank;
+		last_bank = i / 64;
 	}
 	AGREE(real.allocations, naive.allocations);
 	AGREE(real.requested, naive.requested);
@@ -275,6 +276,8 @@ static bool agrees_with_model(int policy)
 		for (step = 0; step < STEPS; step++)
 			take_step(policy);
 		close_client(&z);
+		for (step = 0; step < MODEL_POOLS; step++)
+			model_close(&model.pools[step]);
 	}
 	printf("# %u served, %u out of room, %u freed, %u bad frees\n", served, refused, freed,
 	       bad_frees);
