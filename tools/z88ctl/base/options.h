@@ -28,6 +28,8 @@ struct options {
 	bool smallest;
 	bool strict;
 	bool threaded;
+	bool all;
+	bool z88_time;
 	const char *output;
 	const char *report;
 	const char *svg;
@@ -47,6 +49,8 @@ struct options {
 	uint32_t seed;
 	struct number_list processes;
 	struct number_list threads;
+	const char **settings;	/* NAME=VALUE */
+	size_t nr_settings;
 };
 
 #endif

@@ -37,7 +37,7 @@ int cmd_pools(const struct options *options)
 	if (options->json)
 		print_json_table(pools_table(&view));
 	else
-		print_pools(&view, view.nr_pools);
+		print_largest_pools(&view, 0, options->all);
 	view_free(&view);
 	return 0;
 }

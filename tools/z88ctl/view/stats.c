@@ -1,6 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Totals and pools, as rows and as text. */
+#include <sys/ioctl.h>
+#include <unistd.h>
+
 #include "stats.h"
+
+#define USUAL_LINES	24
+/* The heading, what was left out below and on the right, and the cursor. */
+#define OTHER_LINES	4
 
 static const char *const unusable_keys[Z88_FRAG_SIZES] = {
 	"unusable_256", "unusable_1k", "unusable_4k", "unusable_16k",
@@ -141,6 +148,25 @@ void print_pools(const struct view *view, size_t most)
 
 	print_table(&(struct table) { table.rows, MIN(most, table.count) }, columns);
 	if (table.count > most)
-		printf("and %zu more\n", table.count - most);
+		printf("and %zu smaller, which --all lists\n", table.count - most);
 	table_free(&table);
+}
+
+static int by_held(const void *a, const void *b)
+{
+	const struct z88_pool_info *first = &((const struct view_pool *)a)->info;
+	const struct z88_pool_info *second = &((const struct view_pool *)b)->info;
+
+	return (int)second->held - (int)first->held ?: (int)first->handle - (int)second->handle;
+}
+
+void print_largest_pools(struct view *view, int lines_used, bool all)
+{
+	struct winsize size;
+
+	if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) || !size.ws_row)
+		size.ws_row = USUAL_LINES;
+	if (view->pools)
+		qsort(view->pools, view->nr_pools, sizeof(*view->pools), by_held);
+	print_pools(view, all ? view->nr_pools : (size_t)MAX(size.ws_row - lines_used - OTHER_LINES, 1));
 }

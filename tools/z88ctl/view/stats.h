@@ -11,6 +11,8 @@ void stats_cells(struct row *row, const struct view *view);
 void pool_cells(struct row *row, const struct catalog *catalog, const struct view_pool *pool);
 struct table pools_table(const struct view *view);
 void print_stats(const struct view *view);
+/* As many as fit on the rest of the screen, unless @all. This sorts them. */
+void print_largest_pools(struct view *view, int lines_used, bool all);
 void print_pools(const struct view *view, size_t most);
 
 #endif

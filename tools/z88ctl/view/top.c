@@ -2,7 +2,6 @@
 /* z88ctl top: totals, the banks and the largest pools, again and again. */
 #include <poll.h>
 #include <signal.h>
-#include <sys/ioctl.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -11,8 +10,8 @@
 #include "map.h"
 #include "stats.h"
 
-/* Lines of a screen that are not pools. */
-#define HEADER_LINES	19
+/* The most that come before the pools. */
+#define HEADER_LINES	15
 
 static _Atomic bool stopping;
 static struct termios saved_modes;
@@ -44,33 +43,19 @@ static bool take_terminal(void)
 	return true;
 }
 
-static int by_held(const void *a, const void *b)
+static void print_screen(struct view *view, bool pools_listed, const struct options *options,
+			 bool terminal)
 {
-	const struct view_pool *first = a, *second = b;
-
-	return (int)second->info.held - (int)first->info.held;
-}
-
-static void print_screen(struct view *view, bool pools_listed, bool color, bool terminal)
-{
-	size_t most = view->nr_pools;
-	struct winsize size;
-
 	if (terminal) {
-		if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) || !size.ws_row)
-			size.ws_row = 24;
-		most = MAX(size.ws_row - HEADER_LINES, 1);
 		fputs("\033[H\033[J", stdout);
 		puts("z88ctl top: q quits");
 	}
 	print_stats(view);
 	putchar('\n');
-	print_overview(view, color);
+	print_overview(view, options->color);
 	putchar('\n');
-	if (view->pools)
-		qsort(view->pools, view->nr_pools, sizeof(*view->pools), by_held);
 	if (pools_listed)
-		print_pools(view, most);
+		print_largest_pools(view, HEADER_LINES, options->all);
 	else
 		puts("Listing the pools needs CAP_NET_ADMIN.");
 }
@@ -126,7 +111,7 @@ int cmd_top(const struct options *options)
 		else if (options->json)
 			print_json(&view);
 		else
-			print_screen(&view, !error, options->color, terminal);
+			print_screen(&view, !error, options, terminal);
 		was_loaded = error != -ENODEV;
 		view_free(&view);
 		if (fflush(stdout) || shown == count)
