@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* z88ctl's command line. */
+#include <ctype.h>
 #include <getopt.h>
 #include <limits.h>
 #include <stddef.h>
@@ -9,6 +10,7 @@
 #include "bench/command.h"
 #include "replay/command.h"
 #include "script/commands.h"
+#include "script/language/words.h"
 #include "script/script.h"
 #include "trace/record.h"
 #include "view/commands.h"
@@ -19,22 +21,39 @@ static const struct command {
 	size_t min_args, max_args;
 	int (*run)(const struct options *options);
 	const char *summary;
+	const char *details;	/* for its own --help */
 } commands[] = {
-	{ "run", "FILE...", 1, SIZE_MAX, cmd_run, "run each script afresh; - is standard input" },
-	{ "shell", "", 0, 0, cmd_shell, "type statements, with history and completion" },
-	{ "stats", "", 0, 0, cmd_stats, "the arena's totals and fragmentation" },
-	{ "pools", "", 0, 0, cmd_pools, "the open pools" },
-	{ "map", "", 0, 0, cmd_map, "who holds each page" },
-	{ "top", "", 0, 0, cmd_top, "all three, live" },
-	{ "monitor", "", 0, 0, cmd_monitor, "pools opening, closing and running out of room" },
-	{ "policies", "", 0, 0, cmd_policies, "the policies, their parameters and sizes" },
-	{ "record", "-- PROGRAM...", 1, SIZE_MAX, cmd_record, "trace a program's allocations" },
-	{ "replay", "FILE", 1, 1, cmd_replay, "compare policies on a trace" },
-	{ "bench", "", 0, 0, cmd_bench, "compare policies on synthetic workloads" },
+	{ "run", "FILE...", 1, SIZE_MAX, cmd_run, "run scripts of allocations; - is standard input",
+	  "Each starts afresh. 'z88ctl help statements' lists what they may hold." },
+	{ "shell", "", 0, 0, cmd_shell, "type statements, with history and completion",
+	  "'help' lists the statements, and 'quit' ends it." },
+	{ "stats", "", 0, 0, cmd_stats, "show the arena's totals and fragmentation",
+	  "That is the shared arena, or with --fd the one of that file." },
+	{ "pools", "", 0, 0, cmd_pools, "list the open pools",
+	  "Every file's need CAP_NET_ADMIN; with --fd it lists that file's." },
+	{ "map", "", 0, 0, cmd_map, "show who holds each page",
+	  "A row is a bank of 16K, and a character is a page of 256 bytes." },
+	{ "top", "", 0, 0, cmd_top, "watch the totals, the banks and the largest pools",
+	  "On a terminal it redraws until you press q. Into a pipe it prints once." },
+	{ "monitor", "", 0, 0, cmd_monitor, "print a line as pools open, close or run out",
+	  "It needs the module, and CAP_NET_ADMIN." },
+	{ "policies", "", 0, 0, cmd_policies, "list the policies, their parameters and sizes",
+	  "A policy is an allocator; each pool has one." },
+	{ "record", "-- PROGRAM...", 1, SIZE_MAX, cmd_record,
+	  "save a program's calls of malloc and free",
+	  "As in: z88ctl record -o my.trace -- my-program ARGUMENT...\n"
+	  "The program must be dynamically linked. Its children are recorded too, and its\n"
+	  "exit status is passed on. 'z88ctl replay my.trace' then compares allocators." },
+	{ "replay", "FILE", 1, 1, cmd_replay, "find the allocator and heap that suit a trace",
+	  "FILE is from 'z88ctl record', mtrace, valgrind or the malloc lab, or is a log\n"
+	  "with lines like: malloc(40) = 0x20001000" },
+	{ "bench", "", 0, 0, cmd_bench, "compare allocators on workloads, or under load",
+	  "It times their calls, and finds how much of the memory each can fill." },
 };
 
 enum flag_type {
-	FLAG_SWITCH, FLAG_TEXT, FLAG_NUMBER, FLAG_LIST, FLAG_BACKEND, FLAG_FD, FLAG_COLOR, FLAG_LOAD
+	FLAG_SWITCH, FLAG_TEXT, FLAG_NUMBER, FLAG_LIST, FLAG_BACKEND, FLAG_FD, FLAG_COLOR, FLAG_LOAD,
+	FLAG_SET
 };
 
 #define SWITCH(field)		{ FLAG_SWITCH, NULL, offsetof(struct options, field) }
@@ -64,14 +83,17 @@ static const struct flag {
 	{ "color", NULL, "auto (the default), always or never", { FLAG_COLOR, "WHEN" } },
 	{ "echo", "run", "print each statement before its result", SWITCH(echo) },
 	{ "summary", "run", "say how many expectations held", SWITCH(summary) },
+	{ "set", "run shell", "give a name a number or a word", { FLAG_SET, "NAME=VALUE" } },
+	{ "all", "pools top", "list every pool, not just a screenful", SWITCH(all) },
 	{ "svg", "map", "draw the map", TEXT(svg, "FILE") },
-	{ "count", "top monitor", "stop after N screens or events", NUMBER(count, 1, UINT32_MAX) },
+	{ "count", "top monitor", "stop after printing N times", NUMBER(count, 1, UINT32_MAX) },
 	{ "interval", "top", "milliseconds between screens (1000)", NUMBER(interval, 10, 3600000) },
-	{ "output", "record", "or -o: where the trace goes", TEXT(output, "FILE") },
+	{ "output", "record", "or -o: the trace; .gz, .xz, .zst or .bz2 compresses", TEXT(output, "FILE") },
 	{ "policy", "replay bench", "as in fast,puddle:puddle=8K,./mine.so (all)",
 	  TEXT(policy, "NAMES") },
 	{ "batch", "replay bench", "N calls to a system call", NUMBER(batch, 1, 65536) },
-	{ "csv", "replay bench", "print CSV", SWITCH(csv) },
+	{ "csv", "run replay bench", "print the rows as CSV", SWITCH(csv) },
+	{ "z88-time", "replay bench", "add the time that OZ would take on a Z88", SWITCH(z88_time) },
 	{ "report", "replay bench", "also write a page of HTML", TEXT(report, "FILE") },
 	{ "repeat", "replay bench", "timings of each (5, or a second's worth)",
 	  NUMBER(repeat, 1, 1000) },
@@ -81,7 +103,7 @@ static const struct flag {
 	  NUMBER(max_size, 1, UINT32_MAX) },
 	{ "strict", "replay bench", "refuse a damaged trace", SWITCH(strict) },
 	{ "machine", "replay bench", "RAM in slots 0-3 (1M,1M,1M,1M)", TEXT(machine, "SIZES") },
-	{ "heap", "replay bench", "or one stretch of N bytes, as in 40K",
+	{ "heap", "replay bench", "or a heap of N bytes, as in 40K",
 	  NUMBER(heap, Z88_PAGE_SIZE, Z88_ARENA_SIZE) },
 	{ "smallest", "replay", "add the least heap that runs it to JSON and CSV",
 	  SWITCH(smallest) },
@@ -89,7 +111,7 @@ static const struct flag {
 	  HELP_INDENT "assembler, adversary, handoff, or a trace's path", TEXT(workload, "NAMES") },
 	{ "sizes", "bench", "of the requests, as in " RANGE_FORMS, TEXT(sizes, "RANGE") },
 	{ "ops", "bench", "calls to time (400000)", NUMBER(ops, 2, 20000000) },
-	{ "live", "bench", "bytes kept live (2M; small 1M)", NUMBER(live, 1, Z88_ARENA_SIZE) },
+	{ "live", "bench", "bytes kept live (half the RAM; small a quarter)", NUMBER(live, 1, Z88_ARENA_SIZE) },
 	{ "seed", "bench", "for the workloads (1)", NUMBER(seed, 0, UINT32_MAX) },
 	{ "threads", "bench", "load the shared arena from each N in turn", LIST(threads, 1, 64) },
 	{ "processes", "bench", "likewise", LIST(processes, 1, 64) },
@@ -103,16 +125,40 @@ static bool takes(const struct command *command, const struct flag *flag)
 	return !flag->commands || (command && strstr(flag->commands, command->name));
 }
 
+static bool opens_own_files(const struct command *command)
+{
+	return command && strstr("run record replay bench monitor", command->name);
+}
+
+/* Every command accepts the common flags, but its help lists only those that do something. */
+static bool is_of_use(const struct command *command, const struct flag *flag)
+{
+	switch (command ? flag->value.type : FLAG_SWITCH) {
+	case FLAG_FD:
+		return !opens_own_files(command);
+	case FLAG_COLOR:
+		return strstr("run shell map top", command->name);
+	case FLAG_BACKEND:
+	case FLAG_LOAD:
+		return !strstr("record monitor", command->name);
+	default:
+		return true;
+	}
+}
+
 static void print_help(const struct command *command)
 {
 	size_t i;
 
 	if (command) {
-		printf("usage: z88ctl [OPTION]... %s %s\n%s\n", command->name, command->args,
-		       command->summary);
+		printf("usage: z88ctl [OPTION]... %s%s%s\n\n%c%s.\n%s\n", command->name,
+		       *command->args ? " " : "", command->args, toupper(*command->summary),
+		       command->summary + 1, command->details);
 	} else {
 		puts("usage: z88ctl [OPTION]... COMMAND [ARGUMENT]...");
-		puts("       z88ctl [OPTION]... --fd N STATEMENT\n\nCommands (each has a --help):");
+		puts("       z88ctl [OPTION]... --fd N STATEMENT\n");
+		puts("Script, watch and compare allocators, in /dev/z88mem or in this process.\n");
+		puts("Commands (each has a --help):");
 		for (i = 0; i < ARRAY_SIZE(commands); i++)
 			printf("  %-8s %-14s %s\n", commands[i].name, commands[i].args,
 			       commands[i].summary);
@@ -120,10 +166,11 @@ static void print_help(const struct command *command)
 	}
 	puts("\nOptions:");
 	for (i = 0; i < ARRAY_SIZE(flags); i++)
-		if (takes(command, &flags[i]))
+		if (takes(command, &flags[i]) && is_of_use(command, &flags[i]))
 			printf("  --%s %-*s %s\n", flags[i].name, 20 - (int)strlen(flags[i].name),
 			       flags[i].value.name ?: "", flags[i].help);
-	puts("\nExit status: 0 done, 1 a call or an expectation failed, 2 bad usage or input.");
+	if (!command || command->run != cmd_record)
+		puts("\nExit status: 0 done, 1 a call or an expectation failed, 2 bad usage or input.");
 }
 
 static uint32_t number_in(const char *name, const char *text, uint32_t min, uint32_t max)
@@ -179,6 +226,12 @@ static void set_flag(struct options *options, const struct flag *flag, const cha
 	case FLAG_LOAD:
 		allocator_load(value);
 		options->loads = true;
+		break;
+	case FLAG_SET:
+		if (!name_length(value) || value[name_length(value)] != '=' ||
+		    !value[name_length(value) + 1] || strpbrk(value, " \t\n"))
+			errx(EXIT_USAGE, "--set takes NAME=NUMBER or NAME=WORD, not '%s'", value);
+		*APPEND(options->settings, options->nr_settings) = value;
 		break;
 	case FLAG_BACKEND:
 		options->backend = one_of(name, value, "auto", "device", "embedded");
@@ -246,7 +299,7 @@ static void settle_fd(struct options *options, const struct command *command)
 {
 	const char *inherited = getenv("Z88_FD");
 
-	if (command && strstr("run record replay bench monitor", command->name)) {
+	if (opens_own_files(command)) {
 		if (options->fd >= 0)
 			errx(EXIT_USAGE, "%s opens its own files and takes no --fd", command->name);
 	} else if (options->backend == Z88_EMBEDDED) {
@@ -310,6 +363,7 @@ int main(int argc, char **argv)
 	else
 		status = dispatch(&options, given);
 
+	free(options.settings);
 	finish_file(stdout, "the output");
 	return status;
 }

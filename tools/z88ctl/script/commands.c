@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* z88ctl run, and one statement on the command line. */
+#include <unistd.h>
+
 #include "base/backend.h"
 #include "commands.h"
 #include "script.h"
@@ -14,7 +16,8 @@ static void emit_element(const struct row *row)
 	json_print_row(row);
 }
 
-static int run_file(const struct options *options, const char *path, uint64_t *held)
+static int run_file(const struct options *options, const char *path, struct table *rows,
+		    uint64_t *held)
 {
 	struct input *input = input_open(path);
 	struct script *script;
@@ -25,6 +28,7 @@ static int run_file(const struct options *options, const char *path, uint64_t *h
 		return EXIT_USAGE;
 	z = backend_open(options);
 	script = script_new(z, options, input->place.file, emit_element);
+	script->rows = options->csv ? rows : NULL;
 	status = script_parse(script, input) ? EXIT_USAGE : script_run(script);
 	*held += script->held;
 	script_free(script);
@@ -33,8 +37,21 @@ static int run_file(const struct options *options, const char *path, uint64_t *h
 	return status;
 }
 
+/* Make standard output @fd from now on. Returns a copy of what it was. */
+static int redirect_output(int fd)
+{
+	const int old = dup(STDOUT_FILENO);
+
+	if (fflush(stdout) || old < 0 || dup2(fd, STDOUT_FILENO) < 0)
+		err(EXIT_FAILED, "cannot write the output");
+	return old;
+}
+
 int cmd_run(const struct options *options)
 {
+	/* With --csv, all but the rows goes to standard error. */
+	const int output = options->csv ? redirect_output(STDERR_FILENO) : -1;
+	struct table rows = {};
 	uint64_t held = 0;
 	int status = 0;
 	size_t i;
@@ -42,12 +59,17 @@ int cmd_run(const struct options *options)
 	if (options->json)
 		putchar('[');
 	for (i = 0; i < options->nr_args; i++) {
-		const int result = run_file(options, options->args[i], &held);
+		const int result = run_file(options, options->args[i], &rows, &held);
 
 		status = MAX(status, result);
 	}
 	if (options->json)
 		puts("]");
+	if (options->csv) {
+		close(redirect_output(output));
+		print_csv(&rows, (const char *[]) { NULL });
+		table_free(&rows);
+	}
 	if (options->summary)
 		warnx("%llu expectations held on the %s backend", (unsigned long long)held,
 		      backend_name(backend_choose(options)));

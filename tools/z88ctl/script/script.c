@@ -2,12 +2,14 @@
 /* A script's life: the language, put together with its verbs. */
 #include "language/flags.h"
 #include "language/names.h"
+#include "language/operand.h"
 #include "script.h"
 #include "verbs/calls.h"
 #include "verbs/data.h"
 #include "verbs/experiment.h"
 #include "verbs/live.h"
 #include "verbs/report.h"
+#include "z80/clock.h"
 
 static void add_verbs(struct script *script, const struct verb *list)
 {
@@ -15,16 +17,37 @@ static void add_verbs(struct script *script, const struct verb *list)
 		*APPEND(script->verbs, script->nr_verbs) = *list;
 }
 
+/* @setting is NAME=VALUE, as main() has seen to. */
+static void set_name(struct script *script, const char *setting)
+{
+	const char *value = strchr(setting, '=') + 1;
+	char *name = xasprintf("%.*s", (int)(value - 1 - setting), setting);
+	struct variable *variable = declare_variable(script, name);
+	struct result result = {};
+	double number;
+
+	variable->word = parse_real(value, &number) ? NULL : value;
+	if (!variable->word)
+		add_number(&result, "value", number, 0);
+	variable->values = result.values;
+	variable->declared = result.values.at[0].type;
+	free(name);
+}
+
 struct script *script_new(struct z88 *z, const struct options *options, const char *file,
 			  void (*emit)(const struct row *row))
 {
 	struct script *script = xcalloc(1, sizeof(*script));
+	size_t i;
 
 	script->z = z;
 	script->options = options;
 	script->file = file;
 	script->emit = emit;
-	script->random = 1;
+	/* Statements on the command line would otherwise all draw the same size. */
+	script->random = file ? 1 : now_ns();
+	for (i = 0; i < options->nr_settings; i++)
+		set_name(script, options->settings[i]);
 	catalog_load(&script->catalog, z);
 	add_verbs(script, call_verbs);
 	load_policy_verbs(script);
@@ -42,6 +65,11 @@ void script_free(struct script *script)
 	free(script->verbs);
 	free_variables(script);
 	live_free(script);
+	z80_clock_free(script->clock);
+	while (script->nr_unpriced)
+		free(script->unpriced[--script->nr_unpriced]);
+	free(script->unpriced);
+	free(script->row_keys);
 	free(script);
 }
 

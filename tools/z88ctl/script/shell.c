@@ -8,6 +8,7 @@
 #include "base/backend.h"
 #include "commands.h"
 #include "script.h"
+#include "z80/clock.h"
 
 #define WORD_BREAKS	" \t,|+="
 #define HISTORY_LINES	1000
@@ -158,6 +159,8 @@ int cmd_shell(const struct options *options)
 	int status;
 
 	script = script_new(z, options, "shell", json_print_row);
+	/* A later line may ask for arena.tstates. */
+	script->clock = z80_clock_new(z);
 	status = isatty(STDIN_FILENO) ? obey_keyboard(z) : obey_file();
 	script_free(script);
 	z88_close(z);

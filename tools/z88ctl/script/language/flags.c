@@ -2,6 +2,7 @@
 /* Lists of flags, and the arguments of "mop". */
 #include "flags.h"
 #include "names.h"
+#include "operand.h"
 
 /* What OZ packs into A and C beside the flags that its policy declares. */
 const struct z88_flag_info segment_names[] = {
@@ -38,17 +39,19 @@ static bool look_up(const char *item, const struct z88_flag_info *names, uint32_
 			return true;
 		}
 	}
-	return parse_number(item, value);
+	*value = 0;
+	return false;
 }
 
-bool parse_flags(const char *text, const struct z88_flag_info *names, uint32_t *flags)
+bool parse_flags(const struct script *script, const char *text, const struct z88_flag_info *names,
+		 uint32_t *flags)
 {
 	uint32_t value;
 	char item[32];
 
 	for (*flags = 0; text; *flags |= value) {
 		next_item(&text, item, sizeof(item));
-		if (!look_up(item, names, &value))
+		if (!look_up(item, names, &value) && !parse_number_or_name(script, item, &value))
 			return false;
 	}
 	return true;
@@ -60,16 +63,16 @@ int check_flags(const struct script *script, const struct statement *st, const c
 	uint32_t flags, i;
 
 	for (i = 0; i < script->catalog.count; i++)
-		if (parse_flags(text, script->catalog.policies[i].flags, &flags))
+		if (parse_flags(script, text, script->catalog.policies[i].flags, &flags))
 			return 0;
-	if (parse_flags(text, slot_names, &flags))
+	if (parse_flags(script, text, slot_names, &flags))
 		return 0;
 	return complain(&st->place, "unknown flag in '%.60s'; flags are like CHIP,CLEAR; %s", text,
 			"see 'z88ctl policies'");
 }
 
-static int parse_mop_flags(struct statement *st, const struct z88_policy_info *info,
-			   const char *text)
+static int parse_mop_flags(const struct script *script, struct statement *st,
+			   const struct z88_policy_info *info, const char *text)
 {
 	uint32_t value;
 	char item[32];
@@ -77,8 +80,8 @@ static int parse_mop_flags(struct statement *st, const struct z88_policy_info *i
 
 	while (text) {
 		next_item(&text, item, sizeof(item));
-		is_flag = look_up(item, info->flags, &value);
-		if (!is_flag && !look_up(item, segment_names, &value))
+		is_flag = !look_up(item, segment_names, &value);
+		if (is_flag && !parse_flags(script, item, info->flags, &value))
 			return complain(&st->place, "unknown flag or policy '%s' for %s; %s", item,
 					info->name, "flags are like S1,MUL; see 'z88ctl policies'");
 		if (is_flag || info->policy == Z88_POLICY_OZ)
@@ -89,11 +92,22 @@ static int parse_mop_flags(struct statement *st, const struct z88_policy_info *i
 	return 0;
 }
 
-static int parse_param(struct statement *st, const struct z88_policy_info *info, const char *text)
+/* A parameter's own words come before the script's names. */
+static int parse_param(const struct script *script, struct statement *st,
+		       const struct z88_policy_info *info, const char *text)
 {
-	char *problem = set_param(&st->mop, info, text);
-	const int err = problem ? complain(&st->place, "%s", problem) : 0;
+	char *problem = set_param(&st->mop, info, text), *with_number;
+	const char *name = strchr(text, '=') + 1;
+	uint32_t value = 0;
+	int err;
 
+	if (problem && parse_number_or_name(script, name, &value)) {
+		with_number = xasprintf("%.*s%u", (int)(name - text), text, value);
+		free(problem);
+		problem = set_param(&st->mop, info, with_number);
+		free(with_number);
+	}
+	err = problem ? complain(&st->place, "%s", problem) : 0;
 	free(problem);
 	return err;
 }
@@ -113,28 +127,37 @@ static const struct z88_policy_info *take_policy(const struct catalog *catalog, 
 	return info ?: &catalog->policies[Z88_POLICY_OZ];
 }
 
-int parse_mop(struct script *script, struct statement *st, const struct word *words, size_t count)
+int read_mop(const struct script *script, struct statement *st)
 {
-	const char *first = count ? words[0].text : NULL;
+	const char *first = st->nr_args ? st->args[0].text : NULL;
 	const struct z88_policy_info *info = take_policy(&script->catalog, &first);
 	const bool oz = info->policy == Z88_POLICY_OZ;
 	size_t i, lists = 0;
 	int err = 0;
 
 	st->mop = (struct z88_mop) { .policy = info->policy, .segment = 1 };
-	for (i = 0; i < count && !err; i++) {
-		const char *text = i ? words[i].text : first;
+	for (i = 0; i < st->nr_args && !err; i++) {
+		const char *text = i ? st->args[i].text : first;
 
 		if (!text)
 			continue;
 		if (strchr(text, '='))
-			err = parse_param(st, info, text);
+			err = parse_param(script, st, info, text);
 		else if (!oz || !lists++)
-			err = parse_mop_flags(st, info, text);
-		else if (lists > 2 || !parse_flags(text, slot_names, &st->oz_c) ||
+			err = parse_mop_flags(script, st, info, text);
+		else if (lists > 2 || !parse_flags(script, text, slot_names, &st->oz_c) ||
 			 strcasestr(text, "SLT"))
 			err = complain(&st->place, "'%.40s' is not a slot or a bank; %s", text,
 				       "flags are joined as in S1,MUL");
 	}
 	return err;
+}
+
+int parse_mop(struct script *script, struct statement *st, const struct word *words, size_t count)
+{
+	size_t i;
+
+	for (i = 0; i < count; i++)
+		parse_operand(script, st, APPEND(st->args, st->nr_args), &words[i], 't');
+	return read_mop(script, st);
 }

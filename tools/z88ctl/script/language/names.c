@@ -43,6 +43,30 @@ struct variable *declare_variable(struct script *script, const char *name)
 	return variable;
 }
 
+bool whole_value(const struct variable *variable, uint32_t *number)
+{
+	const struct value *value = &variable->values.at[0];
+
+	if (!variable->values.count || value->type != VALUE_NUMBER || value->number < 0 ||
+	    value->number > UINT32_MAX)
+		return false;
+	*number = (uint32_t)value->number;
+	return *number == value->number;
+}
+
+bool parse_number_or_name(const struct script *script, const char *text, uint32_t *number)
+{
+	const uint32_t stand_in = *number;
+	const struct variable *variable;
+
+	if (parse_number(text, number))
+		return true;
+	variable = find_variable(script, text);
+	*number = stand_in;
+	return variable && (script->is_running ? whole_value(variable, number) :
+						 variable->declared == VALUE_NUMBER);
+}
+
 static void free_variable(void *variable)
 {
 	free(((struct variable *)variable)->name);

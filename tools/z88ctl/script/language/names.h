@@ -7,6 +7,9 @@
 
 const char *without_prefix(const char *word);
 struct variable *find_variable(const struct script *script, const char *name);
+bool whole_value(const struct variable *variable, uint32_t *number);
+/* For a part of a word. Until the script runs, a name leaves *@number as it is. */
+bool parse_number_or_name(const struct script *script, const char *text, uint32_t *number);
 struct variable *declare_variable(struct script *script, const char *name);
 void free_variables(struct script *script);
 const char *pool_name(const struct script *script, uint32_t handle);

@@ -7,6 +7,9 @@
 #include "operand.h"
 #include "view/stats.h"
 #include "words.h"
+#include "z80/clock.h"
+
+#define TSTATES	"arena.tstates"
 
 int complain_of_usage(const struct statement *st)
 {
@@ -25,7 +28,7 @@ static bool parse_pointer(const char *text, struct z88_ptr *ptr)
 }
 
 /* A whole number, or a decimal fraction such as 0.5 for comparing with a share. */
-static bool parse_real(const char *text, double *number)
+bool parse_real(const char *text, double *number)
 {
 	const char *dot = text + strspn(text, "0123456789");
 	uint32_t whole;
@@ -38,10 +41,26 @@ static bool parse_real(const char *text, double *number)
 	return dot > text && *dot == '.' && dot[1] && !dot[1 + strspn(dot + 1, "0123456789")];
 }
 
-static int parse_random(const struct statement *st, struct operand *operand)
+/* Either end may be a name. */
+static bool parse_named_range(const struct script *script, const char *text, struct range *range)
+{
+	const char *low = text + (strncasecmp(text, "log:", 4) ? 0 : 4), *dots = strstr(low, "..");
+	char *first = xasprintf("%.*s", (int)(dots - low), low);
+	bool valid;
+
+	*range = (struct range) { 1, UINT32_MAX, .logarithmic = low > text };
+	valid = parse_number_or_name(script, first, &range->low) &&
+		parse_number_or_name(script, dots + 2, &range->high);
+	free(first);
+	return valid && range->low <= range->high && range->low >= range->logarithmic;
+}
+
+static int parse_random(const struct script *script, const struct statement *st,
+			struct operand *operand)
 {
 	operand->type = OPERAND_RANGE;
-	if (parse_range(operand->text, &operand->range))
+	operand->has_names = !parse_range(operand->text, &operand->range);
+	if (!operand->has_names || parse_named_range(script, operand->text, &operand->range))
 		return 0;
 	return complain(&st->place, "'%.40s' is not a range like " RANGE_FORMS, operand->text);
 }
@@ -57,27 +76,54 @@ static struct row figures(const struct script *script, const struct view *view)
 		stats_cells(&row, view);
 		row_int(&row, "calls", script->calls);
 		row_int(&row, "call_ns", script->call_ns);
+		row_int(&row, "failed", script->failed);
+		row_int(&row, "tstates", script->clock ? z80_clock_tstates(script->clock) : 0);
 	}
 	return row;
 }
 
-static int check_figure(const struct script *script, const struct statement *st,
-			const struct operand *operand)
+static bool is_of_pool(const struct operand *figure)
+{
+	return strncmp(figure->text, "arena.", strlen("arena.")) != 0;
+}
+
+static int check_figure(struct script *script, const struct statement *st, struct operand *operand)
 {
 	struct view_pool pool = {};
 	struct row row = figures(script,
-				 &(struct view) { .pools = operand->variable ? &pool : NULL });
+				 &(struct view) { .pools = is_of_pool(operand) ? &pool : NULL });
 	const struct cell *cell = row_find(&row, strchr(operand->text, '.') + 1);
 	const bool known = cell && (cell->type == CELL_INT || cell->type == CELL_REAL);
 
 	row_free(&row);
+	operand->type = OPERAND_FIGURE;
+	if (!strcmp(operand->text, TSTATES) && script->file && !script->clock)
+		script->clock = z80_clock_new(script->z);
 	return known ? 0 : complain(&st->place, "'%.40s': no such figure; see 'z88ctl --json %s'",
-				    operand->text, operand->variable ? "pools" : "stats");
+				    operand->text, is_of_pool(operand) ? "pools" : "stats");
+}
+
+/* HANDLE.FIGURE, as the shell makes of $p.runs. */
+static bool is_figure_of_handle(const char *text, double *handle)
+{
+	uint64_t digits;
+
+	if (!scan_digits(&text, 10, &digits) || *text != '.' || digits > UINT32_MAX)
+		return false;
+	*handle = (double)digits;
+	return name_length(text + 1);
+}
+
+static bool parse_offset(const struct script *script, const char *text, struct operand *operand)
+{
+	if (!parse_number(text, &operand->offset))
+		operand->offset_name = find_variable(script, text);
+	return parse_number_or_name(script, text, &operand->offset) &&
+	       operand->offset < Z88_ARENA_SIZE;
 }
 
 /* NAME, NAME+OFFSET, NAME.FIGURE or arena.FIGURE */
-static int parse_name(const struct script *script, const struct statement *st,
-		      struct operand *operand)
+static int parse_name(struct script *script, const struct statement *st, struct operand *operand)
 {
 	char *rest = operand->text + name_length(operand->text);
 	const char follower = *rest;
@@ -92,13 +138,10 @@ static int parse_name(const struct script *script, const struct statement *st,
 
 	operand->type = arena || operand->variable->declared == VALUE_NUMBER ? OPERAND_NUMBER :
 									       OPERAND_POINTER;
-	if (follower == '.' && !is_pointer(operand)) {
-		operand->type = OPERAND_FIGURE;
+	if (follower == '.' && !is_pointer(operand))
 		return check_figure(script, st, operand);
-	}
-	if (!follower || (follower == '+' && is_pointer(operand) &&
-			  parse_number(rest + 1, &operand->offset) &&
-			  operand->offset < Z88_ARENA_SIZE))
+	if (!follower ||
+	    (follower == '+' && is_pointer(operand) && parse_offset(script, rest + 1, operand)))
 		return 0;
 	return complain(&st->place, "'%.40s' is not NAME, POINTER+OFFSET or POOL.FIGURE",
 			operand->text);
@@ -129,7 +172,9 @@ int parse_operand(struct script *script, const struct statement *st, struct oper
 	else if (!find_variable(script, text) && parse_real(text, &operand->number))
 		operand->type = OPERAND_NUMBER;
 	else if (strstr(text, ".."))
-		err = parse_random(st, operand);
+		err = parse_random(script, st, operand);
+	else if (is_figure_of_handle(text, &operand->number))
+		err = check_figure(script, st, operand);
 	else if (name_length(text) && text[name_length(text)] != ':')
 		err = parse_name(script, st, operand);
 	if (!err && (operand->type == OPERAND_WORD ||
@@ -148,37 +193,66 @@ static const struct value *value_of(const struct statement *st, const struct var
 	return NULL;
 }
 
-static int get_figure(struct script *script, const char *key, const struct value *handle,
-		      double *number)
+/* Returns whether the time on a Z88 can be given. */
+static bool vouch_for_time(struct script *script, const struct statement *st)
 {
-	struct view_pool pool = { .info.handle = handle ? (uint32_t)handle->number : 0 };
-	struct view view = { .pools = handle ? &pool : NULL };
-	const int error = handle ? z88_call(script->z, Z88_IOC_POOL, &pool.info) :
-				   z88_call(script->z, Z88_IOC_STATS, &view.stats);
+	const char *objection = script->clock ? z80_clock_objection(script->clock) :
+						"only a script knows all the calls that were made";
+
+	if (objection)
+		complain(&st->place, TSTATES " cannot be known: %s", objection);
+	for (; !objection && script->nr_named < script->nr_unpriced; script->nr_named++)
+		complain(&st->place, "warning: " TSTATES " leaves out %s, which is not priced",
+			 script->unpriced[script->nr_named]);
+	return !objection;
+}
+
+/* *@number is at first the handle, if the figure is a pool's. */
+static int get_figure(struct script *script, const struct statement *st,
+		      const struct operand *operand, double *number)
+{
+	struct view_pool pool = { .info.handle = (uint32_t)fmin(fmax(*number, 0), UINT32_MAX) };
+	struct view view = { .pools = is_of_pool(operand) ? &pool : NULL };
+	const int error = view.pools ? z88_call(script->z, Z88_IOC_POOL, &pool.info) :
+				       z88_call(script->z, Z88_IOC_STATS, &view.stats);
 	struct row row = figures(script, &view);
 
-	*number = row_number(&row, key);
+	*number = row_number(&row, strchr(operand->text, '.') + 1);
 	row_free(&row);
-	return error;
+	return !strcmp(operand->text, TSTATES) && !vouch_for_time(script, st) ? COMPLAINED : error;
 }
 
 /* The getters return what a verb does. */
+int get_range(const struct script *script, const struct statement *st,
+	      const struct operand *operand, struct range *range)
+{
+	*range = operand->range;
+	if (!operand->has_names || parse_named_range(script, operand->text, range))
+		return 0;
+	complain(&st->place, "'%.40s' is now no range of whole numbers from low to high",
+		 operand->text);
+	return COMPLAINED;
+}
+
 int get_real(struct script *script, const struct statement *st, const struct operand *operand,
 	     double *number)
 {
 	const struct value *named = NULL;
+	struct range range;
 
 	if (operand->variable) {
 		named = value_of(st, operand->variable, VALUE_NUMBER);
 		if (!named)
 			return COMPLAINED;
 	}
+	*number = named ? named->number : operand->number;
 	if (operand->type == OPERAND_FIGURE)
-		return get_figure(script, strchr(operand->text, '.') + 1, named, number);
-	if (operand->type == OPERAND_RANGE)
-		*number = random_in(&script->random, operand->range);
-	else
-		*number = named ? named->number : operand->number;
+		return get_figure(script, st, operand, number);
+	if (operand->type != OPERAND_RANGE)
+		return 0;
+	if (get_range(script, st, operand, &range))
+		return COMPLAINED;
+	*number = random_in(&script->random, range);
 	return 0;
 }
 
@@ -205,6 +279,16 @@ int get_numbers(struct script *script, const struct statement *st, size_t first,
 	return 0;
 }
 
+/* A name that has no whole number leads beyond any block. */
+static uint32_t offset_of(const struct operand *operand)
+{
+	uint32_t offset = operand->offset;
+
+	if (operand->offset_name && !whole_value(operand->offset_name, &offset))
+		return Z88_ARENA_SIZE;
+	return MIN(offset, Z88_ARENA_SIZE);
+}
+
 int get_pointer(const struct statement *st, const struct operand *operand, struct z88_ptr *ptr)
 {
 	const struct value *named;
@@ -217,7 +301,7 @@ int get_pointer(const struct statement *st, const struct operand *operand, struc
 	if (!named)
 		return COMPLAINED;
 	/* Only a FLAT allocation leads on into another bank. */
-	in_bank = named->ptr.hl % Z88_BANK_SIZE + operand->offset;
+	in_bank = named->ptr.hl % Z88_BANK_SIZE + offset_of(operand);
 	if (in_bank >= Z88_BANK_SIZE && !remembered_size(operand))
 		return -EINVAL;
 	*ptr = named->ptr;
@@ -233,7 +317,7 @@ uint32_t remembered_size(const struct operand *operand)
 
 	if (!values || !is_pointer(operand) || values->count < 2)
 		return 0;
-	return (uint32_t)fmax(values->at[1].number - operand->offset, 0);
+	return (uint32_t)fmax(values->at[1].number - offset_of(operand), 0);
 }
 
 void add_number(struct result *result, const char *key, double number, int hex_digits)

@@ -5,8 +5,11 @@
 
 #include "state.h"
 
+bool parse_real(const char *text, double *number);
 int parse_operand(struct script *script, const struct statement *st, struct operand *operand,
 		  const struct word *word, char type);
+int get_range(const struct script *script, const struct statement *st,
+	      const struct operand *operand, struct range *range);
 int get_real(struct script *script, const struct statement *st, const struct operand *operand,
 	     double *number);
 int get_numbers(struct script *script, const struct statement *st, size_t first, uint32_t *numbers,

@@ -70,6 +70,10 @@ static int nest(struct script *script, struct statement *st)
 			return complain(&st->place, "'end' without 'repeat'");
 		st->partner = script->open_repeats[--script->nr_open];
 		script->statements[st->partner].partner = script->nr_statements;
+	} else if (st->verb->traits & LEAVES_LOOP) {
+		if (!script->nr_open)
+			return complain(&st->place, "'break' without 'repeat'");
+		st->partner = script->open_repeats[script->nr_open - 1];
 	}
 	return 0;
 }
@@ -128,8 +132,28 @@ static int parse_statement(struct script *script, struct statement *st, const st
 	if (words->name) {
 		st->target = declare_variable(script, words->name);
 		st->target->declared = st->verb->yields;
+		st->target->word = NULL;
 	}
 	return 0;
+}
+
+/* Put in the words that --set has given to names: for an argument, or after its "=". */
+static void put_in_set_words(const struct script *script, struct words *words)
+{
+	struct word *word;
+
+	for (word = words->at + 1; word < words->at + words->count; word++) {
+		const char *name = strchr(word->text, '=') ? strchr(word->text, '=') + 1 : word->text;
+		const struct variable *variable = find_variable(script, name);
+		char *text = word->text;
+
+		if (word->quoted || !variable || !variable->word)
+			continue;
+		word->text = xasprintf("%.*s%s", (int)(name - text), text, variable->word);
+		word->length = strlen(word->text);
+		word->was_set = true;
+		free(text);
+	}
 }
 
 /* Takes @words over. @err is from reading them. */
@@ -139,6 +163,7 @@ static int add_statement(struct script *script, const struct place *place, struc
 	struct statement st = { .place = *place };
 
 	if (!err && (words->count || words->name)) {
+		put_in_set_words(script, words);
 		err = parse_statement(script, &st, words);
 		if (err)
 			statement_free(&st);
@@ -164,6 +189,14 @@ static bool has_text(const struct script *script, const struct words *words)
 	return verb && verb->signature && strchr(verb->signature, 't');
 }
 
+/* What "mal" printed is a pointer and a size, and both may stand before a text. */
+static bool is_size_before_text(const struct words *words, const char *size, const char *text)
+{
+	return words->count == 2 && strchr(words->at[1].text, ':') && text &&
+	       parse_number(size, &(uint32_t) { 0 }) && !strspn(text, "#;") &&
+	       strncmp(text, "=>", 2) != 0;
+}
+
 /* The shell has done the quoting: where a verb wants text, an argument is taken as it is. */
 int script_parse_words(struct script *script, char *const *args, size_t count)
 {
@@ -176,11 +209,14 @@ int script_parse_words(struct script *script, char *const *args, size_t count)
 		char *text = NULL;
 
 		if (wants_text(script, &words)) {
+			i += is_size_before_text(&words, args[i], i + 1 < count ? args[i + 1] : NULL);
 			add_word(&words, args[i], strlen(args[i]), true);
 			continue;
 		}
 		/* "S1," and "MUL" are one word here too. */
 		append_text(&text, "%s", args[i]);
+		if (words.count == 1 && has_text(script, &words) && i + 1 < count && strchr(text, ':'))
+			*strchrnul(strchr(text, ':'), ' ') = 0;
 		while (words.count && !has_text(script, &words) && i + 1 < count)
 			append_text(&text, " %s", args[++i]);
 		err = lex(script, &place, text, &words);

@@ -88,12 +88,15 @@ static void print_json(const struct script *script, const struct statement *st, 
 	struct row *row = &result->report;
 	size_t i;
 
-	if (script->file) {
+	/* A "row" may have keys of these names, and then keeps its own. */
+	if (script->file && !row_find(row, "file"))
 		row_text(row, "file", script->file);
+	if (script->file && !row_find(row, "line"))
 		row_int(row, "line", st->place.line);
-	}
-	row_text(row, "verb", st->verb->name);
-	row_text(row, "result", error_name(error));
+	if (!row_find(row, "verb"))
+		row_text(row, "verb", st->verb->name);
+	if (!row_find(row, "result"))
+		row_text(row, "result", error_name(error));
 	for (i = 0; i < result->values.count; i++) {
 		const struct value *value = &result->values.at[i];
 
@@ -128,6 +131,7 @@ static int matches(struct script *script, const struct statement *st, size_t i,
 {
 	const struct operand *expected = &st->expected[i];
 	const struct value *value = &result->values.at[i];
+	struct range range;
 	struct z88_ptr ptr;
 	double number;
 
@@ -141,8 +145,8 @@ static int matches(struct script *script, const struct statement *st, size_t i,
 		return get_pointer(st, expected, &ptr) ?:
 		       ptr.bank == value->ptr.bank && ptr.hl == value->ptr.hl;
 	if (expected->type == OPERAND_RANGE)
-		return value->number >= expected->range.low &&
-		       value->number <= expected->range.high;
+		return get_range(script, st, expected, &range) ?:
+		       value->number >= range.low && value->number <= range.high;
 	return get_real(script, st, expected, &number) ?: number == value->number;
 }
 

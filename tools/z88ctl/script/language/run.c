@@ -41,11 +41,27 @@ int run_end(struct script *script, struct statement *st, struct result *result)
 	return 0;
 }
 
-static int complain_of_error(const struct statement *st, int error)
+void leave_loop(struct script *script, const struct statement *st)
 {
+	script->depth--;
+	script->next = script->statements[st->partner].partner + 1;
+}
+
+static int complain_of_error(const struct statement *st, int error, const char *meaning)
+{
+	if (!meaning && error == -EINVAL)
+		meaning = st->verb->invalid;
 	return complain(&st->place, "%s: %s (%s)", st->verb->name, error_name(error),
-			error == -EINVAL && st->verb->invalid ? st->verb->invalid :
-								error_meaning(error));
+			meaning ?: error_meaning(error));
+}
+
+static void note_if_unpriced(struct script *script, const struct statement *st, int error)
+{
+	const bool refused = error && error != -ENOSPC && error != COMPLAINED;
+
+	if (script->clock && (refused || st->verb->traits & UNPRICED))
+		add_once(&script->unpriced, &script->nr_unpriced,
+			 refused ? "a call that was refused" : st->verb->name);
 }
 
 /* Returns -1 if the script must stop. */
@@ -63,18 +79,20 @@ static int conclude(struct script *script, struct statement *st, int error, stru
 	if (fatal ? json :
 	    traits & REPORTS || (!script->depth && (!(traits & SILENT) || (json && !script->file))))
 		print_result(script, st, error, result);
-	return fatal ? complain_of_error(st, error) : 0;
+	return fatal ? complain_of_error(st, error, result->meaning) : 0;
 }
 
 int script_run(struct script *script)
 {
 	int stop = 0;
 
+	script->is_running = true;
 	while (!stop && script->next < script->nr_statements) {
 		struct statement *st = &script->statements[script->next++];
 		struct result result = {};
 		const int error = st->verb->run(script, st, &result);
 
+		note_if_unpriced(script, st, error);
 		if (error)
 			result.values.count = 0;
 		stop = conclude(script, st, error, &result);
@@ -83,9 +101,11 @@ int script_run(struct script *script)
 			st->target->names_pool = st->verb->traits & OPENS_POOL;
 		}
 		free(result.bytes);
+		free(result.meaning);
 		row_free(&result.report);
 	}
 	script->next = script->nr_statements;
 	script->depth = 0;
+	script->is_running = false;
 	return stop ? EXIT_FAILED : 0;
 }

@@ -10,5 +10,7 @@ int script_run(struct script *script);
 
 int run_repeat(struct script *script, struct statement *st, struct result *result);
 int run_end(struct script *script, struct statement *st, struct result *result);
+/* The innermost one around the "break" @st. */
+void leave_loop(struct script *script, const struct statement *st);
 
 #endif

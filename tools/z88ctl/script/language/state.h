@@ -17,6 +17,7 @@
 #define COMPLAINED	(-4096)
 
 struct script;
+struct z80_clock;
 
 enum value_type { VALUE_NONE, VALUE_NUMBER, VALUE_POINTER };
 
@@ -40,12 +41,14 @@ struct result {
 	uint8_t *bytes;		/* of "read" */
 	size_t nr_bytes;
 	struct row report;	/* of a verb that reports, for JSON */
+	char *meaning;		/* of its error, if the verb knows more than usual */
 };
 
 struct variable {
 	char *name;
 	enum value_type declared;	/* by the latest statement parsed */
 	bool names_pool;
+	const char *word;		/* from --set, if that gave it no number */
 	struct values values;
 };
 
@@ -53,6 +56,7 @@ struct word {
 	char *text;
 	size_t length;
 	bool quoted;
+	bool was_set;		/* --set gave it, or what follows its "=" */
 };
 
 struct words {
@@ -65,9 +69,9 @@ enum operand_type {
 	OPERAND_WORD,		/* @text, for the verb to read */
 	OPERAND_TEXT,		/* @text and @length */
 	OPERAND_NUMBER,		/* @variable, or else @number */
-	OPERAND_RANGE,		/* random, within @range */
-	OPERAND_FIGURE,		/* statistic @text of pool @variable, or of the arena */
-	OPERAND_POINTER,	/* @variable plus @offset, or else @ptr */
+	OPERAND_RANGE,		/* random, within @range, or if that has names what @text says */
+	OPERAND_FIGURE,		/* statistic @text of pool @variable or @number, or of the arena */
+	OPERAND_POINTER,	/* @variable plus @offset or @offset_name, or else @ptr */
 };
 
 struct operand {
@@ -76,7 +80,9 @@ struct operand {
 	size_t length;
 	double number;
 	struct range range;
+	bool has_names;
 	uint32_t offset;
+	const struct variable *offset_name;
 	struct z88_ptr ptr;
 	struct variable *variable;
 };
@@ -99,11 +105,10 @@ struct statement {
 	struct operand *expected;
 	size_t nr_expected;
 
-	size_t partner;		/* the matching "repeat" or "end" */
+	size_t partner;		/* the matching "repeat" or "end"; for "break", its "repeat" */
 	struct z88_mop mop;	/* of "mop"; for oz, its flags are A */
 	uint32_t oz_c;
-	uint32_t fma_flags;
-	uint32_t free_every, free_percent;
+	uint32_t free_every;
 	const struct z88_policy_info *policy;	/* of the pool that it last met */
 	uint32_t policy_pool;
 };
@@ -115,6 +120,8 @@ enum verb_traits {
 	OPENS_POOL = 8,
 	OPENS_LOOP = 16,
 	CLOSES_LOOP = 32,
+	LEAVES_LOOP = 64,
+	UNPRICED = 128,		/* an OZ call whose time on a Z88 is not known */
 };
 
 /**
@@ -168,8 +175,15 @@ struct script {
 	uint64_t random;
 	void *live;			/* a tsearch() tree; see live.c */
 	uint64_t allocated;
-	uint64_t calls, call_ns;
+	uint64_t calls, call_ns, failed;
 	uint64_t held;
+	bool is_running;		/* so names have their values */
+
+	struct z80_clock *clock;	/* once a statement has named arena.tstates */
+	char **unpriced;		/* the verbs that it leaves out, */
+	size_t nr_unpriced, nr_named;	/* and how many of them a warning has named */
+	struct table *rows;		/* for --csv: where "row" adds them */
+	char *row_keys;			/* otherwise, those of its last heading */
 };
 
 #endif

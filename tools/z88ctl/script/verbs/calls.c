@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The statements that shape a machine, allocate and free. */
 #include "calls.h"
+#include "explain.h"
 #include "live.h"
 #include "script/language/flags.h"
 #include "script/language/names.h"
 #include "script/language/operand.h"
+#include "z80/clock.h"
 
 #define OZ_SHORT_CHUNK	254
 
@@ -27,17 +29,20 @@ static int run_mark(struct script *script, struct statement *st, struct result *
 
 static int run_mop(struct script *script, struct statement *st, struct result *result)
 {
-	struct z88_mop req = st->mop;
-	const int handle = req.policy == Z88_POLICY_OZ ?
-			   z88_mop(script->z, req.flags, st->oz_c) :
-			   z88_call(script->z, Z88_IOC_MOP, &req) ?: (int)req.handle;
+	struct z88_mop req;
+	int handle;
 
-	if (handle == -EBUSY && !st->expects) {
-		complain(&st->place,
-			 "mop: EBUSY (%s has global state, and serves one pool at a time)",
-			 script->catalog.policies[req.policy].name);
+	if (read_mop(script, st))
 		return COMPLAINED;
-	}
+	req = st->mop;
+	if (req.policy == Z88_POLICY_OZ)
+		handle = z80_clock_mop(script->clock, req.flags, st->oz_c,
+				       z88_mop(script->z, req.flags, st->oz_c));
+	else
+		handle = z88_call(script->z, Z88_IOC_MOP, &req) ?: (int)req.handle;
+	if (req.policy != Z88_POLICY_OZ && handle >= 0)
+		z80_clock_disturb(script->clock);
+	result->meaning = explain_mop(&script->catalog.policies[req.policy], &st->mop, handle);
 	add_number(result, "handle", handle, 0);
 	return MIN(handle, 0);
 }
@@ -46,7 +51,8 @@ static int run_mcl(struct script *script, struct statement *st, struct result *r
 {
 	uint32_t pool = 0;
 
-	return get_numbers(script, st, 0, &pool, 1) ?: z88_mcl(script->z, pool);
+	return get_numbers(script, st, 0, &pool, 1) ?:
+	       z80_clock_mcl(script->clock, pool, z88_mcl(script->z, pool));
 }
 
 /* A handle never comes to mean another pool, so a statement in a loop asks only once. */
@@ -74,8 +80,8 @@ static int settle_flags(struct script *script, struct statement *st, struct z88_
 	if (error)
 		return error;
 	if (st->policy->policy != Z88_POLICY_OZ)
-		return parse_flags(text, st->policy->flags, &req->flags) ? 0 : -EINVAL;
-	if (!parse_flags(text, slot_names, &a))
+		return parse_flags(script, text, st->policy->flags, &req->flags) ? 0 : -EINVAL;
+	if (!parse_flags(script, text, slot_names, &a))
 		return -EINVAL;
 	req->slot = (a & ~Z88_MA_SLT) ?: a;
 	return 0;
@@ -94,8 +100,9 @@ static int timed(struct script *script, unsigned long request, void *arg)
 static int call_mal(struct script *script, struct z88_mal *req)
 {
 	const struct z88_ptr old = req->ptr;
-	const int error = timed(script, Z88_IOC_MAL, req);
+	const int error = z80_clock_mal(script->clock, req, timed(script, Z88_IOC_MAL, req));
 
+	script->failed += error == -ENOSPC;
 	if (!error && req->flags & Z88_RESIZE)
 		live_remove(script, old, 0);
 	if (!error)
@@ -104,7 +111,8 @@ static int call_mal(struct script *script, struct z88_mal *req)
 }
 
 /* For a statement whose arguments are POOL SIZE [FLAGS]. */
-int allocate(struct script *script, struct statement *st, struct z88_mal *req)
+int allocate(struct script *script, struct statement *st, struct z88_mal *req,
+	     struct result *result)
 {
 	uint32_t n[2] = {};
 	int error = get_numbers(script, st, 0, n, 2);
@@ -112,7 +120,10 @@ int allocate(struct script *script, struct statement *st, struct z88_mal *req)
 	*req = (struct z88_mal) { .handle = n[0], .size = n[1] };
 	if (!error && st->nr_args > 2)
 		error = settle_flags(script, st, req);
-	return error ?: call_mal(script, req);
+	error = error ?: call_mal(script, req);
+	if (error == -ERANGE && !learn_policy(script, st, req->handle))
+		result->meaning = explain_size(st->policy, req->size);
+	return error;
 }
 
 static int add_block(struct result *result, int error, const struct z88_mal *req)
@@ -128,7 +139,7 @@ static int run_mal(struct script *script, struct statement *st, struct result *r
 {
 	struct z88_mal req;
 
-	return add_block(result, allocate(script, st, &req), &req);
+	return add_block(result, allocate(script, st, &req, result), &req);
 }
 
 static int run_realloc(struct script *script, struct statement *st, struct result *result)
@@ -155,7 +166,9 @@ static int run_memalign(struct script *script, struct statement *st, struct resu
 
 int release(struct script *script, uint32_t pool, struct z88_ptr ptr, uint32_t size)
 {
-	return timed(script, Z88_IOC_MFR, &(struct z88_mfr) { pool, size, ptr });
+	struct z88_mfr req = { pool, size, ptr };
+
+	return z80_clock_mfr(script->clock, &req, timed(script, Z88_IOC_MFR, &req));
 }
 
 /* How many bytes a successful OS_Mfr of @size freed, or 0 for a whole allocation. */
@@ -195,7 +208,8 @@ static int run_pages(struct script *script, struct statement *st, struct result 
 	struct z88_pool_info info = { .handle = req.handle };
 
 	error = error ?: z88_call(script->z, take ? Z88_IOC_AXM : Z88_IOC_FXM, &req);
-	if (error)
+	script->failed += error == -ENOSPC;
+	if (z80_clock_pages(script->clock, &req, take, error))
 		return error;
 	if (take) {
 		live_add(script, req.handle, req.ptr, req.count * Z88_PAGE_SIZE);
@@ -213,7 +227,7 @@ static int run_pages(struct script *script, struct statement *st, struct result 
 static int parse_fma(struct script *script, struct statement *st, const struct word *words,
 		     size_t count)
 {
-	if (parse_flags(words[0].text, fma_flags, &st->fma_flags))
+	if (parse_flags(script, words[0].text, fma_flags, &(uint32_t) { 0 }))
 		return 0;
 	return complain(&st->place,
 			"unknown flag in '%.60s'; there are CI C1 C2 C3 NOF ANY FIX EVN",
@@ -222,9 +236,10 @@ static int parse_fma(struct script *script, struct statement *st, const struct w
 
 static int run_fma(struct script *script, struct statement *st, struct result *result)
 {
-	uint32_t n[2] = {};
-	int error = get_numbers(script, st, 1, n, 2);
-	struct z88_fma req = { st->fma_flags & ~Z88_FM_C3, st->fma_flags & Z88_FM_C3, n[0], n[1] };
+	uint32_t a, n[2] = {};
+	int error = parse_flags(script, st->args[0].text, fma_flags, &a) ?
+		    get_numbers(script, st, 1, n, 2) : -EINVAL;
+	struct z88_fma req = { a & ~Z88_FM_C3, a & Z88_FM_C3, n[0], n[1] };
 
 	error = error ?: z88_call(script->z, Z88_IOC_FMA, &req);
 	add_pointer(result, (struct z88_ptr) { .bank = req.bank, .hl = req.offset });
@@ -239,7 +254,8 @@ static int get_policy_argument(struct script *script, const struct statement *st
 	if (op->arg == Z88_ARG_POINTER)
 		return get_pointer(st, &st->args[1], &req->ptr);
 	if (op->arg == Z88_ARG_FLAGS)
-		return parse_flags(st->args[1].text, st->policy->flags, &req->value) ? 0 : -EINVAL;
+		return parse_flags(script, st->args[1].text, st->policy->flags, &req->value) ?
+		       0 : -EINVAL;
 	return get_numbers(script, st, 1, &req->value, 1);
 }
 
@@ -307,11 +323,12 @@ const struct verb call_verbs[] = {
 	  .invalid = "not allocated in this pool, freed already, or the wrong size" },
 	{ "mcl", "POOL", "close a pool and free all it holds", "n", run_mcl },
 	{ "axm", "POOL BANK PAGE COUNT", "take exactly these pages", "nnnn", run_pages,
-	  VALUE_POINTER },
-	{ "axp", "POOL BANK PAGE", "take exactly this page", "nnn", run_pages, VALUE_POINTER },
+	  VALUE_POINTER, UNPRICED },
+	{ "axp", "POOL BANK PAGE", "take exactly this page", "nnn", run_pages, VALUE_POINTER,
+	  UNPRICED },
 	{ "fxm", "POOL BANK PAGE COUNT", "free exactly these pages", "nnnn", run_pages,
-	  .invalid = "not all whole pages that this pool holds" },
+	  .traits = UNPRICED, .invalid = "not all whole pages that this pool holds" },
 	{ "fma", "FLAGS PAGE COUNT", "find free pages, and take nothing", "wnn", run_fma,
-	  VALUE_POINTER, .parse = parse_fma },
+	  VALUE_POINTER, UNPRICED, parse_fma },
 	{}
 };

@@ -89,10 +89,11 @@ const struct verb data_verbs[] = {
 	{ "write", "WHERE TEXT", "write at a pointer or a logical address", "at", run_write },
 	{ "read", "WHERE [LENGTH]", "read likewise, as hex and text", "a|n", run_read,
 	  .parse = parse_read },
-	{ "mpb", "SEGMENT BANK", "bind a bank; gives the old one", "nn", run_mpb, VALUE_NUMBER },
-	{ "mgb", "SEGMENT", "the bank that is bound", "n", run_mpb, VALUE_NUMBER },
+	{ "mpb", "SEGMENT BANK", "bind a bank; gives the old one", "nn", run_mpb, VALUE_NUMBER,
+	  UNPRICED },
+	{ "mgb", "SEGMENT", "the bank that is bound", "n", run_mpb, VALUE_NUMBER, UNPRICED },
 	{ "bix", "POINTER", "bind its bank; gives address, segment, old bank", "p", run_bix,
-	  VALUE_NUMBER },
-	{ "box", "NAME or SEGMENT BANK", "undo a bix", "n|nn", run_box },
+	  VALUE_NUMBER, UNPRICED },
+	{ "box", "NAME or SEGMENT BANK", "undo a bix", "n|nn", run_box, .traits = UNPRICED },
 	{}
 };

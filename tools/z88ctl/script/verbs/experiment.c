@@ -4,6 +4,7 @@
 #include "experiment.h"
 #include "expression.h"
 #include "live.h"
+#include "script/language/names.h"
 #include "script/language/operand.h"
 #include "script/language/run.h"
 
@@ -22,52 +23,62 @@ static int run_fill(struct script *script, struct statement *st, struct result *
 	uint32_t count = 0;
 	int error;
 
-	while (!(error = allocate(script, st, &req)))
+	while (!(error = allocate(script, st, &req, result)))
 		count++;
 	add_number(result, "count", count, 0);
 	return error == -ENOSPC ? 0 : error;
 }
 
+/* The percent of the blocks that the statement frees. */
+static int get_share(const struct script *script, const struct statement *st, uint32_t *percent)
+{
+	const struct operand *pattern = &st->args[1];
+	char *number = xasprintf("%.*s", (int)pattern->length - 1, pattern->text);
+	bool valid;
+
+	*percent = 100;
+	valid = pattern->text[pattern->length - 1] != '%' ||
+		(parse_number_or_name(script, number, percent) && *percent <= 100);
+	free(number);
+	if (!valid)
+		complain(&st->place, "a share is a whole number from 0%% to 100%%");
+	return valid ? 0 : COMPLAINED;
+}
+
 static int parse_free(struct script *script, struct statement *st, const struct word *words,
 		      size_t count)
 {
-	char *pattern = st->args[1].text;
-	const size_t last = words[1].length - 1;
+	const char *pattern = st->args[1].text;
 
-	st->free_percent = 100;
 	st->free_every = strcasecmp(pattern, "alternate") ? 1 : 2;
 	if (count == 3)
 		return strcasecmp(pattern, "every") ? complain_of_usage(st) : 0;
 	if (st->free_every == 2 || !strcasecmp(pattern, "all"))
 		return 0;
-	if (pattern[last] != '%')
+	if (pattern[words[1].length - 1] != '%')
 		return complain_of_usage(st);
-	pattern[last] = 0;
-	if (!parse_number(pattern, &st->free_percent) || st->free_percent > 100)
-		return complain(&st->place, "a share is a whole number from 0%% to 100%%");
-	return 0;
+	return get_share(script, st, &(uint32_t) { 0 });
 }
 
 static int run_free(struct script *script, struct statement *st, struct result *result)
 {
-	uint32_t every = st->free_every, wanted, freed = 0;
+	uint32_t every = st->free_every, percent = 0, wanted, freed = 0;
 	struct z88_pool_info pool = {};
 	struct live *blocks;
 	size_t count, i;
 	int error;
 
 	error = get_numbers(script, st, 0, &pool.handle, 1) ?:
-		get_numbers(script, st, 2, &every, 1);
+		get_numbers(script, st, 2, &every, 1) ?: get_share(script, st, &percent);
 	error = error ?: !every ? -ERANGE : z88_call(script->z, Z88_IOC_POOL, &pool);
 	if (error)
 		return error;
 
 	blocks = live_list(script, pool.handle, &count);
-	wanted = count * st->free_percent / 100;
+	wanted = count * percent / 100;
 	for (i = 0; i < count && !error; i += every) {
 		/* Each is chosen with the chance that makes the share come out exactly. */
-		if (st->free_percent < 100 &&
-		    random_between(&script->random, 1, count - i) > wanted)
+		if (percent < 100 && random_between(&script->random, 1, count - i) > wanted)
 			continue;
 		wanted--;
 		error = release(script, pool.handle, blocks[i].ptr, 0);
@@ -85,6 +96,8 @@ const struct verb experiment_verbs[] = {
 	{ "repeat", "COUNT", "loop until 'end', quietly; a name counts from 0", "n", run_repeat,
 	  VALUE_NUMBER, SILENT | SCRIPTS_ONLY | OPENS_LOOP },
 	{ "end", "", "close a loop", "", run_end, .traits = SILENT | SCRIPTS_ONLY | CLOSES_LOOP },
+	{ "break", "SUM == != < <= > >= SUM", "leave the loop if it holds", NULL, run_break,
+	  .traits = SILENT | SCRIPTS_ONLY | LEAVES_LOOP, .parse = parse_expect },
 	{ "seed", "NUMBER", "restart the sizes of 8..40 and log:2..16K", "n", run_seed,
 	  .traits = SILENT | SCRIPTS_ONLY },
 	{ "fill", "POOL SIZE [A or FLAGS]", "allocate until RC_ROOM; gives the count", "nn|f",

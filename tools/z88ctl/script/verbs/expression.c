@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* "calc" and "expect": numbers and operators by turns, with spaces between. */
+/* "calc", "expect" and "break": numbers and operators by turns, with spaces between. */
 #include "expression.h"
 #include "script/language/operand.h"
+#include "script/language/run.h"
 
 static const char *const comparisons[] = { "==", "!=", "<", "<=", ">", ">=" };
 
@@ -82,30 +83,47 @@ int run_calc(struct script *script, struct statement *st, struct result *result)
 	return error;
 }
 
-static bool compare(double a, int how, double b)
-{
-	const bool outcomes[] = { a == b, a != b, a < b, a <= b, a > b, a >= b };
+struct sides {
+	size_t middle;		/* the argument that compares them */
+	double left, right;
+};
 
-	return outcomes[how];
-}
-
-int run_expect(struct script *script, struct statement *st, struct result *result)
+/* 1 if the statement's comparison holds, 0 if not, or what a verb returns. */
+static int compare(struct script *script, const struct statement *st, struct sides *sides)
 {
-	double left, right = 0;
+	double a = 0, b = 0;
 	size_t middle = 1;
 	int error;
 
 	while (comparison(st->args[middle].text) < 0)
 		middle += 2;
-	error = evaluate(script, st, 0, middle, &left) ?:
-		evaluate(script, st, middle + 1, st->nr_args, &right);
-	if (error)
-		return error;
-	if (compare(left, comparison(st->args[middle].text), right)) {
-		script->held++;
-		return 0;
-	}
+	error = evaluate(script, st, 0, middle, &a) ?:
+		evaluate(script, st, middle + 1, st->nr_args, &b);
+	*sides = (struct sides) { middle, a, b };
+	return error ?: (const bool[]) {
+		a == b, a != b, a < b, a <= b, a > b, a >= b
+	}[comparison(st->args[middle].text)];
+}
+
+int run_expect(struct script *script, struct statement *st, struct result *result)
+{
+	struct sides sides;
+	const int holds = compare(script, st, &sides);
+
+	script->held += holds > 0;
+	if (holds)
+		return MIN(holds, 0);
 	complain(&st->place, "expected %.40s%s %s %.10g, got %.10g", st->args[0].text,
-		 middle > 1 ? " ..." : "", st->args[middle].text, right, left);
+		 sides.middle > 1 ? " ..." : "", st->args[sides.middle].text, sides.right,
+		 sides.left);
 	return COMPLAINED;
+}
+
+int run_break(struct script *script, struct statement *st, struct result *result)
+{
+	const int holds = compare(script, st, &(struct sides) {});
+
+	if (holds > 0)
+		leave_loop(script, st);
+	return MIN(holds, 0);
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* "calc" and "expect". */
+/* "calc", "expect" and "break". */
 #ifndef SCRIPT_EXPRESSION_H
 #define SCRIPT_EXPRESSION_H
 
@@ -9,6 +9,7 @@ int parse_calc(struct script *script, struct statement *st, const struct word *w
 int parse_expect(struct script *script, struct statement *st, const struct word *words,
 		 size_t count);
 int run_calc(struct script *script, struct statement *st, struct result *result);
+int run_break(struct script *script, struct statement *st, struct result *result);
 int run_expect(struct script *script, struct statement *st, struct result *result);
 
 #endif

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The statements that show the script's arena. */
 #include "report.h"
+#include "row.h"
 #include "script/language/names.h"
 #include "script/language/operand.h"
 #include "script/language/result.h"
@@ -62,7 +63,7 @@ static int parse_echo(struct script *script, struct statement *st, const struct 
 
 	for (i = 0; i < count; i++)
 		if (parse_operand(script, st, APPEND(st->args, st->nr_args), &words[i],
-				  words[i].quoted ? 't' : 'a'))
+				  words[i].quoted || words[i].was_set ? 't' : 'a'))
 			return -1;
 	return 0;
 }
@@ -113,5 +114,7 @@ const struct verb report_verbs[] = {
 	{ "svg", "FILE", "draw that map", "t", run_map, .traits = REPORTS },
 	{ "echo", "[\"TEXT\" or VALUE]...", "print a line", NULL, run_echo, .traits = REPORTS,
 	  .parse = parse_echo },
+	{ "row", "KEY=VALUE...", "print a line of a table; see run --csv", NULL, run_row,
+	  .traits = REPORTS, .parse = parse_row },
 	{}
 };
