@@ -6,6 +6,7 @@
 #include "many_clients.h"
 #include "one_client.h"
 #include "play/foreign.h"
+#include "report/z88_time.h"
 #include "rows.h"
 #include "summary.h"
 #include "verdict.h"
@@ -157,9 +158,15 @@ static void check_options(const struct bench *bench)
 
 	if (options->threads.count && options->processes.count)
 		errx(EXIT_USAGE, "choose --threads or --processes");
-	for (i = 0; i < bench->workloads.count; i++)
-		check_report(options,
-			     bench->workloads.at[i].trace ? bench->workloads.at[i].name : NULL);
+	check_z88_time(options, &bench->subjects);
+	for (i = 0; i < bench->workloads.count; i++) {
+		const struct workload *workload = &bench->workloads.at[i];
+
+		check_report(options, workload->trace ? workload->name : NULL);
+		if (options->z88_time && (bench->sweep->count || workload->kind == WORKLOAD_HANDOFF))
+			errx(EXIT_USAGE, "--z88-time cannot know the time in a shared arena, %s",
+			     "as of --threads, --processes and handoff");
+	}
 }
 
 int cmd_bench(const struct options *options)
@@ -177,7 +184,8 @@ int cmd_bench(const struct options *options)
 
 	check_options(&bench);
 	bench.summary = !options->policy && !options->workload && !options->sizes &&
-			!bench.sweep->count && !options->json && !options->csv && !options->report;
+			!bench.sweep->count && !options->json && !options->csv && !options->report &&
+			!options->z88_time;
 	bench.trials = shared_alloc(size);
 	prepare_for_timing(options);
 	for (i = 0; i < bench.workloads.count; i++)

@@ -93,6 +93,22 @@ static void record(void *context)
 	runner_close(&runner, &trial->fault);
 }
 
+static void price(struct trial *trial)
+{
+	const struct plan *plan = plan_of(trial);
+	struct setup setup = trial->setup;
+	struct runner runner;
+	uint64_t before;
+
+	setup.priced = true;
+	runner_open(&runner, trial->subject, &setup);
+	runner_run(&runner, plan->ops, plan->nr_setup);
+	before = plan->nr_setup ? runner_tstates(&runner) : 0;
+	runner_run(&runner, plan->ops + plan->nr_setup, plan->nr_timed);
+	trial->tstates = runner_tstates(&runner) - before;
+	runner_close(&runner, &trial->fault);
+}
+
 void measure_alone(struct trial *trial)
 {
 	const struct trace *trace = trial->workload->trace;
@@ -102,6 +118,8 @@ void measure_alone(struct trial *trial)
 	else
 		run_guarded(trial->subject, trace ? measure_trace : measure_workload, trial,
 			    &trial->fault);
+	if (trial->options->z88_time && is_oz(trial->subject) && !trial->fault.kind)
+		price(trial);
 	if (!trial->options->report || trial->subject->kind == SUBJECT_PEER || trial->fault.kind)
 		return;
 	trial->timeline = timeline_new(plan_of(trial)->count, trace ? trace->log.peak_op : 0,

@@ -2,6 +2,7 @@
 /* Every key of bench's JSON, its columns, and its heading. */
 #include "report/condition.h"
 #include "report/output.h"
+#include "report/z88_time.h"
 #include "rows.h"
 
 /* What the verdict rests on comes first. */
@@ -9,7 +10,7 @@
 	{ "workload", "workload" }, { "policy", "policy" }, { "load", "clients" },	\
 	{ "failed", "failed" }, { "ns_compared", "ns/call", ONE_PLACE }, { "unsteady", "" }, \
 	{ "net_fill", "net fill", PERCENT }, { "neighbour_runs", "runs" },		\
-	{ "fill", "fill", PERCENT },							\
+	Z88_TIME_COLUMN, { "fill", "fill", PERCENT },					\
 	{ "p50_ns", "median" }, { "p99_ns", "99%" }, { "worst_ns", "worst" },		\
 	{ "speedup", "gain", TWO_PLACES }
 
@@ -112,6 +113,7 @@ static void result_cells(struct row *row, const struct trial *trial, const struc
 		load_cells(row, trial, first);
 	else if (!trial->stopped && trial->subject->kind != SUBJECT_PEER)
 		memory_cells(row, trial);
+	z88_time_cells(row, trial->tstates);
 	if (condition)
 		row_text(row, "condition", condition);
 	free(condition);
@@ -198,6 +200,7 @@ void fill_bench_results(struct results *results, const struct bench *bench)
 		most_clients = MAX(most_clients, trials[i].clients);
 	}
 	add_notes(results, bench->options);
+	note_z88_time(&results->notes, bench->options);
 	if (most_clients > count_cpus())
 		append_text(&results->notes, "With more clients than the %s, %s.\n",
 			    counted(count_cpus(), "CPU").text,

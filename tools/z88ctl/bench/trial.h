@@ -32,6 +32,7 @@ struct trial {
 	uint64_t filled;		/* bytes live at the first failure */
 	uint64_t metadata, outside;	/* then; see runner_outside() */
 	uint32_t neighbour_runs;
+	uint64_t tstates;		/* of the timed ops on a Z88; 0 if not asked for */
 	struct plan attack;		/* the adversary's, in shared memory */
 	struct timeline *timeline;
 

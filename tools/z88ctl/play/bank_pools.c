@@ -5,6 +5,7 @@
  * index in bank_pools.at.
  */
 #include "bank_pools.h"
+#include "oz_calls.h"
 
 struct bank_pool {
 	uint32_t handle;
@@ -37,7 +38,7 @@ static void close_if_idle(struct runner *runner, uint32_t number)
 
 	if (pool->blocks || number == pools->current)
 		return;
-	must(z88_mcl(runner->z, pool->handle), "mcl");
+	must(runner_mcl(runner, pool->handle), "mcl");
 	pool->blocks = pools->unused;
 	pools->unused = number;
 }
@@ -45,7 +46,7 @@ static void close_if_idle(struct runner *runner, uint32_t number)
 static int open_another(struct runner *runner)
 {
 	struct bank_pools *pools = runner->bank_pools;
-	const int handle = z88_mop(runner->z, Z88_MM_S1, 0);
+	const int handle = runner_mop(runner, Z88_MM_S1);
 	const uint32_t previous = pools->current;
 
 	if (handle < 0)
@@ -68,8 +69,8 @@ static int try_current(struct runner *runner, uint32_t size, union block *block)
 	int granted = -ENOSPC;
 
 	if (pools->current)
-		granted = z88_mal(runner->z, pools->at[pools->current - 1].handle,
-				  size_for(runner, size), 0, &block->ptr);
+		granted = runner_mal(runner, pools->at[pools->current - 1].handle,
+				     size_for(runner, size), &block->ptr);
 	if (granted >= 0) {
 		block->pool = pools->current;
 		pools->at[pools->current - 1].blocks++;
@@ -94,7 +95,7 @@ int bank_pools_release(struct runner *runner, const union block *block)
 	if (!block->pool)
 		return 0;
 	pool = &runner->bank_pools->at[block->pool - 1];
-	error = z88_mfr(runner->z, pool->handle, block->ptr, 0);
+	error = runner_mfr(runner, pool->handle, block->ptr);
 	pool->blocks--;
 	close_if_idle(runner, block->pool);
 	return error;

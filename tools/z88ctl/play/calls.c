@@ -3,6 +3,7 @@
 #include "bank_pools.h"
 #include "calls.h"
 #include "direct.h"
+#include "oz_calls.h"
 
 /* The last two are only for a subject that can. All return an errno if negative. */
 struct way {
@@ -29,7 +30,16 @@ static int pool_alloc(struct runner *runner, uint32_t size, union block *block)
 
 static int oz_pool_alloc(struct runner *runner, uint32_t size, union block *block)
 {
-	return pool_alloc(runner, size_for(runner, size), block);
+	const int granted = runner_mal(runner, runner->pool, size_for(runner, size), &block->ptr);
+
+	if (granted >= 0)
+		block->pool = runner->pool;
+	return granted;
+}
+
+static int oz_pool_release(struct runner *runner, const union block *block)
+{
+	return block->pool ? runner_mfr(runner, runner->pool, block->ptr) : 0;
 }
 
 static int pool_release(struct runner *runner, const union block *block)
@@ -101,7 +111,7 @@ static int inspected_plain_alloc(struct runner *runner, uint32_t size, union blo
 
 static const struct way
 	in_pool = { pool_alloc, pool_release, pool_resize, pool_align },
-	in_oz_pool = { oz_pool_alloc, pool_release },
+	in_oz_pool = { oz_pool_alloc, oz_pool_release },
 	in_bank_pools = { bank_pools_alloc, bank_pools_release },
 	in_peer = { peer_alloc, peer_release, peer_resize, peer_align },
 	direct = { direct_alloc, direct_release, direct_resize, direct_align },
@@ -198,17 +208,16 @@ static int resize(struct runner *runner, const struct way *way, struct op op)
 
 static int alloc_neighbour(struct runner *runner, uint32_t size)
 {
-	struct z88_ptr ptr;
+	struct z88_ptr ptr = {};
 	int handle;
 
 	if (!runner->z)
 		return 0;
-	handle = (int)runner->neighbour ?:
-		 z88_mop(runner->z, Z88_MM_S2 | Z88_MM_MUL | Z88_MM_FIX, 0);
+	handle = (int)runner->neighbour ?: runner_mop(runner, Z88_MM_S2 | Z88_MM_MUL | Z88_MM_FIX);
 	if (handle < 0)
 		return handle;
 	runner->neighbour = handle;
-	return z88_mal(runner->z, handle, size, 0, &ptr);
+	return runner_mal(runner, handle, size, &ptr);
 }
 
 static __attribute__((__noinline__)) int run_unusual(struct runner *runner, const struct way *way,

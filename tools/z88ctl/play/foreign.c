@@ -82,7 +82,7 @@ void inspect(const struct subject *subject, struct setup setup,
 	if (fault->kind || !is_foreign(subject))
 		return;
 	visit.setup.route = INSPECTED;
-	visit.setup.pool_size = setup.pool_size ?: longest_stretch(&setup.memory);
+	visit.setup.pool_size = setup.pool_size ?: equal_stretches(&setup.memory, 1);
 	*fault = pay_visit(visit).fault;
 	visit.setup.suspect = fault->byte;
 	if (fault->kind == FAULT_OVERWROTE || fault->kind == FAULT_STRAYED)

@@ -73,15 +73,26 @@ uint32_t memory_start(const struct memory *memory)
 	return bank * Z88_BANK_SIZE;
 }
 
-uint32_t longest_stretch(const struct memory *memory)
+static uint32_t count_stretches(const struct memory *memory, uint32_t length)
 {
-	uint32_t bank, pages = 0, longest = 0;
+	uint32_t bank, pages = 0, count = 0;
 
 	for (bank = 0; bank < Z88_BANKS; bank++) {
 		pages = pages_in(memory, bank) ? pages + pages_in(memory, bank) : 0;
-		longest = MAX(longest, pages);
+		count += pages / length;
+		pages %= length;
 	}
-	return longest * Z88_PAGE_SIZE;
+	return count;
+}
+
+uint32_t equal_stretches(const struct memory *memory, uint32_t count)
+{
+	uint32_t pages = 0, step;
+
+	for (step = Z88_ARENA_PAGES; step; step /= 2)
+		if (count_stretches(memory, pages + step) >= count)
+			pages += step;
+	return pages * Z88_PAGE_SIZE;
 }
 
 void take_private_arena(struct z88 *z, const struct memory *memory)

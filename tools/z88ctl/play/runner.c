@@ -4,6 +4,7 @@
 #include "batches.h"
 #include "calls.h"
 #include "direct.h"
+#include "z80/clock.h"
 
 /* OZ grants only 253 bytes for this. */
 #define OZ_SHORT_CHUNK	254
@@ -24,9 +25,11 @@ uint32_t pool_size_for(const struct subject *subject, const struct memory *memor
 	/* Others may be using the shared arena, so there the policy finds what is free. */
 	if (loaded && memory->is_shared && shares == 1)
 		return 0;
+	if (loaded)
+		size = MIN(size, equal_stretches(memory, shares));
 	if (shares > 1 || leave)
 		size -= size % (size >= Z88_BANK_SIZE ? Z88_BANK_SIZE : Z88_PAGE_SIZE);
-	return MAX(loaded ? MIN(size, longest_stretch(memory)) : size, Z88_PAGE_SIZE);
+	return MAX(size, Z88_PAGE_SIZE);
 }
 
 static int open_pool(struct runner *runner, const struct setup *setup)
@@ -40,6 +43,8 @@ static int open_pool(struct runner *runner, const struct setup *setup)
 		z88_one_thread(runner->z);
 	if (!setup->memory.is_shared)
 		take_private_arena(runner->z, &setup->memory);
+	if (setup->priced)
+		runner->clock = z80_clock_new(runner->z);
 	if (subject->kind == SUBJECT_BANK_POOLS) {
 		runner->bank_pools = bank_pools_new();
 		return 0;
@@ -52,6 +57,8 @@ static int open_pool(struct runner *runner, const struct setup *setup)
 	}
 	error = z88_call(runner->z, Z88_IOC_MOP, &req);
 	runner->pool = req.handle;
+	z80_clock_mop(runner->clock, req.flags | req.segment * Z88_MM_S1, 0,
+		      error ?: (int)req.handle);
 	return error;
 }
 
@@ -64,7 +71,7 @@ static void init(struct runner *runner, const struct subject *subject, const str
 		.subject = subject,
 		.largest = peer ? OP_SIZE :
 			   setup->flat && subject->can_be_flat ? Z88_ARENA_SIZE : Z88_BANK_SIZE,
-		.short_size = !peer && subject->mop.policy == Z88_POLICY_OZ ? OZ_SHORT_CHUNK : 0,
+		.short_size = is_oz(subject) ? OZ_SHORT_CHUNK : 0,
 		.route = setup->route,
 		.blocks = xcalloc(nr_slots, sizeof(*runner->blocks)),
 		.nr_slots = setup->nr_slots,
@@ -73,7 +80,7 @@ static void init(struct runner *runner, const struct subject *subject, const str
 	*runner->current_call = 0;
 	/* Now, so that the page faults are not timed. */
 	explicit_bzero(runner->blocks, nr_slots * sizeof(*runner->blocks));
-	if (setup->batch && !peer && setup->route == THROUGH_POOL)
+	if (setup->batch && !peer && setup->route == THROUGH_POOL && !setup->priced)
 		runner->batcher = batcher_new(setup->batch, nr_slots);
 }
 
@@ -115,6 +122,7 @@ void runner_close(struct runner *runner, struct fault *fault)
 	}
 	if (!runner->borrows_pool)
 		z88_close(runner->z);
+	z80_clock_free(runner->clock);
 	bank_pools_free(runner->bank_pools);
 	batcher_free(runner->batcher);
 	free(runner->pieces);
@@ -159,6 +167,15 @@ struct z88_stats runner_stats(const struct runner *runner)
 		stats.metadata = 0;
 	}
 	return stats;
+}
+
+uint64_t runner_tstates(const struct runner *runner)
+{
+	const char *objection = z80_clock_objection(runner->clock);
+
+	if (objection)
+		errx(EXIT_FAILED, "the time on a Z88 cannot be known: %s", objection);
+	return z80_clock_tstates(runner->clock);
 }
 
 /* z88mem's indexes are charged to nobody, but fast has no original that does without them. */

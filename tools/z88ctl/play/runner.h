@@ -47,6 +47,7 @@ struct setup {
 	uint32_t client;
 	bool flat;
 	bool shared_by_threads;
+	bool priced;		/* keep the time on a Z88; only for is_oz() */
 	enum route route;
 	uint32_t suspect;	/* a fault.byte that an earlier inspection found, or 0 */
 };
@@ -87,6 +88,7 @@ struct runner {
 	struct z88_allocator allocator;	/* and its functions */
 	struct bank_pools *bank_pools;
 	struct batcher *batcher;
+	struct z80_clock *clock;
 };
 
 /* What @subject gets of @memory as one of so many @shares, once @leave bytes are set aside. */
@@ -105,6 +107,9 @@ void runner_rewind(struct runner *runner);
 
 /* For a loaded allocator, held is as far as it has reached, and metadata is 0. */
 struct z88_stats runner_stats(const struct runner *runner);
+/* The T-states of a priced runner's calls so far. */
+uint64_t runner_tstates(const struct runner *runner);
+
 /* What the subject itself keeps outside its memory, given its @metadata in z88mem. */
 uint64_t runner_outside(const struct runner *runner, uint64_t metadata);
 

@@ -47,6 +47,11 @@ const char *subject_objection(const struct subject *subject, uint32_t max_size, 
 /* The number of the parameter that fixes its pool's size at opening, or -1 if it grows. */
 int size_parameter(const struct subject *subject);
 
+static inline bool is_oz(const struct subject *subject)
+{
+	return subject->kind != SUBJECT_PEER && subject->mop.policy == Z88_POLICY_OZ;
+}
+
 /* Code that we did not write, in our own process. */
 static inline bool is_foreign(const struct subject *subject)
 {

@@ -4,6 +4,7 @@
 #include "command.h"
 #include "passes.h"
 #include "play/foreign.h"
+#include "report/z88_time.h"
 #include "rows.h"
 #include "search.h"
 #include "shortage.h"
@@ -46,6 +47,8 @@ static void measure(void *context, size_t number)
 	inspect_pass(pass);
 	if (pass->tally.failed && !pass->fault.kind)
 		explain_failure(pass, false);
+	if (replay->options->z88_time && is_oz(pass->subject) && !pass->fault.kind)
+		outcome->tstates = price_pass(pass);
 	if (replay->finds_least && pass->log->nr_ops && !pass->fault.kind)
 		find_least_heap(outcome, wants_every_key(replay->options));
 }
@@ -112,6 +115,7 @@ int cmd_replay(const struct options *options)
 	int status = EXIT_USAGE;
 
 	check_report(options, options->args[0]);
+	check_z88_time(options, &replay.subjects);
 	input = input_open(options->args[0]);
 	if (input) {
 		if (!trace_read(input, options, &replay.trace))

@@ -50,6 +50,7 @@ struct outcome {
 	uint64_t machine_metadata;
 
 	struct timings timings;
+	uint64_t tstates;		/* on a Z88; 0 if not asked for */
 	bool least_memory, quickest;
 };
 

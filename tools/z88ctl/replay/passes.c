@@ -84,6 +84,20 @@ void inspect_pass(struct pass *pass)
 	inspect(pass->subject, pass->setup, play_whole, pass, &pass->fault);
 }
 
+uint64_t price_pass(const struct pass *pass)
+{
+	struct setup setup = pass->setup;
+	struct runner runner;
+	uint64_t tstates;
+
+	setup.priced = true;
+	runner_open(&runner, pass->subject, &setup);
+	play_whole(&runner, pass);
+	tstates = runner_tstates(&runner);
+	runner_close(&runner, &(struct fault) {});
+	return tstates;
+}
+
 static double time_whole(struct runner *runner, const void *context)
 {
 	const struct op_log *log = context;

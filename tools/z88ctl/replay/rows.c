@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Every key of replay's JSON, its columns, and its heading. */
 #include "report/condition.h"
+#include "report/z88_time.h"
 #include "rows.h"
 #include "shortage.h"
 #include "view/stats.h"
@@ -11,7 +12,8 @@
 #define FIRST_COLUMNS									\
 	{ "policy", "policy" }, { "need_bytes", "needs", COMMAS },			\
 	{ "ns_compared", "ns/call", ONE_PLACE }, { "unsteady", "" }, { "failed", "failed" }, \
-	{ "as_is", "as is" }, { "heap_bytes", "heap", COMMAS }, { "alignment", "align" }
+	{ "as_is", "as is" }, Z88_TIME_COLUMN, { "heap_bytes", "heap", COMMAS },	\
+	{ "alignment", "align" }
 
 static const struct column columns[] = { FIRST_COLUMNS, {} }, page_columns[] = {
 	FIRST_COLUMNS, { "smallest_machine", "least machine" },
@@ -154,6 +156,7 @@ static void result_cells(struct row *row, const struct replay *replay,
 		row_null(row, "total_bytes");
 	}
 	time_cells(row, &outcome->timings, compared_times(outcome));
+	z88_time_cells(row, outcome->tstates);
 	row_bool(row, "peer", peer);
 	row_int(row, "split", pass->tally.split);
 	row_int(row, "failed_bytes", pass->tally.failed_bytes);
@@ -307,6 +310,7 @@ void fill_results(struct results *results, const struct replay *replay)
 	for (i = 0; i < replay->subjects.count; i++)
 		add_row(results, replay, &replay->outcomes[i]);
 	add_notes(results, replay->options);
+	note_z88_time(&results->notes, replay->options);
 	add_histogram(&results->histograms, "sizes", log->sizes, 0);
 	add_histogram(&results->histograms, "lifetimes", log->lifetimes, log->never_freed);
 }
