@@ -12,6 +12,8 @@ struct list_head {
 
 #define list_entry(node, type, member)		container_of(node, type, member)
 #define list_first_entry(head, type, member)	list_entry((head)->next, type, member)
+#define list_is_last(node, head)	((node)->next == (head))
+#define list_empty(head)		list_is_last(head, head)
 #define list_next_entry(at, member)	list_entry((at)->member.next, typeof(*(at)), member)
 
 #define list_for_each_entry(at, head, member)					\
@@ -34,16 +36,6 @@ static inline void shim_link(struct list_head *first, struct list_head *second)
 static inline void INIT_LIST_HEAD(struct list_head *head)
 {
 	shim_link(head, head);
-}
-
-static inline bool list_empty(const struct list_head *head)
-{
-	return head->next == head;
-}
-
-static inline bool list_is_last(const struct list_head *node, const struct list_head *head)
-{
-	return node->next == head;
 }
 
 static inline void list_add(struct list_head *node, struct list_head *head)

@@ -107,18 +107,17 @@ int z88_first_bank_with_run(struct z88_arena *arena, u32 view, u32 slots, u32 co
 static int tightest_bank(struct z88_arena *arena, u32 count)
 {
 	const u64 *keys = current_index(arena, 0, true)->keys;
-	u32 slot, word, least = Z88_BANK_PAGES + 1;
+	u32 slot = 0, word, least = Z88_BANK_PAGES + 1;
 	int best = -ENOSPC;
 	u64 found;
 
-	for (slot = 0, word = 0; slot < Z88_SLOTS; slot++) {
-		u32 bank = slot * Z88_SLOT_BANKS;
-
-		for (; word < arena->slot_words[slot + 1] && least > count; word++, bank += 8) {
-			while ((found = keys_from(keys[word], count) & ~keys_from(keys[word], least))) {
-				best = (int)(bank + __ffs64(found) / 8);
-				least = (u8)(keys[word] >> best % 8 * 8);
-			}
+	for (word = 0; word < arena->slot_words[Z88_SLOTS] && least > count; word++) {
+		while (word == arena->slot_words[slot + 1])
+			slot++;
+		while ((found = keys_from(keys[word], count) & ~keys_from(keys[word], least))) {
+			best = (int)(slot * Z88_SLOT_BANKS + (word - arena->slot_words[slot]) * 8 +
+				     __ffs64(found) / 8);
+			least = (u8)(keys[word] >> best % 8 * 8);
 		}
 	}
 	return best;

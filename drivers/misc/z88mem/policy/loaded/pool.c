@@ -25,11 +25,11 @@ static DEFINE_SPINLOCK(first_open_lock);
  * @allocator: its policy's
  * @heap: the allocator's state
  * @shadow: the allocator's region
- * @used: the bytes of live blocks
+ * @used: the bytes of live blocks; its allocation has @ends and @shadow too
  * @ends: the last byte of each
- * @memory: the one allocation that has the three above
  * @addr: where the region is in the arena
  * @size: of the region
+ * @floor: below it the allocator seems to keep its state, so that is no hole
  * @reach: the end of the highest block that there has been
  * @is_the_one: the allocator serves one pool at a time, and this is it
  */
@@ -40,9 +40,9 @@ struct loaded_pool {
 	u8 *shadow;
 	unsigned long *used;
 	unsigned long *ends;
-	void *memory;
 	u32 addr;
 	u32 size;
+	u32 floor;
 	u32 reach;
 	bool is_the_one;
 };
@@ -97,7 +97,6 @@ static int add_shadow(struct loaded_pool *lp)
 
 	if (IS_ERR(memory))
 		return (int)PTR_ERR(memory);
-	lp->memory = memory;
 	lp->used = memory;
 	lp->ends = memory + longs;
 	lp->shadow = PTR_ALIGN((u8 *)(memory + 2 * longs), SHADOW_ALIGNMENT);
@@ -165,7 +164,7 @@ static void loaded_close(struct z88_pool *pool)
 
 	if (lp->is_the_one)
 		atomic_set_release(&z88_to_loaded(pool->policy)->state, Z88_ONE_POOL_UNUSED);
-	z88_account_free(pool->account, pool->arena, lp->memory, memory_size(lp->size));
+	z88_account_free(pool->account, pool->arena, lp->used, memory_size(lp->size));
 }
 
 /*
@@ -177,7 +176,7 @@ static void count_gaps(struct loaded_pool *lp, u32 offset, u32 size, int sign)
 	const u32 from = round_down(offset - min_t(u32, offset, Z88_BANK_SIZE), BITS_PER_LONG);
 	const u32 end = offset + size, to = min_t(u32, lp->size, end + Z88_BANK_SIZE);
 	const u32 last = from + find_last_bit(lp->used + BIT_WORD(from), offset - from);
-	const u32 below = offset - (last < offset ? last + 1 : from);
+	const u32 below = offset - (last < offset ? last + 1 : max(from, lp->floor));
 	const u32 above = (end < lp->reach ? find_next_bit(lp->used, to, end) : to) - end;
 
 	z88_count_hole(&lp->pool, below, -sign * (int)below);
@@ -188,6 +187,15 @@ static void count_gaps(struct loaded_pool *lp, u32 offset, u32 size, int sign)
 /* Record the @size bytes at @offset as a live block. */
 static void add_block(struct loaded_pool *lp, u32 offset, u32 size)
 {
+	const u32 floor = lp->floor;
+
+	/* An allocator that starts in the upper half fills downward. */
+	if (unlikely(lp->reach ? offset < floor : offset < lp->size / 2)) {
+		lp->floor = min(offset, floor);
+		count_gaps(lp, lp->floor, max(offset, floor) - lp->floor, offset < floor ? 1 : -1);
+		z88_add(lp->pool.overhead, offset - floor);
+		lp->floor = offset;
+	}
 	bitmap_set(lp->used, offset, size);
 	__set_bit(offset + size - 1, lp->ends);
 	lp->reach = max(lp->reach, offset + size);
