@@ -143,7 +143,7 @@ static noinline void give_back(struct z88_fast_pool *fast, u32 least)
 static bool others_are_short(const struct z88_arena *arena)
 {
 	return atomic_read(&arena->nr_pools) > 1 &&
-	       READ_ONCE(arena->nr_taken) > arena->nr_banks * (Z88_BANK_PAGES * 3 / 4);
+	       READ_ONCE(arena->nr_taken) > arena->nr_banks * (Z88_BANK_PAGES * 7 / 8);
 }
 
 /*
