@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Allocators ask it for the size of a page, to which their region is aligned. */
+#ifndef Z88_LIBC_UNISTD_H
+#define Z88_LIBC_UNISTD_H
+
+#include <sys/types.h>
+
+#define _SC_PAGESIZE	30
+#define _SC_PAGE_SIZE	_SC_PAGESIZE
+#define getpagesize()	4096
+#define sysconf(name)	((name) == _SC_PAGESIZE ? 4096L : -1L)
+
+#endif
