@@ -16,7 +16,7 @@ Q := @
 say = $(if $(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-7s %s\n' $(1) $@)
 endif
 
-.PHONY: all help clean demo bench docs modules modules_install
+.PHONY: all help clean demo tools32 bench docs modules modules_install
 
 all: tools
 ifeq ($(wildcard $(KDIR)/Makefile),)
@@ -51,6 +51,9 @@ docs:
 	$(Q)tools/vm/need docs
 	$(Q)$(PYTHON) -m sphinx -q -W -n -E -D version=$(VERSION) -d $(B)/doctrees Documentation $(B)/html
 
+tools32:
+	$(Q)tools/vm/make-32
+
 demo:
 	$(Q)tools/demo
 
@@ -60,6 +63,7 @@ clean:
 help:
 	@echo 'make demo             boot a guest and run an experiment; sets itself up'
 	@echo 'make tools            build/z88ctl and libz88mem'
+	@echo 'make tools32          build/32/z88ctl, for 32-bit programs and allocators'
 	@echo 'make modules          build/z88mem.ko for the running kernel, or KDIR='
 	@echo 'make install          the userspace side (PREFIX=, DESTDIR=); also uninstall'
 	@echo 'make modules_install  the module'

@@ -67,7 +67,7 @@ tools: $(B)/z88ctl $(B)/z88record.so $(B)/libz88mem.a $(B)/$(SONAME)
 # One object, so that the core's symbols can be made local.
 $(B)/libz88mem.a: $(call objects,obj,$(LOAD_SRC) $(LIB_SRC))
 	$(call say,AR)
-	$(Q)$(CC) -r -nostdlib -o $(B)/obj/libz88mem.o $(filter-out $<,$^)
+	$(Q)$(CC) -r -nostdlib -Wl,--force-group-allocation -o $(B)/obj/libz88mem.o $(filter-out $<,$^)
 	$(Q)$(OBJCOPY) --localize-hidden $(B)/obj/libz88mem.o
 	$(Q)rm -f $@ && $(AR) rcsD $@ $(B)/obj/libz88mem.o $<
 

@@ -91,8 +91,9 @@ static enum obstacle obstacle_in_elf(const char *path, const char *start, size_t
 	Elf_Phdr segment;
 	size_t i;
 
-	if (header->e_ident[EI_CLASS] != __ehdr_start.e_ident[EI_CLASS] ||
-	    header->e_machine != __ehdr_start.e_machine)
+	if (header->e_ident[EI_CLASS] != __ehdr_start.e_ident[EI_CLASS])
+		return OBSTACLE_WORD_SIZE;
+	if (header->e_machine != __ehdr_start.e_machine)
 		return OBSTACLE_FOREIGN;
 	for (i = 0; i < header->e_phnum; i++) {
 		const size_t offset = header->e_phoff + i * sizeof(segment);

@@ -30,12 +30,17 @@ int allocator_load(const char *path)
 {
 	char *file = xasprintf("%s%s", strchr(path, '/') ? "" : "./", path);
 	const struct z88_allocator *allocator = z88_load(file);
+	const char *problem;
 	int number;
 
 	free(file);
+	problem = allocator ? NULL : dlerror();
+	if (problem && strstr(problem, "ELFCLASS"))
+		errx(EXIT_USAGE, "%s; this z88ctl is %zu-bit, and 'make tools32' builds a 32-bit one",
+		     problem, 8 * sizeof(void *));
 	if (!allocator)
 		errx(EXIT_USAGE, "%s; an allocator is a shared object that uses Z88_ALLOCATOR()",
-		     dlerror());
+		     problem ?: path);
 	for (number = 0; number < (int)ARRAY_SIZE(by_number); number++)
 		if (by_number[number] == allocator)
 			return number;

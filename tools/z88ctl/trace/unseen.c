@@ -13,6 +13,9 @@ static const char *const reasons[NR_OBSTACLES] = {
 	[OBSTACLE_STATIC] = "is statically linked, so cannot load the recorder",
 	[OBSTACLE_SET_ID] = "is set-uid or set-gid, so may not load the recorder",
 	[OBSTACLE_FOREIGN] = "is for another architecture or C library than the recorder",
+	[OBSTACLE_WORD_SIZE] = sizeof(void *) == 8 ?
+		"is a 32-bit program, which needs the z88ctl that 'make tools32' builds" :
+		"is a 64-bit program, and this z88ctl is 32-bit",
 	[OBSTACLE_UNREACHABLE] =
 		"ran as a user, or in a root or namespace, out of the recorder's reach",
 	[OBSTACLE_SANDBOXED] = "ran under a seccomp filter, which might have killed the recorder",
