@@ -9,7 +9,7 @@
 
 /* Without --repeat, a subject that has had this much time is not timed again. */
 #define DEFAULT_REPEATS	5
-#define TIME_ALLOWED_NS	1000000000
+#define TIME_ALLOWED_NS	500000000
 #define STEADY_WITHIN	0.1
 #define KEPT_BLOCK	(16 << 20)
 

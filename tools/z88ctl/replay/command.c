@@ -65,6 +65,9 @@ static void time_all(const struct replay *replay)
 		struct outcome *outcome = &replay->outcomes[n % count];
 
 		progress("timing", n, rounds * count);
+		/* One that failed requests is not ranked, and is often very slow. */
+		if (n >= count && outcome->asked.tally.failed && !options->repeat)
+			continue;
 		if (has_run(outcome) && wants_another(&outcome->timings, options))
 			time_outcome(outcome, wants_every_key(options));
 	}
