@@ -8,7 +8,7 @@ UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 DKMS_DIR := /usr/src/z88mem-$(VERSION)
 
 P := tools/packaging
-EXAMPLES := $(wildcard Documentation/experiments/*.z88 Documentation/traces/*.trace)
+EXAMPLES := $(wildcard Documentation/experiments/*.z88 Documentation/sweeps/*.z88 Documentation/traces/*.trace)
 ALLOCATORS := $(shell find tools/allocators -type f ! -name textbook.h)
 
 # MODE:SOURCE:DESTINATION, so that installing and uninstalling cannot disagree.
