@@ -4,14 +4,6 @@
 # shellcheck shell=dash disable=SC2016
 . selftests/cli/host.sh
 
-# build NAME FILE FLAG...
-build() {
-	local name="$1"
-
-	shift
-	cc -Wall -Werror -shared -fPIC -I"$top/drivers/misc/z88mem/include" "$@" -o "$name.so"
-}
-
 faulty() {
 	build "$1" "$top/selftests/cli/faulty.c" -DFAULT="$1"
 	printf '%s\n' 0 0 0 0 'a 0 10' 'a 1 20' 'f 0' 'a 2 30' >t.rep

@@ -55,17 +55,45 @@ test_a_sweep_has_a_row_for_each_number_of_clients() {
 	has "$out" "each process has an arena of its own"
 }
 
-test_pools_of_fast_leave_each_other_room() {
-	bench --policy fast --workload mixed --threads 4
-	same "$(json '.[0].failed')" 0
+test_fast_serves_every_client() {
+	bench --policy fast --workload chunks,pages,mixed --threads 2,4,5,8,16,64 --ops 10000
+	same "$(json '[length, ([.[].failed] | add)]')" "[18,0]"
+}
+
+test_the_verdict_is_on_what_each_workload_shows() {
+	status 0 quick_ctl bench --repeat 1 --policy oz-mul,oz-exc --workload assembler
+	has "$out" "oz-exc leaves its neighbour in the fewest runs"
+	lacks "$out" quickest
+	status 0 quick_ctl bench --repeat 1 --policy fast,buddy --workload adversary
+	has "$out" "fast keeps the best fill"
+	bench --policy exec,first-fit --workload pages --ops 100
+	same "$(json '[.[] | [.net_fill > 0.99, has("condition"), .least_memory]]')" "[[true,true,false],[false,false,true]]"
+}
+
+test_a_policy_that_failed_in_its_share_does_not_win() {
+	set -- --policy fast,buddy --workload pages --threads "$(($(nproc) < 64 ? $(nproc) + 1 : 64))" --ops 100
+	bench "$@"
+	same "$(json '[.[] | [.failed > 0, .quickest]]')" "[[false,true],[true,false]]"
+	status 0 quick_ctl bench --repeat 1 "$@"
+	has "$out" "buddy: it failed within the fixed share"
+	[ "$(nproc)" -ge 64 ] || has "$out" "the worst latency is the scheduler's"
+}
+
+test_a_real_z88_can_be_benchmarked() {
+	bench --policy oz-mul --workload pages --ops 100 --heap 40K
+	same "$(json '.[0] | [.failed, .fill]')" "[0,1]"
+	bench --policy oz-mul,tlsf --workload pages --ops 100 --machine 32K,128K --threads 2
+	same "$(json '[.[].failed]')" "[0,0]"
+	bench --policy oz-mul --workload pages --ops 100 --machine 32K,128K --threads 2 --live 161K
+	same "$(json '.[0].failed > 0')" true
 }
 
 test_with_no_workload_it_fits_one_screen() {
 	status 0 quick_ctl bench --ops 2000 --live 64K --repeat 1
 	[ "$(wc -l <stdout)" -le 25 ] || fail "$out"
-	[ "$(wc -L <stdout)" -le 100 ] || fail "$out"
+	[ "$(wc -L <stdout)" -le 80 ] || fail "$out"
 	has "$out" "fills the most"
-	has "$out" "is quickest"
+	has "$out" " quickest"
 }
 
 run_tests

@@ -36,6 +36,7 @@ test_the_experiments_hold() {
 	status 0 z88ctl run "$top"/Documentation/experiments/*.z88
 	has "$out" "MM_MUL: the file system is in 116 runs"
 	has "$out" "MM_EXC: the file system is in 10 runs"
+	has "$out" "Seconds on a Z88: MM_MUL 21.56 and MM_EXC 20.26"
 }
 
 test_results_print_unless_expected() {
@@ -153,10 +154,15 @@ test_bench_runs_alone_and_under_load() {
 		has "$out" "$backend backend, "
 		has "$out" "99%"
 		has "$out" "Not applicable: osmem (serves up to 64 bytes)"
-		lacks "$out" "in-process, so their times"
+		[ $backend = embedded ] || has "$(tr -s ' \n' ' ' <stdout)" "have no system call in them and are not ranked"
 	done
 	status 0 z88ctl bench --ops 2000 --repeat 1 --workload mixed --policy fast --csv
 	has "$out" "fast,mixed,$backend,"
+}
+
+test_fast_serves_many_clients() {
+	status 0 z88ctl --json bench --policy fast --workload chunks,mixed --threads 16 --ops 2000 --repeat 1
+	same "$(grep -o '"failed":[0-9]*' stdout | xargs)" "failed:0 failed:0"
 }
 
 test_the_shell_goes_on_after_a_mistake() {

@@ -38,6 +38,22 @@ test_statements_are_spelt_as_in_a_script() {
 	z88ctl read 20:4000 %100 '=>' '"\xc3\xa9;+"'
 }
 
+test_what_one_statement_prints_the_next_one_takes() {
+	exec 3<>/dev/z88mem
+	export Z88_FD=3
+	p=$(z88ctl mop S1,MUL)
+	x=$(z88ctl mal "$p" 100)
+	same "$(z88ctl calc "$p.runs")" 1
+	# shellcheck disable=SC2086
+	z88ctl write $x hello
+	z88ctl read "${x% *}" 5 '=>' '"hello"'
+	z88ctl write "$x" 12345
+	z88ctl read "${x% *}" 5 '=>' '"12345"'
+	[ "$(z88ctl calc 1..4000M)" != "$(z88ctl calc 1..4000M)" ]
+	status 1 z88ctl calc arena.tstates
+	has "$err" "cannot be known"
+}
+
 test_the_textbook_allocators_are_in_the_kernel() {
 	same "$(z88ctl --backend device policies | grep -c ': textbook: ')" 6
 	exec 3<>/dev/z88mem
@@ -74,7 +90,14 @@ test_netlink_shows_every_files_pools_and_pages() {
 	z88ctl --fd 3 mal "$(z88ctl --fd 3 mop S1,MUL)" 1K
 	z88ctl --fd 4 mal "$(z88ctl --fd 4 mop exec)" 512 CHIP
 	printf 'repeat 500\nmop S2,MUL,FIX\nend\n' | z88ctl --fd 4 shell
-	same "$(z88ctl pools | grep -c 'S2,MUL,FIX')" 500
+	same "$(z88ctl pools --all | grep -c 'S2,MUL,FIX')" 500
+	for command in pools top; do
+		status 0 z88ctl $command
+		[ "$(wc -l <stdout)" -lt 24 ] || fail "$out"
+		[ "$(wc -L <stdout)" -le 80 ] || fail "$out"
+		has "$out" "exec"
+		has "$out" "smaller, which --all lists"
+	done
 	has "$(z88ctl map)" "20     AAAABB...."
 	has "$(z88ctl --fd 3 map)" "20     AAAA??...."
 	status 0 z88ctl top --count 2 --interval 10

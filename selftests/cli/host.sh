@@ -16,6 +16,14 @@ quick_ctl() {
 	"$top/build/z88ctl" --backend embedded "$@"
 }
 
+# build NAME FILE FLAG...: make an allocator into NAME.so.
+build() {
+	local name="$1"
+
+	shift
+	cc -Wall -Werror -shared -fPIC -I"$top/drivers/misc/z88mem/include" "$@" -o "$name.so"
+}
+
 # Write FILE again in each way that people save text, as saved-*.
 resave() {
 	tr -d '\r' <"$1" >saved-plain

@@ -108,7 +108,7 @@ test_every_verb_speaks_json() {
 	same "$(json '[.pool_list, (.map | length)]')" "[[],224]"
 	status 0 ctl --json policies
 	same "$(json '[.[].name]')" '["oz","exec","puddle","osmem","fast","first-fit","next-fit","best-fit","worst-fit","buddy","tlsf"]'
-	same "$(json '.[2].parameters[0]')" '{"name":"puddle","default":4096,"min":1,"max":16384}'
+	same "$(json '.[2].parameters[0]')" '{"name":"puddle","default":4096,"min":1,"max":1048576}'
 
 	printf '%s\n' 'p = mop S1' 'x = mal p 2' 'write x "<"' 'read x' pools 'mal p 0' >s.z88
 	status 1 ctl --json run s.z88

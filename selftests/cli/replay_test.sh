@@ -87,7 +87,7 @@ test_the_odd_lines_of_real_traces() {
 		'realloc(0x80,0)free(0x80)' ' = 0x0' 'realloc(0x0,7)malloc(7) = 0x90' >t
 	status 0 ctl replay t --policy exec
 	has "$out" "3 allocations, 1 free, 25 bytes live"
-	has "$out" "with an alignment, replayed without it: 1"
+	has "$out" "Requests with an alignment: 1"
 }
 
 test_the_manuals_lines_make_a_program_print_a_log() {
@@ -161,11 +161,11 @@ test_processes_are_listed_and_one_can_be_picked() {
 
 test_the_verdict_agrees_with_the_figures() {
 	trace=$top/Documentation/traces/bash-loop.trace
-	replay "$trace" --smallest --policy exec,puddle,buddy
-	least=$(jq -r 'min_by(.total_bytes) | "\(.policy) needs the least memory, \(.total_bytes / 1024 | ceil)K"' stdout)
-	status 0 ctl replay "$trace" --policy osmem,exec,puddle,buddy,oz-bank
+	replay "$trace" --smallest --policy fast,tlsf,buddy
+	least=$(jq -r 'min_by(.need_bytes) | "\(.policy) needs the least memory"' stdout)
+	status 0 ctl replay "$trace" --policy osmem,fast,tlsf,buddy,oz-bank
 	has "$out" "$least"
-	has "$out" " is quickest, at "
+	has "$out" " quickest, at "
 	same "$(grep -c 'osmem\|oz-bank' stdout)" 1
 
 	rep 'a 0 6291456'

@@ -34,6 +34,14 @@ test_it_leads_with_the_verdict_and_has_the_histograms() {
 	has "$(json '.[3]')" "Not applicable: osmem"
 }
 
+test_it_says_why_and_charts_a_loaded_allocators_holes() {
+	status 0 quick_ctl replay "$top/selftests/traces/cjson.trace.xz" --policy first-fit --report page.html
+	probe 'return [$("why").innerText, $("why").querySelectorAll(".bar div").length,
+		$("charts").querySelectorAll("polyline").length];'
+	has "$(json '.[0]')" "of overhead and"
+	same "$(json '.[1:]')" "[3,3]"
+}
+
 test_the_slider_moves_maps_of_the_banks_in_use() {
 	printf '%s\n' 0 0 0 0 "$(seq 192 | sed 's/.*/a & 256/')" "$(seq 96 | sed 's/.*/f &/')" >t.rep
 	status 0 quick_ctl replay t.rep --policy exec --report page.html

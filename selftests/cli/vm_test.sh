@@ -8,8 +8,11 @@ test_input_output_and_status_are_passed_on() {
 	mkdir "it's here"
 	echo added >"it's here/file"
 	echo piped >input
-	status 7 sh -c '"$top/tools/z88vm" --add "$1" --param ram_kb=64 -- sh -c "$2" "$1" <input' - "it's here" \
-		'cat - "$0/file"; z88ctl stats | head -1 >&2; exit 7'
+	status 7 sh -c '"$top/tools/z88vm" --add "$1" --get "$1" --get absent --get "$PWD/new/x" --param ram_kb=64 \
+		-- sh -c "$2" "$1" <input' - "it's here" \
+		'cat - "$0/file"; z88ctl stats | head -1 >&2; echo made | tee new/x >"$0/.other"; exit 7'
+	same "$(cat "it's here/.other" new/x | xargs)" "made made"
+	has "$err" "the guest has no $PWD/absent"
 	same "$out" "piped
 added"
 	has "$err" "booting Linux "
@@ -29,11 +32,36 @@ test_users_allocators_run_in_the_kernel_as_modules_of_their_own() {
 		z88ctl bench --policy faulty --workload pages >/dev/null
 	EOT
 	status 1 "$top/tools/z88vm" --kernel 6.1 --allocator stack.c \
-		--allocator "$top/selftests/cli/faulty.c" --add stack.z88 --add job -- sh job
+		--allocator "$top/selftests/cli/habits.c" --allocator "$top/selftests/cli/faulty.c" --add stack.z88 --add job -- sh job
 	same "$out" "in use
 1"
 	has "$err" "9 expectations held on the device backend"
 	has "$err" "faulty: call 3 (pages, a request for 256 bytes): the allocator's result would overlap"
+}
+
+test_the_manuals_benchmark_in_a_guest_leaves_its_report_here() {
+	ln -s "$top/tools" .
+	status 0 sh -ec "$("$top/selftests/cli/blocks" bash "$top/Documentation/scripts.rst" | grep z88vm)"
+	has "$(cat bench.html)" '"backend":"device"'
+}
+
+test_the_32_bit_build_records_such_programs_and_loads_such_allocators() {
+	[ "$(uname -m)" = x86_64 ] || return 0
+	make -s -C "$top" tools32
+	echo 'int main(void) { for (int i = 0; i < 1000; i++) malloc(3 * sizeof(long)); }' |
+		cc -m32 -w -fno-builtin -include stdlib.h -xc - -o list
+	cc -m32 -shared -fPIC -I"$top/drivers/misc/z88mem/include" "$top/tools/allocators/first_fit.c" -o own.so
+	cp "$top"/build/32/z88ctl "$top"/build/32/z88record.so .
+	cat >job <<-'EOT'
+		z88ctl record -o t -- ./list
+		z88ctl replay t --policy ./own.so
+		./z88ctl record -o t.xz -- ./list
+		./z88ctl --json replay t.xz --smallest --repeat 1 --policy ./own.so,exec
+	EOT
+	status 0 "$top/tools/z88vm" --add . -- sh job
+	has "$err" "./list is a 32-bit program"
+	has "$err" "'make tools32' builds a 32-bit one"
+	same "$(jq -c '[.[] | [.allocs, .peak_live_bytes, .heap_bytes]]' stdout)" "[[1000,12000,24064],[1000,12000,16128]]"
 }
 
 test_a_kernel_that_cannot_be_had_is_an_error() {

@@ -1,0 +1,143 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# Experiments from start to end: sweeps, rows, and the time on a Z88.
+# shellcheck shell=dash disable=SC2016
+. selftests/cli/host.sh
+
+# script STATUS LINE...
+script() {
+	local expected="$1"
+
+	shift
+	printf '%s\n' "$@" >s.z88
+	status "$expected" ctl run s.z88
+}
+
+test_each_recordings_time_is_within_two_percent_of_the_roms() {
+	timed=0
+	for file in "$top"/selftests/oz-rom/*.z88; do
+		rom=$(awk '/=>.*# [0-9]+$/ { sum += $NF } END { print sum + 0 }' "$file")
+		[ "$rom" != 0 ] || continue
+		script 0 "$(cat "$file")" "expect arena.tstates > $rom * 0.98" "expect arena.tstates < $rom * 1.02"
+		timed=$((timed + 1))
+	done
+	same $timed 9
+}
+
+# Each figure is worked out by hand from the prices.
+test_single_calls_cost_their_steps() {
+	script 0 'machine 0 32K 0 0' 'p = mop S1,MUL' 'calc arena.tstates => 1945' \
+		'x = mal p 256' 'expect arena.tstates == 1945 + 681 + 364 + 649 + 691' 't = calc arena.tstates' \
+		'y = mal p 10' 'expect arena.tstates - t == 875 + 4 * 342 + 113 + 364 + 649 + 77 + 691 + 367' \
+		't = calc arena.tstates' 'mfr p y' 'expect arena.tstates - t == 1110 + 203 + 1100' \
+		'b = mal p 1K' 't = calc arena.tstates' 'mfr p b+256 512' \
+		'expect arena.tstates - t == 1848 + 2 * 1100' \
+		't = calc arena.tstates' 'free p all => 3' 'mcl p' \
+		'expect arena.tstates - t == 3 * 590 + 3 * 1100 + 3 * 120 + 2444'
+}
+
+test_a_time_that_cannot_be_known_is_refused_and_unpriced_calls_are_named() {
+	script 1 'mop S1' 'calc arena.tstates'
+	has "$err" "s.z88:2: arena.tstates cannot be known: others may take pages in the shared arena"
+	script 1 'machine 0 32K 0 0' 'mop exec' 'calc arena.tstates'
+	has "$err" "another policy"
+	script 0 'machine 0 32K 0 0' 'p = mop S1,MUL' 'axp p 0x41 0' 'mal p 0 => RC_ERR' \
+		'calc arena.tstates => 1945' 'mal p 256 => 41:4100' 'fxm p 0x41 0 2' 'mal p 256' 'calc arena.tstates'
+	has "$err" "leaves out axp, which is not priced"
+	has "$err" "leaves out a call that was refused"
+	for options in '--threads 2' '--workload handoff' '--policy fast'; do
+		# shellcheck disable=SC2086
+		refused ctl bench --z88-time $options
+		has "$err" "--z88-time "
+	done
+}
+
+test_replay_and_bench_give_the_time_that_a_script_does() {
+	printf '%s\n' 'malloc(10) = 1' 'malloc(700) = 2' 'free(1)' 'malloc(254) = 3' >t
+	script 0 'machine 1M 1M 1M 1M' 'p = mop S1,MUL => ok' 'x = mal p 10 => ok' 'mal p 700 => ok' \
+		'mfr p x => ok' 'mal p 255 => ok' 'calc arena.tstates'
+	expected=$out
+	status 0 ctl --json replay t --z88-time --policy oz-mul,fast --batch 2
+	same "$(json '[.[].tstates]')" "[$expected,null]"
+	status 0 ctl bench --z88-time --workload assembler --policy oz-bank,oz-mul,oz-exc --repeat 1 --json
+	same "$(json '[.[0].tstates > 0, .[1].tstates > .[2].tstates]')" "[true,true]"
+	status 0 ctl replay t --z88-time --policy oz-exc
+	has "$out" "Z88 s"
+}
+
+test_a_name_goes_wherever_a_number_does() {
+	script 0 'machine 0 64K 64K 0' 'n = calc 2048' 'half = calc 50' 'slot = calc 2' 'four = calc 4' \
+		'p = mop puddle puddle=n' 'x = mal p four..four => ok' 'calc p.held => four..n' 'write x+four "a"' \
+		'read 40:4004 1 => "a"' 'mal p log:four..half' 'free p half% => 1' 'q = mop S1,MUL,SLT slot' \
+		'mal q 256 => 83:4000' 'exec = mop exec' 'mop exec => ok' 'calc 2.held => 256'
+	script 1 'p = mop fast' 'n = calc 4' 'mal p 8..n'
+	has "$err" "s.z88:3: '8..n' is now no range"
+	script 1 'p = mop fast' 'n = calc 101' 'free p n%'
+	script 1 'n = calc 1 / 2' 'mop puddle puddle=n'
+}
+
+test_failures_are_counted_and_stopped_at() {
+	script 0 'machine 0 64K 0 0' 'p = mop S1,MUL' 'i = repeat 2' 'before = calc arena.failed' 'n = repeat 1000' \
+		'mal p 200' 'break arena.failed > before' 'end' 'row i=i n=n failed=arena.failed' 'end'
+	same "$(sed 1d stdout | xargs)" "i n failed 0 256 1 1 0 2"
+	script 2 'break 1 > 0'
+	has "$err" "'break' without 'repeat'"
+}
+
+test_rows_are_all_that_csv_prints() {
+	printf '%s\n' 'p = mop policy' 'echo "on" policy' 'x = mal p size' 'share = calc 1 / 4' \
+		'row policy=policy at=x held=p.held share=share line="a,b"' >s.z88
+	status 0 ctl run --csv --set policy=exec --set size=1K s.z88 s.z88
+	same "$out" 'policy,at,held,share,line
+exec,40:4000,1024,0.25,"a,b"
+exec,40:4000,1024,0.25,"a,b"'
+	has "$err" "on exec"
+	status 0 ctl run --json --set policy=S1,MUL --set size=8..8 s.z88
+	same "$(json '.[-1] | [.verb, .policy, .held, .line]')" '["row","S1,MUL",256,"a,b"]'
+	for setting in size 1=2 size= 'size=1 2'; do
+		refused ctl run --set "$setting" s.z88
+	done
+	for row in row 'row a' 'row a=' 'row a=1 a=2' 'row a=b' 'row =1'; do
+		script 2 "$row"
+	done
+}
+
+test_a_refusal_says_what_to_change() {
+	while IFS='~' read -r line message; do
+		script 1 'p = mop exec' "$line"
+		has "$err" "$message"
+	done <<-'EOT'
+		mop puddle puddle=512~the threshold, 1024, is above the puddle's 512
+		mop puddle puddle=32K~needs FLAT
+		mop osmem maxquick=1~maxquick is from 2 to
+		mal p 20K~opened with FLAT
+	EOT
+	script 0 'machine 0 1M 0 0' 'p = mop puddle FLAT puddle=64K threshold=20K' 'mal p 20K => 40:4000' \
+		'x = mal p 20K => 41:5000' 'expect p.held == 64K' 'mfr p x'
+}
+
+test_every_policy_shows_its_fragmentation() {
+	for policy in exec first-fit tlsf; do
+		script 0 'machine 0 64K 0 0' "p = mop $policy" 'fill p 100' 'free p alternate' \
+			'mal p 1K => RC_ROOM' 'expect arena.unusable_1k > 0.99'
+	done
+}
+
+test_the_manuals_sweep_and_search() {
+	ln -s "$top/Documentation" .
+	"$top/selftests/cli/blocks" bash "$top/Documentation/scripts.rst" | grep -v z88vm >commands
+	status 0 sh -e commands
+	same "$(head -2 sweep.csv | xargs) $(wc -l <sweep.csv)" "size,calls,fill 2048,127,0.985641 9"
+	same "$(grep -c '^[a-zA-Z1,"-]*,[0-9][0-9]*,[0-9]*$' stdout)" 5
+}
+
+test_every_help_fits_and_says_what_its_command_does() {
+	for command in $(ctl --help | sed -n 's/^  \([a-z]*\) .*/\1/p' | grep -vx help); do
+		status 0 ctl "$command" --help
+		[ "$(wc -L <stdout)" -le 80 ] || fail "$out"
+		has "$(sed -n 3p stdout)" .
+	done
+	lacks "$(ctl record --help)" --fd
+}
+
+run_tests

@@ -1,0 +1,176 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# Whether replay's verdict is advice that holds.
+# shellcheck shell=dash disable=SC2016
+. selftests/cli/host.sh
+
+# calls LINE...: write the log t. A call's line is its place among them.
+calls() {
+	printf '%s\n' "$@" >t
+}
+
+# blocks COUNT SIZE: that many requests, at addresses that are their numbers.
+blocks() {
+	seq "$1" | sed "s/.*/malloc($2) = &/"
+}
+
+# figures FILTER OPTION...
+figures() {
+	local filter="$1"
+
+	shift
+	status 0 quick_ctl --json replay t --smallest --repeat 1 "$@"
+	json "[.[] | $filter]"
+}
+
+# verdict STATUS OPTION...: leave the text in $out, on one line.
+verdict() {
+	local expected="$1"
+
+	shift
+	status "$expected" ctl replay t --repeat 1 "$@"
+	[ "$(wc -L <stdout)" -le 80 ] || fail "wider than 80 columns" "$out"
+	out=$(tr -s ' \n' ' ' <stdout)
+}
+
+habit() {
+	build "$1" "$top/selftests/cli/habits.c" -DHABIT="$1"
+}
+
+test_the_least_heap_is_that_of_a_direct_replayer() {
+	for name in first_fit best_fit buddy tlsf example/stack; do
+		build own "$top/tools/allocators/$name.c" -O2
+		cc -O2 -I"$top/drivers/misc/z88mem/include" "$top/selftests/cli/direct.c" ./own.so -o direct
+		for trace in "$top"/selftests/traces/*.trace.xz; do
+			xz -dc "$trace" >t
+			heap=$(figures .heap_bytes --policy ./own.so | tr -d '[]')
+			./direct "$heap" <t
+			status 1 sh -c "./direct $((heap - 256)) <t"
+		done
+	done
+}
+
+test_every_policy_runs_in_its_heap_and_not_in_a_page_less() {
+	xz -dc "$top/selftests/traces/cjson.trace.xz" >t
+	for policy in oz-mul oz-exc exec puddle fast next-fit; do
+		heap=$(figures .heap_bytes --policy $policy | tr -d '[]')
+		same "$(figures .failed --policy $policy --heap "$heap")" "[0]"
+		same "$(figures '.failed > 0' --policy $policy --heap $((heap - 1)))" "[true]"
+	done
+}
+
+test_heaps_are_told_apart_within_a_bank() {
+	calls "$(blocks 20 24)"
+	same "$(figures '[.heap_bytes, .least_memory, .smallest_bytes]' --policy tlsf,first-fit)" \
+		"[[4864,false,16384],[1024,true,16384]]"
+	calls "$(blocks 49 1000)"
+	verdict 0 --policy fast,first-fit,best-fit
+	has "$out" "first-fit and best-fit need the least memory, 49,920 bytes"
+}
+
+test_an_original_is_charged_what_it_keeps_and_has_its_conditions() {
+	calls "$(blocks 8 1024)"
+	same "$(figures '[.need_bytes - .heap_bytes, has("condition"), .least_memory]' \
+		--policy oz-mul,exec,puddle,first-fit)" "[[64,true,false],[32,true,false],[96,true,false],[0,false,true]]"
+	verdict 0 --policy exec,first-fit
+	has "$out" "exec needs less, 8,224 bytes"
+	has "$out" "but only with a size at every free"
+}
+
+test_it_speaks_of_the_size_asked_about_and_names_the_blocks_in_the_way() {
+	calls "$(blocks 30 1000)" "$(seq 1 2 30 | sed 's/.*/free(&)/')" 'malloc(4000) = 99'
+	verdict 0 --policy first-fit:size=33K
+	has "$out" "does not fit in a heap of 33K"
+	has "$out" "34,560 bytes (34K)"
+	has "$out" "the request for 4,000 bytes at line 46 fails, with 15,000 bytes live"
+	same "$(figures '[.why_live_bytes + .why_overhead_bytes + .why_hole_bytes, .in_the_way]' \
+		--policy first-fit)" '[[34304,[{"line":30,"bytes":1000}]]]'
+}
+
+test_a_realloc_grows_in_place_where_it_can() {
+	calls 'malloc(8) = 1' "$(for n in 4 5 6 7 8 9 10 11; do echo "realloc(1, $((1 << n))) = 1"; done)" \
+		'realloc(1, 3072) = 1'
+	same "$(figures .failed --heap 4K --policy first-fit,fast,exec)" "[0,0,1]"
+}
+
+test_without_a_realloc_the_new_block_comes_first() {
+	calls 'malloc(40000) = 1' 'realloc(1, 30000) = 1' 'malloc(16000) = 2'
+	same "$(figures .heap_bytes --policy exec,first-fit)" "[56064,46336]"
+}
+
+test_aligned_requests_take_their_room() {
+	calls "$(seq 64 | sed 's/.*/memalign(1024, 100) = &/')"
+	same "$(figures '.heap_bytes > 64512' --policy exec,fast,first-fit,tlsf)" "[true,true,true,true]"
+}
+
+test_what_failed_in_the_program_is_mentioned() {
+	calls 'malloc(9000) = 1' 'malloc(30000) = NULL' 'free(1)'
+	verdict 0 --policy tlsf
+	has "$out" "1 request that failed in the program, for 30,000 bytes at line 2"
+	same "$(figures .failed_in_program --policy tlsf)" "[1]"
+}
+
+test_nobody_wins_without_serving_the_requests() {
+	calls "$(blocks 3000 2000)"
+	same "$(figures '.quickest or .least_memory' --policy fast,tlsf)" "[false,false]"
+	calls "$(blocks 200 1000)"
+	verdict 0 --machine 32K,128K,128K,0 --policy tlsf,fast
+	has "$out" "tlsf: it got 128K of the 288K"
+	same "$(figures .least_memory --machine 32K,128K,128K,0 --policy tlsf,fast)" "[false,true]"
+	calls 'malloc(100) = 1' 'malloc(8000000) = 2'
+	verdict 0 --policy fast
+	has "$out" "larger than the machine; --max-size"
+	calls '==1== z88ctl record, format 1' '==1== End of the recording'
+	verdict 0
+	has "$out" "there is no verdict"
+	same "$(figures '.quickest or .least_memory' --policy fast,tlsf)" "[false,false]"
+}
+
+test_the_report_may_not_replace_the_trace() {
+	calls 'malloc(1) = 1'
+	ln t link
+	refused ctl replay t --report link
+	same "$(cat t)" 'malloc(1) = 1'
+}
+
+test_an_allocator_that_damages_a_block_does_not_win() {
+	calls "$(blocks 9 24)" 'realloc(9, 100) = 9' 'memalign(64, 8) = 10' 'memalign(64, 8) = 11'
+	for fault in HEADER_IN_BLOCK:overwrote SHORT_COPY:overwrote MISALIGNS:align; do
+		habit "${fault%:*}"
+		verdict 1 --policy "./${fault%:*}.so,tlsf"
+		has "$err" "${fault#*:}"
+		has "$out" "tlsf needs"
+	done
+	status 1 ctl bench --policy ./HEADER_IN_BLOCK.so --workload pages --ops 10 --live 4K
+	has "$err" overwrote
+}
+
+test_allocators_with_habits_are_sized() {
+	calls "$(blocks 2000 24)"
+	for name in ODD ONCE SMALL_ONLY LARGE_ONLY; do
+		habit $name
+	done
+	same "$(figures '[.heap_bytes, .alignment, .condition]' --policy ./ODD.so,./ONCE.so,./SMALL_ONLY.so)" \
+		'[[48128,1,"an alignment of 1"],[48128,8,null],[48128,8,null]]'
+	status 1 quick_ctl --json replay t --smallest --policy ./LARGE_ONLY.so
+	same "$(json '.[0] | [.heap_bytes, .least_memory]')" "[1048576,false]"
+	has "$err" "47K"
+}
+
+test_an_allocator_built_before_realloc_still_loads() {
+	cat >old.c <<-'EOT'
+		struct first { const char *id, *name, *summary; void *init, *alloc, *free; int one_pool; };
+		static char *top;
+		static void *init(void *memory) { return top = memory; }
+		static void *alloc(void *heap, unsigned long size) { return (top += size) - size; }
+		static void release(void) { }
+		static const struct { struct first first; long after[4]; } old = {
+			{ "old", 0, "", init, alloc, release, 1 }, { -1, -1, -1, -1 } };
+		const void *const z88_allocator = &old;
+	EOT
+	build old old.c
+	printf '%s\n' 'p = mop old' 'x = mal p 8' 'realloc p x 9 => RC_BAD' 'memalign p 64 8 => RC_BAD' >s.z88
+	status 0 ctl --load ./old.so run s.z88
+}
+
+run_tests
