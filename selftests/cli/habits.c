@@ -12,6 +12,7 @@ enum { PLAIN, HEADER_IN_BLOCK, ODD, ONCE, SMALL_ONLY, LARGE_ONLY, SHORT_COPY, MI
 #ifndef HABIT
 #define HABIT	PLAIN
 #endif
+#define HAS(habit)	((habit) == HABIT)
 
 struct heap {
 	char *top, *end;
@@ -22,11 +23,11 @@ static void *init(void *memory, size_t size)
 	static int was_set_up;
 	struct heap *heap = memory;
 
-	if ((HABIT == ONCE && was_set_up++) || (HABIT == SMALL_ONLY && size > 256 << 10))
+	if ((HAS(ONCE) && was_set_up++) || (HAS(SMALL_ONLY) && size > 256 << 10))
 		return NULL;
-	if (HABIT == LARGE_ONLY && size < 1 << 20)
+	if (HAS(LARGE_ONLY) && size < 1 << 20)
 		__builtin_trap();
-	*heap = (struct heap) { (char *)memory + 32 + (HABIT == ODD), (char *)memory + size };
+	*heap = (struct heap) { (char *)memory + 32 + HAS(ODD), (char *)memory + size };
 	return heap;
 }
 
@@ -39,7 +40,7 @@ static void *alloc(void *state, size_t size)
 		errno = ENOMEM;
 		return NULL;
 	}
-	if (HABIT == HEADER_IN_BLOCK)
+	if (HAS(HEADER_IN_BLOCK))
 		memcpy(heap->top - sizeof(size), &size, sizeof(size));
 	heap->top += size;
 	return heap->top - size;
@@ -53,7 +54,7 @@ static void *resize(void *state, void *block, size_t size)
 {
 	void *moved = alloc(state, size);
 
-	return moved ? memmove(moved, block, HABIT == SHORT_COPY ? 4 : size) : NULL;
+	return moved ? memmove(moved, block, HAS(SHORT_COPY) ? 4 : size) : NULL;
 }
 
 static void *misalign(void *state, size_t alignment, size_t size)
@@ -62,5 +63,5 @@ static void *misalign(void *state, size_t alignment, size_t size)
 }
 
 Z88_ALLOCATOR(habits, .init = init, .alloc = alloc, .free = release,
-	      .realloc = HABIT == SHORT_COPY ? resize : NULL,
-	      .memalign = HABIT == MISALIGNS ? misalign : NULL);
+	      .realloc = HAS(SHORT_COPY) ? resize : NULL,
+	      .memalign = HAS(MISALIGNS) ? misalign : NULL);

@@ -38,14 +38,14 @@ habit() {
 }
 
 test_the_least_heap_is_that_of_a_direct_replayer() {
+	cc -O2 -I"$top/drivers/misc/z88mem/include" "$top/selftests/cli/direct.c" -o direct
 	for name in first_fit best_fit buddy tlsf example/stack; do
 		build own "$top/tools/allocators/$name.c" -O2
-		cc -O2 -I"$top/drivers/misc/z88mem/include" "$top/selftests/cli/direct.c" ./own.so -o direct
 		for trace in "$top"/selftests/traces/*.trace.xz; do
 			xz -dc "$trace" >t
 			heap=$(figures .heap_bytes --policy ./own.so | tr -d '[]')
-			./direct "$heap" <t
-			status 1 sh -c "./direct $((heap - 256)) <t"
+			./direct ./own.so "$heap" <t
+			status 1 sh -c "./direct ./own.so $((heap - 256)) <t"
 		done
 	done
 }

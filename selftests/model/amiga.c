@@ -14,7 +14,8 @@ static bool region_has(int slot, uint32_t flags)
 
 static bool available(const struct model_pool *pool, int addr)
 {
-	return model.machine.owner[addr / 256] == pool->id ? !model.used[addr] : page_is_free(addr / 256);
+	return model.machine.owner[addr / 256] == pool->id ? !model.used[addr] :
+							     page_is_free(addr / 256);
 }
 
 /* Whether a hole must end between this granule of a slot and the one before it. */
@@ -78,7 +79,8 @@ void exec_model_avail(const struct model_pool *pool, uint32_t flags, uint32_t *r
 			run = available(pool, (int)(bank * 16384 + offset)) ? run + 8 : 0;
 			results[Z88_AVAIL_FREE] += run ? 8 : 0;
 			results[Z88_AVAIL_LARGEST] = MAX(results[Z88_AVAIL_LARGEST], run);
-			results[Z88_AVAIL_TOTAL] += 8 * !model.machine.reserved[bank * 64 + offset / 256];
+			if (!model.machine.reserved[bank * 64 + offset / 256])
+				results[Z88_AVAIL_TOTAL] += 8;
 		}
 	}
 	results[Z88_AVAIL_SELECTED] = results[flags & Z88_MEMF_LARGEST ? Z88_AVAIL_LARGEST :

@@ -60,12 +60,12 @@ static void build_machine(void)
 	for (i = 0; i < 8; i++) {
 		const uint32_t bank = any_bank(), page = pick(&seed, 64);
 		const uint32_t count = 1 + pick(&seed, i % 2 ? 64 - page : MIN(64 - page, 6));
+		bool *marks = i % 2 ? model.machine.swap : model.machine.reserved;
 
 		AGREE(mark(z, i % 2 ? Z88_MARK_SWAP : Z88_MARK_RESERVED, bank, page, count),
 		      model.machine.ram[bank] ? 0 : -ENXIO);
 		if (model.machine.ram[bank])
-			memset(&(i % 2 ? model.machine.swap : model.machine.reserved)[bank * 64 + page], true,
-			       count);
+			memset(&marks[bank * 64 + page], true, count);
 	}
 }
 

@@ -23,7 +23,7 @@ static void on_arena_locks(struct z88_arena *arena, void (*act)(struct mutex *lo
 /* Every lock within clients_lock. The clients' come first, as the others nest in those. */
 static void on_inner_locks(void (*act)(struct mutex *lock))
 {
-	struct mutex *lock;
+	spinlock_t *lock;	/* each static one in turn */
 	struct z88 *z;
 
 	list_for_each_entry(z, &clients, node)

@@ -52,8 +52,8 @@ static const struct command {
 };
 
 enum flag_type {
-	FLAG_SWITCH, FLAG_TEXT, FLAG_NUMBER, FLAG_LIST, FLAG_BACKEND, FLAG_FD, FLAG_COLOR, FLAG_LOAD,
-	FLAG_SET
+	FLAG_SWITCH, FLAG_TEXT, FLAG_NUMBER, FLAG_LIST, FLAG_BACKEND, FLAG_FD, FLAG_COLOR,
+	FLAG_LOAD, FLAG_SET
 };
 
 #define SWITCH(field)		{ FLAG_SWITCH, NULL, offsetof(struct options, field) }
@@ -88,16 +88,19 @@ static const struct flag {
 	{ "svg", "map", "draw the map", TEXT(svg, "FILE") },
 	{ "count", "top monitor", "stop after printing N times", NUMBER(count, 1, UINT32_MAX) },
 	{ "interval", "top", "milliseconds between screens (1000)", NUMBER(interval, 10, 3600000) },
-	{ "output", "record", "or -o; needed. .gz, .xz, .zst or .bz2 compresses", TEXT(output, "FILE") },
+	{ "output", "record", "or -o; needed. .gz, .xz, .zst or .bz2 compresses",
+	  TEXT(output, "FILE") },
 	{ "policy", "replay bench", "as in fast,puddle:puddle=8K,./mine.so (all)",
 	  TEXT(policy, "NAMES") },
 	{ "batch", "replay bench", "N calls to a system call", NUMBER(batch, 1, 65536) },
 	{ "csv", "run replay bench", "print the rows as CSV", SWITCH(csv) },
-	{ "z88-time", "replay bench", "add the time that OZ would take on a Z88", SWITCH(z88_time) },
+	{ "z88-time", "replay bench", "add the time that OZ would take on a Z88",
+	  SWITCH(z88_time) },
 	{ "report", "replay bench", "also write a page of HTML", TEXT(report, "FILE") },
 	{ "repeat", "replay bench", "timings of each (5, or half a second's worth)",
 	  NUMBER(repeat, 1, 1000) },
-	{ "threaded", "replay bench", "add a sleeping thread, so that peers take their locks", SWITCH(threaded) },
+	{ "threaded", "replay bench", "add a sleeping thread, so that peers take their locks",
+	  SWITCH(threaded) },
 	{ "pid", "replay bench", "only this process of the trace", NUMBER(pid, 1, UINT32_MAX) },
 	{ "max-size", "replay bench", "leave out the trace's larger requests",
 	  NUMBER(max_size, 1, UINT32_MAX) },
@@ -111,7 +114,8 @@ static const struct flag {
 	  HELP_INDENT "assembler, adversary, handoff, or a trace's path", TEXT(workload, "NAMES") },
 	{ "sizes", "bench", "of the requests, as in " RANGE_FORMS, TEXT(sizes, "RANGE") },
 	{ "ops", "bench", "calls to time (400000)", NUMBER(ops, 2, 20000000) },
-	{ "live", "bench", "bytes kept live (half the RAM; small a quarter)", NUMBER(live, 1, Z88_ARENA_SIZE) },
+	{ "live", "bench", "bytes kept live (half the RAM; small a quarter)",
+	  NUMBER(live, 1, Z88_ARENA_SIZE) },
 	{ "seed", "bench", "for the workloads (1)", NUMBER(seed, 0, UINT32_MAX) },
 	{ "threads", "bench", "load the shared arena from each N in turn", LIST(threads, 1, 64) },
 	{ "processes", "bench", "likewise", LIST(processes, 1, 64) },
@@ -170,7 +174,7 @@ static void print_help(const struct command *command)
 			printf("  --%s %-*s %s\n", flags[i].name, 20 - (int)strlen(flags[i].name),
 			       flags[i].value.name ?: "", flags[i].help);
 	if (!command || command->run != cmd_record)
-		puts("\nExit status: 0 done, 1 a call or an expectation failed, 2 bad usage or input.");
+		puts("\nExit status: 0 done, 1 a call or a check failed, 2 bad usage or input.");
 }
 
 static uint32_t number_in(const char *name, const char *text, uint32_t min, uint32_t max)

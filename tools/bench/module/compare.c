@@ -60,7 +60,8 @@ static bool fast_alloc(struct bench *b, struct block *block)
 	int granted;
 
 	mutex_lock(&b->client.lock);
-	granted = z88_op_mal(z88_client_pool(&b->client, b->handle), block->size, 0, 0, &block->ptr);
+	granted = z88_op_mal(z88_client_pool(&b->client, b->handle), block->size, 0, 0,
+			     &block->ptr);
 	mutex_unlock(&b->client.lock);
 	return granted > 0;
 }

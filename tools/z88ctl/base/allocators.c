@@ -36,7 +36,8 @@ int allocator_load(const char *path)
 	free(file);
 	problem = allocator ? NULL : dlerror();
 	if (problem && strstr(problem, "ELFCLASS"))
-		errx(EXIT_USAGE, "%s; this z88ctl is %zu-bit, and 'make tools32' builds a 32-bit one",
+		errx(EXIT_USAGE,
+		     "%s; this z88ctl is %zu-bit, and 'make tools32' builds a 32-bit one",
 		     problem, 8 * sizeof(void *));
 	if (!allocator)
 		errx(EXIT_USAGE, "%s; an allocator is a shared object that uses Z88_ALLOCATOR()",

@@ -67,7 +67,7 @@ static struct setup setup_for(const struct bench *bench, const struct trial *tri
 	setup.memory.is_shared = trial->clients;
 	setup.pool_size = pool_size_for(trial->subject, &setup.memory,
 					trial->clients && !handoff ? trial->clients : 1,
-					assembler ? MIN(NEIGHBOUR_ROOM, setup.memory.bytes / 2) : 0);
+					assembler * MIN(NEIGHBOUR_ROOM, setup.memory.bytes / 2));
 	return setup;
 }
 
@@ -163,7 +163,8 @@ static void check_options(const struct bench *bench)
 		const struct workload *workload = &bench->workloads.at[i];
 
 		check_report(options, workload->trace ? workload->name : NULL);
-		if (options->z88_time && (bench->sweep->count || workload->kind == WORKLOAD_HANDOFF))
+		if (options->z88_time &&
+		    (bench->sweep->count || workload->kind == WORKLOAD_HANDOFF))
 			errx(EXIT_USAGE, "--z88-time cannot know the time in a shared arena, %s",
 			     "as of --threads, --processes and handoff");
 	}
@@ -184,8 +185,8 @@ int cmd_bench(const struct options *options)
 
 	check_options(&bench);
 	bench.summary = !options->policy && !options->workload && !options->sizes &&
-			!bench.sweep->count && !options->json && !options->csv && !options->report &&
-			!options->z88_time;
+			!bench.sweep->count && !options->json && !options->csv &&
+			!options->report && !options->z88_time;
 	bench.trials = shared_alloc(size);
 	prepare_for_timing(options);
 	for (i = 0; i < bench.workloads.count; i++)

@@ -5,17 +5,15 @@
 #include "report/z88_time.h"
 #include "rows.h"
 
-/* What the verdict rests on comes first. */
-#define FIRST_COLUMNS									\
-	{ "workload", "workload" }, { "policy", "policy" }, { "load", "clients" },	\
-	{ "failed", "failed" }, { "ns_compared", "ns/call", ONE_PLACE }, { "unsteady", "" }, \
-	{ "net_fill", "net fill", PERCENT }, { "neighbour_runs", "runs" },		\
-	Z88_TIME_COLUMN, { "fill", "fill", PERCENT },					\
-	{ "p50_ns", "median" }, { "p99_ns", "99%" }, { "worst_ns", "worst" },		\
-	{ "speedup", "gain", TWO_PLACES }
-
-static const struct column columns[] = { FIRST_COLUMNS, {} }, page_columns[] = {
-	FIRST_COLUMNS, { "ns_per_op", "ns in z88mem", ONE_PLACE },
+/* What the verdict rests on comes first. Only the page has the second list. */
+static const struct column columns[] = {
+	{ "workload", "workload" }, { "policy", "policy" }, { "load", "clients" },
+	{ "failed", "failed" }, { "ns_compared", "ns/call", ONE_PLACE }, { "unsteady", "" },
+	{ "net_fill", "net fill", PERCENT }, { "neighbour_runs", "runs" }, Z88_TIME_COLUMN,
+	{ "fill", "fill", PERCENT }, { "p50_ns", "median" }, { "p99_ns", "99%" },
+	{ "worst_ns", "worst" }, { "speedup", "gain", TWO_PLACES }, {}
+}, page_columns[] = {
+	{ "ns_per_op", "ns in z88mem", ONE_PLACE },
 	{ "metadata_bytes", "z88mem's bookkeeping", KIB }, {}
 };
 
@@ -82,9 +80,9 @@ static char *describe_trial(const struct trial *trial)
 			    !is_of_kind(trial, WORKLOAD_HANDOFF);
 
 	if (trial->tally.refused)
-		return xstrdup("its pool of fixed size could not be set up, so every request fails");
+		return xstrdup("its pool of fixed size cannot be set up, so every request fails");
 	if (shares && trial->tally.failed)
-		return xstrdup("it failed within the fixed share of the arena that each client gets");
+		return xstrdup("it failed within the fixed share of memory that each client gets");
 	if (is_apart(trial))
 		return xstrdup("in-process, each process has an arena of its own");
 	if (trial->stopped)

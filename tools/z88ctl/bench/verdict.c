@@ -146,8 +146,8 @@ static void say_where(char **text, const struct bench *bench, const struct conte
 	for (contest = first; contest < end; contest++)
 		count += !strcmp(contest->names, first->names);
 	if (count == in_all || count > GROUPS_NAMED) {
-		append_text(text, count == in_all ? " in all %zu cases" : " in %zu of %zu cases", count,
-			    in_all);
+		append_text(text, count == in_all ? " in all %zu cases" : " in %zu of %zu cases",
+			    count, in_all);
 		return;
 	}
 	for (contest = first; contest < end; contest++) {

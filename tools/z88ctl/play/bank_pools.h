@@ -3,7 +3,7 @@
 #ifndef Z88_BANK_POOLS_H
 #define Z88_BANK_POOLS_H
 
-#include "runner.h"
+#include "state.h"
 
 struct bank_pools *bank_pools_new(void);
 void bank_pools_free(struct bank_pools *pools);

@@ -3,7 +3,7 @@
 #ifndef Z88_BATCHES_H
 #define Z88_BATCHES_H
 
-#include "runner.h"
+#include "state.h"
 
 struct batcher *batcher_new(size_t length, size_t nr_slots);
 void batcher_free(struct batcher *batcher);

@@ -3,7 +3,7 @@
 #ifndef Z88_CALLS_H
 #define Z88_CALLS_H
 
-#include "runner.h"
+#include "state.h"
 
 void runner_run_singly(struct runner *runner, const struct op *ops, size_t count);
 

@@ -3,7 +3,7 @@
 #ifndef Z88_DIRECT_H
 #define Z88_DIRECT_H
 
-#include "runner.h"
+#include "state.h"
 
 /* There is one region, so one such runner at a time. Returns 0 or -ENOSPC. */
 int direct_open(struct runner *runner, const struct setup *setup);

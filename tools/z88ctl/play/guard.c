@@ -143,7 +143,8 @@ struct number_text describe_op(struct op op, uint64_t size)
 
 	if (op.size)
 		snprintf(out.text, sizeof(out.text), "a %s %llu bytes",
-			 op.size & OP_RESIZE ? "realloc to" : "request for", (unsigned long long)size);
+			 op.size & OP_RESIZE ? "realloc to" : "request for",
+			 (unsigned long long)size);
 	return out;
 }
 

@@ -3,7 +3,7 @@
 #ifndef Z88_OZ_CALLS_H
 #define Z88_OZ_CALLS_H
 
-#include "runner.h"
+#include "state.h"
 #include "z80/clock.h"
 
 static inline int runner_mop(struct runner *runner, uint32_t a)
@@ -17,7 +17,8 @@ static inline int runner_mal(struct runner *runner, uint32_t pool, uint32_t size
 	const int granted = z88_mal(runner->z, pool, size, 0, ptr);
 
 	if (runner->clock)
-		z80_clock_mal(runner->clock, &(struct z88_mal) { pool, size, .ptr = *ptr }, granted);
+		z80_clock_mal(runner->clock, &(struct z88_mal) { pool, size, .ptr = *ptr },
+			      granted);
 	return granted;
 }
 

@@ -4,6 +4,7 @@
 #include "batches.h"
 #include "calls.h"
 #include "direct.h"
+#include "runner.h"
 #include "z80/clock.h"
 
 /* OZ grants only 253 bytes for this. */

@@ -3,93 +3,7 @@
 #ifndef Z88_RUNNER_H
 #define Z88_RUNNER_H
 
-#include "guard.h"
-#include "memory.h"
-#include "trace/op.h"
-
-/* What a slot holds. */
-union block {
-	struct {
-		struct z88_ptr ptr;
-		uint32_t pool;	/* 0 if the slot is empty, or IN_PIECES */
-	};
-	struct {
-		uint32_t offset, size;	/* under inspection */
-	};
-	void *memory;		/* otherwise, with no arena */
-};
-
-#define IN_PIECES	UINT32_MAX
-
-struct piece {
-	union block block;
-	uint32_t size;
-};
-
-struct pieces {
-	struct piece *at;
-	size_t count;
-};
-
-enum route {
-	THROUGH_POOL,
-	WATCHED,	/* the same, but more slowly, for tally.addresses */
-	DIRECT,		/* to a loaded allocator, with no arena */
-	INSPECTED,	/* the same, with each block filled and checked */
-};
-
-/* How a runner is to be opened. */
-struct setup {
-	struct memory memory;
-	uint32_t pool_size;	/* of a subject that has a size_parameter() */
-	size_t nr_slots;
-	uint32_t batch;
-	uint32_t client;
-	bool flat;
-	bool shared_by_threads;
-	bool priced;		/* keep the time on a Z88; only for is_oz() */
-	enum route route;
-	uint32_t suspect;	/* a fault.byte that an earlier inspection found, or 0 */
-};
-
-/* What a run came to. */
-struct tally {
-	uint64_t failed;
-	uint64_t failed_bytes;
-	uint64_t first_failure;	/* the op's number, if @failed */
-	uint64_t split;		/* requests that were made as several */
-	uint32_t addresses;	/* the low bits of every block's, ORed together */
-	bool refused;		/* the pool had no room to open, so every request fails */
-};
-
-/* After the slots of the ops come these: for a block on the move, and for one that stays. */
-enum { SLOT_MOVING, SLOT_KEPT, OWN_SLOTS };
-
-struct runner {
-	const struct subject *subject;
-	struct z88 *z;		/* NULL with no arena */
-	uint32_t pool;
-	uint32_t neighbour;	/* the pool of OP_NEIGHBOUR */
-	bool borrows_pool;
-	uint32_t largest;	/* that one call can ask for */
-	uint32_t short_size;	/* a size that must be asked for as one more, or 0 */
-
-	enum route route;
-	union block *blocks;	/* by slot, and then the runner's own */
-	struct pieces *pieces;	/* by slot, once there are any */
-	size_t nr_slots;
-
-	uint64_t done;		/* ops run */
-	uint64_t *current_call;
-	struct tally tally;
-	struct fault fault;	/* after one, nothing more is run */
-
-	void *heap;		/* of an allocator that is called directly, */
-	struct z88_allocator allocator;	/* and its functions */
-	struct bank_pools *bank_pools;
-	struct batcher *batcher;
-	struct z80_clock *clock;
-};
+#include "state.h"
 
 /* What @subject gets of @memory as one of so many @shares, once @leave bytes are set aside. */
 uint32_t pool_size_for(const struct subject *subject, const struct memory *memory, uint32_t shares,
@@ -112,25 +26,5 @@ uint64_t runner_tstates(const struct runner *runner);
 
 /* What the subject itself keeps outside its memory, given its @metadata in z88mem. */
 uint64_t runner_outside(const struct runner *runner, uint64_t metadata);
-
-/* Running out is a result. Any other error means that the figures would be wrong. */
-static inline void runner_fail(struct runner *runner, uint64_t number, uint32_t size, int error)
-{
-	if (error != -ENOSPC && !runner->fault.kind)
-		runner->fault = (struct fault) { FAULT_CALL, error, number + 1 };
-	if (!runner->tally.failed++)
-		runner->tally.first_failure = number;
-	runner->tally.failed_bytes += size;
-}
-
-static inline bool holds_block(const struct runner *runner, uint32_t slot)
-{
-	return runner->z ? runner->blocks[slot].pool : !!runner->blocks[slot].memory;
-}
-
-static inline uint32_t size_for(const struct runner *runner, uint32_t size)
-{
-	return size + (size == runner->short_size);
-}
 
 #endif

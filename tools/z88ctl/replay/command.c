@@ -24,8 +24,8 @@ static void prepare(const struct replay *replay, struct outcome *outcome,
 
 	outcome->asked = (struct pass) {
 		subject, log, {
-			replay->memory, pool_size_for(subject, &replay->memory, 1, 0), log->nr_slots,
-			options->batch, .flat = true
+			replay->memory, pool_size_for(subject, &replay->memory, 1, 0),
+			log->nr_slots, options->batch, .flat = true
 		},
 	};
 	outcome->objection = subject_objection(subject, log->max_size, options->batch);

@@ -8,17 +8,15 @@
 
 #define PROCESSES_SHOWN	8
 
-/* What the verdict rests on comes first. */
-#define FIRST_COLUMNS									\
-	{ "policy", "policy" }, { "need_bytes", "needs", COMMAS },			\
-	{ "ns_compared", "ns/call", ONE_PLACE }, { "unsteady", "" }, { "failed", "failed" }, \
-	{ "as_is", "as is" }, Z88_TIME_COLUMN, { "heap_bytes", "heap", COMMAS },	\
-	{ "alignment", "align" }
-
-static const struct column columns[] = { FIRST_COLUMNS, {} }, page_columns[] = {
-	FIRST_COLUMNS, { "smallest_machine", "least machine" },
-	{ "peak_held_bytes", "peak held", KIB }, { "efficiency", "live/held", PERCENT },
-	{ "ns_per_op", "ns in z88mem", ONE_PLACE }, {}
+/* What the verdict rests on comes first. Only the page has the second list. */
+static const struct column columns[] = {
+	{ "policy", "policy" }, { "need_bytes", "needs", COMMAS },
+	{ "ns_compared", "ns/call", ONE_PLACE }, { "unsteady", "" }, { "failed", "failed" },
+	{ "as_is", "as is" }, Z88_TIME_COLUMN, { "heap_bytes", "heap", COMMAS },
+	{ "alignment", "align" }, {}
+}, page_columns[] = {
+	{ "smallest_machine", "least machine" }, { "peak_held_bytes", "peak held", KIB },
+	{ "efficiency", "live/held", PERCENT }, { "ns_per_op", "ns in z88mem", ONE_PLACE }, {}
 };
 
 static const char *const released_keys[] = {
@@ -269,8 +267,10 @@ static char *describe(const struct replay *replay)
 	if (replay->nr_processes > 1)
 		describe_processes(replay, &text);
 	if (log->failed)
-		append_text(&text, "Left out: %s that failed in the program%s for %s at line %llu\n",
-			    counted(log->failed, "request").text, log->failed > 1 ? ", the largest" : ",",
+		append_text(&text,
+			    "Left out: %s that failed in the program,%s for %s at line %llu\n",
+			    counted(log->failed, "request").text,
+			    log->failed > 1 ? " the largest" : "",
 			    counted(log->largest_failed.size, "byte").text,
 			    (unsigned long long)log->largest_failed.line);
 	note_count(&text, log->skipped, "Requests left out by --max-size");

@@ -81,12 +81,12 @@ static void scan_below(struct search *search)
 	struct outcome *outcome = search->outcome;
 	const uint32_t first_failure = outcome->heap - Z88_PAGE_SIZE;
 	const uint32_t scans = SCAN_CALLS / (outcome->asked.log->nr_ops + OPENING_CALLS);
-	uint32_t heap, tried = 0;
+	uint32_t heap = first_failure, tried = 0;
 
 	if (scans < FEWEST_SCANS || outcome->crash.kind)
 		return;
-	for (heap = first_failure; heap > too_small(search, Z88_PAGE_SIZE) + Z88_PAGE_SIZE &&
-				   (tried++ < scans || heap == outcome->heap);) {
+	while (heap > too_small(search, Z88_PAGE_SIZE) + Z88_PAGE_SIZE &&
+	       (tried++ < scans || heap == outcome->heap)) {
 		heap -= Z88_PAGE_SIZE;
 		if (runs_in(search, heap)) {
 			outcome->heap = heap;

@@ -205,7 +205,8 @@ static void find_blockers(void *context)
 	bool served = false;
 
 	set_scene(&scene, pass);
-	if (op_bytes(scene.request) <= scene.runner.largest && choose_window(&scene, &first, &end)) {
+	if (op_bytes(scene.request) <= scene.runner.largest &&
+	    choose_window(&scene, &first, &end)) {
 		for (i = first; i < end; i++)
 			free_blocker(&scene, i);
 		while (!(served = is_served(&scene)) && (first || end < scene.count))
@@ -251,7 +252,8 @@ char *describe_shortage(const struct shortage *shortage)
 	append_text(&text, ". In its way %s %s, from line%s", named > 1 ? "are" : "is",
 		    counted(shortage->nr_blockers, "live block").text, named > 1 ? "s" : "");
 	for (i = 0; i < named; i++)
-		append_text(&text, "%s %llu", !i ? "" : i + 1 < shortage->nr_blockers ? "," : " and",
+		append_text(&text, "%s %llu",
+			    !i ? "" : i + 1 < shortage->nr_blockers ? "," : " and",
 			    (unsigned long long)shortage->blockers[i].line);
 	if (named < shortage->nr_blockers)
 		append_text(&text, " and others");

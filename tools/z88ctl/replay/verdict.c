@@ -84,12 +84,14 @@ static struct memory limit_of(const struct outcome *outcome)
 static void say_too_large(char **text, const struct op_log *log, const struct memory *memory)
 {
 	append_text(text, "The program does not fit in %s: its peak is %s bytes over, %.2f %s.\n",
-		    memory_text(memory).text, with_commas(log->peak_live_bytes - memory->bytes).text,
+		    memory_text(memory).text,
+		    with_commas(log->peak_live_bytes - memory->bytes).text,
 		    (double)log->peak_live_bytes / memory->bytes, "times that size");
 	if (log->largest.size > memory->bytes)
 		append_text(text, "Its request for %s at line %llu is larger than the %s; %s.\n",
 			    counted(log->largest.size, "byte").text,
-			    (unsigned long long)log->largest.line, memory->is_heap ? "heap" : "machine",
+			    (unsigned long long)log->largest.line,
+			    memory->is_heap ? "heap" : "machine",
 			    "--max-size leaves such requests out");
 }
 
@@ -102,17 +104,19 @@ static void say_what_fits(char **text, const struct replay *replay, const struct
 	char *names, *other_names;
 
 	for_each_outcome(outcome, replay)
-		if (has_run(outcome) && !is_peer(outcome) && limit_of(outcome).bytes == memory->bytes)
-			enter_exact(has_served(outcome) ? &fit : &others, name_of(outcome), 0, NULL);
+		if (has_run(outcome) && !is_peer(outcome) &&
+		    limit_of(outcome).bytes == memory->bytes)
+			enter_exact(has_served(outcome) ? &fit : &others, name_of(outcome), 0,
+				    NULL);
 	names = list_names(&fit, fit.count);
 	other_names = list_names(&others, others.count);
 	if (others.count && log->peak_live_bytes > memory->bytes)
 		say_too_large(text, log, memory);
 	else if (others.count && !fit.count)
-		append_text(text, "The program does not fit in %s under %s, though its peak is %.0f%% %s.\n",
-			    memory_text(memory).text,
+		append_text(text, "%s %s under %s, though its peak is %.0f%% of that.\n",
+			    "The program does not fit in", memory_text(memory).text,
 			    others.count > 2 ? "any of these policies" : other_names,
-			    100.0 * (double)log->peak_live_bytes / memory->bytes, "of that");
+			    100.0 * (double)log->peak_live_bytes / memory->bytes);
 	else if (others.count)
 		append_text(text, "The program fits in %s under %s, but not under %s.\n",
 			    memory_text(memory).text, names, other_names);
@@ -145,7 +149,8 @@ static void say_need(char **text, const struct outcome *outcome)
 	if (outcome->need % 1024)
 		append_text(text, " (%s)", in_kib((double)outcome->need).text);
 	if (outcome->need > outcome->heap)
-		append_text(text, ", as a heap of %s and %s beside it", in_bytes(outcome->heap).text,
+		append_text(text, ", as a heap of %s and %s beside it",
+			    in_bytes(outcome->heap).text,
 			    in_bytes(outcome->need - outcome->heap).text);
 }
 
@@ -173,7 +178,8 @@ static void name_least(char **text, struct ranking *ranking, bool served)
 	say_need(text, ranking->at->result);
 	if (winners < ranking->count)
 		append_text(text, "; %s needs %s more", ranking->at[winners].name,
-			    in_bytes((uint64_t)(ranking->at[winners].figure - ranking->at->figure)).text);
+			    in_bytes((uint64_t)(ranking->at[winners].figure -
+						ranking->at->figure)).text);
 	append_text(text, ".\n");
 	for (i = 0; served && i < winners; i++)
 		((struct outcome *)ranking->at[i].result)->least_memory = true;
@@ -198,7 +204,8 @@ static void judge_memory(char **text, const struct replay *replay)
 		name_least(text, &field.usable, served);
 	conditional = better_with_condition(&field);
 	if (conditional) {
-		append_text(text, "%s needs %s", conditional->name, field.usable.count ? "less, " : "");
+		append_text(text, "%s needs %s", conditional->name,
+			    field.usable.count ? "less, " : "");
 		say_need(text, conditional->result);
 		end_with_condition(text, conditional->result);
 	}
@@ -260,7 +267,8 @@ static void judge_time(char **text, const struct replay *replay)
 		((struct outcome *)field.usable.at[i].result)->quickest = true;
 	conditional = better_with_condition(&field);
 	if (conditional) {
-		append_text(text, "%s takes %.1f ns a call", conditional->name, conditional->figure);
+		append_text(text, "%s takes %.1f ns a call", conditional->name,
+			    conditional->figure);
 		end_with_condition(text, conditional->result);
 	}
 	field_free(&field);

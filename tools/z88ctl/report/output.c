@@ -183,25 +183,30 @@ void print_data(const struct results *results, const struct options *options)
 	table_free(&shown);
 }
 
+static void add_titles(struct table *titles, const struct column *column)
+{
+	for (; column->key; column++) {
+		struct row *row = table_add(titles);
+
+		row_text(row, "key", column->key);
+		row_text(row, "title", column->title);
+		row_int(row, "style", column->style);
+	}
+}
+
 /* The page builds itself from the data, and only ever treats a string as text. */
 static void write_report(const struct results *results, const char *path)
 {
 	const char *mark = strstr(report_html, DATA_MARK);
 	struct table titles = {}, about = {};
 	struct row *texts = table_add(&about);
-	const struct column *column;
 	FILE *out = create_file(path);
 
 	row_text(texts, "heading", results->heading);
 	row_text(texts, "notes", results->notes ?: "");
 	row_text(texts, "verdict", results->verdict ?: "");
-	for (column = results->page_columns; column->key; column++) {
-		struct row *row = table_add(&titles);
-
-		row_text(row, "key", column->key);
-		row_text(row, "title", column->title);
-		row_int(row, "style", column->style);
-	}
+	add_titles(&titles, results->columns);
+	add_titles(&titles, results->page_columns);
 
 	fwrite(report_html, 1, mark - report_html, out);
 	json_write_table(out, &about);

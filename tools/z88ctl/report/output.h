@@ -12,7 +12,8 @@ extern const char report_html[];
 struct results {
 	char *heading;
 	struct table rows;
-	const struct column *columns, *page_columns;
+	const struct column *columns;
+	const struct column *page_columns;	/* which only the page adds */
 	const char *const *released_keys;	/* these keep their places in CSV */
 	char *notes;
 	char *verdict;

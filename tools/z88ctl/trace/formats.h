@@ -62,6 +62,7 @@ static inline void skip_blanks(const char **text)
 	while (**text == ' ' || **text == '\t')
 		++*text;
 }
+
 static inline uint64_t product(uint64_t a, uint64_t b)
 {
 	return __builtin_mul_overflow(a, b, &a) ? UINT64_MAX : a;

@@ -168,5 +168,6 @@ void print_largest_pools(struct view *view, int lines_used, bool all)
 		size.ws_row = USUAL_LINES;
 	if (view->pools)
 		qsort(view->pools, view->nr_pools, sizeof(*view->pools), by_held);
-	print_pools(view, all ? view->nr_pools : (size_t)MAX(size.ws_row - lines_used - OTHER_LINES, 1));
+	print_pools(view, all ? view->nr_pools :
+				(size_t)MAX(size.ws_row - lines_used - OTHER_LINES, 1));
 }

@@ -92,7 +92,8 @@ static int by_id(const void *a, const void *b)
 
 static struct oz_pool *find_pool(struct z80_clock *clock, uint32_t handle)
 {
-	struct oz_pool **found = tfind(&(struct oz_pool) { .id = (int)handle }, &clock->pools, by_id);
+	struct oz_pool **found = tfind(&(struct oz_pool) { .id = (int)handle }, &clock->pools,
+				       by_id);
 
 	if (!found)
 		clock->objection = "a pool was opened before the time was kept";
@@ -111,7 +112,8 @@ int z80_clock_mop(struct z80_clock *clock, uint32_t a, uint32_t c, int result)
 	clock->has_machine |= result >= 0;
 	pool = xcalloc(1, sizeof(*pool));
 	*pool = (struct oz_pool) { &clock->machine, result, {
-		.flags = a, .segment = a / Z88_MM_S1, .slot = c % Z88_SLOTS, .bank = names_bank ? c : 0
+		.flags = a, .segment = a / Z88_MM_S1, .slot = c % Z88_SLOTS,
+		.bank = names_bank ? c : 0
 	} };
 	must_agree(clock, oz_mop(pool), MIN(result, 0));
 	if (result < 0)

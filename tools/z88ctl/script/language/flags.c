@@ -2,7 +2,6 @@
 /* Lists of flags, and the arguments of "mop". */
 #include "flags.h"
 #include "names.h"
-#include "operand.h"
 
 /* What OZ packs into A and C beside the flags that its policy declares. */
 const struct z88_flag_info segment_names[] = {
@@ -158,6 +157,6 @@ int parse_mop(struct script *script, struct statement *st, const struct word *wo
 	size_t i;
 
 	for (i = 0; i < count; i++)
-		parse_operand(script, st, APPEND(st->args, st->nr_args), &words[i], 't');
+		APPEND(st->args, st->nr_args)->text = xstrdup(words[i].text);
 	return read_mop(script, st);
 }

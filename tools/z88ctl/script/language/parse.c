@@ -143,7 +143,8 @@ static void put_in_set_words(const struct script *script, struct words *words)
 	struct word *word;
 
 	for (word = words->at + 1; word < words->at + words->count; word++) {
-		const char *name = strchr(word->text, '=') ? strchr(word->text, '=') + 1 : word->text;
+		const char *equals = strchr(word->text, '=');
+		const char *name = equals ? equals + 1 : word->text;
 		const struct variable *variable = find_variable(script, name);
 		char *text = word->text;
 
@@ -209,13 +210,15 @@ int script_parse_words(struct script *script, char *const *args, size_t count)
 		char *text = NULL;
 
 		if (wants_text(script, &words)) {
-			i += is_size_before_text(&words, args[i], i + 1 < count ? args[i + 1] : NULL);
+			i += is_size_before_text(&words, args[i],
+						 i + 1 < count ? args[i + 1] : NULL);
 			add_word(&words, args[i], strlen(args[i]), true);
 			continue;
 		}
 		/* "S1," and "MUL" are one word here too. */
 		append_text(&text, "%s", args[i]);
-		if (words.count == 1 && has_text(script, &words) && i + 1 < count && strchr(text, ':'))
+		if (words.count == 1 && has_text(script, &words) && i + 1 < count &&
+		    strchr(text, ':'))
 			*strchrnul(strchr(text, ':'), ' ') = 0;
 		while (words.count && !has_text(script, &words) && i + 1 < count)
 			append_text(&text, " %s", args[++i]);

@@ -32,7 +32,8 @@ char *explain_mop(const struct z88_policy_info *info, const struct z88_mop *req,
 		const struct z88_param_info *param = &info->params[i];
 
 		if (value_of(info, req, i) < param->min || value_of(info, req, i) > param->max)
-			return xasprintf("%s is from %u to %u", param->name, param->min, param->max);
+			return xasprintf("%s is from %u to %u", param->name, param->min,
+					 param->max);
 	}
 	return info->policy == Z88_POLICY_PUDDLE ? explain_puddles(info, req) : NULL;
 }

@@ -83,6 +83,13 @@ int run_calc(struct script *script, struct statement *st, struct result *result)
 	return error;
 }
 
+static bool holds_for(double a, int how, double b)
+{
+	const bool outcomes[] = { a == b, a != b, a < b, a <= b, a > b, a >= b };
+
+	return outcomes[how];
+}
+
 struct sides {
 	size_t middle;		/* the argument that compares them */
 	double left, right;
@@ -100,9 +107,7 @@ static int compare(struct script *script, const struct statement *st, struct sid
 	error = evaluate(script, st, 0, middle, &a) ?:
 		evaluate(script, st, middle + 1, st->nr_args, &b);
 	*sides = (struct sides) { middle, a, b };
-	return error ?: (const bool[]) {
-		a == b, a != b, a < b, a <= b, a > b, a >= b
-	}[comparison(st->args[middle].text)];
+	return error ?: holds_for(a, comparison(st->args[middle].text), b);
 }
 
 int run_expect(struct script *script, struct statement *st, struct result *result)

@@ -21,7 +21,8 @@ static int parse_cell(struct script *script, struct statement *st, const struct 
 	for (i = 0; i + 1 < st->nr_args; i += 2)
 		if (!strcmp(st->args[i].text, st->args[st->nr_args - 1].text))
 			return complain(&st->place, "'%.40s' is there twice", st->args[i].text);
-	value.quoted = value.length > 1 && *value.text == '"' && value.text[value.length - 1] == '"';
+	value.quoted = value.length > 1 && *value.text == '"' &&
+		       value.text[value.length - 1] == '"';
 	if (value.quoted)
 		value = (struct word) { value.text + 1, value.length - 2, true };
 	return parse_operand(script, st, APPEND(st->args, st->nr_args), &value,

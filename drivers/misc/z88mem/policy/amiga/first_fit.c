@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "first_fit.h"
 
-
 size_t z88_first_fit_storage(u32 granules)
 {
 	return sizeof(u64) * z88_pieces_words(granules) + DIV_ROUND_UP(granules, 2);
@@ -37,11 +36,11 @@ static __always_inline struct z88_span lowest_hole(const struct z88_first_fit *h
 	return z88_piece_from(&heap->map, unit + __ffs64(holes));
 }
 
-/* Each word of the bitmap in @group, and in that each hole, which is the lowest of @holes. */
-#define for_each_hole(heap, group, unit, holes)							\
-	for ((unit) = (group) << (heap)->shift;							\
-	     (unit) >> (heap)->shift == (group) && (unit) < (heap)->map.size; (unit) += 64)	\
-		for ((holes) = (heap)->map.holes[(unit) / 64]; (holes); (holes) &= (holes) - 1)
+/* Whether @unit, which starts a word of the bitmap, is still in @group. */
+static bool is_in_group(const struct z88_first_fit *heap, u32 unit, u32 group)
+{
+	return unit >> heap->shift == group && unit < heap->map.size;
+}
 
 /* A hole of @size has gone from @group, or shrunk. */
 static void forget_hole(struct z88_first_fit *heap, u32 group, u32 size)
@@ -51,8 +50,9 @@ static void forget_hole(struct z88_first_fit *heap, u32 group, u32 size)
 
 	if (size < z88_tree_get(heap->longest, Z88_GROUPS, group))
 		return;
-	for_each_hole(heap, group, unit, holes)
-		longest = max(longest, z88_span_size(lowest_hole(heap, unit, holes)));
+	for (unit = group << heap->shift; is_in_group(heap, unit, group); unit += 64)
+		for (holes = heap->map.holes[unit / 64]; holes; holes &= holes - 1)
+			longest = max(longest, z88_span_size(lowest_hole(heap, unit, holes)));
 	z88_tree_set(heap->longest, Z88_GROUPS, group, min(longest, Z88_MAX_KEY));
 }
 
@@ -70,14 +70,14 @@ struct z88_span z88_first_fit_find(const struct z88_first_fit *heap, u32 granule
 	u64 holes;
 	u32 unit;
 
-	for_each_hole(heap, group, unit, holes) {
-		const struct z88_span hole = lowest_hole(heap, unit, holes);
+	for (unit = group << heap->shift; is_in_group(heap, unit, group); unit += 64) {
+		for (holes = heap->map.holes[unit / 64]; holes; holes &= holes - 1) {
+			const struct z88_span hole = lowest_hole(heap, unit, holes);
 
-		if (z88_span_size(hole) < granules)
-			continue;
-		if (!last)
-			return hole;
-		found = hole;
+			found = z88_span_size(hole) >= granules ? hole : found;
+			if (found.end && !last)
+				return found;
+		}
 	}
 	return found;
 }

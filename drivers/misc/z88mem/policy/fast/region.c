@@ -222,7 +222,8 @@ int z88_regions_grow(struct z88_pool *pool, struct z88_extents *heap, u32 size, 
 
 	if (err)
 		return err;
-	if (size > Z88_BANK_SIZE || !z88_is_crowded(pool->arena) || take_tightest_run(pool, heap, &gap))
+	if (size > Z88_BANK_SIZE || !z88_is_crowded(pool->arena) ||
+	    take_tightest_run(pool, heap, &gap))
 		err = take_first_gap(pool, heap, size, on_page, &gap);
 	return err ?: z88_extent_alloc_after(pool, heap, join_gap(pool, heap, &gap), size, on_page);
 }

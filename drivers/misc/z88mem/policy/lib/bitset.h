@@ -56,7 +56,7 @@ static __always_inline u32 z88_bitset_prev(const u64 *set, u32 size, size_t bit)
 	size_t word = home - missed;
 
 	if (likely(size < Z88_BITSET_QUICK))
-		word = fls64((set[0] & U64_MAX >> (63 - word)) | 1) - 1;
+		word = fls64((set[0] & (U64_MAX >> (63 - word))) | 1) - 1;
 	while (unlikely(size >= Z88_BITSET_QUICK) && !set[1 + word])
 		word--;
 	return 64 * word + fls64((set[1 + word] & (downward | -missed)) | 1) - 1;
