@@ -92,7 +92,7 @@ test_with_no_workload_it_fits_one_screen() {
 	status 0 quick_ctl bench --ops 2000 --live 64K --repeat 1
 	[ "$(wc -l <stdout)" -le 25 ] || fail "$out"
 	[ "$(wc -L <stdout)" -le 80 ] || fail "$out"
-	has "$out" "fills the most"
+	has "$out" " the most"
 	has "$out" " quickest"
 }
 

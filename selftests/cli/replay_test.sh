@@ -172,11 +172,11 @@ test_the_verdict_agrees_with_the_figures() {
 	status 0 ctl replay t.rep
 	has "$out" "does not fit in 4 MiB: its peak is 2,097,152 bytes over, 1.50 times"
 	rep 'a 0 3000000' 'r 0 3000001'
-	status 0 ctl replay t.rep --policy fast,tlsf
-	has "$out" "does not fit in 4 MiB under any of these policies, though its peak is 72% of that"
+	status 0 ctl replay t.rep --policy oz-mul,oz-exc,exec
+	has "$(echo "$out" | xargs)" "does not fit in 4 MiB under any of these policies, though its peak is 72% of that"
 	rep 'a 0 2000000'
 	status 0 ctl replay t.rep --policy oz-mul,buddy
-	has "$(echo "$out" | xargs)" "only if the program splits 1 request of"
+	has "$(echo "$out" | xargs)" "1 request of over 16K split"
 }
 
 test_parameters_follow_a_policys_name() {

@@ -121,7 +121,7 @@ static void add_trials(struct bench *bench, const struct workload *workload, uin
 		trial->options = bench->options;
 		trial->plans = plans;
 		trial->clients = clients;
-		trial->may_stop = bench->summary;
+		trial->in_summary = bench->summary;
 		trial->objection = objection_to(trial);
 		trial->setup = setup_for(bench, trial);
 	}
@@ -186,7 +186,7 @@ int cmd_bench(const struct options *options)
 	check_options(&bench);
 	bench.summary = !options->policy && !options->workload && !options->sizes &&
 			!bench.sweep->count && !options->json && !options->csv &&
-			!options->report && !options->z88_time;
+			!options->report && !options->z88_time && !options->batch;
 	bench.trials = shared_alloc(size);
 	prepare_for_timing(options);
 	for (i = 0; i < bench.workloads.count; i++)

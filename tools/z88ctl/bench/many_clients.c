@@ -23,8 +23,8 @@
 struct client {
 	_Alignas(128) struct runner runner;
 	size_t position;	/* in the plan's timed ops */
-
-	_Alignas(128) struct load *load;
+	char gap[128];
+	struct load *load;
 	uint32_t number;
 	uint32_t turn;		/* in "handoff", how far round it has moved */
 	uint64_t calls, start, end;

@@ -6,6 +6,6 @@
 #include "trial.h"
 
 /* A job for run_guarded(), which adds one timing. */
-void time_under_load(void *trial);
+void time_under_load(void *context);
 
 #endif

@@ -10,7 +10,7 @@
 static double run_timed_ops(struct runner *runner, struct trial *trial)
 {
 	const struct plan *plan = plan_of(trial);
-	const size_t step = trial->may_stop ? OPS_AT_ONCE : plan->nr_timed;
+	const size_t step = trial->in_summary ? OPS_AT_ONCE : plan->nr_timed;
 	size_t done = 0, count;
 	uint64_t ns = 0;
 

@@ -112,7 +112,7 @@ static void result_cells(struct row *row, const struct trial *trial, const struc
 	else if (!trial->stopped && trial->subject->kind != SUBJECT_PEER)
 		memory_cells(row, trial);
 	z88_time_cells(row, trial->tstates);
-	if (condition)
+	if (condition && !trial->in_summary)
 		row_text(row, "condition", condition);
 	free(condition);
 }
@@ -156,6 +156,11 @@ static char *describe(const struct bench *bench)
 	char *text = xasprintf("%s backend, ", backend_name(backend_choose(options)));
 	size_t i;
 
+	if (bench->summary) {
+		append_text(&text, "%s: ns a call (loaded allocators direct), and net fill\n",
+			    in_bytes(bench->memory.bytes).text);
+		return text;
+	}
 	if (bench->sweep->count)
 		append_text(&text, "%s in the shared arena",
 			    options->threads.count ? "threads" : "processes");
@@ -173,9 +178,6 @@ static char *describe(const struct bench *bench)
 		append_text(&text, "ns/call is over all clients; %s %s\n",
 			    "median, 99% and worst are ns for one",
 			    options->batch ? "batch" : "call, reading the clock included");
-	if (bench->summary)
-		append_text(&text, "Each cell is ns a call, and %s.\n",
-			    "the net fill at the first failure");
 	return text;
 }
 
@@ -192,7 +194,7 @@ void fill_bench_results(struct results *results, const struct bench *bench)
 	results->heading = describe(bench);
 	while (glibc < each && strcmp(bench->subjects.at[glibc].name, "glibc") != 0)
 		glibc++;
-	for (i = 0; i < bench->count; i++) {
+	for (i = 0; round && i < bench->count; i++) {
 		add_row(results, &trials[i], glibc < each ? &trials[i - i % each + glibc] : NULL,
 			&trials[i - i % round + i % each]);
 		most_clients = MAX(most_clients, trials[i].clients);

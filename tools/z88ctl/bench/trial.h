@@ -18,7 +18,8 @@ struct trial {
 	uint32_t clients;		/* 0 for one, alone in a private arena */
 	struct setup setup;
 	const char *objection;
-	bool may_stop, stopped;		/* a run that takes SLOW_RUN_NS */
+	bool in_summary;
+	bool stopped;			/* there, a run that took SLOW_RUN_NS */
 
 	struct fault fault;
 	struct fault crash;		/* in another size of region, which was then passed over */

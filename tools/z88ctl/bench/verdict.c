@@ -201,6 +201,33 @@ static void qualify_times(char **text, const struct contest *contest)
 					   ". Loaded allocators' times include z88mem's checks");
 }
 
+/* For one screen: only whoever wins most often, ties included. */
+static void summarise_contests(char **text, const struct bench *bench,
+			       const struct contest *contests, size_t count, enum measure measure)
+{
+	struct ranking wins = {};
+	size_t n, i, k;
+	char *names;
+
+	for (n = 0; n < bench->subjects.count; n++) {
+		double won = 0;
+
+		for (i = 0; i < count; i++)
+			for (k = 0; k < contests[i].winners; k++)
+				won += contests[i].ranking.at[k].result == &contests[i].group[n];
+		enter_exact(&wins, bench->subjects.at[n].name, -won, NULL);
+	}
+	k = count_winners(&wins);
+	names = list_names(&wins, k);
+	append_text(text, "%s %s, or tie%s for that, in %.0f of %zu cases%s", names,
+		    measure == TIME ? (k > 1 ? "are quickest" : "is quickest") :
+				      (k > 1 ? "fill the most" : "fills the most"),
+		    k > 1 ? "" : "s", wins.at ? -wins.at->figure : 0, count,
+		    measure == TIME ? ", peers aside" : "");
+	free(names);
+	free(wins.at);
+}
+
 static void judge(char **text, const struct bench *bench, enum measure measure)
 {
 	struct contest *contests = NULL, contest;
@@ -217,9 +244,11 @@ static void judge(char **text, const struct bench *bench, enum measure measure)
 	}
 	if (count == 1)
 		describe_contest(text, contests, measure);
+	else if (count && bench->summary)
+		summarise_contests(text, bench, contests, count, measure);
 	else if (count)
 		describe_contests(text, bench, contests, count, measure);
-	if (count && measure == TIME)
+	if (count && measure == TIME && !bench->summary)
 		qualify_times(text, contests);
 	if (count)
 		append_text(text, ".\n");
@@ -274,7 +303,7 @@ static void say_conditions(char **text, const struct bench *bench,
 	names = list_names(&named, named.count);
 	if (named.count)
 		append_text(text, "%s %s only with %s%s.\n", names, claim, briefest,
-			    differ ? ", or more" : "");
+			    differ ? " or more" : "");
 	free(briefest);
 	free(names);
 	free(named.at);

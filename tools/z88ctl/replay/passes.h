@@ -9,8 +9,8 @@
 uint64_t play_until(const struct pass *pass, struct runner *runner, uint64_t end, bool stop);
 
 /* Fill in a pass: the first only its tally, as far as the first failure. */
-void try_pass(void *pass);
-void measure_pass(void *pass);
+void try_pass(void *context);
+void measure_pass(void *context);
 
 /* Call one of those, or the like, guarded and through shared memory. */
 void run_pass(void (*job)(void *pass), struct pass *pass);

@@ -166,7 +166,9 @@ void print_largest_pools(struct view *view, int lines_used, bool all)
 
 	if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) || !size.ws_row)
 		size.ws_row = USUAL_LINES;
-	if (view->pools)
+	if (!view->pools)
+		view->nr_pools = 0;
+	else
 		qsort(view->pools, view->nr_pools, sizeof(*view->pools), by_held);
 	print_pools(view, all ? view->nr_pools :
 				(size_t)MAX(size.ws_row - lines_used - OTHER_LINES, 1));
