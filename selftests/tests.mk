@@ -97,7 +97,7 @@ test-report:
 test-matrix:
 	$(Q)tools/vm/need tools vm
 	$(Q)tools/vm/make-for arm64 guest-tests
-	$(Q)selftests/run arm64-6.1-4k arm64-6.12-4k arm64-6.12-16k debian
+	$(Q)selftests/run debian_12 debian_13 backports arm64-6.1-4k arm64-6.12-4k arm64-6.12-16k
 
 test-package:
 	$(Q)tools/vm/need tools vm deb

@@ -2,6 +2,7 @@
 # shellcheck shell=dash
 # Sourced by the shell tests, on the host and under the guest's busybox. Every
 # function whose name starts with test_ is a test, and stops at its first failure.
+# Z88_ONLY may be a pattern that picks some of them.
 
 export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99
 top=$PWD
@@ -57,7 +58,8 @@ eventually() {
 run_tests() {
 	local names name number=0 work result
 
-	names=$(sed -n 's/^test_\([a-z0-9_]*\)() {$/\1/p' "$0")
+	names=$(sed -n 's/^test_\([a-z0-9_]*\)() {$/\1/p' "$0" | grep -e "${Z88_ONLY-}") ||
+		fail "no test matches ${Z88_ONLY-}"
 	echo "KTAP version 1"
 	echo "1..$(echo "$names" | wc -l)"
 	for name in $names; do
