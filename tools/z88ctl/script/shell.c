@@ -160,7 +160,8 @@ int cmd_shell(const struct options *options)
 
 	script = script_new(z, options, "shell", json_print_row);
 	/* A later line may ask for arena.tstates. */
-	script->clock = z80_clock_new(z);
+	if (options->fd < 0)
+		script->clock = z80_clock_new(z);
 	status = isatty(STDIN_FILENO) ? obey_keyboard(z) : obey_file();
 	script_free(script);
 	z88_close(z);

@@ -97,7 +97,7 @@ static int check_figure(struct script *script, const struct statement *st, struc
 
 	row_free(&row);
 	operand->type = OPERAND_FIGURE;
-	if (!strcmp(operand->text, TSTATES) && script->file && !script->clock)
+	if (!strcmp(operand->text, TSTATES) && script->options->fd < 0 && !script->clock)
 		script->clock = z80_clock_new(script->z);
 	return known ? 0 : complain(&st->place, "'%.40s': no such figure; see 'z88ctl --json %s'",
 				    operand->text, is_of_pool(operand) ? "pools" : "stats");
@@ -197,7 +197,7 @@ static const struct value *value_of(const struct statement *st, const struct var
 static bool vouch_for_time(struct script *script, const struct statement *st)
 {
 	const char *objection = script->clock ? z80_clock_objection(script->clock) :
-						"only a script knows all the calls that were made";
+						"with --fd, earlier calls are not known";
 
 	if (objection)
 		complain(&st->place, TSTATES " cannot be known: %s", objection);

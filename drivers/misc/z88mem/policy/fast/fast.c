@@ -148,8 +148,8 @@ static bool others_are_short(const struct z88_arena *arena)
 
 /*
  * Unused pages are kept for the pool's next requests. They go back when they are more than
- * it has live and a sixteenth of the machine, or at once in a crowded arena. Otherwise parts
- * of banks go only from a pool that is nearly idle, as they mingle the pools in every bank.
+ * it has live and a sixteenth of the machine, or when others are short of pages. Parts of banks
+ * mingle the pools, so they go only from a pool that is nearly idle, or in a crowded arena.
  */
 static __always_inline int give_back_if_idle(struct z88_fast_pool *fast)
 {
