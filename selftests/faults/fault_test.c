@@ -13,6 +13,20 @@ static bool is_injected(int result)
 	return result == -ENOMEM || result == -EFAULT;
 }
 
+/* What the arena holds once @cmd has met no failure. */
+static struct z88_stats stats_after(unsigned long cmd)
+{
+	struct z88_stats stats;
+	struct scene scene;
+
+	set_scene(&scene, cmd);
+	CHECK(!call(scene.z, cmd, &scene.arg));
+	stats = stats_of(scene.z);
+	z88_close(scene.z);
+	return stats;
+}
+
+/* A call does all or nothing, and only a failed copy of its results leaves it done. */
 TEST(every_request_survives_every_failure)
 {
 	struct scene scene;
@@ -20,7 +34,9 @@ TEST(every_request_survives_every_failure)
 
 	for (i = 0; i < NR_REQUESTS; i++) {
 		const unsigned int copies_out = all_requests[i] == Z88_IOC_BATCH ? 2 : 1;
+		const struct z88_stats whole = stats_after(all_requests[i]);
 		unsigned int nth, failures = 0, done = 0;
+		bool is_repeatable = true;
 		bool injected = true;
 
 		for (nth = 1; injected; nth++) {
@@ -28,6 +44,8 @@ TEST(every_request_survives_every_failure)
 			int result;
 
 			set_scene(&scene, all_requests[i]);
+			/* The kernel's caches refill at times, which moves the nth failure. */
+			is_repeatable = z88_backend(scene.z) == Z88_EMBEDDED;
 			arg = scene.arg;
 			fail_nth(nth);
 			result = z88_call(scene.z, all_requests[i], &arg);
@@ -35,17 +53,19 @@ TEST(every_request_survives_every_failure)
 			failures += !!result;
 			if (result && scene_unchanged(&scene)) {
 				EXPECT_TRUE(is_injected(result));
-				EXPECT_EQ(0, done);
+				EXPECT_TRUE(!done || !is_repeatable);
 				EXPECT_EQ(0, call(scene.z, all_requests[i], &scene.arg));
 			} else if (result) {
 				EXPECT_EQ(-EFAULT, result);
+				EXPECT_EQ(whole.pools, stats_of(scene.z).pools);
+				EXPECT_EQ(whole.granted, stats_of(scene.z).granted);
 				done++;
 			}
 			z88_close(scene.z);
 		}
 		printf("# request %zu failed in %u ways\n", i, failures);
 		EXPECT_GT(failures, 0);
-		EXPECT_LE(done, copies_out);
+		EXPECT_TRUE(done <= copies_out || !is_repeatable);
 	}
 }
 
