@@ -194,7 +194,7 @@ void fill_bench_results(struct results *results, const struct bench *bench)
 	results->heading = describe(bench);
 	while (glibc < each && strcmp(bench->subjects.at[glibc].name, "glibc") != 0)
 		glibc++;
-	for (i = 0; round && i < bench->count; i++) {
+	for (i = 0; each && round && i < bench->count; i++) {
 		add_row(results, &trials[i], glibc < each ? &trials[i - i % each + glibc] : NULL,
 			&trials[i - i % round + i % each]);
 		most_clients = MAX(most_clients, trials[i].clients);
