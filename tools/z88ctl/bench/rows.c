@@ -106,7 +106,7 @@ static void result_cells(struct row *row, const struct trial *trial, const struc
 		row_real(row, "vs_glibc",
 			 quantile(times, 0.5) / quantile(&glibc->timings.checked, 0.5));
 	row_int(row, "failed", trial->tally.failed);
-	time_cells(row, &trial->timings, compared_times(trial));
+	time_cells(row, &trial->timings, &trial->setup);
 	if (trial->clients)
 		load_cells(row, trial, first);
 	else if (!trial->stopped && trial->subject->kind != SUBJECT_PEER)

@@ -59,13 +59,6 @@ static inline bool has_fill(const struct trial *trial)
 	       trial->subject->kind != SUBJECT_PEER;
 }
 
-/* As in replay, a loaded allocator is judged by its own time, where that can be had. */
-static inline const struct series *compared_times(const struct trial *trial)
-{
-	return trial->timings.unchecked.count && !trial->setup.batch ? &trial->timings.unchecked :
-								       &trial->timings.checked;
-}
-
 /* The share of its memory that was live, with what the subject itself keeps beside it. */
 static inline double net_fill(const struct trial *trial)
 {

@@ -60,7 +60,7 @@ static void enter(struct contest *contest, const struct bench *bench, struct tri
 	free(condition);
 
 	if (measure == TIME)
-		enter_time(ranking, name, compared_times(trial), trial);
+		enter_time(ranking, name, compared_times(&trial->timings, setup), trial);
 	else if (measure == RUNS && has_fill(trial))
 		enter_exact(ranking, name, trial->neighbour_runs, trial);
 	/* Fills are told apart as far as they are printed, and only of the same memory. */
@@ -194,7 +194,7 @@ static void qualify_times(char **text, const struct contest *contest)
 		const struct trial *trial = contest->ranking.at[i].result;
 
 		loaded += trial->subject->kind == SUBJECT_LOADED;
-		direct += compared_times(trial) == &trial->timings.unchecked;
+		direct += is_timed_directly(&trial->timings, &trial->setup);
 	}
 	if (loaded && loaded < contest->ranking.count)
 		append_text(text, direct ? ". Loaded allocators are called directly, unchecked" :

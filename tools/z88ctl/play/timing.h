@@ -21,6 +21,18 @@ struct timings {
 	uint64_t spent_ns;
 };
 
+/* A loaded allocator is judged by its own time, where it can be called as the others are. */
+static inline bool is_timed_directly(const struct timings *timings, const struct setup *setup)
+{
+	return timings->unchecked.count && !setup->batch;
+}
+
+static inline const struct series *compared_times(const struct timings *timings,
+						  const struct setup *setup)
+{
+	return is_timed_directly(timings, setup) ? &timings->unchecked : &timings->checked;
+}
+
 void series_add(struct series *series, double value);
 
 /* 0 is the least, 0.5 the median, 1 the greatest. */

@@ -60,15 +60,4 @@ static inline bool has_run(const struct outcome *outcome)
 	return !outcome->objection && !outcome->asked.fault.kind;
 }
 
-/* A loaded allocator is judged by its own time, where it can be called as the others are. */
-static inline bool is_timed_directly(const struct outcome *outcome)
-{
-	return outcome->asked.subject->allocator && !outcome->asked.setup.batch;
-}
-
-static inline const struct series *compared_times(const struct outcome *outcome)
-{
-	return is_timed_directly(outcome) ? &outcome->timings.unchecked : &outcome->timings.checked;
-}
-
 #endif

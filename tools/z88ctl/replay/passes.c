@@ -137,9 +137,9 @@ void time_outcome(struct outcome *outcome, bool checked_too)
 	struct pass *pass = &outcome->asked;
 	const uint64_t start = now_ns();
 
-	if (checked_too || !is_timed_directly(outcome))
-		run_guarded(pass->subject, time_through_pool, outcome, &pass->fault);
 	if (pass->subject->allocator)
 		run_guarded(pass->subject, time_directly, outcome, &pass->fault);
+	if (checked_too || !is_timed_directly(&outcome->timings, &pass->setup))
+		run_guarded(pass->subject, time_through_pool, outcome, &pass->fault);
 	outcome->timings.spent_ns += now_ns() - start;
 }

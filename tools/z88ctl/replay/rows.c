@@ -153,7 +153,7 @@ static void result_cells(struct row *row, const struct replay *replay,
 	} else {
 		row_null(row, "total_bytes");
 	}
-	time_cells(row, &outcome->timings, compared_times(outcome));
+	time_cells(row, &outcome->timings, &outcome->asked.setup);
 	z88_time_cells(row, outcome->tstates);
 	row_bool(row, "peer", peer);
 	row_int(row, "split", pass->tally.split);

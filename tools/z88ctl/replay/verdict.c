@@ -225,7 +225,7 @@ static void qualify_times(char **text, const struct replay *replay, const struct
 		const struct outcome *outcome = ranking->at[i].result;
 
 		has_fast |= outcome->asked.subject->mop.policy == Z88_POLICY_FAST;
-		has_direct |= is_timed_directly(outcome);
+		has_direct |= is_timed_directly(&outcome->timings, &outcome->asked.setup);
 	}
 	if (has_fast)
 		append_text(text, " The time of fast includes checking every free%s.",
@@ -252,7 +252,8 @@ static void judge_time(char **text, const struct replay *replay)
 		if (is_sound(outcome) && has_served(outcome) &&
 		    outcome->asked.subject->backend == backend)
 			enter_time(is_peer(outcome) ? &peers : ranking_for(&field, outcome),
-				   name_of(outcome), compared_times(outcome), outcome);
+				   name_of(outcome),
+				   compared_times(&outcome->timings, &outcome->asked.setup), outcome);
 	if (has_only_peers(&replay->subjects)) {
 		field.usable = peers;
 		peers = (struct ranking) {};

@@ -15,8 +15,10 @@
 asm(".globl report_html");
 asm(".pushsection .rodata; report_html: .incbin \"" TEMPLATE "\"; .byte 0; .popsection");
 
-void time_cells(struct row *row, const struct timings *timings, const struct series *compared)
+void time_cells(struct row *row, const struct timings *timings, const struct setup *setup)
 {
+	const struct series *compared = compared_times(timings, setup);
+
 	row_real(row, "ns_compared", quantile(compared, 0.5));
 	row_int(row, "repeats", compared->count);
 	row_bool(row, "unsteady", is_unsteady(compared));

@@ -23,7 +23,7 @@ struct results {
 };
 
 /* "ns_compared" is the median of @compared, which is one of the series of @timings. */
-void time_cells(struct row *row, const struct timings *timings, const struct series *compared);
+void time_cells(struct row *row, const struct timings *timings, const struct setup *setup);
 
 /* Exits unless the report, if one is wanted, can be written and is not the file @input. */
 void check_report(const struct options *options, const char *input);
