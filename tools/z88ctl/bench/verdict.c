@@ -6,7 +6,7 @@
 #include <math.h>
 
 #include "report/condition.h"
-#include "report/ranking.h"
+#include "report/field.h"
 #include "verdict.h"
 
 #define GROUPS_NAMED	5
@@ -23,8 +23,7 @@ static const char *const phrases[NR_MEASURES][2] = {
 
 struct contest {
 	struct trial *group;
-	struct ranking ranking, peers;
-	struct ranking conditional;	/* set aside, unless there are no others */
+	struct field field;	/* if all have a condition, they count as usable */
 	size_t winners;
 	char *names;		/* theirs */
 };
@@ -44,20 +43,15 @@ static bool has_failed(const struct trial *trial)
 	return has_run(trial) && trial->tally.failed > is_of_kind(trial, WORKLOAD_ADVERSARY);
 }
 
-static void enter(struct contest *contest, const struct bench *bench, struct trial *trial,
-		  enum measure measure)
+static void enter(struct field *field, struct trial *trial, enum measure measure)
 {
+	struct ranking *ranking = ranking_for(field, trial->subject, &trial->tally);
 	const struct setup *setup = &trial->setup;
 	const char *name = trial->subject->name;
-	char *condition = condition_of(trial->subject, &trial->tally);
-	struct ranking *ranking = &contest->ranking;
 
 	/* The assembler is an experiment on pools, and no advice for a program. */
-	if (condition && measure != RUNS)
-		ranking = &contest->conditional;
-	if (trial->subject->kind == SUBJECT_PEER && !has_only_peers(&bench->subjects))
-		ranking = &contest->peers;
-	free(condition);
+	if (measure == RUNS)
+		ranking = &field->usable;
 
 	if (measure == TIME)
 		enter_time(ranking, name, compared_times(&trial->timings, setup), trial);
@@ -74,7 +68,8 @@ static struct contest hold_contest(const struct bench *bench, struct trial *grou
 {
 	struct trial *trial, *end = group + bench->subjects.count;
 	enum z88_backend backend = Z88_EMBEDDED;
-	struct contest contest = { group };
+	struct contest contest = { group, { &bench->subjects } };
+	struct field *field = &contest.field;
 	size_t i;
 
 	for (trial = group; trial < end; trial++)
@@ -83,18 +78,18 @@ static struct contest hold_contest(const struct bench *bench, struct trial *grou
 	for (trial = group; trial < end; trial++)
 		if (has_run(trial) && !has_failed(trial) && !trial->crash.kind &&
 		    (measure != TIME || trial->subject->backend == backend))
-			enter(&contest, bench, trial, measure);
-	if (!contest.ranking.count) {
-		contest.ranking = contest.conditional;
-		contest.conditional = (struct ranking) {};
+			enter(field, trial, measure);
+	if (!field->usable.count) {
+		field->usable = field->conditional;
+		field->conditional = (struct ranking) {};
 	}
-	for (i = count_winners(&contest.conditional); i--;)
-		if (is_behind(contest.ranking.at, &contest.conditional.at[i]))
-			((struct trial *)contest.conditional.at[i].result)->does_better = true;
-	contest.winners = count_winners(&contest.ranking);
-	contest.names = list_names(&contest.ranking, contest.winners);
+	for (i = count_winners(&field->conditional); i--;)
+		if (beats_the_usable(field, &field->conditional.at[i]))
+			((struct trial *)field->conditional.at[i].result)->does_better = true;
+	contest.winners = count_winners(&field->usable);
+	contest.names = list_names(&field->usable, contest.winners);
 	for (i = 0; i < contest.winners; i++) {
-		trial = contest.ranking.at[i].result;
+		trial = field->usable.at[i].result;
 		trial->quickest |= measure == TIME;
 		trial->least_memory |= measure == FILL || measure == ADVERSARY;
 	}
@@ -103,9 +98,7 @@ static struct contest hold_contest(const struct bench *bench, struct trial *grou
 
 static void contest_free(const struct contest *contest)
 {
-	free(contest->ranking.at);
-	free(contest->peers.at);
-	free(contest->conditional.at);
+	field_free(&contest->field);
 	free(contest->names);
 }
 
@@ -119,10 +112,10 @@ static void say_figure(char **text, const struct entry *entry, enum measure meas
 
 static void describe_contest(char **text, struct contest *contest, enum measure measure)
 {
-	const struct ranking *ranking = &contest->ranking;
+	struct ranking *ranking = &contest->field.usable;
 
 	if (measure == TIME) {
-		describe_times(text, &contest->ranking, &contest->peers);
+		describe_times(text, ranking, &contest->field.peers);
 		return;
 	}
 	append_text(text, "%s%s %s", measure == ADVERSARY ? "Against the adversary, " : "",
@@ -172,14 +165,14 @@ static void describe_contests(char **text, const struct bench *bench,
 		if (first < contest)
 			continue;
 		append_text(text, "%s%s", contest > contests ? "; " : "", contest->names);
-		if (contest->ranking.count == 1)
+		if (contest->field.usable.count == 1)
 			append_text(text, " is the only one ranked");
 		else if (contest == contests || contest->winners > 1)
 			append_text(text, " %s", contest > contests ? "tie" :
 				    phrases[measure][contest->winners > 1]);
 		say_where(text, bench, contest, contests + count, count);
 	}
-	for (contest = contests; contest < contests + count && !contest->peers.count;)
+	for (contest = contests; contest < contests + count && !contest->field.peers.count;)
 		contest++;
 	if (contest < contests + count)
 		append_text(text, ", the peers aside");
@@ -190,13 +183,13 @@ static void qualify_times(char **text, const struct contest *contest)
 {
 	size_t loaded = 0, direct = 0, i;
 
-	for (i = 0; i < contest->ranking.count; i++) {
-		const struct trial *trial = contest->ranking.at[i].result;
+	for (i = 0; i < contest->field.usable.count; i++) {
+		const struct trial *trial = contest->field.usable.at[i].result;
 
 		loaded += trial->subject->kind == SUBJECT_LOADED;
 		direct += is_timed_directly(&trial->timings, &trial->setup);
 	}
-	if (loaded && loaded < contest->ranking.count)
+	if (loaded && loaded < contest->field.usable.count)
 		append_text(text, direct ? ". Loaded allocators are called directly, unchecked" :
 					   ". Loaded allocators' times include z88mem's checks");
 }
@@ -214,7 +207,8 @@ static void summarise_contests(char **text, const struct bench *bench,
 
 		for (i = 0; i < count; i++)
 			for (k = 0; k < contests[i].winners; k++)
-				won += contests[i].ranking.at[k].result == &contests[i].group[n];
+				won += contests[i].field.usable.at[k].result ==
+				       &contests[i].group[n];
 		enter_exact(&wins, bench->subjects.at[n].name, -won, NULL);
 	}
 	k = count_winners(&wins);

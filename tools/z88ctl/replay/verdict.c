@@ -5,18 +5,13 @@
  * wrong in no size, and can be used as it stands.
  */
 #include "report/condition.h"
-#include "report/ranking.h"
+#include "report/field.h"
 #include "shortage.h"
 #include "verdict.h"
 
 #define for_each_outcome(outcome, replay)						\
 	for ((outcome) = (replay)->outcomes;						\
 	     (outcome) < (replay)->outcomes + (replay)->subjects.count; (outcome)++)
-
-/* Those that can be used as they stand, and those that have a condition. */
-struct field {
-	struct ranking usable, conditional;
-};
 
 static const char *name_of(const struct outcome *outcome)
 {
@@ -38,13 +33,9 @@ static bool has_served(const struct outcome *outcome)
 	return has_run(outcome) && !outcome->asked.tally.failed;
 }
 
-static struct ranking *ranking_for(struct field *field, const struct outcome *outcome)
+static struct ranking *ranking_of(struct field *field, const struct outcome *outcome)
 {
-	char *condition = condition_of(outcome->asked.subject, &outcome->asked.tally);
-	struct ranking *ranking = condition ? &field->conditional : &field->usable;
-
-	free(condition);
-	return ranking;
+	return ranking_for(field, outcome->asked.subject, &outcome->asked.tally);
 }
 
 /* The best of those with a condition, if it beats all that have none. */
@@ -52,7 +43,7 @@ static const struct entry *better_with_condition(const struct field *field)
 {
 	const struct entry *best = field->conditional.at;
 
-	return best && (!field->usable.count || is_behind(field->usable.at, best)) ? best : NULL;
+	return best && beats_the_usable(field, best) ? best : NULL;
 }
 
 static void end_with_condition(char **text, const struct outcome *outcome)
@@ -61,12 +52,6 @@ static void end_with_condition(char **text, const struct outcome *outcome)
 
 	append_text(text, ", but only with %s.\n", condition);
 	free(condition);
-}
-
-static void field_free(const struct field *field)
-{
-	free(field->usable.at);
-	free(field->conditional.at);
 }
 
 /* The heap, the machine, or its own size= if that is less. */
@@ -188,17 +173,17 @@ static void name_least(char **text, struct ranking *ranking, bool served)
 
 static void judge_memory(char **text, const struct replay *replay)
 {
+	struct field field = { &replay->subjects };
 	const struct entry *conditional;
 	struct outcome *outcome;
-	struct field field = {};
 	bool served = false;
 
 	for_each_outcome(outcome, replay)
 		if (is_sound(outcome) && has_served(outcome) && outcome->heap)
-			served |= ranking_for(&field, outcome) == &field.usable;
+			served |= ranking_of(&field, outcome) == &field.usable;
 	for_each_outcome(outcome, replay)
 		if (is_sound(outcome) && outcome->heap && (!served || has_served(outcome)))
-			enter_exact(ranking_for(&field, outcome), name_of(outcome),
+			enter_exact(ranking_of(&field, outcome), name_of(outcome),
 				    (double)outcome->need, outcome);
 	if (field.usable.count)
 		name_least(text, &field.usable, served);
@@ -239,10 +224,9 @@ static void qualify_times(char **text, const struct replay *replay, const struct
 static void judge_time(char **text, const struct replay *replay)
 {
 	enum z88_backend backend = Z88_EMBEDDED;
+	struct field field = { &replay->subjects };
 	const struct entry *conditional;
-	struct ranking peers = {};
 	struct outcome *outcome;
-	struct field field = {};
 	size_t i;
 
 	for_each_outcome(outcome, replay)
@@ -251,15 +235,11 @@ static void judge_time(char **text, const struct replay *replay)
 	for_each_outcome(outcome, replay)
 		if (is_sound(outcome) && has_served(outcome) &&
 		    outcome->asked.subject->backend == backend)
-			enter_time(is_peer(outcome) ? &peers : ranking_for(&field, outcome),
-				   name_of(outcome),
-				   compared_times(&outcome->timings, &outcome->asked.setup), outcome);
-	if (has_only_peers(&replay->subjects)) {
-		field.usable = peers;
-		peers = (struct ranking) {};
-	}
+			enter_time(ranking_of(&field, outcome), name_of(outcome),
+				   compared_times(&outcome->timings, &outcome->asked.setup),
+				   outcome);
 	if (field.usable.count) {
-		describe_times(text, &field.usable, &peers);
+		describe_times(text, &field.usable, &field.peers);
 		append_text(text, ".");
 		qualify_times(text, replay, &field.usable);
 		append_text(text, "\n");
@@ -273,7 +253,6 @@ static void judge_time(char **text, const struct replay *replay)
 		end_with_condition(text, conditional->result);
 	}
 	field_free(&field);
-	free(peers.at);
 }
 
 static void say_what_is_missing(char **text, const struct trace *trace)

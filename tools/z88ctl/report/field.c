@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Parting the subjects of a comparison. */
+#include "condition.h"
+#include "field.h"
+
+struct ranking *ranking_for(struct field *field, const struct subject *subject,
+			    const struct tally *tally)
+{
+	char *condition = condition_of(subject, tally);
+	struct ranking *ranking = condition ? &field->conditional : &field->usable;
+
+	free(condition);
+	return subject->kind == SUBJECT_PEER && !has_only_peers(field->subjects) ? &field->peers :
+										   ranking;
+}
+
+void field_free(const struct field *field)
+{
+	free(field->usable.at);
+	free(field->conditional.at);
+	free(field->peers.at);
+}
