@@ -70,6 +70,14 @@ test_the_verdict_is_on_what_each_workload_shows() {
 	same "$(json '[.[] | [.net_fill > 0.99, has("condition"), .least_memory]]')" "[[true,true,false],[false,false,true]]"
 }
 
+test_the_verdict_says_how_loaded_allocators_were_timed() {
+	for case in 'small:directly, unchecked.' "handoff:include z88mem's checks." \
+		'small,handoff:unchecked, except on handoff.' 'handoff,small:unchecked, except on handoff.'; do
+		status 0 quick_ctl bench --repeat 1 --ops 2000 --live 64K --policy fast,tlsf --workload "${case%%:*}"
+		has "$(tr -s ' \n' ' ' <stdout)" "${case#*:}"
+	done
+}
+
 test_a_policy_that_failed_in_its_share_does_not_win() {
 	set -- --policy fast,buddy --workload pages --threads "$(($(nproc) < 64 ? $(nproc) + 1 : 64))" --ops 100
 	bench "$@"

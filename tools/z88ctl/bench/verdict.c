@@ -178,20 +178,27 @@ static void describe_contests(char **text, const struct bench *bench,
 		append_text(text, ", the peers aside");
 }
 
-/* What the times of some of its entries have in them that the others' have not. */
-static void qualify_times(char **text, const struct contest *contest)
+/* How loaded allocators were timed, if other policies are ranked too. */
+static void qualify_times(char **text, const struct contest *contests, size_t count)
 {
-	size_t loaded = 0, direct = 0, i;
+	size_t ranked = 0, loaded = 0, direct = 0, i, k;
 
-	for (i = 0; i < contest->field.usable.count; i++) {
-		const struct trial *trial = contest->field.usable.at[i].result;
+	for (i = 0; i < count; i++) {
+		for (k = 0; k < contests[i].field.usable.count; k++) {
+			const struct trial *trial = contests[i].field.usable.at[k].result;
 
-		loaded += trial->subject->kind == SUBJECT_LOADED;
-		direct += is_timed_directly(&trial->timings, &trial->setup);
+			ranked++;
+			loaded += trial->subject->kind == SUBJECT_LOADED;
+			direct += is_timed_directly(&trial->timings, &trial->setup);
+		}
 	}
-	if (loaded && loaded < contest->field.usable.count)
-		append_text(text, direct ? ". Loaded allocators are called directly, unchecked" :
-					   ". Loaded allocators' times include z88mem's checks");
+	if (!loaded || loaded == ranked)
+		return;
+	if (direct)
+		append_text(text, ". Loaded allocators are called directly, unchecked%s",
+			    direct < loaded ? ", except on handoff" : "");
+	else
+		append_text(text, ". Loaded allocators' times include z88mem's checks");
 }
 
 /* For one screen: only whoever wins most often, ties included. */
@@ -243,7 +250,7 @@ static void judge(char **text, const struct bench *bench, enum measure measure)
 	else if (count)
 		describe_contests(text, bench, contests, count, measure);
 	if (count && measure == TIME && !bench->summary)
-		qualify_times(text, contests);
+		qualify_times(text, contests, count);
 	if (count)
 		append_text(text, ".\n");
 	while (count)
