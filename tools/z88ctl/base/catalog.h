@@ -7,6 +7,9 @@
 
 #define MAX_POLICIES	64
 
+/* OZ grants only 253 bytes for this. */
+#define OZ_SHORT_CHUNK	254
+
 /* By number. A vacant one has an empty name. */
 struct catalog {
 	struct z88_policy_info policies[MAX_POLICIES];

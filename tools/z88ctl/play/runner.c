@@ -7,9 +7,6 @@
 #include "runner.h"
 #include "z80/clock.h"
 
-/* OZ grants only 253 bytes for this. */
-#define OZ_SHORT_CHUNK	254
-
 /* What the originals keep: OZ's table of pages, and AmigaOS's MemHeader. */
 #define OZ_BYTES_A_PAGE	2
 #define AMIGA_HEADER	32

@@ -8,8 +8,6 @@
 #include "script/language/operand.h"
 #include "z80/clock.h"
 
-#define OZ_SHORT_CHUNK	254
-
 static int run_machine(struct script *script, struct statement *st, struct result *result)
 {
 	struct z88_machine machine = {};
