@@ -84,6 +84,13 @@ test_failures_are_counted_and_stopped_at() {
 	has "$err" "'break' without 'repeat'"
 }
 
+test_a_large_fraction_keeps_its_whole_part() {
+	script 0 'x = calc 37037036 / 3 => ok' 'third = calc 1 / 3 => ok' 'echo x third' 'calc x' 'row x=x'
+	same "$(echo "$out" | xargs)" '12345679 0.3333 12345679 x 12345679'
+	status 0 ctl run --csv s.z88
+	same "$(echo "$out" | xargs)" 'x 12345679'
+}
+
 test_rows_are_all_that_csv_prints() {
 	printf '%s\n' 'p = mop policy' 'echo "on" policy' 'x = mal p size' 'share = calc 1 / 4' \
 		'row policy=policy at=x held=p.held share=share line="a,b"' >s.z88

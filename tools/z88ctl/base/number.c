@@ -122,3 +122,15 @@ struct number_text in_bytes(uint64_t bytes)
 {
 	return bytes && bytes % 1024 == 0 ? in_kib((double)bytes) : counted(bytes, "byte");
 }
+
+struct number_text to_digits(double number, int digits)
+{
+	struct number_text out;
+
+	/* A longer number would not fit. */
+	if (fabs(number) >= pow(10, digits - 1) && fabs(number) < 1e40)
+		snprintf(out.text, sizeof(out.text), "%.0f", number);
+	else
+		snprintf(out.text, sizeof(out.text), "%.*g", digits, number);
+	return out;
+}

@@ -27,7 +27,10 @@ struct number_text with_commas(uint64_t number);
 /* "1 request", "2 requests" */
 struct number_text counted(uint64_t number, const char *noun);
 /* "1,206K", rounded up */
-struct number_text in_kib(double bytes);/* Exactly: "40K", or "49,920 bytes" */
+struct number_text in_kib(double bytes);
+/* Exactly: "40K", or "49,920 bytes" */
 struct number_text in_bytes(uint64_t bytes);
+/* To so many significant @digits, but with all those before the point */
+struct number_text to_digits(double number, int digits);
 
 #endif

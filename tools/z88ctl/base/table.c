@@ -94,7 +94,7 @@ static void print_csv_cell(const struct cell *cell)
 		return;
 	}
 	if (cell->type != CELL_TEXT) {
-		printf(cell->type == CELL_INT ? "%.0f" : "%.6g", cell->number);
+		fputs(to_digits(cell->number, 6).text, stdout);
 		return;
 	}
 

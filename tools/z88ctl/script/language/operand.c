@@ -270,7 +270,8 @@ int get_numbers(struct script *script, const struct statement *st, size_t first,
 		if (error)
 			return error;
 		if (number < 0 || number > UINT32_MAX || number != floor(number)) {
-			complain(&st->place, "'%.40s' is %g, not a whole number of up to 32 bits",
+			complain(&st->place,
+				 "'%.40s' is %.10g, not a whole number of up to 32 bits",
 				 operand->text, number);
 			return COMPLAINED;
 		}

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A statement's result: printing it, and holding it against what was expected. */
-#include <math.h>
 
 #include "operand.h"
 #include "result.h"
@@ -9,7 +8,7 @@
 
 void print_number(FILE *out, double number)
 {
-	fprintf(out, number == floor(number) ? "%.0f" : "%.4g", number);
+	fputs(to_digits(number, 4).text, out);
 }
 
 static bool is_printable(uint8_t byte)

@@ -72,11 +72,8 @@ static void print_row(struct script *script, const struct row *row)
 		const int width = (int)MAX(strlen(cell->key), LEAST_WIDTH);
 
 		append_text(&keys, " %*s", width, cell->key);
-		if (cell->type == CELL_TEXT)
-			append_text(&values, " %*s", width, cell->text);
-		else
-			append_text(&values, cell->type == CELL_INT ? " %*.0f" : " %*.5g", width,
-				    cell->number);
+		append_text(&values, " %*s", width,
+			    cell->type == CELL_TEXT ? cell->text : to_digits(cell->number, 5).text);
 	}
 	if (keys && (!script->row_keys || strcmp(keys, script->row_keys) != 0))
 		puts(keys + 1);
