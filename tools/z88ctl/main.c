@@ -30,7 +30,7 @@ static const struct command {
 	{ "stats", "", 0, 0, cmd_stats, "show the arena's totals and fragmentation",
 	  "That is the shared arena, or with --fd the one of that file." },
 	{ "pools", "", 0, 0, cmd_pools, "list the open pools",
-	  "Every file's need CAP_NET_ADMIN; with --fd it lists that file's." },
+	  "Listing everyone's needs CAP_NET_ADMIN. With --fd, it lists that file's." },
 	{ "map", "", 0, 0, cmd_map, "show who holds each page",
 	  "A row is a bank of 16K, and a character is a page of 256 bytes." },
 	{ "top", "", 0, 0, cmd_top, "watch the totals, the banks and the largest pools",

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A statement's result: printing it, and holding it against what was expected. */
-
 #include "operand.h"
 #include "result.h"
 
