@@ -140,6 +140,16 @@ test_echo_makes_a_script_that_checks_itself() {
 	cp stdout again.z88
 	status 0 ctl run --summary again.z88
 	has "$err" "5 expectations held"
+
+	printf '%s\n' 'machine 0 32K 0 0' 'seed 3' 'p = mop S1,MUL => ok' 'mal p 8..200' 'mal p 0 => RC_ERR' \
+		'calc 1 / 3' 'calc 1 - 5' 'expect p.held == 256' >s.z88
+	status 0 ctl run --echo s.z88
+	cp stdout again.z88
+	status 0 ctl run --summary again.z88
+	has "$err" "9 expectations held"
+	echo 'calc 1 / 3 => 0.3333' >s.z88
+	status 1 ctl run s.z88
+	has "$err" "expected 0.3333, got 0.33333"
 }
 
 test_scripts_read_the_same_however_they_were_saved() {

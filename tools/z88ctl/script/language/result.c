@@ -1,13 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A statement's result: printing it, and holding it against what was expected. */
+#include <float.h>
+#include <math.h>
+
 #include "operand.h"
 #include "result.h"
 
 #define DUMP_WIDTH	16
+#define SHOWN_DIGITS	4
 
 void print_number(FILE *out, double number)
 {
-	fputs(to_digits(number, 4).text, out);
+	fputs(to_digits(number, SHOWN_DIGITS).text, out);
 }
 
 static bool is_printable(uint8_t byte)
@@ -43,7 +47,7 @@ static void print_dump(const uint8_t *bytes, size_t length)
 }
 
 /* As it would be written after "=>". */
-static void print_outcome(FILE *out, int error, const struct result *result)
+static void print_outcome(FILE *out, int error, const struct result *result, int digits)
 {
 	const size_t count = result->values.count - (!error && result->last_is_implied);
 	size_t i;
@@ -61,7 +65,7 @@ static void print_outcome(FILE *out, int error, const struct result *result)
 		else if (value->hex_digits)
 			fprintf(out, "0x%0*X", value->hex_digits, (uint32_t)value->number);
 		else
-			print_number(out, value->number);
+			fputs(to_digits(value->number, digits).text, out);
 	}
 }
 
@@ -108,6 +112,14 @@ static void print_json(const struct script *script, const struct statement *st, 
 	script->emit(row);
 }
 
+/* A fraction is printed rounded, and a script has no negative or longer numbers. */
+static bool can_be_expected(const struct values *values)
+{
+	const double first = values->count ? values->at[0].number : 0;
+
+	return first >= 0 && first <= UINT32_MAX && first == floor(first);
+}
+
 void print_result(const struct script *script, const struct statement *st, int error,
 		  struct result *result)
 {
@@ -118,7 +130,10 @@ void print_result(const struct script *script, const struct statement *st, int e
 	} else if (!(st->verb->traits & REPORTS) && (script->file || result->values.count)) {
 		if (st->source)
 			printf("%s => ", st->source);
-		print_outcome(stdout, error, result);
+		if (st->source && !can_be_expected(&result->values))
+			fputs("ok", stdout);
+		else
+			print_outcome(stdout, error, result, SHOWN_DIGITS);
 		putchar('\n');
 	}
 }
@@ -179,7 +194,7 @@ int check_expectation(struct script *script, const struct statement *st, int err
 			fputs(expected->text, out);
 	}
 	fputs(", got ", out);
-	print_outcome(out, error, result);
+	print_outcome(out, error, result, DBL_DECIMAL_DIG);
 	fclose(out);
 	complain(&st->place, "%s: %s", st->verb->name, message);
 	free(message);

@@ -64,20 +64,30 @@ static void note_if_unpriced(struct script *script, const struct statement *st, 
 			 refused ? "a call that was refused" : st->verb->name);
 }
 
-/* Returns -1 if the script must stop. */
-static int conclude(struct script *script, struct statement *st, int error, struct result *result)
+static bool shows_result(const struct script *script, const struct statement *st)
 {
 	const unsigned int traits = st->verb->traits;
 	const bool json = script->options->json;
-	const bool fatal = error && (error != -ENOSPC || !script->file);
 
-	if (error == COMPLAINED)
+	if (traits & REPORTS)
+		return !st->expects;
+	if (script->depth)
+		return false;
+	/* The copy that --echo makes needs those too that are otherwise quiet. */
+	if (st->source && !json)
+		return !(traits & LOOPS);
+	return !st->expects && (!(traits & SILENT) || (json && !script->file));
+}
+
+/* Returns -1 if the script must stop. */
+static int conclude(struct script *script, struct statement *st, int error, struct result *result)
+{
+	const bool fatal = error && !st->expects && (error != -ENOSPC || !script->file);
+
+	if (error == COMPLAINED || (st->expects && check_expectation(script, st, error, result)))
 		return -1;
-	if (st->expects)
-		return check_expectation(script, st, error, result);
 	/* A script reads JSON for errors too; a person reads the message. */
-	if (fatal ? json :
-	    traits & REPORTS || (!script->depth && (!(traits & SILENT) || (json && !script->file))))
+	if (fatal ? script->options->json : shows_result(script, st))
 		print_result(script, st, error, result);
 	return fatal ? complain_of_error(st, error, result->meaning) : 0;
 }

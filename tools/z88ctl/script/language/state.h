@@ -121,6 +121,7 @@ enum verb_traits {
 	OPENS_LOOP = 16,
 	CLOSES_LOOP = 32,
 	LEAVES_LOOP = 64,
+	LOOPS = OPENS_LOOP | CLOSES_LOOP | LEAVES_LOOP,
 	UNPRICED = 128,		/* an OZ call whose time on a Z88 is not known */
 };
 
