@@ -84,6 +84,13 @@ test_failures_are_counted_and_stopped_at() {
 	has "$err" "'break' without 'repeat'"
 }
 
+test_a_setting_that_has_no_effect_is_named() {
+	printf '%s\n' 'size = calc 100' 'n = calc n + size' 'p = mop policy' 'mal p 8..top' >s.z88
+	status 0 ctl run --set size=8K --set sise=1 --set n=1 --set policy=exec --set top=9 s.z88
+	same "$err" 'z88ctl: s.z88:1: warning: this overrides --set size
+z88ctl: s.z88: warning: the script does not use --set sise'
+}
+
 test_a_large_fraction_keeps_its_whole_part() {
 	script 0 'x = calc 37037036 / 3 => ok' 'third = calc 1 / 3 => ok' 'echo x third' 'calc x' 'row x=x'
 	same "$(echo "$out" | xargs)" '12345679 0.3333 12345679 x 12345679'

@@ -29,6 +29,7 @@ static void set_name(struct script *script, const char *setting)
 	variable->word = parse_real(value, &number) ? NULL : value;
 	if (!variable->word)
 		add_number(&result, "value", number, 0);
+	variable->is_unread = true;
 	variable->values = result.values;
 	variable->declared = result.values.at[0].type;
 	free(name);

@@ -22,7 +22,7 @@ static int by_name(const void *a, const void *b)
 	return strcmp(((const struct variable *)a)->name, ((const struct variable *)b)->name);
 }
 
-struct variable *find_variable(const struct script *script, const char *name)
+static struct variable *look_up(const struct script *script, const char *name)
 {
 	struct variable **found = tfind(&(struct variable) { (char *)name }, &script->variables,
 					by_name);
@@ -30,9 +30,18 @@ struct variable *find_variable(const struct script *script, const char *name)
 	return found ? *found : NULL;
 }
 
+struct variable *find_variable(const struct script *script, const char *name)
+{
+	struct variable *variable = look_up(script, name);
+
+	if (variable)
+		variable->is_unread = false;
+	return variable;
+}
+
 struct variable *declare_variable(struct script *script, const char *name)
 {
-	struct variable *variable = find_variable(script, name);
+	struct variable *variable = look_up(script, name);
 
 	if (variable)
 		return variable;
@@ -110,6 +119,19 @@ void offer_variables(const struct script *script, void (*offer)(const char *word
 		     void *context)
 {
 	twalk_r(script->variables, visit_variable, &(struct visit) { offer, context });
+}
+
+static void warn_if_unread(const void *node, VISIT which, void *place)
+{
+	const struct variable *variable = *(struct variable *const *)node;
+
+	if ((which == postorder || which == leaf) && variable->is_unread)
+		complain(place, "warning: the script does not use --set %s", variable->name);
+}
+
+void warn_of_unread_settings(const struct script *script)
+{
+	twalk_r(script->variables, warn_if_unread, &(struct place) { script->file });
 }
 
 const struct verb *find_verb(const struct script *script, const char *word)

@@ -131,6 +131,9 @@ static int parse_statement(struct script *script, struct statement *st, const st
 		st->source = join_words(words, count + 1);
 	if (words->name) {
 		st->target = declare_variable(script, words->name);
+		if (st->target->is_unread)
+			complain(&st->place, "warning: this overrides --set %s", words->name);
+		st->target->is_unread = false;
 		st->target->declared = st->verb->yields;
 		st->target->word = NULL;
 	}
@@ -251,5 +254,7 @@ int script_parse(struct script *script, struct input *input)
 	if (!more && script->nr_open)
 		return complain(&script->statements[script->open_repeats[0]].place,
 				"'repeat' without 'end'");
+	if (!more)
+		warn_of_unread_settings(script);
 	return more;
 }

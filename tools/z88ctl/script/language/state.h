@@ -48,6 +48,7 @@ struct variable {
 	char *name;
 	enum value_type declared;	/* by the latest statement parsed */
 	bool names_pool;
+	bool is_unread;			/* --set gave it, and no statement has named it yet */
 	const char *word;		/* from --set, if that gave it no number */
 	struct values values;
 };
