@@ -44,7 +44,7 @@ test_a_mistake_is_found_before_anything_runs() {
 		read 7F:4000~only a name remembers its size
 		free p some~usage: free
 		free p 101%~a share is
-		expect p.run < 1~'p.run': no such figure
+		expect p.run < 1~'p.run': no such figure; there are handle allocations
 		expect 1 + 1~usage: expect
 		calc 1 ^ 2~unknown operator
 		repeat 2~'repeat' without 'end'

@@ -87,20 +87,31 @@ static bool is_of_pool(const struct operand *figure)
 	return strncmp(figure->text, "arena.", strlen("arena.")) != 0;
 }
 
+static bool is_number(const struct cell *cell)
+{
+	return cell && (cell->type == CELL_INT || cell->type == CELL_REAL);
+}
+
 static int check_figure(struct script *script, const struct statement *st, struct operand *operand)
 {
 	struct view_pool pool = {};
 	struct row row = figures(script,
 				 &(struct view) { .pools = is_of_pool(operand) ? &pool : NULL });
-	const struct cell *cell = row_find(&row, strchr(operand->text, '.') + 1);
-	const bool known = cell && (cell->type == CELL_INT || cell->type == CELL_REAL);
+	const bool known = is_number(row_find(&row, strchr(operand->text, '.') + 1));
+	char *keys = NULL;
+	size_t i;
 
+	for (i = 0; !known && i < row.count; i++)
+		if (is_number(&row.cells[i]))
+			append_text(&keys, " %s", row.cells[i].key);
+	if (keys)
+		complain(&st->place, "'%.40s': no such figure; there are%s", operand->text, keys);
+	free(keys);
 	row_free(&row);
 	operand->type = OPERAND_FIGURE;
 	if (!strcmp(operand->text, TSTATES) && script->options->fd < 0 && !script->clock)
 		script->clock = z80_clock_new(script->z);
-	return known ? 0 : complain(&st->place, "'%.40s': no such figure; see 'z88ctl --json %s'",
-				    operand->text, is_of_pool(operand) ? "pools" : "stats");
+	return known ? 0 : -1;
 }
 
 /* HANDLE.FIGURE, as the shell makes of $p.runs. */
