@@ -63,6 +63,8 @@ test_replay_and_bench_give_the_time_that_a_script_does() {
 	same "$(json '[.[0].tstates > 0, .[1].tstates > .[2].tstates]')" "[true,true]"
 	status 0 ctl replay t --z88-time --policy oz-exc
 	has "$out" "Z88 s"
+	status 0 ctl replay t --z88-time --policy oz-mul
+	has "$out" "$(echo "$expected" | awk '{ printf " %.3g ", $1 / 3276800 }')"
 }
 
 test_a_name_goes_wherever_a_number_does() {

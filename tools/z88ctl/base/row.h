@@ -27,7 +27,7 @@ struct row {
 	size_t count;
 };
 
-enum column_style { AS_IS, PERCENT, ONE_PLACE, TWO_PLACES, KIB, COMMAS };
+enum column_style { AS_IS, PERCENT, ONE_PLACE, TWO_PLACES, KIB, COMMAS, THREE_DIGITS };
 
 /* A list of these ends with a NULL key. */
 struct column {

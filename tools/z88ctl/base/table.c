@@ -16,6 +16,8 @@ static char *format_cell(const struct cell *cell, enum column_style style)
 		return xstrdup(in_kib(cell->number).text);
 	if (style == COMMAS)
 		return xstrdup(with_commas((uint64_t)cell->number).text);
+	if (style == THREE_DIGITS)
+		return xstrdup(to_digits(cell->number, 3).text);
 	if (style == PERCENT)
 		return xasprintf("%.1f%%", 100 * cell->number);
 	return xasprintf("%.*f", style == TWO_PLACES ? 2 : style == ONE_PLACE, cell->number);

@@ -24,6 +24,8 @@ void z88_time_cells(struct row *row, uint64_t tstates)
 void note_z88_time(char **notes, const struct options *options)
 {
 	if (options->z88_time)
-		append_text(notes, "Z88 s is the seconds that OZ would spend in those calls. %s\n",
-			    "Binding banks and copying for a realloc are not priced.");
+		append_text(notes, "%s %s %s\n",
+			    "Z88 s is the seconds that OZ would spend in those calls.",
+			    "Binding banks and copying for a realloc are not priced.",
+			    "The other times, and the verdict, are of this machine.");
 }

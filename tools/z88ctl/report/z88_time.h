@@ -6,7 +6,7 @@
 #include "base/row.h"
 #include "play/subject.h"
 
-#define Z88_TIME_COLUMN	{ "z88_seconds", "Z88 s", TWO_PLACES }
+#define Z88_TIME_COLUMN	{ "z88_seconds", "Z88 s", THREE_DIGITS }
 
 /* Exits if the option was given and no time can come of it. */
 void check_z88_time(const struct options *options, const struct subjects *subjects);
