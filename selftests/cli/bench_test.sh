@@ -66,6 +66,9 @@ test_the_verdict_is_on_what_each_workload_shows() {
 	lacks "$out" quickest
 	status 0 quick_ctl bench --repeat 1 --policy fast,buddy --workload adversary
 	has "$out" "fast keeps the best fill"
+	status 0 quick_ctl bench --repeat 1 --policy oz-mul,fast --workload chunks,pages --ops 1000 --heap 128K
+	has "$out" "fast is the only one ranked for fill on chunks and pages."
+	has "$out" "fast is the only one ranked for time on chunks and pages."
 	bench --policy exec,first-fit --workload pages --ops 100
 	same "$(json '[.[] | [.net_fill > 0.99, has("condition"), .least_memory]]')" "[[true,true,false],[false,false,true]]"
 }

@@ -138,7 +138,7 @@ static void say_where(char **text, const struct bench *bench, const struct conte
 
 	for (contest = first; contest < end; contest++)
 		count += !strcmp(contest->names, first->names);
-	if (count == in_all || count > GROUPS_NAMED) {
+	if ((count == in_all && count > 2) || count > GROUPS_NAMED) {
 		append_text(text, count == in_all ? " in all %zu cases" : " in %zu of %zu cases",
 			    count, in_all);
 		return;
@@ -166,7 +166,8 @@ static void describe_contests(char **text, const struct bench *bench,
 			continue;
 		append_text(text, "%s%s", contest > contests ? "; " : "", contest->names);
 		if (contest->field.usable.count == 1)
-			append_text(text, " is the only one ranked");
+			append_text(text, " is the only one ranked for %s",
+				    measure == TIME ? "time" : measure == RUNS ? "runs" : "fill");
 		else if (contest == contests || contest->winners > 1)
 			append_text(text, " %s", contest > contests ? "tie" :
 				    phrases[measure][contest->winners > 1]);
@@ -304,7 +305,7 @@ static void say_conditions(char **text, const struct bench *bench,
 	names = list_names(&named, named.count);
 	if (named.count)
 		append_text(text, "%s %s only with %s%s.\n", names, claim, briefest,
-			    differ ? " or more" : "");
+			    differ ? ", at the least" : "");
 	free(briefest);
 	free(names);
 	free(named.at);
