@@ -22,7 +22,7 @@ struct results {
 	struct table timelines;
 };
 
-/* "ns_compared" is the median of @compared, which is one of the series of @timings. */
+/* "ns_compared" is the median of compared_times(). */
 void time_cells(struct row *row, const struct timings *timings, const struct setup *setup);
 
 /* Exits unless the report, if one is wanted, can be written and is not the file @input. */
