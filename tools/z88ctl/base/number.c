@@ -64,6 +64,11 @@ bool parse_number(const char *text, uint32_t *value)
 	return !*text && number <= UINT32_MAX;
 }
 
+bool fits_32_bits(double number)
+{
+	return number >= 0 && number <= UINT32_MAX && number == floor(number);
+}
+
 /* Either of RANGE_FORMS, or one number. */
 bool parse_range(const char *text, struct range *range)
 {

@@ -19,6 +19,8 @@ struct number_text {
 
 bool scan_digits(const char **text, unsigned int base, uint64_t *value);
 bool parse_number(const char *text, uint32_t *value);
+/* Whether a uint32_t can hold it exactly. */
+bool fits_32_bits(double number);
 bool parse_range(const char *text, struct range *range);
 uint32_t random_in(uint64_t *state, struct range range);
 

@@ -56,11 +56,10 @@ bool whole_value(const struct variable *variable, uint32_t *number)
 {
 	const struct value *value = &variable->values.at[0];
 
-	if (!variable->values.count || value->type != VALUE_NUMBER || value->number < 0 ||
-	    value->number > UINT32_MAX)
+	if (!variable->values.count || value->type != VALUE_NUMBER || !fits_32_bits(value->number))
 		return false;
 	*number = (uint32_t)value->number;
-	return *number == value->number;
+	return true;
 }
 
 bool parse_number_or_name(const struct script *script, const char *text, uint32_t *number)

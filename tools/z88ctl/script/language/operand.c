@@ -280,7 +280,7 @@ int get_numbers(struct script *script, const struct statement *st, size_t first,
 
 		if (error)
 			return error;
-		if (number < 0 || number > UINT32_MAX || number != floor(number)) {
+		if (!fits_32_bits(number)) {
 			complain(&st->place,
 				 "'%.40s' is %.10g, not a whole number of up to 32 bits",
 				 operand->text, number);

@@ -1,18 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A statement's result: printing it, and holding it against what was expected. */
 #include <float.h>
-#include <math.h>
 
 #include "operand.h"
 #include "result.h"
 
 #define DUMP_WIDTH	16
-#define SHOWN_DIGITS	4
-
-void print_number(FILE *out, double number)
-{
-	fputs(to_digits(number, SHOWN_DIGITS).text, out);
-}
 
 static bool is_printable(uint8_t byte)
 {
@@ -112,14 +105,6 @@ static void print_json(const struct script *script, const struct statement *st, 
 	script->emit(row);
 }
 
-/* A fraction is printed rounded, and a script has no negative or longer numbers. */
-static bool can_be_expected(const struct values *values)
-{
-	const double first = values->count ? values->at[0].number : 0;
-
-	return first >= 0 && first <= UINT32_MAX && first == floor(first);
-}
-
 void print_result(const struct script *script, const struct statement *st, int error,
 		  struct result *result)
 {
@@ -130,7 +115,9 @@ void print_result(const struct script *script, const struct statement *st, int e
 	} else if (!(st->verb->traits & REPORTS) && (script->file || result->values.count)) {
 		if (st->source)
 			printf("%s => ", st->source);
-		if (st->source && !can_be_expected(&result->values))
+		/* A fraction is printed rounded, and a script has no negative or longer numbers. */
+		if (st->source && result->values.count &&
+		    !fits_32_bits(result->values.at[0].number))
 			fputs("ok", stdout);
 		else
 			print_outcome(stdout, error, result, SHOWN_DIGITS);

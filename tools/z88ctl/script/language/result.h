@@ -5,11 +5,12 @@
 
 #include "state.h"
 
+#define SHOWN_DIGITS	4
+
 int check_expectation(struct script *script, const struct statement *st, int error,
 		      const struct result *result);
 void print_result(const struct script *script, const struct statement *st, int error,
 		  struct result *result);
-void print_number(FILE *out, double number);
 void print_quoted(FILE *out, const uint8_t *bytes, size_t length);
 
 #endif

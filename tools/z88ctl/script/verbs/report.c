@@ -82,7 +82,7 @@ static int echo_operand(struct script *script, const struct statement *st,
 		fputs(ptr_text(ptr).text, out);
 	} else {
 		error = get_real(script, st, operand, &number);
-		print_number(out, number);
+		fputs(to_digits(number, SHOWN_DIGITS).text, out);
 	}
 	return error;
 }
