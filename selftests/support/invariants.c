@@ -76,12 +76,12 @@ static bool indexes_agree(const struct z88_arena *arena, u32 bank)
 	const u32 slot = bank / Z88_SLOT_BANKS, leaf = bank % Z88_SLOT_BANKS;
 	u32 view;
 
-	for (view = 0; view < Z88_VIEWS; view++) {
+	for (view = 0; view < Z88_SEARCH_MODES; view++) {
 		const struct z88_bank_index *most = &arena->most_free[view];
 		const struct z88_bank_index *runs = &arena->longest_run[view];
 		const u64 usable = z88_usable_pages(arena, view, bank);
 
-		if (view <= Z88_VIEW_FIX &&
+		if (view <= Z88_SEARCH_NO_SWAP &&
 		    (arena->usable_banks[view][slot] >> leaf & 1) != !!usable)
 			return false;
 		if (most->seen == arena->changes && key_of(arena, most, bank) != hweight64(usable))

@@ -67,7 +67,7 @@ static void add_indexes(struct z88_arena *arena, u64 *keys, size_t words)
 {
 	size_t view;
 
-	for (view = 0; view < Z88_VIEWS; view++) {
+	for (view = 0; view < Z88_SEARCH_MODES; view++) {
 		arena->most_free[view].keys = keys + 2 * view * words;
 		arena->longest_run[view].keys = keys + (2 * view + 1) * words;
 	}
@@ -78,7 +78,7 @@ static int add_banks(struct z88_arena *arena, gfp_t gfp)
 {
 	const size_t count = min_t(u32, arena->nr_banks + 1, Z88_BANKS), words = place_slots(arena);
 	const size_t per_bank = Z88_BANK_PAGES * sizeof(*arena->pages) + sizeof(*arena->banks);
-	const size_t size = count * per_bank + words * sizeof(u64) * 2 * Z88_VIEWS;
+	const size_t size = count * per_bank + words * sizeof(u64) * 2 * Z88_SEARCH_MODES;
 	u32 bank, place = 0;
 
 	arena->pages = z88_metadata_alloc(size, gfp);

@@ -19,9 +19,9 @@
 #include "directory.h"
 
 /* How a pool sees the arena: a combination of these. */
-#define Z88_VIEW_FIX	1	/* swap pages are not usable */
-#define Z88_VIEW_HALVES	2	/* segment 0: a "bank" is a half of an even bank */
-#define Z88_VIEWS	4
+#define Z88_SEARCH_NO_SWAP	1	/* swap pages are not usable */
+#define Z88_SEARCH_HALF_BANKS	2	/* segment 0: a "bank" is a half of an even bank */
+#define Z88_SEARCH_MODES	4
 
 #define Z88_SLOT_0_BASE	0x20	/* the banks below are ROM */
 
@@ -115,8 +115,8 @@ struct z88_arena {
 	u64 changes;
 	u64 usable_banks[2][Z88_SLOTS];
 	u8 changed[Z88_BANKS];
-	struct z88_bank_index most_free[Z88_VIEWS];
-	struct z88_bank_index longest_run[Z88_VIEWS];
+	struct z88_bank_index most_free[Z88_SEARCH_MODES];
+	struct z88_bank_index longest_run[Z88_SEARCH_MODES];
 };
 
 /* 512K + 1M + 1M + 1M */

@@ -37,7 +37,7 @@ static const struct z88_bank_index *current_index(struct z88_arena *arena, u32 v
 			continue;
 		word = &index->keys[z88_index_word(arena, bank)];
 		rank_bank(word, bank, z88_usable_pages(arena, view, bank), by_run);
-		if (view & Z88_VIEW_HALVES)
+		if (view & Z88_SEARCH_HALF_BANKS)
 			rank_bank(word, bank | 1, z88_usable_pages(arena, view, bank | 1), by_run);
 	}
 	return index;
@@ -81,7 +81,7 @@ static int find_in_slots(const struct z88_arena *arena, const struct z88_bank_in
 int z88_most_free_bank(struct z88_arena *arena, u32 view, u32 slots)
 {
 	const struct z88_bank_index *index = current_index(arena, view, false);
-	u32 reached = 0, missed = z88_view_pages(view) + 1, key = missed - 1;
+	u32 reached = 0, missed = z88_search_bank_pages(view) + 1, key = missed - 1;
 	int best = -ENOSPC;
 
 	/* Try for an empty bank, and then bisect. */
@@ -160,7 +160,7 @@ bool z88_has_runs(struct z88_arena *arena, u32 count)
 /* OS_Fma. No index can answer for a given page, so this tries each bank with room. */
 int z88_find_pages(const struct z88_arena *arena, struct z88_fma *req)
 {
-	const u32 view = req->flags & Z88_FM_FIX ? Z88_VIEW_FIX : 0;
+	const u32 view = req->flags & Z88_FM_FIX ? Z88_SEARCH_NO_SWAP : 0;
 	const u32 page = req->flags & Z88_FM_NOF ? 0 : req->page;
 	u64 banks, starts;
 	u32 slot;

@@ -67,7 +67,7 @@ static __always_inline u64 z88_fitting_children(const struct z88_fit_queue *queu
 {
 	const u64 keys = z88_children(queue->keys, node);
 
-	return z88_keys_from(keys, z88_fit_key(size)) &
+	return z88_keys_at_least(keys, z88_fit_key(size)) &
 	       z88_keys_other_than(keys, z88_fit_key(size + 1));
 }
 

@@ -21,14 +21,14 @@ static __always_inline u64 z88_children(const u16 *keys, size_t node)
 	return keys[0] | (u64)keys[1] << 16 | (u64)keys[2] << 32 | (u64)keys[3] << 48;
 }
 
-static __always_inline u64 z88_keys_from(u64 keys, u32 least)
+static __always_inline u64 z88_keys_at_least(u64 keys, u32 least)
 {
 	return (keys + Z88_ALL_KEYS - least * Z88_EACH_KEY) & Z88_ALL_KEYS;
 }
 
 static __always_inline u64 z88_keys_other_than(u64 keys, u32 key)
 {
-	return z88_keys_from(keys ^ key * Z88_EACH_KEY, 1);
+	return z88_keys_at_least(keys ^ key * Z88_EACH_KEY, 1);
 }
 
 /* The first or @last child of @node in @set, which must not be empty. */

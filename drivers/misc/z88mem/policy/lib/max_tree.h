@@ -54,7 +54,7 @@ static __always_inline u32 z88_tree_find(const u16 *tree, u32 leaves, u16 key, b
 	if (width == 2)
 		node = 2 + (last ? tree[3] >= key : tree[2] < key);
 	for (; width < leaves; width *= 4)
-		node = z88_child_in(node, z88_keys_from(z88_children(tree, node), key), last);
+		node = z88_child_in(node, z88_keys_at_least(z88_children(tree, node), key), last);
 	return node - leaves;
 }
 

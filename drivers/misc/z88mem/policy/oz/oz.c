@@ -28,8 +28,8 @@ static int oz_open(struct z88_pool *pool, const struct z88_mop *req)
 	if (!(req->flags & Z88_MM_SLT) && (req->slot || req->bank))
 		return -EINVAL;
 
-	oz->view = (req->flags & Z88_MM_FIX ? Z88_VIEW_FIX : 0) |
-		   (req->segment ? 0 : Z88_VIEW_HALVES);
+	oz->view = (req->flags & Z88_MM_FIX ? Z88_SEARCH_NO_SWAP : 0) |
+		   (req->segment ? 0 : Z88_SEARCH_HALF_BANKS);
 	oz->slots = req->flags & Z88_MM_SLT ? BIT(req->slot) : Z88_ALL_SLOTS;
 	if ((req->flags & (Z88_MM_MUL | Z88_MM_EXC)) == Z88_MM_MUL) {
 		oz->bank = req->bank ?: -1;

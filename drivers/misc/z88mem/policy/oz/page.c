@@ -66,7 +66,7 @@ int z88_oz_alloc_block(struct z88_oz_pool *oz, u32 size, u32 card, struct z88_pt
 
 	if (count == 1)
 		page = z88_oz_take_page(oz, card);
-	else if (oz->pool.flags & Z88_MM_MUL && count <= z88_view_pages(oz->view))
+	else if (oz->pool.flags & Z88_MM_MUL && count <= z88_search_bank_pages(oz->view))
 		page = take_pages(oz, count, card);
 	else
 		page = -ERANGE;
@@ -121,9 +121,9 @@ static int named_page(const struct z88_oz_pool *oz, const struct z88_pages *req)
 	u32 page;
 
 	if (req->bank >= Z88_BANKS ||
-	    !z88_pages_within(req->page, req->count, z88_view_pages(oz->view)))
+	    !z88_pages_within(req->page, req->count, z88_search_bank_pages(oz->view)))
 		return -ENXIO;
-	page = z88_view_first_page(oz->view, req->bank) + req->page;
+	page = z88_search_first_page(oz->view, req->bank) + req->page;
 	page = array_index_nospec(page, Z88_ARENA_PAGES);
 	return z88_arena_has_bank(oz->pool.arena, page / Z88_BANK_PAGES) ? (int)page : -ENXIO;
 }
@@ -138,7 +138,7 @@ int z88_oz_axm(struct z88_pool *pool, const struct z88_pages *req)
 		return -ERANGE;
 	if (page < 0)
 		return page;
-	if (oz->view & Z88_VIEW_FIX &&
+	if (oz->view & Z88_SEARCH_NO_SWAP &&
 	    z88_bank(pool->arena, page / Z88_BANK_PAGES)->swap & z88_page_mask(page, req->count))
 		return -ENOSPC;
 	err = z88_pool_take(pool, page, req->count);
