@@ -58,7 +58,7 @@ static const char *check_client(const struct z88_client *client)
 	if (pools != client->nr_pools || pages != client->account.nr_pages ||
 	    metadata > client->account.metadata)
 		return "a client's counts are wrong";
-	return client->account.stale_end ? "a call left pages to be zeroed" : NULL;
+	return client->account.unzeroed_end ? "a call left pages to be zeroed" : NULL;
 }
 
 static u32 key_of(const struct z88_arena *arena, const struct z88_bank_index *index, u32 bank)

@@ -34,7 +34,7 @@ static noinline int any_mal(struct z88 *z, u32 pool, size_t size, u32 flags, str
 		return mal_by_request(z, (struct z88_mal) { pool, narrow(size), flags }, ptr);
 	mutex_lock(&client->lock);
 	granted = z88_op_mal(z88_client_pool(client, pool), narrow(size), flags, 0, ptr);
-	return z88_unlock_and_scrub(client) ?: granted;
+	return z88_unlock_and_zero(client) ?: granted;
 }
 
 static noinline int any_mfr(struct z88 *z, u32 pool, struct z88_ptr ptr, size_t size)
@@ -68,7 +68,7 @@ int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z8
 	if (unlikely(!found) || unlikely(flags | (u64)size >> 32))
 		return any_mal(z, pool, size, flags, ptr);
 	granted = z88_op_mal(found, size, 0, 0, ptr);
-	return unlikely(client->account.stale_end) && z88_data_scrub(client) ? -EINTR : granted;
+	return unlikely(client->account.unzeroed_end) && z88_unlock_and_zero_slow(client) ? -EINTR : granted;
 }
 
 int z88_mal_slot(struct z88 *z, uint32_t pool, size_t size, uint32_t a, struct z88_ptr *ptr)

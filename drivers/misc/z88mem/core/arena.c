@@ -247,7 +247,7 @@ void z88_arena_zero(struct z88_arena *arena, u32 bank, u64 pages)
 }
 
 /* Zero the stale ones among @pages. */
-void z88_arena_scrub(struct z88_arena *arena, u32 number, u64 pages)
+void z88_arena_zero_pending(struct z88_arena *arena, u32 number, u64 pages)
 {
 	struct z88_bank *bank = z88_bank(arena, number);
 

@@ -133,7 +133,7 @@ u32 z88_arena_next_run(const struct z88_arena *arena, u32 *page, u32 enough);
 /* These are for @pages of a bank that the caller holds. */
 void z88_arena_mark_dirty(struct z88_arena *arena, u32 number, u64 pages);
 void z88_arena_zero(struct z88_arena *arena, u32 bank, u64 pages);
-void z88_arena_scrub(struct z88_arena *arena, u32 number, u64 pages);
+void z88_arena_zero_pending(struct z88_arena *arena, u32 number, u64 pages);
 
 /* Needs z88_arena.lock. */
 void z88_arena_changed_banks(const struct z88_arena *arena, u64 *seen, unsigned long *banks);

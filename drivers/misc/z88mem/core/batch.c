@@ -107,7 +107,7 @@ static u32 run_ops(struct z88_client *client, const struct batch *batch, u32 cou
 			op_at(batch, done)->result = (s16)err;
 			stopped = stop && err;
 		}
-		if (z88_unlock_and_scrub(client))
+		if (z88_unlock_and_zero(client))
 			break;
 		cond_resched();
 	}

@@ -52,7 +52,7 @@ static int act_locked(struct z88_client *client, struct addresses range, enum ac
 		const u32 length = min(range.end, next_page(at)) - at;
 		const u64 page = z88_page_mask(addr / Z88_PAGE_SIZE, 1);
 
-		z88_arena_scrub(arena, addr / Z88_BANK_SIZE, page);
+		z88_arena_zero_pending(arena, addr / Z88_BANK_SIZE, page);
 		if (action == COPY_IN) {
 			z88_arena_mark_dirty(arena, addr / Z88_BANK_SIZE, page);
 			memcpy(arena->memory + addr, data + (at - range.start), length);
@@ -128,11 +128,11 @@ static void scrub_bank(struct z88_client *client, u32 bank)
 
 	for (page = 0; page < Z88_BANK_PAGES; page++)
 		own |= (u64)z88_client_holds(client, bank * Z88_BANK_PAGES + page) << page;
-	z88_arena_scrub(client->arena, bank, own);
-	if (account->stale_first / Z88_BANK_PAGES == bank)
-		account->stale_first = (bank + 1) * Z88_BANK_PAGES;
-	if (account->stale_first >= account->stale_end)
-		account->stale_end = 0;
+	z88_arena_zero_pending(client->arena, bank, own);
+	if (account->unzeroed_first / Z88_BANK_PAGES == bank)
+		account->unzeroed_first = (bank + 1) * Z88_BANK_PAGES;
+	if (account->unzeroed_first >= account->unzeroed_end)
+		account->unzeroed_end = 0;
 }
 
 /*
@@ -141,9 +141,9 @@ static void scrub_bank(struct z88_client *client, u32 bank)
  * before a call tells of any allocation. A caller that is killed leaves the rest to
  * the next one.
  */
-int z88_data_scrub(struct z88_client *client)
+int z88_unlock_and_zero_slow(struct z88_client *client)
 {
-	const u32 first = client->account.stale_first, end = client->account.stale_end;
+	const u32 first = client->account.unzeroed_first, end = client->account.unzeroed_end;
 	u32 bank;
 
 	mutex_unlock(&client->lock);

@@ -14,13 +14,13 @@
 int z88_data_read(struct z88_client *client, bool logical, u64 address, struct iov_iter *iter);
 int z88_data_write(struct z88_client *client, bool logical, u64 address, struct iov_iter *iter);
 
-int z88_data_scrub(struct z88_client *client);
+int z88_unlock_and_zero_slow(struct z88_client *client);
 
 /* Drop the client's lock after calls that may have taken pages. Returns 0 or -EINTR. */
-static inline int z88_unlock_and_scrub(struct z88_client *client)
+static inline int z88_unlock_and_zero(struct z88_client *client)
 {
-	if (unlikely(client->account.stale_end))
-		return z88_data_scrub(client);
+	if (unlikely(client->account.unzeroed_end))
+		return z88_unlock_and_zero_slow(client);
 	mutex_unlock(&client->lock);
 	return 0;
 }

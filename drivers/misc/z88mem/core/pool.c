@@ -93,9 +93,9 @@ static void take_stale(struct z88_pool *pool, u32 first, u32 end)
 		if (!stale)
 			continue;
 		WRITE_ONCE(bank->stale, bank->stale | stale);
-		account->stale_first = account->stale_end ? min(account->stale_first, first) :
+		account->unzeroed_first = account->unzeroed_end ? min(account->unzeroed_first, first) :
 				       first;
-		account->stale_end = max(account->stale_end, end);
+		account->unzeroed_end = max(account->unzeroed_end, end);
 	}
 	count_taken(pool->arena, end - first);
 }
@@ -114,7 +114,7 @@ static bool all_free(const struct z88_arena *arena, u32 first, u32 end)
  * Take @count pages from @page on, or return -EAGAIN if one is not free.
  *
  * Zeroing many banks would hold the client's lock for long. So when the pages span
- * banks, those that need it are only marked stale, and z88_data_scrub() zeroes them
+ * banks, those that need it are only marked stale, and z88_unlock_and_zero_slow() zeroes them
  * a bank at a time before the call returns to its user.
  */
 int z88_pool_take(struct z88_pool *pool, u32 page, u32 count)
@@ -260,7 +260,7 @@ static u8 *access_bytes(struct z88_pool *pool, u32 addr, u32 size)
 	u32 bank;
 
 	z88_for_each_bank(bank, first, end) {
-		z88_arena_scrub(pool->arena, bank, z88_bank_mask(bank, first, end));
+		z88_arena_zero_pending(pool->arena, bank, z88_bank_mask(bank, first, end));
 		z88_arena_mark_dirty(pool->arena, bank, z88_bank_mask(bank, first, end));
 	}
 	return pool->arena->memory + addr;

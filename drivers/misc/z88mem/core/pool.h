@@ -19,16 +19,16 @@
  * @notify: optional: how they announce their events
  * @nr_pages: the pages that they hold
  * @metadata: the bytes of their bookkeeping, and the client's
- * @stale_first: with @stale_end, a range that has all their stale pages
- * @stale_end: 0 if there are none
+ * @unzeroed_first: with @unzeroed_end, a range that has all their stale pages
+ * @unzeroed_end: 0 if there are none
  */
 struct z88_account {
 	u32 pid;
 	void (*notify)(enum z88_cmd event, const struct z88_pool *pool, u32 size);
 	u32 nr_pages;
 	size_t metadata;
-	u32 stale_first;
-	u32 stale_end;
+	u32 unzeroed_first;
+	u32 unzeroed_end;
 };
 
 /* Holes are classed by how many of the sizes Z88_FRAG_SIZE() they reach. */

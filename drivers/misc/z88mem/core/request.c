@@ -76,7 +76,7 @@ static int run(struct z88_client *client, enum z88_nr nr, void *arg)
 		err = z88_client_bank_info(client, arg);
 	else
 		err = z88_op_run(client, nr, arg);
-	return z88_unlock_and_scrub(client) ?: err;
+	return z88_unlock_and_zero(client) ?: err;
 }
 
 /* Serve @cmd, whose struct we know as @size bytes, through the kernel buffer @arg. */
