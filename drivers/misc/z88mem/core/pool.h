@@ -118,7 +118,7 @@ static inline bool z88_pool_holds(const struct z88_pool *pool, u32 page)
 }
 
 /* Of a page that the pool holds. */
-static inline u32 *z88_note(const struct z88_pool *pool, u32 page)
+static inline u32 *z88_page_private(const struct z88_pool *pool, u32 page)
 {
 	return &z88_page(pool->arena, page)->note;
 }

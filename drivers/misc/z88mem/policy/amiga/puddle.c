@@ -63,21 +63,21 @@ static int puddle_open(struct z88_pool *pool, const struct z88_mop *req)
 /* The head of the list of the puddles that start in the same page as @addr. */
 static struct puddle *first_in_page(const struct puddle_pool *pp, u32 addr)
 {
-	const u32 note = *z88_note(&pp->heap.pool, addr / Z88_PAGE_SIZE);
+	const u32 note = *z88_page_private(&pp->heap.pool, addr / Z88_PAGE_SIZE);
 
 	return note ? to_puddle(pp->puddles.entries[note - 1]) : NULL;
 }
 
 static void set_first_in_page(struct z88_pool *pool, u32 addr, const struct puddle *puddle)
 {
-	*z88_note(pool, addr / Z88_PAGE_SIZE) = puddle ? puddle->entry.place + 1 : 0;
+	*z88_page_private(pool, addr / Z88_PAGE_SIZE) = puddle ? puddle->entry.place + 1 : 0;
 }
 
 static void puddle_moved(struct z88_pool *pool, struct z88_fit_entry *entry, u32 old_place)
 {
 	const struct puddle *puddle = to_puddle(entry);
 
-	if (*z88_note(pool, puddle->addr / Z88_PAGE_SIZE) == old_place + 1)
+	if (*z88_page_private(pool, puddle->addr / Z88_PAGE_SIZE) == old_place + 1)
 		set_first_in_page(pool, puddle->addr, puddle);
 }
 

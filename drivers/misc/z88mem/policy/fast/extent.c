@@ -45,7 +45,7 @@ static void discard_from(struct z88_extents *heap, u32 first)
 		z88_extent_discard(heap, index);
 }
 
-/* A block or a slab is at least a page, so the indexes stay within Z88_NOTE_INDEX. */
+/* A block or a slab is at least a page, so the indexes stay within Z88_PRIVATE_INDEX. */
 static noinline int grow(struct z88_pool *pool, struct z88_extents *heap)
 {
 	const u32 old = heap->capacity;

@@ -33,9 +33,9 @@
  * large block that starts in it, or 0. The edge is the tail of the region that ends
  * with this page, or else the head of the one that starts with it, or 0.
  */
-#define Z88_NOTE_INDEX		0x00007fffU
-#define Z88_NOTE_IN_SLAB	0x00008000U
-#define Z88_NOTE_EDGE_SHIFT	16
+#define Z88_PRIVATE_INDEX		0x00007fffU
+#define Z88_PRIVATE_IN_SLAB	0x00008000U
+#define Z88_PRIVATE_EDGE_SHIFT	16
 
 /**
  * struct z88_extent - a piece in use, and the hole after it
@@ -97,10 +97,10 @@ static inline u32 z88_hole_start(const struct z88_extent *extent)
 	return extent->start + extent->length;
 }
 
-/* @index is Z88_NOTE_INDEX, with or without Z88_NOTE_IN_SLAB. The edge stays. */
-static inline void z88_note_index(u32 *note, u32 index)
+/* @index is Z88_PRIVATE_INDEX, with or without Z88_PRIVATE_IN_SLAB. The edge stays. */
+static inline void z88_private_set_index(u32 *note, u32 index)
 {
-	*note = (*note & ~(Z88_NOTE_INDEX | Z88_NOTE_IN_SLAB)) | index;
+	*note = (*note & ~(Z88_PRIVATE_INDEX | Z88_PRIVATE_IN_SLAB)) | index;
 }
 
 #endif

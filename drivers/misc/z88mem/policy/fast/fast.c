@@ -84,7 +84,7 @@ static __always_inline int grant_large(struct z88_fast_pool *fast, u32 index, u3
 	struct z88_extent *extent = &fast->heap.at[index];
 
 	extent->slack = extent->length - size;
-	z88_note_index(z88_note(&fast->pool, extent->start / Z88_PAGE_SIZE), index);
+	z88_private_set_index(z88_page_private(&fast->pool, extent->start / Z88_PAGE_SIZE), index);
 	z88_count_alloc(&fast->pool, size, extent->length);
 	*ptr = z88_addr_to_banked_ptr(extent->start, fast->pool.segment);
 	return (int)extent->length;
@@ -94,7 +94,7 @@ static __always_inline void ungrant_large(struct z88_fast_pool *fast,
 					  const struct z88_extent *extent)
 {
 	z88_count_free(&fast->pool, extent->length - extent->slack, extent->length);
-	z88_note_index(z88_note(&fast->pool, extent->start / Z88_PAGE_SIZE), 0);
+	z88_private_set_index(z88_page_private(&fast->pool, extent->start / Z88_PAGE_SIZE), 0);
 }
 
 static noinline int alloc_large(struct z88_fast_pool *fast, u32 size, struct z88_ptr *ptr)
@@ -193,12 +193,12 @@ static noinline int slab_emptied(struct z88_fast_pool *fast, u32 index)
 
 static int fast_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
 {
-	const u32 index = note & Z88_NOTE_INDEX;
+	const u32 index = note & Z88_PRIVATE_INDEX;
 	struct z88_fast_pool *fast = to_fast(pool);
 	const struct z88_slab *slab;
 	size_t slot;
 
-	if (!(note & Z88_NOTE_IN_SLAB))
+	if (!(note & Z88_PRIVATE_IN_SLAB))
 		return free_large(fast, addr, size, index);
 	slab = &fast->slabs.at[index];
 	slot = z88_live_slot(slab, addr);
@@ -250,9 +250,9 @@ static int resize_large(struct z88_fast_pool *fast, u32 index, u32 size, bool sl
 /* A shrink that finds no room for a smaller slot keeps its block as it is. */
 static int fast_resize(struct z88_pool *pool, u32 addr, u32 size, struct z88_ptr *ptr)
 {
-	const u32 note = *z88_note(pool, addr / Z88_PAGE_SIZE), index = note & Z88_NOTE_INDEX;
+	const u32 note = *z88_page_private(pool, addr / Z88_PAGE_SIZE), index = note & Z88_PRIVATE_INDEX;
 	struct z88_fast_pool *fast = to_fast(pool);
-	const bool large = !(note & Z88_NOTE_IN_SLAB);
+	const bool large = !(note & Z88_PRIVATE_IN_SLAB);
 	u32 length = 0;
 	int granted;
 

@@ -27,14 +27,14 @@ struct gap {
 
 static void set_edge(struct z88_pool *pool, u32 page, u32 index)
 {
-	u32 *note = z88_note(pool, page);
+	u32 *note = z88_page_private(pool, page);
 
-	*note = (*note & (BIT(Z88_NOTE_EDGE_SHIFT) - 1)) | index << Z88_NOTE_EDGE_SHIFT;
+	*note = (*note & (BIT(Z88_PRIVATE_EDGE_SHIFT) - 1)) | index << Z88_PRIVATE_EDGE_SHIFT;
 }
 
 static u32 edge_of(const struct z88_pool *pool, u32 page)
 {
-	return *z88_note(pool, page) >> Z88_NOTE_EDGE_SHIFT;
+	return *z88_page_private(pool, page) >> Z88_PRIVATE_EDGE_SHIFT;
 }
 
 /* Whether nothing may cross from the page before @page into it. */

@@ -79,7 +79,7 @@ static void note_pages(struct z88_pool *pool, const struct z88_extent *extent, u
 	u32 i;
 
 	for (i = 0; i < extent->length / Z88_PAGE_SIZE; i++)
-		z88_note_index(&pages[i].note, index);
+		z88_private_set_index(&pages[i].note, index);
 }
 
 /* Make @extent, up to the end of its bank, a slab for a class that has no open one. */
@@ -108,7 +108,7 @@ void z88_slab_add(struct z88_pool *pool, struct z88_slabs *slabs, struct z88_ext
 	slab->next = 0;
 	slabs->open[z88_class_of(slot_size)] = index;
 	slabs->nr_pages[z88_class_of(slot_size)] += memory->length / Z88_PAGE_SIZE;
-	note_pages(pool, memory, Z88_NOTE_IN_SLAB | index);
+	note_pages(pool, memory, Z88_PRIVATE_IN_SLAB | index);
 }
 
 /* Move a slab that has just become empty from the open list to the empty one. */

@@ -55,7 +55,7 @@ static u32 pages_for(u32 size)
 
 static void add_block(struct z88_pool *pool, u32 page, u32 count)
 {
-	*z88_note(pool, page) = count * Z88_PAGE_SIZE;
+	*z88_page_private(pool, page) = count * Z88_PAGE_SIZE;
 	z88_count_alloc(pool, count * Z88_PAGE_SIZE, count * Z88_PAGE_SIZE);
 }
 
@@ -72,20 +72,20 @@ int z88_oz_alloc_block(struct z88_oz_pool *oz, u32 size, u32 card, struct z88_pt
 		page = -ERANGE;
 	if (page < 0)
 		return page;
-	*z88_note(&oz->pool, page) = size;
+	*z88_page_private(&oz->pool, page) = size;
 	return z88_grant(&oz->pool, page * Z88_PAGE_SIZE, size, count * Z88_PAGE_SIZE, ptr);
 }
 
 static u32 block_start(const struct z88_pool *pool, u32 page)
 {
-	while (!*z88_note(pool, page))
+	while (!*z88_page_private(pool, page))
 		page--;
 	return page;
 }
 
 static u32 block_end(const struct z88_pool *pool, u32 start)
 {
-	return start + pages_for(*z88_note(pool, start));
+	return start + pages_for(*z88_page_private(pool, start));
 }
 
 /* Free pages @from up to @to of the block at @start. What is left are blocks of their own. */
@@ -93,8 +93,8 @@ static __always_inline void carve_block(struct z88_pool *pool, u32 start, u32 fr
 {
 	const u32 end = block_end(pool, start);
 
-	z88_count_free(pool, *z88_note(pool, start), (end - start) * Z88_PAGE_SIZE);
-	*z88_note(pool, start) = 0;
+	z88_count_free(pool, *z88_page_private(pool, start), (end - start) * Z88_PAGE_SIZE);
+	*z88_page_private(pool, start) = 0;
 	if (start < from)
 		add_block(pool, start, from - start);
 	if (to < end)
@@ -159,7 +159,7 @@ int z88_oz_fxm(struct z88_pool *pool, const struct z88_pages *req)
 	if (first < 0)
 		return -EINVAL;
 	for (page = first; page < end; page++)
-		if (!z88_pool_holds(pool, page) || *z88_note(pool, page) & Z88_OZ_CHUNK_PAGE)
+		if (!z88_pool_holds(pool, page) || *z88_page_private(pool, page) & Z88_OZ_CHUNK_PAGE)
 			return -EINVAL;
 
 	for (page = first; page < end; page = to) {

@@ -66,7 +66,7 @@ static void place_store(struct z88_osmem_pool *os, u32 first_page)
 
 	store->addr = first_page * Z88_PAGE_SIZE;
 	for (i = 0; i < DIV_ROUND_UP(store->size, Z88_PAGE_SIZE); i++)
-		*z88_note(&os->pool, first_page + i) = os->nr_stores;
+		*z88_page_private(&os->pool, first_page + i) = os->nr_stores;
 	z88_add(os->pool.overhead, -store->size % Z88_PAGE_SIZE);
 	z88_count_hole(&os->pool, store->size, (int)store->size);
 	os->nr_stores++;
@@ -173,7 +173,7 @@ int z88_osmem_extend(struct z88_osmem_pool *os, u32 count, u32 block_size)
 struct z88_osmem_block *z88_osmem_block_at(const struct z88_osmem_pool *os, u32 addr)
 {
 	const struct z88_osmem_store *store =
-		&os->stores[*z88_note(&os->pool, addr / Z88_PAGE_SIZE)];
+		&os->stores[*z88_page_private(&os->pool, addr / Z88_PAGE_SIZE)];
 	const u32 offset = addr - store->addr - Z88_SIZE_WORD;
 	struct z88_osmem_block *block;
 
