@@ -6,7 +6,7 @@
  */
 #include "fast.h"
 #include "region.h"
-#include "slot.h"
+#include "object.h"
 
 /* An emptied pool keeps arrays of up to this size, in case it is used again at once. */
 #define KEPT_ARRAY	2048
@@ -52,9 +52,9 @@ static int alloc_extent_or_fail(struct z88_fast_pool *fast, u32 size, bool on_pa
 	return index;
 }
 
-static int add_slab(struct z88_fast_pool *fast, u32 slot_size)
+static int add_slab(struct z88_fast_pool *fast, u32 object_size)
 {
-	u32 pages = z88_slab_wanted_pages(&fast->slabs, slot_size);
+	u32 pages = z88_slab_wanted_pages(&fast->slabs, object_size);
 	int extent = z88_slabs_reserve(&fast->pool, &fast->slabs);
 
 	if (extent)
@@ -65,17 +65,17 @@ static int add_slab(struct z88_fast_pool *fast, u32 slot_size)
 		extent = alloc_extent_or_fail(fast, Z88_PAGE_SIZE, true);
 	if (extent < 0)
 		return extent;
-	z88_slab_add(&fast->pool, &fast->slabs, &fast->heap, extent, slot_size);
+	z88_slab_add(&fast->pool, &fast->slabs, &fast->heap, extent, object_size);
 	return 0;
 }
 
 static noinline int alloc_in_another_slab(struct z88_fast_pool *fast, u32 size, struct z88_ptr *ptr)
 {
-	const u32 slot_size = round_up(size, Z88_SLOT_STEP);
-	const bool reopened = z88_slab_reopen(&fast->slabs, &fast->heap, slot_size);
-	const int err = reopened ? 0 : add_slab(fast, slot_size);
+	const u32 object_size = round_up(size, Z88_OBJECT_STEP);
+	const bool reopened = z88_slab_reopen(&fast->slabs, &fast->heap, object_size);
+	const int err = reopened ? 0 : add_slab(fast, object_size);
 
-	return err ?: z88_slot_take(&fast->pool, &fast->slabs, size, ptr);
+	return err ?: z88_object_take(&fast->pool, &fast->slabs, size, ptr);
 }
 
 static __always_inline int grant_large(struct z88_fast_pool *fast, u32 index, u32 size,
@@ -99,7 +99,7 @@ static __always_inline void ungrant_large(struct z88_fast_pool *fast,
 
 static noinline int alloc_large(struct z88_fast_pool *fast, u32 size, struct z88_ptr *ptr)
 {
-	const u32 length = round_up(size, Z88_SLOT_STEP);
+	const u32 length = round_up(size, Z88_OBJECT_STEP);
 	int index = z88_extent_alloc(&fast->pool, &fast->heap, length, false);
 
 	if (unlikely(index == -ENOSPC))
@@ -111,11 +111,11 @@ static int fast_alloc(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr
 {
 	struct z88_fast_pool *fast = to_fast(pool);
 
-	if (size > Z88_MAX_SLOT)
+	if (size > Z88_MAX_OBJECT)
 		return alloc_large(fast, size, ptr);
 	if (unlikely(!*z88_open_list(&fast->slabs, size)))
 		return alloc_in_another_slab(fast, size, ptr);
-	return z88_slot_take(pool, &fast->slabs, size, ptr);
+	return z88_object_take(pool, &fast->slabs, size, ptr);
 }
 
 static void forget_all(struct z88_fast_pool *fast, size_t keep)
@@ -173,7 +173,7 @@ static noinline int free_large(struct z88_fast_pool *fast, u32 addr, u32 size, u
 	const struct z88_extent *extent = &fast->heap.at[index];
 
 	if (!index || addr != extent->start ||
-	    (size && round_up(size, Z88_SLOT_STEP) != extent->length))
+	    (size && round_up(size, Z88_OBJECT_STEP) != extent->length))
 		return -EINVAL;
 	ungrant_large(fast, extent);
 	z88_extent_free(&fast->pool, &fast->heap, index);
@@ -185,7 +185,7 @@ static noinline int slab_emptied(struct z88_fast_pool *fast, u32 index)
 {
 	const struct z88_slab *slab = &fast->slabs.at[index];
 
-	if (slab->next || fast->slabs.open[z88_class_of(slab->slot_size)] != index ||
+	if (slab->next || fast->slabs.open[z88_class_of(slab->object_size)] != index ||
 	    z88_is_crowded(fast->pool.arena))
 		z88_slab_set_aside(&fast->slabs, &fast->heap, index);
 	return give_back_if_idle(fast);
@@ -201,11 +201,11 @@ static int fast_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
 	if (!(note & Z88_PRIVATE_IN_SLAB))
 		return free_large(fast, addr, size, index);
 	slab = &fast->slabs.at[index];
-	slot = z88_live_slot(slab, addr);
-	if (unlikely(slot == Z88_NO_SLOT) ||
-	    (unlikely(size) && round_up(size, Z88_SLOT_STEP) != slab->slot_size))
+	slot = z88_live_object(slab, addr);
+	if (unlikely(slot == Z88_NO_OBJECT) ||
+	    (unlikely(size) && round_up(size, Z88_OBJECT_STEP) != slab->object_size))
 		return -EINVAL;
-	if (unlikely(z88_slot_free(pool, &fast->slabs, index, slot)))
+	if (unlikely(z88_object_free(pool, &fast->slabs, index, slot)))
 		return slab_emptied(fast, index);
 	return 0;
 }
@@ -213,15 +213,15 @@ static int fast_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
 /* The size of the slot in use at @addr, or 0. If @size rounds to that, it is now what was asked. */
 static u32 resize_slot(struct z88_fast_pool *fast, struct z88_slab *slab, u32 addr, u32 size)
 {
-	const size_t slot = z88_live_slot(slab, addr);
+	const size_t slot = z88_live_object(slab, addr);
 
-	if (slot == Z88_NO_SLOT)
+	if (slot == Z88_NO_OBJECT)
 		return 0;
-	if (round_up(size, Z88_SLOT_STEP) == slab->slot_size) {
+	if (round_up(size, Z88_OBJECT_STEP) == slab->object_size) {
 		z88_add(fast->pool.requested, size - z88_slot_requested(slab, slot));
-		slab->state[slot] = Z88_SLOT_LIVE | (slab->slot_size - size);
+		slab->state[slot] = Z88_OBJECT_LIVE | (slab->object_size - size);
 	}
-	return slab->slot_size;
+	return slab->object_size;
 }
 
 /* Resize large block @index where it is, or with @slide from the start of the hole before it. */
@@ -229,7 +229,7 @@ static int resize_large(struct z88_fast_pool *fast, u32 index, u32 size, bool sl
 			struct z88_ptr *ptr)
 {
 	struct z88_extents *heap = &fast->heap;
-	const u32 length = round_up(size, Z88_SLOT_STEP), left = heap->at[index].left;
+	const u32 length = round_up(size, Z88_OBJECT_STEP), left = heap->at[index].left;
 	const u32 before = slide ? heap->at[left].hole : 0, old_length = heap->at[index].length;
 	struct z88_extent *extent;
 	int granted;
@@ -262,9 +262,9 @@ static int fast_resize(struct z88_pool *pool, u32 addr, u32 size, struct z88_ptr
 		length = fast->heap.at[index].length;
 	if (!length)
 		return -EINVAL;
-	if (!large && round_up(size, Z88_SLOT_STEP) == length)
+	if (!large && round_up(size, Z88_OBJECT_STEP) == length)
 		return (int)length;
-	granted = large && size > Z88_MAX_SLOT ? resize_large(fast, index, size, false, ptr) : 0;
+	granted = large && size > Z88_MAX_OBJECT ? resize_large(fast, index, size, false, ptr) : 0;
 	if (granted > 0)
 		return granted;
 

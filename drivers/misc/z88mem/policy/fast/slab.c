@@ -59,16 +59,16 @@ void z88_slabs_clear(struct z88_pool *pool, struct z88_slabs *slabs, size_t keep
 	}
 }
 
-u32 z88_slab_wanted_pages(const struct z88_slabs *slabs, u32 slot_size)
+u32 z88_slab_wanted_pages(const struct z88_slabs *slabs, u32 object_size)
 {
-	/* Z88_SLAB_SLOTS of any size are whole pages. */
-	const u32 most = min(MAX_PAGES, Z88_SLAB_SLOTS * slot_size / Z88_PAGE_SIZE);
-	const u32 have = slabs->nr_pages[z88_class_of(slot_size)];
+	/* Z88_SLAB_OBJECTS of any size are whole pages. */
+	const u32 most = min(MAX_PAGES, Z88_SLAB_OBJECTS * object_size / Z88_PAGE_SIZE);
+	const u32 have = slabs->nr_pages[z88_class_of(object_size)];
 	u32 pages = clamp(have / GROWTH_DIVISOR, 1U, most);
 
 	/* Once a size is in use, avoid lengths that leave much after the last slot. */
 	while (pages < min(most, have / 2) &&
-	       pages * Z88_PAGE_SIZE % slot_size > pages * Z88_PAGE_SIZE / 32)
+	       pages * Z88_PAGE_SIZE % object_size > pages * Z88_PAGE_SIZE / 32)
 		pages++;
 	return pages;
 }
@@ -84,7 +84,7 @@ static void note_pages(struct z88_pool *pool, const struct z88_extent *extent, u
 
 /* Make @extent, up to the end of its bank, a slab for a class that has no open one. */
 void z88_slab_add(struct z88_pool *pool, struct z88_slabs *slabs, struct z88_extents *heap,
-		  u32 extent, u32 slot_size)
+		  u32 extent, u32 object_size)
 {
 	struct z88_extent *memory = &heap->at[extent];
 	const u32 in_bank = Z88_BANK_SIZE - memory->start % Z88_BANK_SIZE;
@@ -97,17 +97,17 @@ void z88_slab_add(struct z88_pool *pool, struct z88_slabs *slabs, struct z88_ext
 		memory->length = in_bank;
 	}
 	slabs->unused = slab->next;
-	for (slot = 0; slot < Z88_SLAB_SLOTS; slot++)
+	for (slot = 0; slot < Z88_SLAB_OBJECTS; slot++)
 		slab->state[slot] = slot + 1;
-	slab->state[memory->length / slot_size - 1] = Z88_NO_SLOT;
+	slab->state[memory->length / object_size - 1] = Z88_NO_OBJECT;
 	slab->first_free = 0;
 	slab->start = z88_ptr_to_word(z88_addr_to_banked_ptr(memory->start, pool->segment));
-	slab->inverse = DIV_ROUND_UP(1U << Z88_INVERSE_SHIFT, slot_size);
-	slab->slot_size = slot_size;
+	slab->inverse = DIV_ROUND_UP(1U << Z88_INVERSE_SHIFT, object_size);
+	slab->object_size = object_size;
 	slab->extent = extent;
 	slab->next = 0;
-	slabs->open[z88_class_of(slot_size)] = index;
-	slabs->nr_pages[z88_class_of(slot_size)] += memory->length / Z88_PAGE_SIZE;
+	slabs->open[z88_class_of(object_size)] = index;
+	slabs->nr_pages[z88_class_of(object_size)] += memory->length / Z88_PAGE_SIZE;
 	note_pages(pool, memory, Z88_PRIVATE_IN_SLAB | index);
 }
 
@@ -115,7 +115,7 @@ void z88_slab_add(struct z88_pool *pool, struct z88_slabs *slabs, struct z88_ext
 void z88_slab_set_aside(struct z88_slabs *slabs, const struct z88_extents *heap, u32 index)
 {
 	struct z88_slab *slab = &slabs->at[index];
-	const size_t class = z88_class_of(slab->slot_size);
+	const size_t class = z88_class_of(slab->object_size);
 
 	if (slabs->open[class] == index)
 		slabs->open[class] = slab->next;
@@ -137,9 +137,9 @@ static u32 pop_empty(struct z88_slabs *slabs, const struct z88_extents *heap, si
 }
 
 /* Give a class that has no open slab one of its empty ones, if there is one. */
-bool z88_slab_reopen(struct z88_slabs *slabs, const struct z88_extents *heap, u32 slot_size)
+bool z88_slab_reopen(struct z88_slabs *slabs, const struct z88_extents *heap, u32 object_size)
 {
-	const size_t class = z88_class_of(slot_size);
+	const size_t class = z88_class_of(object_size);
 
 	if (!slabs->empty[class])
 		return false;
