@@ -43,7 +43,7 @@ u32 z88_maps_head(const struct z88_maps *maps, u32 bank)
 
 	if (!map)
 		return z88_lowest_run(z88_free_pages(maps->pool->arena, bank)) * Z88_PAGE_GRANULES;
-	return z88_is_hole(&map->fit.map, 0) ? z88_piece_from(&map->fit.map, 0).end : 0;
+	return z88_is_hole(&map->fit.map, 0) ? z88_extent_map_from(&map->fit.map, 0).end : 0;
 }
 
 u32 z88_maps_tail(const struct z88_maps *maps, u32 bank)
@@ -103,12 +103,12 @@ static void follow_foreign_pages(struct z88_bank_map *map, u64 foreign)
 	while (taken) {
 		const struct z88_span span = pop_span(&taken);
 
-		z88_first_fit_cut(&map->fit, z88_piece_at(&map->fit.map, span.start), span, 0);
+		z88_first_fit_cut(&map->fit, z88_extent_map_at(&map->fit.map, span.start), span, 0);
 	}
 	while (given) {
 		const struct z88_span span = pop_span(&given);
 
-		z88_pieces_isolate(&map->fit.map, span, Z88_PAGE_GRANULES);
+		z88_extent_map_isolate(&map->fit.map, span, Z88_PAGE_GRANULES);
 		z88_first_fit_free(&map->fit, span);
 	}
 	map->foreign = foreign;

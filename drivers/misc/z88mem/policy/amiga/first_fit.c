@@ -3,7 +3,7 @@
 
 size_t z88_first_fit_storage(u32 granules)
 {
-	return sizeof(u64) * z88_pieces_words(granules) + DIV_ROUND_UP(granules, 2);
+	return sizeof(u64) * z88_extent_map_words(granules) + DIV_ROUND_UP(granules, 2);
 }
 
 /* Add the hole from @start up to @end to the pool's statistics, or with @sign -1 remove it. */
@@ -23,8 +23,8 @@ void z88_first_fit_init(struct z88_first_fit *heap, struct z88_pool *pool, u32 g
 {
 	heap->pool = pool;
 	heap->is_bank = is_bank;
-	z88_pieces_init(&heap->map, granules, storage);
-	heap->tags = (u8 *)(storage + z88_pieces_words(granules));
+	z88_extent_map_init(&heap->map, granules, storage);
+	heap->tags = (u8 *)(storage + z88_extent_map_words(granules));
 	heap->shift = max(6, fls((granules - 1) / Z88_GROUPS));
 	z88_tree_set(heap->longest, Z88_GROUPS, 0, min(granules, Z88_MAX_KEY));
 	count_hole(heap, 0, granules, 1);
@@ -33,7 +33,7 @@ void z88_first_fit_init(struct z88_first_fit *heap, struct z88_pool *pool, u32 g
 static __always_inline struct z88_span lowest_hole(const struct z88_first_fit *heap, u32 unit,
 						   u64 holes)
 {
-	return z88_piece_from(&heap->map, unit + __ffs64(holes));
+	return z88_extent_map_from(&heap->map, unit + __ffs64(holes));
 }
 
 /* Whether @unit, which starts a word of the bitmap, is still in @group. */
@@ -89,7 +89,7 @@ void z88_first_fit_cut(struct z88_first_fit *heap, struct z88_span hole, struct 
 	u8 *tags = &heap->tags[cut.start / 2];
 
 	*tags = (*tags & ~(0xf << shift)) | tag << shift;
-	z88_pieces_cut(&heap->map, hole, cut);
+	z88_extent_map_cut(&heap->map, hole, cut);
 	count_hole(heap, hole.start, hole.end, -1);
 	count_hole(heap, hole.start, cut.start, 1);
 	count_hole(heap, cut.end, hole.end, 1);
@@ -101,7 +101,7 @@ void z88_first_fit_cut(struct z88_first_fit *heap, struct z88_span hole, struct 
 /* Free the block at @span; return the hole that it ends up in. */
 struct z88_span z88_first_fit_free(struct z88_first_fit *heap, struct z88_span span)
 {
-	const struct z88_span hole = z88_pieces_free(&heap->map, span);
+	const struct z88_span hole = z88_extent_map_free(&heap->map, span);
 
 	count_hole(heap, hole.start, span.start, -1);
 	count_hole(heap, span.end, hole.end, -1);
@@ -115,7 +115,7 @@ struct z88_span z88_first_fit_free(struct z88_first_fit *heap, struct z88_span s
 /* Find the block that the byte at @offset is in, if it is in one. */
 bool z88_first_fit_block(const struct z88_first_fit *heap, u32 offset, struct z88_block *block)
 {
-	const struct z88_span span = z88_piece_at(&heap->map, offset / Z88_GRANULE);
+	const struct z88_span span = z88_extent_map_at(&heap->map, offset / Z88_GRANULE);
 
 	block->addr = span.start * Z88_GRANULE;
 	block->size = z88_span_size(span) * Z88_GRANULE;

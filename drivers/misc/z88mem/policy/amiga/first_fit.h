@@ -9,7 +9,7 @@
 
 #include "core/pool.h"
 #include "policy/lib/max_tree.h"
-#include "policy/lib/pieces.h"
+#include "policy/lib/extent_map.h"
 
 #define Z88_GRANULE		8
 #define Z88_PAGE_GRANULES	(Z88_PAGE_SIZE / Z88_GRANULE)
@@ -30,7 +30,7 @@
  * @longest: for each group, the longest hole that starts there, up to Z88_MAX_KEY
  */
 struct z88_first_fit {
-	struct z88_pieces map;
+	struct z88_extent_map map;
 	struct z88_pool *pool;
 	bool is_bank;
 	u8 shift;

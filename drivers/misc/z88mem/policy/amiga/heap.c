@@ -96,8 +96,8 @@ static int place_across(struct z88_heap *heap, struct z88_span block, u32 tag)
 		return err;
 	}
 
-	cut_piece(low, z88_piece_at(&low->fit.map, top.start), top, tag);
-	cut_piece(high, z88_piece_from(&high->fit.map, 0), bottom, 0);
+	cut_piece(low, z88_extent_map_at(&low->fit.map, top.start), top, tag);
+	cut_piece(high, z88_extent_map_from(&high->fit.map, 0), bottom, 0);
 	low->overhang = z88_span_size(block) - z88_span_size(top);
 	high->is_carried_into = true;
 	for (bank = first; bank <= last; bank++)

@@ -17,7 +17,7 @@
 
 #include "bitset.h"
 
-struct z88_pieces {
+struct z88_extent_map {
 	u64 *edges;	/* a bitset.h set */
 	u64 *holes;	/* plain words, as no search spans two */
 	u32 size;
@@ -34,45 +34,45 @@ static inline u32 z88_span_size(struct z88_span span)
 	return span.end - span.start;
 }
 
-static inline size_t z88_pieces_words(u32 size)
+static inline size_t z88_extent_map_words(u32 size)
 {
 	return Z88_BITSET_WORDS(size + 1) + DIV_ROUND_UP(size + 1, 64);
 }
 
-/* Make one hole of @size, in z88_pieces_words() zeroed words. */
-static inline void z88_pieces_init(struct z88_pieces *map, u32 size, u64 *words)
+/* Make one hole of @size, in z88_extent_map_words() zeroed words. */
+static inline void z88_extent_map_init(struct z88_extent_map *map, u32 size, u64 *words)
 {
-	*map = (struct z88_pieces) { words, words + Z88_BITSET_WORDS(size + 1), size };
+	*map = (struct z88_extent_map) { words, words + Z88_BITSET_WORDS(size + 1), size };
 	z88_bitset_add(map->edges, 0);
 	z88_bitset_add(map->edges, size);
 	map->holes[0] = 1;
 }
 
-static __always_inline struct z88_span z88_piece_from(const struct z88_pieces *map, u32 start)
+static __always_inline struct z88_span z88_extent_map_from(const struct z88_extent_map *map, u32 start)
 {
 	return (struct z88_span) { start, z88_bitset_next(map->edges, map->size, start + 1) };
 }
 
-static __always_inline struct z88_span z88_piece_at(const struct z88_pieces *map, u32 unit)
+static __always_inline struct z88_span z88_extent_map_at(const struct z88_extent_map *map, u32 unit)
 {
 	/* Callers nearly always name the start. */
 	if (unlikely(!z88_bitset_has(map->edges, unit)))
 		unit = z88_bitset_prev(map->edges, map->size, unit);
-	return z88_piece_from(map, unit);
+	return z88_extent_map_from(map, unit);
 }
 
-static inline bool z88_is_hole(const struct z88_pieces *map, u32 start)
+static inline bool z88_is_hole(const struct z88_extent_map *map, u32 start)
 {
 	return map->holes[start / 64] >> start % 64 & 1;
 }
 
-static inline void z88_flip_hole_if(const struct z88_pieces *map, u32 start, bool really)
+static inline void z88_flip_hole_if(const struct z88_extent_map *map, u32 start, bool really)
 {
 	map->holes[start / 64] ^= (u64)really << start % 64;
 }
 
 /* Make @span, which is all in use and has edges only every @step units, one piece. */
-static inline void z88_pieces_isolate(const struct z88_pieces *map, struct z88_span span, u32 step)
+static inline void z88_extent_map_isolate(const struct z88_extent_map *map, struct z88_span span, u32 step)
 {
 	u32 unit;
 
@@ -83,7 +83,7 @@ static inline void z88_pieces_isolate(const struct z88_pieces *map, struct z88_s
 }
 
 /* Put the @cut part of @hole to use. */
-static __always_inline void z88_pieces_cut(const struct z88_pieces *map, struct z88_span hole,
+static __always_inline void z88_extent_map_cut(const struct z88_extent_map *map, struct z88_span hole,
 					   struct z88_span cut)
 {
 	if (likely(cut.start == hole.start))
@@ -95,7 +95,7 @@ static __always_inline void z88_pieces_cut(const struct z88_pieces *map, struct 
 }
 
 /* Free the piece in use at @span; return the hole that it ends up in. */
-static __always_inline struct z88_span z88_pieces_free(const struct z88_pieces *map,
+static __always_inline struct z88_span z88_extent_map_free(const struct z88_extent_map *map,
 						       struct z88_span span)
 {
 	const u32 before = z88_bitset_prev(map->edges, map->size, span.start - !!span.start);
