@@ -120,7 +120,7 @@ struct z88_arena * __init z88_arena_from_params(void)
 
 	for (slot = 0; slot < nr_slots; slot++)
 		machine.ram[slot] = min_t(u64, (u64)ram_kb[slot] * SZ_1K, U32_MAX);
-	fault = z88_machine_fault(&machine);
+	fault = z88_machine_error(&machine);
 	if (fault) {
 		pr_err("ram_kb: %s\n", fault);
 		return ERR_PTR(-EINVAL);

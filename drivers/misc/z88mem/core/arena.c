@@ -9,7 +9,7 @@
 #define SLOT_SIZE	(Z88_SLOT_BANKS * Z88_BANK_SIZE)
 
 /* Say what makes @machine impossible, or return NULL. */
-const char *z88_machine_fault(const struct z88_machine *machine)
+const char *z88_machine_error(const struct z88_machine *machine)
 {
 	u32 slot, total = 0;
 
@@ -98,7 +98,7 @@ static int add_banks(struct z88_arena *arena, gfp_t gfp)
 	return 0;
 }
 
-/* @machine must have no z88_machine_fault(). Returns NULL if out of memory. */
+/* @machine must have no z88_machine_error(). Returns NULL if out of memory. */
 struct z88_arena *z88_arena_create(const struct z88_machine *machine, u32 id)
 {
 	const gfp_t gfp = id ? Z88_GFP : GFP_KERNEL | __GFP_NOWARN;

@@ -122,7 +122,7 @@ struct z88_arena {
 /* 512K + 1M + 1M + 1M */
 #define Z88_DEFAULT_RAM_KB	{ 512, 1024, 1024, 1024 }
 
-const char *z88_machine_fault(const struct z88_machine *machine);
+const char *z88_machine_error(const struct z88_machine *machine);
 struct z88_arena *z88_arena_create(const struct z88_machine *machine, u32 id);
 void z88_arena_put(struct z88_arena *arena);
 int z88_arena_mark(struct z88_arena *arena, const struct z88_mark *mark);

@@ -112,7 +112,7 @@ int z88_client_go_private(struct z88_client *client, const struct z88_machine *m
 {
 	int err;
 
-	if (z88_machine_fault(machine))
+	if (z88_machine_error(machine))
 		return -EINVAL;
 	if (mutex_lock_killable(&client->lock))
 		return -EINTR;

@@ -13,7 +13,7 @@ static inline void z88_notify(enum z88_cmd event, const struct z88_pool *pool, u
 		pool->account->notify(event, pool, size);
 }
 
-static inline int z88_tell_if_full(const struct z88_pool *pool, int err, u32 size)
+static inline int z88_notify_if_no_room(const struct z88_pool *pool, int err, u32 size)
 {
 	if (unlikely(err == -ENOSPC))
 		z88_notify(Z88_CMD_NO_ROOM, pool, size);

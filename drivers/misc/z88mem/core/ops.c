@@ -74,7 +74,7 @@ static int os_mal(struct z88_client *client, struct z88_mal *req)
 	const int granted = z88_op_mal(pool, req->size, req->flags, req->slot, &req->ptr);
 
 	if (granted < 0)
-		return z88_tell_if_full(pool, granted, req->size);
+		return z88_notify_if_no_room(pool, granted, req->size);
 	req->granted = granted;
 	req->segment = pool->segment;
 	req->reclaimed = pool->reclaimed;
@@ -113,7 +113,7 @@ static int os_axm(struct z88_client *client, struct z88_pages *req)
 		return -ERANGE;
 	addr = pool->policy->take_pages(pool, req);
 	if (addr < 0)
-		return z88_tell_if_full(pool, addr, req->count * Z88_PAGE_SIZE);
+		return z88_notify_if_no_room(pool, addr, req->count * Z88_PAGE_SIZE);
 	req->ptr = z88_addr_to_ptr(addr, pool->segment);
 	trace_z88mem_alloc(pool, req->count * Z88_PAGE_SIZE, &req->ptr, 0);
 	return 0;
@@ -170,7 +170,7 @@ static int control(struct z88_client *client, struct z88_ctl *req, bool query)
 		return -EINVAL;
 	}
 	memset(req->results, 0, sizeof(req->results));
-	return z88_tell_if_full(pool, pool->policy->control(pool, req->op, arg, req->results), 0);
+	return z88_notify_if_no_room(pool, pool->policy->control(pool, req->op, arg, req->results), 0);
 }
 
 /* OS_Mgb, or with @bind OS_Mpb. */

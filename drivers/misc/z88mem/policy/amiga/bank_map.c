@@ -37,7 +37,7 @@ void z88_maps_destroy(struct z88_maps *maps)
 	z88_meta_free(pool, maps, maps_size(pool));
 }
 
-u32 z88_maps_head(const struct z88_maps *maps, u32 bank)
+u32 z88_maps_leading_hole(const struct z88_maps *maps, u32 bank)
 {
 	const struct z88_bank_map *map = z88_map_of(maps, bank);
 
@@ -46,7 +46,7 @@ u32 z88_maps_head(const struct z88_maps *maps, u32 bank)
 	return z88_is_hole(&map->fit.map, 0) ? z88_extent_map_from(&map->fit.map, 0).end : 0;
 }
 
-u32 z88_maps_tail(const struct z88_maps *maps, u32 bank)
+u32 z88_maps_trailing_hole(const struct z88_maps *maps, u32 bank)
 {
 	const struct z88_bank_map *map = z88_map_of(maps, bank);
 	u32 start;
@@ -66,9 +66,9 @@ static u32 longest_hole(const struct z88_maps *maps, u32 bank)
 		  z88_longest_run(z88_free_pages(maps->pool->arena, bank)) * Z88_PAGE_GRANULES;
 	if (!z88_pool_is_flat(maps->pool) || (bank + 1) % Z88_SLOT_BANKS == 0)
 		return longest;
-	tail = z88_maps_tail(maps, bank);
+	tail = z88_maps_trailing_hole(maps, bank);
 	return tail ?
-	       clamp_t(u32, tail + z88_maps_head(maps, bank + 1), longest, Z88_BANK_GRANULES) :
+	       clamp_t(u32, tail + z88_maps_leading_hole(maps, bank + 1), longest, Z88_BANK_GRANULES) :
 		      longest;
 }
 

@@ -66,7 +66,7 @@ void z88_maps_catch_up(struct z88_maps *maps);
 void z88_maps_changed(struct z88_maps *maps, u32 bank, bool at_start);
 
 /* The granules of the hole at the start of @bank, and of the one at its end. */
-u32 z88_maps_head(const struct z88_maps *maps, u32 bank);
-u32 z88_maps_tail(const struct z88_maps *maps, u32 bank);
+u32 z88_maps_leading_hole(const struct z88_maps *maps, u32 bank);
+u32 z88_maps_trailing_hole(const struct z88_maps *maps, u32 bank);
 
 #endif

@@ -85,8 +85,8 @@ static int place_across(struct z88_heap *heap, struct z88_span block, u32 tag)
 	high = IS_ERR(low) ? low : z88_maps_add(heap->maps, last);
 	if (IS_ERR(high))
 		err = (int)PTR_ERR(high);
-	else if (first == last || z88_maps_tail(heap->maps, first) < z88_span_size(top) ||
-		 z88_maps_head(heap->maps, last) < bottom.end)
+	else if (first == last || z88_maps_trailing_hole(heap->maps, first) < z88_span_size(top) ||
+		 z88_maps_leading_hole(heap->maps, last) < bottom.end)
 		err = -EAGAIN;
 	else
 		err = take_pages(heap, block);
@@ -132,8 +132,8 @@ static int place_in_bank(struct z88_heap *heap, u32 bank, u32 granules, bool rev
 static struct z88_span hole_over_end(const struct z88_heap *heap, u32 bank)
 {
 	const u32 end = (bank + 1) * Z88_BANK_GRANULES;
-	const u32 tail = end % SLOT_GRANULES ? z88_maps_tail(heap->maps, bank) : 0;
-	const u32 head = tail ? z88_maps_head(heap->maps, bank + 1) : 0;
+	const u32 tail = end % SLOT_GRANULES ? z88_maps_trailing_hole(heap->maps, bank) : 0;
+	const u32 head = tail ? z88_maps_leading_hole(heap->maps, bank + 1) : 0;
 
 	return (struct z88_span) { head ? end - tail : end, end + head };
 }
@@ -174,13 +174,13 @@ static struct z88_span find_long(const struct z88_heap *heap, u32 slot, u32 gran
 	for (bank = slot * Z88_SLOT_BANKS; bank < (slot + 1) * Z88_SLOT_BANKS; bank++) {
 		const u32 end = (bank + 1) * Z88_BANK_GRANULES;
 
-		hole.end = bank * Z88_BANK_GRANULES + z88_maps_head(heap->maps, bank);
+		hole.end = bank * Z88_BANK_GRANULES + z88_maps_leading_hole(heap->maps, bank);
 		if (z88_span_size(hole) >= min(granules, z88_span_size(best)))
 			best = hole;
 		if (!last && z88_span_size(best) >= granules)
 			break;
 		if (hole.end < end)
-			hole.start = end - z88_maps_tail(heap->maps, bank);
+			hole.start = end - z88_maps_trailing_hole(heap->maps, bank);
 	}
 	return best;
 }

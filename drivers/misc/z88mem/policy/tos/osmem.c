@@ -64,7 +64,7 @@ static int osmem_open(struct z88_pool *pool, const struct z88_mop *req)
 	for (i = 0; i < nr_chains(os); i++)
 		INIT_LIST_HEAD(&chains[i]);
 	os->chains = chains;
-	return z88_osmem_take(os, req->params[Z88_OSMEM_SIZE]);
+	return z88_osmem_add_first_stores(os, req->params[Z88_OSMEM_SIZE]);
 }
 
 static void osmem_close(struct z88_pool *pool)

@@ -96,7 +96,7 @@ static inline void z88_osmem_count_free(struct z88_osmem_pool *os, u32 size, int
 extern const struct z88_policy z88_osmem_policy;
 
 /* store.c */
-int z88_osmem_take(struct z88_osmem_pool *os, u32 size);
+int z88_osmem_add_first_stores(struct z88_osmem_pool *os, u32 size);
 int z88_osmem_extend(struct z88_osmem_pool *os, u32 count, u32 block_size);
 /* Returns an ERR_PTR() if it cannot. */
 struct z88_osmem_block *z88_osmem_cut(struct z88_osmem_pool *os, u32 size);

@@ -99,7 +99,7 @@ static int add_stores(struct z88_osmem_pool *os, u32 size, u32 piece, bool with_
 }
 
 /* Take the pool's own memory. */
-int z88_osmem_take(struct z88_osmem_pool *os, u32 size)
+int z88_osmem_add_first_stores(struct z88_osmem_pool *os, u32 size)
 {
 	return add_stores(os, size, Z88_BANK_SIZE, false);
 }
