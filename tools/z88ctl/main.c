@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <unistd.h>
 
-#include "base/allocators.h"
+#include "base/loaded.h"
 #include "bench/command.h"
 #include "replay/command.h"
 #include "script/commands.h"

@@ -4,7 +4,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "allocators.h"
+#include "loaded.h"
 #include "backend.h"
 
 /* Settle "auto", and say so once if that means no device. */
@@ -68,7 +68,7 @@ struct z88 *backend_open(const struct options *options)
 	struct z88 *z = options->fd >= 0 ? z88_open_fd(options->fd) : z88_open(backend);
 
 	if (backend == Z88_EMBEDDED)
-		allocators_add_textbook();
+		load_textbook_allocators();
 	if (z)
 		return z;
 	if (options->fd >= 0)

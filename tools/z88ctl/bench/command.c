@@ -5,7 +5,7 @@
 #include "command.h"
 #include "many_clients.h"
 #include "one_client.h"
-#include "play/foreign.h"
+#include "play/plugin.h"
 #include "report/z88_time.h"
 #include "rows.h"
 #include "summary.h"

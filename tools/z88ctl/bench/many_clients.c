@@ -184,7 +184,7 @@ static void run_processes(struct load *load, size_t count)
 		if (!waitpid(children[started], NULL, WNOHANG))
 			kill(children[started], SIGKILL);
 	/* Die as it did, so that run_guarded() can say how. */
-	if (WIFSIGNALED(status) && is_foreign(load->trial->subject))
+	if (WIFSIGNALED(status) && is_plugin(load->trial->subject))
 		raise(WTERMSIG(status));
 	errx(EXIT_FAILED, "a client process failed");
 }

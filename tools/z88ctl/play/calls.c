@@ -274,7 +274,7 @@ void runner_run_singly(struct runner *runner, const struct op *ops, size_t count
 		run_ops(runner, ops, count, &inspected, true);
 	else if (!runner->z)
 		run_ops(runner, ops, count, &in_peer, false);
-	else if (runner->route == WATCHED || is_foreign(runner->subject))
+	else if (runner->route == WATCHED || is_plugin(runner->subject))
 		run_ops(runner, ops, count, way, true);
 	else if (way == &in_pool)
 		run_ops(runner, ops, count, &in_pool, false);

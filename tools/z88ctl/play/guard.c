@@ -76,7 +76,7 @@ void run_guarded(const struct subject *subject, void (*job)(void *context), void
 	memset(board, 0, sizeof(*board));
 	if (fault->kind)
 		return;
-	if (!is_foreign(subject)) {
+	if (!is_plugin(subject)) {
 		job(context);
 		return;
 	}

@@ -94,7 +94,7 @@ static void add(struct selection *selection, struct subject subject)
 			return;
 		}
 	}
-	if (subject.mop.given && !is_foreign(&subject))
+	if (subject.mop.given && !is_plugin(&subject))
 		try_params(&subject);
 	*APPEND(subjects->at, subjects->count) = subject;
 }
@@ -126,7 +126,7 @@ static void add_loaded(struct selection *selection, const struct z88_policy_info
 		.can_be_flat = true,
 		.can_resize = info->mal_flags & Z88_RESIZE,
 		.can_align = info->mal_flags & Z88_ALIGN_MASK,
-		.allocator = backend == Z88_EMBEDDED ? allocator_of(info->policy) : NULL,
+		.allocator = backend == Z88_EMBEDDED ? loaded_functions(info->policy) : NULL,
 	};
 
 	if (backend == Z88_EMBEDDED && selection->options->backend == Z88_DEVICE)

@@ -3,7 +3,7 @@
 #ifndef Z88_SUBJECT_H
 #define Z88_SUBJECT_H
 
-#include "base/allocators.h"
+#include "base/loaded.h"
 #include "base/catalog.h"
 
 enum subject_kind {
@@ -53,7 +53,7 @@ static inline bool is_oz(const struct subject *subject)
 }
 
 /* Code that we did not write, in our own process. */
-static inline bool is_foreign(const struct subject *subject)
+static inline bool is_plugin(const struct subject *subject)
 {
 	return subject->allocator && !is_textbook(subject->allocator);
 }

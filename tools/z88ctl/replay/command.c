@@ -3,7 +3,7 @@
 #include "base/progress.h"
 #include "command.h"
 #include "passes.h"
-#include "play/foreign.h"
+#include "play/plugin.h"
 #include "report/z88_time.h"
 #include "rows.h"
 #include "search.h"

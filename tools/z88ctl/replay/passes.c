@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Playing a trace from its file, for each thing that replay wants to know. */
 #include "passes.h"
-#include "play/foreign.h"
+#include "play/plugin.h"
 
 #define OPS_AT_ONCE	4096
 #define LEAST_LOOKS	64

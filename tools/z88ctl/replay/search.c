@@ -5,7 +5,7 @@
  * therefore tried too, one by one, as far as a fixed number of calls allows.
  */
 #include "passes.h"
-#include "play/foreign.h"
+#include "play/plugin.h"
 #include "search.h"
 #include "shortage.h"
 

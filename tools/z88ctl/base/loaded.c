@@ -3,11 +3,11 @@
 #include <dlfcn.h>
 
 #include "../../allocators/textbook.h"
-#include "allocators.h"
+#include "loaded.h"
 
 static const struct z88_allocator *by_number[UINT8_MAX + 1];
 
-const char *allocator_name(const struct z88_allocator *allocator)
+const char *loaded_name(const struct z88_allocator *allocator)
 {
 	return allocator->name ?: allocator->identifier;
 }
@@ -19,7 +19,7 @@ static int register_renamed(const struct z88_allocator *allocator)
 	static char names[ARRAY_SIZE(by_number)][Z88_NAME_LEN];
 	static uint8_t count;
 
-	snprintf(names[count], Z88_NAME_LEN, "%.11s-%u", allocator_name(allocator), count + 2U);
+	snprintf(names[count], Z88_NAME_LEN, "%.11s-%u", loaded_name(allocator), count + 2U);
 	z88_allocator_copy(&copies[count], allocator);
 	copies[count].name = names[count];
 	return z88_register(&copies[count++]);
@@ -58,7 +58,7 @@ int allocator_load(const char *path)
 }
 
 /* One whose name a user's allocator has taken is left out. */
-void allocators_add_textbook(void)
+void load_textbook_allocators(void)
 {
 	static bool added;
 	size_t i;
@@ -72,7 +72,7 @@ void allocators_add_textbook(void)
 	added = true;
 }
 
-const struct z88_allocator *allocator_of(uint32_t policy)
+const struct z88_allocator *loaded_functions(uint32_t policy)
 {
 	return by_number[policy];
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Finding a size of region that a user's allocator takes, and inspecting it at work. */
 #include "direct.h"
-#include "foreign.h"
+#include "plugin.h"
 
 /* In shared memory. */
 struct visit {
@@ -59,7 +59,7 @@ void settle_pool_size(const struct subject *subject, struct setup *setup, struct
 {
 	uint32_t size = setup->pool_size, refused = size;
 
-	if (subject->kind != SUBJECT_LOADED || (subject->allocator && !is_foreign(subject)))
+	if (subject->kind != SUBJECT_LOADED || (subject->allocator && !is_plugin(subject)))
 		return;
 	while (size && !takes(subject, *setup, size, crash)) {
 		refused = size;
@@ -79,7 +79,7 @@ void inspect(const struct subject *subject, struct setup setup,
 {
 	struct visit visit = { subject, setup, play, context };
 
-	if (fault->kind || !is_foreign(subject))
+	if (fault->kind || !is_plugin(subject))
 		return;
 	visit.setup.route = INSPECTED;
 	visit.setup.pool_size = setup.pool_size ?: equal_stretches(&setup.memory, 1);

@@ -7,12 +7,12 @@
 
 #include "util.h"
 
-const char *allocator_name(const struct z88_allocator *allocator);
+const char *loaded_name(const struct z88_allocator *allocator);
 int allocator_load(const char *path);
-void allocators_add_textbook(void);
+void load_textbook_allocators(void);
 
 /* The code behind a policy of the embedded backend, or NULL if it is built in. */
-const struct z88_allocator *allocator_of(uint32_t policy);
+const struct z88_allocator *loaded_functions(uint32_t policy);
 bool is_textbook(const struct z88_allocator *allocator);
 
 #endif
