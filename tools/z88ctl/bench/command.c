@@ -24,11 +24,11 @@ static const char *objection_to(const struct trial *trial)
 		return "not applicable: assembler and adversary have one client";
 	if (kind == WORKLOAD_HANDOFF && trial->options->processes.count)
 		return "not applicable: handoff is between threads";
-	if (kind == WORKLOAD_HANDOFF && subject->kind == SUBJECT_BANK_POOLS)
+	if (kind == WORKLOAD_HANDOFF && subject->kind == ALLOCATOR_BANK_POOLS)
 		return "not applicable: has no one pool to share";
-	if (kind == WORKLOAD_ADVERSARY && subject->kind == SUBJECT_PEER)
+	if (kind == WORKLOAD_ADVERSARY && subject->kind == ALLOCATOR_SYSTEM)
 		return "not applicable: has no arena to run out of";
-	return subject_objection(subject, trial->workload->sizes.high, trial->options->batch);
+	return allocator_skip_reason(subject, trial->workload->sizes.high, trial->options->batch);
 }
 
 static struct memory shared_arena(const struct options *options)
@@ -176,7 +176,7 @@ int cmd_bench(const struct options *options)
 		options, options->threads.count ? &options->threads : &options->processes,
 		.memory = memory_from_options(options),
 		.workloads = select_workloads(options),
-		.subjects = select_subjects(options, true),
+		.subjects = select_allocators(options, true),
 	};
 	const size_t size = bench.workloads.count * (bench.sweep->count ?: 1) *
 			    bench.subjects.count * sizeof(struct trial);
@@ -200,6 +200,6 @@ int cmd_bench(const struct options *options)
 		print_data(&results, options);
 	shared_free(bench.trials, size);
 	workloads_free(&bench.workloads);
-	subjects_free(&bench.subjects);
+	allocators_free(&bench.subjects);
 	return results_finish(&results, options);
 }

@@ -226,7 +226,7 @@ void time_under_load(void *context)
 	uint32_t i;
 
 	/* The shared arena cannot be given a shape, but the rest of it can be taken. */
-	if (asks_for_memory(trial->options) && trial->subject->kind != SUBJECT_PEER) {
+	if (asks_for_memory(trial->options) && trial->subject->kind != ALLOCATOR_SYSTEM) {
 		holder = backend_open_new(trial->subject->backend);
 		hold_the_rest(holder, &trial->setup.memory);
 	}

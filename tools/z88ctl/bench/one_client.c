@@ -120,7 +120,7 @@ void measure_alone(struct trial *trial)
 			    &trial->fault);
 	if (trial->options->z88_time && is_oz(trial->subject) && !trial->fault.kind)
 		price(trial);
-	if (!trial->options->report || trial->subject->kind == SUBJECT_PEER || trial->fault.kind)
+	if (!trial->options->report || trial->subject->kind == ALLOCATOR_SYSTEM || trial->fault.kind)
 		return;
 	trial->timeline = timeline_new(plan_of(trial)->count, trace ? trace->log.peak_op : 0,
 				       plan_of(trial)->nr_slots);

@@ -26,7 +26,7 @@ static const char *const released_keys[] = {
 static bool is_apart(const struct trial *trial)
 {
 	return trial->options->processes.count && trial->subject->backend == Z88_EMBEDDED &&
-	       trial->subject->kind != SUBJECT_PEER;
+	       trial->subject->kind != ALLOCATOR_SYSTEM;
 }
 
 static void load_cells(struct row *row, const struct trial *trial, const struct trial *first)
@@ -41,7 +41,7 @@ static void load_cells(struct row *row, const struct trial *trial, const struct 
 	if (first->timings.checked.count && trial->options->threads.count +
 					    trial->options->processes.count > 1)
 		row_real(row, "speedup", quantile(&first->timings.checked, 0.5) / ns);
-	if (trial->subject->kind != SUBJECT_PEER)
+	if (trial->subject->kind != ALLOCATOR_SYSTEM)
 		row_bool(row, "shared_arena", !is_apart(trial));
 }
 
@@ -109,7 +109,7 @@ static void result_cells(struct row *row, const struct trial *trial, const struc
 	time_cells(row, &trial->timings, &trial->setup);
 	if (trial->clients)
 		load_cells(row, trial, first);
-	else if (!trial->stopped && trial->subject->kind != SUBJECT_PEER)
+	else if (!trial->stopped && trial->subject->kind != ALLOCATOR_SYSTEM)
 		memory_cells(row, trial);
 	z88_time_cells(row, trial->tstates);
 	if (condition && !trial->in_summary)
@@ -131,7 +131,7 @@ static void add_row(struct results *results, const struct trial *trial, const st
 	row_int(row, "clients", trial->clients ?: 1);
 	row_int(row, "batch", trial->options->batch);
 	row_bool(row, "applicable", !trial->objection);
-	row_bool(row, "peer", trial->subject->kind == SUBJECT_PEER);
+	row_bool(row, "peer", trial->subject->kind == ALLOCATOR_SYSTEM);
 	if (has_run(trial))
 		result_cells(row, trial, glibc, first);
 	else

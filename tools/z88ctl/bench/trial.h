@@ -56,7 +56,7 @@ static inline bool is_of_kind(const struct trial *trial, enum workload_kind kind
 static inline bool has_fill(const struct trial *trial)
 {
 	return has_run(trial) && !trial->clients && !trial->stopped && !trial->workload->trace &&
-	       trial->subject->kind != SUBJECT_PEER;
+	       trial->subject->kind != ALLOCATOR_SYSTEM;
 }
 
 /* The share of its memory that was live, with what the subject itself keeps beside it. */

@@ -189,7 +189,7 @@ static void qualify_times(char **text, const struct contest *contests, size_t co
 			const struct trial *trial = contests[i].field.usable.at[k].result;
 
 			ranked++;
-			loaded += trial->subject->kind == SUBJECT_LOADED;
+			loaded += trial->subject->kind == ALLOCATOR_LOADED;
 			direct += is_timed_directly(&trial->timings, &trial->setup);
 		}
 	}

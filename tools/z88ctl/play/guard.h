@@ -3,7 +3,7 @@
 #ifndef Z88_GUARD_H
 #define Z88_GUARD_H
 
-#include "subject.h"
+#include "allocator.h"
 #include "trace/op.h"
 
 #define MAX_CLIENTS	64

@@ -59,7 +59,7 @@ void settle_pool_size(const struct subject *subject, struct setup *setup, struct
 {
 	uint32_t size = setup->pool_size, refused = size;
 
-	if (subject->kind != SUBJECT_LOADED || (subject->allocator && !is_plugin(subject)))
+	if (subject->kind != ALLOCATOR_LOADED || (subject->allocator && !is_plugin(subject)))
 		return;
 	while (size && !takes(subject, *setup, size, crash)) {
 		refused = size;

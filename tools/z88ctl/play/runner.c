@@ -15,7 +15,7 @@ uint32_t pool_size_for(const struct subject *subject, const struct memory *memor
 		       uint32_t leave)
 {
 	const int param = size_parameter(subject);
-	const bool loaded = subject->kind == SUBJECT_LOADED;
+	const bool loaded = subject->kind == ALLOCATOR_LOADED;
 	uint32_t size = (memory->bytes - leave) / shares;
 
 	if (param < 0 || subject->mop.params[param])
@@ -43,7 +43,7 @@ static int open_pool(struct runner *runner, const struct setup *setup)
 		take_private_arena(runner->z, &setup->memory);
 	if (setup->priced)
 		runner->clock = z80_clock_new(runner->z);
-	if (subject->kind == SUBJECT_BANK_POOLS) {
+	if (subject->kind == ALLOCATOR_BANK_POOLS) {
 		runner->bank_pools = bank_pools_new();
 		return 0;
 	}
@@ -63,7 +63,7 @@ static int open_pool(struct runner *runner, const struct setup *setup)
 static void init(struct runner *runner, const struct subject *subject, const struct setup *setup)
 {
 	const size_t nr_slots = setup->nr_slots + OWN_SLOTS;
-	const bool peer = subject->kind == SUBJECT_PEER;
+	const bool peer = subject->kind == ALLOCATOR_SYSTEM;
 
 	*runner = (struct runner) {
 		.subject = subject,
@@ -87,7 +87,7 @@ void runner_open(struct runner *runner, const struct subject *subject, const str
 	int error = 0;
 
 	init(runner, subject, setup);
-	if (subject->kind != SUBJECT_PEER)
+	if (subject->kind != ALLOCATOR_SYSTEM)
 		error = (setup->route >= DIRECT ? direct_open : open_pool)(runner, setup);
 	runner->tally.refused = error == -ENOSPC;
 	if (runner->tally.refused)
@@ -113,7 +113,7 @@ void runner_close(struct runner *runner, struct fault *fault)
 	size_t slot;
 
 	for (slot = 0; slot < runner->nr_slots + OWN_SLOTS; slot++) {
-		if (runner->subject->kind == SUBJECT_PEER)
+		if (runner->subject->kind == ALLOCATOR_SYSTEM)
 			runner->subject->free(runner->blocks[slot].memory);
 		if (runner->pieces)
 			free(runner->pieces[slot].at);
@@ -158,7 +158,7 @@ struct z88_stats runner_stats(const struct runner *runner)
 
 	if (runner->z)
 		must(z88_call(runner->z, Z88_IOC_STATS, &stats), "stats");
-	if (runner->z && runner->subject->kind == SUBJECT_LOADED) {
+	if (runner->z && runner->subject->kind == ALLOCATOR_LOADED) {
 		z88_call(runner->z, Z88_IOC_QUERY, &reach);
 		stats.held = roundup(reach.results[0], Z88_PAGE_SIZE);
 		stats.peak_held = stats.held;

@@ -28,8 +28,8 @@ static void prepare(const struct replay *replay, struct outcome *outcome,
 			log->nr_slots, options->batch, .flat = true
 		},
 	};
-	outcome->objection = subject_objection(subject, log->max_size, options->batch);
-	if (options->report && !outcome->objection && subject->kind != SUBJECT_PEER)
+	outcome->objection = allocator_skip_reason(subject, log->max_size, options->batch);
+	if (options->report && !outcome->objection && subject->kind != ALLOCATOR_SYSTEM)
 		outcome->asked.timeline = timeline_new(log->nr_ops, log->peak_op, log->nr_slots);
 }
 
@@ -40,7 +40,7 @@ static void measure(void *context, size_t number)
 	struct outcome *outcome = &replay->outcomes[number];
 	struct pass *pass = &outcome->asked;
 
-	if (outcome->objection || pass->subject->kind == SUBJECT_PEER)
+	if (outcome->objection || pass->subject->kind == ALLOCATOR_SYSTEM)
 		return;
 	settle_pool_size(pass->subject, &pass->setup, &outcome->crash);
 	run_pass(measure_pass, pass);
@@ -112,7 +112,7 @@ int cmd_replay(const struct options *options)
 {
 	struct replay replay = {
 		options, options->smallest || options->report || !(options->json || options->csv),
-		memory_from_options(options), select_subjects(options, false),
+		memory_from_options(options), select_allocators(options, false),
 	};
 	struct input *input;
 	int status = EXIT_USAGE;
@@ -126,6 +126,6 @@ int cmd_replay(const struct options *options)
 		trace_free(&replay.trace);
 		input_close(input);
 	}
-	subjects_free(&replay.subjects);
+	allocators_free(&replay.subjects);
 	return status;
 }

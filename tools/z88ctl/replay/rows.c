@@ -140,7 +140,7 @@ static void result_cells(struct row *row, const struct replay *replay,
 			 const struct outcome *outcome, char **notes)
 {
 	const struct pass *pass = &outcome->asked;
-	const bool peer = pass->subject->kind == SUBJECT_PEER;
+	const bool peer = pass->subject->kind == ALLOCATOR_SYSTEM;
 	char *condition = condition_of(pass->subject, &pass->tally);
 
 	row_int(row, "failed", pass->tally.failed);

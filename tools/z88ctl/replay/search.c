@@ -101,7 +101,7 @@ void find_least_heap(struct outcome *outcome, bool in_banks_too)
 	struct pass pass;
 
 	/* The same code gives the same addresses in-process, where an arena costs less. */
-	if (search.subject.kind != SUBJECT_LOADED)
+	if (search.subject.kind != ALLOCATOR_LOADED)
 		search.subject.backend = Z88_EMBEDDED;
 	outcome->heap = bisect(&search, Z88_PAGE_SIZE, outcome->asked.peak_held);
 	if (!outcome->heap)

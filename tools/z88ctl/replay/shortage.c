@@ -107,9 +107,9 @@ static void count_holes(void *context)
 
 	set_scene(&scene, pass);
 	stats = runner_stats(&scene.runner);
-	if (pass->subject->kind != SUBJECT_LOADED)
+	if (pass->subject->kind != ALLOCATOR_LOADED)
 		shortage->holes = stats.spare + (pass->setup.pool_size ? 0 : stats.free);
-	for (size = shortage->heap - shortage->live; pass->subject->kind == SUBJECT_LOADED && size;
+	for (size = shortage->heap - shortage->live; pass->subject->kind == ALLOCATOR_LOADED && size;
 	     ++*scene.runner.current_call) {
 		if (z88_mal(scene.runner.z, scene.runner.pool, size, 0, &ptr) > 0)
 			shortage->holes += size;

@@ -20,7 +20,7 @@ static const char *name_of(const struct outcome *outcome)
 
 static bool is_peer(const struct outcome *outcome)
 {
-	return outcome->asked.subject->kind == SUBJECT_PEER;
+	return outcome->asked.subject->kind == ALLOCATOR_SYSTEM;
 }
 
 static bool is_sound(const struct outcome *outcome)

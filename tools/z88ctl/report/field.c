@@ -10,7 +10,7 @@ struct ranking *ranking_for(struct field *field, const struct subject *subject,
 	struct ranking *ranking = condition ? &field->conditional : &field->usable;
 
 	free(condition);
-	return subject->kind == SUBJECT_PEER && !has_only_peers(field->subjects) ? &field->peers :
+	return subject->kind == ALLOCATOR_SYSTEM && !has_only_system(field->subjects) ? &field->peers :
 										   ranking;
 }
 

@@ -54,7 +54,7 @@ static uint64_t count_live(const struct timeline *timeline, const struct runner 
 /* The pages that a loaded allocator has not yet reached count as free. */
 static void classify_pages(const struct runner *runner, const uint16_t *live, struct frame *frame)
 {
-	const bool loaded = runner->subject->kind == SUBJECT_LOADED;
+	const bool loaded = runner->subject->kind == ALLOCATOR_LOADED;
 	uint32_t reached = frame->stats.held / Z88_PAGE_SIZE;
 	struct view view = {};
 	size_t i, page;

@@ -4,7 +4,7 @@
 #define Z88_Z88_TIME_H
 
 #include "base/row.h"
-#include "play/subject.h"
+#include "play/allocator.h"
 
 #define Z88_TIME_COLUMN	{ "z88_seconds", "Z88 s", THREE_DIGITS }
 

@@ -6,16 +6,16 @@
 #include "base/loaded.h"
 #include "base/catalog.h"
 
-enum subject_kind {
+enum allocator_kind {
 	SUBJECT_POOL,		/* one pool of a built-in policy */
-	SUBJECT_BANK_POOLS,	/* as many one-bank pools as it takes */
-	SUBJECT_LOADED,		/* one pool of a textbook allocator or a user's */
-	SUBJECT_PEER,		/* a malloc(), with no arena */
+	ALLOCATOR_BANK_POOLS,	/* as many one-bank pools as it takes */
+	ALLOCATOR_LOADED,		/* one pool of a textbook allocator or a user's */
+	ALLOCATOR_SYSTEM,		/* a malloc(), with no arena */
 };
 
 struct subject {
 	char *name;
-	enum subject_kind kind;
+	enum allocator_kind kind;
 	enum z88_backend backend;
 	struct z88_mop mop;
 	bool can_be_flat;
@@ -37,19 +37,19 @@ struct subjects {
 };
 
 /* Exits if options->policy names something that there is not. */
-struct subjects select_subjects(const struct options *options, bool all_has_peers);
-void subjects_free(struct subjects *subjects);
-bool has_only_peers(const struct subjects *subjects);
+struct subjects select_allocators(const struct options *options, bool all_has_system);
+void allocators_free(struct subjects *subjects);
+bool has_only_system(const struct subjects *subjects);
 
 /* Why @subject cannot take part, or NULL if it can. */
-const char *subject_objection(const struct subject *subject, uint32_t max_size, bool batched);
+const char *allocator_skip_reason(const struct subject *subject, uint32_t max_size, bool batched);
 
 /* The number of the parameter that fixes its pool's size at opening, or -1 if it grows. */
 int size_parameter(const struct subject *subject);
 
 static inline bool is_oz(const struct subject *subject)
 {
-	return subject->kind != SUBJECT_PEER && subject->mop.policy == Z88_POLICY_OZ;
+	return subject->kind != ALLOCATOR_SYSTEM && subject->mop.policy == Z88_POLICY_OZ;
 }
 
 /* Code that we did not write, in our own process. */

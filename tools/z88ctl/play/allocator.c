@@ -2,7 +2,7 @@
 /* Choosing the subjects that the command line names. */
 #include <dlfcn.h>
 
-#include "subject.h"
+#include "allocator.h"
 
 #define EMUTOS_BLOCK	64
 
@@ -11,9 +11,9 @@ static const struct builtin {
 	uint8_t policy;
 	uint32_t flags;
 	uint32_t max_size;
-	enum subject_kind kind;
+	enum allocator_kind kind;
 } builtins[] = {
-	{ "oz-bank", Z88_POLICY_OZ, 0, Z88_PAGE_SIZE, SUBJECT_BANK_POOLS },
+	{ "oz-bank", Z88_POLICY_OZ, 0, Z88_PAGE_SIZE, ALLOCATOR_BANK_POOLS },
 	{ "oz-mul", Z88_POLICY_OZ, Z88_MM_MUL },
 	{ "oz-exc", Z88_POLICY_OZ, Z88_MM_EXC | Z88_MM_MUL },
 	{ "exec", Z88_POLICY_EXEC },
@@ -121,7 +121,7 @@ static void add_loaded(struct selection *selection, const struct z88_policy_info
 		       enum z88_backend backend, const char *params)
 {
 	struct subject subject = {
-		xasprintf("%s%s", info->name, params), SUBJECT_LOADED, backend,
+		xasprintf("%s%s", info->name, params), ALLOCATOR_LOADED, backend,
 		.mop = { .policy = info->policy, .segment = 1 },
 		.can_be_flat = true,
 		.can_resize = info->mal_flags & Z88_RESIZE,
@@ -162,7 +162,7 @@ static void add_peer(struct selection *selection, const struct peer *peer, const
 {
 	void *library = open_library(peer->library);
 	struct subject subject = {
-		xstrdup(peer->name), SUBJECT_PEER, Z88_EMBEDDED,
+		xstrdup(peer->name), ALLOCATOR_SYSTEM, Z88_EMBEDDED,
 		.can_resize = true,
 		.can_align = true,
 		.malloc = function_of(library, peer, "malloc"),
@@ -231,7 +231,7 @@ static _Noreturn void unknown_name(struct selection *selection, const char *name
 	char *names = NULL;
 	size_t i;
 
-	subjects_free(&selection->subjects);
+	allocators_free(&selection->subjects);
 	add_all(selection, false);
 	for (i = 0; i < selection->subjects.count; i++)
 		append_text(&names, " %s", selection->subjects.at[i].name);
@@ -241,7 +241,7 @@ static _Noreturn void unknown_name(struct selection *selection, const char *name
 	     names);
 }
 
-static void add_item(struct selection *selection, const char *item, bool all_has_peers)
+static void add_item(struct selection *selection, const char *item, bool all_has_system)
 {
 	const char *slash = strrchr(item, '/'), *params = strchrnul(slash ?: item, ':');
 	char *name = xasprintf("%.*s", (int)(params - item), item);
@@ -252,14 +252,14 @@ static void add_item(struct selection *selection, const char *item, bool all_has
 		selection->embedded = catalog_of(Z88_EMBEDDED);
 		add_loaded(selection, &selection->embedded->policies[number], Z88_EMBEDDED, params);
 	} else if (!strcasecmp(item, "all")) {
-		add_all(selection, all_has_peers);
+		add_all(selection, all_has_system);
 	} else if (!add_named(selection, name, params)) {
 		unknown_name(selection, name);
 	}
 	free(name);
 }
 
-struct subjects select_subjects(const struct options *options, bool all_has_peers)
+struct subjects select_allocators(const struct options *options, bool all_has_system)
 {
 	struct selection selection = { .options = options, .backend = backend_choose(options) };
 	char *copy = xstrdup(options->policy ?: "all"), *rest = copy;
@@ -269,12 +269,12 @@ struct subjects select_subjects(const struct options *options, bool all_has_peer
 	selection.catalog = catalog_of(selection.backend);
 	selection.embedded = catalog_of(Z88_EMBEDDED);
 	while (rest)
-		add_item(&selection, strsep(&rest, ","), all_has_peers);
+		add_item(&selection, strsep(&rest, ","), all_has_system);
 	free(copy);
 	return selection.subjects;
 }
 
-void subjects_free(struct subjects *subjects)
+void allocators_free(struct subjects *subjects)
 {
 	while (subjects->count)
 		free(subjects->at[--subjects->count].name);
@@ -282,29 +282,29 @@ void subjects_free(struct subjects *subjects)
 	subjects->at = NULL;
 }
 
-bool has_only_peers(const struct subjects *subjects)
+bool has_only_system(const struct subjects *subjects)
 {
 	size_t i;
 
 	for (i = 0; i < subjects->count; i++)
-		if (subjects->at[i].kind != SUBJECT_PEER)
+		if (subjects->at[i].kind != ALLOCATOR_SYSTEM)
 			return false;
 	return true;
 }
 
-const char *subject_objection(const struct subject *subject, uint32_t max_size, bool batched)
+const char *allocator_skip_reason(const struct subject *subject, uint32_t max_size, bool batched)
 {
 	if (subject->max_size && max_size > subject->max_size)
 		return subject->max_size == EMUTOS_BLOCK ? "not applicable: serves up to 64 bytes" :
 							   "not applicable: serves up to 256 bytes";
-	if (batched && subject->kind == SUBJECT_BANK_POOLS)
+	if (batched && subject->kind == ALLOCATOR_BANK_POOLS)
 		return "not applicable: must see each result, so cannot batch";
 	return subject->unavailable;
 }
 
 int size_parameter(const struct subject *subject)
 {
-	if (subject->kind == SUBJECT_LOADED)
+	if (subject->kind == ALLOCATOR_LOADED)
 		return Z88_LOADED_SIZE;
 	return subject->mop.policy == Z88_POLICY_OSMEM ? Z88_OSMEM_SIZE : -1;
 }
