@@ -7,7 +7,7 @@
 #include "report/z88_time.h"
 #include "rows.h"
 #include "search.h"
-#include "shortage.h"
+#include "oom_report.h"
 #include "verdict.h"
 
 /* The table has no use for the released figures that take time to find. */

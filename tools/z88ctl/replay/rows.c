@@ -3,7 +3,7 @@
 #include "report/condition.h"
 #include "report/z88_time.h"
 #include "rows.h"
-#include "shortage.h"
+#include "oom_report.h"
 #include "view/stats.h"
 
 #define PROCESSES_SHOWN	8
@@ -44,7 +44,7 @@ static void machine_cells(struct row *row, const struct outcome *outcome)
 
 static void why_cells(struct row *row, const struct shortage *why)
 {
-	char *text = describe_shortage(why);
+	char *text = describe_oom(why);
 	struct table blockers = {};
 	size_t i;
 

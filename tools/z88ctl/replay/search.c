@@ -7,7 +7,7 @@
 #include "passes.h"
 #include "play/plugin.h"
 #include "search.h"
-#include "shortage.h"
+#include "oom_report.h"
 
 #define SCAN_CALLS	2000000
 /* Opening a pool costs about as much as so many calls. */

@@ -6,7 +6,7 @@
  */
 #include "report/condition.h"
 #include "report/field.h"
-#include "shortage.h"
+#include "oom_report.h"
 #include "verdict.h"
 
 #define for_each_outcome(outcome, replay)						\
@@ -141,7 +141,7 @@ static void say_need(char **text, const struct outcome *outcome)
 
 static void say_why(char **text, const struct outcome *outcome)
 {
-	char *why = outcome->why.heap ? describe_shortage(&outcome->why) : NULL;
+	char *why = outcome->why.heap ? describe_oom(&outcome->why) : NULL;
 
 	if (why)
 		append_text(text, "Why: under %s, %s.\n", name_of(outcome), why);

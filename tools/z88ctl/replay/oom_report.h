@@ -17,6 +17,6 @@ static inline bool is_fragmented(const struct shortage *shortage)
 }
 
 /* A sentence or two, with no last full stop. The caller frees it. */
-char *describe_shortage(const struct shortage *shortage);
+char *describe_oom(const struct shortage *shortage);
 
 #endif

@@ -5,7 +5,7 @@
  * once the blocks that seem to be in its way have been freed.
  */
 #include "passes.h"
-#include "shortage.h"
+#include "oom_report.h"
 
 #define BLOCKERS_NAMED	5
 /* Each hole is taken by a request that is within this share of its size. */
@@ -232,7 +232,7 @@ void explain_failure(struct pass *pass, bool blockers)
 		pass->shortage = probe.shortage;
 }
 
-char *describe_shortage(const struct shortage *shortage)
+char *describe_oom(const struct shortage *shortage)
 {
 	const uint32_t named = MIN(shortage->nr_blockers, BLOCKERS_NAMED);
 	char *text = xasprintf("in %s, the request for %s at line %llu fails",
