@@ -39,12 +39,12 @@ struct reader {
 const char *read_mtrace(struct reader *reader, const char *line);
 const char *read_rep(struct reader *reader, const char *line);
 const char *read_valgrind(struct reader *reader, const char *line);
-const char *read_device_log(struct reader *reader, const char *line);
+const char *read_firmware_log(struct reader *reader, const char *line);
 
 /* Whether a line looks like that format. */
 bool is_mtrace(const char *line);
 bool is_valgrind(const char *line);
-bool is_device_log(const char *line);
+bool is_firmware_log(const char *line);
 /* Whether it has a call or a command too, so that the lines before it were mere output. */
 bool proves_valgrind(const char *line);
 

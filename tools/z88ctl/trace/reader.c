@@ -17,7 +17,7 @@ struct format {
 static const struct format mtrace = { "mtrace", read_mtrace, true },
 			   rep = { "rep", read_rep, true },
 			   valgrind = { "valgrind", read_valgrind },
-			   device_log = { "log", read_device_log };
+			   device_log = { "log", read_firmware_log };
 
 struct reading {
 	struct trace *trace;
@@ -43,7 +43,7 @@ static const struct format *recognize(const char *line)
 {
 	if (is_valgrind(line))
 		return &valgrind;
-	if (is_device_log(line))
+	if (is_firmware_log(line))
 		return &device_log;
 	return *line != '#' && is_mtrace(line) ? &mtrace : NULL;
 }

@@ -78,7 +78,7 @@ static bool next_call(const char **text, struct call *call, bool *broken)
 }
 
 /* Other output may well have "free(10)" in it, so only a request tells. */
-bool is_device_log(const char *line)
+bool is_firmware_log(const char *line)
 {
 	bool broken = false;
 	struct call call;
@@ -89,7 +89,7 @@ bool is_device_log(const char *line)
 	return false;
 }
 
-const char *read_device_log(struct reader *reader, const char *line)
+const char *read_firmware_log(struct reader *reader, const char *line)
 {
 	bool broken = false;
 	struct call call;
