@@ -59,7 +59,7 @@ static void classify_pages(const struct runner *runner, const uint16_t *live, st
 	struct view view = {};
 	size_t i, page;
 
-	view_from_client(&view, runner->z, VIEW_BANKS);
+	snapshot_from_client(&view, runner->z, SNAPSHOT_BANKS);
 	for (i = 0; i < view.nr_banks; i++) {
 		const struct z88_bank_info *bank = &view.banks[i];
 
@@ -77,7 +77,7 @@ static void classify_pages(const struct runner *runner, const uint16_t *live, st
 			reached -= own && reached;
 		}
 	}
-	view_free(&view);
+	snapshot_free(&view);
 }
 
 void timeline_snapshot(struct timeline *timeline, const struct runner *runner)

@@ -16,7 +16,7 @@ int cmd_stats(const struct options *options)
 	struct row row = {};
 	struct view view;
 
-	view_fetch(&view, options, VIEW_STATS);
+	snapshot_fetch(&view, options, SNAPSHOT_STATS);
 	stats_cells(&row, &view);
 	if (options->json)
 		json_print_row(&row);
@@ -29,7 +29,7 @@ int cmd_stats(const struct options *options)
 int cmd_pools(const struct options *options)
 {
 	struct view view;
-	const int error = view_fetch(&view, options, VIEW_POOLS);
+	const int error = snapshot_fetch(&view, options, SNAPSHOT_POOLS);
 
 	if (error)
 		errx(EXIT_FAILED, "listing every file's pools needs %s; --fd lists one file's",
@@ -38,7 +38,7 @@ int cmd_pools(const struct options *options)
 		print_json_table(pools_table(&view));
 	else
 		print_largest_pools(&view, 0, options->all);
-	view_free(&view);
+	snapshot_free(&view);
 	return 0;
 }
 
@@ -46,13 +46,13 @@ int cmd_map(const struct options *options)
 {
 	struct view view;
 
-	view_fetch(&view, options, VIEW_POOLS | VIEW_BANKS);
+	snapshot_fetch(&view, options, SNAPSHOT_POOLS | SNAPSHOT_BANKS);
 	if (options->svg)
 		write_svg(&view, options->svg);
 	if (options->json)
 		print_json_table(map_table(&view));
 	else if (!options->svg)
 		print_map(&view, options->color);
-	view_free(&view);
+	snapshot_free(&view);
 	return 0;
 }

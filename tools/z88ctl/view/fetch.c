@@ -8,32 +8,32 @@
  * shared one; what it will not tell comes from the device. Returns why not every
  * pool could be listed, or 0.
  */
-int view_fetch(struct view *view, const struct options *options, unsigned int parts)
+int snapshot_fetch(struct view *view, const struct options *options, unsigned int parts)
 {
 	const bool shared = options->fd < 0 && backend_choose(options) == Z88_DEVICE;
-	const bool if_loaded = parts & VIEW_IF_LOADED;
+	const bool if_loaded = parts & SNAPSHOT_IF_LOADED;
 	int pools_error = 0;
 	unsigned int part;
 
-	parts &= ~VIEW_IF_LOADED;
+	parts &= ~SNAPSHOT_IF_LOADED;
 	*view = (struct view) { .catalog = catalog_of(Z88_DEVICE), .backend = Z88_DEVICE };
-	for (part = VIEW_STATS; shared && part <= VIEW_BANKS; part *= 2) {
+	for (part = SNAPSHOT_STATS; shared && part <= SNAPSHOT_BANKS; part *= 2) {
 		const int error = parts & part ? netlink_fetch(view, part) : 0;
 
 		if (!error)
 			parts &= ~part;
 		else if (error != -EPERM && error != -ENOENT)
 			errx(EXIT_FAILED, "netlink: %s", strerror(-error));
-		else if (part == VIEW_POOLS)
+		else if (part == SNAPSHOT_POOLS)
 			pools_error = error;
 	}
-	if (parts && !(parts == VIEW_POOLS && pools_error == -EPERM)) {
+	if (parts && !(parts == SNAPSHOT_POOLS && pools_error == -EPERM)) {
 		struct z88 *z = shared && if_loaded ? z88_open(Z88_DEVICE) : backend_open(options);
 
 		if (!z && means_no_module(errno))
 			return -ENODEV;
 		z = z ?: backend_open(options);
-		view_from_client(view, z, parts);
+		snapshot_from_client(view, z, parts);
 		z88_close(z);
 	}
 	return pools_error;

@@ -3,11 +3,11 @@
 #ifndef FETCH_H
 #define FETCH_H
 
-#include "view.h"
+#include "snapshot.h"
 
 /* As a part: give -ENODEV, rather than exit, if the module is not loaded. */
-#define VIEW_IF_LOADED	0x100
+#define SNAPSHOT_IF_LOADED	0x100
 
-int view_fetch(struct view *view, const struct options *options, unsigned int parts);
+int snapshot_fetch(struct view *view, const struct options *options, unsigned int parts);
 
 #endif

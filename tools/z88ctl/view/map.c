@@ -34,7 +34,7 @@ static const struct {
 
 struct map {
 	const struct view *view;
-	const struct view_pool *lettered[sizeof(letters) - 1];
+	const struct snapshot_pool *lettered[sizeof(letters) - 1];
 	size_t nr_lettered;
 	char rows[Z88_BANKS][Z88_BANK_PAGES + 1];	/* as view->banks */
 };
@@ -73,7 +73,7 @@ static bool shows(const struct map *map, char symbol)
 
 static char *pool_label(const struct map *map, size_t letter)
 {
-	const struct view_pool *pool = map->lettered[letter];
+	const struct snapshot_pool *pool = map->lettered[letter];
 	struct row row = {};
 	char *label;
 

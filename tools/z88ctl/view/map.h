@@ -3,7 +3,7 @@
 #ifndef MAP_H
 #define MAP_H
 
-#include "view.h"
+#include "snapshot.h"
 
 struct table map_table(const struct view *view);
 void print_map(const struct view *view, bool color);

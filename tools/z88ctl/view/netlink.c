@@ -67,7 +67,7 @@ static void get_stats(const struct message *message, struct z88_stats *stats)
 	GET(PEAK_HELD, stats->peak_held);
 }
 
-static void get_pool(const struct message *message, struct view_pool *pool)
+static void get_pool(const struct message *message, struct snapshot_pool *pool)
 {
 	uint64_t metadata;
 
@@ -123,10 +123,10 @@ static struct nl_sock *open_socket(nl_recvmsg_msg_cb_t on_message, void *context
 	return sock;
 }
 
-int netlink_fetch(struct view *view, enum view_part part)
+int netlink_fetch(struct view *view, enum snapshot_part part)
 {
-	const enum z88_cmd cmd = part == VIEW_STATS ? Z88_CMD_GET_STATS :
-				 part == VIEW_POOLS ? Z88_CMD_GET_POOLS : Z88_CMD_GET_BANKS;
+	const enum z88_cmd cmd = part == SNAPSHOT_STATS ? Z88_CMD_GET_STATS :
+				 part == SNAPSHOT_POOLS ? Z88_CMD_GET_POOLS : Z88_CMD_GET_BANKS;
 	struct nl_sock *sock = open_socket(on_reply, view);
 	int result;
 
@@ -135,7 +135,7 @@ int netlink_fetch(struct view *view, enum view_part part)
 	result = genl_ctrl_resolve(sock, Z88_GENL_NAME);
 	if (result >= 0)
 		result = genl_send_simple(sock, result, cmd, Z88_GENL_VERSION,
-					  part == VIEW_STATS ? 0 : NLM_F_DUMP);
+					  part == SNAPSHOT_STATS ? 0 : NLM_F_DUMP);
 	if (result >= 0)
 		result = nl_recvmsgs_default(sock);
 	nl_socket_free(sock);

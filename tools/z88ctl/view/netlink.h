@@ -3,18 +3,18 @@
 #ifndef NETLINK_H
 #define NETLINK_H
 
-#include "view.h"
+#include "snapshot.h"
 
 enum link_state { LISTENING, MODULE_GONE };
 
 struct event {
 	enum z88_cmd cmd;	/* Z88_CMD_UNSPEC: some events were lost */
-	struct view_pool pool;
+	struct snapshot_pool pool;
 	uint32_t arena;
 	uint32_t size;
 };
 
-int netlink_fetch(struct view *view, enum view_part part);
+int netlink_fetch(struct view *view, enum snapshot_part part);
 
 /*
  * Calls @heard for each event until it returns false, and @changed once listening and

@@ -103,7 +103,7 @@ void print_stats(const struct view *view)
 	       100 * unusable_share(stats, 2), 100 * unusable_share(stats, 3));
 }
 
-void pool_cells(struct row *row, const struct catalog *catalog, const struct view_pool *pool)
+void pool_cells(struct row *row, const struct catalog *catalog, const struct snapshot_pool *pool)
 {
 	const struct z88_pool_info *info = &pool->info;
 	char *flags = describe_pool(catalog, info);
@@ -154,8 +154,8 @@ void print_pools(const struct view *view, size_t most)
 
 static int by_held(const void *a, const void *b)
 {
-	const struct z88_pool_info *first = &((const struct view_pool *)a)->info;
-	const struct z88_pool_info *second = &((const struct view_pool *)b)->info;
+	const struct z88_pool_info *first = &((const struct snapshot_pool *)a)->info;
+	const struct z88_pool_info *second = &((const struct snapshot_pool *)b)->info;
 
 	return (int)second->held - (int)first->held ?: (int)first->handle - (int)second->handle;
 }

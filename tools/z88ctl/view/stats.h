@@ -3,12 +3,12 @@
 #ifndef STATS_H
 #define STATS_H
 
-#include "view.h"
+#include "snapshot.h"
 
 char *describe_pool(const struct catalog *catalog, const struct z88_pool_info *info);
 void fragmentation_cells(struct row *row, const struct z88_stats *stats);
 void stats_cells(struct row *row, const struct view *view);
-void pool_cells(struct row *row, const struct catalog *catalog, const struct view_pool *pool);
+void pool_cells(struct row *row, const struct catalog *catalog, const struct snapshot_pool *pool);
 struct table pools_table(const struct view *view);
 void print_stats(const struct view *view);
 /* As many as fit on the rest of the screen, unless @all. This sorts them. */

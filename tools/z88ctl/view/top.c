@@ -93,7 +93,7 @@ static void wait_for_key(bool terminal, uint32_t milliseconds)
 
 int cmd_top(const struct options *options)
 {
-	const unsigned int parts = VIEW_STATS | VIEW_POOLS | VIEW_BANKS;
+	const unsigned int parts = SNAPSHOT_STATS | SNAPSHOT_POOLS | SNAPSHOT_BANKS;
 	/* Into a pipe, once is the useful default. */
 	const uint32_t count = options->count ?: !isatty(STDOUT_FILENO);
 	bool terminal = false, was_loaded = true;
@@ -101,8 +101,8 @@ int cmd_top(const struct options *options)
 
 	for (shown = 1; !stopping; shown++) {
 		struct view view;
-		const int error = view_fetch(&view, options,
-					     parts | (shown > 1 ? VIEW_IF_LOADED : 0));
+		const int error = snapshot_fetch(&view, options,
+					     parts | (shown > 1 ? SNAPSHOT_IF_LOADED : 0));
 
 		if (shown == 1 && !count && !options->json)
 			terminal = take_terminal();
@@ -113,7 +113,7 @@ int cmd_top(const struct options *options)
 		else
 			print_screen(&view, !error, options, terminal);
 		was_loaded = error != -ENODEV;
-		view_free(&view);
+		snapshot_free(&view);
 		if (fflush(stdout) || shown == count)
 			break;
 		wait_for_key(terminal, options->interval);

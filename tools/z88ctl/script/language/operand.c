@@ -94,7 +94,7 @@ static bool is_number(const struct cell *cell)
 
 static int check_figure(struct script *script, const struct statement *st, struct operand *operand)
 {
-	struct view_pool pool = {};
+	struct snapshot_pool pool = {};
 	struct row row = figures(script,
 				 &(struct view) { .pools = is_of_pool(operand) ? &pool : NULL });
 	const bool known = is_number(row_find(&row, strchr(operand->text, '.') + 1));
@@ -222,7 +222,7 @@ static bool vouch_for_time(struct script *script, const struct statement *st)
 static int get_figure(struct script *script, const struct statement *st,
 		      const struct operand *operand, double *number)
 {
-	struct view_pool pool = { .info.handle = (uint32_t)fmin(fmax(*number, 0), UINT32_MAX) };
+	struct snapshot_pool pool = { .info.handle = (uint32_t)fmin(fmax(*number, 0), UINT32_MAX) };
 	struct view view = { .pools = is_of_pool(operand) ? &pool : NULL };
 	const int error = view.pools ? z88_call(script->z, Z88_IOC_POOL, &pool.info) :
 				       z88_call(script->z, Z88_IOC_STATS, &view.stats);

@@ -13,7 +13,7 @@ static struct view take_view(const struct script *script, unsigned int parts)
 	struct view view = { .catalog = &script->catalog };
 	size_t i;
 
-	view_from_client(&view, script->z, parts);
+	snapshot_from_client(&view, script->z, parts);
 	for (i = 0; i < view.nr_pools; i++)
 		view.pools[i].name = pool_name(script, view.pools[i].info.handle);
 	return view;
@@ -21,7 +21,7 @@ static struct view take_view(const struct script *script, unsigned int parts)
 
 static int run_stats(struct script *script, struct statement *st, struct result *result)
 {
-	const struct view view = take_view(script, VIEW_STATS);
+	const struct view view = take_view(script, SNAPSHOT_STATS);
 
 	if (script->options->json)
 		stats_cells(&result->report, &view);
@@ -32,19 +32,19 @@ static int run_stats(struct script *script, struct statement *st, struct result 
 
 static int run_pools(struct script *script, struct statement *st, struct result *result)
 {
-	struct view view = take_view(script, VIEW_POOLS);
+	struct view view = take_view(script, SNAPSHOT_POOLS);
 
 	if (script->options->json)
 		row_table(&result->report, "pool_list", pools_table(&view));
 	else
 		print_pools(&view, view.nr_pools);
-	view_free(&view);
+	snapshot_free(&view);
 	return 0;
 }
 
 static int run_map(struct script *script, struct statement *st, struct result *result)
 {
-	struct view view = take_view(script, VIEW_POOLS | VIEW_BANKS);
+	struct view view = take_view(script, SNAPSHOT_POOLS | SNAPSHOT_BANKS);
 
 	if (st->nr_args)
 		write_svg(&view, st->args[0].text);
@@ -52,7 +52,7 @@ static int run_map(struct script *script, struct statement *st, struct result *r
 		row_table(&result->report, "map", map_table(&view));
 	else
 		print_map(&view, script->options->color);
-	view_free(&view);
+	snapshot_free(&view);
 	return 0;
 }
 

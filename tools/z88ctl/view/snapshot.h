@@ -6,9 +6,9 @@
 #include "base/catalog.h"
 #include "base/row.h"
 
-enum view_part { VIEW_STATS = 1, VIEW_POOLS = 2, VIEW_BANKS = 4 };
+enum snapshot_part { SNAPSHOT_STATS = 1, SNAPSHOT_POOLS = 2, SNAPSHOT_BANKS = 4 };
 
-struct view_pool {
+struct snapshot_pool {
 	struct z88_pool_info info;
 	uint32_t pid;		/* 0 if not known */
 	const char *name;	/* what a script calls it, or NULL */
@@ -18,13 +18,13 @@ struct view {
 	const struct catalog *catalog;
 	enum z88_backend backend;
 	struct z88_stats stats;
-	struct view_pool *pools;
+	struct snapshot_pool *pools;
 	size_t nr_pools;
 	struct z88_bank_info *banks;	/* those with RAM */
 	size_t nr_banks;
 };
 
-void view_from_client(struct view *view, struct z88 *z, unsigned int parts);
-void view_free(struct view *view);
+void snapshot_from_client(struct view *view, struct z88 *z, unsigned int parts);
+void snapshot_free(struct view *view);
 
 #endif
