@@ -169,7 +169,7 @@ struct z88_stats runner_stats(const struct runner *runner)
 
 uint64_t runner_tstates(const struct runner *runner)
 {
-	const char *objection = z80_clock_objection(runner->clock);
+	const char *objection = z80_clock_invalid_reason(runner->clock);
 
 	if (objection)
 		errx(EXIT_FAILED, "the time on a Z88 cannot be known: %s", objection);

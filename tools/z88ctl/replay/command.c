@@ -48,7 +48,7 @@ static void measure(void *context, size_t number)
 	if (pass->tally.failed && !pass->fault.kind)
 		explain_failure(pass, false);
 	if (replay->options->z88_time && is_oz(pass->subject) && !pass->fault.kind)
-		outcome->tstates = price_pass(pass);
+		outcome->tstates = count_cycles(pass);
 	if (replay->finds_least && pass->log->nr_ops && !pass->fault.kind)
 		find_least_heap(outcome, wants_every_key(replay->options));
 }

@@ -84,7 +84,7 @@ void inspect_pass(struct pass *pass)
 	inspect(pass->subject, pass->setup, play_whole, pass, &pass->fault);
 }
 
-uint64_t price_pass(const struct pass *pass)
+uint64_t count_cycles(const struct pass *pass)
 {
 	struct setup setup = pass->setup;
 	struct runner runner;

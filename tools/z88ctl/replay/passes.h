@@ -17,7 +17,7 @@ void run_pass(void (*job)(void *pass), struct pass *pass);
 
 void inspect_pass(struct pass *pass);
 /* The T-states of its calls on a Z88, opening the pool included. */
-uint64_t price_pass(const struct pass *pass);
+uint64_t count_cycles(const struct pass *pass);
 
 /* Add one timing to each of the outcome's series that is wanted. */
 void time_outcome(struct outcome *outcome, bool checked_too);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The time on a Z88, in rows and notes. */
-#include "z80/prices.h"
+#include "z80/cycle_costs.h"
 #include "z88_time.h"
 
 void check_z88_time(const struct options *options, const struct subjects *subjects)

@@ -67,8 +67,8 @@ void script_free(struct script *script)
 	free_variables(script);
 	live_free(script);
 	z80_clock_free(script->clock);
-	while (script->nr_unpriced)
-		free(script->unpriced[--script->nr_unpriced]);
+	while (script->nr_uncounted)
+		free(script->unpriced[--script->nr_uncounted]);
 	free(script->unpriced);
 	free(script->row_keys);
 	free(script);

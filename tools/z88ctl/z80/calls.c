@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "oz.h"
-#include "prices.h"
+#include "cycle_costs.h"
 
 int oz_granted(int requested)
 {

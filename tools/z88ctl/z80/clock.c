@@ -36,7 +36,7 @@ void z80_clock_free(struct z80_clock *clock)
 	free(clock);
 }
 
-const char *z80_clock_objection(const struct z80_clock *clock)
+const char *z80_clock_invalid_reason(const struct z80_clock *clock)
 {
 	struct z88_stats stats = {};
 
@@ -50,7 +50,7 @@ uint64_t z80_clock_tstates(const struct z80_clock *clock)
 	return clock->machine.tstates;
 }
 
-void z80_clock_disturb(struct z80_clock *clock)
+void z80_clock_note_other_policy(struct z80_clock *clock)
 {
 	if (clock)
 		clock->objection = "a pool of another policy than oz has been in the arena";
@@ -71,7 +71,7 @@ static void copy_machine(struct z80_clock *clock)
 			machine->swap[bank * Z88_BANK_PAGES + page] = info.swap >> page & 1;
 		}
 	}
-	clock->objection = z80_clock_objection(clock);
+	clock->objection = z80_clock_invalid_reason(clock);
 }
 
 static bool follows(const struct z80_clock *clock, int result)

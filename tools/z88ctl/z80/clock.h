@@ -16,7 +16,7 @@ struct z80_clock *z80_clock_new(struct z88 *z);
 void z80_clock_free(struct z80_clock *clock);
 
 /* Why the time cannot be known, or NULL. */
-const char *z80_clock_objection(const struct z80_clock *clock);
+const char *z80_clock_invalid_reason(const struct z80_clock *clock);
 uint64_t z80_clock_tstates(const struct z80_clock *clock);
 
 /* These take what z88_mop() does, and an OZ pool's calls. They return the result. */
@@ -26,6 +26,6 @@ int z80_clock_mfr(struct z80_clock *clock, const struct z88_mfr *req, int result
 int z80_clock_mcl(struct z80_clock *clock, uint32_t handle, int result);
 int z80_clock_pages(struct z80_clock *clock, const struct z88_pages *req, bool take, int result);
 /* A pool of another policy has been opened. */
-void z80_clock_disturb(struct z80_clock *clock);
+void z80_clock_note_other_policy(struct z80_clock *clock);
 
 #endif

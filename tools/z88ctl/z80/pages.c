@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "oz.h"
-#include "prices.h"
+#include "cycle_costs.h"
 
 #define SLOT_PAGES	(Z88_SLOT_BANKS * Z88_BANK_PAGES)
 

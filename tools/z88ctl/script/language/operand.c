@@ -207,12 +207,12 @@ static const struct value *value_of(const struct statement *st, const struct var
 /* Returns whether the time on a Z88 can be given. */
 static bool vouch_for_time(struct script *script, const struct statement *st)
 {
-	const char *objection = script->clock ? z80_clock_objection(script->clock) :
+	const char *objection = script->clock ? z80_clock_invalid_reason(script->clock) :
 						"with --fd, earlier calls are not known";
 
 	if (objection)
 		complain(&st->place, TSTATES " cannot be known: %s", objection);
-	for (; !objection && script->nr_named < script->nr_unpriced; script->nr_named++)
+	for (; !objection && script->nr_named < script->nr_uncounted; script->nr_named++)
 		complain(&st->place, "warning: " TSTATES " leaves out %s, which is not priced",
 			 script->unpriced[script->nr_named]);
 	return !objection;

@@ -59,8 +59,8 @@ static void note_if_unpriced(struct script *script, const struct statement *st, 
 {
 	const bool refused = error && error != -ENOSPC && error != COMPLAINED;
 
-	if (script->clock && (refused || st->verb->traits & UNPRICED))
-		add_once(&script->unpriced, &script->nr_unpriced,
+	if (script->clock && (refused || st->verb->traits & NO_CYCLE_COST))
+		add_once(&script->unpriced, &script->nr_uncounted,
 			 refused ? "a call that was refused" : st->verb->name);
 }
 

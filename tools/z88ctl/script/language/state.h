@@ -123,7 +123,7 @@ enum verb_traits {
 	CLOSES_LOOP = 32,
 	LEAVES_LOOP = 64,
 	LOOPS = OPENS_LOOP | CLOSES_LOOP | LEAVES_LOOP,
-	UNPRICED = 128,		/* an OZ call whose time on a Z88 is not known */
+	NO_CYCLE_COST = 128,		/* an OZ call whose time on a Z88 is not known */
 };
 
 /**
@@ -183,7 +183,7 @@ struct script {
 
 	struct z80_clock *clock;	/* once a statement has named arena.tstates */
 	char **unpriced;		/* the verbs that it leaves out, */
-	size_t nr_unpriced, nr_named;	/* and how many of them a warning has named */
+	size_t nr_uncounted, nr_named;	/* and how many of them a warning has named */
 	struct table *rows;		/* for --csv: where "row" adds them */
 	char *row_keys;			/* otherwise, those of its last heading */
 };

@@ -39,7 +39,7 @@ static int run_mop(struct script *script, struct statement *st, struct result *r
 	else
 		handle = z88_call(script->z, Z88_IOC_MOP, &req) ?: (int)req.handle;
 	if (req.policy != Z88_POLICY_OZ && handle >= 0)
-		z80_clock_disturb(script->clock);
+		z80_clock_note_other_policy(script->clock);
 	result->meaning = explain_mop(&script->catalog.policies[req.policy], &st->mop, handle);
 	add_number(result, "handle", handle, 0);
 	return MIN(handle, 0);
@@ -321,12 +321,12 @@ const struct verb call_verbs[] = {
 	  .invalid = "not allocated in this pool, freed already, or the wrong size" },
 	{ "mcl", "POOL", "close a pool and free all it holds", "n", run_mcl },
 	{ "axm", "POOL BANK PAGE COUNT", "take exactly these pages", "nnnn", run_pages,
-	  VALUE_POINTER, UNPRICED },
+	  VALUE_POINTER, NO_CYCLE_COST },
 	{ "axp", "POOL BANK PAGE", "take exactly this page", "nnn", run_pages, VALUE_POINTER,
-	  UNPRICED },
+	  NO_CYCLE_COST },
 	{ "fxm", "POOL BANK PAGE COUNT", "free exactly these pages", "nnnn", run_pages,
-	  .traits = UNPRICED, .invalid = "not all whole pages that this pool holds" },
+	  .traits = NO_CYCLE_COST, .invalid = "not all whole pages that this pool holds" },
 	{ "fma", "FLAGS PAGE COUNT", "find free pages, and take nothing", "wnn", run_fma,
-	  VALUE_POINTER, UNPRICED, parse_fma },
+	  VALUE_POINTER, NO_CYCLE_COST, parse_fma },
 	{}
 };

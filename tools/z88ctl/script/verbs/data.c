@@ -90,10 +90,10 @@ const struct verb data_verbs[] = {
 	{ "read", "WHERE [LENGTH]", "read likewise, as hex and text", "a|n", run_read,
 	  .parse = parse_read },
 	{ "mpb", "SEGMENT BANK", "bind a bank; gives the old one", "nn", run_mpb, VALUE_NUMBER,
-	  UNPRICED },
-	{ "mgb", "SEGMENT", "the bank that is bound", "n", run_mpb, VALUE_NUMBER, UNPRICED },
+	  NO_CYCLE_COST },
+	{ "mgb", "SEGMENT", "the bank that is bound", "n", run_mpb, VALUE_NUMBER, NO_CYCLE_COST },
 	{ "bix", "POINTER", "bind its bank; gives address, segment, old bank", "p", run_bix,
-	  VALUE_NUMBER, UNPRICED },
-	{ "box", "NAME or SEGMENT BANK", "undo a bix", "n|nn", run_box, .traits = UNPRICED },
+	  VALUE_NUMBER, NO_CYCLE_COST },
+	{ "box", "NAME or SEGMENT BANK", "undo a bix", "n|nn", run_box, .traits = NO_CYCLE_COST },
 	{}
 };
