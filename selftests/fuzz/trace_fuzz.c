@@ -20,7 +20,7 @@ static const char *opening(void)
 
 static void check_log(const struct op_log *log)
 {
-	bool *live = xcalloc(log->nr_slots, sizeof(*live));
+	bool *live = xcalloc(log->nr_ids, sizeof(*live));
 	uint64_t allocs = 0, ops = 0;
 	struct op op;
 
@@ -29,7 +29,7 @@ static void check_log(const struct op_log *log)
 
 		op_log_read(log, ops, &op, 1);
 		allocates = op.size;
-		assert(op.slot < log->nr_slots && op_bytes(op) <= Z88_ARENA_SIZE + 1);
+		assert(op.slot < log->nr_ids && op_bytes(op) <= Z88_ARENA_SIZE + 1);
 		assert(live[op.slot] == (!allocates || op.size & OP_RESIZE));
 		live[op.slot] = allocates;
 		allocs += allocates;

@@ -49,7 +49,7 @@ static void spend(struct adversary *adversary, uint32_t size, uint32_t budget)
 		call(adversary, held->slot, size);
 		if (runner->tally.failed)
 			break;
-		if (block->pool == IN_PIECES)
+		if (block->pool == IN_PARTS)
 			block = &runner->pieces[held->slot].at[0].block;
 		held->addr = z88_offset(block->ptr);
 		held->size = size;
@@ -103,13 +103,13 @@ static void attack(void *context)
 	struct runner *runner = &adversary.runner;
 	uint32_t size = sizes.low, slot;
 
-	trial->attack = (struct plan) { trial->attack.ops, .nr_slots = order->budget / size + 1 };
-	trial->setup.nr_slots = trial->attack.nr_slots;
-	adversary.held = xcalloc(trial->setup.nr_slots, sizeof(*adversary.held));
-	for (slot = 0; slot < trial->setup.nr_slots; slot++)
+	trial->attack = (struct plan) { trial->attack.ops, .nr_ids = order->budget / size + 1 };
+	trial->setup.nr_ids = trial->attack.nr_ids;
+	adversary.held = xcalloc(trial->setup.nr_ids, sizeof(*adversary.held));
+	for (slot = 0; slot < trial->setup.nr_ids; slot++)
 		adversary.held[slot].slot = slot;
 	runner_open(runner, trial->subject, &trial->setup);
-	runner->route = WATCHED;
+	runner->route = RUN_TRACKED;
 	spend(&adversary, size, order->budget);
 	while (size < sizes.high && !runner->tally.failed) {
 		size = MIN(2 * size, sizes.high);

@@ -53,7 +53,7 @@ static struct setup setup_for(const struct bench *bench, const struct trial *tri
 	const bool handoff = workload->kind == WORKLOAD_HANDOFF;
 	struct setup setup = {
 		bench->memory,
-		.nr_slots = trial->plans->nr_slots,
+		.nr_ids = trial->plans->nr_ids,
 		.batch = bench->options->batch,
 		.flat = workload->trace || workload->sizes.high > Z88_BANK_SIZE,
 		.shared_by_threads = handoff,
@@ -83,7 +83,7 @@ static void play_plan(struct runner *runner, const void *context)
 /* All that is not timed. Under load a user's allocator is inspected on one client's calls. */
 static void measure(struct trial *trial)
 {
-	settle_pool_size(trial->subject, &trial->setup, &trial->crash);
+	fit_pool_size(trial->subject, &trial->setup, &trial->crash);
 	if (!trial->clients)
 		measure_alone(trial);
 	inspect(trial->subject, trial->setup, play_plan, plan_of(trial), &trial->fault);
@@ -95,15 +95,15 @@ static void run_trial(struct trial *trial, bool first)
 		return;
 	if (first)
 		measure(trial);
-	if (trial->clients && wants_another(&trial->timings, trial->options))
+	if (trial->clients && needs_more_timings(&trial->timings, trial->options))
 		run_guarded(trial->subject, time_under_load, trial, &trial->fault);
-	else if (!trial->clients && (wants_another(&trial->timings, trial->options) ||
+	else if (!trial->clients && (needs_more_timings(&trial->timings, trial->options) ||
 				     (first && trial->timings.spent_ns < SLOW_RUN_NS)))
 		time_alone(trial);
 	if (trial->fault.code == -EBUSY)
 		trial->objection = "not applicable: serves one pool at a time";
 	if (trial->fault.call && trial->fault.call <= plan_of(trial)->count)
-		trial->faulty_op = plan_of(trial)->ops[trial->fault.call - 1];
+		trial->error_op = plan_of(trial)->ops[trial->fault.call - 1];
 }
 
 static void add_trials(struct bench *bench, const struct workload *workload, uint32_t clients,
@@ -132,7 +132,7 @@ static void run_workload(struct bench *bench, const struct workload *workload)
 {
 	const size_t loads = bench->sweep->count ?: 1, count = loads * bench->subjects.count;
 	struct plan *plans = xcalloc(loads * MAX_CLIENTS, sizeof(*plans));
-	const size_t runs = count * most_repeats(bench->options);
+	const size_t runs = count * max_repeats(bench->options);
 	struct trial *trials = bench->trials + bench->count;
 	size_t n;
 

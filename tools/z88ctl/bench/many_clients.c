@@ -125,7 +125,7 @@ static void open_runner(struct client *client)
 
 	setup.client = client->number;
 	setup.shared_by_threads = hands_off(load);
-	setup.nr_slots = plan->nr_slots;
+	setup.nr_ids = plan->nr_ids;
 	if (!joins)
 		runner_open(&client->runner, trial->subject, &setup);
 	pthread_barrier_wait(&load->barrier);

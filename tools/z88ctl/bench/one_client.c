@@ -33,7 +33,7 @@ static void fill_up(struct trial *trial, struct runner *runner)
 	if (runner->neighbour)
 		must(z88_call(runner->z, Z88_IOC_POOL, &neighbour), "pool");
 	trial->neighbour_runs = neighbour.runs;
-	runner->route = WATCHED;
+	runner->route = RUN_TRACKED;
 	while (!runner->tally.failed && runner->done < plan->count)
 		runner_run_singly(runner, plan->ops + runner->done, 1);
 	trial->filled = live_bytes_after(plan, runner->tally.first_failure);
@@ -69,7 +69,7 @@ static void measure_trace(void *context)
 	struct runner runner;
 	uint64_t metadata;
 
-	setup.route = WATCHED;
+	setup.route = RUN_TRACKED;
 	runner_open(&runner, trial->subject, &setup);
 	runner_run(&runner, trial->plans->ops, peak);
 	metadata = runner_stats(&runner).metadata;
@@ -123,7 +123,7 @@ void measure_alone(struct trial *trial)
 	if (!trial->options->report || trial->subject->kind == ALLOCATOR_SYSTEM || trial->fault.kind)
 		return;
 	trial->timeline = timeline_new(plan_of(trial)->count, trace ? trace->log.peak_op : 0,
-				       plan_of(trial)->nr_slots);
+				       plan_of(trial)->nr_ids);
 	run_guarded(trial->subject, record, trial, &trial->fault);
 }
 
@@ -168,10 +168,10 @@ void time_alone(struct trial *trial)
 	struct timings *timings = &trial->timings;
 	const uint64_t start = now_ns();
 
-	*run = (struct timed_run) { trial, THROUGH_POOL };
-	if (wants_another(timings, trial->options))
+	*run = (struct timed_run) { trial, RUN_IN_POOL };
+	if (needs_more_timings(timings, trial->options))
 		series_add(&timings->checked, time_runs(run_once, run));
-	run->route = DIRECT;
+	run->route = RUN_DIRECT;
 	if (trial->subject->allocator)
 		series_add(&timings->unchecked, time_runs(run_once, run));
 	timings->spent_ns += now_ns() - start;

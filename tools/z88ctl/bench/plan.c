@@ -33,13 +33,13 @@ static uint32_t random_size(struct planner *planner)
 
 static uint32_t add_slot(struct planner *planner)
 {
-	return APPEND(planner->sizes, planner->plan.nr_slots) - planner->sizes;
+	return APPEND(planner->sizes, planner->plan.nr_ids) - planner->sizes;
 }
 
 static void replace_one(struct planner *planner)
 {
 	const uint32_t slot = random_between(&planner->random, planner->first_slot,
-					     planner->plan.nr_slots - 1);
+					     planner->plan.nr_ids - 1);
 
 	emit(planner, slot, 0);
 	emit(planner, slot, random_size(planner));
@@ -76,7 +76,7 @@ static void replace_all(struct planner *planner)
 {
 	uint32_t slot;
 
-	for (slot = 0; slot < planner->plan.nr_slots; slot++) {
+	for (slot = 0; slot < planner->plan.nr_ids; slot++) {
 		emit(planner, slot, 0);
 		emit(planner, slot, random_size(planner));
 	}
@@ -85,18 +85,18 @@ static void replace_all(struct planner *planner)
 /* What the program left is freed at the end, so that it can be run again. */
 static struct plan plan_trace(const struct op_log *log)
 {
-	struct plan plan = { xcalloc(log->nr_ops + log->nr_slots, sizeof(*plan.ops)), log->nr_ops };
-	bool *live = xcalloc(log->nr_slots, sizeof(*live));
+	struct plan plan = { xcalloc(log->nr_ops + log->nr_ids, sizeof(*plan.ops)), log->nr_ops };
+	bool *live = xcalloc(log->nr_ids, sizeof(*live));
 	size_t i;
 
 	op_log_read(log, 0, plan.ops, log->nr_ops);
 	for (i = 0; i < log->nr_ops; i++)
 		live[plan.ops[i].slot] = op_bytes(plan.ops[i]);
-	for (i = 0; i < log->nr_slots; i++)
+	for (i = 0; i < log->nr_ids; i++)
 		if (live[i])
 			plan.ops[plan.count++].slot = i;
 	plan.nr_timed = plan.count;
-	plan.nr_slots = log->nr_slots;
+	plan.nr_ids = log->nr_ids;
 	free(live);
 	return plan;
 }
@@ -152,7 +152,7 @@ struct plan make_plan(const struct workload *workload, const struct options *opt
 /* The neighbour's are among them. */
 uint64_t live_bytes_after(const struct plan *plan, size_t count)
 {
-	uint32_t *sizes = xcalloc(plan->nr_slots, sizeof(*sizes));
+	uint32_t *sizes = xcalloc(plan->nr_ids, sizeof(*sizes));
 	uint64_t live = 0;
 	size_t i;
 
@@ -161,7 +161,7 @@ uint64_t live_bytes_after(const struct plan *plan, size_t count)
 			live += op_bytes(plan->ops[i]);
 		else
 			sizes[plan->ops[i].slot] = op_bytes(plan->ops[i]);
-	for (i = 0; i < plan->nr_slots; i++)
+	for (i = 0; i < plan->nr_ids; i++)
 		live += sizes[i];
 	free(sizes);
 	return live;

@@ -67,8 +67,8 @@ static char *describe_error(const struct trial *trial)
 
 	if (!trial->clients && trial->fault.call)
 		append_text(&what, ", %s",
-			    describe_op(trial->faulty_op, op_bytes(trial->faulty_op)).text);
-	text = describe_fault(trial->fault.kind ? &trial->fault : &trial->crash, what);
+			    describe_op(trial->error_op, op_bytes(trial->error_op)).text);
+	text = describe_run_error(trial->fault.kind ? &trial->fault : &trial->crash, what);
 	free(what);
 	return text;
 }
@@ -173,7 +173,7 @@ static char *describe(const struct bench *bench)
 			append_text(&text, " (handoff: two threads)");
 	append_text(&text, options->batch ? ", batches of %u" : ", single calls", options->batch);
 	append_text(&text, ", seed %u, median of up to %u\n", options->seed,
-		    most_repeats(options));
+		    max_repeats(options));
 	if (bench->sweep->count)
 		append_text(&text, "ns/call is over all clients; %s %s\n",
 			    "median, 99% and worst are ns for one",

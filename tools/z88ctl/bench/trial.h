@@ -23,7 +23,7 @@ struct trial {
 
 	struct fault fault;
 	struct fault crash;		/* in another size of region, which was then passed over */
-	struct op faulty_op;		/* if @fault has a call, and the trial one client */
+	struct op error_op;		/* if @fault has a call, and the trial one client */
 	struct timings timings;
 	struct tally tally;
 	bool least_memory, quickest;
@@ -31,7 +31,7 @@ struct trial {
 
 	/* Alone */
 	uint64_t filled;		/* bytes live at the first failure */
-	uint64_t metadata, outside;	/* then; see runner_outside() */
+	uint64_t metadata, outside;	/* then; see runner_external_metadata() */
 	uint32_t neighbour_runs;
 	uint64_t tstates;		/* of the timed ops on a Z88; 0 if not asked for */
 	struct plan attack;		/* the adversary's, in shared memory */
@@ -71,7 +71,7 @@ static inline void finish_measuring(struct trial *trial, struct runner *runner)
 	trial->tally = runner->tally;
 	trial->metadata = runner_stats(runner).metadata;
 	if (runner->z && !runner->fault.kind)
-		trial->outside = runner_outside(runner, trial->metadata);
+		trial->outside = runner_external_metadata(runner, trial->metadata);
 	runner_close(runner, &trial->fault);
 }
 

@@ -37,7 +37,7 @@ struct plan {
 	size_t count;
 	size_t nr_setup;
 	size_t nr_timed;
-	size_t nr_slots;
+	size_t nr_ids;
 };
 
 /* Exits if the options name something that there is not, or a trace that cannot be read. */

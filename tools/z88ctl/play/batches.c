@@ -10,13 +10,13 @@ struct batcher {
 	size_t length;
 };
 
-struct batcher *batcher_new(size_t length, size_t nr_slots)
+struct batcher *batcher_new(size_t length, size_t nr_ids)
 {
 	struct batcher *batcher = xcalloc(1, sizeof(*batcher));
 
 	batcher->calls = xcalloc(length, sizeof(*batcher->calls));
 	batcher->sources = xcalloc(length, sizeof(*batcher->sources));
-	batcher->links = xcalloc(nr_slots, sizeof(*batcher->links));
+	batcher->links = xcalloc(nr_ids, sizeof(*batcher->links));
 	batcher->length = length;
 	return batcher;
 }
@@ -86,7 +86,7 @@ static size_t plain_ops(const struct runner *runner, const struct op *ops, size_
 	size_t i = 0;
 
 	while (i < count && ops[i].size <= runner->largest &&
-	       runner->blocks[ops[i].slot].pool != IN_PIECES)
+	       runner->blocks[ops[i].slot].pool != IN_PARTS)
 		i++;
 	return runner->fault.kind ? 0 : i;
 }

@@ -5,7 +5,7 @@
 
 #include "state.h"
 
-struct batcher *batcher_new(size_t length, size_t nr_slots);
+struct batcher *batcher_new(size_t length, size_t nr_ids);
 void batcher_free(struct batcher *batcher);
 void batcher_run(struct runner *runner, const struct op *ops, size_t count);
 

@@ -133,7 +133,7 @@ static int alloc_pieces(struct runner *runner, const struct way *way, uint32_t s
 	struct pieces *pieces;
 
 	if (!runner->pieces)
-		runner->pieces = xcalloc(runner->nr_slots + OWN_SLOTS, sizeof(*runner->pieces));
+		runner->pieces = xcalloc(runner->nr_ids + NR_OWN_IDS, sizeof(*runner->pieces));
 	pieces = &runner->pieces[slot];
 	while (size) {
 		struct piece piece = { .size = MIN(size, runner->largest) };
@@ -144,7 +144,7 @@ static int alloc_pieces(struct runner *runner, const struct way *way, uint32_t s
 		*APPEND(pieces->at, pieces->count) = piece;
 		size -= piece.size;
 	}
-	runner->blocks[slot].pool = IN_PIECES;
+	runner->blocks[slot].pool = IN_PARTS;
 	return 0;
 }
 
@@ -162,7 +162,7 @@ static int alloc_any(struct runner *runner, const struct way *way, uint32_t slot
 static __always_inline int release(struct runner *runner, const struct way *way, uint32_t slot)
 {
 	union block *block = &runner->blocks[slot];
-	const int error = way != &in_oz_pool || block->pool != IN_PIECES ?
+	const int error = way != &in_oz_pool || block->pool != IN_PARTS ?
 			  way->release(runner, block) : release_pieces(runner, way, slot);
 
 	*block = (union block) {};
@@ -184,7 +184,7 @@ static int alloc_aligned(struct runner *runner, const struct way *way, struct op
 /* Without realloc, a program takes the new block first, and keeps the old if that will do. */
 static int resize(struct runner *runner, const struct way *way, struct op op)
 {
-	const uint32_t moving = runner->nr_slots + SLOT_MOVING;
+	const uint32_t moving = runner->nr_ids + ID_MOVING;
 	union block *block = &runner->blocks[op.slot];
 	int result;
 
@@ -268,13 +268,13 @@ void runner_run_singly(struct runner *runner, const struct op *ops, size_t count
 
 	if (runner->fault.kind)
 		runner->tally.failed++;
-	else if (runner->route == DIRECT)
+	else if (runner->route == RUN_DIRECT)
 		run_ops(runner, ops, count, &direct, true);
-	else if (runner->route == INSPECTED)
+	else if (runner->route == RUN_INSPECTED)
 		run_ops(runner, ops, count, &inspected, true);
 	else if (!runner->z)
 		run_ops(runner, ops, count, &in_peer, false);
-	else if (runner->route == WATCHED || is_plugin(runner->subject))
+	else if (runner->route == RUN_TRACKED || is_plugin(runner->subject))
 		run_ops(runner, ops, count, way, true);
 	else if (way == &in_pool)
 		run_ops(runner, ops, count, &in_pool, false);

@@ -74,7 +74,7 @@ int direct_open(struct runner *runner, const struct setup *setup)
 	return runner->heap ? 0 : -ENOSPC;
 }
 
-static int check(struct runner *runner, const union block *block, enum fault_kind kind)
+static int check(struct runner *runner, const union block *block, enum run_error_kind kind)
 {
 	const uint32_t right = count_right(block->offset, block->offset, block->size);
 
@@ -121,14 +121,14 @@ int inspected_alloc(struct runner *runner, uint32_t alignment, uint32_t size, un
 
 int inspected_resize(struct runner *runner, uint32_t size, union block *block)
 {
-	return check(runner, block, FAULT_OVERWROTE) ?:
+	return check(runner, block, ERROR_OVERWROTE) ?:
 	       adopt(runner, runner->allocator.realloc(runner->heap, space + block->offset, size),
 		     size, *block, block);
 }
 
 int inspected_release(struct runner *runner, const union block *block)
 {
-	const int error = check(runner, block, FAULT_OVERWROTE);
+	const int error = check(runner, block, ERROR_OVERWROTE);
 
 	if (!error && block->size)
 		runner->allocator.free(runner->heap, space + block->offset);
@@ -140,9 +140,9 @@ void inspect_all(struct runner *runner)
 {
 	size_t slot;
 
-	for (slot = 0; slot < runner->nr_slots; slot++)
-		check(runner, &runner->blocks[slot], FAULT_OVERWROTE);
-	check(runner, &(union block) { .offset = 0, .size = MARGIN }, FAULT_STRAYED);
+	for (slot = 0; slot < runner->nr_ids; slot++)
+		check(runner, &runner->blocks[slot], ERROR_OVERWROTE);
+	check(runner, &(union block) { .offset = 0, .size = MARGIN }, ERROR_STRAYED);
 	check(runner, &(union block) { .offset = MARGIN + region_size, .size = MARGIN },
-	      FAULT_STRAYED);
+	      ERROR_STRAYED);
 }

@@ -96,7 +96,7 @@ void run_guarded(const struct subject *subject, void (*job)(void *context), void
 	waitpid(child, &status, 0);
 	if (!board->job_returned)
 		*fault = (struct fault) {
-			hung ? FAULT_HANG : WIFSIGNALED(status) ? FAULT_SIGNAL : FAULT_EXIT,
+			hung ? ERROR_HANG : WIFSIGNALED(status) ? ERROR_SIGNAL : ERROR_EXIT,
 			WTERMSIG(status), *current_call_of(0),
 		};
 }
@@ -112,7 +112,7 @@ static void await_worker(void)
 		exit(WEXITSTATUS(status));
 }
 
-void run_side_by_side(void (*job)(void *context, size_t number), void *context, size_t count)
+void run_in_parallel(void (*job)(void *context, size_t number), void *context, size_t count)
 {
 	const size_t most = MIN(count_cpus(), MAX_WORKERS);
 	size_t started = 0, ended;
@@ -148,7 +148,7 @@ struct number_text describe_op(struct op op, uint64_t size)
 	return out;
 }
 
-char *describe_fault(const struct fault *fault, const char *call)
+char *describe_run_error(const struct fault *fault, const char *call)
 {
 	char *text = NULL;
 
@@ -161,19 +161,19 @@ char *describe_fault(const struct fault *fault, const char *call)
 
 	if (fault->heap)
 		append_text(&text, " in a heap of %s", in_bytes(fault->heap).text);
-	if (fault->kind == FAULT_HANG)
+	if (fault->kind == ERROR_HANG)
 		append_text(&text, ": it hung, and was stopped after %d seconds", HANG_SECONDS);
-	else if (fault->kind == FAULT_SIGNAL)
+	else if (fault->kind == ERROR_SIGNAL)
 		append_text(&text, ": it crashed (%s)", strsignal(fault->code));
-	else if (fault->kind == FAULT_EXIT)
+	else if (fault->kind == ERROR_EXIT)
 		append_text(&text, ": it ended the process");
-	else if (fault->kind == FAULT_OVERWROTE)
+	else if (fault->kind == ERROR_OVERWROTE)
 		append_text(&text, ": it overwrote byte %d of a live block of %s", fault->code,
 			    counted(fault->block, "byte").text);
 	else if (fault->kind == FAULT_LOST)
 		append_text(&text, ": its realloc lost or overwrote byte %d of the block",
 			    fault->code);
-	else if (fault->kind == FAULT_STRAYED)
+	else if (fault->kind == ERROR_STRAYED)
 		append_text(&text, ": it overwrote memory outside its region");
 	else
 		append_text(&text, ": %s", error_meaning(fault->code));

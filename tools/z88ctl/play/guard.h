@@ -9,19 +9,19 @@
 #define MAX_CLIENTS	64
 #define HANG_SECONDS	5
 
-enum fault_kind {
+enum run_error_kind {
 	FAULT_NONE,
-	FAULT_CALL,	/* a call gave the negative errno @code */
-	FAULT_SIGNAL,	/* signal @code ended the process */
-	FAULT_EXIT,	/* the process exited */
-	FAULT_HANG,
-	FAULT_OVERWROTE,	/* byte @code of a live block of @block bytes */
+	ERROR_CALL,	/* a call gave the negative errno @code */
+	ERROR_SIGNAL,	/* signal @code ended the process */
+	ERROR_EXIT,	/* the process exited */
+	ERROR_HANG,
+	ERROR_OVERWROTE,	/* byte @code of a live block of @block bytes */
 	FAULT_LOST,		/* likewise, in resizing that block */
-	FAULT_STRAYED,		/* it wrote outside its region */
+	ERROR_STRAYED,		/* it wrote outside its region */
 };
 
 struct fault {
-	enum fault_kind kind;
+	enum run_error_kind kind;
 	int code;
 	uint64_t call;	/* from 1; 0 for the opening of the pool */
 	uint32_t block;
@@ -40,17 +40,17 @@ void run_guarded(const struct subject *subject, void (*job)(void *context), void
 		 struct fault *fault);
 
 /* Call @job with each number below @count, each in a child process, on all the CPUs. */
-void run_side_by_side(void (*job)(void *context, size_t number), void *context, size_t count);
+void run_in_parallel(void (*job)(void *context, size_t number), void *context, size_t count);
 
 static inline bool is_crash(const struct fault *fault)
 {
-	return fault->kind == FAULT_SIGNAL || fault->kind == FAULT_EXIT;
+	return fault->kind == ERROR_SIGNAL || fault->kind == ERROR_EXIT;
 }
 
 /* "a free", or the like; @size is what it asks for. */
 struct number_text describe_op(struct op op, uint64_t size);
 
 /* @call says more of the call, or is NULL. The caller frees the result. */
-char *describe_fault(const struct fault *fault, const char *call);
+char *describe_run_error(const struct fault *fault, const char *call);
 
 #endif

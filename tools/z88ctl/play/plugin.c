@@ -45,7 +45,7 @@ static bool takes(const struct subject *subject, struct setup setup, uint32_t si
 	struct visit visit;
 
 	setup.pool_size = size;
-	setup.nr_slots = 0;
+	setup.nr_ids = 0;
 	visit = pay_visit((struct visit) { subject, setup });
 	if (is_crash(&visit.fault) && !crash->kind) {
 		*crash = visit.fault;
@@ -55,7 +55,7 @@ static bool takes(const struct subject *subject, struct setup setup, uint32_t si
 }
 
 /* Ever rounder sizes suit one that wants a multiple or a power of two; bisection, a limit. */
-void settle_pool_size(const struct subject *subject, struct setup *setup, struct fault *crash)
+void fit_pool_size(const struct subject *subject, struct setup *setup, struct fault *crash)
 {
 	uint32_t size = setup->pool_size, refused = size;
 
@@ -81,10 +81,10 @@ void inspect(const struct subject *subject, struct setup setup,
 
 	if (fault->kind || !is_plugin(subject))
 		return;
-	visit.setup.route = INSPECTED;
+	visit.setup.route = RUN_INSPECTED;
 	visit.setup.pool_size = setup.pool_size ?: equal_stretches(&setup.memory, 1);
 	*fault = pay_visit(visit).fault;
 	visit.setup.suspect = fault->byte;
-	if (fault->kind == FAULT_OVERWROTE || fault->kind == FAULT_STRAYED)
+	if (fault->kind == ERROR_OVERWROTE || fault->kind == ERROR_STRAYED)
 		*fault = pay_visit(visit).fault;
 }

@@ -62,7 +62,7 @@ static int open_pool(struct runner *runner, const struct setup *setup)
 
 static void init(struct runner *runner, const struct subject *subject, const struct setup *setup)
 {
-	const size_t nr_slots = setup->nr_slots + OWN_SLOTS;
+	const size_t nr_ids = setup->nr_ids + NR_OWN_IDS;
 	const bool peer = subject->kind == ALLOCATOR_SYSTEM;
 
 	*runner = (struct runner) {
@@ -71,15 +71,15 @@ static void init(struct runner *runner, const struct subject *subject, const str
 			   setup->flat && subject->can_be_flat ? Z88_ARENA_SIZE : Z88_BANK_SIZE,
 		.short_size = is_oz(subject) ? OZ_SHORT_CHUNK : 0,
 		.route = setup->route,
-		.blocks = xcalloc(nr_slots, sizeof(*runner->blocks)),
-		.nr_slots = setup->nr_slots,
+		.blocks = xcalloc(nr_ids, sizeof(*runner->blocks)),
+		.nr_ids = setup->nr_ids,
 		.current_call = current_call_of(setup->client),
 	};
 	*runner->current_call = 0;
 	/* Now, so that the page faults are not timed. */
-	explicit_bzero(runner->blocks, nr_slots * sizeof(*runner->blocks));
-	if (setup->batch && !peer && setup->route == THROUGH_POOL && !setup->priced)
-		runner->batcher = batcher_new(setup->batch, nr_slots);
+	explicit_bzero(runner->blocks, nr_ids * sizeof(*runner->blocks));
+	if (setup->batch && !peer && setup->route == RUN_IN_POOL && !setup->priced)
+		runner->batcher = batcher_new(setup->batch, nr_ids);
 }
 
 void runner_open(struct runner *runner, const struct subject *subject, const struct setup *setup)
@@ -88,12 +88,12 @@ void runner_open(struct runner *runner, const struct subject *subject, const str
 
 	init(runner, subject, setup);
 	if (subject->kind != ALLOCATOR_SYSTEM)
-		error = (setup->route >= DIRECT ? direct_open : open_pool)(runner, setup);
+		error = (setup->route >= RUN_DIRECT ? direct_open : open_pool)(runner, setup);
 	runner->tally.refused = error == -ENOSPC;
 	if (runner->tally.refused)
 		runner->largest = 0;
 	else if (error)
-		runner->fault = (struct fault) { FAULT_CALL, error };
+		runner->fault = (struct fault) { ERROR_CALL, error };
 }
 
 /* A runner with slots of its own in the pool of @host, which must be closed last. */
@@ -112,7 +112,7 @@ void runner_close(struct runner *runner, struct fault *fault)
 {
 	size_t slot;
 
-	for (slot = 0; slot < runner->nr_slots + OWN_SLOTS; slot++) {
+	for (slot = 0; slot < runner->nr_ids + NR_OWN_IDS; slot++) {
 		if (runner->subject->kind == ALLOCATOR_SYSTEM)
 			runner->subject->free(runner->blocks[slot].memory);
 		if (runner->pieces)
@@ -139,12 +139,12 @@ uint64_t runner_run(struct runner *runner, const struct op *ops, size_t count)
 
 void runner_rewind(struct runner *runner)
 {
-	const uint32_t kept = runner->nr_slots + SLOT_KEPT;
+	const uint32_t kept = runner->nr_ids + ID_KEPT;
 	struct op op;
 
 	if (!holds_block(runner, kept))
 		runner_run_singly(runner, &(struct op) { kept, 1 }, 1);
-	for (op = (struct op) {}; op.slot < runner->nr_slots; op.slot++)
+	for (op = (struct op) {}; op.slot < runner->nr_ids; op.slot++)
 		if (holds_block(runner, op.slot))
 			runner_run_singly(runner, &op, 1);
 	runner->tally = (struct tally) {};
@@ -177,7 +177,7 @@ uint64_t runner_tstates(const struct runner *runner)
 }
 
 /* z88mem's indexes are charged to nobody, but fast has no original that does without them. */
-uint64_t runner_outside(const struct runner *runner, uint64_t metadata)
+uint64_t runner_external_metadata(const struct runner *runner, uint64_t metadata)
 {
 	const struct z88_stats stats = runner_stats(runner);
 	struct z88_ctl puddles = { runner->pool, Z88_PUDDLE_PEAK };

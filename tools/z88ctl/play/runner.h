@@ -25,6 +25,6 @@ struct z88_stats runner_stats(const struct runner *runner);
 uint64_t runner_tstates(const struct runner *runner);
 
 /* What the subject itself keeps outside its memory, given its @metadata in z88mem. */
-uint64_t runner_outside(const struct runner *runner, uint64_t metadata);
+uint64_t runner_external_metadata(const struct runner *runner, uint64_t metadata);
 
 #endif

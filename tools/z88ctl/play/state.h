@@ -11,7 +11,7 @@
 union block {
 	struct {
 		struct z88_ptr ptr;
-		uint32_t pool;	/* 0 if the slot is empty, or IN_PIECES */
+		uint32_t pool;	/* 0 if the slot is empty, or IN_PARTS */
 	};
 	struct {
 		uint32_t offset, size;	/* under inspection */
@@ -19,7 +19,7 @@ union block {
 	void *memory;		/* otherwise, with no arena */
 };
 
-#define IN_PIECES	UINT32_MAX
+#define IN_PARTS	UINT32_MAX
 
 struct piece {
 	union block block;
@@ -32,17 +32,17 @@ struct pieces {
 };
 
 enum route {
-	THROUGH_POOL,
-	WATCHED,	/* the same, but more slowly, for tally.addresses */
-	DIRECT,		/* to a loaded allocator, with no arena */
-	INSPECTED,	/* the same, with each block filled and checked */
+	RUN_IN_POOL,
+	RUN_TRACKED,	/* the same, but more slowly, for tally.addresses */
+	RUN_DIRECT,		/* to a loaded allocator, with no arena */
+	RUN_INSPECTED,	/* the same, with each block filled and checked */
 };
 
 /* How a runner is to be opened. */
 struct setup {
 	struct memory memory;
 	uint32_t pool_size;	/* of a subject that has a size_parameter() */
-	size_t nr_slots;
+	size_t nr_ids;
 	uint32_t batch;
 	uint32_t client;
 	bool flat;
@@ -63,7 +63,7 @@ struct tally {
 };
 
 /* After the slots of the ops come these: for a block on the move, and for one that stays. */
-enum { SLOT_MOVING, SLOT_KEPT, OWN_SLOTS };
+enum { ID_MOVING, ID_KEPT, NR_OWN_IDS };
 
 struct runner {
 	const struct subject *subject;
@@ -77,7 +77,7 @@ struct runner {
 	enum route route;
 	union block *blocks;	/* by slot, and then the runner's own */
 	struct pieces *pieces;	/* by slot, once there are any */
-	size_t nr_slots;
+	size_t nr_ids;
 
 	uint64_t done;		/* ops run */
 	uint64_t *current_call;
@@ -95,7 +95,7 @@ struct runner {
 static inline void runner_fail(struct runner *runner, uint64_t number, uint32_t size, int error)
 {
 	if (error != -ENOSPC && !runner->fault.kind)
-		runner->fault = (struct fault) { FAULT_CALL, error, number + 1 };
+		runner->fault = (struct fault) { ERROR_CALL, error, number + 1 };
 	if (!runner->tally.failed++)
 		runner->tally.first_failure = number;
 	runner->tally.failed_bytes += size;

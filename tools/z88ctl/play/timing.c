@@ -28,16 +28,16 @@ double quantile(const struct series *series, double share)
 	return series->count ? series->at[(size_t)(share * (double)(series->count - 1))] : 0;
 }
 
-uint32_t most_repeats(const struct options *options)
+uint32_t max_repeats(const struct options *options)
 {
 	return options->repeat ?: DEFAULT_REPEATS;
 }
 
-bool wants_another(const struct timings *timings, const struct options *options)
+bool needs_more_timings(const struct timings *timings, const struct options *options)
 {
 	const size_t count = MAX(timings->checked.count, timings->unchecked.count);
 
-	return count < most_repeats(options) &&
+	return count < max_repeats(options) &&
 	       (options->repeat || !count || timings->spent_ns < TIME_ALLOWED_NS);
 }
 

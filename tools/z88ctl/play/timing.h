@@ -38,8 +38,8 @@ void series_add(struct series *series, double value);
 /* 0 is the least, 0.5 the median, 1 the greatest. */
 double quantile(const struct series *series, double share);
 
-uint32_t most_repeats(const struct options *options);
-bool wants_another(const struct timings *timings, const struct options *options);
+uint32_t max_repeats(const struct options *options);
+bool needs_more_timings(const struct timings *timings, const struct options *options);
 double time_runs(double (*run)(void *context), void *context);
 /* The same for runs of @play, which returns ns a call, on a @runner that stays open. */
 double time_warm_runs(struct runner *runner, double (*play)(struct runner *runner, const void *),

@@ -25,12 +25,12 @@ static void prepare(const struct replay *replay, struct outcome *outcome,
 	outcome->asked = (struct pass) {
 		subject, log, {
 			replay->memory, pool_size_for(subject, &replay->memory, 1, 0),
-			log->nr_slots, options->batch, .flat = true
+			log->nr_ids, options->batch, .flat = true
 		},
 	};
 	outcome->objection = allocator_skip_reason(subject, log->max_size, options->batch);
 	if (options->report && !outcome->objection && subject->kind != ALLOCATOR_SYSTEM)
-		outcome->asked.timeline = timeline_new(log->nr_ops, log->peak_op, log->nr_slots);
+		outcome->asked.timeline = timeline_new(log->nr_ops, log->peak_op, log->nr_ids);
 }
 
 /* All that is not timed. */
@@ -42,7 +42,7 @@ static void measure(void *context, size_t number)
 
 	if (outcome->objection || pass->subject->kind == ALLOCATOR_SYSTEM)
 		return;
-	settle_pool_size(pass->subject, &pass->setup, &outcome->crash);
+	fit_pool_size(pass->subject, &pass->setup, &outcome->crash);
 	run_pass(measure_pass, pass);
 	inspect_pass(pass);
 	if (pass->tally.failed && !pass->fault.kind)
@@ -57,7 +57,7 @@ static void measure(void *context, size_t number)
 static void time_all(const struct replay *replay)
 {
 	const struct options *options = replay->options;
-	const size_t rounds = replay->trace.log.nr_ops < FEWEST_CALLS ? 1 : most_repeats(options);
+	const size_t rounds = replay->trace.log.nr_ops < MIN_TIMED_CALLS ? 1 : max_repeats(options);
 	const size_t count = replay->subjects.count;
 	size_t n;
 
@@ -68,7 +68,7 @@ static void time_all(const struct replay *replay)
 		/* One that failed requests is not ranked, and is often very slow. */
 		if (n >= count && outcome->asked.tally.failed && !options->repeat)
 			continue;
-		if (has_run(outcome) && wants_another(&outcome->timings, options))
+		if (has_run(outcome) && needs_more_timings(&outcome->timings, options))
 			time_outcome(outcome, wants_every_key(options));
 	}
 }
@@ -98,7 +98,7 @@ static int replay_trace(struct replay *replay)
 		prepare(replay, &replay->outcomes[i], &replay->subjects.at[i]);
 
 	prepare_for_timing(options);
-	run_side_by_side(measure, replay, count);
+	run_in_parallel(measure, replay, count);
 	time_all(replay);
 	results.verdict = replay_verdict(replay);
 	fill_results(&results, replay);

@@ -29,7 +29,7 @@ static uint32_t addr_of(const struct runner *runner, uint32_t slot)
 {
 	const union block *block = &runner->blocks[slot];
 
-	if (block->pool == IN_PIECES)
+	if (block->pool == IN_PARTS)
 		block = &runner->pieces[slot].at->block;
 	return z88_offset(block->ptr);
 }
@@ -65,7 +65,7 @@ static void set_scene(struct scene *scene, struct pass *pass)
 	size_t slot;
 
 	*scene = (struct scene) { pass };
-	scene->blocks = xcalloc(pass->log->nr_slots, sizeof(*scene->blocks));
+	scene->blocks = xcalloc(pass->log->nr_ids, sizeof(*scene->blocks));
 	op_log_read(pass->log, pass->tally.first_failure, &scene->request, 1);
 	runner_open(runner, pass->subject, &pass->setup);
 	scene->end = memory_start(&pass->setup.memory) + shortage->heap;
@@ -78,7 +78,7 @@ static void set_scene(struct scene *scene, struct pass *pass)
 	shortage->more = op_bytes(scene->request);
 	if (pass->subject->can_resize)
 		shortage->more -= MIN(shortage->more, scene->blocks[scene->request.slot].size);
-	for (slot = 0, shortage->live = 0; slot < pass->log->nr_slots; slot++) {
+	for (slot = 0, shortage->live = 0; slot < pass->log->nr_ids; slot++) {
 		if (!scene->blocks[slot].size || !holds_block(runner, slot))
 			continue;
 		shortage->live += scene->blocks[slot].size;

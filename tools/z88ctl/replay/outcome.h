@@ -32,7 +32,7 @@ struct pass {
 	struct z88_stats at_peak;
 	uint32_t peak_held;
 	uint64_t metadata;		/* the most that was seen */
-	uint64_t outside;		/* see runner_outside() */
+	uint64_t outside;		/* see runner_external_metadata() */
 	struct shortage shortage;
 };
 

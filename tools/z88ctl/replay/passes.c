@@ -43,7 +43,7 @@ void measure_pass(void *context)
 	struct z88_stats stats;
 	struct runner runner;
 
-	setup.route = WATCHED;
+	setup.route = RUN_TRACKED;
 	runner_open(&runner, pass->subject, &setup);
 	do {
 		const uint64_t end = runner.done < log->peak_op ? log->peak_op : log->nr_ops;
@@ -58,7 +58,7 @@ void measure_pass(void *context)
 		timeline_snapshot(pass->timeline, &runner);
 	pass->peak_held = stats.peak_held;
 	pass->tally = runner.tally;
-	pass->outside = runner.fault.kind ? 0 : runner_outside(&runner, pass->metadata);
+	pass->outside = runner.fault.kind ? 0 : runner_external_metadata(&runner, pass->metadata);
 	runner_close(&runner, &pass->fault);
 }
 
@@ -122,14 +122,14 @@ static void time_through_pool(void *context)
 {
 	struct outcome *outcome = context;
 
-	add_timing(outcome, THROUGH_POOL, &outcome->timings.checked);
+	add_timing(outcome, RUN_IN_POOL, &outcome->timings.checked);
 }
 
 static void time_directly(void *context)
 {
 	struct outcome *outcome = context;
 
-	add_timing(outcome, DIRECT, &outcome->timings.unchecked);
+	add_timing(outcome, RUN_DIRECT, &outcome->timings.unchecked);
 }
 
 void time_outcome(struct outcome *outcome, bool checked_too)

@@ -7,7 +7,7 @@
 #include "trace/reader.h"
 
 /* With fewer, the time is that of the clock and of a pool's first steps. */
-#define FEWEST_CALLS	1000
+#define MIN_TIMED_CALLS	1000
 
 struct replay {
 	const struct options *options;

@@ -124,7 +124,7 @@ static char *describe_call_fault(const struct op_log *log, const struct fault *f
 		what = xasprintf("line %llu, %s", (unsigned long long)source.line,
 				 describe_op(op, source.size).text);
 	}
-	text = describe_fault(fault, what);
+	text = describe_run_error(fault, what);
 	free(what);
 	return text;
 }

@@ -33,7 +33,7 @@ static struct pass run_in(struct search *search, uint32_t heap, void (*job)(void
 	pass.fault = outcome->asked.fault;
 	if (pass.fault.kind)
 		return pass;
-	settle_pool_size(pass.subject, &pass.setup, &outcome->crash);
+	fit_pool_size(pass.subject, &pass.setup, &outcome->crash);
 	run_pass(job, &pass);
 	pass.fault.heap = heap;
 	if (pass.fault.kind && !is_crash(&pass.fault))

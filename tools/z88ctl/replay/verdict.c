@@ -287,7 +287,7 @@ char *replay_verdict(const struct replay *replay)
 		judge_fit(&text, replay);
 		judge_memory(&text, replay);
 	}
-	if (log->nr_ops >= FEWEST_CALLS)
+	if (log->nr_ops >= MIN_TIMED_CALLS)
 		judge_time(&text, replay);
 	else if (text && log->nr_ops)
 		append_text(&text, "The trace has too few calls to compare times.\n");

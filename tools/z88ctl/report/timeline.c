@@ -6,18 +6,18 @@
 /* A page's state. Two make one character of a frame's map; see page.html. */
 enum { PAGE_ABSENT, PAGE_FREE, PAGE_HELD_EMPTY, PAGE_HELD_FULL = PAGE_HELD_EMPTY + 4, PAGE_STATES };
 
-static size_t timeline_size(size_t nr_slots)
+static size_t timeline_size(size_t nr_ids)
 {
-	return sizeof(struct timeline) + nr_slots * sizeof(uint32_t);
+	return sizeof(struct timeline) + nr_ids * sizeof(uint32_t);
 }
 
-struct timeline *timeline_new(uint64_t nr_ops, uint64_t peak_op, size_t nr_slots)
+struct timeline *timeline_new(uint64_t nr_ops, uint64_t peak_op, size_t nr_ids)
 {
-	struct timeline *timeline = shared_alloc(timeline_size(nr_slots));
+	struct timeline *timeline = shared_alloc(timeline_size(nr_ids));
 
 	timeline->spacing = howmany(nr_ops ?: 1, FRAMES);
 	timeline->peak_op = peak_op;
-	timeline->nr_slots = nr_slots;
+	timeline->nr_ids = nr_ids;
 	return timeline;
 }
 
@@ -39,12 +39,12 @@ static uint64_t count_live(const struct timeline *timeline, const struct runner 
 	uint64_t total = 0;
 	size_t slot, i;
 
-	for (slot = 0; slot < runner->nr_slots; slot++) {
+	for (slot = 0; slot < runner->nr_ids; slot++) {
 		const union block *block = &runner->blocks[slot];
 
-		if (block->pool && block->pool != IN_PIECES)
+		if (block->pool && block->pool != IN_PARTS)
 			total += count_block(block->ptr, timeline->sizes[slot], live);
-		for (i = 0; block->pool == IN_PIECES && i < runner->pieces[slot].count; i++)
+		for (i = 0; block->pool == IN_PARTS && i < runner->pieces[slot].count; i++)
 			total += count_block(runner->pieces[slot].at[i].block.ptr,
 					     runner->pieces[slot].at[i].size, live);
 	}
@@ -153,5 +153,5 @@ void timeline_finish(struct timeline *timeline, const struct subject *subject, s
 	}
 	row_text(row, "policy", subject->name);
 	row_table(row, "frames", frames);
-	shared_free(timeline, timeline_size(timeline->nr_slots));
+	shared_free(timeline, timeline_size(timeline->nr_ids));
 }

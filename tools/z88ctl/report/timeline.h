@@ -18,13 +18,13 @@ struct frame {
 struct timeline {
 	uint64_t spacing;	/* in ops */
 	uint64_t peak_op;	/* gets a frame of its own */
-	size_t nr_slots;
+	size_t nr_ids;
 	size_t count;
 	struct frame frames[FRAMES + 2];
 	uint32_t sizes[];	/* by slot */
 };
 
-struct timeline *timeline_new(uint64_t nr_ops, uint64_t peak_op, size_t nr_slots);
+struct timeline *timeline_new(uint64_t nr_ops, uint64_t peak_op, size_t nr_ids);
 void timeline_run(struct timeline *timeline, struct runner *runner, const struct op *ops,
 		  size_t count);
 void timeline_snapshot(struct timeline *timeline, const struct runner *runner);

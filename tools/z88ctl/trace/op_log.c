@@ -63,7 +63,7 @@ void op_log_free(struct op_log *log)
 	fclose(log->sources);
 	tdestroy(log->live, free);
 	tdestroy(log->processes, free_process);
-	free(log->spare_slots);
+	free(log->spare_ids);
 }
 
 static void *insert(void *node, void **tree, int (*order)(const void *, const void *))
@@ -142,15 +142,15 @@ static void drop(struct op_log *log, struct live_block *block, bool was_freed)
 	if (slot == SKIPPED)
 		return;
 	emit(log, slot, 0, 0);
-	log->spare_slots[log->nr_spare_slots++] = slot;
+	log->spare_ids[log->nr_spare_slots++] = slot;
 }
 
 static uint32_t take_slot(struct op_log *log)
 {
 	if (log->nr_spare_slots)
-		return log->spare_slots[--log->nr_spare_slots];
-	log->spare_slots = grow_array(log->spare_slots, log->nr_slots, sizeof(uint32_t));
-	return log->nr_slots++;
+		return log->spare_ids[--log->nr_spare_slots];
+	log->spare_ids = grow_array(log->spare_ids, log->nr_ids, sizeof(uint32_t));
+	return log->nr_ids++;
 }
 
 /* A block that is resized keeps its slot. */

@@ -40,7 +40,7 @@ struct op_log {
 	FILE *ops;
 	FILE *sources;		/* one for each op */
 	uint64_t nr_ops;
-	uint32_t nr_slots;
+	uint32_t nr_ids;
 	uint32_t max_size;	/* that any allocator is asked for */
 	struct op_source largest;
 	uint64_t peak_op;	/* ops run when the peak is reached */
@@ -64,7 +64,7 @@ struct op_log {
 	void *live;		/* tsearch() trees */
 	void *processes;
 	uint32_t nr_live;
-	uint32_t *spare_slots;
+	uint32_t *spare_ids;
 	size_t nr_spare_slots;
 };
 

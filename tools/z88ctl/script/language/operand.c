@@ -230,7 +230,7 @@ static int get_figure(struct script *script, const struct statement *st,
 
 	*number = row_number(&row, strchr(operand->text, '.') + 1);
 	row_free(&row);
-	return !strcmp(operand->text, TSTATES) && !vouch_for_time(script, st) ? COMPLAINED : error;
+	return !strcmp(operand->text, TSTATES) && !vouch_for_time(script, st) ? ERROR_PRINTED : error;
 }
 
 /* The getters return what a verb does. */
@@ -242,7 +242,7 @@ int get_range(const struct script *script, const struct statement *st,
 		return 0;
 	complain(&st->place, "'%.40s' is now no range of whole numbers from low to high",
 		 operand->text);
-	return COMPLAINED;
+	return ERROR_PRINTED;
 }
 
 int get_real(struct script *script, const struct statement *st, const struct operand *operand,
@@ -254,7 +254,7 @@ int get_real(struct script *script, const struct statement *st, const struct ope
 	if (operand->variable) {
 		named = value_of(st, operand->variable, VALUE_NUMBER);
 		if (!named)
-			return COMPLAINED;
+			return ERROR_PRINTED;
 	}
 	*number = named ? named->number : operand->number;
 	if (operand->type == OPERAND_FIGURE)
@@ -262,7 +262,7 @@ int get_real(struct script *script, const struct statement *st, const struct ope
 	if (operand->type != OPERAND_RANGE)
 		return 0;
 	if (get_range(script, st, operand, &range))
-		return COMPLAINED;
+		return ERROR_PRINTED;
 	*number = random_in(&script->random, range);
 	return 0;
 }
@@ -284,7 +284,7 @@ int get_numbers(struct script *script, const struct statement *st, size_t first,
 			complain(&st->place,
 				 "'%.40s' is %.10g, not a whole number of up to 32 bits",
 				 operand->text, number);
-			return COMPLAINED;
+			return ERROR_PRINTED;
 		}
 		numbers[i] = (uint32_t)number;
 	}
@@ -311,7 +311,7 @@ int get_pointer(const struct statement *st, const struct operand *operand, struc
 		return 0;
 	named = value_of(st, operand->variable, VALUE_POINTER);
 	if (!named)
-		return COMPLAINED;
+		return ERROR_PRINTED;
 	/* Only a FLAT allocation leads on into another bank. */
 	in_bank = named->ptr.hl % Z88_BANK_SIZE + offset_of(operand);
 	if (in_bank >= Z88_BANK_SIZE && !remembered_size(operand))

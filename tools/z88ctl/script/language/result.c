@@ -165,7 +165,7 @@ int check_expectation(struct script *script, const struct statement *st, int err
 		script->held++;
 		return 0;
 	}
-	if (match == COMPLAINED)
+	if (match == ERROR_PRINTED)
 		return -1;
 
 	out = open_memstream(&message, &size);

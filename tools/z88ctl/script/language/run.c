@@ -57,7 +57,7 @@ static int complain_of_error(const struct statement *st, int error, const char *
 
 static void note_if_unpriced(struct script *script, const struct statement *st, int error)
 {
-	const bool refused = error && error != -ENOSPC && error != COMPLAINED;
+	const bool refused = error && error != -ENOSPC && error != ERROR_PRINTED;
 
 	if (script->clock && (refused || st->verb->traits & NO_CYCLE_COST))
 		add_once(&script->unpriced, &script->nr_uncounted,
@@ -84,7 +84,7 @@ static int conclude(struct script *script, struct statement *st, int error, stru
 {
 	const bool fatal = error && !st->expects && (error != -ENOSPC || !script->file);
 
-	if (error == COMPLAINED || (st->expects && check_expectation(script, st, error, result)))
+	if (error == ERROR_PRINTED || (st->expects && check_expectation(script, st, error, result)))
 		return -1;
 	/* A script reads JSON for errors too; a person reads the message. */
 	if (fatal ? script->options->json : shows_result(script, st))

@@ -14,7 +14,7 @@
 #define MAX_VALUES	4
 
 /* What a verb returns when it has already printed why the script must stop. */
-#define COMPLAINED	(-4096)
+#define ERROR_PRINTED	(-4096)
 
 struct script;
 struct z80_clock;
@@ -133,7 +133,7 @@ enum verb_traits {
  * @summary: what it does
  * @signature: its arguments, for the parser: n number, p pointer, a pointer or
  *	number, t text, f flags, w word; those after "|" are optional
- * @run: returns 0, a negative errno or COMPLAINED
+ * @run: returns 0, a negative errno or ERROR_PRINTED
  * @yields: the type of its first value
  * @traits: of enum verb_traits
  * @parse: instead of @signature, or with one a further check

@@ -31,7 +31,7 @@ static int run_mop(struct script *script, struct statement *st, struct result *r
 	int handle;
 
 	if (read_mop(script, st))
-		return COMPLAINED;
+		return ERROR_PRINTED;
 	req = st->mop;
 	if (req.policy == Z88_POLICY_OZ)
 		handle = z80_clock_mop(script->clock, req.flags, st->oz_c,

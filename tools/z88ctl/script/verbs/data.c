@@ -80,7 +80,7 @@ static int run_box(struct script *script, struct statement *st, struct result *r
 		n[1] = (uint32_t)named->values.at[2].number;
 	} else {
 		complain(&st->place, "'%.40s' is not a result of 'bix'", st->args[0].text);
-		error = COMPLAINED;
+		error = ERROR_PRINTED;
 	}
 	return error ?: z88_call(script->z, Z88_IOC_MPB, &(struct z88_binding) { n[0], n[1] });
 }

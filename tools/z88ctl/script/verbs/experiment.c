@@ -42,7 +42,7 @@ static int get_share(const struct script *script, const struct statement *st, ui
 	free(number);
 	if (!valid)
 		complain(&st->place, "a share is a whole number from 0%% to 100%%");
-	return valid ? 0 : COMPLAINED;
+	return valid ? 0 : ERROR_PRINTED;
 }
 
 static int parse_free(struct script *script, struct statement *st, const struct word *words,

@@ -61,7 +61,7 @@ static int evaluate(struct script *script, const struct statement *st, size_t fi
 			return error;
 		if (*operator == '/' && number == 0) {
 			complain(&st->place, "division by zero");
-			return COMPLAINED;
+			return ERROR_PRINTED;
 		}
 		if (*operator == '*' || *operator == '/') {
 			term = *operator == '*' ? term * number : term / number;
@@ -121,7 +121,7 @@ int run_expect(struct script *script, struct statement *st, struct result *resul
 	complain(&st->place, "expected %.40s%s %s %.10g, got %.10g", st->args[0].text,
 		 sides.middle > 1 ? " ..." : "", st->args[sides.middle].text, sides.right,
 		 sides.left);
-	return COMPLAINED;
+	return ERROR_PRINTED;
 }
 
 int run_break(struct script *script, struct statement *st, struct result *result)
