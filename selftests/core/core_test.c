@@ -28,11 +28,11 @@ TEST(the_invariant_checker_can_fail)
 	EXPECT_NOTICED(z88_bank(arena, 0x20)->free, 1);
 	EXPECT_NOTICED(z88_bank(arena, 0x41)->free, 1);
 	EXPECT_NOTICED(z88_bank(arena, 0x80)->free, 1);
-	EXPECT_NOTICED(z88_bank(arena, 0x20)->stale, 1);
+	EXPECT_NOTICED(z88_bank(arena, 0x20)->needs_zeroing, 1);
 	EXPECT_NOTICED(arena->nr_taken, 1);
 	EXPECT_NOTICED(arena->usable_banks[0][1], 1);
 	EXPECT_NOTICED(arena->longest_run[0].keys[z88_index_word(arena, 0x40)], 1);
-	EXPECT_NOTICED(z88_page(arena, 0x41 * Z88_BANK_PAGES)->note, 1);
+	EXPECT_NOTICED(z88_page(arena, 0x41 * Z88_BANK_PAGES)->private, 1);
 	EXPECT_NOTICED(z88_page(arena, 0x20 * Z88_BANK_PAGES)->owner, 3);
 	EXPECT_NOTICED(z->client->account.nr_pages, 1);
 	EXPECT_NOTICED(z->client->nr_pools, 1);

@@ -100,7 +100,7 @@ static const char *check_bank(const struct z88_arena *arena, u32 number, u32 *nr
 	u64 unowned = bank->free | bank->reserved;
 
 	*nr_held += hweight64(~unowned);
-	if (bank->free & bank->reserved || bank->stale)
+	if (bank->free & bank->reserved || bank->needs_zeroing)
 		return "a bank's masks are wrong";
 	while (unowned) {
 		const u32 first = number * Z88_BANK_PAGES + __ffs64(unowned);

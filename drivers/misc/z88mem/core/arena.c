@@ -251,11 +251,11 @@ void z88_arena_zero_pending(struct z88_arena *arena, u32 number, u64 pages)
 {
 	struct z88_bank *bank = z88_bank(arena, number);
 
-	pages &= READ_ONCE(bank->stale);
+	pages &= READ_ONCE(bank->needs_zeroing);
 	if (!pages)
 		return;
 	z88_arena_zero(arena, number, pages);
 	spin_lock(&arena->lock);
-	WRITE_ONCE(bank->stale, bank->stale & ~pages);
+	WRITE_ONCE(bank->needs_zeroing, bank->needs_zeroing & ~pages);
 	spin_unlock(&arena->lock);
 }

@@ -31,12 +31,12 @@ enum z88_listing { Z88_ALL_POOLS, Z88_HOLDERS, Z88_LISTINGS };
 /**
  * struct z88_page - who holds a page; only that pool writes here
  * @owner: the pool's handle, or 0; anyone may read it
- * @note: for the pool's policy, to lead from an address to its own records; 0
+ * @private: for the pool's policy, to lead from an address to its own records; 0
  *	when the page is taken
  */
 struct z88_page {
 	u32 owner;
-	u32 note;
+	u32 private;
 };
 
 /**
@@ -45,14 +45,14 @@ struct z88_page {
  * @swap: swap pages; fixed once the arena has had a pool
  * @reserved: reserved pages; likewise
  * @dirty: those that may have been written since they were last zeroed
- * @stale: taken ones that still have an earlier holder's data; see z88_pool_take()
+ * @needs_zeroing: taken ones that still have an earlier holder's data; see z88_pool_take()
  */
 struct z88_bank {
 	u64 free;
 	u64 swap;
 	u64 reserved;
 	u64 dirty;
-	u64 stale;
+	u64 needs_zeroing;
 };
 
 /**

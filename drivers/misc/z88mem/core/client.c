@@ -91,7 +91,7 @@ static int move_to_private_arena(struct z88_client *client, const struct z88_mac
 	struct z88_arena *arena;
 	int err;
 
-	if (client->arena != client->shared || client->settled)
+	if (client->arena != client->shared || client->arena_is_final)
 		return -EBUSY;
 	err = join_private_clients(client);
 	if (err)
@@ -125,7 +125,7 @@ int z88_client_mark(struct z88_client *client, const struct z88_mark *mark)
 {
 	if (!client->arena->id)
 		return -EPERM;
-	if (client->settled)
+	if (client->arena_is_final)
 		return -EBUSY;
 	return z88_arena_mark(client->arena, mark);
 }
@@ -136,7 +136,7 @@ int z88_client_map(struct z88_client *client)
 	if (mutex_lock_killable(&client->lock))
 		return -EINTR;
 	z88_arena_mark_mapped(client->arena);
-	client->settled = true;
+	client->arena_is_final = true;
 	mutex_unlock(&client->lock);
 	return 0;
 }

@@ -25,7 +25,7 @@
  * @shared: the arena that it started in, which it keeps a reference to
  * @pools: in the order they were opened
  * @nr_pools: how many
- * @settled: it has had a pool or a mapping, so its arena's shape is final
+ * @arena_is_final: it has had a pool or a mapping, so its arena's shape is final
  * @bindings: the bank in each segment
  * @user: whose private arena it has, if it has one
  * @private_node: then in the list of such clients, under that list's lock
@@ -41,7 +41,7 @@ struct z88_client {
 	struct z88_arena *shared;
 	struct list_head pools;
 	u32 nr_pools;
-	bool settled;
+	bool arena_is_final;
 	u8 bindings[Z88_SEGMENTS];
 	u32 user;
 	struct list_head private_node;

@@ -98,7 +98,7 @@ int z88_client_open_pool(struct z88_client *client, const struct z88_policy *pol
 	list_add_tail(&pool->node, &client->pools);
 	z88_add(client->nr_pools, 1);
 	atomic_inc(&client->arena->nr_pools);
-	client->settled = true;
+	client->arena_is_final = true;
 	WRITE_ONCE(pool->is_open, true);
 	trace_z88mem_open(pool);
 	z88_notify(Z88_CMD_POOL_OPENED, pool, 0);

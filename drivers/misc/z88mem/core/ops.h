@@ -73,7 +73,7 @@ static __always_inline int z88_op_mfr(const struct z88_client *client, struct z8
 	page = z88_pool_page(client->arena, pool, ptr, &addr);
 	if (unlikely(!page || size > pool->max_size))
 		return -EINVAL;
-	err = pool->policy->free(pool, addr, size, page->note);
+	err = pool->policy->free(pool, addr, size, page->private);
 	trace_z88mem_free(pool, size, &ptr, err);
 	return err;
 }

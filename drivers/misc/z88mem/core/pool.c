@@ -92,7 +92,7 @@ static void take_stale(struct z88_pool *pool, u32 first, u32 end)
 
 		if (!stale)
 			continue;
-		WRITE_ONCE(bank->stale, bank->stale | stale);
+		WRITE_ONCE(bank->needs_zeroing, bank->needs_zeroing | stale);
 		account->unzeroed_first = account->unzeroed_end ? min(account->unzeroed_first, first) :
 				       first;
 		account->unzeroed_end = max(account->unzeroed_end, end);
@@ -182,7 +182,7 @@ void z88_pool_give(struct z88_pool *pool, u32 first, u32 count)
 
 	for (; page < end; page++) {
 		WRITE_ONCE(page->owner, 0);
-		page->note = 0;
+		page->private = 0;
 	}
 	z88_add(pool->nr_pages, -count);
 	z88_add(pool->account->nr_pages, -count);
@@ -197,9 +197,9 @@ void z88_pool_give(struct z88_pool *pool, u32 first, u32 count)
 		struct z88_bank *bank = z88_bank(arena, number);
 
 		set_free(pool, number, bank->free | pages);
-		if (unlikely(bank->stale & pages)) {
-			WRITE_ONCE(bank->dirty, bank->dirty | (bank->stale & pages));
-			WRITE_ONCE(bank->stale, bank->stale & ~pages);
+		if (unlikely(bank->needs_zeroing & pages)) {
+			WRITE_ONCE(bank->dirty, bank->dirty | (bank->needs_zeroing & pages));
+			WRITE_ONCE(bank->needs_zeroing, bank->needs_zeroing & ~pages);
 		}
 	}
 	z88_add(arena->nr_taken, -count);
@@ -247,7 +247,7 @@ void z88_pool_zero(struct z88_pool *pool, u32 addr, u32 size)
 		const u32 from = max(addr, number * Z88_BANK_SIZE);
 		const u32 to = min(addr + size, (number + 1) * Z88_BANK_SIZE);
 
-		if (READ_ONCE(bank->dirty) & ~READ_ONCE(bank->stale) &
+		if (READ_ONCE(bank->dirty) & ~READ_ONCE(bank->needs_zeroing) &
 		    z88_bank_mask(number, first, end))
 			memset(pool->arena->memory + from, 0, to - from);
 	}

@@ -120,7 +120,7 @@ static inline bool z88_pool_holds(const struct z88_pool *pool, u32 page)
 /* Of a page that the pool holds. */
 static inline u32 *z88_page_private(const struct z88_pool *pool, u32 page)
 {
-	return &z88_page(pool->arena, page)->note;
+	return &z88_page(pool->arena, page)->private;
 }
 
 static inline u32 z88_hole_class(u32 size)

@@ -79,7 +79,7 @@ static void note_pages(struct z88_pool *pool, const struct z88_extent *extent, u
 	u32 i;
 
 	for (i = 0; i < extent->length / Z88_PAGE_SIZE; i++)
-		z88_private_set_index(&pages[i].note, index);
+		z88_private_set_index(&pages[i].private, index);
 }
 
 /* Make @extent, up to the end of its bank, a slab for a class that has no open one. */
