@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Waiting for a mutex. */
+/* The slow path of the shim's mutex_lock(), for when the pthread mutex must really be taken. */
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
@@ -10,9 +10,13 @@
 #define NAP_NS	100000
 
 /*
- * Moving a lock's data to another CPU takes longer than a call does, so threads that
- * meet here get more done if one keeps away for a while. The nap is a bare system call
- * because a thread can be cancelled in libc's, and this one may hold another lock.
+ * Lock @lock. If another thread has it, sleep for 0.1 ms and try again, a few times, before
+ * waiting in pthread_mutex_lock(). Moving the protected data to another CPU takes longer
+ * than a call to the allocator does, so two busy threads get more done if one stays away
+ * for a while.
+ *
+ * The sleep is a bare system call because libc's is a cancellation point, and this thread
+ * may be holding another lock.
  */
 void shim_mutex_lock(struct mutex *lock)
 {

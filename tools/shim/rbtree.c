@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The treap behind linux/rbtree.h. */
+/*
+ * The functions of the shim's linux/rbtree.h, implemented as a treap: a binary search tree
+ * in which each node also has a random priority, and no node's is higher than its parent's.
+ */
 #include <linux/rbtree.h>
 
+/* Return the priority of @node in the treap, which is a hash of its address. */
 static u64 priority(const struct rb_node *node)
 {
 	const u64 golden = 0x9e3779b97f4a7c15, mixed = (uintptr_t)node * golden;
@@ -9,16 +13,20 @@ static u64 priority(const struct rb_node *node)
 	return (mixed ^ mixed >> 32) * golden;
 }
 
-/* Put @heir, which may be NULL, where @node hangs. */
+/* Make @heir, which may be NULL, take the place of @node under its parent, or as the root. */
 static void replace(const struct rb_node *node, struct rb_node *heir, struct rb_root *tree)
 {
 	struct rb_node *parent = node->parent;
 
-	*(parent ? &parent->child[parent->child[1] == node] : &tree->rb_node) = heir;
+	if (parent)
+		parent->child[parent->child[1] == node] = heir;
+	else
+		tree->rb_node = heir;
 	if (heir)
 		heir->parent = parent;
 }
 
+/* Rotate the tree so that @node takes the place of its parent, keeping the order of the nodes. */
 static void rotate_up(struct rb_node *node, struct rb_root *tree)
 {
 	struct rb_node *parent = node->parent;

@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
+/* __vcalloc() and vfree() for userspace, on top of mmap(). */
 #include <sys/mman.h>
 
 #include <linux/vmalloc.h>
 
-/* It has the length of the mapping, and keeps what follows aligned to any page size. */
+/*
+ * Each mapping starts with a header that stores its length, for vfree(). The header is 64K
+ * so that the memory after it is page-aligned whatever the host's page size.
+ */
 #define HEADER	65536
 
 void *__vcalloc(size_t count, size_t size, gfp_t gfp)

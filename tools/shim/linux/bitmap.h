@@ -14,7 +14,10 @@
 #define BIT_MASK(n)		BIT((n) % BITS_PER_LONG)
 #define DECLARE_BITMAP(name, bits)	unsigned long name[BITS_TO_LONGS(bits)]
 
-/* Unless it may assume the instruction, gcc makes its builtin a call. */
+/*
+ * Count the set bits of @word. __builtin_popcountll() is not used because gcc compiles it
+ * to a function call unless it may assume that the CPU has the instruction.
+ */
 static inline unsigned int hweight64(u64 word)
 {
 	const u64 pairs = word - (word >> 1 & U64_MAX / 3);
@@ -85,6 +88,7 @@ static inline void __clear_bit(unsigned long bit, unsigned long *map)
 	map[BIT_WORD(bit)] &= ~BIT_MASK(bit);
 }
 
+/* Set @count bits of @map, at least one, from bit @from on, to @value, which is 0 or all ones. */
 static inline void shim_assign_bits(unsigned long *map, unsigned long from, unsigned long count,
 				    unsigned long value)
 {
@@ -99,7 +103,7 @@ static inline void shim_assign_bits(unsigned long *map, unsigned long from, unsi
 #define bitmap_set(map, from, count)	shim_assign_bits(map, from, count, ~0UL)
 #define bitmap_clear(map, from, count)	shim_assign_bits(map, from, count, 0)
 
-/* These two need whole words. */
+/* Unlike the kernel's, these two require @bits to be a multiple of BITS_PER_LONG. */
 #define bitmap_zero(map, bits)	memset(map, 0, (bits) / 8)
 #define bitmap_fill(map, bits)	memset(map, 0xff, (bits) / 8)
 

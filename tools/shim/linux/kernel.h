@@ -1,7 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * tools/shim has userspace versions of the kernel headers that the core and the policies
+ * include, so that they build unchanged into libz88mem. Each has only what that code uses.
+ * This one has the basic types and macros.
+ */
 #ifndef SHIM_KERNEL_H
 #define SHIM_KERNEL_H
 
+#include <assert.h>
 #include <limits.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -15,6 +21,8 @@ typedef __u32 u32;
 typedef __u64 u64;
 typedef __s16 s16;
 
+#define U8_MAX	UINT8_MAX
+#define U16_MAX	UINT16_MAX
 #define S32_MAX	INT32_MAX
 #define U32_MAX	UINT32_MAX
 #define U64_MAX	UINT64_MAX

@@ -2,7 +2,7 @@
 #ifndef SHIM_MODULE_H
 #define SHIM_MODULE_H
 
-/* In-process an allocator stays loaded for good. */
+/* The library never unloads an allocator, so references to modules need not be counted. */
 struct module;
 
 #define EXPORT_SYMBOL_GPL(symbol)	struct shim_unused

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* An ordinary mutex. As in glibc's malloc, it costs nothing until the process starts a thread. */
+/*
+ * The kernel's mutex, on top of a pthread mutex. As in glibc's malloc, locking is skipped
+ * until the process starts a second thread.
+ */
 #ifndef SHIM_MUTEX_H
 #define SHIM_MUTEX_H
 
@@ -9,10 +12,10 @@
 #include <linux/kernel.h>
 
 /**
- * struct mutex - such a mutex; all zero is an unlocked one
- * @unneeded: its users have promised to come one at a time
- * @taken: @mutex is locked, which the holder may have had no need to do
- * @mutex: the real one
+ * struct mutex - a lock that is skipped when it is not needed; all zero means unlocked
+ * @unneeded: z88_one_thread() has promised that only one thread at a time uses the lock
+ * @taken: the holder really locked @mutex, so mutex_unlock() must unlock it
+ * @mutex: the pthread mutex
  */
 struct mutex {
 	bool unneeded;

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The kernel's interface, on a treap: a node's address, hashed, is its priority. */
+/*
+ * The part of the kernel's red-black tree API that the core uses. rbtree.c implements it as
+ * a treap.
+ */
 #ifndef SHIM_RBTREE_H
 #define SHIM_RBTREE_H
 

@@ -25,7 +25,10 @@ static inline void *kvcalloc(size_t count, size_t size, gfp_t gfp)
 	return shim_should_fail() ? NULL : calloc(count, size);
 }
 
-/* calloc() passes glibc's per-thread cache by, which is slow for small objects. */
+/*
+ * Small objects use malloc() and memset(), because calloc() bypasses glibc's per-thread
+ * cache and so is slower for them.
+ */
 static inline void *kvzalloc(size_t size, gfp_t gfp)
 {
 	void *memory = size > 1024 ? kvcalloc(1, size, gfp) : kvmalloc(size, gfp);
@@ -40,7 +43,10 @@ static inline void kvfree(const void *memory)
 
 #define kzalloc	kvzalloc
 
-/* The kernel's sizes, so that both backends count bookkeeping alike. */
+/*
+ * Round @size up as the kernel's kmalloc() does, so that the library and the module report
+ * the same amounts of bookkeeping.
+ */
 static inline size_t kmalloc_size_roundup(size_t size)
 {
 	if (size > 64 && size <= 96)

@@ -7,7 +7,10 @@
 #include <linux/kernel.h>
 #include <linux/string.h>
 
-/* In one address space, the only bad pointer that we can tell is NULL. */
+/*
+ * In the library, "user" memory is ordinary memory, so these are plain copies. They give a
+ * fault only for a NULL pointer, or when a test injects one.
+ */
 #define u64_to_user_ptr(n)	((void *)(uintptr_t)(n))
 #define put_user(value, to)	(shim_should_fail() ? -EFAULT : (*(to) = (value), 0))
 #define copy_from_user		copy_to_user
@@ -28,7 +31,7 @@ static inline size_t clear_user(void *to, size_t length)
 	return 0;
 }
 
-/* Unlike the kernel's, this needs @user_size to be at least @size. */
+/* Unlike the kernel's function of this name, this requires @user_size to be at least @size. */
 static inline int copy_struct_from_user(void *to, size_t size, const void *from, size_t user_size)
 {
 	if (copy_from_user(to, from, size))

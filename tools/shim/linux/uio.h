@@ -7,7 +7,7 @@
 #define READ	0
 #define WRITE	1
 
-/* Of one buffer. */
+/* Unlike the kernel's iterator, this one describes only a single buffer. */
 struct iov_iter {
 	void *buffer;
 	size_t count;
@@ -17,7 +17,10 @@ struct iov_iter {
 	((void)(direction), *(iter) = (struct iov_iter) { at, length })
 #define iov_iter_count(iter)	((iter)->count)
 
-/* These two do not advance, so each iterator is good for one copy. */
+/*
+ * Unlike the kernel's, copy_to_iter() and copy_from_iter_full() do not advance the
+ * iterator, so an iterator can be used for only one copy.
+ */
 static inline size_t copy_to_iter(const void *from, size_t length, struct iov_iter *to)
 {
 	return length - copy_to_user(to->buffer, from, length);

@@ -4,10 +4,10 @@
 
 #include <linux/slab.h>
 
-/* The core frees this one's memory with kvfree(). */
+/* The core frees memory from __vmalloc() with kvfree(), which here is free(), so use the heap. */
 #define __vmalloc	kvzalloc
 
-/* These map pages, which cost nothing until they are used. */
+/* These two are for an arena's memory. They use mmap(), so that untouched pages cost nothing. */
 void *__vcalloc(size_t count, size_t size, gfp_t gfp);
 void vfree(const void *memory);
 

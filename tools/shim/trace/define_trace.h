@@ -1,2 +1,2 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* There are no tracepoints to define. */
+/* Empty, because in userspace linux/tracepoint.h turns each tracepoint into an empty function. */
