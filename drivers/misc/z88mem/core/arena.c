@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The arena's life and shape, and keeping one owner's data from the next. */
+/*
+ * Creating and destroying an arena, marking its pages as reserved or swap, and zeroing
+ * pages so that one owner's data never reaches the next. arena.h documents the functions.
+ */
 #include <linux/nospec.h>
 #include <linux/string.h>
 
@@ -8,7 +11,6 @@
 
 #define SLOT_SIZE	(Z88_SLOT_BANKS * Z88_BANK_SIZE)
 
-/* Say what makes @machine impossible, or return NULL. */
 const char *z88_machine_error(const struct z88_machine *machine)
 {
 	u32 slot, total = 0;
@@ -25,12 +27,16 @@ const char *z88_machine_error(const struct z88_machine *machine)
 	return total ? NULL : "there is no RAM";
 }
 
+/*
+ * Return whether @bank has RAM. A slot's RAM starts at the slot's first bank, except that
+ * in slot 0 it starts above the ROM, unless it fills the whole slot.
+ */
 static bool machine_has_bank(const struct z88_machine *machine, u32 bank)
 {
 	const u32 slot = bank / Z88_SLOT_BANKS, ram = machine->ram[slot];
 	const u32 first = !slot && ram < SLOT_SIZE ? Z88_SLOT_0_BASE : slot * Z88_SLOT_BANKS;
 
-	return bank - first < ram / Z88_BANK_SIZE;
+	return bank >= first && bank - first < ram / Z88_BANK_SIZE;
 }
 
 static void release_arena(struct kref *ref)
@@ -47,7 +53,11 @@ void z88_arena_put(struct z88_arena *arena)
 	kref_put(&arena->ref, release_arena);
 }
 
-/* In an index each slot has words up to its last bank of RAM. Returns how many in all. */
+/*
+ * Work out the layout of the arena's indexes of banks, and return how many words one index
+ * needs. An index has a byte for each bank, eight to a word, but leaves out the words after each
+ * slot's last bank of RAM. So set @arena->slot_words to the word at which each slot starts.
+ */
 static size_t place_slots(struct z88_arena *arena)
 {
 	u32 bank;
@@ -63,20 +73,28 @@ static size_t place_slots(struct z88_arena *arena)
 	return arena->slot_words[Z88_SLOTS];
 }
 
+/*
+ * Give each of the arena's indexes of banks its storage: @words words of the array @keys. There
+ * are two indexes for each combination of search flags.
+ */
 static void add_indexes(struct z88_arena *arena, u64 *keys, size_t words)
 {
-	size_t view;
+	size_t flags;
 
-	for (view = 0; view < Z88_SEARCH_MODES; view++) {
-		arena->most_free[view].keys = keys + 2 * view * words;
-		arena->longest_run[view].keys = keys + (2 * view + 1) * words;
+	for (flags = 0; flags < Z88_SEARCH_MODES; flags++) {
+		arena->most_free[flags].keys = keys + 2 * flags * words;
+		arena->longest_run[flags].keys = keys + (2 * flags + 1) * words;
 	}
 }
 
-/* The records of the pages and of the banks, and the indexes, are one allocation. */
+/*
+ * Allocate the page records, the bank records and the indexes, all in one block that
+ * @arena->pages points to, and make every page of RAM free. Return 0 or -ENOMEM.
+ */
 static int add_banks(struct z88_arena *arena, gfp_t gfp)
 {
-	const size_t count = min_t(u32, arena->nr_banks + 1, Z88_BANKS), words = place_slots(arena);
+	const size_t count = min_t(u32, arena->nr_banks + 1, Z88_BANKS);
+	const size_t words = place_slots(arena);
 	const size_t per_bank = Z88_BANK_PAGES * sizeof(*arena->pages) + sizeof(*arena->banks);
 	const size_t size = count * per_bank + words * sizeof(u64) * 2 * Z88_SEARCH_MODES;
 	u32 bank, place = 0;
@@ -89,16 +107,18 @@ static int add_banks(struct z88_arena *arena, gfp_t gfp)
 	atomic_long_set(&arena->metadata,
 			z88_metadata_cost(sizeof(*arena)) + z88_metadata_cost(size));
 
+	/* Nobody else can see the arena yet, but z88_arena_set_free() asserts the lock. */
+	spin_lock(&arena->lock);
 	for (bank = 0; bank < Z88_BANKS; bank++) {
 		const bool present = machine_has_bank(&arena->machine, bank);
 
 		arena->bank_place[bank] = present ? place++ : arena->nr_banks;
 		z88_arena_set_free(arena, bank, present ? U64_MAX : 0);
 	}
+	spin_unlock(&arena->lock);
 	return 0;
 }
 
-/* @machine must have no z88_machine_error(). Returns NULL if out of memory. */
 struct z88_arena *z88_arena_create(const struct z88_machine *machine, u32 id)
 {
 	const gfp_t gfp = id ? Z88_GFP : GFP_KERNEL | __GFP_NOWARN;
@@ -124,7 +144,6 @@ struct z88_arena *z88_arena_create(const struct z88_machine *machine, u32 id)
 	return arena;
 }
 
-/* Only before the arena's first pool. */
 int z88_arena_mark(struct z88_arena *arena, const struct z88_mark *mark)
 {
 	struct z88_bank *bank;
@@ -151,7 +170,6 @@ int z88_arena_mark(struct z88_arena *arena, const struct z88_mark *mark)
 	return 0;
 }
 
-/* Mark OZ's 40K of swap, as far as the machine has those banks. */
 void z88_arena_default_swap(struct z88_arena *arena)
 {
 	static const struct z88_mark swap[] = {
@@ -165,11 +183,6 @@ void z88_arena_default_swap(struct z88_arena *arena)
 		z88_arena_mark(arena, &swap[i]);
 }
 
-/*
- * Move *@page to the first free page from there on, and return how many are free
- * in a row. The count goes on into further banks only while it is below @enough.
- * Returns 0 if there is none. This takes no lock, so the answer is a hint.
- */
 u32 z88_arena_next_run(const struct z88_arena *arena, u32 *page, u32 enough)
 {
 	u32 bank = *page / Z88_BANK_PAGES, count;
@@ -184,20 +197,22 @@ u32 z88_arena_next_run(const struct z88_arena *arena, u32 *page, u32 enough)
 			return 0;
 		usable = READ_ONCE(arena->usable_banks[0][bank / Z88_SLOT_BANKS]) >>
 			 bank % Z88_SLOT_BANKS;
+		/* Skip to the slot's next bank with a free page, or else to its last bank. */
 		bank = usable ? bank + __ffs64(usable) : bank | (Z88_SLOT_BANKS - 1);
 		free = z88_free_pages(arena, bank);
 	}
 	*page = bank * Z88_BANK_PAGES + __ffs64(free);
 	count = z88_pop_run(&free);
-	while (count < enough && *page + count == ++bank * Z88_BANK_PAGES && bank < Z88_BANKS)
+
+	/* For as long as the run reaches the start of the next bank, follow it there. */
+	for (bank++; bank < Z88_BANKS; bank++) {
+		if (count >= enough || *page + count != bank * Z88_BANK_PAGES)
+			break;
 		count += z88_lowest_run(z88_free_pages(arena, bank));
+	}
 	return count;
 }
 
-/*
- * Set @banks to those that have changed since change number *@seen, and move that
- * on. If that was longer ago than the log reaches, or never, all have.
- */
 void z88_arena_changed_banks(const struct z88_arena *arena, u64 *seen, unsigned long *banks)
 {
 	u64 change;
@@ -224,7 +239,6 @@ void z88_arena_mark_dirty(struct z88_arena *arena, u32 number, u64 pages)
 	spin_unlock(&arena->lock);
 }
 
-/* Writes through a mapping go unseen, and a pinned page outlives it, so this is for good. */
 void z88_arena_mark_mapped(struct z88_arena *arena)
 {
 	u32 place;
@@ -246,7 +260,6 @@ void z88_arena_zero(struct z88_arena *arena, u32 bank, u64 pages)
 	}
 }
 
-/* Zero the stale ones among @pages. */
 void z88_arena_zero_pending(struct z88_arena *arena, u32 number, u64 pages)
 {
 	struct z88_bank *bank = z88_bank(arena, number);

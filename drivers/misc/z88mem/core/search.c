@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * OZ's ways to choose a bank, from indexes rather than by walking the banks.
+ * Choosing a bank as OZ would, but from indexes rather than by walking the banks. search.h
+ * documents the functions.
  *
- * An index holds one byte for each bank: how many pages are usable there, or how
- * many in a row. A search compares eight of them at a time. Taking and giving
- * pages does not touch any index; it only adds the bank to the arena's log of
- * changes. An index is right for every bank that is not in the log after its
- * z88_bank_index.seen, and each search first recomputes the banks that are. So
- * nobody pays for an index that nobody reads. z88_arena.lock covers all of it.
+ * An index holds one byte, the "key", for each bank: either how many of its pages are
+ * usable, or its longest run of usable pages. A search compares the eight keys in a word at
+ * once.
+ *
+ * Taking and giving pages does not touch any index; it only adds the bank to the arena's
+ * log of changes. Each search first recomputes the keys of the banks that were logged since
+ * its index was last used, so an index that nobody reads costs nothing. z88_arena.lock
+ * protects the indexes and the log.
  */
 #include "search.h"
 
@@ -15,7 +18,15 @@
 
 #define EVERY_BYTE	0x0101010101010101ULL
 
-static void rank_bank(u64 *word, u32 bank, u64 pages, bool by_run)
+static_assert(Z88_BANK_PAGES < 0x80, "keys_at_least() needs the top bit of each key to be clear");
+static_assert(Z88_ALL_SLOTS + 1 == BIT(Z88_SLOTS), "Z88_ALL_SLOTS has a bit for each slot");
+
+/*
+ * Update the entry of @bank in an index, which has one byte, or key, for each bank. *@word is
+ * the word that holds that byte. @pages is the mask of the bank's free pages that a search may
+ * use. The key is the length of their longest run if @by_run is set, or else their number.
+ */
+static void set_key(u64 *word, u32 bank, u64 pages, bool by_run)
 {
 	const u64 key = by_run ? z88_longest_run(pages) : hweight64(pages);
 	const u32 shift = bank % 8 * 8;
@@ -23,12 +34,21 @@ static void rank_bank(u64 *word, u32 bank, u64 pages, bool by_run)
 	*word = (*word & ~(0xffULL << shift)) | key << shift;
 }
 
-static const struct z88_bank_index *current_index(struct z88_arena *arena, u32 view, bool by_run)
+/*
+ * Bring an index of the banks up to date, and return it. An index has a byte for each bank,
+ * about those of its free pages that @search_flags allow: the length of their longest run if
+ * @by_run is set, or else their number. Only the banks that have changed since the index was
+ * last used are recomputed.
+ */
+static const struct z88_bank_index *update_index(struct z88_arena *arena, u32 search_flags,
+						 bool by_run)
 {
-	struct z88_bank_index *index = by_run ? &arena->longest_run[view] : &arena->most_free[view];
+	struct z88_bank_index *index = by_run ? &arena->longest_run[search_flags] :
+						&arena->most_free[search_flags];
 	DECLARE_BITMAP(changed, Z88_BANKS);
 	unsigned long bank;
 
+	lockdep_assert_held(&arena->lock);
 	z88_arena_changed_banks(arena, &index->seen, changed);
 	for_each_set_bit(bank, changed, Z88_BANKS) {
 		u64 *word;
@@ -36,27 +56,41 @@ static const struct z88_bank_index *current_index(struct z88_arena *arena, u32 v
 		if (!z88_arena_has_bank(arena, bank))
 			continue;
 		word = &index->keys[z88_index_word(arena, bank)];
-		rank_bank(word, bank, z88_usable_pages(arena, view, bank), by_run);
-		if (view & Z88_SEARCH_HALF_BANKS)
-			rank_bank(word, bank | 1, z88_usable_pages(arena, view, bank | 1), by_run);
+		set_key(word, bank, z88_usable_pages(arena, search_flags, bank), by_run);
+		if (search_flags & Z88_SEARCH_HALF_BANKS)
+			set_key(word, bank | 1, z88_usable_pages(arena, search_flags, bank | 1),
+				by_run);
 	}
 	return index;
 }
 
-/* The top bit of each byte of @keys that is at least @key. None is over 64, so no sum carries. */
-static u64 keys_from(u64 keys, u32 key)
+/*
+ * Compare each of the eight bytes of @keys with @key, and return a word with the top bit
+ * set in each byte that is at least @key. Adding 0x80 - @key to a byte sets its top bit in
+ * just that case. No byte is over 64, so no sum carries into the next byte.
+ */
+static u64 keys_at_least(u64 keys, u32 key)
 {
 	return (keys + (0x80 - key) * EVERY_BYTE) & 0x80 * EVERY_BYTE;
 }
 
-/* The first bank of @slot with at least @key. */
+/* Return a word with the top bit set in each byte of @keys that is in [@low, @high). */
+static u64 keys_in_range(u64 keys, u32 low, u32 high)
+{
+	return keys_at_least(keys, low) & ~keys_at_least(keys, high);
+}
+
+/*
+ * Return the lowest bank of @slot that has at least @key pages, or -ENOSPC. @index has the
+ * figure for each bank, which is either its number of usable pages or their longest run.
+ */
 static int find_in_slot(const struct z88_arena *arena, const struct z88_bank_index *index, u32 slot,
 			u32 key)
 {
 	u32 word, bank = slot * Z88_SLOT_BANKS;
 
 	for (word = arena->slot_words[slot]; word < arena->slot_words[slot + 1]; word++) {
-		const u64 enough = keys_from(index->keys[word], key);
+		const u64 enough = keys_at_least(index->keys[word], key);
 
 		if (enough)
 			return (int)(bank + __ffs64(enough) / 8);
@@ -65,7 +99,11 @@ static int find_in_slot(const struct z88_arena *arena, const struct z88_bank_ind
 	return -ENOSPC;
 }
 
-/* The same in @slots, starting with slot @first and going round. */
+/*
+ * Return the first bank that has at least @key pages, or -ENOSPC. @index has the figure for each
+ * bank, which is either its number of usable pages or their longest run. Only the slots in the
+ * mask @slots are searched, starting with slot @first and wrapping from slot 3 to slot 0.
+ */
 static int find_in_slots(const struct z88_arena *arena, const struct z88_bank_index *index,
 			 u32 slots, u32 first, u32 key)
 {
@@ -78,13 +116,18 @@ static int find_in_slots(const struct z88_arena *arena, const struct z88_bank_in
 	return bank;
 }
 
-int z88_most_free_bank(struct z88_arena *arena, u32 view, u32 slots)
+int z88_most_free_bank(struct z88_arena *arena, u32 search_flags, u32 slots)
 {
-	const struct z88_bank_index *index = current_index(arena, view, false);
-	u32 reached = 0, missed = z88_search_bank_pages(view) + 1, key = missed - 1;
+	const struct z88_bank_index *index = update_index(arena, search_flags, false);
+	u32 reached = 0, missed = z88_search_bank_pages(search_flags) + 1, key = missed - 1;
 	int best = -ENOSPC;
 
-	/* Try for an empty bank, and then bisect. */
+	lockdep_assert_held(&arena->lock);
+
+	/*
+	 * Bisect on the number of usable pages: some bank has at least @reached, and no bank
+	 * has @missed. The first probe is for a wholly free bank.
+	 */
 	for (; key > reached; key = (reached + missed) / 2) {
 		const int bank = find_in_slots(arena, index, slots, z88_cards_first(0), key);
 
@@ -98,15 +141,19 @@ int z88_most_free_bank(struct z88_arena *arena, u32 view, u32 slots)
 	return best;
 }
 
-int z88_first_bank_with_run(struct z88_arena *arena, u32 view, u32 slots, u32 count)
+int z88_first_bank_with_run(struct z88_arena *arena, u32 search_flags, u32 slots, u32 count)
 {
-	return find_in_slots(arena, current_index(arena, view, true), slots, 0, count);
+	lockdep_assert_held(&arena->lock);
+	return find_in_slots(arena, update_index(arena, search_flags, true), slots, 0, count);
 }
 
-/* The bank whose longest run is the least that has @count pages. */
+/*
+ * Among the banks that have @count free pages in a row, return the one whose longest run is
+ * shortest, or -ENOSPC if there is none. A tie goes to the lowest bank.
+ */
 static int tightest_bank(struct z88_arena *arena, u32 count)
 {
-	const u64 *keys = current_index(arena, 0, true)->keys;
+	const u64 *keys = update_index(arena, 0, true)->keys;
 	u32 slot = 0, word, least = Z88_BANK_PAGES + 1;
 	int best = -ENOSPC;
 	u64 found;
@@ -114,7 +161,8 @@ static int tightest_bank(struct z88_arena *arena, u32 count)
 	for (word = 0; word < arena->slot_words[Z88_SLOTS] && least > count; word++) {
 		while (word == arena->slot_words[slot + 1])
 			slot++;
-		while ((found = keys_from(keys[word], count) & ~keys_from(keys[word], least))) {
+		/* Go through the word's banks that are large enough and beat the best so far. */
+		while ((found = keys_in_range(keys[word], count, least))) {
 			best = (int)(slot * Z88_SLOT_BANKS + (word - arena->slot_words[slot]) * 8 +
 				     __ffs64(found) / 8);
 			least = (u8)(keys[word] >> best % 8 * 8);
@@ -123,7 +171,6 @@ static int tightest_bank(struct z88_arena *arena, u32 count)
 	return best;
 }
 
-/* The first page of the shortest run of at least @count in that bank. */
 int z88_tightest_run(struct z88_arena *arena, u32 count)
 {
 	const int bank = tightest_bank(arena, count);
@@ -131,6 +178,7 @@ int z88_tightest_run(struct z88_arena *arena, u32 count)
 	u32 least = Z88_BANK_PAGES + 1;
 	int page = -ENOSPC;
 
+	lockdep_assert_held(&arena->lock);
 	while (free) {
 		const u32 first = __ffs64(free), run = z88_pop_run(&free);
 
@@ -142,29 +190,41 @@ int z88_tightest_run(struct z88_arena *arena, u32 count)
 	return page;
 }
 
-/* Whether @count pages can be had as whole banks and at most one shorter run. */
 bool z88_has_runs(struct z88_arena *arena, u32 count)
 {
 	const u32 rest = count % Z88_BANK_PAGES ?: Z88_BANK_PAGES;
 	u32 bank, whole = 0, with_rest = 0;
 
+	lockdep_assert_held(&arena->lock);
 	if (count <= Z88_BANK_PAGES)
 		return z88_first_bank_with_run(arena, 0, Z88_ALL_SLOTS, count) >= 0;
 	for (bank = 0; bank < Z88_BANKS; bank++) {
-		whole += z88_free_pages(arena, bank) == U64_MAX;
-		with_rest += !!z88_run_starts(z88_free_pages(arena, bank), rest);
+		const u64 free = z88_free_pages(arena, bank);
+
+		if (free == U64_MAX)
+			whole++;
+		if (z88_run_starts(free, rest))
+			with_rest++;
 	}
+	/* @with_rest includes the wholly free banks, so it must cover every run. */
 	return whole >= count / Z88_BANK_PAGES && with_rest >= DIV_ROUND_UP(count, Z88_BANK_PAGES);
 }
 
-/* OS_Fma. No index can answer for a given page, so this tries each bank with room. */
+/*
+ * Serve OS_Fma: find @req->count consecutive free pages in one bank, without taking them, and
+ * set @req->bank and @req->offset. Return 0, -ENOSPC, or -EINVAL or -ENXIO for a bad request.
+ *
+ * The request may say at which page of a bank the run must start, which no index records. So
+ * this tries, in turn, each bank that has a usable page.
+ */
 int z88_find_pages(const struct z88_arena *arena, struct z88_fma *req)
 {
-	const u32 view = req->flags & Z88_FM_FIX ? Z88_SEARCH_NO_SWAP : 0;
+	const u32 search_flags = req->flags & Z88_FM_FIX ? Z88_SEARCH_NO_SWAP : 0;
 	const u32 page = req->flags & Z88_FM_NOF ? 0 : req->page;
 	u64 banks, starts;
 	u32 slot;
 
+	lockdep_assert_held(&arena->lock);
 	if (req->flags & ~FM_FLAGS || req->slot >= Z88_SLOTS)
 		return -EINVAL;
 	if (!z88_pages_within(page, req->count, Z88_BANK_PAGES))
@@ -173,13 +233,14 @@ int z88_find_pages(const struct z88_arena *arena, struct z88_fma *req)
 	for (slot = 0; slot < Z88_SLOTS; slot++) {
 		if (!(req->flags & Z88_FM_ANY) && slot != req->slot)
 			continue;
-		banks = arena->usable_banks[view][slot];
+		banks = arena->usable_banks[search_flags][slot];
 		if (req->flags & Z88_FM_EVN)
 			banks &= Z88_EVEN_BANKS;
 		for (; banks; banks &= banks - 1) {
-			u32 bank = slot * Z88_SLOT_BANKS + __ffs64(banks);
+			const u32 bank = slot * Z88_SLOT_BANKS + __ffs64(banks);
+			const u64 usable = z88_usable_pages(arena, search_flags, bank);
 
-			starts = z88_run_starts(z88_usable_pages(arena, view, bank), req->count);
+			starts = z88_run_starts(usable, req->count);
 			if (!(req->flags & Z88_FM_NOF))
 				starts &= BIT_ULL(page);
 			if (starts) {
