@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* The default limits on the resources that users may take. */
 #include <linux/z88mem.h>
 
 #include "limits.h"

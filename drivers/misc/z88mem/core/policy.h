@@ -11,31 +11,40 @@ struct z88_allocator;
 struct z88_pool;
 
 /**
- * struct z88_policy - a way to place allocations
- * @alloc: place 1 to z88_pool.max_size bytes, and end as z88_grant() does; @how is
- *	the flags, or if @native the slot
- * @free: free at an addr in a page of the pool, which has @note; @size is 0 to
- *	z88_pool.max_size
- * @resize: if @info has Z88_RESIZE: as @alloc, for the block at such an addr, whose
- *	bytes it keeps with z88_pool_move()
- * @open: optional: set up a zeroed pool; @req has every parameter, within its range
- * @close: free the bookkeeping, after a failed @open too; the core frees the pages
- * @control: if @info has operations, run one; @arg is an addr in a page of the
- *	pool if it takes a pointer. A query must change nothing.
- * @take_pages: optional: OS_Axm; returns the addr
- * @free_pages: optional: OS_Fxm; likewise
- * @pool_size: the size of its pool, which starts with a struct z88_pool
- * @owner: the module that must stay while it has a pool, or NULL
- * @allocator: the user's allocator that it was made from, or NULL
- * @native: it takes what only OZ has: segment 0, and a slot or a bank
- * @info: what the core checks requests against, and shows to users
+ * struct z88_policy - the operations of a policy, which decides where allocations go
+ * @alloc: serve OS_Mal. @size is from 1 to z88_pool.max_size. @how is the request's flags,
+ *	or for a @native policy the card slot that it names. Finish with z88_grant(), which
+ *	sets *@ptr, and return its result, the size granted.
+ * @free: serve OS_Mfr, and return 0. @addr is an offset in the arena, which the core has
+ *	checked to be in a page of the pool, and @private is that page's private word. @size
+ *	is at most z88_pool.max_size, and 0 means the whole allocation.
+ * @resize: needed if @info.mal_flags has Z88_RESIZE. Give the block at @addr, which is in a
+ *	page of the pool, the new @size, and finish as @alloc does. If the block moves, copy
+ *	its contents with z88_pool_move().
+ * @open: optional: set up a new pool, of which the policy's own part is zeroed. The core
+ *	has checked each parameter in @req against its range, and filled in the defaults.
+ * @close: free the pool's bookkeeping. It is also called after @open has failed. The core
+ *	gives the pool's pages back afterwards.
+ * @control: needed if @info.ops lists any commands or queries. Run number @op of them. If
+ *	it takes a pointer, @arg is an offset in the arena that lies in a page of the pool.
+ *	A query fills in @results, and must change nothing.
+ * @take_pages: optional: serve OS_Axm, and return the offset in the arena of the first page
+ * @free_pages: optional: serve OS_Fxm, and return the offset in the arena of the first page
+ * @pool_size: the size of the policy's own pool struct, which starts with a struct z88_pool
+ * @owner: the module to keep loaded while the policy has a pool, or NULL
+ * @allocator: the user's allocator that the policy was made from, or NULL if it is built in
+ * @native: the policy accepts what only OZ has: segment 0, and requests that name a slot or
+ *	a bank
+ * @info: the policy's description, which the core shows to users and checks requests
+ *	against
  *
- * All run under the client's lock. One that fails returns a negative errno and
- * changes nothing.
+ * Calls for one client never overlap: the core holds the client's lock, or for @close may
+ * be destroying the client. An operation that fails returns a negative errno and changes
+ * nothing.
  */
 struct z88_policy {
 	int (*alloc)(struct z88_pool *pool, u32 size, u32 how, struct z88_ptr *ptr);
-	int (*free)(struct z88_pool *pool, u32 addr, u32 size, u32 note);
+	int (*free)(struct z88_pool *pool, u32 addr, u32 size, u32 private);
 	int (*resize)(struct z88_pool *pool, u32 addr, u32 size, struct z88_ptr *ptr);
 	int (*open)(struct z88_pool *pool, const struct z88_mop *req);
 	void (*close)(struct z88_pool *pool);

@@ -1,14 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Pages on their way to and from a pool. Under the arena's lock only masks change.
- * Writing the pages' records and zeroing them happen outside it, while the pages
- * are not free.
+ * Taking pages from the arena for a pool, giving them back, and writing to them. pool.h
+ * documents the functions.
+ *
+ * To keep z88_arena.lock short, only the banks' masks and the arena's counters change under
+ * it. The pages' records are written, and the pages zeroed, outside the lock. That is safe
+ * because the pages are marked as not free at the time, so no other pool can take them.
  */
 #include <linux/string.h>
 
 #include "limits.h"
 #include "pool.h"
 #include "search.h"
+
+static_assert(Z88_ARENA_PAGES - 1 <= U16_MAX, "z88_pool_take_runs() returns pages in a u16");
 
 int z88_pool_check_quota(const struct z88_pool *pool, u32 count)
 {
@@ -17,28 +22,45 @@ int z88_pool_check_quota(const struct z88_pool *pool, u32 count)
 
 static __always_inline void set_free(struct z88_pool *pool, u32 bank, u64 free)
 {
-	pool->changes_seen += pool->changes_seen == pool->arena->changes;
+	/*
+	 * A policy knows of its own changes. If it has seen all the earlier ones too, mark
+	 * this one as seen, so that the policy need not take the arena's lock to read the log.
+	 */
+	if (pool->changes_seen == pool->arena->changes)
+		pool->changes_seen++;
 	z88_arena_set_free(pool->arena, bank, free);
 }
 
-/* Returns those of @pages that have an earlier holder's data. */
+/*
+ * Mark the pages in the mask @pages of bank @number as no longer free. Return the mask of those
+ * that are dirty, and so may hold a previous owner's data. The caller must zero them, now or
+ * later, so their dirty bits are cleared here. In an arena that has been mapped the bits stay
+ * set, since writes through a mapping cannot be seen.
+ */
 static __always_inline u64 take_in_bank(struct z88_pool *pool, u32 number, u64 pages)
 {
 	struct z88_bank *bank = z88_bank(pool->arena, number);
-	const u64 stale = bank->dirty & pages;
+	const u64 dirty = bank->dirty & pages;
 
+	lockdep_assert_held(&pool->arena->lock);
 	set_free(pool, number, bank->free & ~pages);
-	if (unlikely(stale) && !pool->arena->mapped)
+	if (unlikely(dirty) && !pool->arena->mapped)
 		WRITE_ONCE(bank->dirty, bank->dirty & ~pages);
-	return stale;
+	return dirty;
 }
 
 static __always_inline void count_taken(struct z88_arena *arena, u32 count)
 {
+	lockdep_assert_held(&arena->lock);
 	z88_add(arena->nr_taken, count);
 	arena->peak_taken = max(arena->peak_taken, arena->nr_taken);
 }
 
+/*
+ * Finish taking @count pages from @first on, which are already marked as not free: record @pool
+ * as their owner, and add them to its counts. If they are its first pages, also add it to the
+ * arena's set of pools that hold pages, which statistics walk. Called without z88_arena.lock.
+ */
 static __always_inline void become_owner(struct z88_pool *pool, u32 first, u32 count)
 {
 	struct z88_page *page = z88_page(pool->arena, first), *end = page + count;
@@ -57,44 +79,47 @@ static __always_inline void become_owner(struct z88_pool *pool, u32 first, u32 c
 	z88_add(pool->account->nr_pages, count);
 }
 
-/*
- * Take @count pages of one bank, which the caller found free under z88_arena.lock.
- * This drops that lock, whether it succeeds or not.
- */
 int z88_pool_take_and_unlock(struct z88_pool *pool, u32 page, u32 count)
 	__releases(&pool->arena->lock)
 {
 	const int err = z88_pool_check_quota(pool, count);
-	u64 stale = 0;
+	u64 dirty = 0;
 
+	lockdep_assert_held(&pool->arena->lock);
 	if (likely(!err)) {
-		stale = take_in_bank(pool, page / Z88_BANK_PAGES, z88_page_mask(page, count));
+		dirty = take_in_bank(pool, page / Z88_BANK_PAGES, z88_page_mask(page, count));
 		count_taken(pool->arena, count);
 	}
 	spin_unlock(&pool->arena->lock);
 	if (unlikely(err))
 		return err;
-	if (stale)
-		z88_arena_zero(pool->arena, page / Z88_BANK_PAGES, stale);
+	if (dirty)
+		z88_arena_zero(pool->arena, page / Z88_BANK_PAGES, dirty);
 	become_owner(pool, page, count);
 	return 0;
 }
 
-/* The part of taking that needs the lock, when zeroing has to wait. */
-static void take_stale(struct z88_pool *pool, u32 first, u32 end)
+/*
+ * Mark the pages from @first up to @end as no longer free, but put off zeroing them, since
+ * zeroing many banks at once would hold a lock for too long. Mark the dirty ones as needing it,
+ * and widen the range of pages in which z88_unlock_and_zero() looks for the client's. The caller
+ * must then call become_owner().
+ */
+static void take_without_zeroing(struct z88_pool *pool, u32 first, u32 end)
 {
 	struct z88_account *account = pool->account;
 	u32 number;
 
+	lockdep_assert_held(&pool->arena->lock);
 	z88_for_each_bank(number, first, end) {
-		const u64 stale = take_in_bank(pool, number, z88_bank_mask(number, first, end));
+		const u64 dirty = take_in_bank(pool, number, z88_bank_mask(number, first, end));
 		struct z88_bank *bank = z88_bank(pool->arena, number);
 
-		if (!stale)
+		if (!dirty)
 			continue;
-		WRITE_ONCE(bank->needs_zeroing, bank->needs_zeroing | stale);
-		account->unzeroed_first = account->unzeroed_end ? min(account->unzeroed_first, first) :
-				       first;
+		WRITE_ONCE(bank->needs_zeroing, bank->needs_zeroing | dirty);
+		if (!account->unzeroed_end || first < account->unzeroed_first)
+			account->unzeroed_first = first;
 		account->unzeroed_end = max(account->unzeroed_end, end);
 	}
 	count_taken(pool->arena, end - first);
@@ -104,19 +129,13 @@ static bool all_free(const struct z88_arena *arena, u32 first, u32 end)
 {
 	u32 bank;
 
+	lockdep_assert_held(&arena->lock);
 	z88_for_each_bank(bank, first, end)
 		if (z88_bank_mask(bank, first, end) & ~z88_free_pages(arena, bank))
 			return false;
 	return true;
 }
 
-/*
- * Take @count pages from @page on, or return -EAGAIN if one is not free.
- *
- * Zeroing many banks would hold the client's lock for long. So when the pages span
- * banks, those that need it are only marked stale, and z88_unlock_and_zero_slow() zeroes them
- * a bank at a time before the call returns to its user.
- */
 int z88_pool_take(struct z88_pool *pool, u32 page, u32 count)
 {
 	struct z88_arena *arena = pool->arena;
@@ -124,26 +143,28 @@ int z88_pool_take(struct z88_pool *pool, u32 page, u32 count)
 
 	spin_lock(&arena->lock);
 	err = all_free(arena, page, page + count) ? z88_pool_check_quota(pool, count) : -EAGAIN;
-	if (!err && page % Z88_BANK_PAGES + count <= Z88_BANK_PAGES)
+	if (err) {
+		spin_unlock(&arena->lock);
+		return err;
+	}
+	if (page % Z88_BANK_PAGES + count <= Z88_BANK_PAGES)
 		return z88_pool_take_and_unlock(pool, page, count);
-	if (!err)
-		take_stale(pool, page, page + count);
+
+	take_without_zeroing(pool, page, page + count);
 	spin_unlock(&arena->lock);
-	if (!err)
-		become_owner(pool, page, count);
-	return err;
+	become_owner(pool, page, count);
+	return 0;
 }
 
+/*
+ * z88_pool_take_runs() takes @count pages as whole banks, and then one shorter run for any
+ * remainder. Return how many pages run number @run has.
+ */
 static u32 run_length(u32 count, u32 run)
 {
 	return min_t(u32, count - run * Z88_BANK_PAGES, Z88_BANK_PAGES);
 }
 
-/*
- * Take @count pages as whole banks and then a shorter run, each the lowest there is,
- * and put the first page of each in @firsts. All or none: no other client ever
- * misses pages that are not kept.
- */
 int z88_pool_take_runs(struct z88_pool *pool, u32 count, u16 *firsts)
 {
 	const u32 runs = DIV_ROUND_UP(count, Z88_BANK_PAGES);
@@ -153,17 +174,22 @@ int z88_pool_take_runs(struct z88_pool *pool, u32 count, u16 *firsts)
 
 	spin_lock(&arena->lock);
 	err = z88_has_runs(arena, count) ? z88_pool_check_quota(pool, count) : -ENOSPC;
-	for (run = 0; !err && run < runs; run++) {
+	if (err) {
+		spin_unlock(&arena->lock);
+		return err;
+	}
+	for (run = 0; run < runs; run++) {
 		const u32 length = run_length(count, run);
 		const int bank = z88_first_bank_with_run(arena, 0, Z88_ALL_SLOTS, length);
 
 		firsts[run] = z88_run_in_bank(arena, 0, bank, length);
-		take_stale(pool, firsts[run], firsts[run] + length);
+		take_without_zeroing(pool, firsts[run], firsts[run] + length);
 	}
 	spin_unlock(&arena->lock);
-	for (run = 0; !err && run < runs; run++)
+
+	for (run = 0; run < runs; run++)
 		become_owner(pool, firsts[run], run_length(count, run));
-	return err;
+	return 0;
 }
 
 static void clear_banks(struct z88_pool *pool)
@@ -197,6 +223,7 @@ void z88_pool_give(struct z88_pool *pool, u32 first, u32 count)
 		struct z88_bank *bank = z88_bank(arena, number);
 
 		set_free(pool, number, bank->free | pages);
+		/* Pages that were never zeroed go back to being dirty, for their next owner. */
 		if (unlikely(bank->needs_zeroing & pages)) {
 			WRITE_ONCE(bank->dirty, bank->dirty | (bank->needs_zeroing & pages));
 			WRITE_ONCE(bank->needs_zeroing, bank->needs_zeroing & ~pages);
@@ -206,7 +233,6 @@ void z88_pool_give(struct z88_pool *pool, u32 first, u32 count)
 	spin_unlock(&arena->lock);
 }
 
-/* The pages of @bank that the pool @handle holds. Needs no lock. */
 u64 z88_pages_of(const struct z88_arena *arena, u32 bank, u32 handle)
 {
 	const struct z88_page *records = z88_page(arena, bank * Z88_BANK_PAGES);
@@ -234,8 +260,9 @@ void z88_pool_give_all(struct z88_pool *pool)
 }
 
 /*
- * Zero a new allocation. Pages that nobody can have written are zero already, and
- * stale ones will be before anyone sees them.
+ * Make the @size bytes at @addr read as zeros. The part in each bank is skipped if none of its
+ * pages needs the work: a page that is not dirty is zero already, and one in
+ * z88_bank.needs_zeroing will be zeroed before a user sees it.
  */
 void z88_pool_zero(struct z88_pool *pool, u32 addr, u32 size)
 {
@@ -253,7 +280,11 @@ void z88_pool_zero(struct z88_pool *pool, u32 addr, u32 size)
 	}
 }
 
-/* Where the pool's @size bytes at @addr are, once they are ready to be read or written. */
+/*
+ * Prepare @size bytes of the pool at @addr to be read or written, and return a pointer to
+ * them. Any of their pages that still need zeroing are zeroed first, and all are marked
+ * dirty.
+ */
 static u8 *access_bytes(struct z88_pool *pool, u32 addr, u32 size)
 {
 	const u32 first = addr / Z88_PAGE_SIZE, end = DIV_ROUND_UP(addr + size, Z88_PAGE_SIZE);
@@ -266,13 +297,11 @@ static u8 *access_bytes(struct z88_pool *pool, u32 addr, u32 size)
 	return pool->arena->memory + addr;
 }
 
-/* Write a header of the original's. It is never read back. */
 void z88_pool_write(struct z88_pool *pool, u32 addr, const void *bytes, u32 size)
 {
 	memcpy(access_bytes(pool, addr, size), bytes, size);
 }
 
-/* Keep the bytes of a block that is resized. The two places may overlap. */
 void z88_pool_move(struct z88_pool *pool, u32 to, u32 from, u32 size)
 {
 	if (to != from)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Bookkeeping on its way to and from a pool, within its client's quota. */
+/*
+ * Allocating and freeing the kernel memory in which clients and pools keep their
+ * bookkeeping, and charging it to the client's quota. pool.h documents the functions.
+ */
 #include <linux/string.h>
 
 #include "limits.h"
@@ -47,7 +50,6 @@ void z88_meta_free(struct z88_pool *pool, const void *meta, size_t size)
 	z88_account_free(pool->account, pool->arena, meta, size);
 }
 
-/* Like realloc(), with the new part zeroed. On failure @meta stays as it is. */
 void *z88_meta_grow(struct z88_pool *pool, const void *meta, size_t size, size_t new_size)
 {
 	void *grown = z88_meta_alloc(pool, new_size);
