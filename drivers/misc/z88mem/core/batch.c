@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Many operations in one request. */
+/* Z88_IOC_BATCH: copy an array of operations in from the user, run them, and copy them back. */
 #include <linux/nospec.h>
 #include <linux/sched/signal.h>
 
@@ -10,12 +10,18 @@
 #include "ops.h"
 #include "user_copy.h"
 
-/* Operations between chances for other threads, other tasks and a fatal signal. */
-#define TURN	64
+/*
+ * After this many operations a batch drops the client's lock, so that other threads can use
+ * the client, other tasks can run, and a fatal signal can end the batch.
+ */
+#define OPS_PER_LOCK	64
 
 #define MAX_OP_SIZE	256
 
-/* The kernel's copy. A newer caller's operations may be longer than ours. */
+/*
+ * The kernel's copy of the user's array of operations. The entries are @op_size bytes
+ * apart, which exceeds sizeof(struct z88_op) if the program was built with a newer header.
+ */
 struct batch {
 	void *ops;
 	size_t op_size;
@@ -26,7 +32,10 @@ static struct z88_op *op_at(const struct batch *batch, u32 index)
 	return batch->ops + index * batch->op_size;
 }
 
-/* How many words of its union an operation uses, or 0 if a batch cannot hold it. */
+/*
+ * Return how many 64-bit words of the union in struct z88_op the operation @nr uses, or 0
+ * if that operation is not allowed in a batch.
+ */
 static u32 arg_words(u32 nr)
 {
 	switch (nr) {
@@ -53,11 +62,20 @@ static u32 arg_words(u32 nr)
 	}
 }
 
+/*
+ * @op, which is entry @index of the batch, links to an earlier OS_Mop or OS_Mal. Copy that
+ * operation's handle into @op, and also its pointer if @op frees or resizes what it
+ * allocated. Return 0, -EINVAL for an invalid link, or -ECANCELED if the earlier operation
+ * failed.
+ */
 static int follow_link(const struct batch *batch, u32 index, struct z88_op *op)
 {
 	const struct z88_op *source;
 
-	/* The calls from OS_Mal to OS_Fxm take a handle, as their first field. */
+	/*
+	 * The link must point backwards, and @op must be one of the calls from OS_Mal to
+	 * OS_Fxm, whose structs all have a handle as their first field.
+	 */
 	if (op->link > index || op->nr < Z88_NR_MAL || op->nr > Z88_NR_FXM)
 		return -EINVAL;
 	source = op_at(batch, array_index_nospec(op->link - 1, index));
@@ -83,21 +101,29 @@ static int run_op(struct z88_client *client, const struct batch *batch, u32 inde
 
 	if (!words)
 		return -EINVAL;
+	/* Whatever follows the one-word header and the operation's own struct must be zero. */
 	for (word = (const u64 *)op + 1 + words; word < end; word++)
 		if (*word)
 			return -EINVAL;
-	err = op->link ? follow_link(batch, index, op) : 0;
-	return err ?: z88_op_run(client, op->nr, op->words);
+	if (op->link) {
+		err = follow_link(batch, index, op);
+		if (err)
+			return err;
+	}
+	return z88_op_run(client, op->nr, op->words);
 }
 
-/* Returns how many ran. */
+/*
+ * Run the first @count operations of @batch, and store each one's result in it. Stop early
+ * on a fatal signal, or if @stop is set after the first failure. Return how many ran.
+ */
 static u32 run_ops(struct z88_client *client, const struct batch *batch, u32 count, bool stop)
 {
 	bool stopped = false;
 	u32 done = 0;
 
 	while (done < count && !stopped) {
-		const u32 end = min(count, done + TURN);
+		const u32 end = min(count, done + OPS_PER_LOCK);
 
 		if (fatal_signal_pending(current) || mutex_lock_killable(&client->lock))
 			break;

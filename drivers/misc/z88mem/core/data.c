@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The data passes through a buffer, so that no page can change hands in the middle
- * of a copy and no lock waits on a page fault. However long the range, the client's
- * lock is held for at most Z88_BANK_SIZE bytes of it at a time.
+ * Reading and writing the arena for a user, and zeroing the pages that a client has taken.
+ *
+ * Data passes through a kernel buffer. The copy between that buffer and the arena is made
+ * under the client's lock, so no page can change owner in the middle of it. The copy to or
+ * from user memory is made without the lock, so nobody waits for a page fault. However long
+ * the range, the lock is held for at most Z88_BANK_SIZE bytes of it at a time.
  */
 #include <linux/nospec.h>
 #include <linux/sched/signal.h>
@@ -11,17 +14,28 @@
 #include "data.h"
 #include "metadata.h"
 
+/* The Z80 addresses that the four segments cover: 0x2000 up to 0x10000. */
 #define LOGICAL_START	Z88_HALF_SIZE
 #define LOGICAL_END	(Z88_SEGMENTS * Z88_BANK_SIZE)
 
+/* What access_range() does: only check ownership, read from the arena, or write to the arena. */
 enum action { CHECK, COPY_OUT, COPY_IN };
 
-struct addresses {
+/*
+ * The bytes from @start up to @end: Z80 addresses if @logical is set, or else offsets in
+ * the arena.
+ */
+struct address_range {
 	bool logical;
 	u32 start;
 	u32 end;
 };
 
+/*
+ * Return the offset in the arena of @address. If @logical is set, @address is a Z80
+ * address, in the bank that @client has bound to its segment. Otherwise it is an offset
+ * already.
+ */
 static u32 resolve(const struct z88_client *client, bool logical, u32 address)
 {
 	struct z88_ptr ptr = { .hl = address };
@@ -37,17 +51,29 @@ static u32 next_page(u32 address)
 	return round_down(address, Z88_PAGE_SIZE) + Z88_PAGE_SIZE;
 }
 
-static int act_locked(struct z88_client *client, struct addresses range, enum action action,
-		      u8 *data)
+static bool holds_range(const struct z88_client *client, struct address_range range)
+{
+	u32 at;
+
+	lockdep_assert_held(&client->lock);
+	for (at = range.start; at < range.end; at = next_page(at))
+		if (!z88_client_holds(client, resolve(client, range.logical, at) / Z88_PAGE_SIZE))
+			return false;
+	return true;
+}
+
+/*
+ * Copy @range of the arena to the kernel buffer @data, or with COPY_IN from it. This goes a
+ * page at a time, since consecutive Z80 addresses may lie in different banks.
+ */
+static void copy_range(struct z88_client *client, struct address_range range, enum action action,
+		       u8 *data)
 {
 	struct z88_arena *arena = client->arena;
 	u32 at;
 
-	for (at = range.start; at < range.end; at = next_page(at))
-		if (!z88_client_holds(client, resolve(client, range.logical, at) / Z88_PAGE_SIZE))
-			return -EACCES;
-
-	for (at = range.start; action != CHECK && at < range.end; at = next_page(at)) {
+	lockdep_assert_held(&client->lock);
+	for (at = range.start; at < range.end; at = next_page(at)) {
 		const u32 addr = resolve(client, range.logical, at);
 		const u32 length = min(range.end, next_page(at)) - at;
 		const u64 page = z88_page_mask(addr / Z88_PAGE_SIZE, 1);
@@ -60,20 +86,27 @@ static int act_locked(struct z88_client *client, struct addresses range, enum ac
 			memcpy(data + (at - range.start), arena->memory + addr, length);
 		}
 	}
-	return 0;
 }
 
-static int act(struct z88_client *client, struct addresses range, enum action action, u8 *data)
+/*
+ * Check that @client holds @range and, unless @action is CHECK, copy it to or from @data.
+ * The client's lock is taken anew for each Z88_BANK_SIZE bytes. Return 0, -EACCES or
+ * -EINTR.
+ */
+static int access_range(struct z88_client *client, struct address_range range, enum action action,
+			u8 *data)
 {
-	struct addresses step = range;
+	struct address_range step = range;
 	int err = 0;
 
 	for (; !err && step.start < range.end; step.start = step.end) {
 		step.end = min(range.end, step.start + Z88_BANK_SIZE);
 		if (mutex_lock_killable(&client->lock))
 			return -EINTR;
-		err = act_locked(client, step, action,
-				 data ? data + (step.start - range.start) : NULL);
+		if (!holds_range(client, step))
+			err = -EACCES;
+		else if (action != CHECK)
+			copy_range(client, step, action, data + (step.start - range.start));
 		mutex_unlock(&client->lock);
 		cond_resched();
 	}
@@ -85,15 +118,18 @@ static int transfer(struct z88_client *client, bool logical, u64 address, struct
 {
 	const u32 limit = logical ? LOGICAL_END : Z88_ARENA_SIZE;
 	const size_t length = iov_iter_count(iter);
-	const struct addresses range = { logical, address, address + length };
+	const struct address_range range = { logical, address, address + length };
 	int err = 0;
 	u8 *data;
 
 	if (address < (logical ? LOGICAL_START : 0) || address > limit || length > limit - address)
 		return logical ? -ERANGE : -EACCES;
-	/* A range of several steps must not be refused halfway. */
+	/*
+	 * A long range is copied in several steps. Check all of it first, so that a range
+	 * which the client does not hold is refused before any of it is copied.
+	 */
 	if (length > Z88_BANK_SIZE)
-		err = act(client, range, CHECK, NULL);
+		err = access_range(client, range, CHECK, NULL);
 	if (err || !length)
 		return err;
 
@@ -103,7 +139,7 @@ static int transfer(struct z88_client *client, bool logical, u64 address, struct
 	if (action == COPY_IN && !copy_from_iter_full(data, length, iter))
 		err = -EFAULT;
 	else
-		err = act(client, range, action, data);
+		err = access_range(client, range, action, data);
 	if (!err && action == COPY_OUT && copy_to_iter(data, length, iter) != length)
 		err = -EFAULT;
 	kvfree(data);
@@ -120,12 +156,20 @@ int z88_data_write(struct z88_client *client, bool logical, u64 address, struct 
 	return transfer(client, logical, address, iter, COPY_IN);
 }
 
-static void scrub_bank(struct z88_client *client, u32 bank)
+/*
+ * Zero the pages of @client in @bank whose zeroing was put off when they were taken.
+ *
+ * The client's account has a range that covers all such pages, so shrink that too, by moving its
+ * start past @bank. Leave a start that is in another bank alone: another thread may have taken
+ * earlier pages while the lock was dropped, and those still need zeroing.
+ */
+static void zero_pending_in_bank(struct z88_client *client, u32 bank)
 {
 	struct z88_account *account = &client->account;
 	u64 own = 0;
 	u32 page;
 
+	lockdep_assert_held(&client->lock);
 	for (page = 0; page < Z88_BANK_PAGES; page++)
 		own |= (u64)z88_client_holds(client, bank * Z88_BANK_PAGES + page) << page;
 	z88_arena_zero_pending(client->arena, bank, own);
@@ -136,22 +180,26 @@ static void scrub_bank(struct z88_client *client, u32 bank)
 }
 
 /*
- * Drop the client's lock, and zero the pages that z88_pool_take() has left stale.
- * Reads and writes would do that for themselves, but a mapping cannot, so it is done
- * before a call tells of any allocation. A caller that is killed leaves the rest to
- * the next one.
+ * Drop the client's lock, and zero the pages whose zeroing z88_pool_take() has put off,
+ * retaking the lock for one bank at a time.
+ *
+ * read() and write() zero such pages before they touch them, but an access through a
+ * mapping cannot. So the pages must be zeroed before the call that allocated them returns.
+ * If the caller is killed, this returns -EINTR and the client's next call zeroes the rest.
  */
 int z88_unlock_and_zero_slow(struct z88_client *client)
 {
-	const u32 first = client->account.unzeroed_first, end = client->account.unzeroed_end;
+	const u32 first = client->account.unzeroed_first;
+	const u32 end = client->account.unzeroed_end;
 	u32 bank;
 
+	lockdep_assert_held(&client->lock);
 	mutex_unlock(&client->lock);
 	z88_for_each_bank(bank, first, end) {
 		cond_resched();
 		if (mutex_lock_killable(&client->lock))
 			return -EINTR;
-		scrub_bank(client, bank);
+		zero_pending_in_bank(client, bank);
 		mutex_unlock(&client->lock);
 	}
 	return 0;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Reading, writing and zeroing a client's own pages. The caller holds no lock. */
+/* Reading and writing a client's own pages for its user, and zeroing pages that it has taken. */
 #ifndef Z88_DATA_H
 #define Z88_DATA_H
 
@@ -8,17 +8,32 @@
 #include "client.h"
 
 /*
- * With @logical, @address goes through the bindings; otherwise it is an addr. These
- * move all of @iter, or give -EACCES if the client does not hold every page.
+ * z88_data_read() fills all of @iter from the arena, and z88_data_write() copies all of
+ * @iter to it. If @logical is set, @address is a 16-bit Z80 address, which is translated
+ * through the banks that the client has bound to its segments. Otherwise it is an offset in
+ * the arena. The caller holds no lock.
+ *
+ * Both return 0, -EACCES if the client does not hold every page in the range, -ERANGE if a
+ * logical range is outside the segments, -EFAULT, -ENOMEM or -EINTR.
  */
 int z88_data_read(struct z88_client *client, bool logical, u64 address, struct iov_iter *iter);
 int z88_data_write(struct z88_client *client, bool logical, u64 address, struct iov_iter *iter);
 
+/*
+ * The slow path of z88_unlock_and_zero(), for when the client has new pages that are not yet
+ * zeroed. Drop the client's lock and zero them. Return 0, or -EINTR if the caller is killed.
+ */
 int z88_unlock_and_zero_slow(struct z88_client *client);
 
-/* Drop the client's lock after calls that may have taken pages. Returns 0 or -EINTR. */
+/*
+ * Drop the client's lock, and zero any pages whose zeroing z88_pool_take() has put off. Use
+ * this in place of mutex_unlock() after any operation that may have taken pages. Return 0,
+ * or -EINTR if the caller was killed before all were zeroed. The lock is dropped either
+ * way.
+ */
 static inline int z88_unlock_and_zero(struct z88_client *client)
 {
+	lockdep_assert_held(&client->lock);
 	if (unlikely(client->account.unzeroed_end))
 		return z88_unlock_and_zero_slow(client);
 	mutex_unlock(&client->lock);

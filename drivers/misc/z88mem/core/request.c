@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* One ioctl request: copy in, run, copy out. */
+/* Serving an ioctl: check its number, copy its struct in, run it, and copy the results out. */
 #include <linux/nospec.h>
 #include <linux/string.h>
 
@@ -15,7 +15,7 @@
 
 #define FIRST_NR	Z88_NR_VERSION
 
-/* In the order of enum z88_nr. */
+/* Every ioctl, indexed by its enum z88_nr minus FIRST_NR. */
 static const unsigned int requests[] = {
 	Z88_IOC_VERSION, Z88_IOC_POLICY, Z88_IOC_PRIVATE, Z88_IOC_MARK,
 	Z88_IOC_MOP, Z88_IOC_MAL, Z88_IOC_MFR, Z88_IOC_MCL,
@@ -37,14 +37,24 @@ static int get_version(struct z88_version *version)
 	return 0;
 }
 
+/*
+ * Serve Z88_IOC_PEEK, or with @write Z88_IOC_POKE: read or write the client's memory at a 16-bit
+ * address, in the banks that the client has bound to its segments. Return 0 or a negative errno.
+ */
 static int peek_or_poke(struct z88_client *client, const struct z88_access *req, bool write)
 {
 	struct iov_iter iter;
 
 	iov_iter_ubuf(&iter, write ? WRITE : READ, u64_to_user_ptr(req->buffer), req->length);
-	return (write ? z88_data_write : z88_data_read)(client, true, req->address, &iter);
+	if (write)
+		return z88_data_write(client, true, req->address, &iter);
+	return z88_data_read(client, true, req->address, &iter);
 }
 
+/*
+ * Run the request @nr, whose struct has been copied to @arg. The requests in the switch
+ * need no lock or take it themselves, and all the others run under the client's lock.
+ */
 static int run(struct z88_client *client, enum z88_nr nr, void *arg)
 {
 	int err;
@@ -76,10 +86,17 @@ static int run(struct z88_client *client, enum z88_nr nr, void *arg)
 		err = z88_client_bank_info(client, arg);
 	else
 		err = z88_op_run(client, nr, arg);
-	return z88_unlock_and_zero(client) ?: err;
+	if (z88_unlock_and_zero(client))
+		return -EINTR;
+	return err;
 }
 
-/* Serve @cmd, whose struct we know as @size bytes, through the kernel buffer @arg. */
+/*
+ * Copy the struct of ioctl @cmd from @uarg to the kernel buffer @arg, run the request, and
+ * copy the results back. @size is the struct's size in this module. A program built with a
+ * newer header may pass a longer struct. Its extra bytes must be zero if the struct is an
+ * input to the ioctl, and are set to zero if it is only an output.
+ */
 static int serve(struct z88_client *client, unsigned int cmd, void *arg, size_t size,
 		 void __user *uarg)
 {
@@ -113,9 +130,13 @@ int z88_request(struct z88_client *client, unsigned int cmd, void __user *uarg)
 	if (index >= ARRAY_SIZE(requests))
 		return -ENOTTY;
 	known = requests[array_index_nospec(index, ARRAY_SIZE(requests))];
+	/* The direction and the type must match; only the size may differ. */
 	if ((cmd ^ known) & ~IOCSIZE_MASK)
 		return -ENOTTY;
-	/* No struct has grown yet. When one does, its first size must stay the least. */
+	/*
+	 * Every struct still has its original size, so a shorter one is invalid. If a
+	 * struct is ever extended, this test must go on accepting its original size.
+	 */
 	if (_IOC_SIZE(cmd) < _IOC_SIZE(known))
 		return -EINVAL;
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* One ioctl request, whose argument is in user memory. The caller holds no lock. */
+/* The entry point for ioctls, which the device and libz88mem's embedded backend share. */
 #ifndef Z88_REQUEST_H
 #define Z88_REQUEST_H
 
@@ -7,6 +7,10 @@
 
 #include "client.h"
 
+/*
+ * Serve the ioctl @cmd for @client. @uarg points to its struct in user memory. The caller
+ * holds no lock. Return 0 or a negative errno.
+ */
 int z88_request(struct z88_client *client, unsigned int cmd, void __user *uarg);
 
 #endif

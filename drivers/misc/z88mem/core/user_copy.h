@@ -1,14 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Copying to and from user memory. */
+/* A helper for calls that copy their results to user memory. */
 #ifndef Z88_USER_COPY_H
 #define Z88_USER_COPY_H
 
 #include <linux/uaccess.h>
 
 /*
- * Find out before acting whether results can be written, by putting one byte of
- * @copy back in each host page. So a bad pointer changes nothing. If the
- * caller unmaps it in mid-call, what the call did stays done.
+ * Check that the @size bytes at @user are writable, before a call does anything that it
+ * would have to report there, so that a call with a bad pointer changes nothing. @copy
+ * holds the bytes that were just read from @user, and one of them is written back in each
+ * of the host's pages. Return 0 or -EFAULT.
+ *
+ * If the user unmaps the memory after this check, the call fails but its effects remain.
  */
 static inline int z88_probe_writable(void __user *user, const void *copy, size_t size)
 {
