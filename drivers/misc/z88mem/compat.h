@@ -1,12 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Every difference between kernels, tested by feature because of backports. */
+/*
+ * Every difference between the kernel versions that the module supports. Each is detected
+ * by looking for the feature, not by version number, because distributions backport
+ * features.
+ */
 #ifndef Z88_COMPAT_H
 #define Z88_COMPAT_H
 
 #include <linux/mm.h>
 #include <net/genetlink.h>
 
-/* From 6.3 on vm_flags is read-only. The Makefile looks for the function. */
+/*
+ * From Linux 6.3 on, vma->vm_flags may be changed only through vm_flags_set(). The build
+ * defines Z88_HAVE_VM_FLAGS_SET if the kernel has that function; otherwise supply it here.
+ */
 #ifndef Z88_HAVE_VM_FLAGS_SET
 static inline void vm_flags_set(struct vm_area_struct *vma, vm_flags_t flags)
 {
@@ -14,14 +21,17 @@ static inline void vm_flags_set(struct vm_area_struct *vma, vm_flags_t flags)
 }
 #endif
 
-/* Linux 6.1 to 6.5 cannot ask about each listener. */
+/* Linux 6.1 to 6.5 lack netlink_broadcast_filtered(), which can leave out some listeners. */
 #ifdef Z88_HAVE_BROADCAST_FILTERED
 #define Z88_CAN_FILTER_MULTICAST	true
 #else
 #define Z88_CAN_FILTER_MULTICAST	false
 #endif
 
-/* Send @skb to the listeners of @group for which @skip says 0, or if need be to all. */
+/*
+ * Send @skb to the listeners of the multicast @group, except those for which @skip returns
+ * nonzero. On a kernel that cannot filter, @skip is ignored and every listener gets @skb.
+ */
 static inline void z88_multicast(const struct genl_family *family, struct sk_buff *skb,
 				 unsigned int group, gfp_t gfp,
 				 int (*skip)(struct sock *sk, struct sk_buff *skb, void *data))
@@ -35,7 +45,7 @@ static inline void z88_multicast(const struct genl_family *family, struct sk_buf
 #endif
 }
 
-/* Multicast groups used to borrow the flags of operations. */
+/* Older kernels have no flags just for multicast groups, and use those of operations. */
 #ifndef GENL_MCAST_CAP_NET_ADMIN
 #define GENL_MCAST_CAP_NET_ADMIN	GENL_UNS_ADMIN_PERM
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* /dev/z88mem: each open file is one client of the core. */
+/* The file operations of /dev/z88mem. Each open file is one client of the core. */
 #include <linux/capability.h>
 #include <linux/cred.h>
 #include <linux/mm.h>
@@ -12,14 +12,17 @@
 #include "compat.h"
 #include "core/data.h"
 #include "core/metadata.h"
-#include "core/metadata.h"
 #include "core/request.h"
 #include "core/stats.h"
 #include "module.h"
 
 #define HOST_PAGES	((unsigned long)Z88_ARENA_SIZE >> PAGE_SHIFT)
 
-/* A user's namespaces may map many IDs, but each was made by that one user. */
+/*
+ * Return the user ID whose limit on private arenas applies to @cred. Inside a user
+ * namespace that is the owner of the outermost namespace, since otherwise one user could
+ * exceed the limit by acting under each of the many IDs that a namespace can map.
+ */
 static u32 responsible_user(const struct cred *cred)
 {
 	const struct user_namespace *ns;
@@ -52,7 +55,7 @@ static int z88_release(struct inode *inode, struct file *file)
 
 static long z88_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 {
-	/* These two are read and write by another name. */
+	/* PEEK and POKE read and write the arena, so they need the file modes of read and write. */
 	if ((_IOC_NR(cmd) == Z88_NR_PEEK && !(file->f_mode & FMODE_READ)) ||
 	    (_IOC_NR(cmd) == Z88_NR_POKE && !(file->f_mode & FMODE_WRITE)))
 		return -EBADF;
@@ -65,12 +68,19 @@ static ssize_t transfer(struct kiocb *iocb, struct iov_iter *iter, bool write)
 	size_t length;
 	int err;
 
-	/* As on a block device: stop short at the end, and from there on find no room. */
+	/*
+	 * Behave as a block device does: a transfer that crosses the end of the arena is
+	 * cut short, and one that starts at or past the end reads nothing, or fails to
+	 * write with -ENOSPC.
+	 */
 	if (iocb->ki_pos >= Z88_ARENA_SIZE)
 		return write && iov_iter_count(iter) ? -ENOSPC : 0;
 	iov_iter_truncate(iter, Z88_ARENA_SIZE - iocb->ki_pos);
 	length = iov_iter_count(iter);
-	err = (write ? z88_data_write : z88_data_read)(client, false, iocb->ki_pos, iter);
+	if (write)
+		err = z88_data_write(client, false, iocb->ki_pos, iter);
+	else
+		err = z88_data_read(client, false, iocb->ki_pos, iter);
 	if (err)
 		return err;
 	iocb->ki_pos += (loff_t)length;
@@ -92,7 +102,10 @@ static loff_t z88_llseek(struct file *file, loff_t offset, int whence)
 	return fixed_size_llseek(file, offset, whence, Z88_ARENA_SIZE);
 }
 
-/* Only for a page that its user has dropped, as with MADV_DONTNEED. */
+/*
+ * Map one host page of the arena again. z88_mmap() maps them all at once, so a fault
+ * happens only after the user has dropped a page, as with MADV_DONTNEED.
+ */
 static vm_fault_t z88_fault(struct vm_fault *vmf)
 {
 	const struct z88_arena *arena = vmf->vma->vm_private_data;
@@ -108,7 +121,10 @@ static const struct vm_operations_struct z88_vm_ops = {
 	.fault = z88_fault,
 };
 
-/* remap_vmalloc_range() only takes memory from vmalloc_user(), which no cgroup pays for. */
+/*
+ * Map the arena's pages into @vma. remap_vmalloc_range() would be simpler, but it accepts
+ * only memory from vmalloc_user(), which cannot be charged to a memory cgroup.
+ */
 static int map_arena(struct vm_area_struct *vma, const struct z88_arena *arena)
 {
 	struct page **pages = kvmalloc_array(HOST_PAGES, sizeof(*pages), Z88_GFP);
@@ -124,7 +140,11 @@ static int map_arena(struct vm_area_struct *vma, const struct z88_arena *arena)
 	return err;
 }
 
-/* A mapping holds its file, and so the client, the arena and the module. */
+/*
+ * Map part or all of the client's arena; only shared mappings are allowed. The mapping
+ * needs no reference of its own: it holds the file open, which keeps the client, the arena
+ * and the module alive.
+ */
 static int z88_mmap(struct file *file, struct vm_area_struct *vma)
 {
 	struct z88_client *client = file->private_data;
@@ -133,7 +153,11 @@ static int z88_mmap(struct file *file, struct vm_area_struct *vma)
 	if (!(vma->vm_flags & VM_MAYSHARE) || vma->vm_pgoff >= HOST_PAGES ||
 	    vma_pages(vma) > HOST_PAGES - vma->vm_pgoff)
 		return -EINVAL;
-	/* A host page spans many owners' pages. What counts is who opened the file. */
+	/*
+	 * One host page covers many 256-byte pages, so a mapping of the shared arena
+	 * exposes other clients' data. Allow it only if whoever opened the file had
+	 * CAP_SYS_RAWIO.
+	 */
 	if (!z88_client_arena(client)->id && !file_ns_capable(file, &init_user_ns, CAP_SYS_RAWIO))
 		return -EPERM;
 	err = z88_client_map(client);

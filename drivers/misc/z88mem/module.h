@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the Linux side of the module shares. */
+/* Declarations shared by the files that exist only in the kernel module, not in libz88mem. */
 #ifndef Z88_MODULE_H
 #define Z88_MODULE_H
 
@@ -7,7 +7,7 @@
 
 #include "core/pool.h"
 
-/* Exists for as long as the device and the netlink family do. */
+/* The arena that every client starts in. It outlives the device and the netlink family. */
 extern struct z88_arena *z88_shared_arena;
 
 extern const struct file_operations z88_fops;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The generic netlink family: statistics of the shared arena, and events. A handler
- * runs under a lock that all of generic netlink shares, so none waits for a client.
+ * The generic netlink family, which reports statistics of the shared arena and sends events
+ * about pools. A handler runs under a lock that all of generic netlink shares, so it must
+ * never wait for a client's lock.
  */
 #include <linux/capability.h>
 #include <linux/module.h>
@@ -12,11 +13,19 @@
 #include "module.h"
 
 #define EVENTS_GROUP	0
+
+/* The most attributes that an event has. Each is a u32. */
 #define EVENT_ATTRS	7
+
+/* How many times z88_genl_register() tries before it gives up. */
 #define REGISTRATIONS	8
 
 static struct genl_family z88_genl_family;
 
+/*
+ * Complete the message that starts at @header and return 0. If its attributes @overflowed
+ * @skb, remove the message instead and return -EMSGSIZE.
+ */
 static int finish_message(struct sk_buff *skb, void *header, bool overflowed)
 {
 	if (overflowed) {
@@ -27,6 +36,7 @@ static int finish_message(struct sk_buff *skb, void *header, bool overflowed)
 	return 0;
 }
 
+/* Add the fields of @stats to @skb as attributes. Return true if they did not all fit. */
 static bool put_stats(struct sk_buff *skb, const struct z88_stats *stats)
 {
 	return nla_put_u64_64bit(skb, Z88_A_METADATA, stats->metadata, Z88_A_PAD) ||
@@ -71,18 +81,24 @@ struct dump {
 	struct netlink_callback *cb;
 };
 
+/* Start one message of a multi-part dump. Return its header, or NULL if the buffer is full. */
 static void *start_part(const struct dump *dump, enum z88_cmd cmd)
 {
 	return genlmsg_put(dump->skb, NETLINK_CB(dump->cb->skb).portid, dump->cb->nlh->nlmsg_seq,
 			   &z88_genl_family, NLM_F_MULTI, cmd);
 }
 
-/* A full buffer is no error: netlink sends it and calls again. */
+/*
+ * Return what a dump callback should return after it has stopped with @err. Running out of
+ * room in @skb is not an error if @skb holds something: returning its length makes netlink
+ * send it and call the callback again.
+ */
 static int dump_result(const struct sk_buff *skb, int err)
 {
 	return err == -EMSGSIZE && skb->len ? (int)skb->len : err;
 }
 
+/* Add the attributes that identify a pool to @skb. Return true if they did not all fit. */
 static bool put_pool_identity(struct sk_buff *skb, const struct z88_arena *arena, u32 pid,
 			      const struct z88_pool_info *info)
 {
@@ -113,7 +129,11 @@ static int put_pool(const struct dump *dump, u32 pid, const struct z88_pool_info
 			      nla_put_u64_64bit(skb, Z88_A_METADATA, info->metadata, Z88_A_PAD));
 }
 
-/* In the order of their handles, so a dump that resumes sees each lasting pool once. */
+/*
+ * Dump the pools of the shared arena in the order of their handles. @cb->ctx keeps the last
+ * handle sent, so a dump that takes several calls reports each pool that stays open exactly
+ * once.
+ */
 static int dump_pools(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	const struct dump dump = { .skb = skb, .cb = cb };
@@ -165,7 +185,12 @@ static int dump_banks(struct sk_buff *skb, struct netlink_callback *cb)
 	return dump_result(skb, err);
 }
 
-/* Anyone can join a group's number before it is given out, so joining proves nothing. */
+/*
+ * The filter for events: return nonzero, to skip the listener @sk, if whoever opened that
+ * socket lacked CAP_NET_ADMIN. The kernel's check when a socket joins the group is not
+ * enough, because anyone can join a group's number before it has been assigned to this
+ * family.
+ */
 static int lacks_privilege(struct sock *sk, struct sk_buff *skb, void *unused)
 {
 	const struct file *file = sk->sk_socket ? sk->sk_socket->file : NULL;
@@ -173,6 +198,10 @@ static int lacks_privilege(struct sock *sk, struct sk_buff *skb, void *unused)
 	return file && !file_ns_capable(file, &init_user_ns, CAP_NET_ADMIN);
 }
 
+/*
+ * Send @event about @pool to the listeners of the events group, if there are any. @size is
+ * the request that failed, for Z88_CMD_NO_ROOM. May sleep.
+ */
 void z88_genl_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size)
 {
 	const struct z88_pool_info info = {
@@ -199,7 +228,10 @@ void z88_genl_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size)
 		nlmsg_free(skb);
 		return;
 	}
-	/* A sender that may sleep would be made to yield to a listener that has fallen behind. */
+	/*
+	 * Send with GFP_NOWAIT. If the flags allowed sleeping, netlink would make this task
+	 * yield the CPU whenever a listener has fallen behind.
+	 */
 	z88_multicast(&z88_genl_family, skb, EVENTS_GROUP, GFP_NOWAIT | __GFP_NOWARN,
 		      lacks_privilege);
 }
@@ -214,7 +246,7 @@ static const struct genl_multicast_group z88_genl_groups[] = {
 	[EVENTS_GROUP] = { .name = Z88_GENL_EVENTS, .flags = GENL_MCAST_CAP_NET_ADMIN },
 };
 
-/* No request takes an attribute, and validation is strict for every command. */
+/* No request takes an attribute, so this empty policy, strictly validated, refuses them all. */
 static const struct nla_policy z88_genl_policy[Z88_A_MAX + 1] = {};
 
 static struct genl_family z88_genl_family __ro_after_init = {
@@ -232,8 +264,12 @@ static struct genl_family z88_genl_family __ro_after_init = {
 };
 
 /*
- * Where events cannot be filtered, the group must start with no members. Unregistering
- * a family drops them, so that is the way to be rid of those who joined too early.
+ * Register the netlink family. Return 0 or a negative errno.
+ *
+ * An unprivileged socket can join the events group's number before the family exists. On a
+ * kernel that cannot filter events by listener, the group must therefore start with no
+ * members. Unregistering a family removes the members of its groups, so if there are any,
+ * unregister and try again.
  */
 int __init z88_genl_register(void)
 {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Module parameters: the shape of the shared arena, and the limits. */
+/* The module's parameters: the RAM and marked pages of the shared arena, and the users' limits. */
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
 #include <linux/moduleparam.h>
@@ -23,6 +23,7 @@ static char *swap_pages;
 module_param_named(swap, swap_pages, charp, 0444);
 MODULE_PARM_DESC(swap, "Swap pages, likewise, or none (default 0x20:32:32,0x41:0:64,0x42:0:64)");
 
+/* A member of z88_limits, and the range of values that its module parameter accepts. */
 struct limit {
 	unsigned int *value;
 	unsigned int min;
@@ -78,6 +79,10 @@ static struct limit max_batch = { &z88_limits.batch, 1, SZ_64K };
 module_param_cb(max_batch, &limit_ops, &max_batch, 0644);
 MODULE_PARM_DESC(max_batch, "Operations in a batch (default 4096)");
 
+/*
+ * Parse the number before the next colon in *@rest, and move *@rest past it. Return 0 on
+ * success.
+ */
 static int __init parse_field(char **rest, u32 *value)
 {
 	const char *field = strsep(rest, ":");
@@ -85,10 +90,15 @@ static int __init parse_field(char **rest, u32 *value)
 	return field ? kstrtou32(field, 0, value) : -EINVAL;
 }
 
+/*
+ * Mark the pages in @list, which has the form "BANK:PAGE:COUNT,...", as reserved or swap
+ * according to @kind. @name is the module parameter that @list came from, for the error
+ * message. Return 0, -EINVAL or -ENOMEM.
+ */
 static int __init mark_ranges(struct z88_arena *arena, u32 kind, const char *name, const char *list)
 {
 	struct z88_mark mark = { .kind = kind };
-	const char *fault = NULL;
+	const char *error = NULL;
 	char *copy, *rest, *range;
 
 	if (!list || !*list || !strcmp(list, "none"))
@@ -96,33 +106,34 @@ static int __init mark_ranges(struct z88_arena *arena, u32 kind, const char *nam
 	copy = kstrdup(list, GFP_KERNEL);
 	if (!copy)
 		return -ENOMEM;
-	for (rest = copy; !fault && (range = strsep(&rest, ","));) {
+	for (rest = copy; !error && (range = strsep(&rest, ","));) {
 		if (parse_field(&range, &mark.bank) || parse_field(&range, &mark.page) ||
 		    parse_field(&range, &mark.count) || range)
-			fault = "expected BANK:PAGE:COUNT,...";
+			error = "expected BANK:PAGE:COUNT,...";
 		else if (z88_arena_mark(arena, &mark))
-			fault = "the machine has no such pages";
+			error = "the machine has no such pages";
 	}
 	kfree(copy);
 
-	if (fault)
-		pr_err("%s=%s: %s\n", name, list, fault);
-	return fault ? -EINVAL : 0;
+	if (error)
+		pr_err("%s=%s: %s\n", name, list, error);
+	return error ? -EINVAL : 0;
 }
 
+/* Create the shared arena as the module's parameters describe it. Return it, or an ERR_PTR(). */
 struct z88_arena * __init z88_arena_from_params(void)
 {
 	struct z88_machine machine = {};
 	struct z88_arena *arena;
-	const char *fault;
+	const char *error;
 	u32 slot;
 	int err;
 
 	for (slot = 0; slot < nr_slots; slot++)
 		machine.ram[slot] = min_t(u64, (u64)ram_kb[slot] * SZ_1K, U32_MAX);
-	fault = z88_machine_error(&machine);
-	if (fault) {
-		pr_err("ram_kb: %s\n", fault);
+	error = z88_machine_error(&machine);
+	if (error) {
+		pr_err("ram_kb: %s\n", error);
 		return ERR_PTR(-EINVAL);
 	}
 
@@ -131,8 +142,9 @@ struct z88_arena * __init z88_arena_from_params(void)
 		return ERR_PTR(-ENOMEM);
 	if (!swap_pages)
 		z88_arena_default_swap(arena);
-	err = mark_ranges(arena, Z88_MARK_SWAP, "swap", swap_pages) ?:
-	      mark_ranges(arena, Z88_MARK_RESERVED, "reserve", reserve);
+	err = mark_ranges(arena, Z88_MARK_SWAP, "swap", swap_pages);
+	if (!err)
+		err = mark_ranges(arena, Z88_MARK_RESERVED, "reserve", reserve);
 	if (err) {
 		z88_arena_put(arena);
 		return ERR_PTR(err);

@@ -1,24 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A client's life, and its choice of arena. */
+/* Creating and destroying a client, and moving it from the shared arena to a private one. */
 #include <linux/sched/signal.h>
 
 #include "client.h"
 #include "limits.h"
 #include "metadata.h"
 
-/* The clients that have a private arena, or are making one. */
+/* private_lock protects the list of clients that have a private arena, or are creating one. */
 static DEFINE_SPINLOCK(private_lock);
 static LIST_HEAD(private_clients);
 static atomic_t last_arena_id;
 
-/* Count @client in the statistics of @arena if @sign is 1, and no longer if it is -1. */
+/* Add @client to the statistics of @arena if @sign is 1, or remove it if @sign is -1. */
 static void count_client(const struct z88_client *client, struct z88_arena *arena, int sign)
 {
 	atomic_add(sign, &arena->nr_clients);
 	atomic_long_add(sign * (long)client->account.metadata, &arena->metadata);
 }
 
-/* @user is whoever its private arena would count against. */
 void z88_client_init(struct z88_client *client, struct z88_arena *shared, u32 pid, u32 user)
 {
 	client->handles = client->first_handles;
@@ -42,7 +41,7 @@ static void leave_private_clients(struct z88_client *client)
 	spin_unlock(&private_lock);
 }
 
-/* Nobody else can be using it, so this takes no lock of the client's. */
+/* Nobody else can be using the client any more, so this does not take the client's lock. */
 void z88_client_exit(struct z88_client *client)
 {
 	struct z88_pool *pool, *next;
@@ -59,13 +58,16 @@ void z88_client_exit(struct z88_client *client)
 	z88_arena_put(client->shared);
 }
 
-/* For callers without the client's lock. Either arena lives as long as the client. */
 struct z88_arena *z88_client_arena(const struct z88_client *client)
 {
 	/* Pairs with the store in move_to_private_arena(). */
 	return smp_load_acquire(&client->arena);
 }
 
+/*
+ * Add @client to the list of clients that have a private arena. Return 0, or -EUSERS if
+ * that would exceed the limit on private arenas, either in all or for the client's user.
+ */
 static int join_private_clients(struct z88_client *client)
 {
 	const struct z88_client *other;
@@ -75,7 +77,8 @@ static int join_private_clients(struct z88_client *client)
 	spin_lock(&private_lock);
 	list_for_each_entry(other, &private_clients, private_node) {
 		all++;
-		own += other->user == client->user;
+		if (other->user == client->user)
+			own++;
 	}
 	if (all < READ_ONCE(z88_limits.private_arenas) &&
 	    own < READ_ONCE(z88_limits.private_per_user)) {
@@ -91,11 +94,13 @@ static int move_to_private_arena(struct z88_client *client, const struct z88_mac
 	struct z88_arena *arena;
 	int err;
 
+	lockdep_assert_held(&client->lock);
 	if (client->arena != client->shared || client->arena_is_final)
 		return -EBUSY;
 	err = join_private_clients(client);
 	if (err)
 		return err;
+	/* ID 0 means the shared arena, so avoid it when the counter wraps. */
 	arena = z88_arena_create(machine, (u32)atomic_inc_return(&last_arena_id) ?: 1);
 	if (!arena) {
 		leave_private_clients(client);
@@ -103,7 +108,7 @@ static int move_to_private_arena(struct z88_client *client, const struct z88_mac
 	}
 	count_client(client, client->shared, -1);
 	count_client(client, arena, 1);
-	/* Publish it whole to z88_client_arena(). */
+	/* Pairs with z88_client_arena(), whose callers must see a fully initialised arena. */
 	smp_store_release(&client->arena, arena);
 	return 0;
 }
@@ -123,6 +128,7 @@ int z88_client_go_private(struct z88_client *client, const struct z88_machine *m
 
 int z88_client_mark(struct z88_client *client, const struct z88_mark *mark)
 {
+	lockdep_assert_held(&client->lock);
 	if (!client->arena->id)
 		return -EPERM;
 	if (client->arena_is_final)
@@ -130,7 +136,6 @@ int z88_client_mark(struct z88_client *client, const struct z88_mark *mark)
 	return z88_arena_mark(client->arena, mark);
 }
 
-/* Let the caller map z88_arena.memory, from now until the client is destroyed. */
 int z88_client_map(struct z88_client *client)
 {
 	if (mutex_lock_killable(&client->lock))

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* An arena's pools by handle. */
+/* Directories of an arena's pools: red-black trees that are sorted by handle. */
 #include "directory.h"
 
 static u32 handle_of(const struct rb_node *node)
@@ -7,7 +7,7 @@ static u32 handle_of(const struct rb_node *node)
 	return container_of(node, struct z88_directory_entry, node)->handle;
 }
 
-/* Handles have 31 bits, so the difference cannot overflow. */
+/* Order two nodes by handle. Handles have 31 bits, so their difference fits in an int. */
 static int compare(struct rb_node *node, const struct rb_node *other)
 {
 	return (int)(handle_of(node) - handle_of(other));
@@ -21,6 +21,8 @@ bool z88_directory_add(struct z88_directory *directory, struct z88_directory_ent
 	entry->handle = handle;
 	spin_lock(&directory->lock);
 	added = !rb_find_add(&entry->node, &directory->tree, compare);
+	if (added)
+		WRITE_ONCE(directory->count, directory->count + 1);
 	spin_unlock(&directory->lock);
 	return added;
 }
@@ -29,10 +31,15 @@ void z88_directory_remove(struct z88_directory *directory, struct z88_directory_
 {
 	spin_lock(&directory->lock);
 	rb_erase(&entry->node, &directory->tree);
+	WRITE_ONCE(directory->count, directory->count - 1);
 	spin_unlock(&directory->lock);
 }
 
-/* Every higher handle matches. */
+/*
+ * The comparison with which rb_find_first() finds the lowest handle above *@handle. That
+ * function returns the leftmost node that matches. So return 0, a match, if @node's handle is
+ * above *@handle, and otherwise 1, which sends the search to the right.
+ */
 static int is_not_above(const void *handle, const struct rb_node *node)
 {
 	return handle_of(node) <= *(const u32 *)handle;
@@ -40,7 +47,9 @@ static int is_not_above(const void *handle, const struct rb_node *node)
 
 struct z88_directory_entry *z88_directory_after(const struct z88_directory *directory, u32 handle)
 {
-	struct rb_node *node = rb_find_first(&handle, &directory->tree, is_not_above);
+	struct rb_node *node;
 
+	lockdep_assert_held(&directory->lock);
+	node = rb_find_first(&handle, &directory->tree, is_not_above);
 	return node ? container_of(node, struct z88_directory_entry, node) : NULL;
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Opening and closing a client's pools, and its table of their handles. */
+/* Opening and closing a client's pools, and keeping the table that finds a pool by its handle. */
 #include <linux/string.h>
 
 #include "client.h"
@@ -8,6 +8,12 @@
 #include "metadata.h"
 #include "registry.h"
 
+/*
+ * Make @handles, an empty array of @count entries, the client's table of handles, and enter
+ * every open pool in it. The old table is freed, unless it is the built-in one. That one is
+ * cleared, because libz88mem's fast path looks there without checking which table is in
+ * use.
+ */
 static void replace_table(struct z88_client *client, struct z88_pool **handles, u32 count)
 {
 	struct z88_pool *pool;
@@ -22,7 +28,11 @@ static void replace_table(struct z88_client *client, struct z88_pool **handles, 
 		handles[pool->handle & client->handle_mask] = pool;
 }
 
-static int make_room(struct z88_client *client)
+/*
+ * Double the client's table of handles if one more pool would make it more than half full.
+ * Return 0, -EDQUOT or -ENOMEM.
+ */
+static int grow_table_if_needed(struct z88_client *client)
 {
 	const u32 count = 2 * (client->handle_mask + 1);
 	struct z88_pool **handles;
@@ -37,8 +47,12 @@ static int make_room(struct z88_client *client)
 }
 
 /*
- * Handles count up through the whole arena, so a closed one stays invalid for 2^31
- * numbers. Passing over those whose cell is taken keeps a lookup to one probe.
+ * Give @pool a handle that no other pool of the arena has, and add it to the arena's
+ * directory.
+ *
+ * Handles come from one counter for the whole arena, so the handle of a closed pool stays
+ * invalid until the counter wraps, after 2^31 numbers. A number is skipped if its entry in
+ * the client's table is in use, so that a lookup never has to deal with a collision.
  */
 static void choose_handle(const struct z88_client *client, struct z88_pool *pool)
 {
@@ -51,7 +65,11 @@ static void choose_handle(const struct z88_client *client, struct z88_pool *pool
 				    pool->handle));
 }
 
-/* A pool that was refused uses up no number, unless another has been opened since. */
+/*
+ * Give back the handle of @pool, which has failed to open, so that a failed open does not change
+ * the handles of later pools. This steps the arena's counter of handles back by one, unless
+ * another pool has drawn a handle in the meantime.
+ */
 static void return_handle(const struct z88_pool *pool)
 {
 	int last = (int)pool->handle;
@@ -59,6 +77,10 @@ static void return_handle(const struct z88_pool *pool)
 	atomic_try_cmpxchg(&pool->arena->last_handle, &last, last - 1);
 }
 
+/*
+ * Free the policy's bookkeeping and the pages of @pool, and remove it from the arena's
+ * directory.
+ */
 static void empty_pool(struct z88_pool *pool)
 {
 	pool->policy->close(pool);
@@ -66,13 +88,13 @@ static void empty_pool(struct z88_pool *pool)
 	z88_directory_remove(&pool->arena->pools[Z88_ALL_POOLS], &pool->entries[Z88_ALL_POOLS]);
 }
 
-/* Returns the handle. On success the pool takes over the caller's reference to @policy. */
 int z88_client_open_pool(struct z88_client *client, const struct z88_policy *policy,
 			 const struct z88_mop *req)
 {
 	struct z88_pool *pool;
 	int err;
 
+	lockdep_assert_held(&client->lock);
 	if (client->nr_pools >= READ_ONCE(z88_limits.pools))
 		return -EMFILE;
 	pool = z88_account_alloc(&client->account, client->arena, policy->pool_size);
@@ -86,7 +108,7 @@ int z88_client_open_pool(struct z88_client *client, const struct z88_policy *pol
 	pool->account = &client->account;
 	pool->arena = client->arena;
 
-	err = make_room(client);
+	err = grow_table_if_needed(client);
 	if (err)
 		goto free_pool;
 	choose_handle(client, pool);
@@ -127,7 +149,10 @@ void z88_client_close_pool(struct z88_client *client, struct z88_pool *pool)
 	z88_account_free(&client->account, client->arena, pool, policy->pool_size);
 	z88_policy_put(policy);
 
-	/* In a smaller table two of the handles that remain could share a cell. */
+	/*
+	 * Shrink the table only once it is empty: in a smaller table, two of the remaining
+	 * handles could need the same entry.
+	 */
 	if (!client->nr_pools)
 		replace_table(client, client->first_handles, Z88_FIRST_HANDLES);
 }

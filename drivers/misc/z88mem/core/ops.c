@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The OZ calls: check what all policies have in common, then let the policy act. */
+/*
+ * The OZ calls, such as OS_Mop and OS_Mal. Each function makes the checks that are the same
+ * for every policy, and then calls the pool's policy, if the call has one.
+ */
 #include <linux/nospec.h>
 #include <linux/string.h>
 
@@ -7,26 +10,45 @@
 #include "registry.h"
 #include "search.h"
 
-/* Check the parameters of @req, and fill in those that are not given. */
-static int settle_params(const struct z88_policy_info *info, struct z88_mop *req)
+static_assert(Z88_MAX_PARAMS < 32, "z88_mop.given has a bit for each parameter");
+
+/*
+ * Check the parameters of an OS_Mop against the policy's description, @info. One that is
+ * marked as given must exist and be within its range, and any other must be zero.
+ */
+static bool params_are_valid(const struct z88_policy_info *info, const struct z88_mop *req)
 {
 	u32 i;
 
 	if (req->given >> Z88_MAX_PARAMS)
-		return -EINVAL;
+		return false;
 	for (i = 0; i < Z88_MAX_PARAMS; i++) {
 		const struct z88_param_info *param = &info->params[i];
 		const u32 value = req->params[i];
 
-		if (!(req->given & BIT(i)) && !value)
-			req->params[i] = param->initial;
-		else if (!(req->given & BIT(i)) || !param->name[0] || value < param->min ||
-			 value > param->max)
-			return -EINVAL;
+		if (req->given & BIT(i)) {
+			if (!param->name[0] || value < param->min || value > param->max)
+				return false;
+		} else if (value) {
+			return false;
+		}
 	}
-	return 0;
+	return true;
 }
 
+static void fill_in_default_params(const struct z88_policy_info *info, struct z88_mop *req)
+{
+	u32 i;
+
+	for (i = 0; i < Z88_MAX_PARAMS; i++)
+		if (!(req->given & BIT(i)))
+			req->params[i] = info->params[i].initial;
+}
+
+/*
+ * Check the OS_Mop request @req, open a pool, and return its handle or a negative errno.
+ * @req is passed by value so that the default parameters are not copied back to the user.
+ */
 static int open_pool(struct z88_client *client, const struct z88_policy *policy,
 		     struct z88_mop req)
 {
@@ -34,7 +56,10 @@ static int open_pool(struct z88_client *client, const struct z88_policy *policy,
 		return -EINVAL;
 	if (!policy->native && (!req.segment || req.slot || req.bank))
 		return -EINVAL;
-	return settle_params(&policy->info, &req) ?: z88_client_open_pool(client, policy, &req);
+	if (!params_are_valid(&policy->info, &req))
+		return -EINVAL;
+	fill_in_default_params(&policy->info, &req);
+	return z88_client_open_pool(client, policy, &req);
 }
 
 static int os_mop(struct z88_client *client, struct z88_mop *req)
@@ -53,7 +78,13 @@ static int os_mop(struct z88_client *client, struct z88_mop *req)
 	return 0;
 }
 
-/* The part of OS_Mal that is for Z88_RESIZE. To tracing it is a free and an allocation. */
+/*
+ * Serve an OS_Mal that has Z88_RESIZE: give the block at *@ptr the new @size, and update *@ptr.
+ * Return the size granted, or a negative errno.
+ *
+ * Tracepoints show a resize as a free and then an allocation. This function emits the first, and
+ * its caller, z88_op_mal(), the second.
+ */
 int z88_op_resize(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr)
 {
 	const struct z88_ptr old = *ptr;
@@ -88,6 +119,7 @@ static int os_mfr(struct z88_client *client, const struct z88_mfr *req)
 	return z88_op_mfr(client, z88_client_pool(client, req->handle), req->ptr, req->size);
 }
 
+/* OS_Mcl: close a pool, and free all that it holds. */
 static int os_mcl(struct z88_client *client, const struct z88_mcl *req)
 {
 	struct z88_pool *pool = z88_client_pool(client, req->handle);
@@ -100,6 +132,7 @@ static int os_mcl(struct z88_client *client, const struct z88_mcl *req)
 	return 0;
 }
 
+/* OS_Axm: take exactly the pages that @req names, if the pool's policy supports that. */
 static int os_axm(struct z88_client *client, struct z88_pages *req)
 {
 	struct z88_pool *pool = z88_client_pool(client, req->handle);
@@ -119,6 +152,7 @@ static int os_axm(struct z88_client *client, struct z88_pages *req)
 	return 0;
 }
 
+/* OS_Fxm: free exactly the pages that @req names, if the pool's policy supports that. */
 static int os_fxm(struct z88_client *client, const struct z88_pages *req)
 {
 	struct z88_pool *pool = z88_client_pool(client, req->handle);
@@ -139,6 +173,7 @@ static int os_fxm(struct z88_client *client, const struct z88_pages *req)
 	return 0;
 }
 
+/* OS_Fma: find a run of free pages, without taking it. */
 static int os_fma(struct z88_client *client, struct z88_fma *req)
 {
 	int err;
@@ -149,17 +184,25 @@ static int os_fma(struct z88_client *client, struct z88_fma *req)
 	return err;
 }
 
+/*
+ * Run one of the extra operations that a policy may offer, such as exec's "avail" or osmem's
+ * "extend". @req->op is its number in the policy's list. A query (Z88_IOC_QUERY, with @query
+ * set) returns results and changes nothing; a command (Z88_IOC_COMMAND) has no results. Return 0
+ * or a negative errno.
+ */
 static int control(struct z88_client *client, struct z88_ctl *req, bool query)
 {
 	struct z88_pool *pool = z88_client_pool(client, req->handle);
 	const struct z88_op_info *op;
 	u32 arg = req->value;
+	int err;
 
 	if (!pool)
 		return -ENOENT;
 	if (req->op >= Z88_MAX_OPS)
 		return -EINVAL;
 	op = &pool->policy->info.ops[array_index_nospec(req->op, Z88_MAX_OPS)];
+	/* An operation is a query if it has a result, and must be called as what it is. */
 	if (!op->name[0] || query != !!op->results[0][0])
 		return -EINVAL;
 
@@ -170,11 +213,15 @@ static int control(struct z88_client *client, struct z88_ctl *req, bool query)
 		return -EINVAL;
 	}
 	memset(req->results, 0, sizeof(req->results));
-	return z88_notify_if_no_room(pool, pool->policy->control(pool, req->op, arg, req->results), 0);
+	err = pool->policy->control(pool, req->op, arg, req->results);
+	return z88_notify_if_no_room(pool, err, 0);
 }
 
-/* OS_Mgb, or with @bind OS_Mpb. */
-static int os_mpb(struct z88_client *client, struct z88_binding *req, bool bind)
+/*
+ * Report which bank the client has bound to a segment (OS_Mgb). If @bind is set, also bind
+ * @req->bank there in its place (OS_Mpb); otherwise @req->bank must be 0.
+ */
+static int os_mgb_or_mpb(struct z88_client *client, struct z88_binding *req, bool bind)
 {
 	u8 *binding;
 
@@ -189,6 +236,7 @@ static int os_mpb(struct z88_client *client, struct z88_binding *req, bool bind)
 	return 0;
 }
 
+/* OS_Bix: bind the bank of @req->ptr to the pointer's segment, and report the old binding. */
 static int os_bix(struct z88_client *client, struct z88_bix *req)
 {
 	if (z88_ptr_to_addr(req->ptr) < 0)
@@ -226,7 +274,7 @@ int z88_op_run(struct z88_client *client, enum z88_nr nr, void *arg)
 		return control(client, arg, nr == Z88_NR_QUERY);
 	case Z88_NR_MPB:
 	case Z88_NR_MGB:
-		return os_mpb(client, arg, nr == Z88_NR_MPB);
+		return os_mgb_or_mpb(client, arg, nr == Z88_NR_MPB);
 	case Z88_NR_BIX:
 		return os_bix(client, arg);
 	default:

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Running one operation whose argument is in kernel memory. The caller holds
- * z88_client.lock. OS_Mal and OS_Mfr are inline because their checks cost less
- * than a call that passes a struct.
+ * Running one operation, such as OS_Mal, whose argument is already in kernel memory. The
+ * caller holds z88_client.lock. OS_Mal and OS_Mfr are inline because their checks cost less
+ * than a function call that passes their arguments in a struct.
  */
 #ifndef Z88_OPS_H
 #define Z88_OPS_H
@@ -10,14 +10,21 @@
 #include "client.h"
 #include "events.h"
 
-/* @arg is the struct of call @nr. */
+/*
+ * Run the operation @nr for @client. @arg points to the struct that the ioctl of that
+ * number takes, and receives the results. Return 0 or a negative errno.
+ */
 int z88_op_run(struct z88_client *client, enum z88_nr nr, void *arg);
 
 int z88_op_resize(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr);
 
 /*
- * The record of the page of @ptr, and its *@addr, if it is in the segment and in a page of
- * @pool. A caller that has @arena from the client need not wait for the pool to be found.
+ * Check a pointer from a user: @ptr must be in the segment of @pool and in a page that
+ * @pool holds. If so, set *@addr to its offset in the arena and return the page's record.
+ * If not, return NULL.
+ *
+ * @arena is always @pool->arena. A caller that passes it from the client lets the CPU start
+ * to load the page's record before it has loaded the pool.
  */
 static __always_inline const struct z88_page *z88_pool_page(const struct z88_arena *arena,
 							    const struct z88_pool *pool,
@@ -26,10 +33,11 @@ static __always_inline const struct z88_page *z88_pool_page(const struct z88_are
 	u32 word = z88_ptr_to_word(ptr);
 	const struct z88_page *page;
 
-	/* The padding and the segment, in one test. */
+	/* The padding (bits 24-31) must be zero, and the segment (bits 14-15) the pool's. */
 	if (unlikely((word & 0xff00c000) != pool->segment * Z88_BANK_SIZE))
 		return NULL;
 	if (unlikely(!pool->segment)) {
+		/* Segment 0 starts at 0x2000. Turn its half-bank into a real bank and offset. */
 		if (!(word & Z88_HALF_SIZE))
 			return NULL;
 		word = z88_ptr_to_word(z88_addr_to_banked_ptr(z88_ptr_to_addr(ptr), 0));
@@ -39,7 +47,12 @@ static __always_inline const struct z88_page *z88_pool_page(const struct z88_are
 	return likely(READ_ONCE(page->owner) == pool->handle) ? page : NULL;
 }
 
-/* These two take NULL for a wrong handle. OS_Mal returns the size granted. */
+/*
+ * OS_Mal: allocate @size bytes from @pool and set *@ptr, or with Z88_RESIZE in @flags
+ * resize the block at *@ptr. @slot is the card that new pages must come from, or 0 for any.
+ * @pool may be NULL, from a failed lookup of its handle, which gives -ENOENT. Return the
+ * size granted, or a negative errno.
+ */
 static __always_inline int z88_op_mal(struct z88_pool *pool, u32 size, u32 flags, u32 slot,
 				      struct z88_ptr *ptr)
 {
@@ -50,6 +63,7 @@ static __always_inline int z88_op_mal(struct z88_pool *pool, u32 size, u32 flags
 	if (unlikely(flags | slot) &&
 	    (flags & ~pool->policy->info.mal_flags || (slot && !pool->policy->native)))
 		return -EINVAL;
+	/* A size of 0 wraps around, and so is refused too. */
 	if (unlikely(size - 1 >= pool->max_size))
 		return -ERANGE;
 
@@ -61,6 +75,11 @@ static __always_inline int z88_op_mal(struct z88_pool *pool, u32 size, u32 flags
 	return granted;
 }
 
+/*
+ * OS_Mfr: free @size bytes at @ptr in @pool, or the whole allocation there if @size is 0.
+ * @pool may be NULL, from a failed lookup of its handle, which gives -ENOENT. Return 0 or a
+ * negative errno.
+ */
 static __always_inline int z88_op_mfr(const struct z88_client *client, struct z88_pool *pool,
 				      struct z88_ptr ptr, u32 size)
 {
@@ -68,6 +87,7 @@ static __always_inline int z88_op_mfr(const struct z88_client *client, struct z8
 	u32 addr;
 	int err;
 
+	lockdep_assert_held(&client->lock);
 	if (unlikely(!pool))
 		return -ENOENT;
 	page = z88_pool_page(client->arena, pool, ptr, &addr);

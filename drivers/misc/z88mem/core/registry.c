@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* The table of policies. Built-in ones have fixed numbers; users' allocators come and go. */
 #include <linux/errno.h>
 #include <linux/module.h>
 #include <linux/nospec.h>
@@ -7,19 +8,30 @@
 
 #include "registry.h"
 
-/* Covers the two below. Numbers below @count may be vacant. */
+/*
+ * registry_lock protects policies[] and count. count is one more than the highest number in
+ * use; an entry below it is NULL if its allocator has been unloaded.
+ */
 static DEFINE_SPINLOCK(registry_lock);
 static const struct z88_policy *policies[Z88_MAX_POLICIES];
 static u32 count;
 
-/* Add a policy whose number is part of the ABI, before there is any client. */
+/*
+ * Enter @policy in the table under the number in its info. This takes no lock: the built-in
+ * policies, whose numbers are part of the ABI, are installed before there is any client,
+ * and z88_policy_register() holds registry_lock itself.
+ */
 void z88_policy_install(const struct z88_policy *policy)
 {
 	policies[policy->info.policy] = policy;
 	count = max(count, policy->info.policy + 1);
 }
 
-/* Add a policy under the lowest vacant number. Its name must be new. */
+/*
+ * Add @policy under the lowest unused number, and store that in @policy->info.policy.
+ * Return 0, -EEXIST if another policy has the same name, ignoring case, or -ENOSPC if the
+ * table is full.
+ */
 int z88_policy_register(struct z88_policy *policy)
 {
 	u32 number, vacant = Z88_MAX_POLICIES;
@@ -42,7 +54,10 @@ int z88_policy_register(struct z88_policy *policy)
 	return err;
 }
 
-/* Remove and return the policy made from @allocator, if there is one. It must have no pool. */
+/*
+ * Remove the policy that was made from @allocator, which must have no open pool. Return the
+ * policy for the caller to free, or NULL if there is none.
+ */
 const struct z88_policy *z88_policy_unregister(const struct z88_allocator *allocator)
 {
 	const struct z88_policy *found = NULL;
@@ -61,6 +76,7 @@ const struct z88_policy *z88_policy_unregister(const struct z88_allocator *alloc
 	return found;
 }
 
+/* Return one more than the highest number that a policy has. */
 u32 z88_policy_count(void)
 {
 	u32 result;
@@ -73,10 +89,15 @@ u32 z88_policy_count(void)
 
 static const struct z88_policy *look_up(u32 number)
 {
+	lockdep_assert_held(&registry_lock);
 	return number < count ? policies[array_index_nospec(number, Z88_MAX_POLICIES)] : NULL;
 }
 
-/* A vacant number has an empty name, so that a listing need not stop there. */
+/*
+ * Fill in @info for the policy whose number is @info->policy. Return 0, or -EINVAL if that
+ * is above the highest number in use. An unused number below that succeeds with an empty
+ * name, so that a program which lists the policies does not stop at the gap.
+ */
 int z88_policy_describe(struct z88_policy_info *info)
 {
 	const u32 number = info->policy;
@@ -93,7 +114,10 @@ int z88_policy_describe(struct z88_policy_info *info)
 	return err;
 }
 
-/* Returns NULL if there is none, or if its module is going. */
+/*
+ * Return the policy that has @number, with a reference to its module that z88_policy_put()
+ * drops. Return NULL if there is no such policy, or if its module is being unloaded.
+ */
 const struct z88_policy *z88_policy_get(u32 number)
 {
 	const struct z88_policy *policy;

@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The policies that there are, by number. */
+/* The registry of policies, built-in and loaded, which finds a policy by its number. */
 #ifndef Z88_REGISTRY_H
 #define Z88_REGISTRY_H
 
 #include "policy.h"
 
 #define Z88_MAX_POLICIES	64
+
+static_assert(Z88_MAX_POLICIES - 1 <= U8_MAX, "z88_mop.policy is a u8");
 
 void z88_policy_install(const struct z88_policy *policy);
 int z88_policy_register(struct z88_policy *policy);

@@ -1,16 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Statistics only read the counters that pools keep. A reader holds a spinlock for
- * one pool or one bank at a time, and never a client's lock, so neither readers nor
- * clients can hold the others up. Figures taken under load are therefore not all of
- * the same instant.
+ * Statistics of arenas, clients, pools and banks, computed from the counters that pools
+ * keep.
+ *
+ * A reader holds a spinlock for one pool or one bank at a time, and never waits for another
+ * client's lock, so neither readers nor clients can hold the others up. Figures taken under
+ * load are therefore not all of the same instant.
  */
 #include <linux/nospec.h>
 #include <linux/string.h>
 
 #include "stats.h"
 
-/* A copy of what a pool's statistics come from. */
+/*
+ * A snapshot of one pool's counters, which stays usable after the directory's lock is
+ * dropped. The pool may have been closed by then, so @account is only compared, never
+ * dereferenced.
+ */
 struct pool_copy {
 	struct z88_pool_info info;
 	const struct z88_account *account;
@@ -19,7 +25,11 @@ struct pool_copy {
 	DECLARE_BITMAP(banks, Z88_BANKS);
 };
 
-/* The counters may be in the middle of a call, so bound each by the one that contains it. */
+/*
+ * Take a snapshot of the counters of @pool, without its client's lock. The client may be halfway
+ * through updating them, so clamp them to keep the snapshot consistent: no more bytes requested
+ * than granted, no more granted than held, and no more in holes than are left over.
+ */
 static void copy_pool(const struct z88_pool *pool, struct pool_copy *copy)
 {
 	const u32 held = READ_ONCE(pool->nr_pages) * Z88_PAGE_SIZE;
@@ -50,7 +60,12 @@ static void copy_pool(const struct z88_pool *pool, struct pool_copy *copy)
 		copy->banks[i] = READ_ONCE(pool->banks[i]);
 }
 
-/* Copy the first open pool of @listing after @handle, if there is one. */
+/*
+ * Take one step of a walk over an arena's pools: set @copy to a snapshot of the pool with the
+ * lowest handle above @handle. @listing says whether the walk covers all pools, or only those
+ * that hold pages. Pools that are still being opened are skipped. Return false if there are no
+ * more.
+ */
 static bool copy_next_pool(struct z88_arena *arena, enum z88_listing listing, u32 handle,
 			   struct pool_copy *copy)
 {
@@ -74,6 +89,11 @@ static bool copy_next_pool(struct z88_arena *arena, enum z88_listing listing, u3
 	return found;
 }
 
+/*
+ * Add @bytes of free memory, which lie in holes of size class @class, to the figures for
+ * fragmentation. @stats->unusable[n] is the free bytes in holes too small for a request of
+ * Z88_FRAG_SIZE(n). These holes are too small for entry @class and for every later one.
+ */
 static void add_holes(struct z88_stats *stats, u32 class, u32 bytes)
 {
 	for (; class < Z88_FRAG_SIZES; class++)
@@ -81,8 +101,9 @@ static void add_holes(struct z88_stats *stats, u32 class, u32 bytes)
 }
 
 /*
- * Add up the pools of @account, or with NULL everyone's. Only those that hold a page
- * have anything to add, and there cannot be more of them than pages.
+ * Add to @stats the counters of the pools that belong to @account, or of all pools if
+ * @account is NULL. Only pools that hold a page have anything to add. There cannot be more
+ * of those than pages, which bounds the loop even if other clients keep opening pools.
  */
 static void add_pools(struct z88_arena *arena, const struct z88_account *account,
 		      struct z88_stats *stats)
@@ -115,6 +136,7 @@ static struct z88_bank copy_bank(struct z88_arena *arena, u32 number)
 	return bank;
 }
 
+/* Add the reserved, swap and free pages of @bank to @stats. Each run of free pages is a hole. */
 static void add_bank(struct z88_stats *stats, struct z88_bank bank)
 {
 	stats->reserved += hweight64(bank.reserved) * Z88_PAGE_SIZE;
@@ -150,7 +172,10 @@ void z88_arena_stats(struct z88_arena *arena, struct z88_stats *stats)
 	spin_unlock(&arena->lock);
 }
 
-/* One client's part of the figures about pools. */
+/*
+ * Fill in @stats with the totals of the pools of @client alone. The figures that describe
+ * the arena's own pages, such as free and reserved, are left at 0.
+ */
 void z88_client_stats(const struct z88_client *client, struct z88_stats *stats)
 {
 	struct z88_arena *arena = z88_client_arena(client);
@@ -163,6 +188,10 @@ void z88_client_stats(const struct z88_client *client, struct z88_stats *stats)
 	add_pools(arena, &client->account, stats);
 }
 
+/*
+ * Fill in @info from the snapshot @copy, and count the banks and runs of pages that the
+ * pool holds.
+ */
 static void describe_pool(const struct z88_arena *arena, const struct pool_copy *copy,
 			  struct z88_pool_info *info)
 {
@@ -173,11 +202,16 @@ static void describe_pool(const struct z88_arena *arena, const struct pool_copy 
 		const u64 pages = z88_pages_of(arena, bank, info->handle);
 
 		info->runs += z88_count_runs(pages);
-		info->banks += !!pages;
+		if (pages)
+			info->banks++;
 	}
 }
 
-/* Describe the pool with the lowest handle above @info->handle, if there is one. */
+/*
+ * Describe in @info the pool, of any client, that has the lowest handle above
+ * @info->handle, and set *@pid to the process that opened its client. Return false if there
+ * is no such pool.
+ */
 bool z88_arena_next_pool(struct z88_arena *arena, struct z88_pool_info *info, u32 *pid)
 {
 	struct pool_copy copy;
@@ -189,7 +223,13 @@ bool z88_arena_next_pool(struct z88_arena *arena, struct z88_pool_info *info, u3
 	return true;
 }
 
-/* The first pool opened after @handle was, even if that has been closed since. */
+/*
+ * Take one step of a listing of @client's pools, oldest first. Return the first pool that was
+ * opened after the pool @handle, or the oldest if @handle is 0. Return NULL if there is none.
+ *
+ * The pool @handle may have been closed since the last step. Handles are issued in rising order,
+ * so then return the first pool with a later handle, allowing for their wrapping at 2^31.
+ */
 static struct z88_pool *pool_after(const struct z88_client *client, u32 handle)
 {
 	struct z88_pool *pool = z88_client_pool(client, handle);
@@ -210,6 +250,7 @@ int z88_client_pool_info(struct z88_client *client, struct z88_pool_info *info)
 	struct pool_copy copy;
 	struct z88_pool *pool;
 
+	lockdep_assert_held(&client->lock);
 	if (select & ~Z88_POOL_NEXT || info->pad)
 		return -EINVAL;
 	pool = select ? pool_after(client, info->handle) : z88_client_pool(client, info->handle);
@@ -221,7 +262,10 @@ int z88_client_pool_info(struct z88_client *client, struct z88_pool_info *info)
 	return 0;
 }
 
-/* Names every client's pools as owners. @info->bank must be a bank's number. */
+/*
+ * Describe the bank @info->bank, which must be below Z88_BANKS. This reports the owner of
+ * every page, whichever client the pool belongs to.
+ */
 void z88_arena_bank_info(struct z88_arena *arena, struct z88_bank_info *info)
 {
 	const u32 number = array_index_nospec(info->bank, Z88_BANKS);
@@ -237,10 +281,12 @@ void z88_arena_bank_info(struct z88_arena *arena, struct z88_bank_info *info)
 		info->owners[i] = READ_ONCE(pages[i].owner);
 }
 
+/* Serve Z88_IOC_BANK: describe a bank, but hide the handles of other clients' pools. */
 int z88_client_bank_info(struct z88_client *client, struct z88_bank_info *info)
 {
 	u32 i;
 
+	lockdep_assert_held(&client->lock);
 	if (info->bank >= Z88_BANKS)
 		return -EINVAL;
 	z88_arena_bank_info(client->arena, info);

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Tracepoints for opening and closing a pool, and for allocating and freeing. */
 #undef TRACE_SYSTEM
 #define TRACE_SYSTEM z88mem
 
@@ -43,7 +44,10 @@ DEFINE_EVENT(z88mem_pool, z88mem_close,
 	TP_ARGS(pool)
 );
 
-/* If @result is negative it is an errno, and @ptr is not read. */
+/*
+ * An allocation or a free. A negative @result is the errno of a call that failed; @ptr may
+ * then be uninitialised, so the pointer is recorded as 0.
+ */
 DECLARE_EVENT_CLASS(z88mem_call,
 	TP_PROTO(const struct z88_pool *pool, u32 size, const struct z88_ptr *ptr, int result),
 	TP_ARGS(pool, size, ptr, result),
