@@ -1,19 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The osmem policy: chains of free blocks, shared descriptor blocks, reclaiming. */
+/*
+ * The osmem policy's operations: allocating from the lists of free blocks, packing small requests
+ * into shared blocks, and reclaiming idle blocks. osmem.h has the overview.
+ */
 #include <asm/byteorder.h>
 
 #include "osmem.h"
 
+/* The size of a memory descriptor (MD), and the offset of the first one in a shared block. */
 #define MD_SIZE		16
 #define FIRST_MD	4
+
+/* The size of the blocks that "extend" adds. TOS keeps its records of folders in them. */
 #define FOLDER_SIZE	(4 * Z88_PARAGRAPH)
 
+static_assert(Z88_BANK_SIZE <= 0xffff, "z88_osmem_block.size and .requested have 16 bits");
+static_assert(MD_SIZE <= 0xff, "z88_osmem_block.md_requested has 8 bits");
+
 /**
- * struct z88_osmem_mode - how one version of the OS behaves
- * @block_size: the size of every block, or 0 for whole paragraphs
- * @mds: memory descriptors in a shared block
- * @md_stride: from one of them to the next
- * @reclaims: whether it takes idle blocks back
+ * struct z88_osmem_mode - how the pool behaves in one version of TOS
+ * @block_size: the size of every block, or 0 if requests are rounded up to 16-byte paragraphs
+ * @mds: how many memory descriptors (small requests) share a block, or 0 if none do
+ * @md_stride: the bytes from the start of one descriptor in a block to the start of the next
+ * @reclaims: whether blocks that are marked idle are freed when the pool runs out
  */
 struct z88_osmem_mode {
 	u32 block_size;
@@ -33,6 +42,11 @@ static u32 nr_chains(const struct z88_osmem_pool *os)
 	return os->max_size / Z88_PARAGRAPH + 1;
 }
 
+/*
+ * Whether a request of @size bytes is small enough to share a block with others. Some versions
+ * of TOS pack their 16-byte memory descriptors (MDs) several to a block, and in those modes any
+ * request of up to 16 bytes is treated as one.
+ */
 static bool is_md(const struct z88_osmem_pool *os, u32 size)
 {
 	return os->mode->mds && size <= MD_SIZE;
@@ -75,7 +89,10 @@ static void osmem_close(struct z88_pool *pool)
 	z88_meta_free(pool, os->chains, nr_chains(os) * sizeof(*os->chains));
 }
 
-/* From its chain, else from the unused end. The block is on no list, or an ERR_PTR(). */
+/*
+ * Take a block of @size from the free list for that size, or else cut a new one from the pool's
+ * unused memory. Return the block, which is then on no list, or an ERR_PTR().
+ */
 static struct z88_osmem_block *find_block(struct z88_osmem_pool *os, u32 size)
 {
 	struct list_head *chain = z88_osmem_chain(os, size);
@@ -89,7 +106,11 @@ static struct z88_osmem_block *find_block(struct z88_osmem_pool *os, u32 size)
 	return block;
 }
 
-/* The same, with its size word written afresh: its user may have overwritten it. */
+/*
+ * Get a free or new block of @size, and write TOS's header before it in the arena: two bytes
+ * with its size in units of 16. That is done on every allocation, because an earlier user may
+ * have overwritten the header. Return the block, or an ERR_PTR().
+ */
 static struct z88_osmem_block *get_block(struct z88_osmem_pool *os, u32 size)
 {
 	struct z88_osmem_block *block = find_block(os, size);
@@ -113,6 +134,11 @@ static void free_block(struct z88_osmem_pool *os, struct z88_osmem_block *block)
 	put_block(os, block);
 }
 
+/*
+ * Allocate a block that is not shared with other requests. If there is no room, and this version
+ * of TOS does so, free all the blocks that the user has marked as idle and try again. Return the
+ * block's offset in the arena, or a negative errno.
+ */
 static int alloc_block(struct z88_osmem_pool *os, u32 requested)
 {
 	const u32 size = granted_size(os, requested);
@@ -134,28 +160,36 @@ static int alloc_block(struct z88_osmem_pool *os, u32 requested)
 
 static u32 count_mds(const struct z88_osmem_block *block)
 {
-	u32 place, count = 0;
+	u32 index, count = 0;
 
-	for (place = 0; place < Z88_MAX_MDS; place++)
-		count += !!block->md_requested[place];
+	for (index = 0; index < Z88_MAX_MDS; index++)
+		count += !!block->md_requested[index];
 	return count;
 }
 
-static u32 md_addr(const struct z88_osmem_pool *os, const struct z88_osmem_block *block, u32 place)
+static u32 md_addr(const struct z88_osmem_pool *os, const struct z88_osmem_block *block, u32 index)
 {
-	return block->addr + FIRST_MD + place * os->mode->md_stride;
+	return block->addr + FIRST_MD + index * os->mode->md_stride;
 }
 
-/* The bytes of a shared block that are in no descriptor. */
+/*
+ * Return the overhead of a block that is shared by several 16-byte memory descriptors: the bytes
+ * of it that none of them can use.
+ */
 static u32 shared_overhead(const struct z88_osmem_pool *os)
 {
 	return os->mode->block_size - os->mode->mds * MD_SIZE;
 }
 
+/*
+ * Serve a request of up to 16 bytes as a memory descriptor (MD), several of which share a block.
+ * Use the lowest free place in the first shared block that has one, or else start a new shared
+ * block. Return the descriptor's offset in the arena, or a negative errno.
+ */
 static int alloc_md(struct z88_osmem_pool *os, u32 requested)
 {
 	struct z88_osmem_block *block;
-	u32 place = 0;
+	u32 index = 0;
 
 	if (list_empty(&os->shared)) {
 		block = get_block(os, os->mode->block_size);
@@ -166,12 +200,12 @@ static int alloc_md(struct z88_osmem_pool *os, u32 requested)
 		z88_add(os->pool.overhead, shared_overhead(os));
 	}
 	block = list_first_entry(&os->shared, struct z88_osmem_block, node);
-	while (block->md_requested[place])
-		place++;
-	block->md_requested[place] = requested;
+	while (block->md_requested[index])
+		index++;
+	block->md_requested[index] = requested;
 	if (count_mds(block) == os->mode->mds)
 		list_del_init(&block->node);
-	return (int)md_addr(os, block, place);
+	return (int)md_addr(os, block, index);
 }
 
 static int osmem_alloc(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr)
@@ -189,17 +223,21 @@ static int osmem_alloc(struct z88_pool *pool, u32 size, u32 flags, struct z88_pt
 	return z88_grant(pool, addr, size, granted_size(os, size), ptr);
 }
 
+/*
+ * Free the memory descriptor at @addr, one of the 16-byte allocations that share @block. Free
+ * the block too if it is then empty. Return 0, or -EINVAL if no live descriptor starts at @addr.
+ */
 static int free_md(struct z88_osmem_pool *os, struct z88_osmem_block *block, u32 addr)
 {
-	u32 place = 0;
+	u32 index = 0;
 
-	while (place < os->mode->mds && md_addr(os, block, place) != addr)
-		place++;
-	if (place == os->mode->mds || !block->md_requested[place])
+	while (index < os->mode->mds && md_addr(os, block, index) != addr)
+		index++;
+	if (index == os->mode->mds || !block->md_requested[index])
 		return -EINVAL;
 
-	z88_count_free(&os->pool, block->md_requested[place], MD_SIZE);
-	block->md_requested[place] = 0;
+	z88_count_free(&os->pool, block->md_requested[index], MD_SIZE);
+	block->md_requested[index] = 0;
 	if (!count_mds(block)) {
 		z88_add(os->pool.overhead, -shared_overhead(os));
 		put_block(os, block);
@@ -209,13 +247,17 @@ static int free_md(struct z88_osmem_pool *os, struct z88_osmem_block *block, u32
 	return 0;
 }
 
+/*
+ * Whether @block, which may be NULL, is one live allocation that starts at @addr. A block that
+ * several small requests share is not.
+ */
 static bool is_whole_block(const struct z88_osmem_block *block, u32 addr)
 {
 	return block && block->addr == addr &&
 	       (block->state == Z88_BLOCK_BUSY || block->state == Z88_BLOCK_IDLE);
 }
 
-static int osmem_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
+static int osmem_free(struct z88_pool *pool, u32 addr, u32 size, u32 private)
 {
 	struct z88_osmem_pool *os = z88_to_osmem(pool);
 	struct z88_osmem_block *block = z88_osmem_block_at(os, addr);

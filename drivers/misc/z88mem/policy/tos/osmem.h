@@ -1,5 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The internal pool of Atari TOS and EmuTOS. A page's note is its store's number. */
+/*
+ * The osmem policy, which imitates the fixed-size internal pool of Atari TOS and EmuTOS.
+ *
+ * The pool takes its memory when it is opened, as one or more "stores" of up to a bank each. The
+ * private word of each page is the index of the store that the page is in. Blocks are cut from a
+ * store in address order, each after a 2-byte word that gives its size in 16-byte paragraphs. A
+ * freed block never merges, but waits on the free list, or "chain", for its size.
+ *
+ * In the emutos and tos104 modes, a request of up to 16 bytes is taken to be for one of TOS's
+ * memory descriptors (MDs). Several MDs share one block.
+ */
 #ifndef Z88_OSMEM_H
 #define Z88_OSMEM_H
 
@@ -10,20 +20,20 @@
 #define Z88_MAX_MDS	4
 
 enum z88_osmem_state {
-	Z88_BLOCK_FREE,		/* on a chain */
-	Z88_BLOCK_BUSY,
-	Z88_BLOCK_IDLE,		/* on the idle list */
-	Z88_BLOCK_SHARED,	/* holds MDs; on the shared list unless full */
+	Z88_BLOCK_FREE,		/* on the free list for its size */
+	Z88_BLOCK_BUSY,		/* allocated; on no list */
+	Z88_BLOCK_IDLE,		/* allocated, but may be reclaimed; on z88_osmem_pool.idle */
+	Z88_BLOCK_SHARED,	/* holds memory descriptors; on z88_osmem_pool.shared unless full */
 };
 
 /**
- * struct z88_osmem_block - a block, which keeps its size for life
- * @node: in the list that @state names
- * @addr: just after its size word; 0 if no block has been cut here
- * @size: without the size word
- * @requested: what was asked for it
- * @state: a Z88_BLOCK_ value
- * @md_requested: what was asked for each MD in it; 0 for a free place
+ * struct z88_osmem_block - a block of an osmem pool, which keeps its size for life
+ * @node: its link in the free, idle or shared list, according to @state
+ * @addr: its offset in the arena, just after its size word; 0 if this record is unused
+ * @size: its size in bytes, without the size word
+ * @requested: how many bytes were asked for, if it is allocated as a whole
+ * @state: an enum z88_osmem_state
+ * @md_requested: in a shared block, the bytes asked for each memory descriptor; 0 if it is free
  */
 struct z88_osmem_block {
 	struct list_head node;
@@ -35,12 +45,12 @@ struct z88_osmem_block {
 };
 
 /**
- * struct z88_osmem_store - consecutive pages that blocks are cut from, upward
- * @addr: the first byte
- * @size: bytes that may be used
- * @used: bytes that have been cut
- * @blocks: by offset / z88_osmem_pool.min_stride, which no two blocks share; NULL
- *	until the first is cut
+ * struct z88_osmem_store - consecutive pages from which blocks are cut, in address order
+ * @addr: the offset of its first byte in the arena
+ * @size: how many bytes may be used
+ * @used: how many bytes have been cut into blocks so far
+ * @blocks: the records of its blocks, or NULL until they are first needed. A block's index is its
+ *	offset in the store divided by z88_osmem_pool.min_stride, so no two have the same.
  */
 struct z88_osmem_store {
 	u32 addr;
@@ -50,18 +60,18 @@ struct z88_osmem_store {
 };
 
 /**
- * struct z88_osmem_pool - an osmem pool
- * @pool: the common part
- * @mode: its rules
- * @max_size: the largest request
- * @min_stride: the smallest block, with its size word
- * @stores: those taken at opening, then those of "extend"
- * @nr_stores: how many
- * @max_stores: how many @stores has room for
- * @current_store: the one with the unused end
- * @chains: free blocks by paragraphs, last in first out
- * @shared: blocks with a free place for an MD
- * @idle: in the order they were marked
+ * struct z88_osmem_pool - a pool of the osmem policy
+ * @pool: the part that pools of every policy have
+ * @mode: the rules of the version of TOS that it imitates
+ * @max_size: the largest request that it serves
+ * @min_stride: the size of the smallest block, including its size word
+ * @stores: its memory: the stores taken at opening, then those that "extend" has added
+ * @nr_stores: how many entries of @stores are in use
+ * @max_stores: how many entries @stores has room for
+ * @current_store: the index of the store from which the next new block is cut
+ * @chains: the lists of free blocks, indexed by size in paragraphs; last in, first out
+ * @shared: the blocks of memory descriptors that have room for another
+ * @idle: the blocks that the user has marked as reclaimable, in the order they were marked
  */
 struct z88_osmem_pool {
 	struct z88_pool pool;
@@ -87,7 +97,10 @@ static inline struct list_head *z88_osmem_chain(const struct z88_osmem_pool *os,
 	return &os->chains[size / Z88_PARAGRAPH];
 }
 
-/* @count blocks of @size have joined their chain; or if negative, have left it. */
+/*
+ * Update the pool's statistics of holes after @count blocks of @size bytes have been put on their
+ * free list. A negative @count means that they have been taken off it.
+ */
 static inline void z88_osmem_count_free(struct z88_osmem_pool *os, u32 size, int count)
 {
 	z88_count_hole(&os->pool, size, count * (int)size);
@@ -98,7 +111,6 @@ extern const struct z88_policy z88_osmem_policy;
 /* store.c */
 int z88_osmem_add_first_stores(struct z88_osmem_pool *os, u32 size);
 int z88_osmem_extend(struct z88_osmem_pool *os, u32 count, u32 block_size);
-/* Returns an ERR_PTR() if it cannot. */
 struct z88_osmem_block *z88_osmem_cut(struct z88_osmem_pool *os, u32 size);
 struct z88_osmem_block *z88_osmem_block_at(const struct z88_osmem_pool *os, u32 addr);
 void z88_osmem_release(struct z88_osmem_pool *os);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The memory of an osmem pool, and cutting it into blocks. */
+/*
+ * The memory of an osmem pool: taking it from the arena as "stores", which are runs of up to a
+ * bank of pages, and cutting those into blocks.
+ */
 #include <linux/nospec.h>
 #include <linux/sched/signal.h>
 #include <linux/string.h>
@@ -7,22 +10,31 @@
 #include "core/search.h"
 #include "osmem.h"
 
+static_assert(Z88_ARENA_PAGES <= 0x10000, "add_stores() keeps page numbers in 16 bits");
+
 static size_t blocks_size(const struct z88_osmem_pool *os, const struct z88_osmem_store *store)
 {
 	return DIV_ROUND_UP(store->size, os->min_stride) * sizeof(*store->blocks);
 }
 
-static struct z88_osmem_block *blocks_of(struct z88_osmem_pool *os, struct z88_osmem_store *store)
+/* Allocate @store's array of block records, unless it has one. Return 0 or a negative errno. */
+static int add_block_records(struct z88_osmem_pool *os, struct z88_osmem_store *store)
 {
-	struct z88_osmem_block *blocks = store->blocks ?:
-					 z88_meta_alloc(&os->pool, blocks_size(os, store));
+	struct z88_osmem_block *blocks;
 
-	if (!IS_ERR(blocks))
-		store->blocks = blocks;
-	return blocks;
+	if (store->blocks)
+		return 0;
+	blocks = z88_meta_alloc(&os->pool, blocks_size(os, store));
+	if (IS_ERR(blocks))
+		return (int)PTR_ERR(blocks);
+	store->blocks = blocks;
+	return 0;
 }
 
-/* Forget the stores from number @first up to @end. */
+/*
+ * Free the bookkeeping of the entries of @os->stores from @first up to @end, and zero those
+ * entries. Each describes one run of the pool's pages; the pages are not given back.
+ */
 static void clear_stores(struct z88_osmem_pool *os, u32 first, u32 end)
 {
 	for (; first < end; first++) {
@@ -32,6 +44,10 @@ static void clear_stores(struct z88_osmem_pool *os, u32 first, u32 end)
 	}
 }
 
+/*
+ * Make room for @count more entries in @os->stores, the array that describes the pool's runs of
+ * pages. Return 0 or a negative errno.
+ */
 static int reserve_stores(struct z88_osmem_pool *os, u32 count)
 {
 	const u32 capacity = max(os->nr_stores + count, 2 * os->nr_stores);
@@ -48,7 +64,11 @@ static int reserve_stores(struct z88_osmem_pool *os, u32 count)
 	return 0;
 }
 
-/* Find out before any bookkeeping is made for pages that cannot be had. */
+/*
+ * Check that the arena and the client's quota have room for @pages, so that no bookkeeping is
+ * allocated for a request that is bound to fail. This takes nothing. Return 0 or a negative
+ * errno.
+ */
 static int check_room(struct z88_pool *pool, u32 pages)
 {
 	bool room;
@@ -59,6 +79,11 @@ static int check_room(struct z88_pool *pool, u32 pages)
 	return room ? z88_pool_check_quota(pool, pages) : -ENOSPC;
 }
 
+/*
+ * Finish adding a store, a run of pages to cut blocks from, once the pool has taken its pages
+ * from @first_page on. The store is the first unused entry of @os->stores, and its size must be
+ * set already. Each page gets the store's index in its private word, for frees to find it by.
+ */
 static void place_store(struct z88_osmem_pool *os, u32 first_page)
 {
 	struct z88_osmem_store *store = &os->stores[os->nr_stores];
@@ -72,33 +97,51 @@ static void place_store(struct z88_osmem_pool *os, u32 first_page)
 	os->nr_stores++;
 }
 
-/* Add @size bytes in stores of at most @piece, which is within a page of a bank. All or none. */
-static int add_stores(struct z88_osmem_pool *os, u32 size, u32 piece, bool with_blocks)
+/*
+ * Take @size more bytes from the arena for the pool. They come as "stores", separate runs of
+ * pages, each of @store_size bytes except perhaps the last. @store_size must round up to a whole
+ * bank of pages. With @with_blocks, also allocate the records of the stores' blocks now, so that
+ * cutting those blocks later cannot fail. Return 0, or a negative errno with no store added.
+ */
+static int add_stores(struct z88_osmem_pool *os, u32 size, u32 store_size, bool with_blocks)
 {
-	const u32 pages = size / piece * Z88_BANK_PAGES + DIV_ROUND_UP(size % piece, Z88_PAGE_SIZE);
-	const u32 count = DIV_ROUND_UP(size, piece);
+	const u32 pages = size / store_size * Z88_BANK_PAGES +
+			  DIV_ROUND_UP(size % store_size, Z88_PAGE_SIZE);
+	const u32 count = DIV_ROUND_UP(size, store_size);
 	u16 firsts[Z88_BANKS];
 	int err;
 	u32 i;
 
-	err = check_room(&os->pool, pages) ?: reserve_stores(os, count);
-	for (i = 0; !err && i < count; i++) {
-		os->stores[os->nr_stores + i].size = min(piece, size - i * piece);
-		if (with_blocks)
-			err = PTR_ERR_OR_ZERO(blocks_of(os, &os->stores[os->nr_stores + i]));
+	err = check_room(&os->pool, pages);
+	if (err)
+		return err;
+	err = reserve_stores(os, count);
+	if (err)
+		return err;
+	for (i = 0; i < count; i++) {
+		struct z88_osmem_store *store = &os->stores[os->nr_stores + i];
+
+		store->size = min(store_size, size - i * store_size);
+		if (with_blocks) {
+			err = add_block_records(os, store);
+			if (err)
+				goto clear;
+		}
 		cond_resched();
 	}
-	err = err ?: z88_pool_take_runs(&os->pool, pages, firsts);
-	if (err) {
-		clear_stores(os, os->nr_stores, os->nr_stores + i);
-		return err;
-	}
+	err = z88_pool_take_runs(&os->pool, pages, firsts);
+	if (err)
+		goto clear;
 	for (i = 0; i < count; i++)
 		place_store(os, firsts[i]);
 	return 0;
+
+clear:
+	clear_stores(os, os->nr_stores, os->nr_stores + count);
+	return err;
 }
 
-/* Take the pool's own memory. */
+/* Allocate the pool's first @size bytes. Return 0, or a negative errno with no pages taken. */
 int z88_osmem_add_first_stores(struct z88_osmem_pool *os, u32 size)
 {
 	return add_stores(os, size, Z88_BANK_SIZE, false);
@@ -110,18 +153,20 @@ void z88_osmem_release(struct z88_osmem_pool *os)
 	z88_meta_free(&os->pool, os->stores, os->max_stores * sizeof(*os->stores));
 }
 
+/* Cut a block of @size from the unused end of @store. Return it, or an ERR_PTR(). */
 static struct z88_osmem_block *cut_from(struct z88_osmem_pool *os, struct z88_osmem_store *store,
 					u32 size)
 {
 	const u32 unused = store->size - store->used, stride = Z88_SIZE_WORD + size;
 	struct z88_osmem_block *block;
+	int err;
 
 	if (unused < stride)
 		return ERR_PTR(-ENOSPC);
-	block = blocks_of(os, store);
-	if (IS_ERR(block))
-		return block;
-	block += store->used / os->min_stride;
+	err = add_block_records(os, store);
+	if (err)
+		return ERR_PTR(err);
+	block = &store->blocks[store->used / os->min_stride];
 	block->addr = store->addr + store->used + Z88_SIZE_WORD;
 	block->size = size;
 	INIT_LIST_HEAD(&block->node);
@@ -132,7 +177,11 @@ static struct z88_osmem_block *cut_from(struct z88_osmem_pool *os, struct z88_os
 	return block;
 }
 
-/* Cut a block from the unused end. None crosses from one store into the next. */
+/*
+ * Cut a new block of @size from the pool's unused memory. That memory is a series of runs of
+ * pages, or stores, which are used up in order. A block never spans two, so if the current store
+ * has too little left, go on to the next. Return the block, or an ERR_PTR().
+ */
 struct z88_osmem_block *z88_osmem_cut(struct z88_osmem_pool *os, u32 size)
 {
 	struct z88_osmem_block *block = cut_from(os, &os->stores[os->current_store], size);
@@ -140,11 +189,16 @@ struct z88_osmem_block *z88_osmem_cut(struct z88_osmem_pool *os, u32 size)
 	if (block != ERR_PTR(-ENOSPC) || os->current_store + 1 == os->nr_stores)
 		return block;
 	block = cut_from(os, &os->stores[os->current_store + 1], size);
-	os->current_store += !IS_ERR(block);
+	if (!IS_ERR(block))
+		os->current_store++;
 	return block;
 }
 
-/* Put @count new blocks on their chain, all or none. */
+/*
+ * Serve the policy's "extend" command, which enlarges a pool that is already open. Take more
+ * pages from the arena, cut them into @count blocks of @block_size, and put those on the free
+ * list for that size. Return 0, or a negative errno with none added.
+ */
 int z88_osmem_extend(struct z88_osmem_pool *os, u32 count, u32 block_size)
 {
 	const u32 stride = Z88_SIZE_WORD + block_size;
@@ -167,8 +221,10 @@ int z88_osmem_extend(struct z88_osmem_pool *os, u32 count, u32 block_size)
 }
 
 /*
- * The block that starts at @addr, in a page of the pool. Where all blocks have
- * one size, the block that @addr is anywhere in.
+ * Look up the block record for @addr, which must be in a page that the pool holds. If a block
+ * starts at @addr, return it. In the modes where all blocks have one size, any address within a
+ * block finds it too. For other addresses the result is NULL or a nearby block, so the caller
+ * must check the block's address.
  */
 struct z88_osmem_block *z88_osmem_block_at(const struct z88_osmem_pool *os, u32 addr)
 {
