@@ -216,6 +216,25 @@ TEST(a_loaded_allocators_holes_are_the_gaps_between_its_blocks)
 	EXPECT_EQ(0, stats_of(z).unusable[3]);
 }
 
+TEST(a_loaded_allocators_spare_memory_is_all_that_its_blocks_leave)
+{
+	DEFINE_CLIENT(z, open_machine(0, 256, 0, 0));
+	uint32_t kind;
+
+	if (nr_kinds(z) <= FIRST_LOADED_KIND)
+		SKIP(return, "needs the textbook allocators");
+	for (kind = FIRST_LOADED_KIND; kind < nr_kinds(z); kind++) {
+		const int pool = mop_with(z, opening_of(kind).policy, 0, 0, NULL);
+		const int block = mal(z, pool, 50000);
+
+		EXPECT_EQ(256 * 1024 - 50000, pool_info(z, pool).spare);
+		ASSERT_EQ(0, mfr(z, pool, block, 0));
+		EXPECT_EQ(256 * 1024, pool_info(z, pool).spare);
+		EXPECT_EQ(0, stats_of(z).unusable[3]);
+		ASSERT_EQ(0, mcl(z, pool));
+	}
+}
+
 TEST(holes_inside_pages_count_as_spare)
 {
 	DEFINE_CLIENT(z, open_machine(16, 0, 0, 0));

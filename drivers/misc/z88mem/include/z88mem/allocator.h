@@ -1,43 +1,58 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Make any allocator that manages one region of memory a policy of z88mem:
+ * The interface for a user's own allocator. Any allocator that manages one region of memory
+ * becomes a policy of z88mem with:
  *
  *	Z88_ALLOCATOR(mine, .summary = "one line", .init = mine_init,
  *		      .alloc = mine_alloc, .free = mine_free);
  *
  * The same file builds as a shared object, for z88ctl and libz88mem, and as a kernel
- * module. The allocator gets a region that no user can reach, where it may keep whatever
- * it likes, and its offsets there are handed out in the arena.
+ * module.
+ *
+ * For each pool the allocator gets a region outside the arena. No user can reach that
+ * region, so the allocator may keep whatever it likes there. When it returns a block at
+ * some offset in the region, the user gets the block at the same offset in the pool's part
+ * of the arena.
  */
 #ifndef Z88MEM_ALLOCATOR_H
 #define Z88MEM_ALLOCATOR_H
 
-/* The driver includes this too, after the kernel's own definitions. */
+/* Kernel code has size_t from the kernel's own headers, and must not include the compiler's. */
 #ifndef _LINUX_STDDEF_H
 #include <stddef.h>
 #endif
 
-/* The struct's size, and a mark that the padding of its first version is unlikely to have. */
+/*
+ * z88_allocator.layout holds the size of the struct that an allocator was built with, plus
+ * this magic number. The struct's first version may have padding where that field is, and
+ * the magic number keeps whatever is in the padding from being taken for a size.
+ */
 #define Z88_LAYOUT_MARK		0x5a388800U
 #define Z88_ALLOCATOR_LAYOUT	(Z88_LAYOUT_MARK + (unsigned int)sizeof(struct z88_allocator))
 
 /**
  * struct z88_allocator - a user's allocator
- * @identifier: set by Z88_ALLOCATOR()
- * @name: optional: what the policy is called, if not @identifier; up to 15 characters
- * @summary: one line for people
- * @init: take over @size zeroed bytes, aligned to 4096; return the state, or NULL
- * @alloc: return @size bytes of the region, at least 1, or NULL
- * @free: free what @alloc returned; it is never called with anything else
- * @one_pool: nonzero if it has global state, and so serves one pool at a time. That is
- *	assumed anyway if @init returns something outside its region.
- * @layout: Z88_ALLOCATOR_LAYOUT, which Z88_ALLOCATOR() sets. Without it the struct is taken
- *	to end before this field, as it did at first.
- * @realloc: optional: give a live block @size bytes, at least 1, and keep its contents. It
- *	may move it; NULL leaves it as it was.
- * @memalign: optional: as @alloc, aligned to a power of two of up to 4096
+ * @identifier: the first argument of Z88_ALLOCATOR(), as a string; that macro sets it
+ * @name: optional: the policy's name, of up to 15 characters, if it is not to be
+ *	@identifier
+ * @summary: a one-line description, for listings of the policies
+ * @init: set up a heap in the @size bytes at @memory, which are zeroed and aligned to 4096.
+ *	Return the pointer that the other functions are to get as @heap, or NULL on failure.
+ * @alloc: return a block of @size bytes in the region, or NULL if there is no room. @size
+ *	is at least 1.
+ * @free: free @block. It is always a live block that this allocator returned.
+ * @one_pool: nonzero if the allocator has global state, and so can serve only one pool at a
+ *	time. That is assumed anyway if @init returns a pointer outside its region.
+ * @layout: Z88_ALLOCATOR_LAYOUT; Z88_ALLOCATOR() sets it. If it is not set, the struct is
+ *	taken to be of the first version, which ends before this field.
+ * @realloc: optional: resize the live @block to @size bytes, at least 1, and keep its
+ *	contents. Return the block, which may have moved, or NULL with the block left as it
+ *	was.
+ * @memalign: optional: like @alloc, but align the block to @alignment, a power of two of up
+ *	to 4096
  *
- * Calls for one pool never overlap. Calls for different pools may. None may sleep.
+ * Calls for one pool never overlap, but calls for different pools may. No function may
+ * sleep.
  */
 struct z88_allocator {
 	const char *identifier;
@@ -47,10 +62,15 @@ struct z88_allocator {
 	void *(*alloc)(void *heap, size_t size);
 	void (*free)(void *heap, void *block);
 	int one_pool;
-	/* What is added here must not change the CRCs that older modules were built with. */
+	/*
+	 * Hide the later fields from genksyms, so that the CRCs of the exported symbols stay
+	 * the same and a module that was built with the first version still loads.
+	 */
 #ifndef __GENKSYMS__
 #ifdef __cplusplus
+	/* private: kernel-doc cannot parse a default initialiser. */
 	unsigned int layout = Z88_ALLOCATOR_LAYOUT;
+	/* public: */
 #else
 	unsigned int layout;
 #endif
@@ -59,17 +79,24 @@ struct z88_allocator {
 #endif
 };
 
-/* Whatever loads the file looks for z88_allocator. It is weak so that several can be linked. */
+/*
+ * Define the allocator @id, with the remaining arguments as initialisers of its struct
+ * z88_allocator. This also defines the symbol z88_allocator, which whatever loads the file
+ * looks for. That symbol is weak so that several allocators can be linked into one program.
+ */
 #define Z88_ALLOCATOR(id, ...)								\
 	Z88_EXTERN const struct z88_allocator z88_allocator_##id;			\
 	Z88_EXTERN const struct z88_allocator *const z88_allocator			\
 		__attribute__((__weak__, __visibility__("default")));			\
 	const struct z88_allocator *const z88_allocator = &z88_allocator_##id;		\
 	const struct z88_allocator z88_allocator_##id = {				\
-		Z88_IDENTIFY(id), __VA_ARGS__				\
+		Z88_IDENTIFY(id), __VA_ARGS__						\
 	}
 
-/* C++ wants the fields in their order, so there the layout is a default. */
+/*
+ * C++ requires designated initialisers in the order of the fields, so the macro cannot set
+ * .layout ahead of the user's fields. There .layout has a default initialiser instead.
+ */
 #ifdef __cplusplus
 #define Z88_EXTERN		extern "C"
 #define Z88_IDENTIFY(id)	.identifier = #id
@@ -78,7 +105,10 @@ struct z88_allocator {
 #define Z88_IDENTIFY(id)	.layout = Z88_ALLOCATOR_LAYOUT, .identifier = #id
 #endif
 
-/* Copy @from, of whichever release, to @to, with NULL for the fields that it has not got. */
+/*
+ * Copy the allocator @from, which may have been built with an older or a newer version of
+ * this header, to @to. Any fields that the older version lacks are set to NULL.
+ */
 static inline void z88_allocator_copy(struct z88_allocator *to, const struct z88_allocator *from)
 {
 	size_t size = from->layout - Z88_LAYOUT_MARK;
@@ -90,7 +120,10 @@ static inline void z88_allocator_copy(struct z88_allocator *to, const struct z88
 	to->layout = Z88_ALLOCATOR_LAYOUT;
 }
 
-/* In the kernel, from the init and the exit of @owner. The first returns the policy's number. */
+/*
+ * Kernel only: the module @owner calls these from its init and exit functions.
+ * z88_allocator_register() returns the number of the new policy, or a negative errno.
+ */
 struct module;
 int z88_allocator_register(const struct z88_allocator *allocator, struct module *owner);
 void z88_allocator_unregister(const struct z88_allocator *allocator);

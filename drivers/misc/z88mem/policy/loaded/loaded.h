@@ -1,11 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Policies that users' allocators provide. */
+/* Loaded policies: those that wrap an allocator which a user has registered at run time. */
 #ifndef Z88_LOADED_H
 #define Z88_LOADED_H
 
 #include "core/pool.h"
 #include "include/z88mem/allocator.h"
 
+/*
+ * Whether an allocator can serve another pool. One that keeps its state in global variables can
+ * serve only one pool at a time. Unless the allocator declares that, it is found out when its
+ * first pool is opened.
+ */
 enum z88_loaded_state {
 	Z88_NEVER_OPENED,
 	Z88_MANY_POOLS,
@@ -14,10 +19,11 @@ enum z88_loaded_state {
 };
 
 /**
- * struct z88_loaded - a registered allocator
- * @policy: what the core sees
- * @allocator: what its author wrote, as this release lays it out
- * @state: a Z88_ value from above
+ * struct z88_loaded - a user's allocator that has been registered as a policy
+ * @policy: the policy that the core calls
+ * @allocator: a copy of the user's struct, in which any fields that were added after it was built
+ *	are NULL
+ * @state: an enum z88_loaded_state
  */
 struct z88_loaded {
 	struct z88_policy policy;
@@ -25,7 +31,10 @@ struct z88_loaded {
 	atomic_t state;
 };
 
-/* What each copies, before it gives it a name. */
+/*
+ * The operations and description that all loaded policies share. z88_allocator_register() copies
+ * this, and fills in the allocator's name and summary.
+ */
 extern const struct z88_policy z88_loaded_template;
 
 static inline struct z88_loaded *z88_to_loaded(const struct z88_policy *policy)

@@ -1,13 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A pool of a user's allocator. Such code keeps headers and links in the memory that it
- * manages, and nothing in the arena may be trusted. So it manages a shadow region of the
- * pool's size, and the same offsets are handed out in the pool's pages.
+ * A pool that is managed by a user's allocator.
  *
- * Two bitmaps record the live blocks: one has the bit of each of their bytes, and the
- * other of each one's last byte. So a bad free is refused before the allocator sees it,
- * and a bad result is caught. These and the shadow count against the client's quota, but
- * are no part of the pool's own figure for bookkeeping.
+ * Such an allocator keeps headers and links in the memory that it manages. It cannot be given the
+ * arena, where clients could overwrite them. So it manages a private "shadow" region of the same
+ * size as the pool, and each block is handed out at the same offset in the pool's pages.
+ *
+ * Two bitmaps, each with a bit for every byte of the region, record the live blocks. One marks
+ * all their bytes, and the other marks the last byte of each. So a bad free is refused before the
+ * allocator sees it, and a bad result from the allocator is caught. The bitmaps and the shadow
+ * count against the client's quota, but not in the pool's own statistic for bookkeeping.
+ *
+ * If a block starts in a page and runs past the end of it, that page's private word holds the
+ * block's size. That saves searching the bitmap for the end of a long block.
  */
 #include <linux/nospec.h>
 #include <linux/sched/signal.h>
@@ -16,22 +21,25 @@
 
 #define SHADOW_ALIGNMENT	Z88_MAX_ALIGNMENT
 
-/* Held by an allocator's first opening, which finds out whether there may be others. */
+/*
+ * Held while an allocator's first pool is initialised. That reveals whether the allocator can
+ * serve several pools at once, so no other pool may start until it is done.
+ */
 static DEFINE_SPINLOCK(first_open_lock);
 
 /**
- * struct loaded_pool - such a pool
- * @pool: the common part
- * @allocator: its policy's
- * @heap: the allocator's state
- * @shadow: the allocator's region
- * @used: the bytes of live blocks; its allocation has @ends and @shadow too
- * @ends: the last byte of each
- * @addr: where the region is in the arena
- * @size: of the region
- * @floor: below it the allocator seems to keep its state, so that is no hole
- * @reach: the end of the highest block that there has been
- * @is_the_one: the allocator serves one pool at a time, and this is it
+ * struct loaded_pool - a pool that is managed by a user's allocator
+ * @pool: the part that pools of every policy have
+ * @allocator: the user's functions
+ * @heap: the allocator's state, as its init function returned it
+ * @shadow: the private region that the allocator manages in place of the arena
+ * @used: a bit for each byte of the region, set if the byte is in a live block. This is the start
+ *	of one allocation that holds @ends and @shadow too.
+ * @ends: a bit for each byte of the region, set if it is the last byte of a live block
+ * @addr: the offset in the arena that corresponds to the start of @shadow
+ * @size: the size of the region in bytes
+ * @reach: the high-water mark: the offset of the end of the highest block so far
+ * @is_sole_pool: the allocator can serve only one pool at a time, and this pool has claimed it
  */
 struct loaded_pool {
 	struct z88_pool pool;
@@ -42,9 +50,8 @@ struct loaded_pool {
 	unsigned long *ends;
 	u32 addr;
 	u32 size;
-	u32 floor;
 	u32 reach;
-	bool is_the_one;
+	bool is_sole_pool;
 };
 
 static struct loaded_pool *to_loaded_pool(struct z88_pool *pool)
@@ -52,35 +59,71 @@ static struct loaded_pool *to_loaded_pool(struct z88_pool *pool)
 	return container_of(pool, struct loaded_pool, pool);
 }
 
+/*
+ * Return how much kernel memory a pool of @size bytes needs. That is the "shadow", the region of
+ * the same size that the user's allocator manages in place of the arena, with room to align it,
+ * and two bitmaps with a bit for each of its bytes.
+ */
 static size_t memory_size(u32 size)
 {
 	return 2 * BITS_TO_LONGS(size) * sizeof(long) + SHADOW_ALIGNMENT + size;
 }
 
-/* The first stretch of at least @wanted free pages, or with 0 the longest. Returns its length. */
-static u32 find_stretch(const struct z88_arena *arena, u32 wanted, u32 *first)
+/*
+ * Find the first run of @wanted free pages that starts at a multiple of @step pages, or if
+ * @wanted is 0, the longest such run. Set *@first to its first page and return its length, or
+ * return 0 if there is none.
+ */
+static u32 find_run(const struct z88_arena *arena, u32 wanted, u32 step, u32 *first)
 {
 	u32 page = 0, count, longest = 0;
 
 	for (; (count = z88_arena_next_run(arena, &page, U32_MAX)); page += count) {
-		if (count <= longest)
+		const u32 skipped = -page % step;
+
+		if (count <= longest + skipped)
 			continue;
-		longest = count;
-		*first = page;
-		if (wanted && count >= wanted)
+		longest = count - skipped;
+		*first = page + skipped;
+		if (wanted && longest >= wanted)
 			return wanted;
 	}
 	return wanted ? 0 : longest;
 }
 
-static int take_stretch(struct loaded_pool *lp, u32 size)
+/*
+ * Choose a run of @wanted free pages for the pool, or if @wanted is 0, the longest run. Set
+ * *@first to its first page and return its length, or return 0 if there is none.
+ *
+ * The allocator works in a separate, aligned region, and its blocks are handed out at the same
+ * offsets in the run. They keep their alignment only if the run is aligned too, so an allocator
+ * that has memalign gets an aligned run if there is one. When @wanted is 0, an aligned run of
+ * under a bank is passed over, since an unaligned one may be much longer.
+ */
+static u32 choose_run(const struct loaded_pool *lp, u32 wanted, u32 *first)
+{
+	const struct z88_arena *arena = lp->pool.arena;
+	u32 count = 0;
+
+	if (lp->allocator->memalign)
+		count = find_run(arena, wanted, Z88_MAX_ALIGNMENT / Z88_PAGE_SIZE, first);
+	if (count >= (wanted ?: Z88_BANK_PAGES))
+		return count;
+	return find_run(arena, wanted, 1, first);
+}
+
+/*
+ * Take consecutive pages for a region of @size bytes, or the longest free run if @size is 0, and
+ * set @lp->addr and @lp->size. Return 0 or a negative errno.
+ */
+static int take_run(struct loaded_pool *lp, u32 size)
 {
 	u32 first = 0, count;
 	int err;
 
-	/* Each further round means that another pool has just got the pages first. */
+	/* The search takes no lock, so repeat it if another pool takes the pages first. */
 	do {
-		count = find_stretch(lp->pool.arena, DIV_ROUND_UP(size, Z88_PAGE_SIZE), &first);
+		count = choose_run(lp, DIV_ROUND_UP(size, Z88_PAGE_SIZE), &first);
 		err = count ? z88_pool_take(&lp->pool, first, count) : -ENOSPC;
 		cond_resched();
 	} while (err == -EAGAIN && !fatal_signal_pending(current));
@@ -110,17 +153,27 @@ static bool is_inside(const struct loaded_pool *lp, const void *start, u32 size)
 	return offset < lp->size && size <= lp->size - offset;
 }
 
-/* An allocator whose state is not in its region would lose it to a second pool. */
+/*
+ * Initialise the first pool that an allocator has ever had, and record whether it can have more.
+ * If the state that its init function returns lies outside the region, that state must be global.
+ * A second pool would overwrite it, so the allocator is limited to one pool at a time. Return 0,
+ * or -ENOSPC if init fails.
+ */
 static int start_first(struct loaded_pool *lp, struct z88_loaded *loaded)
 {
 	lp->heap = lp->allocator->init(lp->shadow, lp->size);
 	if (!lp->heap)
 		return -ENOSPC;
-	lp->is_the_one = !is_inside(lp, lp->heap, 0);
-	atomic_set(&loaded->state, lp->is_the_one ? Z88_ONE_POOL_IN_USE : Z88_MANY_POOLS);
+	lp->is_sole_pool = !is_inside(lp, lp->heap, 0);
+	atomic_set(&loaded->state, lp->is_sole_pool ? Z88_ONE_POOL_IN_USE : Z88_MANY_POOLS);
 	return 0;
 }
 
+/*
+ * Call the allocator's init function on @lp->shadow, the region that it is to manage in place of
+ * the arena. Return 0, -ENOSPC if init fails, or -EBUSY if the allocator serves one pool at a
+ * time and already has one.
+ */
 static int start(struct loaded_pool *lp)
 {
 	struct z88_loaded *loaded = z88_to_loaded(lp->pool.policy);
@@ -134,7 +187,8 @@ static int start(struct loaded_pool *lp)
 		if (err || lp->heap)
 			return err;
 	}
-	lp->is_the_one = atomic_try_cmpxchg(&loaded->state, &state, Z88_ONE_POOL_IN_USE);
+	/* Claim a one-pool allocator. For any other, this fails and reads Z88_MANY_POOLS. */
+	lp->is_sole_pool = atomic_try_cmpxchg(&loaded->state, &state, Z88_ONE_POOL_IN_USE);
 	if (state == Z88_ONE_POOL_IN_USE)
 		return -EBUSY;
 	lp->heap = lp->allocator->init(lp->shadow, lp->size);
@@ -150,7 +204,13 @@ static int loaded_open(struct z88_pool *pool, const struct z88_mop *req)
 		return -EBUSY;
 	lp->allocator = &z88_to_loaded(pool->policy)->allocator;
 	pool->max_size = Z88_ARENA_SIZE;
-	err = take_stretch(lp, req->params[Z88_LOADED_SIZE]) ?: add_shadow(lp) ?: start(lp);
+	err = take_run(lp, req->params[Z88_LOADED_SIZE]);
+	if (err)
+		return err;
+	err = add_shadow(lp);
+	if (err)
+		return err;
+	err = start(lp);
 	if (err)
 		return err;
 	z88_count_hole(pool, lp->size, (int)lp->size);
@@ -162,68 +222,118 @@ static void loaded_close(struct z88_pool *pool)
 {
 	const struct loaded_pool *lp = to_loaded_pool(pool);
 
-	if (lp->is_the_one)
+	if (lp->is_sole_pool)
 		atomic_set_release(&z88_to_loaded(pool->policy)->state, Z88_ONE_POOL_UNUSED);
 	z88_account_free(pool->account, pool->arena, lp->used, memory_size(lp->size));
 }
 
 /*
- * For the statistics, a hole is a gap between live blocks, with any headers in it. Join the
- * gaps beside a block to it, or with @sign -1 part them. All over a bank are in one class.
+ * Return the length of the hole that ends at @offset in the pool: the bytes back to the previous
+ * live block. The search gives up about a bank away, because the statistics, which this is for,
+ * treat all holes of a bank or more alike.
  */
-static void count_gaps(struct loaded_pool *lp, u32 offset, u32 size, int sign)
+static u32 hole_before(const struct loaded_pool *lp, u32 offset)
 {
 	const u32 from = round_down(offset - min_t(u32, offset, Z88_BANK_SIZE), BITS_PER_LONG);
-	const u32 end = offset + size, to = min_t(u32, lp->size, end + Z88_BANK_SIZE);
-	const u32 last = from + find_last_bit(lp->used + BIT_WORD(from), offset - from);
-	const u32 below = offset - (last < offset ? last + 1 : max(from, lp->floor));
-	const u32 above = (end < lp->reach ? find_next_bit(lp->used, to, end) : to) - end;
+	const u32 last_used = from + find_last_bit(lp->used + BIT_WORD(from), offset - from);
 
-	z88_count_hole(&lp->pool, below, -sign * (int)below);
-	z88_count_hole(&lp->pool, above, -sign * (int)above);
-	z88_count_hole(&lp->pool, below + size + above, sign * (int)(below + size + above));
+	return offset - (last_used < offset ? last_used + 1 : from);
 }
 
-/* Record the @size bytes at @offset as a live block. */
-static void add_block(struct loaded_pool *lp, u32 offset, u32 size)
+/* Return how many bytes from @offset on are in no live block, counting at most a bank of them. */
+static u32 hole_after(const struct loaded_pool *lp, u32 offset)
 {
-	const u32 floor = lp->floor;
+	const u32 limit = min_t(u32, lp->size, offset + Z88_BANK_SIZE);
 
-	/* An allocator that starts in the upper half fills downward. */
-	if (unlikely(lp->reach ? offset < floor : offset < lp->size / 2)) {
-		lp->floor = min(offset, floor);
-		count_gaps(lp, lp->floor, max(offset, floor) - lp->floor, offset < floor ? 1 : -1);
-		z88_add(lp->pool.overhead, offset - floor);
-		lp->floor = offset;
+	/* No block has ever been beyond the reach, so there is nothing to search there. */
+	if (offset >= lp->reach)
+		return limit - offset;
+	return find_next_bit(lp->used, limit, offset) - offset;
+}
+
+/*
+ * Update the pool's statistics of holes for the @size bytes at @offset. With @sign 1 the bytes
+ * have just become free, and join the holes on either side into one. With @sign -1 they have just
+ * come into use, and split one hole in two. A hole is all that lies between two live blocks,
+ * including any headers and state that the allocator keeps there.
+ */
+static void count_holes(struct loaded_pool *lp, u32 offset, u32 size, int sign)
+{
+	const u32 before = hole_before(lp, offset), after = hole_after(lp, offset + size);
+	const u32 joined = before + size + after;
+
+	z88_count_hole(&lp->pool, before, -sign * (int)before);
+	z88_count_hole(&lp->pool, after, -sign * (int)after);
+	z88_count_hole(&lp->pool, joined, sign * (int)joined);
+}
+
+/* Return the private word of the page that holds byte @offset of the pool's region. */
+static u32 *private_at(const struct loaded_pool *lp, u32 offset)
+{
+	return z88_page_private(&lp->pool, (lp->addr + offset) / Z88_PAGE_SIZE);
+}
+
+/*
+ * Record that the block at @offset in the pool has changed from @old_size to @size bytes. A new
+ * block has an @old_size of 0, and a freed one a @size of 0.
+ *
+ * This updates the statistics and the records that frees are checked against: the bitmap of live
+ * bytes, the bitmap of blocks' last bytes, and, if the block runs past the end of its first
+ * page, its size in that page's private word.
+ */
+static __always_inline void record_block(struct loaded_pool *lp, u32 offset, u32 old_size, u32 size)
+{
+	if (size > old_size) {
+		bitmap_set(lp->used, offset + old_size, size - old_size);
+		lp->reach = max(lp->reach, offset + size);
+		count_holes(lp, offset + old_size, size - old_size, -1);
+	} else if (size < old_size) {
+		bitmap_clear(lp->used, offset + size, old_size - size);
+		count_holes(lp, offset + size, old_size - size, 1);
 	}
-	bitmap_set(lp->used, offset, size);
-	__set_bit(offset + size - 1, lp->ends);
-	lp->reach = max(lp->reach, offset + size);
-	count_gaps(lp, offset, size, -1);
-	z88_count_alloc(&lp->pool, size, size);
+	if (old_size) {
+		__clear_bit(offset + old_size - 1, lp->ends);
+		z88_count_free(&lp->pool, old_size, old_size);
+	}
+	if (size) {
+		__set_bit(offset + size - 1, lp->ends);
+		z88_count_alloc(&lp->pool, size, size);
+	}
+	if (offset % Z88_PAGE_SIZE + size > Z88_PAGE_SIZE)
+		*private_at(lp, offset) = size;
 }
 
-static void remove_block(struct loaded_pool *lp, u32 offset, u32 size)
-{
-	bitmap_clear(lp->used, offset, size);
-	__clear_bit(offset + size - 1, lp->ends);
-	count_gaps(lp, offset, size, 1);
-	z88_count_free(&lp->pool, size, size);
-}
-
-/* Check what the allocator has returned, and hand it out. */
-static int grant_block(struct loaded_pool *lp, const u8 *block, u32 size, struct z88_ptr *ptr)
+/*
+ * Check that the user's allocator has returned a valid @block of @size bytes. Return 0,
+ * -EADDRNOTAVAIL if it is not within the allocator's region, or -EADDRINUSE if it overlaps a
+ * live block. For a block that was resized in place, @own is its old size, so that it is not
+ * found to overlap itself. Otherwise @own is 0.
+ */
+static int check_block(const struct loaded_pool *lp, const u8 *block, u32 own, u32 size)
 {
 	u32 offset;
 
-	if (!block)
-		return -ENOSPC;
 	if (!is_inside(lp, block, size))
 		return -EADDRNOTAVAIL;
 	offset = block - lp->shadow;
-	if (find_next_bit(lp->used, offset + size, offset) < offset + size)
+	if (find_next_bit(lp->used, offset + size, offset + own) < offset + size)
 		return -EADDRINUSE;
-	add_block(lp, offset, size);
+	return 0;
+}
+
+/*
+ * Check and record a @block that the allocator has just returned, and set *@ptr to the matching
+ * address in the arena. Return @size, or a negative errno, which is -ENOSPC if @block is NULL.
+ */
+static int grant_block(struct loaded_pool *lp, const u8 *block, u32 size, struct z88_ptr *ptr)
+{
+	const int err = block ? check_block(lp, block, 0, size) : -ENOSPC;
+	u32 offset;
+
+	if (err)
+		return err;
+	offset = block - lp->shadow;
+	record_block(lp, offset, 0, size);
 	*ptr = z88_addr_to_ptr(lp->addr + offset, lp->pool.segment);
 	return (int)size;
 }
@@ -245,10 +355,12 @@ static int loaded_alloc(struct z88_pool *pool, u32 size, u32 flags, struct z88_p
 	return grant_block(lp, block, size, ptr);
 }
 
-/* The size of the live block that starts at @addr, or 0. */
+/*
+ * Return the size of the live block that starts at @addr in the arena, or 0 if none starts there.
+ */
 static u32 size_at(const struct loaded_pool *lp, u32 addr)
 {
-	u32 offset = addr - lp->addr;
+	u32 offset = addr - lp->addr, page_end, last;
 
 	if (offset >= lp->size)
 		return 0;
@@ -256,17 +368,19 @@ static u32 size_at(const struct loaded_pool *lp, u32 addr)
 	if (!test_bit(offset, lp->used) ||
 	    (offset && test_bit(offset - 1, lp->used) && !test_bit(offset - 1, lp->ends)))
 		return 0;
-	return find_next_bit(lp->ends, lp->size, offset) + 1 - offset;
+	page_end = min_t(u32, lp->size, round_up(offset + 1, Z88_PAGE_SIZE));
+	last = find_next_bit(lp->ends, page_end, offset);
+	return last < page_end ? last + 1 - offset : *private_at(lp, offset);
 }
 
-static int loaded_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
+static int loaded_free(struct z88_pool *pool, u32 addr, u32 size, u32 private)
 {
 	struct loaded_pool *lp = to_loaded_pool(pool);
 	const u32 length = size_at(lp, addr);
 
 	if (!length || (size && size != length))
 		return -EINVAL;
-	remove_block(lp, addr - lp->addr, length);
+	record_block(lp, addr - lp->addr, length, 0);
 	lp->allocator->free(lp->heap, lp->shadow + (addr - lp->addr));
 	return 0;
 }
@@ -275,17 +389,32 @@ static int loaded_resize(struct z88_pool *pool, u32 addr, u32 size, struct z88_p
 {
 	struct loaded_pool *lp = to_loaded_pool(pool);
 	const u32 length = size_at(lp, addr), offset = addr - lp->addr;
-	int granted;
+	const u8 *block;
+	int granted, err;
 
 	if (!length)
 		return -EINVAL;
 	if (size > lp->size)
 		return -ENOSPC;
-	remove_block(lp, offset, length);
-	granted = grant_block(lp, lp->allocator->realloc(lp->heap, lp->shadow + offset, size), size,
-			      ptr);
+	block = lp->allocator->realloc(lp->heap, lp->shadow + offset, size);
+	if (!block)
+		return -ENOSPC;
+	if (block == lp->shadow + offset) {
+		err = check_block(lp, block, length, size);
+		if (err)
+			return err;
+		record_block(lp, offset, length, size);
+		return (int)size;
+	}
+
+	/*
+	 * The block has moved, and its new range may overlap its old one. So erase the old range
+	 * before the new one is checked for overlaps, and restore it if the check fails.
+	 */
+	record_block(lp, offset, length, 0);
+	granted = grant_block(lp, block, size, ptr);
 	if (granted < 0)
-		add_block(lp, offset, length);
+		record_block(lp, offset, 0, length);
 	else
 		z88_pool_move(pool, z88_ptr_to_addr(*ptr), addr, min(length, size));
 	return granted;

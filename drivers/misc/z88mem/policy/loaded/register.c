@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Users' allocators come and go by name, as TCP's congestion controls do. */
+/*
+ * Registering and unregistering users' allocators as policies. Like TCP's congestion control
+ * algorithms, they can be added at run time and are selected by name.
+ */
 #include <linux/ctype.h>
 #include <linux/module.h>
 #include <linux/slab.h>
@@ -8,7 +11,10 @@
 #include "core/registry.h"
 #include "loaded.h"
 
-/* Scripts and command lines must be able to spell it. */
+/*
+ * Whether @name can be a policy's name. It must be usable as one word in a script or on a command
+ * line: a letter, followed by letters, digits, '_' or '-'.
+ */
 static bool is_valid_name(const char *name)
 {
 	size_t i;
@@ -21,12 +27,16 @@ static bool is_valid_name(const char *name)
 	return true;
 }
 
-/* A name that is taken gives -EEXIST. */
+/*
+ * Make @allocator a policy. @owner is the module that must stay loaded while a pool uses it.
+ * Return the policy's number, or a negative errno: -EINVAL for a bad name or a missing function,
+ * -EEXIST if the name is taken, -ENOSPC if the table of policies is full, or -ENOMEM.
+ */
 int z88_allocator_register(const struct z88_allocator *allocator, struct module *owner)
 {
 	const char *name = allocator->name ?: allocator->identifier;
 	struct z88_loaded *loaded;
-	int result;
+	int err;
 
 	if (!allocator->init || !allocator->alloc || !allocator->free || !is_valid_name(name))
 		return -EINVAL;
@@ -43,10 +53,12 @@ int z88_allocator_register(const struct z88_allocator *allocator, struct module 
 					(loaded->allocator.memalign ? Z88_ALIGN_MASK : 0);
 	atomic_set(&loaded->state, allocator->one_pool ? Z88_ONE_POOL_UNUSED : Z88_NEVER_OPENED);
 
-	result = z88_policy_register(&loaded->policy) ?: (int)loaded->policy.info.policy;
-	if (result < 0)
+	err = z88_policy_register(&loaded->policy);
+	if (err) {
 		kvfree(loaded);
-	return result;
+		return err;
+	}
+	return (int)loaded->policy.info.policy;
 }
 EXPORT_SYMBOL_GPL(z88_allocator_register);
 
