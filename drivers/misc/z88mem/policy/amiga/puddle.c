@@ -70,7 +70,7 @@ static struct puddle *first_in_page(const struct puddle_pool *pp, u32 addr)
 
 static void set_first_in_page(struct z88_pool *pool, u32 addr, const struct puddle *puddle)
 {
-	*z88_page_private(pool, addr / Z88_PAGE_SIZE) = puddle ? puddle->entry.place + 1 : 0;
+	*z88_page_private(pool, addr / Z88_PAGE_SIZE) = puddle ? puddle->entry.position + 1 : 0;
 }
 
 static void puddle_moved(struct z88_pool *pool, struct z88_fit_entry *entry, u32 old_place)

@@ -60,8 +60,8 @@ int z88_fit_queue_reserve(struct z88_pool *pool, struct z88_fit_queue *queue,
 /* The entry starts with no holes. */
 void z88_fit_queue_add(struct z88_fit_queue *queue, struct z88_fit_entry *entry)
 {
-	entry->place = queue->end++;
-	queue->entries[entry->place] = entry;
+	entry->position = queue->end++;
+	queue->entries[entry->position] = entry;
 	queue->count++;
 }
 
@@ -69,7 +69,7 @@ void z88_fit_queue_remove(struct z88_pool *pool, struct z88_fit_queue *queue,
 			  const struct z88_fit_entry *entry)
 {
 	z88_fit_queue_rekey(queue, entry, 0);
-	queue->entries[entry->place] = NULL;
+	queue->entries[entry->position] = NULL;
 	queue->count--;
 	while (queue->end && !queue->entries[queue->end - 1])
 		queue->end--;
@@ -82,7 +82,7 @@ void z88_fit_queue_rekey(struct z88_fit_queue *queue, const struct z88_fit_entry
 	u16 *keys = queue->keys;
 	size_t node;
 
-	for (node = queue->places + entry->place; node && keys[node] != key; node /= 4) {
+	for (node = queue->places + entry->position; node && keys[node] != key; node /= 4) {
 		keys[node] = key;
 		key = join_siblings(keys, node, key);
 	}
@@ -97,7 +97,7 @@ void z88_fit_queue_raise(struct z88_fit_queue *queue, const struct z88_fit_entry
 	u16 *keys = queue->keys;
 	size_t node;
 
-	for (node = queue->places + entry->place; node && keys[node] < z88_fit_key(hole + 2);
+	for (node = queue->places + entry->position; node && keys[node] < z88_fit_key(hole + 2);
 	     node /= 4)
 		keys[node] = z88_fit_join(keys[node], z88_fit_key(hole));
 }

@@ -23,7 +23,7 @@
 #include "keys.h"
 
 struct z88_fit_entry {
-	u32 place;
+	u32 position;
 };
 
 /**
@@ -74,7 +74,7 @@ static __always_inline u64 z88_fitting_children(const struct z88_fit_queue *queu
 static inline u32 z88_fit_queue_key(const struct z88_fit_queue *queue,
 				    const struct z88_fit_entry *entry)
 {
-	return queue->keys[queue->places + entry->place];
+	return queue->keys[queue->places + entry->position];
 }
 
 static inline bool z88_fit_queue_fits(const struct z88_fit_queue *queue, u32 size)

@@ -97,7 +97,7 @@ static struct z88_chunk_page *find_page(struct z88_oz_pool *oz, u32 size)
 
 static void note_place(struct z88_pool *pool, struct z88_fit_entry *entry, u32 old_place)
 {
-	*z88_page_private(pool, to_chunk_page(entry)->page) = Z88_OZ_CHUNK_PAGE + entry->place;
+	*z88_page_private(pool, to_chunk_page(entry)->page) = Z88_OZ_CHUNK_PAGE + entry->position;
 }
 
 static struct z88_chunk_page *add_page(struct z88_oz_pool *oz, u32 card)
