@@ -1,8 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A bitmap whose first word says which of the others are not zero. find_next_bit() loops
- * over words, and here the number of turns would be random: its mispredicted branches cost
- * more than all the rest of a call. Only a set of over 4096 bits is searched that way.
+ * A bitset is a bitmap that can be searched without a loop. Word 0 is a summary: its bit n is set
+ * if word n + 1 is not zero. The bits themselves start in word 1.
+ *
+ * find_next_bit() loops over words, and here the number of iterations would be random. Its
+ * mispredicted branches cost more than all the rest of an allocation, which is why the code below
+ * avoids branches. The summary covers only 64 words, so a set of Z88_BITSET_QUICK bits or more is
+ * searched with a loop after all.
  */
 #ifndef Z88_BITSET_H
 #define Z88_BITSET_H
@@ -24,6 +28,7 @@ static inline void z88_bitset_add(u64 *set, size_t bit)
 	set[0] |= BIT_ULL(bit / 64 % 64);
 }
 
+/* Clear @bit if @really, and otherwise change nothing. This saves the caller a branch. */
 static inline void z88_bitset_remove_if(u64 *set, size_t bit, bool really)
 {
 	const u64 rest = set[1 + bit / 64] & ~((u64)really << bit % 64);
@@ -32,7 +37,10 @@ static inline void z88_bitset_remove_if(u64 *set, size_t bit, bool really)
 	set[0] &= ~((u64)!rest << bit / 64 % 64);
 }
 
-/* The first bit from @bit on. There must be one. */
+/*
+ * Return the lowest set bit at or above @bit. There must be one. @size is the highest bit number
+ * that @set can hold.
+ */
 static __always_inline u32 z88_bitset_next(const u64 *set, u32 size, size_t bit)
 {
 	const size_t home = bit / 64;
@@ -44,10 +52,14 @@ static __always_inline u32 z88_bitset_next(const u64 *set, u32 size, size_t bit)
 		word = __ffs64(set[0] & U64_MAX << word);
 	while (unlikely(size >= Z88_BITSET_QUICK) && !set[1 + word])
 		word++;
+	/* In @bit's own word, ignore the bits below it. In a later word, -missed is all ones. */
 	return 64 * word + __ffs64(set[1 + word] & (upward | -missed));
 }
 
-/* The last bit up to @bit. There must be one. */
+/*
+ * Return the highest set bit at or below @bit. There must be one. @size is the highest bit number
+ * that @set can hold.
+ */
 static __always_inline u32 z88_bitset_prev(const u64 *set, u32 size, size_t bit)
 {
 	const size_t home = bit / 64;

@@ -1,29 +1,39 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The pieces map cuts a range of units into pieces, each of which is in
- * use or is a hole. It is two bitmaps. The first unit of every piece has its bit set
- * in "edges", and the first unit of a hole has it set in "holes" too:
+ * An extent map divides a range of units into extents: contiguous ranges, each of which is either
+ * in use or a hole. It is two bitmaps. The first unit of every extent has its bit set in "edges",
+ * and the first unit of a hole has its bit set in "holes" too:
  *
  *	       A     hole    B   C
  *	edges  1 0 0 1 0 0 0 1 0 1 0 0 | 1
  *	holes  0 0 0 1 0 0 0 0 0 0 0 0 | 0
  *
- * No other bit is set, so cutting and merging cost the same whatever a piece's length.
- * Unit 0 and the unit after the last are always edges, so every search ends. No two
- * holes are neighbours. The lock of the pool's client covers the map.
+ * No other bit is set, so splitting and merging cost the same whatever an extent's length. Unit 0
+ * and the unit after the last are always edges, so every search ends. Adjacent holes are always
+ * merged. The lock of the pool's client protects the map.
+ *
+ * Whether a block's neighbours are holes is unpredictable, so the functions that run on every
+ * allocation and free compute with booleans where one would expect an if.
  */
-#ifndef Z88_PIECES_H
-#define Z88_PIECES_H
+#ifndef Z88_EXTENT_MAP_H
+#define Z88_EXTENT_MAP_H
 
 #include "bitset.h"
 
+/**
+ * struct z88_extent_map - a range of units, divided into extents in use and holes
+ * @edges: a bitset (see bitset.h) with a bit for the first unit of every extent
+ * @holes: a bit for the first unit of every hole. It is a plain bitmap with no summary word,
+ *	because it is only ever searched one word at a time.
+ * @size: how many units there are
+ */
 struct z88_extent_map {
-	u64 *edges;	/* a bitset.h set */
-	u64 *holes;	/* plain words, as no search spans two */
+	u64 *edges;
+	u64 *holes;
 	u32 size;
 };
 
-/* From @start up to, but without, @end. */
+/* A range of units, from @start up to but not including @end. */
 struct z88_span {
 	u32 start;
 	u32 end;
@@ -34,12 +44,16 @@ static inline u32 z88_span_size(struct z88_span span)
 	return span.end - span.start;
 }
 
+/* Return how many u64 words the two bitmaps of a map of @size units need. */
 static inline size_t z88_extent_map_words(u32 size)
 {
 	return Z88_BITSET_WORDS(size + 1) + DIV_ROUND_UP(size + 1, 64);
 }
 
-/* Make one hole of @size, in z88_extent_map_words() zeroed words. */
+/*
+ * Set up @map as a single hole of @size units. @words is the storage for its bitmaps:
+ * z88_extent_map_words() words, all zero.
+ */
 static inline void z88_extent_map_init(struct z88_extent_map *map, u32 size, u64 *words)
 {
 	*map = (struct z88_extent_map) { words, words + Z88_BITSET_WORDS(size + 1), size };
@@ -48,14 +62,17 @@ static inline void z88_extent_map_init(struct z88_extent_map *map, u32 size, u64
 	map->holes[0] = 1;
 }
 
-static __always_inline struct z88_span z88_extent_map_from(const struct z88_extent_map *map, u32 start)
+/* Return the extent that starts at unit @start. */
+static __always_inline struct z88_span z88_extent_map_from(const struct z88_extent_map *map,
+							   u32 start)
 {
 	return (struct z88_span) { start, z88_bitset_next(map->edges, map->size, start + 1) };
 }
 
+/* Return the extent that contains @unit. */
 static __always_inline struct z88_span z88_extent_map_at(const struct z88_extent_map *map, u32 unit)
 {
-	/* Callers nearly always name the start. */
+	/* @unit is nearly always the extent's first, and then no backward search is needed. */
 	if (unlikely(!z88_bitset_has(map->edges, unit)))
 		unit = z88_bitset_prev(map->edges, map->size, unit);
 	return z88_extent_map_from(map, unit);
@@ -66,13 +83,22 @@ static inline bool z88_is_hole(const struct z88_extent_map *map, u32 start)
 	return map->holes[start / 64] >> start % 64 & 1;
 }
 
+/*
+ * If @really, change the extent at @start from a hole to in use, or from in use to a hole.
+ * Passing the condition saves the caller a branch.
+ */
 static inline void z88_flip_hole_if(const struct z88_extent_map *map, u32 start, bool really)
 {
 	map->holes[start / 64] ^= (u64)really << start % 64;
 }
 
-/* Make @span, which is all in use and has edges only every @step units, one piece. */
-static inline void z88_extent_map_isolate(const struct z88_extent_map *map, struct z88_span span, u32 step)
+/*
+ * Make @span exactly one extent, so that it can be freed as one: split the extents that cross
+ * its two ends, and merge all those between them. All of @span must be in use, and every extent
+ * that starts inside it must do so at a multiple of @step units from its start.
+ */
+static inline void z88_extent_map_isolate(const struct z88_extent_map *map, struct z88_span span,
+					  u32 step)
 {
 	u32 unit;
 
@@ -82,9 +108,9 @@ static inline void z88_extent_map_isolate(const struct z88_extent_map *map, stru
 	z88_bitset_add(map->edges, span.end);
 }
 
-/* Put the @cut part of @hole to use. */
-static __always_inline void z88_extent_map_cut(const struct z88_extent_map *map, struct z88_span hole,
-					   struct z88_span cut)
+/* Allocate the range @cut, which lies within @hole. What is left on either side stays a hole. */
+static __always_inline void z88_extent_map_cut(const struct z88_extent_map *map,
+					       struct z88_span hole, struct z88_span cut)
 {
 	if (likely(cut.start == hole.start))
 		z88_flip_hole_if(map, cut.start, true);
@@ -94,14 +120,15 @@ static __always_inline void z88_extent_map_cut(const struct z88_extent_map *map,
 	z88_flip_hole_if(map, cut.end, cut.end < hole.end);
 }
 
-/* Free the piece in use at @span; return the hole that it ends up in. */
+/* Free the extent @span, merge it with any holes beside it, and return the resulting hole. */
 static __always_inline struct z88_span z88_extent_map_free(const struct z88_extent_map *map,
-						       struct z88_span span)
+							   struct z88_span span)
 {
+	/* The start of the previous extent. At unit 0 there is none, and this finds @span. */
 	const u32 before = z88_bitset_prev(map->edges, map->size, span.start - !!span.start);
 	const bool left = z88_is_hole(map, before), right = z88_is_hole(map, span.end);
 	const struct z88_span hole = {
-		span.start - ((span.start - before) & -left),
+		span.start - ((span.start - before) & -left),	/* left ? before : span.start */
 		z88_bitset_next(map->edges, map->size, span.end + right),
 	};
 

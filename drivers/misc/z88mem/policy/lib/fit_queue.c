@@ -1,16 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Adding to, updating and searching a fit queue. fit_queue.h describes its tree of keys. */
 #include <linux/log2.h>
 
 #include "fit_queue.h"
 
-#define MIN_PLACES	8U
+#define MIN_CAPACITY	8U
 
-static size_t storage_size(u32 places)
+static size_t storage_size(u32 capacity)
 {
-	return places * (sizeof(struct z88_fit_entry *) + 2 * sizeof(u16));
+	return capacity * (sizeof(struct z88_fit_entry *) + 2 * sizeof(u16));
 }
 
-/* The key of the parent of @node, whose own is @key. */
+/*
+ * Return the key that @node's parent should have in the search tree @keys, if @node has @key. A
+ * key sums up all the holes below a node, so this combines @key with those of the three
+ * siblings.
+ */
 static __always_inline u32 join_siblings(const u16 *keys, size_t node, u32 key)
 {
 	return z88_fit_join(z88_fit_join(key, keys[node ^ 1]),
@@ -19,14 +24,17 @@ static __always_inline u32 join_siblings(const u16 *keys, size_t node, u32 key)
 
 void z88_fit_queue_release(struct z88_pool *pool, struct z88_fit_queue *queue)
 {
-	z88_meta_free(pool, queue->entries, storage_size(queue->places));
+	z88_meta_free(pool, queue->entries, storage_size(queue->capacity));
 	*queue = (struct z88_fit_queue) {};
 }
 
 /*
- * Make room for one z88_fit_queue_add(). When the places run out, or few are in use,
- * the entries are packed into a new array, at least a third of which is then unused.
- * @moved is told of each, oldest first.
+ * Make room for one z88_fit_queue_add(). Return 0, or a negative errno with the queue unchanged.
+ *
+ * The queue is an array: entries are added at its end, and removing one leaves its position
+ * vacant. If the end is reached, or most positions are vacant, the entries are packed into a new
+ * array, of which about a third or more is left free. That changes their positions, so @moved is
+ * called for each entry, oldest first, with the position that it had before.
  */
 int z88_fit_queue_reserve(struct z88_pool *pool, struct z88_fit_queue *queue,
 			  void (*moved)(struct z88_pool *pool, struct z88_fit_entry *entry,
@@ -35,29 +43,33 @@ int z88_fit_queue_reserve(struct z88_pool *pool, struct z88_fit_queue *queue,
 	struct z88_fit_queue packed = {};
 	size_t i;
 
-	if (queue->end < queue->places && queue->places / MIN_PLACES <= queue->count + MIN_PLACES)
+	if (queue->end < queue->capacity &&
+	    queue->capacity / MIN_CAPACITY <= queue->count + MIN_CAPACITY)
 		return 0;
-	packed.places = roundup_pow_of_two(max(MIN_PLACES, queue->count * 3 / 2));
-	packed.entries = z88_meta_alloc(pool, storage_size(packed.places));
+	packed.capacity = roundup_pow_of_two(max(MIN_CAPACITY, queue->count * 3 / 2));
+	packed.entries = z88_meta_alloc(pool, storage_size(packed.capacity));
 	if (IS_ERR(packed.entries))
 		return (int)PTR_ERR(packed.entries);
-	packed.keys = (u16 *)(packed.entries + packed.places);
+	packed.keys = (u16 *)(packed.entries + packed.capacity);
 
 	for (i = 0; i < queue->end; i++) {
 		if (!queue->entries[i])
 			continue;
-		packed.keys[packed.places + packed.end] = queue->keys[queue->places + i];
+		packed.keys[packed.capacity + packed.end] = queue->keys[queue->capacity + i];
 		z88_fit_queue_add(&packed, queue->entries[i]);
 		moved(pool, queue->entries[i], i);
 	}
-	for (i = packed.places / 2 - 1; i; i--)
+	for (i = packed.capacity / 2 - 1; i; i--)
 		packed.keys[i] = join_siblings(packed.keys, 4 * i, packed.keys[4 * i]);
 	z88_fit_queue_release(pool, queue);
 	*queue = packed;
 	return 0;
 }
 
-/* The entry starts with no holes. */
+/*
+ * Add @entry as the newest, after z88_fit_queue_reserve() has made room. It counts as having no
+ * holes until z88_fit_queue_rekey() is called for it.
+ */
 void z88_fit_queue_add(struct z88_fit_queue *queue, struct z88_fit_entry *entry)
 {
 	entry->position = queue->end++;
@@ -73,31 +85,39 @@ void z88_fit_queue_remove(struct z88_pool *pool, struct z88_fit_queue *queue,
 	queue->count--;
 	while (queue->end && !queue->entries[queue->end - 1])
 		queue->end--;
-	if (!queue->count && queue->places > MIN_PLACES)
+	if (!queue->count && queue->capacity > MIN_CAPACITY)
 		z88_fit_queue_release(pool, queue);
 }
 
+/*
+ * Tell the queue that the holes of @entry have changed, so that searches see them. @key sums up
+ * all of the entry's holes, and is built with z88_fit_key() and z88_fit_join().
+ */
 void z88_fit_queue_rekey(struct z88_fit_queue *queue, const struct z88_fit_entry *entry, u32 key)
 {
 	u16 *keys = queue->keys;
 	size_t node;
 
-	for (node = queue->places + entry->position; node && keys[node] != key; node /= 4) {
+	for (node = queue->capacity + entry->position; node && keys[node] != key; node /= 4) {
 		keys[node] = key;
 		key = join_siblings(keys, node, key);
 	}
 }
 
 /*
- * @entry has a new @hole. Any that it swallowed were at least 2 smaller, so what
- * the keys say of those does not survive joining it.
+ * Tell the queue that a free has made a hole of size @hole in @entry, so that searches see it.
+ * Unlike with z88_fit_queue_rekey(), the caller need not scan the entry's other holes.
+ *
+ * Old holes that were merged into the new one need not be removed from the search tree. The tree
+ * records only the largest hole and whether another is 1 smaller, and they were at least 2
+ * smaller than the new hole.
  */
 void z88_fit_queue_raise(struct z88_fit_queue *queue, const struct z88_fit_entry *entry, u32 hole)
 {
 	u16 *keys = queue->keys;
 	size_t node;
 
-	for (node = queue->places + entry->position; node && keys[node] < z88_fit_key(hole + 2);
+	for (node = queue->capacity + entry->position; node && keys[node] < z88_fit_key(hole + 2);
 	     node /= 4)
 		keys[node] = z88_fit_join(keys[node], z88_fit_key(hole));
 }
@@ -105,12 +125,15 @@ void z88_fit_queue_raise(struct z88_fit_queue *queue, const struct z88_fit_entry
 static __always_inline struct z88_fit_entry *find(const struct z88_fit_queue *queue, u32 size,
 						  bool newest)
 {
-	/* With a power of four, key 1 is the only one at the top. */
-	size_t node = !(__fls(queue->places) % 2);
+	/*
+	 * If the capacity is a power of four, node 1 is the only one in the top level, so start
+	 * there. Otherwise the top level is nodes 2 and 3, so start at their parent, node 0.
+	 */
+	size_t node = !(__fls(queue->capacity) % 2);
 
-	while (node < queue->places)
+	while (node < queue->capacity)
 		node = z88_child_in(node, z88_fitting_children(queue, node, size), newest);
-	return queue->entries[node - queue->places];
+	return queue->entries[node - queue->capacity];
 }
 
 struct z88_fit_entry *z88_fit_queue_oldest(const struct z88_fit_queue *queue, u32 size)

@@ -1,9 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * "The first place with room for n" in logarithmic time. A tree is an array of
- * 2 * leaves keys, as in keys.h, where leaves is a power of two. The leaves are its
- * second half, and any other key is the greatest of its children. The root is key 1.
- * If leaves is no power of four, the root has only the children 2 and 3.
+ * A tree of maxima. Each leaf holds a key, such as the longest hole in one part of a heap, and
+ * the tree finds the first or last leaf whose key is at least n in logarithmic time.
+ *
+ * A tree is an array of 2 * leaves keys, where leaves is a power of two. The leaves are the
+ * second half of the array. Every other node holds the greatest key of its four children (see
+ * keys.h). The root is node 1. If leaves is not a power of four, the root has only two children,
+ * nodes 2 and 3.
  */
 #ifndef Z88_MAX_TREE_H
 #define Z88_MAX_TREE_H
@@ -20,7 +23,11 @@ static inline u32 z88_tree_get(const u16 *tree, u32 leaves, u32 leaf)
 	return tree[leaves + leaf];
 }
 
-/* With a constant for @leaves these loops unroll, which stopping early would prevent. */
+/*
+ * Set @leaf to @key, and recompute its ancestors. The loop goes on to the root even when a node
+ * does not change: @leaves is a constant, so the loop unrolls, and stopping early would prevent
+ * that.
+ */
 static __always_inline void z88_tree_set(u16 *tree, u32 leaves, u32 leaf, u32 key)
 {
 	size_t node = leaves + leaf;
@@ -36,7 +43,11 @@ static __always_inline void z88_tree_set(u16 *tree, u32 leaves, u32 leaf, u32 ke
 	tree[1] = leaves == 2 ? max_t(u32, key, tree[node ^ 1]) : key;
 }
 
-/* The same, if @key is the greater; no level has to wait for the one below. */
+/*
+ * Increase the key of @leaf to @key, unless it is higher already, and do the same to each node
+ * above it, since a node holds the maximum of its children. This is faster than z88_tree_set(),
+ * because no level depends on the result of the level below.
+ */
 static __always_inline void z88_tree_raise(u16 *tree, u32 leaves, u32 leaf, u32 key)
 {
 	size_t node = leaves + leaf;
@@ -46,7 +57,10 @@ static __always_inline void z88_tree_raise(u16 *tree, u32 leaves, u32 leaf, u32 
 	tree[1] = max_t(u32, key, tree[1]);
 }
 
-/* The first or @last leaf with at least @key, which the root must have. */
+/*
+ * Return the first leaf whose key is at least @key, or with @last the last such leaf. There must
+ * be one, which the caller can check with z88_tree_max().
+ */
 static __always_inline u32 z88_tree_find(const u16 *tree, u32 leaves, u16 key, bool last)
 {
 	size_t node = 1, width = 1 + __fls(leaves) % 2;
