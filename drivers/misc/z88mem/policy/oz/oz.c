@@ -1,21 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The OZ policy: opening a pool, and telling chunks from pages and blocks. */
+/*
+ * The OZ policy's entry points. They open a pool, and pass each allocation and free on to chunk.c
+ * or page.c according to its size.
+ */
 #include "core/search.h"
 #include "oz.h"
 
 #define MAX_CHUNK_REQUEST	(Z88_OZ_MAX_CHUNK + 1)
 
+/*
+ * Set @oz->bank, the bank that a new pool takes its pages from. It is bank @named, or if that is
+ * 0, the bank with the most free pages that the pool may use. Return 0, or -ENOSPC if there is
+ * no such page there.
+ */
 static int choose_bank(struct z88_oz_pool *oz, u32 named)
 {
 	struct z88_arena *arena = oz->pool.arena;
 
 	spin_lock(&arena->lock);
 	if (named)
-		oz->bank = z88_usable_pages(arena, oz->view, named) ? (int)named : -ENOSPC;
+		oz->bank = z88_usable_pages(arena, oz->search_flags, named) ? (int)named : -ENOSPC;
 	else
-		oz->bank = z88_most_free_bank(arena, oz->view, oz->slots);
+		oz->bank = z88_most_free_bank(arena, oz->search_flags, oz->slots);
 	spin_unlock(&arena->lock);
-	return min(oz->bank, 0);
+	return oz->bank < 0 ? oz->bank : 0;
 }
 
 static int oz_open(struct z88_pool *pool, const struct z88_mop *req)
@@ -28,20 +36,30 @@ static int oz_open(struct z88_pool *pool, const struct z88_mop *req)
 	if (!(req->flags & Z88_MM_SLT) && (req->slot || req->bank))
 		return -EINVAL;
 
-	oz->view = (req->flags & Z88_MM_FIX ? Z88_SEARCH_NO_SWAP : 0) |
-		   (req->segment ? 0 : Z88_SEARCH_HALF_BANKS);
+	oz->search_flags = (req->flags & Z88_MM_FIX ? Z88_SEARCH_NO_SWAP : 0) |
+			   (req->segment ? 0 : Z88_SEARCH_HALF_BANKS);
 	oz->slots = req->flags & Z88_MM_SLT ? BIT(req->slot) : Z88_ALL_SLOTS;
+	/* An MM_MUL pool without MM_EXC has no bank of its own, unless the caller names one. */
 	if ((req->flags & (Z88_MM_MUL | Z88_MM_EXC)) == Z88_MM_MUL) {
 		oz->bank = req->bank ?: -1;
 		return 0;
 	}
 
 	err = choose_bank(oz, req->bank);
+	/* With MM_EXC, MM_SLT restricts only the choice of the first bank. */
 	if (req->flags & Z88_MM_EXC)
 		oz->slots = Z88_ALL_SLOTS;
 	return err;
 }
 
+/*
+ * OS_Mal: allocate a chunk or whole pages, according to @size. Set *@ptr and return the size
+ * granted, or return a negative errno.
+ *
+ * A nonzero @card is the slot that any new pages must come from. It is allowed only if the pool
+ * may use any bank (MM_MUL), and neither fills one bank at a time (MM_EXC) nor was given a slot
+ * or bank when it was opened (MM_SLT).
+ */
 static int oz_alloc(struct z88_pool *pool, u32 size, u32 card, struct z88_ptr *ptr)
 {
 	if (unlikely(card) && (card >= Z88_SLOTS || (pool->flags & ~Z88_MM_FIX) != Z88_MM_MUL))
@@ -51,15 +69,17 @@ static int oz_alloc(struct z88_pool *pool, u32 size, u32 card, struct z88_ptr *p
 	return z88_oz_alloc_block(z88_to_oz(pool), size, card, ptr);
 }
 
-static int oz_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
+static int oz_free(struct z88_pool *pool, u32 addr, u32 size, u32 private)
 {
 	struct z88_oz_pool *oz = z88_to_oz(pool);
-	const bool chunk = note & Z88_OZ_CHUNK_PAGE;
 
-	if (chunk ? size > MAX_CHUNK_REQUEST : size && size <= MAX_CHUNK_REQUEST)
+	if (private & Z88_OZ_CHUNK_PAGE) {
+		if (size > MAX_CHUNK_REQUEST)
+			return -EINVAL;
+		return z88_oz_free_chunk(oz, addr, size, private - Z88_OZ_CHUNK_PAGE);
+	}
+	if (size && size <= MAX_CHUNK_REQUEST)
 		return -EINVAL;
-	if (chunk)
-		return z88_oz_free_chunk(oz, addr, size, note - Z88_OZ_CHUNK_PAGE);
 	return z88_oz_free_block(oz, addr, size);
 }
 

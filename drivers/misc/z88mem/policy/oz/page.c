@@ -1,29 +1,40 @@
 // SPDX-License-Identifier: GPL-2.0
-/* OZ's whole pages: where new ones come from, blocks, and explicit allocation. */
+/*
+ * The OZ policy's handling of whole pages: choosing where new pages come from, allocating and
+ * freeing blocks of pages, and OS_Axm and OS_Fxm, with which the caller names the pages.
+ */
 #include <linux/nospec.h>
 
 #include "core/search.h"
 #include "oz.h"
 
-/* The bank for a new page, or for a block of @count. A @card overrides the pool's slots. */
+/*
+ * Return the bank from which OZ would take @count consecutive pages, or -ENOSPC. A nonzero @card
+ * is the slot to search, in place of the pool's own slots. A pool that is tied to one bank gets
+ * that bank even if it is full.
+ */
 static __always_inline int find_bank(struct z88_oz_pool *oz, u32 count, u32 card)
 {
 	const u32 slots = card ? BIT(card) : oz->slots;
 	struct z88_arena *arena = oz->pool.arena;
 	const bool exclusive = oz->pool.flags & Z88_MM_EXC;
 
+	lockdep_assert_held(&arena->lock);
 	if (oz->bank >= 0 && !exclusive)
 		return oz->bank;
 	if (count > 1)
-		return z88_first_bank_with_run(arena, oz->view, slots, count);
+		return z88_first_bank_with_run(arena, oz->search_flags, slots, count);
 	if (!exclusive)
-		return z88_top_bank(arena, oz->view, slots);
-	if (z88_usable_pages(arena, oz->view, oz->bank))
+		return z88_top_bank(arena, oz->search_flags, slots);
+	if (z88_usable_pages(arena, oz->search_flags, oz->bank))
 		return oz->bank;
-	return z88_most_free_bank(arena, oz->view, slots);
+	return z88_most_free_bank(arena, oz->search_flags, slots);
 }
 
-/* Take a page or a block; return its first page. */
+/*
+ * Take @count consecutive pages, the lowest that are usable in the bank that find_bank() chooses.
+ * Return the first page, or a negative errno.
+ */
 static __always_inline int take_pages(struct z88_oz_pool *oz, u32 count, u32 card)
 {
 	struct z88_arena *arena = oz->pool.arena;
@@ -31,7 +42,7 @@ static __always_inline int take_pages(struct z88_oz_pool *oz, u32 count, u32 car
 
 	spin_lock(&arena->lock);
 	bank = find_bank(oz, count, card);
-	page = bank < 0 ? bank : z88_run_in_bank(arena, oz->view, bank, count);
+	page = bank < 0 ? bank : z88_run_in_bank(arena, oz->search_flags, bank, count);
 	if (page < 0) {
 		spin_unlock(&arena->lock);
 		return page;
@@ -42,7 +53,11 @@ static __always_inline int take_pages(struct z88_oz_pool *oz, u32 count, u32 car
 	return err ?: page;
 }
 
-/* On its own, so that the common case has all that is about runs compiled away. */
+/*
+ * Take one page, and return its number or a negative errno. This is the common case. It has a
+ * function of its own so that the compiler drops the code for longer runs from this inlined copy
+ * of take_pages().
+ */
 int z88_oz_take_page(struct z88_oz_pool *oz, u32 card)
 {
 	return take_pages(oz, 1, card);
@@ -53,7 +68,11 @@ static u32 pages_for(u32 size)
 	return DIV_ROUND_UP(size, Z88_PAGE_SIZE);
 }
 
-static void add_block(struct z88_pool *pool, u32 page, u32 count)
+/*
+ * Record @count pages from @page on, which the pool holds, as one live block. Its size goes in
+ * the first page's private word, where a free finds it, and in the statistics.
+ */
+static void record_block(struct z88_pool *pool, u32 page, u32 count)
 {
 	*z88_page_private(pool, page) = count * Z88_PAGE_SIZE;
 	z88_count_alloc(pool, count * Z88_PAGE_SIZE, count * Z88_PAGE_SIZE);
@@ -66,7 +85,7 @@ int z88_oz_alloc_block(struct z88_oz_pool *oz, u32 size, u32 card, struct z88_pt
 
 	if (count == 1)
 		page = z88_oz_take_page(oz, card);
-	else if (oz->pool.flags & Z88_MM_MUL && count <= z88_search_bank_pages(oz->view))
+	else if (oz->pool.flags & Z88_MM_MUL && count <= z88_search_bank_pages(oz->search_flags))
 		page = take_pages(oz, count, card);
 	else
 		page = -ERANGE;
@@ -76,6 +95,9 @@ int z88_oz_alloc_block(struct z88_oz_pool *oz, u32 size, u32 card, struct z88_pt
 	return z88_grant(&oz->pool, page * Z88_PAGE_SIZE, size, count * Z88_PAGE_SIZE, ptr);
 }
 
+/*
+ * Return the first page of the block that @page is in. Only that page has a nonzero private word.
+ */
 static u32 block_start(const struct z88_pool *pool, u32 page)
 {
 	while (!*z88_page_private(pool, page))
@@ -88,7 +110,10 @@ static u32 block_end(const struct z88_pool *pool, u32 start)
 	return start + pages_for(*z88_page_private(pool, start));
 }
 
-/* Free pages @from up to @to of the block at @start. What is left are blocks of their own. */
+/*
+ * Free the pages from @from up to @to, which lie in the block whose first page is @start. Any
+ * pages of the block that are left before or after them become separate blocks.
+ */
 static __always_inline void carve_block(struct z88_pool *pool, u32 start, u32 from, u32 to)
 {
 	const u32 end = block_end(pool, start);
@@ -96,12 +121,16 @@ static __always_inline void carve_block(struct z88_pool *pool, u32 start, u32 fr
 	z88_count_free(pool, *z88_page_private(pool, start), (end - start) * Z88_PAGE_SIZE);
 	*z88_page_private(pool, start) = 0;
 	if (start < from)
-		add_block(pool, start, from - start);
+		record_block(pool, start, from - start);
 	if (to < end)
-		add_block(pool, to, end - to);
+		record_block(pool, to, end - to);
 	z88_pool_give(pool, from, to - from);
 }
 
+/*
+ * OS_Mfr for whole pages. Free @size bytes at @addr, rounded up to pages, which may be only part
+ * of a block. A @size of 0 frees the whole block that starts at @addr. Return 0 or -EINVAL.
+ */
 int z88_oz_free_block(struct z88_oz_pool *oz, u32 addr, u32 size)
 {
 	const u32 from = addr / Z88_PAGE_SIZE;
@@ -115,19 +144,27 @@ int z88_oz_free_block(struct z88_oz_pool *oz, u32 addr, u32 size)
 	return 0;
 }
 
-/* The first page that @req names in the pool's own terms. */
+/*
+ * Return the number in the arena of the first page that @req names by bank and page, or -ENXIO
+ * if @req's pages do not all lie in one bank of RAM. Segment 0 is only 8K wide, so for a pool
+ * there, bank numbers 2n and 2n + 1 mean the two halves of bank 2n.
+ */
 static int named_page(const struct z88_oz_pool *oz, const struct z88_pages *req)
 {
 	u32 page;
 
 	if (req->bank >= Z88_BANKS ||
-	    !z88_pages_within(req->page, req->count, z88_search_bank_pages(oz->view)))
+	    !z88_pages_within(req->page, req->count, z88_search_bank_pages(oz->search_flags)))
 		return -ENXIO;
-	page = z88_search_first_page(oz->view, req->bank) + req->page;
+	page = z88_search_first_page(oz->search_flags, req->bank) + req->page;
 	page = array_index_nospec(page, Z88_ARENA_PAGES);
 	return z88_arena_has_bank(oz->pool.arena, page / Z88_BANK_PAGES) ? (int)page : -ENXIO;
 }
 
+/*
+ * OS_Axm: allocate exactly the pages that @req names, all or none. Return their offset in the
+ * arena, or a negative errno.
+ */
 int z88_oz_axm(struct z88_pool *pool, const struct z88_pages *req)
 {
 	const struct z88_oz_pool *oz = z88_to_oz(pool);
@@ -138,17 +175,20 @@ int z88_oz_axm(struct z88_pool *pool, const struct z88_pages *req)
 		return -ERANGE;
 	if (page < 0)
 		return page;
-	if (oz->view & Z88_SEARCH_NO_SWAP &&
+	if (oz->search_flags & Z88_SEARCH_NO_SWAP &&
 	    z88_bank(pool->arena, page / Z88_BANK_PAGES)->swap & z88_page_mask(page, req->count))
 		return -ENOSPC;
 	err = z88_pool_take(pool, page, req->count);
 	if (err)
 		return err == -EAGAIN ? -ENOSPC : err;
-	add_block(pool, page, req->count);
+	record_block(pool, page, req->count);
 	return page * Z88_PAGE_SIZE;
 }
 
-/* Unlike OS_Mfr, this may run across several allocations. */
+/*
+ * OS_Fxm: free the pages that @req names. Unlike in OS_Mfr, they may span several blocks, but
+ * none may be a page of chunks. Return their offset in the arena, or -EINVAL with nothing freed.
+ */
 int z88_oz_fxm(struct z88_pool *pool, const struct z88_pages *req)
 {
 	const struct z88_oz_pool *oz = z88_to_oz(pool);
@@ -159,7 +199,8 @@ int z88_oz_fxm(struct z88_pool *pool, const struct z88_pages *req)
 	if (first < 0)
 		return -EINVAL;
 	for (page = first; page < end; page++)
-		if (!z88_pool_holds(pool, page) || *z88_page_private(pool, page) & Z88_OZ_CHUNK_PAGE)
+		if (!z88_pool_holds(pool, page) ||
+		    *z88_page_private(pool, page) & Z88_OZ_CHUNK_PAGE)
 			return -EINVAL;
 
 	for (page = first; page < end; page = to) {
