@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The policies of AmigaOS. */
+/* The policies that imitate AmigaOS: exec (AllocMem) and puddle (CreatePool). */
 #ifndef Z88_AMIGA_H
 #define Z88_AMIGA_H
 

@@ -5,7 +5,10 @@
 #include "amiga.h"
 #include "heap.h"
 
-/* Where AllocVec keeps the size. Such a block has Z88_TAG_SPECIAL. */
+/*
+ * AllocVec stores a block's size in a header of this many bytes, just before the pointer that it
+ * returns. Blocks that have the header are tagged Z88_TAG_SPECIAL.
+ */
 #define VEC_HEADER	4
 
 static int exec_alloc(struct z88_pool *pool, u32 requested, u32 flags, struct z88_ptr *ptr)
@@ -31,7 +34,7 @@ static int exec_alloc(struct z88_pool *pool, u32 requested, u32 flags, struct z8
 	return z88_grant(pool, addr + header, requested, size - header, ptr);
 }
 
-static int exec_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
+static int exec_free(struct z88_pool *pool, u32 addr, u32 size, u32 private)
 {
 	struct z88_block block;
 	u32 header;

@@ -1,12 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Finding, allocating and freeing blocks in one bank or puddle. See first_fit.h. */
 #include "first_fit.h"
 
+static_assert(Z88_BANK_GRANULES <= Z88_MAX_KEY, "a hole of a whole bank must fit in a key");
+static_assert(Z88_GRANULE - 1 <= Z88_TAG_SLACK, "a tag holds what rounding adds to a request");
+
+/*
+ * Return how many bytes of storage z88_first_fit_init() needs for a heap of @granules (8-byte
+ * units). They hold the bitmaps of its blocks and holes, and a 4-bit tag for each granule.
+ */
 size_t z88_first_fit_storage(u32 granules)
 {
 	return sizeof(u64) * z88_extent_map_words(granules) + DIV_ROUND_UP(granules, 2);
 }
 
-/* Add the hole from @start up to @end to the pool's statistics, or with @sign -1 remove it. */
+/*
+ * Add a hole to the pool's statistics, or with @sign -1 remove it. It runs from @start up to
+ * @end, in 8-byte granules. The statistics work out holes of under a page for themselves, so
+ * those are skipped. If @heap covers a bank, and not a puddle, the whole pages inside the hole
+ * belong to the arena, so only the partial pages at its two ends count.
+ */
 static __always_inline void count_hole(const struct z88_first_fit *heap, u32 start, u32 end,
 				       int sign)
 {
@@ -17,7 +30,11 @@ static __always_inline void count_hole(const struct z88_first_fit *heap, u32 sta
 		z88_count_hole(heap->pool, size, sign * (int)(heap->is_bank ? ends : size));
 }
 
-/* Make a zeroed @heap one hole of @granules, in z88_first_fit_storage() zeroed bytes. */
+/*
+ * Set up @heap, which must be zeroed, as a single hole of @granules (8-byte units). @is_bank
+ * says whether it covers a bank or a puddle. @storage is z88_first_fit_storage() bytes, also
+ * zeroed.
+ */
 void z88_first_fit_init(struct z88_first_fit *heap, struct z88_pool *pool, u32 granules,
 			bool is_bank, u64 *storage)
 {
@@ -30,20 +47,33 @@ void z88_first_fit_init(struct z88_first_fit *heap, struct z88_pool *pool, u32 g
 	count_hole(heap, 0, granules, 1);
 }
 
+/*
+ * Return the next hole in a walk over the heap's bitmap of holes, which has a bit set where each
+ * hole starts. @holes is one word of that bitmap, with the bits already visited cleared, and
+ * @unit is the position in the heap that its bit 0 stands for.
+ */
 static __always_inline struct z88_span lowest_hole(const struct z88_first_fit *heap, u32 unit,
 						   u64 holes)
 {
 	return z88_extent_map_from(&heap->map, unit + __ffs64(holes));
 }
 
-/* Whether @unit, which starts a word of the bitmap, is still in @group. */
+/*
+ * The heap is divided into Z88_GROUPS equal parts, or groups, for searching. Return whether
+ * position @unit is in group number @group, and not beyond the end of the heap.
+ */
 static bool is_in_group(const struct z88_first_fit *heap, u32 unit, u32 group)
 {
 	return unit >> heap->shift == group && unit < heap->map.size;
 }
 
-/* A hole of @size has gone from @group, or shrunk. */
-static void forget_hole(struct z88_first_fit *heap, u32 group, u32 size)
+/*
+ * Update @heap->longest after a hole of length @size has gone or shrunk. That search tree holds
+ * the longest hole that starts in each of the heap's equal parts, or groups, and this hole
+ * started in @group. If it may have been the longest there, scan the group for the longest that
+ * remains.
+ */
+static void unindex_hole(struct z88_first_fit *heap, u32 group, u32 size)
 {
 	u32 unit, longest = 0;
 	u64 holes;
@@ -56,13 +86,20 @@ static void forget_hole(struct z88_first_fit *heap, u32 group, u32 size)
 	z88_tree_set(heap->longest, Z88_GROUPS, group, min(longest, Z88_MAX_KEY));
 }
 
-static void note_hole(struct z88_first_fit *heap, struct z88_span hole)
+/*
+ * Enter @hole, which has just appeared or grown, in the search tree that holds the longest hole
+ * in each part of the heap.
+ */
+static void index_hole(struct z88_first_fit *heap, struct z88_span hole)
 {
 	z88_tree_raise(heap->longest, Z88_GROUPS, hole.start >> heap->shift,
 		       min(z88_span_size(hole), Z88_MAX_KEY));
 }
 
-/* The first or @last hole of at least @granules. There must be one. */
+/*
+ * Return the lowest hole of at least @granules (8-byte units), or with @last the highest. There
+ * must be one, which the caller can check with z88_first_fit_longest().
+ */
 struct z88_span z88_first_fit_find(const struct z88_first_fit *heap, u32 granules, bool last)
 {
 	const u32 group = z88_tree_find(heap->longest, Z88_GROUPS, granules, last);
@@ -82,6 +119,10 @@ struct z88_span z88_first_fit_find(const struct z88_first_fit *heap, u32 granule
 	return found;
 }
 
+/*
+ * Allocate the range @cut, which lies within @hole, as a block. Store the four Z88_TAG_* bits of
+ * @tag with it, for z88_first_fit_block() to report.
+ */
 void z88_first_fit_cut(struct z88_first_fit *heap, struct z88_span hole, struct z88_span cut,
 		       u32 tag)
 {
@@ -93,12 +134,12 @@ void z88_first_fit_cut(struct z88_first_fit *heap, struct z88_span hole, struct 
 	count_hole(heap, hole.start, hole.end, -1);
 	count_hole(heap, hole.start, cut.start, 1);
 	count_hole(heap, cut.end, hole.end, 1);
-	forget_hole(heap, hole.start >> heap->shift, z88_span_size(hole));
+	unindex_hole(heap, hole.start >> heap->shift, z88_span_size(hole));
 	if (cut.end >> heap->shift != hole.start >> heap->shift && cut.end < hole.end)
-		note_hole(heap, (struct z88_span) { cut.end, hole.end });
+		index_hole(heap, (struct z88_span) { cut.end, hole.end });
 }
 
-/* Free the block at @span; return the hole that it ends up in. */
+/* Free the block at @span, merge it with any holes beside it, and return the resulting hole. */
 struct z88_span z88_first_fit_free(struct z88_first_fit *heap, struct z88_span span)
 {
 	const struct z88_span hole = z88_extent_map_free(&heap->map, span);
@@ -106,13 +147,13 @@ struct z88_span z88_first_fit_free(struct z88_first_fit *heap, struct z88_span s
 	count_hole(heap, hole.start, span.start, -1);
 	count_hole(heap, span.end, hole.end, -1);
 	count_hole(heap, hole.start, hole.end, 1);
-	note_hole(heap, hole);
+	index_hole(heap, hole);
 	if (hole.end > span.end && span.end >> heap->shift != hole.start >> heap->shift)
-		forget_hole(heap, span.end >> heap->shift, hole.end - span.end);
+		unindex_hole(heap, span.end >> heap->shift, hole.end - span.end);
 	return hole;
 }
 
-/* Find the block that the byte at @offset is in, if it is in one. */
+/* Describe in *@block the block that contains byte @offset. Return false if that is in a hole. */
 bool z88_first_fit_block(const struct z88_first_fit *heap, u32 offset, struct z88_block *block)
 {
 	const struct z88_span span = z88_extent_map_at(&heap->map, offset / Z88_GRANULE);

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * AmigaOS's memory list, for the exec and puddle policies: a pool's holes and
- * the arena's free pages as one first-fit heap, with a wall between banks unless
- * the pool is FLAT, and always one between slots.
+ * The heap behind the exec and puddle policies, which imitates AmigaOS's list of free memory. A
+ * pool's own holes and the arena's free pages together form one first-fit heap. No block crosses
+ * the boundary between two card slots. Unless the pool is FLAT, none crosses the boundary between
+ * two banks either.
  */
 #ifndef Z88_HEAP_H
 #define Z88_HEAP_H
@@ -14,7 +15,10 @@
 #define Z88_MEMF_ALLOCATING	(Z88_MEMF_ATTRIBUTES | Z88_MEMF_CLEAR | Z88_MEMF_REVERSE | \
 				 Z88_MEMF_NO_EXPUNGE)
 
-/* An initializer for z88_policy_info.flags, with any others that are given. */
+/*
+ * An initializer for z88_policy_info.flags: the names of the flags that exec and puddle share,
+ * followed by any further entries that are passed as arguments.
+ */
 #define Z88_MEMF_NAMES(...) {				\
 	{ "ANY", Z88_MEMF_ANY },			\
 	{ "PUBLIC", Z88_MEMF_PUBLIC },			\
@@ -31,15 +35,15 @@
 }
 
 /**
- * struct z88_heap - a pool that allocates as exec does; all zero to begin with
- * @pool: the common part
- * @maps: NULL until they are first needed
- * @spare: for each slot, the bytes of the pool's pages that are in holes
+ * struct z88_heap - a pool that places blocks as AmigaOS's AllocMem does; it starts zeroed
+ * @pool: the part that pools of every policy have
+ * @maps: the pool's maps of the banks, or NULL until they are first needed
+ * @free_bytes: for each card slot, the free bytes within the pages that the pool holds
  */
 struct z88_heap {
 	struct z88_pool pool;
 	struct z88_maps *maps;
-	u32 spare[Z88_SLOTS];
+	u32 free_bytes[Z88_SLOTS];
 };
 
 static inline struct z88_heap *z88_to_heap(struct z88_pool *pool)

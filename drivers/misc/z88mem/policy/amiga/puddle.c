@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The puddle policy: AmigaOS's CreatePool. A puddle is a block of the exec heap
- * with Z88_TAG_SPECIAL, and a first-fit heap of its own. The puddles that start in
- * one page form a list, and the page's note is 1 + the place of its head in the queue.
+ * The puddle policy: AmigaOS's CreatePool. Small requests share "puddles", and larger ones get a
+ * block of their own from the exec heap (heap.h).
+ *
+ * A puddle is a block of the exec heap, tagged Z88_TAG_SPECIAL, with a first-fit heap of its own
+ * inside. A fit queue finds the oldest or newest puddle that has room. To find a puddle from its
+ * address, the puddles that start in the same page form a list. The page's private word is 1 plus
+ * the queue position of the first puddle in that list, or 0 if there is none.
  */
 #include <linux/sched/signal.h>
 
@@ -10,11 +14,30 @@
 #include "heap.h"
 #include "policy/lib/fit_queue.h"
 
-/* In the fit queue, for a granule. Even sizes fit any hole that is large enough. */
+/*
+ * A granule counts as this many units in the fit queue. The queue follows OZ's rule that a hole 1
+ * unit too large does not fit. With every size even, that rule never applies.
+ */
 #define FIT_UNITS	2
-/* The queue's keys tell holes apart up to so many granules. */
+/*
+ * The longest hole, in granules, that the fit queue's keys can describe. Longer holes are entered
+ * as this length, and longer requests are served by walk_puddles().
+ */
 #define MAX_KEYED	(Z88_MAX_KEY / 2 / FIT_UNITS - 1)
 
+#define MAX_THRESHOLD	(255 * 1024)
+
+static_assert(MAX_THRESHOLD / Z88_GRANULE <= Z88_MAX_KEY,
+	      "a request that goes in a puddle must fit in a key of z88_first_fit.longest");
+
+/**
+ * struct puddle - a block of the exec heap from which small requests are served
+ * @entry: its entry in puddle_pool.puddles
+ * @addr: its offset in the arena
+ * @next_in_page: the next puddle that starts in the same page, or NULL
+ * @fit: the blocks and holes inside it
+ * @storage: the bitmaps and tags of @fit
+ */
 struct puddle {
 	struct z88_fit_entry entry;
 	u32 addr;
@@ -23,6 +46,15 @@ struct puddle {
 	u64 storage[];
 };
 
+/**
+ * struct puddle_pool - a pool of the puddle policy
+ * @heap: the exec heap, from which puddles and large blocks are allocated
+ * @puddles: all the puddles, oldest first
+ * @puddle_size: the size of each puddle in bytes
+ * @threshold: the largest request that is served from a puddle
+ * @peak_count: the most puddles that the pool has had at once
+ * @newest_first: try the newest puddle first, as AROS does, and not the oldest
+ */
 struct puddle_pool {
 	struct z88_heap heap;
 	struct z88_fit_queue puddles;
@@ -60,12 +92,12 @@ static int puddle_open(struct z88_pool *pool, const struct z88_mop *req)
 	return 0;
 }
 
-/* The head of the list of the puddles that start in the same page as @addr. */
+/* Return the first in the list of puddles that start in @addr's page, or NULL if none does. */
 static struct puddle *first_in_page(const struct puddle_pool *pp, u32 addr)
 {
-	const u32 note = *z88_page_private(&pp->heap.pool, addr / Z88_PAGE_SIZE);
+	const u32 private = *z88_page_private(&pp->heap.pool, addr / Z88_PAGE_SIZE);
 
-	return note ? to_puddle(pp->puddles.entries[note - 1]) : NULL;
+	return private ? to_puddle(pp->puddles.entries[private - 1]) : NULL;
 }
 
 static void set_first_in_page(struct z88_pool *pool, u32 addr, const struct puddle *puddle)
@@ -73,11 +105,16 @@ static void set_first_in_page(struct z88_pool *pool, u32 addr, const struct pudd
 	*z88_page_private(pool, addr / Z88_PAGE_SIZE) = puddle ? puddle->entry.position + 1 : 0;
 }
 
-static void puddle_moved(struct z88_pool *pool, struct z88_fit_entry *entry, u32 old_place)
+/*
+ * Update a page's private word after a puddle has moved from @old_position in the pool's queue
+ * of puddles, as happens when the queue is compacted. The word holds 1 plus the position of one
+ * of the puddles that start in the page, so it changes only if that is this puddle.
+ */
+static void puddle_moved(struct z88_pool *pool, struct z88_fit_entry *entry, u32 old_position)
 {
 	const struct puddle *puddle = to_puddle(entry);
 
-	if (*z88_page_private(pool, puddle->addr / Z88_PAGE_SIZE) == old_place + 1)
+	if (*z88_page_private(pool, puddle->addr / Z88_PAGE_SIZE) == old_position + 1)
 		set_first_in_page(pool, puddle->addr, puddle);
 }
 
@@ -85,9 +122,12 @@ static struct puddle *add_puddle(struct puddle_pool *pp)
 {
 	struct z88_pool *pool = &pp->heap.pool;
 	const int err = z88_fit_queue_reserve(pool, &pp->puddles, puddle_moved);
-	struct puddle *puddle = err ? ERR_PTR(err) : z88_meta_alloc(pool, meta_size(pp));
+	struct puddle *puddle;
 	int addr;
 
+	if (err)
+		return ERR_PTR(err);
+	puddle = z88_meta_alloc(pool, meta_size(pp));
 	if (IS_ERR(puddle))
 		return puddle;
 	addr = z88_heap_alloc(&pp->heap, pp->puddle_size, pool->flags, Z88_TAG_SPECIAL);
@@ -106,6 +146,7 @@ static struct puddle *add_puddle(struct puddle_pool *pp)
 	return puddle;
 }
 
+/* Free the bookkeeping of @puddle. Its block in the exec heap is left for the caller to free. */
 static void remove_puddle(struct puddle_pool *pp, struct puddle *puddle)
 {
 	struct puddle *before = first_in_page(pp, puddle->addr);
@@ -132,6 +173,10 @@ static struct puddle *puddle_at(const struct puddle_pool *pp, u32 addr)
 	return puddle;
 }
 
+/*
+ * Call this after @puddle's holes have changed. Allocations search the pool's queue of puddles for
+ * one with room, so give the queue the length of @puddle's longest hole, capped at MAX_KEYED.
+ */
 static void rekey(struct puddle_pool *pp, const struct puddle *puddle)
 {
 	const u32 longest = min(z88_first_fit_longest(&puddle->fit), MAX_KEYED);
@@ -139,7 +184,13 @@ static void rekey(struct puddle_pool *pp, const struct puddle *puddle)
 	z88_fit_queue_rekey(&pp->puddles, &puddle->entry, z88_fit_key(longest * FIT_UNITS));
 }
 
-/* For a request beyond the keys. Puddles that could hold it are so long that there are few. */
+/*
+ * Find a puddle with a hole of @granules (8-byte units) by trying each in turn, and add a new
+ * one if none has. Return it, or an ERR_PTR().
+ *
+ * This is for requests that are too large for the 15-bit sizes in the queue's search tree.
+ * Puddles that can hold such a request are so long that there are few to try.
+ */
 static struct puddle *walk_puddles(struct puddle_pool *pp, u32 granules)
 {
 	u32 i;
@@ -154,6 +205,11 @@ static struct puddle *walk_puddles(struct puddle_pool *pp, u32 granules)
 	return add_puddle(pp);
 }
 
+/*
+ * Allocate @size bytes, a multiple of 8, in the oldest puddle that has room (or the newest, if
+ * the pool is set so), or else in a new puddle. @tag, the bytes that rounding added to the
+ * request, is stored with the block. Return its offset in the arena, or a negative errno.
+ */
 static int alloc_in_puddle(struct puddle_pool *pp, u32 size, u32 tag)
 {
 	const u32 units = size / Z88_GRANULE * FIT_UNITS;
@@ -195,7 +251,10 @@ static int puddle_alloc(struct z88_pool *pool, u32 requested, u32 flags, struct 
 	return z88_grant(pool, addr, requested, size, ptr);
 }
 
-/* Returns whether that left the puddle empty, and so removed it. */
+/*
+ * Free @block, which is in @puddle. If that empties the puddle, remove its bookkeeping and return
+ * true; the caller must then free the puddle's own block in the exec heap.
+ */
 static bool free_in_puddle(struct puddle_pool *pp, struct puddle *puddle,
 			   const struct z88_block *block)
 {
@@ -211,7 +270,7 @@ static bool free_in_puddle(struct puddle_pool *pp, struct puddle *puddle,
 	return empty;
 }
 
-static int puddle_free(struct z88_pool *pool, u32 addr, u32 size, u32 note)
+static int puddle_free(struct z88_pool *pool, u32 addr, u32 size, u32 private)
 {
 	struct puddle_pool *pp = to_puddles(pool);
 	struct z88_block outer, block;
@@ -273,7 +332,7 @@ const struct z88_policy z88_puddle_policy = {
 				.name = "puddle", .initial = 4096, .min = 1, .max = 1024 * 1024,
 			},
 			[Z88_PUDDLE_THRESHOLD] = {
-				.name = "threshold", .initial = 1024, .max = 255 * 1024,
+				.name = "threshold", .initial = 1024, .max = MAX_THRESHOLD,
 			},
 			[Z88_PUDDLE_ORDER] = {
 				.name = "order", .max = Z88_PUDDLE_NEWEST,
