@@ -8,6 +8,7 @@ z88mem-y += policy/amiga/exec.o policy/amiga/puddle.o policy/amiga/heap.o
 z88mem-y += policy/amiga/bank_map.o policy/amiga/first_fit.o
 z88mem-y += policy/tos/osmem.o policy/tos/store.o
 z88mem-y += policy/fast/fast.o policy/fast/slab.o policy/fast/region.o policy/fast/extent.o
+z88mem-y += policy/fast/array.o
 z88mem-y += policy/loaded/register.o policy/loaded/pool.o
 z88mem-y += policy/lib/fit_queue.o
 z88mem-y += core/request.o core/batch.o core/data.o core/ops.o core/stats.o
