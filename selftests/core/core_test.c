@@ -1,12 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What takes reaching into the core: the checker itself, limits, and handles that wrap. */
+/*
+ * Tests that need access to the core's internals: the invariant checker itself, the limits,
+ * handles that wrap around, deferred zeroing, and what happens while a client's lock is
+ * held.
+ */
+#include <sys/mman.h>
+
 #include "harness.h"
 #include "core/limits.h"
 #include "core/ops.h"
 #include "core/stats.h"
 #include "invariants.h"
+#include "policy/fast/fast.h"
+#include "policy/loaded/loaded.h"
 
-/* Flip @bits of @field, see the checker notice, and flip them back. */
+/*
+ * Corrupt @field by flipping @bits, and expect broken_invariant() to report it. Then flip
+ * them back, and expect no report.
+ */
 #define EXPECT_NOTICED(field, bits) do {					\
 	typeof(field) *_at = &(field), _bits = (bits);				\
 										\
@@ -168,7 +179,11 @@ TEST(a_walk_that_resumes_sees_each_lasting_pool_once)
 	EXPECT_FALSE(z88_arena_next_pool(z->client->arena, &info, &pid));
 }
 
-/* One operation of a thread that stops before it has zeroed any page. */
+/*
+ * Run one operation, but leave out the zeroing that z88_unlock_and_zero() would do
+ * afterwards. This imitates a thread that is stopped just after it has dropped the client's
+ * lock.
+ */
 static int run(struct z88 *z, enum z88_nr nr, void *arg)
 {
 	int err;
@@ -201,7 +216,7 @@ TEST(a_long_block_is_not_zeroed_under_the_lock_that_allocates_it)
 	}
 }
 
-TEST(a_slot_is_zeroed_even_if_the_thread_that_took_its_pages_has_stopped)
+TEST(an_object_is_zeroed_even_if_the_thread_that_took_its_pages_has_stopped)
 {
 	DEFINE_CLIENT(z, open_machine(0, 1024, 0, 0));
 	uint8_t *ram = z88_map(z);
@@ -240,7 +255,10 @@ static void *hold_lock_and_be_watched(void *context)
 	return NULL;
 }
 
-/* This hangs if it fails. */
+/*
+ * One thread holds a client's lock while another reads statistics and allocates through a
+ * second client. If either needed that lock, the test would hang until the alarm kills it.
+ */
 TEST(nobody_waits_for_a_client_that_stops_in_the_middle_of_a_call)
 {
 	DEFINE_CLIENT(z, open_shared());
@@ -250,6 +268,105 @@ TEST(nobody_waits_for_a_client_that_stops_in_the_middle_of_a_call)
 	ASSERT_GT(mal(z, mop(z, S1 | MUL, 0), 10), 0);
 	ASSERT_EQ(0, pthread_create(&holder, NULL, hold_lock_and_be_watched, z->client));
 	EXPECT_EQ(0, pthread_join(holder, NULL));
+}
+
+/*
+ * An empty slab that was kept open allows one walk of its class's open list, which the refusal at
+ * the end of fill() uses up. The test then ties a loop into that list, so a second walk hangs.
+ */
+TEST(fast_does_not_walk_its_open_slabs_again_to_give_pages_back_or_to_refuse)
+{
+	DEFINE_CLIENT(z, open_machine(0, 64, 0, 0));
+	const int handle = mop_any(z, Z88_POLICY_FAST), large = mal(z, handle, 16384);
+	struct z88_pool *pool = z88_client_pool(z->client, handle);
+	struct z88_slabs *slabs = &container_of(pool, struct z88_fast_pool, pool)->slabs;
+	static int blocks[512];
+	u32 head;
+
+	alarm(60);
+	ASSERT_GT(mal(z, mop_any(z, Z88_POLICY_EXEC), 16384), 0);
+	ASSERT_EQ(0, mfr(z, handle, mal(z, handle, 128), 0));
+	ASSERT_EQ(256, fill(z, handle, 128, blocks));
+	ASSERT_EQ(0, mfr(z, handle, blocks[0], 0));
+	head = slabs->open[z88_class_of(128)];
+	slabs->at[head].next = head;
+
+	EXPECT_EQ(-ENOSPC, mal(z, handle, 16384));
+	EXPECT_EQ(0, mfr(z, handle, large, 0));
+	EXPECT_EQ(16384, stats_of(z).free);
+}
+
+/* An allocator that hands out the offsets that a test chooses, and resizes in place. */
+static uint8_t *region;
+static size_t next_offset;
+
+static void *scripted_init(void *memory, size_t size)
+{
+	region = memory;
+	return memory;
+}
+
+static void *scripted_alloc(void *heap, size_t size)
+{
+	return region + next_offset;
+}
+
+static void scripted_free(void *heap, void *block)
+{
+}
+
+static void *scripted_realloc(void *heap, void *block, size_t size)
+{
+	return block;
+}
+
+static int open_scripted_pool(struct z88 *z)
+{
+	static const struct z88_allocator scripted = {
+		.name = "scripted", .init = scripted_init, .alloc = scripted_alloc,
+		.free = scripted_free, .layout = Z88_ALLOCATOR_LAYOUT, .realloc = scripted_realloc,
+	};
+
+	return mop_with(z, z88_register(&scripted), 0, 0, NULL);
+}
+
+TEST(a_loaded_allocator_that_grows_a_block_over_another_is_caught)
+{
+	DEFINE_CLIENT(z, open_machine(16, 0, 0, 0));
+	const int pool = open_scripted_pool(z), block = mal(z, pool, 100);
+
+	next_offset = 1000;
+	ASSERT_GT(mal(z, pool, 8), 0);
+	EXPECT_EQ(-EADDRINUSE, resize_to(z, pool, block, 1001));
+	EXPECT_EQ(-EADDRNOTAVAIL, resize_to(z, pool, pointer_plus(block, 1000), 16000));
+	EXPECT_EQ(block, resize_to(z, pool, block, 1000));
+	EXPECT_EQ(0, mfr(z, pool, block, 1000));
+}
+
+/* Set the protection of the host's pages in the middle half of the @size bytes at @start. */
+static void protect_middle(uint8_t *start, size_t size, int protection)
+{
+	CHECK(!mprotect(PTR_ALIGN(start + size / 4, getpagesize()), size / 2, protection));
+}
+
+/*
+ * A loaded allocator's pool keeps two bitmaps just below the allocator's region. The test
+ * makes the middle of each inaccessible, so a resize that walked the whole block's bits
+ * would crash.
+ */
+TEST(a_resize_in_place_does_not_visit_the_whole_of_a_loaded_allocators_block)
+{
+	DEFINE_CLIENT(z, open_machine(1024, 1024, 1024, 1024));
+	const int pool = open_scripted_pool(z), block = mal(z, pool, Z88_ARENA_SIZE - 100);
+	const size_t bitmap = Z88_ARENA_SIZE / 8;
+
+	protect_middle(region - 2 * bitmap, bitmap, PROT_NONE);
+	protect_middle(region - bitmap, bitmap, PROT_NONE);
+	EXPECT_EQ(block, resize_to(z, pool, block, Z88_ARENA_SIZE - 50));
+	EXPECT_EQ(block, resize_to(z, pool, block, Z88_ARENA_SIZE - 1000));
+	protect_middle(region - 2 * bitmap, bitmap, PROT_READ | PROT_WRITE);
+	protect_middle(region - bitmap, bitmap, PROT_READ | PROT_WRITE);
+	EXPECT_EQ(0, mfr(z, pool, block, Z88_ARENA_SIZE - 1000));
 }
 
 TEST_HARNESS_MAIN

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What must hold between any two operations. */
+/*
+ * A checker of the core's data structures, for tests on the embedded backend. Each check_
+ * function returns NULL if all is as it must be between two operations, or else says what
+ * is wrong.
+ */
 #include <string.h>
 
 #include "core/search.h"
@@ -61,6 +65,7 @@ static const char *check_client(const struct z88_client *client)
 	return client->account.unzeroed_end ? "a call left pages to be zeroed" : NULL;
 }
 
+/* Return the key of @bank in @index, or 0 if the bank lies above its slot's RAM and has none. */
 static u32 key_of(const struct z88_arena *arena, const struct z88_bank_index *index, u32 bank)
 {
 	const u32 word = z88_index_word(arena, bank);
@@ -70,19 +75,23 @@ static u32 key_of(const struct z88_arena *arena, const struct z88_bank_index *in
 	return index->keys[word] >> bank % 8 * 8 & 0xff;
 }
 
-/* An index that has caught up must be right; one that has not may say anything. */
+/*
+ * Return whether usable_banks[] and the search indexes agree with the free pages of @bank.
+ * Indexes are updated lazily, so only those that have seen the arena's latest change are
+ * checked.
+ */
 static bool indexes_agree(const struct z88_arena *arena, u32 bank)
 {
 	const u32 slot = bank / Z88_SLOT_BANKS, leaf = bank % Z88_SLOT_BANKS;
-	u32 view;
+	u32 flags;
 
-	for (view = 0; view < Z88_SEARCH_MODES; view++) {
-		const struct z88_bank_index *most = &arena->most_free[view];
-		const struct z88_bank_index *runs = &arena->longest_run[view];
-		const u64 usable = z88_usable_pages(arena, view, bank);
+	for (flags = 0; flags < Z88_SEARCH_MODES; flags++) {
+		const struct z88_bank_index *most = &arena->most_free[flags];
+		const struct z88_bank_index *runs = &arena->longest_run[flags];
+		const u64 usable = z88_usable_pages(arena, flags, bank);
 
-		if (view <= Z88_SEARCH_NO_SWAP &&
-		    (arena->usable_banks[view][slot] >> leaf & 1) != !!usable)
+		if (flags <= Z88_SEARCH_NO_SWAP &&
+		    (arena->usable_banks[flags][slot] >> leaf & 1) != !!usable)
 			return false;
 		if (most->seen == arena->changes && key_of(arena, most, bank) != hweight64(usable))
 			return false;
@@ -107,7 +116,7 @@ static const char *check_bank(const struct z88_arena *arena, u32 number, u32 *nr
 		const u32 count = z88_pop_run(&unowned);
 
 		if (memcmp(z88_page(arena, first), no_owners, count * sizeof(*no_owners)) != 0)
-			return "a free page has an owner or a note";
+			return "a free page has an owner or a private word";
 	}
 	return indexes_agree(arena, number) ? NULL : "an index is wrong";
 }

@@ -1,22 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0
+/*
+ * Moving pages between the arena and a fast pool's regions. extent.h describes regions and their
+ * head and tail extents. Here a "gap" is a run of pages that are free in the arena, whereas a
+ * "hole" is free space in pages that the pool already holds.
+ */
 #include <linux/sched/signal.h>
 
 #include "core/search.h"
 #include "region.h"
 
 /*
- * A pool grows by at least this share of its size, so that it seldom needs the arena's lock.
- * Among others it takes more, or their pages would be mingled in every bank.
+ * When a pool needs more pages, it takes at least its present size divided by one of these, up to
+ * a bank, so that it seldom needs the arena's lock. While other pools hold pages it takes the
+ * larger step, because small steps would interleave the pools' pages in every bank.
  */
 #define GROWTH_DIVISOR		64
 #define SHARED_GROWTH_DIVISOR	4
 
 /**
- * struct gap - free pages in a row, and the pool's regions beside them
- * @page: the first
- * @count: how many
- * @tail: of the region that ends at @page, or 0
- * @head: of the region that starts after them, or 0
+ * struct gap - a run of pages that are free in the arena, and the pool's regions beside it
+ * @page: the first page of the run
+ * @count: how many pages it has
+ * @tail: the tail extent of the pool's region that ends just before the run, or 0
+ * @head: the head extent of the pool's region that starts just after the run, or 0
  */
 struct gap {
 	u32 page;
@@ -25,25 +31,48 @@ struct gap {
 	u32 head;
 };
 
+/*
+ * Record, in the upper half of @page's private word, that a region starts or ends in the page.
+ * That lets the region be found from the free pages beside it. @index is the region's head or
+ * tail, the zero-length extents that mark its start and its end, or 0 to erase the record.
+ */
 static void set_edge(struct z88_pool *pool, u32 page, u32 index)
 {
-	u32 *note = z88_page_private(pool, page);
+	u32 *private = z88_page_private(pool, page);
 
-	*note = (*note & (BIT(Z88_PRIVATE_EDGE_SHIFT) - 1)) | index << Z88_PRIVATE_EDGE_SHIFT;
+	*private = (*private & (BIT(Z88_PRIVATE_EDGE_SHIFT) - 1)) | index << Z88_PRIVATE_EDGE_SHIFT;
 }
 
+/*
+ * If a region ends in @page, return the index of the extent that marks its end (its tail).
+ * Otherwise, if one starts there, return the extent that marks its start (its head). Return 0
+ * for any other page of the pool.
+ */
 static u32 edge_of(const struct z88_pool *pool, u32 page)
 {
 	return *z88_page_private(pool, page) >> Z88_PRIVATE_EDGE_SHIFT;
 }
 
-/* Whether nothing may cross from the page before @page into it. */
-static bool is_wall(const struct z88_pool *pool, u32 page)
+/*
+ * Whether @page starts at a boundary that no block of @pool may cross. Normally the start of
+ * every bank is one. If the pool was opened with Z88_FLAT, which lets blocks cross banks, only
+ * the two ends of the arena are.
+ */
+static bool is_boundary(const struct z88_pool *pool, u32 page)
 {
 	return !(page % (z88_pool_is_flat(pool) ? Z88_ARENA_PAGES : Z88_BANK_PAGES));
 }
 
-/* Of the region that starts with @page. One of a single page has only its tail noted. */
+static bool is_free(const struct z88_pool *pool, u32 page)
+{
+	return z88_free_pages(pool->arena, page / Z88_BANK_PAGES) & z88_page_mask(page, 1);
+}
+
+/*
+ * Return the index of the head, the zero-length first extent, of the region that starts with
+ * @page. The page normally records that index. But if the region is a single page, it records
+ * the region's last extent instead, so follow the links leftward until they end.
+ */
 static u32 head_at(const struct z88_pool *pool, const struct z88_extents *heap, u32 page)
 {
 	u32 index = edge_of(pool, page);
@@ -53,6 +82,12 @@ static u32 head_at(const struct z88_pool *pool, const struct z88_extents *heap, 
 	return index;
 }
 
+/*
+ * Find out whether the free pages in @gap touch regions of the pool that they could extend. Set
+ * @gap->tail to the last extent of the region just before them, and @gap->head to the first
+ * extent of the region just after them. Either is 0 if there is no such region, or if blocks may
+ * not cross the bank boundary there.
+ */
 static void find_neighbours(const struct z88_pool *pool, const struct z88_extents *heap,
 			    struct gap *gap)
 {
@@ -60,13 +95,19 @@ static void find_neighbours(const struct z88_pool *pool, const struct z88_extent
 
 	gap->tail = 0;
 	gap->head = 0;
-	if (!is_wall(pool, gap->page) && z88_pool_holds(pool, gap->page - 1))
+	if (!is_boundary(pool, gap->page) && z88_pool_holds(pool, gap->page - 1))
 		gap->tail = edge_of(pool, gap->page - 1);
-	if (!is_wall(pool, end) && z88_pool_holds(pool, end))
+	if (!is_boundary(pool, end) && z88_pool_holds(pool, end))
 		gap->head = head_at(pool, heap, end);
 }
 
-/* Move @gap to the next free pages, of which a FLAT pool may want more than a bank has. */
+/*
+ * Advance @gap to the arena's next run of free pages, and note the pool's regions on either side
+ * of it. Return false if there are no more runs.
+ *
+ * A run normally stops at the end of its bank. If the pool's blocks may cross banks (Z88_FLAT),
+ * it is followed further, until it is about a bank longer than the @size bytes wanted.
+ */
 static bool next_gap(const struct z88_pool *pool, const struct z88_extents *heap, u32 size,
 		     struct gap *gap)
 {
@@ -79,28 +120,54 @@ static bool next_gap(const struct z88_pool *pool, const struct z88_extents *heap
 	return gap->count;
 }
 
-/* Whether @gap, with the holes beside it, has room; if so, cut it to what is to be taken. */
-static bool fit_gap(const struct z88_pool *pool, const struct z88_extents *heap, u32 size,
-		    bool on_page, struct gap *gap)
+/*
+ * A new extent may start in the hole at the end of a region, and run on into the free pages,
+ * @gap, that follow the region. Return how many of its @size bytes that hole can take, or 0 if
+ * no region ends at @gap. With @on_page the extent must start on a page boundary, so only the
+ * hole's whole pages count.
+ */
+static u32 room_before(const struct z88_extents *heap, const struct gap *gap, u32 size,
+		       bool on_page)
 {
-	const bool alone = atomic_read(&pool->arena->nr_pools) == 1;
+	const u32 hole = gap->tail ? heap->at[heap->at[gap->tail].left].hole : 0;
+
+	return min(size, on_page ? round_down(hole, Z88_PAGE_SIZE) : hole);
+}
+
+/*
+ * Whether an extent of @size bytes would fit if the pool took the free pages in @gap. The pool's
+ * holes that touch those pages count as room too. With @on_page the extent must start on a page
+ * boundary.
+ */
+static bool gap_has_room(const struct z88_extents *heap, const struct gap *gap, u32 size,
+			 bool on_page)
+{
+	const u32 after = gap->head ? heap->at[gap->head].hole : 0;
+
+	return room_before(heap, gap, size, on_page) + gap->count * Z88_PAGE_SIZE + after >= size;
+}
+
+/*
+ * Shorten @gap, a run of free pages, to those that the pool should take for a new extent of
+ * @size bytes. The pool takes what the extent needs, but at least a fixed fraction of its own
+ * size, so that it seldom has to come back. It takes no such extra pages if they would exceed
+ * its quota, or if many pools compete for the arena.
+ */
+static void trim_gap(const struct z88_pool *pool, const struct z88_extents *heap, struct gap *gap,
+		     u32 size, bool on_page)
+{
+	const bool alone = !z88_pages_of_others(pool);
 	const u32 share = pool->nr_pages / (alone ? GROWTH_DIVISOR : SHARED_GROWTH_DIVISOR);
 	const u32 step = clamp_t(u32, share, 1, Z88_BANK_PAGES);
-	const u32 after = gap->head ? heap->at[gap->head].hole : 0;
-	u32 needed, before = gap->tail ? heap->at[heap->at[gap->tail].left].hole : 0;
+	const u32 missing = size - room_before(heap, gap, size, on_page);
+	u32 needed = max(DIV_ROUND_UP(missing, Z88_PAGE_SIZE), 1U);
 
-	before = min(size, on_page ? round_down(before, Z88_PAGE_SIZE) : before);
-	if (before + gap->count * Z88_PAGE_SIZE + after < size)
-		return false;
-
-	needed = max(DIV_ROUND_UP(size - before, Z88_PAGE_SIZE), 1U);
-	if (needed < step && !z88_pool_check_quota(pool, step) && !z88_is_crowded(pool->arena))
+	if (needed < step && !z88_pool_check_quota(pool, step) && !z88_is_crowded(pool))
 		needed = step;
 	if (needed < gap->count) {
 		gap->count = needed;
 		gap->head = 0;
 	}
-	return true;
 }
 
 static void link_extents(struct z88_extents *heap, u32 left, u32 right)
@@ -109,7 +176,12 @@ static void link_extents(struct z88_extents *heap, u32 left, u32 right)
 	heap->at[right].left = left;
 }
 
-/* These two make a region start or end at @page, and return the new extent. */
+/*
+ * Create the head, the zero-length extent that marks a region's start, for a region that starts
+ * with @page. Return its index. The index is also recorded in the page's private word, unless
+ * the region ends in the same page: the word has room for only one end, and the tail has
+ * priority.
+ */
 static u32 add_head(struct z88_pool *pool, struct z88_extents *heap, u32 page)
 {
 	const u32 head = z88_extent_new(heap);
@@ -120,6 +192,10 @@ static u32 add_head(struct z88_pool *pool, struct z88_extents *heap, u32 page)
 	return head;
 }
 
+/*
+ * Create the tail, the zero-length extent that marks a region's end, for a region that ends just
+ * before @page. Record its index in the region's last page, and return it.
+ */
 static u32 add_tail(struct z88_pool *pool, struct z88_extents *heap, u32 page)
 {
 	const u32 tail = z88_extent_new(heap);
@@ -139,7 +215,14 @@ static void remove_head(struct z88_pool *pool, struct z88_extents *heap, u32 hea
 	z88_extent_discard(heap, head);
 }
 
-/* If the region was a single page, its note must now lead to the head. */
+/*
+ * Delete @tail, the zero-length extent that marks a region's end, because pages are about to be
+ * added after it.
+ *
+ * A region's first page normally records its head (the extent that marks its start), and its
+ * last page records its tail. So erase the last page's record. If the region has only that page,
+ * record the head there, since it will now be just the first.
+ */
 static void remove_tail(struct z88_pool *pool, struct z88_extents *heap, u32 tail)
 {
 	const u32 page = heap->at[tail].start / Z88_PAGE_SIZE - 1;
@@ -147,13 +230,18 @@ static void remove_tail(struct z88_pool *pool, struct z88_extents *heap, u32 tai
 
 	while (heap->at[index].left && heap->at[index].start >= page * Z88_PAGE_SIZE)
 		index = heap->at[index].left;
-	set_edge(pool, page,
-		 !heap->at[index].left && heap->at[index].start == page * Z88_PAGE_SIZE ? index :
-		 0);
+	if (!heap->at[index].left && heap->at[index].start == page * Z88_PAGE_SIZE)
+		set_edge(pool, page, index);
+	else
+		set_edge(pool, page, 0);
 	z88_extent_discard(heap, tail);
 }
 
-/* Make the pages of @gap, now the pool's, one hole with those beside it. Returns its owner. */
+/*
+ * Make the run of pages @gap, which the pool has just taken from the arena, a hole in the heap.
+ * The pages extend or join the regions beside them, or else become a new region, and they merge
+ * with the holes on either side. Return the index of the extent just before the merged hole.
+ */
 static u32 join_gap(struct z88_pool *pool, struct z88_extents *heap, const struct gap *gap)
 {
 	u32 left, right;
@@ -176,7 +264,15 @@ static u32 join_gap(struct z88_pool *pool, struct z88_extents *heap, const struc
 	return left;
 }
 
-/* A crowded arena has too many gaps to walk, and they change during the walk. */
+/*
+ * Take @gap->count consecutive pages from the arena by best fit: from one of the shortest free
+ * runs that are long enough. Set the rest of @gap to where they are and which regions they
+ * touch. Return 0 or a negative errno.
+ *
+ * This searches the arena's index, under the arena's lock. It is used when many pools compete
+ * for the arena. A lockless first-fit search would then have too many runs to walk, and the
+ * other pools would change them during the walk.
+ */
 static int take_tightest_run(struct z88_pool *pool, const struct z88_extents *heap, struct gap *gap)
 {
 	struct z88_arena *arena = pool->arena;
@@ -193,10 +289,15 @@ static int take_tightest_run(struct z88_pool *pool, const struct z88_extents *he
 	return z88_pool_take_and_unlock(pool, gap->page, gap->count);
 }
 
+/*
+ * Take pages from the arena for an extent of @size bytes by first fit: from the lowest run of
+ * free pages that has room, counting the pool's holes that touch the run. Set @gap to the pages
+ * taken. Return 0 or a negative errno.
+ */
 static int take_first_gap(struct z88_pool *pool, const struct z88_extents *heap, u32 size,
 			  bool on_page, struct gap *gap)
 {
-	/* Each further round means that another pool has just got the pages first. */
+	/* The search takes no lock, so repeat it if another pool takes the pages first. */
 	for (;;) {
 		int err;
 
@@ -204,7 +305,8 @@ static int take_first_gap(struct z88_pool *pool, const struct z88_extents *heap,
 		do {
 			if (!next_gap(pool, heap, size, gap))
 				return -ENOSPC;
-		} while (!fit_gap(pool, heap, size, on_page, gap));
+		} while (!gap_has_room(heap, gap, size, on_page));
+		trim_gap(pool, heap, gap, size, on_page);
 		err = z88_pool_take(pool, gap->page, gap->count);
 		if (err != -EAGAIN)
 			return err;
@@ -214,21 +316,47 @@ static int take_first_gap(struct z88_pool *pool, const struct z88_extents *heap,
 	}
 }
 
-/* Take pages for an extent that no hole can hold, and place it as z88_extent_alloc() does. */
-int z88_regions_grow(struct z88_pool *pool, struct z88_extents *heap, u32 size, bool on_page)
+/*
+ * Take pages from the arena for an extent of @size bytes, and set @gap to the pages taken. Use
+ * first fit, but try best fit before it if many pools compete for the arena and @size is at most
+ * a bank. Return 0 or a negative errno.
+ */
+static int take_gap(struct z88_pool *pool, const struct z88_extents *heap, u32 size, bool on_page,
+		    struct gap *gap)
 {
-	struct gap gap = { .count = DIV_ROUND_UP(size, Z88_PAGE_SIZE) };
-	int err = z88_extents_reserve(pool, heap);
-
-	if (err)
-		return err;
-	if (size > Z88_BANK_SIZE || !z88_is_crowded(pool->arena) ||
-	    take_tightest_run(pool, heap, &gap))
-		err = take_first_gap(pool, heap, size, on_page, &gap);
-	return err ?: z88_extent_alloc_after(pool, heap, join_gap(pool, heap, &gap), size, on_page);
+	if (size <= Z88_BANK_SIZE && z88_is_crowded(pool)) {
+		gap->count = DIV_ROUND_UP(size, Z88_PAGE_SIZE);
+		if (!take_tightest_run(pool, heap, gap))
+			return 0;
+	}
+	return take_first_gap(pool, heap, size, on_page, gap);
 }
 
-/* Whether the hole after extent @index has @size bytes, if need be with the pages after it. */
+/*
+ * Take pages from the arena and allocate an extent of @size bytes there, starting on a page
+ * boundary if @on_page. This is for when no hole is large enough. Return the extent's index, or a
+ * negative errno.
+ */
+int z88_regions_grow(struct z88_pool *pool, struct z88_extents *heap, u32 size, bool on_page)
+{
+	struct gap gap;
+	u32 left;
+	int err;
+
+	err = z88_extents_reserve(pool, heap);
+	if (err)
+		return err;
+	err = take_gap(pool, heap, size, on_page, &gap);
+	if (err)
+		return err;
+	left = join_gap(pool, heap, &gap);
+	return z88_extent_alloc_after(pool, heap, left, size, on_page);
+}
+
+/*
+ * Try to make the hole after extent @index at least @size bytes long, by taking the free pages
+ * that follow its region if need be. Return whether the hole is then long enough.
+ */
 bool z88_regions_widen(struct z88_pool *pool, struct z88_extents *heap, u32 index, u32 size)
 {
 	const u32 tail = heap->at[index].right;
@@ -236,15 +364,71 @@ bool z88_regions_widen(struct z88_pool *pool, struct z88_extents *heap, u32 inde
 
 	if (heap->at[index].hole >= size)
 		return true;
-	if (heap->at[tail].right || z88_extents_reserve(pool, heap) ||
-	    !next_gap(pool, heap, size, &gap) || gap.tail != tail ||
-	    !fit_gap(pool, heap, size, false, &gap) || z88_pool_take(pool, gap.page, gap.count))
+	/* Only the last extent of a region can have free pages after its hole. */
+	if (heap->at[tail].right)
+		return false;
+	if (z88_extents_reserve(pool, heap))
+		return false;
+	if (!next_gap(pool, heap, size, &gap))
+		return false;
+	if (gap.tail != tail || !gap_has_room(heap, &gap, size, false))
+		return false;
+	trim_gap(pool, heap, &gap, size, false);
+	if (z88_pool_take(pool, gap.page, gap.count))
 		return false;
 	join_gap(pool, heap, &gap);
 	return true;
 }
 
-/* Give back the whole pages in the hole after @left, splitting its region. */
+/*
+ * Find free pages into which extent @index could grow downward. Return the run of up to @wanted
+ * free pages that ends where the extent's region starts, without taking them. The run has a
+ * count of 0 if there are none, or if another block or slab lies between them and the extent.
+ */
+static struct gap gap_before(const struct z88_pool *pool, const struct z88_extents *heap, u32 index,
+			     u32 wanted)
+{
+	const struct z88_extent *head = &heap->at[heap->at[index].left];
+	struct gap gap = { head->start / Z88_PAGE_SIZE };
+
+	if (head->left)
+		return gap;
+	while (gap.count < wanted && !is_boundary(pool, gap.page) && is_free(pool, gap.page - 1)) {
+		gap.page--;
+		gap.count++;
+	}
+	if (gap.count)
+		find_neighbours(pool, heap, &gap);
+	return gap;
+}
+
+/*
+ * Try to make the holes before and after extent @index add up to at least @size bytes, by taking
+ * the free pages on either side of its region. Return whether that succeeded.
+ */
+bool z88_regions_widen_around(struct z88_pool *pool, struct z88_extents *heap, u32 index, u32 size)
+{
+	u32 before = heap->at[heap->at[index].left].hole;
+	const u32 missing = size - min(size, before + heap->at[index].hole);
+	const struct gap gap = gap_before(pool, heap, index, DIV_ROUND_UP(missing, Z88_PAGE_SIZE));
+
+	before += gap.count * Z88_PAGE_SIZE;
+	if (gap.tail)
+		before += heap->at[heap->at[gap.tail].left].hole;
+	if (!z88_regions_widen(pool, heap, index, size - min(size, before)))
+		return false;
+	if (!gap.count)
+		return true;
+	if (z88_extents_reserve(pool, heap) || z88_pool_take(pool, gap.page, gap.count))
+		return false;
+	join_gap(pool, heap, &gap);
+	return true;
+}
+
+/*
+ * Give the whole pages in the hole after extent @left back to the arena. That splits the region
+ * in two, or shortens it if the hole is at one end, or removes it if the hole is all of it.
+ */
 static void give_hole(struct z88_pool *pool, struct z88_extents *heap, u32 left)
 {
 	const u32 right = heap->at[left].right;
@@ -268,12 +452,31 @@ static void give_hole(struct z88_pool *pool, struct z88_extents *heap, u32 left)
 	z88_pool_give(pool, first, end - first);
 }
 
-/* Give back the holes of at least @least bytes, which is a power of two above a page. */
+/* Whether the hole after @extent covers at least one page from its first byte to its last. */
+static bool hole_has_whole_page(const struct z88_extent *extent)
+{
+	const u32 from = z88_hole_start(extent);
+
+	return round_up(from, Z88_PAGE_SIZE) + Z88_PAGE_SIZE <= from + extent->hole;
+}
+
+/*
+ * Give the arena the whole pages of the holes that have at least @least bytes, largest first.
+ * @least must be a power of two, and at least a page.
+ *
+ * This stops early in two cases. A hole shorter than two pages may have no whole page, and to look
+ * past such holes would mean walking them on every call. And removing a hole may split a region
+ * in two, which needs new extent records that perhaps cannot be allocated.
+ */
 void z88_regions_shrink(struct z88_pool *pool, struct z88_extents *heap, u32 least)
 {
-	u32 left;
+	for (;;) {
+		const u32 left = z88_extent_with_largest_hole(heap);
 
-	while ((left = z88_extent_with_largest_hole(heap)) && heap->at[left].hole >= least &&
-	       !z88_extents_reserve(pool, heap))
+		if (!left || heap->at[left].hole < least || !hole_has_whole_page(&heap->at[left]))
+			return;
+		if (z88_extents_reserve(pool, heap))
+			return;
 		give_hole(pool, heap, left);
+	}
 }

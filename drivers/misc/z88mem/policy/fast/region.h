@@ -1,18 +1,26 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Growing and shrinking the regions of extent.h, with the arena's pages. */
+/*
+ * Growing and shrinking a fast pool. The pool's memory is a set of regions, each a run of
+ * consecutive pages (see extent.h). These functions take pages from the arena to make or extend a
+ * region, and give unused pages back.
+ */
 #ifndef Z88_REGION_H
 #define Z88_REGION_H
 
 #include "extent.h"
 
-/* With so much RAM for each pool, they can all keep to banks of their own. */
+/* If the arena has this many banks for each pool, the pools need not share any bank. */
 #define Z88_ROOMY_BANKS	48
 
 int z88_regions_grow(struct z88_pool *pool, struct z88_extents *heap, u32 size, bool on_page);
 bool z88_regions_widen(struct z88_pool *pool, struct z88_extents *heap, u32 index, u32 size);
+bool z88_regions_widen_around(struct z88_pool *pool, struct z88_extents *heap, u32 index, u32 size);
 void z88_regions_shrink(struct z88_pool *pool, struct z88_extents *heap, u32 least);
 
-/* In holes of at least @least bytes, which is a Z88_FRAG_SIZE(). */
+/*
+ * Return the total size of @pool's holes that have at least @least bytes. The statistics only
+ * keep totals by size class, so @least must be one of the Z88_FRAG_SIZE() values.
+ */
 static inline u32 z88_bytes_in_holes(const struct z88_pool *pool, u32 least)
 {
 	u32 class, bytes = 0;
@@ -22,17 +30,28 @@ static inline u32 z88_bytes_in_holes(const struct z88_pool *pool, u32 least)
 	return bytes;
 }
 
-/*
- * Nobody can take unused pages from a pool, and its owner may never call again. So once
- * the others could come to miss them, a pool takes no page that it does not need at once,
- * and keeps none that it has stopped using. That is slower, but not why another fails.
- */
-static inline bool z88_is_crowded(const struct z88_arena *arena)
+/* Return how many pages the arena's other pools hold. No lock is taken, so it is only a hint. */
+static inline u32 z88_pages_of_others(const struct z88_pool *pool)
 {
-	const u32 pools = atomic_read(&arena->nr_pools);
+	return READ_ONCE(pool->arena->nr_taken) - pool->nr_pages;
+}
 
-	return pools > 1 && pools > arena->nr_banks / Z88_ROOMY_BANKS &&
-	       READ_ONCE(arena->nr_taken) > arena->nr_banks * (Z88_BANK_PAGES / 4);
+/*
+ * Whether @pool is "crowded": it shares the arena with so many pools that it must not hold unused
+ * pages. That is so when there are fewer than Z88_ROOMY_BANKS banks for each pool, and the other
+ * pools hold over a fifth of the RAM. Only pools that hold a page count, so opening pools does
+ * not by itself slow anyone down.
+ *
+ * Nobody can take unused pages from a pool, and its owner may never call again. So a crowded pool
+ * takes only the pages that it needs, and returns them at once. This is slower, but one pool's
+ * cached pages can then not cause another pool's ENOSPC.
+ */
+static inline bool z88_is_crowded(const struct z88_pool *pool)
+{
+	const struct z88_arena *arena = pool->arena;
+
+	return READ_ONCE(arena->pools[Z88_HOLDERS].count) * Z88_ROOMY_BANKS > arena->nr_banks &&
+	       z88_pages_of_others(pool) * 5 > arena->nr_banks * Z88_BANK_PAGES;
 }
 
 #endif

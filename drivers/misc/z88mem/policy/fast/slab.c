@@ -1,79 +1,78 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <linux/string.h>
-
-#include "core/metadata.h"
+/* Creating, recycling and removing the fast policy's slabs. See slab.h. */
 #include "slab.h"
 
 #define FIRST_CAPACITY	6
 
-/* A new slab is this share of what its class has, so that a rare size wastes little. */
+/*
+ * A new slab has a quarter as many pages as its size class already has. So a size that is seldom
+ * used gets small slabs, and wastes little.
+ */
 #define GROWTH_DIVISOR	4
 #define MAX_PAGES	32U
 
-static void discard(struct z88_slabs *slabs, u32 index)
-{
-	slabs->at[index].next = slabs->unused;
-	slabs->unused = index;
-}
+static_assert(offsetof(struct z88_slab, next) == 0, "array.h links unused entries there");
+static_assert(Z88_CLASSES <= 32, "z88_slabs.kept_classes has a bit for each class");
+static_assert(Z88_ARRAY_MAX_GROWN(1 + Z88_ARENA_PAGES, sizeof(struct z88_slab), FIRST_CAPACITY) <=
+	      Z88_PRIVATE_INDEX, "a slab's index must fit in a page's private word");
+static_assert(Z88_ARENA_PAGES <= 0xffff, "z88_slabs.nr_pages has 16 bits");
+static_assert(Z88_MAX_OBJECT <= 0xffff, "z88_slab.object_size has 16 bits");
+static_assert(BIT(Z88_INVERSE_SHIFT) / Z88_OBJECT_STEP <= 0xffff, "z88_slab.inverse has 16 bits");
+static_assert(Z88_NO_OBJECT < Z88_OBJECT_LIVE, "a free object's state must not look live");
+static_assert(Z88_OBJECT_LIVE + Z88_OBJECT_STEP <= 0x100, "a live object's state has 8 bits");
 
-static void discard_from(struct z88_slabs *slabs, u32 first)
-{
-	u32 index;
-
-	for (index = slabs->capacity - 1; index >= max(first, 1U); index--)
-		discard(slabs, index);
-}
-
-/* Have an entry ready for z88_slab_add(). This may move the array. */
+/*
+ * Make sure that the array of slabs has an unused entry for z88_slab_add(). This may move the
+ * array, so pointers to slabs become invalid. Return 0 or a negative errno.
+ */
 int z88_slabs_reserve(struct z88_pool *pool, struct z88_slabs *slabs)
 {
-	const u32 old = slabs->capacity;
 	struct z88_slab *at;
-	size_t size;
 
-	if (slabs->unused)
+	if (slabs->array.nr_unused)
 		return 0;
-	size = z88_metadata_cost((old + old / 8 + FIRST_CAPACITY) * sizeof(*at));
-	at = z88_meta_grow(pool, slabs->at, old * sizeof(*at), size);
+	at = z88_array_grow(pool, &slabs->array, slabs->at, sizeof(*at), FIRST_CAPACITY);
 	if (IS_ERR(at))
 		return (int)PTR_ERR(at);
 	slabs->at = at;
-	slabs->capacity = size / sizeof(*at);
-	discard_from(slabs, old);
 	return 0;
 }
 
-/* Forget every slab. An array of up to @keep bytes stays for the next ones. */
+/*
+ * Forget every slab, without freeing its extent. The array of slabs is kept for reuse if it takes
+ * at most @keep bytes, and is freed otherwise.
+ */
 void z88_slabs_clear(struct z88_pool *pool, struct z88_slabs *slabs, size_t keep)
 {
-	const size_t size = slabs->capacity * sizeof(*slabs->at);
-	struct z88_slab *at = slabs->at;
+	struct z88_array array = slabs->array;
+	struct z88_slab *at = z88_array_clear(pool, &array, slabs->at, sizeof(*at), keep);
 
-	memset(slabs, 0, sizeof(*slabs));
-	if (size > keep) {
-		z88_meta_free(pool, at, size);
-	} else if (size) {
-		slabs->at = at;
-		slabs->capacity = size / sizeof(*at);
-		discard_from(slabs, 0);
-	}
+	*slabs = (struct z88_slabs) { .at = at, .array = array };
 }
 
+/* Return how many pages the next slab for objects of @object_size should have. */
 u32 z88_slab_wanted_pages(const struct z88_slabs *slabs, u32 object_size)
 {
-	/* Z88_SLAB_OBJECTS of any size are whole pages. */
+	/* Sizes are multiples of 8, so a full set of 64 objects fills whole pages exactly. */
 	const u32 most = min(MAX_PAGES, Z88_SLAB_OBJECTS * object_size / Z88_PAGE_SIZE);
 	const u32 have = slabs->nr_pages[z88_class_of(object_size)];
 	u32 pages = clamp(have / GROWTH_DIVISOR, 1U, most);
 
-	/* Once a size is in use, avoid lengths that leave much after the last slot. */
+	/*
+	 * Lengthen the slab while over 1/32 of it would be left unused after the last object, but
+	 * not beyond half of the pages that the class already has.
+	 */
 	while (pages < min(most, have / 2) &&
 	       pages * Z88_PAGE_SIZE % object_size > pages * Z88_PAGE_SIZE / 32)
 		pages++;
 	return pages;
 }
 
-static void note_pages(struct z88_pool *pool, const struct z88_extent *extent, u32 index)
+/*
+ * Record in the private word of each page of @extent which slab the page is in, so that a free
+ * can find the slab. @index is the slab's index with Z88_PRIVATE_IN_SLAB set, or 0 for none.
+ */
+static void set_page_indexes(struct z88_pool *pool, const struct z88_extent *extent, u32 index)
 {
 	struct z88_page *pages = z88_page(pool->arena, extent->start / Z88_PAGE_SIZE);
 	u32 i;
@@ -82,23 +81,27 @@ static void note_pages(struct z88_pool *pool, const struct z88_extent *extent, u
 		z88_private_set_index(&pages[i].private, index);
 }
 
-/* Make @extent, up to the end of its bank, a slab for a class that has no open one. */
+/*
+ * Turn the newly allocated extent with index @extent into a slab of free objects of
+ * @object_size. It becomes the slab that requests of that size are served from, and there must
+ * be no such slab yet. A slab lies within one bank, so any part of the extent beyond the end of
+ * its bank becomes a hole again. Call z88_slabs_reserve() first.
+ */
 void z88_slab_add(struct z88_pool *pool, struct z88_slabs *slabs, struct z88_extents *heap,
 		  u32 extent, u32 object_size)
 {
 	struct z88_extent *memory = &heap->at[extent];
 	const u32 in_bank = Z88_BANK_SIZE - memory->start % Z88_BANK_SIZE;
-	const u32 index = slabs->unused;
+	const u32 index = z88_array_take(&slabs->array, slabs->at, sizeof(*slabs->at));
 	struct z88_slab *slab = &slabs->at[index];
-	u32 slot;
+	u32 object;
 
 	if (memory->length > in_bank) {
 		z88_extent_set_hole(pool, heap, extent, memory->hole + memory->length - in_bank);
 		memory->length = in_bank;
 	}
-	slabs->unused = slab->next;
-	for (slot = 0; slot < Z88_SLAB_OBJECTS; slot++)
-		slab->state[slot] = slot + 1;
+	for (object = 0; object < Z88_SLAB_OBJECTS; object++)
+		slab->state[object] = object + 1;
 	slab->state[memory->length / object_size - 1] = Z88_NO_OBJECT;
 	slab->first_free = 0;
 	slab->start = z88_ptr_to_word(z88_addr_to_banked_ptr(memory->start, pool->segment));
@@ -108,10 +111,13 @@ void z88_slab_add(struct z88_pool *pool, struct z88_slabs *slabs, struct z88_ext
 	slab->next = 0;
 	slabs->open[z88_class_of(object_size)] = index;
 	slabs->nr_pages[z88_class_of(object_size)] += memory->length / Z88_PAGE_SIZE;
-	note_pages(pool, memory, Z88_PRIVATE_IN_SLAB | index);
+	set_page_indexes(pool, memory, Z88_PRIVATE_IN_SLAB | index);
 }
 
-/* Move a slab that has just become empty from the open list to the empty one. */
+/*
+ * Stop allocating from slab @index, which has no live object. It moves from its size class's
+ * list of open slabs to the class's list of empty ones, where it waits to be reused or freed.
+ */
 void z88_slab_set_aside(struct z88_slabs *slabs, const struct z88_extents *heap, u32 index)
 {
 	struct z88_slab *slab = &slabs->at[index];
@@ -136,7 +142,10 @@ static u32 pop_empty(struct z88_slabs *slabs, const struct z88_extents *heap, si
 	return index;
 }
 
-/* Give a class that has no open slab one of its empty ones, if there is one. */
+/*
+ * Start allocating objects of @object_size from an empty slab that was set aside earlier. The
+ * size class must have no other slab to allocate from. Return false if none was set aside.
+ */
 bool z88_slab_reopen(struct z88_slabs *slabs, const struct z88_extents *heap, u32 object_size)
 {
 	const size_t class = z88_class_of(object_size);
@@ -148,32 +157,54 @@ bool z88_slab_reopen(struct z88_slabs *slabs, const struct z88_extents *heap, u3
 	return true;
 }
 
-/* Make holes of the empty slabs, and say whether there were any. */
-bool z88_slabs_trim(struct z88_pool *pool, struct z88_slabs *slabs, struct z88_extents *heap,
-		    bool open_too)
+/*
+ * Each size class may keep one empty slab in its list of open slabs, those that it allocates
+ * from. Move all such slabs to the lists of empty slabs, where z88_slabs_trim() can free them.
+ * Return whether there were any.
+ *
+ * A kept slab is the last in its list, so the list must be walked. The amortised cost is
+ * constant: the slab was alone in the list when it was kept, so each slab before it was added by
+ * a later call, and the list is not walked again until another slab is kept.
+ */
+bool z88_slabs_set_aside_kept(struct z88_slabs *slabs, const struct z88_extents *heap)
 {
-	bool trimmed;
-	size_t class;
+	bool found = false;
 
-	for (class = 0; open_too && class < Z88_CLASSES; class++) {
+	while (slabs->kept_classes) {
+		const u32 class = __fls(slabs->kept_classes);
 		u32 last = slabs->open[class];
 
-		/* Slabs join at the head, so one that was the only open one is the last. */
-		while (last && slabs->at[last].next)
+		slabs->kept_classes &= ~BIT(class);
+		if (!last)
+			continue;
+		while (slabs->at[last].next)
 			last = slabs->at[last].next;
-		if (last && !slabs->at[last].nr_live)
+		if (!slabs->at[last].nr_live) {
 			z88_slab_set_aside(slabs, heap, last);
+			found = true;
+		}
 	}
-	trimmed = slabs->empty_bytes;
+	return found;
+}
+
+/*
+ * Free all the empty slabs that have been set aside for reuse, so that their memory becomes
+ * holes in @heap. Return whether there were any.
+ */
+bool z88_slabs_trim(struct z88_pool *pool, struct z88_slabs *slabs, struct z88_extents *heap)
+{
+	const bool trimmed = slabs->empty_bytes;
+	size_t class;
+
 	for (class = 0; slabs->empty_bytes; class++) {
 		while (slabs->empty[class]) {
 			const u32 index = pop_empty(slabs, heap, class);
 			const struct z88_extent *memory = &heap->at[slabs->at[index].extent];
 
 			slabs->nr_pages[class] -= memory->length / Z88_PAGE_SIZE;
-			note_pages(pool, memory, 0);
+			set_page_indexes(pool, memory, 0);
 			z88_extent_free(pool, heap, slabs->at[index].extent);
-			discard(slabs, index);
+			z88_array_put(&slabs->array, slabs->at, sizeof(*slabs->at), index);
 		}
 	}
 	return trimmed;
