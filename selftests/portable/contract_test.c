@@ -98,8 +98,8 @@ static void resize(struct workload *w, struct block *b)
 	CHECK(req.granted >= size && !z88_read(w->z, req.ptr, buffer, MIN(size, b->granted)));
 	CHECK(w->between || all_bytes_are(buffer, b->pattern, MIN(size, b->granted)));
 	memset(&taken[offset_of(b->pointer)], false, b->granted);
-	/* A shrink that found no room has left the block as it was. */
-	b->size = req.granted < size + 8 ? size : b->size;
+	/* A shrink that found no room for a slot has left a slot as it was, and others at 257. */
+	b->size = req.granted < size + 8 ? size : MIN(b->size, 257);
 	b->pointer = from_ptr(req.ptr);
 	b->granted = req.granted;
 	occupy(w, b);
@@ -228,7 +228,7 @@ TEST(an_aligned_block_is_aligned_in_the_arena_or_refused)
 	DEFINE_CLIENT(z, open_machine(64, 0, 0, 0));
 	const int tlsf = nr_kinds(z) > FIRST_LOADED_KIND ? policy_named("tlsf") : -1;
 	uint32_t log2, granted;
-	int pool = mop_any(z, Z88_POLICY_FAST);
+	int sized, pool = mop_any(z, Z88_POLICY_FAST);
 
 	EXPECT_EQ(-EINVAL, mal_with(z, pool, 100, Z88_ALIGN(4), &granted));
 	if (tlsf < 0)
@@ -238,12 +238,39 @@ TEST(an_aligned_block_is_aligned_in_the_arena_or_refused)
 		EXPECT_EQ(0, mal_with(z, pool, 100, Z88_ALIGN(log2), &granted) % (1 << log2));
 	EXPECT_EQ(-ERANGE, mal_with(z, pool, 100, Z88_ALIGN(13), &granted));
 
-	/* This pool starts one page into its bank. */
+	/* With the first page taken, pools of any size still start at a multiple of 4096. */
 	ASSERT_EQ(0, mcl(z, pool));
 	ASSERT_GT(axm(z, mop(z, S1 | MUL, 0), 0x20, 0, 1), 0);
+	sized = mop_with(z, tlsf, 0, 1, &(uint32_t) { 20000 });
 	pool = mop_with(z, tlsf, 0, 0, NULL);
+	EXPECT_EQ(0, mal_with(z, sized, 100, Z88_ALIGN(12), &granted) % 4096);
+	EXPECT_EQ(0, mal_with(z, pool, 100, Z88_ALIGN(12), &granted) % 4096);
+
+	/* This one fits only if it starts one page into its bank. */
+	ASSERT_EQ(0, mcl(z, sized));
+	ASSERT_EQ(0, mcl(z, pool));
+	pool = mop_with(z, tlsf, 0, 1, &(uint32_t) { 65536 - 256 });
 	EXPECT_EQ(0, mal_with(z, pool, 100, Z88_ALIGN(8), &granted) % 256);
 	EXPECT_EQ(-ERANGE, mal_with(z, pool, 100, Z88_ALIGN(9), &granted));
+}
+
+TEST(an_alignment_too_large_for_its_field_is_refused_by_every_policy)
+{
+	static const int64_t too_large[] = { 16, 17, 31, 32, 33, 1LL << 32, -1 };
+	DEFINE_CLIENT(z, open_shared());
+	uint32_t kind, i;
+
+	for (i = 0; i <= 15; i++)
+		EXPECT_EQ(i << 27, Z88_ALIGN(i));
+	for_each_kind(kind, z) {
+		const int pool = mop_any(z, kind);
+
+		for (i = 0; i < ARRAY_SIZE(too_large); i++) {
+			const int result = mal_with(z, pool, 16, Z88_ALIGN(too_large[i]), NULL);
+
+			EXPECT_TRUE(result == -EINVAL || result == -ERANGE);
+		}
+	}
 }
 
 TEST(huge_sizes_are_refused_before_any_rounding)

@@ -2,9 +2,13 @@
 /*
  * The interface of /dev/z88mem and of its generic netlink family.
  *
- * Padding must be zero and unknown flags are refused. Fields marked "out" are
- * ignored on entry. Structs grow at the end only, and a longer one is accepted
- * as long as the part unknown to the module is zero.
+ * The device hands out memory from an "arena" that is laid out like a Cambridge Z88's 4
+ * MiB: 4 slots of 64 banks, each of 64 pages of 256 bytes. Names such as OS_Mal are those
+ * of the corresponding calls in OZ, the Z88's operating system.
+ *
+ * Padding must be zero, and unknown flags are refused. Fields marked "out" are ignored on
+ * entry. Structs only ever grow at the end, and a longer one is accepted as long as the
+ * part that the module does not know is zero.
  */
 #ifndef _UAPI_LINUX_Z88MEM_H
 #define _UAPI_LINUX_Z88MEM_H
@@ -25,9 +29,10 @@
 #define Z88_ARENA_SIZE		4194304
 
 /**
- * struct z88_ptr - a Z88 pointer, written BB:HHLL
- * @hl: the segment in the top two bits, the offset in the bank below them
- * @bank: the bank; in segment 0 a half-bank, with @hl in 0x2000-0x3fff
+ * struct z88_ptr - a Z88 pointer: a bank and a 16-bit address, written BB:HHLL in hex
+ * @hl: the address: the segment in the top two bits, and the offset in the bank below them
+ * @bank: the bank. Segment 0 covers only 0x2000-0x3fff, so there this names a half-bank: an
+ *	even n is the lower half of bank n, and n + 1 is its upper half.
  * @pad: zero
  */
 struct z88_ptr {
@@ -37,13 +42,13 @@ struct z88_ptr {
 };
 
 /**
- * struct z88_version - what this module speaks, and its limits
- * @abi: out: Z88_ABI_VERSION, which rises when something is added
- * @policies: out: how many policies there are, numbered from 0
- * @max_pools: out: pools a file may have open
- * @max_pages: out: pages a file may hold
- * @max_private: out: private arenas in all
- * @max_batch: out: operations in a batch
+ * struct z88_version - the module's version of this interface, and its current limits
+ * @abi: out: the module's Z88_ABI_VERSION, which rises whenever something is added
+ * @policies: out: one more than the highest number that a policy has
+ * @max_pools: out: the most pools that an open file may have
+ * @max_pages: out: the most pages that an open file's pools may hold
+ * @max_private: out: the most private arenas that may exist at once
+ * @max_batch: out: the most operations in one batch
  */
 struct z88_version {
 	__u32 abi;
@@ -54,11 +59,12 @@ struct z88_version {
 	__u32 max_batch;
 };
 
-/* The machine */
+/* The machine: the RAM and the marked pages of a private arena */
 
 /**
- * struct z88_machine - the shape of a private arena
- * @ram: bytes in each slot: whole banks up to 1M; slot 0 up to 512K, or 1M
+ * struct z88_machine - the RAM of a private arena, for Z88_IOC_PRIVATE
+ * @ram: the bytes of RAM in each slot, a multiple of the 16K bank size and at most 1M. Slot
+ *	0 may have up to 512K, or exactly 1M.
  */
 struct z88_machine {
 	__u32 ram[Z88_SLOTS];
@@ -68,11 +74,12 @@ struct z88_machine {
 #define Z88_MARK_SWAP		2
 
 /**
- * struct z88_mark - set pages of a private arena aside, before its first pool
- * @kind: Z88_MARK_RESERVED or Z88_MARK_SWAP
+ * struct z88_mark - mark pages of a private arena, before its first pool or mapping
+ * @kind: Z88_MARK_RESERVED for pages that are never handed out, or Z88_MARK_SWAP for pages
+ *	that are not handed to pools with Z88_MM_FIX
  * @bank: a bank that has RAM
- * @page: the first page
- * @count: how many
+ * @page: the first page within that bank
+ * @count: the number of pages, which must all be in that bank
  */
 struct z88_mark {
 	__u32 kind;
@@ -81,7 +88,7 @@ struct z88_mark {
 	__u32 count;
 };
 
-/* Policies */
+/* Policies: their numbers, flags, parameters and operations */
 
 #define Z88_POLICY_OZ		0
 #define Z88_POLICY_EXEC		1
@@ -89,26 +96,34 @@ struct z88_mark {
 #define Z88_POLICY_OSMEM	3
 #define Z88_POLICY_FAST		4
 
-/* exec, puddle and fast: a flag for OS_Mop. An allocation may cross banks. */
+/* An OS_Mop flag of exec, puddle, fast and users' allocators: allocations may cross banks. */
 #define Z88_FLAT		0x02000000
 
 /*
- * Flags for OS_Mal, where the policy's mal_flags has them: resize the allocation at
- * z88_mal.ptr, or else align the new one to 2^log2 bytes.
+ * Flags for OS_Mal, which a policy accepts if they are in its z88_policy_info.mal_flags.
+ *
+ * Z88_RESIZE resizes the allocation at z88_mal.ptr instead of making a new one.
+ *
+ * Z88_ALIGN(log2) aligns a new allocation to 2^log2 bytes, up to Z88_MAX_ALIGNMENT. The
+ * field has four bits, so the macro turns any larger argument into 15, which every policy
+ * refuses. It may evaluate its argument twice.
  */
 #define Z88_RESIZE		0x04000000
 #define Z88_ALIGN_SHIFT		27
-#define Z88_ALIGN(log2)		((__u32)(log2) << Z88_ALIGN_SHIFT)
+#define Z88_ALIGN(log2)		(((__u64)(log2) < 15 ? (__u32)(log2) : 15U) << Z88_ALIGN_SHIFT)
 #define Z88_ALIGN_MASK		Z88_ALIGN(15)
 #define Z88_MAX_ALIGNMENT	4096
 
-/* oz: flags for OS_Mop */
-#define Z88_MM_FIX		0x02
-#define Z88_MM_SLT		0x04
-#define Z88_MM_EXC		0x10
-#define Z88_MM_MUL		0x20
+/* The oz policy's flags for OS_Mop. */
+#define Z88_MM_FIX		0x02	/* never use swap pages */
+#define Z88_MM_SLT		0x04	/* use the slot or bank that z88_mop names */
+#define Z88_MM_EXC		0x10	/* fill one bank, then move to the emptiest */
+#define Z88_MM_MUL		0x20	/* use many banks, and allow sizes over 256 */
 
-/* exec: flags for OS_Mal and AvailMem; puddle: flags for OS_Mop */
+/*
+ * AmigaOS's memory flags. The exec policy takes them in OS_Mal and in its query
+ * Z88_EXEC_AVAIL, and the puddle policy takes them in OS_Mop.
+ */
 #define Z88_MEMF_ANY		0x00000000
 #define Z88_MEMF_PUBLIC		0x00000001
 #define Z88_MEMF_CHIP		0x00000002
@@ -123,36 +138,51 @@ struct z88_mark {
 #define Z88_MEMF_VEC		0x01000000
 #define Z88_MEMF_NO_EXPUNGE	0x80000000
 
-/* exec: AvailMem, a query, and its results */
+/*
+ * The exec policy's query, AmigaOS's AvailMem(), and the indexes of its answers in
+ * z88_ctl.results. Z88_AVAIL_SELECTED repeats whichever of the other three the flags ask
+ * for.
+ */
 #define Z88_EXEC_AVAIL		0
 #define Z88_AVAIL_SELECTED	0
 #define Z88_AVAIL_FREE		1
 #define Z88_AVAIL_LARGEST	2
 #define Z88_AVAIL_TOTAL		3
 
-/* puddle: parameters, the orders in which puddles are tried, and a query */
+/* The puddle policy's parameters, as indexes into z88_mop.params. */
 #define Z88_PUDDLE_SIZE		0
 #define Z88_PUDDLE_THRESHOLD	1
 #define Z88_PUDDLE_ORDER	2
 
+/*
+ * Z88_PUDDLE_OLDEST and Z88_PUDDLE_NEWEST are the values of Z88_PUDDLE_ORDER, and say which
+ * puddle is tried first. Z88_PUDDLE_PEAK is a query: the most puddles that the pool has
+ * had.
+ */
 #define Z88_PUDDLE_OLDEST	0
 #define Z88_PUDDLE_NEWEST	1
 #define Z88_PUDDLE_PEAK		0
 
-/* osmem: parameters, modes and commands */
+/* The osmem policy's parameters, as indexes into z88_mop.params. */
 #define Z88_OSMEM_MODE		0
 #define Z88_OSMEM_SIZE		1
 #define Z88_OSMEM_MAXQUICK	2
 
+/* The values of the parameter Z88_OSMEM_MODE. */
 #define Z88_OSMEM_QUICK		0
 #define Z88_OSMEM_EMUTOS	1
 #define Z88_OSMEM_TOS104	2
 
+/* The osmem policy's commands, for z88_ctl.op. */
 #define Z88_OSMEM_IDLE		0
 #define Z88_OSMEM_BUSY		1
 #define Z88_OSMEM_EXTEND	2
 
-/* Users' allocators, numbered after the policies above as they are loaded: parameter, query */
+/*
+ * Users' allocators get the policy numbers after Z88_POLICY_FAST as they are loaded. Each
+ * has one parameter, the size of the pool's region, and one query, how much of it has been
+ * used so far.
+ */
 #define Z88_LOADED_SIZE		0
 #define Z88_LOADED_REACH	0
 
@@ -165,12 +195,12 @@ struct z88_mark {
 #define Z88_MAX_RESULTS		4
 
 /**
- * struct z88_param_info - a parameter of OS_Mop
- * @name: as scripts spell it
- * @choices: if there are any, the names of the values 0, 1, ...
- * @initial: the value when none is given
- * @min: the least value
- * @max: the greatest value
+ * struct z88_param_info - the description of one of a policy's parameters for OS_Mop
+ * @name: the parameter's name, as scripts spell it
+ * @choices: names for the values 0, 1, ..., or empty strings if the value is a plain number
+ * @initial: the default, which is used if the parameter is not given
+ * @min: the least value allowed
+ * @max: the greatest value allowed
  * @pad: zero
  */
 struct z88_param_info {
@@ -182,6 +212,12 @@ struct z88_param_info {
 	__u32 pad;
 };
 
+/**
+ * struct z88_flag_info - the name of one of a policy's flags
+ * @name: the flag's name, as scripts spell it
+ * @value: the flag's bits
+ * @pad: zero
+ */
 struct z88_flag_info {
 	char name[Z88_NAME_LEN];
 	__u32 value;
@@ -193,11 +229,12 @@ struct z88_flag_info {
 #define Z88_ARG_POINTER		2
 
 /**
- * struct z88_op_info - an operation of a policy's own
- * @name: as scripts spell it
- * @summary: one line for people
- * @results: their names; with any it is a query, with none a command
- * @arg: what it takes, a Z88_ARG_ value
+ * struct z88_op_info - the description of a command or query that a policy defines
+ * @name: the operation's name, as scripts spell it
+ * @summary: a one-line description
+ * @results: the names of its results. An operation that has any is a query, for
+ *	Z88_IOC_QUERY, and one that has none is a command, for Z88_IOC_COMMAND.
+ * @arg: the kind of argument that it takes, a Z88_ARG_ value
  * @pad: zero
  */
 struct z88_op_info {
@@ -209,17 +246,18 @@ struct z88_op_info {
 };
 
 /**
- * struct z88_policy_info - a policy describes itself
- * @policy: which one; all else is out
- * @max_size: the largest request that any pool of it serves, a Z88_FLAT one included
- * @mop_flags: the flags that OS_Mop takes
- * @mal_flags: the flags that OS_Mal takes
- * @name: as scripts spell it; empty if the allocator with this number was unloaded
- * @summary: one line for people
- * @sizes: one line on the sizes it serves and how it rounds them
- * @params: its parameters; like the next two, ended by an empty name
- * @flags: the names of its flags
- * @ops: its own operations
+ * struct z88_policy_info - the description of a policy, from Z88_IOC_POLICY
+ * @policy: the number of the policy to describe. All the other fields are out.
+ * @max_size: the largest request that any pool of the policy serves, even one with Z88_FLAT
+ * @mop_flags: the flags that OS_Mop accepts
+ * @mal_flags: the flags that OS_Mal accepts
+ * @name: the policy's name, as scripts spell it. It is empty if the allocator that had this
+ *	number has been unloaded.
+ * @summary: a one-line description
+ * @sizes: one line on the sizes that the policy serves and how it rounds them
+ * @params: its parameters for OS_Mop, up to the first with an empty name
+ * @flags: the names of its flags, up to the first with an empty name
+ * @ops: its commands and queries, up to the first with an empty name
  */
 struct z88_policy_info {
 	__u32 policy;
@@ -237,16 +275,16 @@ struct z88_policy_info {
 /* Pools and allocations */
 
 /**
- * struct z88_mop - OS_Mop, open a pool
- * @handle: out: the pool, from 1 to 2^31 - 1
- * @flags: the policy's flags
- * @policy: a Z88_POLICY_ value
- * @segment: where its pointers lie; only oz takes 0
- * @slot: with Z88_MM_SLT the slot to use, 0-3, unless @bank is set
- * @bank: with Z88_MM_SLT the bank to use, 0x20-0xff, or 0
- * @given: bit n set means that @params[n] is given
+ * struct z88_mop - the argument of OS_Mop, which opens a pool
+ * @handle: out: the new pool's handle, from 1 to 2^31 - 1
+ * @flags: any of the flags in the policy's z88_policy_info.mop_flags
+ * @policy: a Z88_POLICY_ value, or the number of a loaded allocator
+ * @segment: the segment, 0-3, that the pool's pointers are to be in. Only oz accepts 0.
+ * @slot: with Z88_MM_SLT, the slot to allocate from, 0-3, unless @bank is set
+ * @bank: with Z88_MM_SLT, the bank to allocate from, 0x20-0xff, or 0 to use @slot
+ * @given: bit n is set if @params[n] is given; the other parameters get their defaults
  * @pad: zero
- * @params: the policy's parameters; zero where not given
+ * @params: the policy's parameters. Those that are not given must be zero.
  */
 struct z88_mop {
 	__u32 handle;
@@ -261,15 +299,16 @@ struct z88_mop {
 };
 
 /**
- * struct z88_mal - OS_Mal, allocate
+ * struct z88_mal - the argument of OS_Mal, which allocates from a pool
  * @handle: the pool
- * @size: bytes wanted
- * @flags: the policy's flags
- * @slot: oz only: the card, 1-3, that new memory must come from, or 0
- * @ptr: out: the allocation; with Z88_RESIZE also in, and it may move
- * @granted: out: its size
+ * @size: the bytes wanted
+ * @flags: any of the flags in the policy's z88_policy_info.mal_flags
+ * @slot: oz only: the card slot, 1-3, that any new pages must come from, or 0 for any
+ * @ptr: out: the allocation. With Z88_RESIZE it is also in: the block to resize, which may
+ *	move.
+ * @granted: out: the size of the allocation
  * @segment: out: the segment of @ptr
- * @reclaimed: out: idle blocks that the policy took back to make room
+ * @reclaimed: out: how many blocks, marked by Z88_OSMEM_IDLE, were taken back to make room
  */
 struct z88_mal {
 	__u32 handle;
@@ -283,10 +322,10 @@ struct z88_mal {
 };
 
 /**
- * struct z88_mfr - OS_Mfr, free
+ * struct z88_mfr - the argument of OS_Mfr, which frees memory
  * @handle: the pool
- * @size: bytes, or 0 for the whole allocation that starts at @ptr
- * @ptr: where
+ * @size: the bytes to free, or 0 for the whole allocation that starts at @ptr
+ * @ptr: the first byte to free
  * @pad: zero
  */
 struct z88_mfr {
@@ -297,7 +336,7 @@ struct z88_mfr {
 };
 
 /**
- * struct z88_mcl - OS_Mcl, close a pool and free all that it holds
+ * struct z88_mcl - the argument of OS_Mcl, which closes a pool and frees all that it holds
  * @handle: the pool
  * @pad: zero
  */
@@ -307,12 +346,12 @@ struct z88_mcl {
 };
 
 /**
- * struct z88_pages - OS_Axm and OS_Fxm, take or free exactly these pages
- * @handle: an oz pool
- * @bank: for a pool in segment 0, a half-bank
- * @page: the first page
- * @count: how many; OS_Axp is OS_Axm with 1
- * @ptr: out, for OS_Axm: the first page
+ * struct z88_pages - the argument of OS_Axm and OS_Fxm, which take or free particular pages
+ * @handle: a pool of the oz policy
+ * @bank: the bank, or for a pool in segment 0 the half-bank
+ * @page: the first page within @bank
+ * @count: the number of pages. OZ's call OS_Axp is OS_Axm with a count of 1.
+ * @ptr: out, for OS_Axm: a pointer to the first page
  * @pad: zero
  */
 struct z88_pages {
@@ -324,19 +363,20 @@ struct z88_pages {
 	__u32 pad;
 };
 
-#define Z88_FM_NOF		0x10
-#define Z88_FM_ANY		0x20
-#define Z88_FM_FIX		0x40
-#define Z88_FM_EVN		0x80
+#define Z88_FM_NOF		0x10	/* the run may start at any page of a bank */
+#define Z88_FM_ANY		0x20	/* look in every slot */
+#define Z88_FM_FIX		0x40	/* leave out swap pages */
+#define Z88_FM_EVN		0x80	/* look only in even-numbered banks */
 
 /**
- * struct z88_fma - OS_Fma, find free pages and take nothing
+ * struct z88_fma - the argument of OS_Fma, which finds a run of free pages but takes
+ * nothing
  * @flags: Z88_FM_ flags
- * @slot: where to look, 0-3; not used with Z88_FM_ANY
- * @page: the first page; not used with Z88_FM_NOF
- * @count: how many
- * @bank: out: the bank
- * @offset: out: the offset in it, in bytes
+ * @slot: the slot to look in, 0-3; not used with Z88_FM_ANY
+ * @page: the page of a bank at which the run must start; not used with Z88_FM_NOF
+ * @count: the number of consecutive pages wanted
+ * @bank: out: the lowest bank that has such a run
+ * @offset: out: the offset of the run in that bank, in bytes
  */
 struct z88_fma {
 	__u32 flags;
@@ -348,12 +388,12 @@ struct z88_fma {
 };
 
 /**
- * struct z88_ctl - a command or a query of the pool's policy
+ * struct z88_ctl - run a command or a query that the pool's policy defines
  * @handle: the pool
- * @op: an index into the policy's &z88_policy_info.ops
- * @value: the argument if it is a number or flags, else zero
- * @ptr: the argument if it is a pointer, else zero
- * @results: out, for a query
+ * @op: which operation, as an index into the policy's &z88_policy_info.ops
+ * @value: the argument, if the operation takes a number or flags; otherwise zero
+ * @ptr: the argument, if the operation takes a pointer; otherwise zero
+ * @results: out, for a query: the answers, in the order of &z88_op_info.results
  */
 struct z88_ctl {
 	__u32 handle;
@@ -363,14 +403,17 @@ struct z88_ctl {
 	__u32 results[Z88_MAX_RESULTS];
 };
 
-/* Bindings */
+/* Bindings: the bank that is visible in each of the Z80's four segments */
 
 /**
- * struct z88_binding - OS_Mpb and OS_Mgb; OS_Box is OS_Mpb of what OS_Bix gave
- * @segment: 0-3
+ * struct z88_binding - bind a bank to a segment (OS_Mpb), or ask which is bound (OS_Mgb)
+ * @segment: the segment, 0-3
  * @bank: the bank to bind; zero for OS_Mgb
- * @old_bank: out: the bank that was bound
+ * @old_bank: out: the bank that was bound before the call
  * @pad: zero
+ *
+ * For OZ's OS_Box, which undoes OS_Bix, call OS_Mpb with the segment and the old bank that
+ * OS_Bix returned.
  */
 struct z88_binding {
 	__u32 segment;
@@ -380,11 +423,11 @@ struct z88_binding {
 };
 
 /**
- * struct z88_bix - OS_Bix, bind what makes a pointer reachable
+ * struct z88_bix - the argument of OS_Bix, which binds a pointer's bank to its segment
  * @ptr: the pointer
- * @address: out: its logical address
- * @segment: out: the segment that was rebound
- * @old_bank: out: the bank that was there
+ * @address: out: the 16-bit address at which the pointer's target is now visible
+ * @segment: out: the segment whose binding was changed
+ * @old_bank: out: the bank that was bound there before
  */
 struct z88_bix {
 	struct z88_ptr ptr;
@@ -394,10 +437,11 @@ struct z88_bix {
 };
 
 /**
- * struct z88_access - read or write through the bindings, all or nothing
- * @buffer: a user address
- * @address: the logical address, 0x2000-0xffff
- * @length: bytes
+ * struct z88_access - read (Z88_IOC_PEEK) or write (Z88_IOC_POKE) at a 16-bit Z80 address
+ * @buffer: the address of the caller's buffer
+ * @address: where to start, 0x2000-0xffff, in the banks that the file has bound to its
+ *	segments
+ * @length: the number of bytes. If the file does not hold all their pages, none is copied.
  */
 struct z88_access {
 	__aligned_u64 buffer;
@@ -409,12 +453,20 @@ struct z88_access {
 
 /**
  * struct z88_op - one operation of a batch
- * @nr: the Z88_NR_ value of a call that has a member in the union
+ * @nr: the Z88_NR_ value of the call, which must be one that has a member in the union
  * @result: out: 0 or a negative errno
- * @link: 0, or 1 + the index of an earlier OS_Mop or OS_Mal whose handle this
- *	operation uses; an OS_Mfr or a Z88_RESIZE linked to an OS_Mal uses its
- *	pointer too. If that one failed, @result is -ECANCELED.
- * @words: the argument; what the call's own struct leaves must be zero
+ * @link: 0, or 1 + the index of an earlier OS_Mop or OS_Mal in the batch, whose handle this
+ *	operation then uses. An OS_Mfr or a Z88_RESIZE that is linked to an OS_Mal uses its
+ *	pointer too. If the earlier operation failed, @result is -ECANCELED.
+ * @words: the whole union. Any of it beyond the call's own struct must be zero.
+ * @mop: the argument for Z88_NR_MOP
+ * @mal: the argument for Z88_NR_MAL
+ * @mfr: the argument for Z88_NR_MFR
+ * @mcl: the argument for Z88_NR_MCL
+ * @pages: the argument for Z88_NR_AXM and Z88_NR_FXM
+ * @fma: the argument for Z88_NR_FMA
+ * @binding: the argument for Z88_NR_MPB and Z88_NR_MGB
+ * @bix: the argument for Z88_NR_BIX
  */
 struct z88_op {
 	__u16 nr;
@@ -433,16 +485,17 @@ struct z88_op {
 	};
 };
 
-/* Stop after the first operation that fails. */
+/* A flag for z88_batch.flags: stop after the first operation that fails. */
 #define Z88_BATCH_STOP		0x1
 
 /**
- * struct z88_batch - many operations in one call
- * @ops: the user address of an array of struct z88_op
- * @op_size: sizeof(struct z88_op); or more, in steps of 8 up to 256, if that grows
- * @count: its length
+ * struct z88_batch - run many operations in one ioctl
+ * @ops: the address of the caller's array of struct z88_op
+ * @op_size: sizeof(struct z88_op). So that the struct can grow, any larger multiple of 8 up
+ *	to 256 is accepted too.
+ * @count: the number of operations in the array
  * @flags: Z88_BATCH_ flags
- * @done: out: how many ran
+ * @done: out: how many of the operations ran
  */
 struct z88_batch {
 	__aligned_u64 ops;
@@ -454,29 +507,33 @@ struct z88_batch {
 
 /* Statistics */
 
-/* Fragmentation is counted for requests of 256, 1K, 4K and 16K. */
+/*
+ * z88_stats.unusable measures fragmentation for four sizes of request: 256 bytes, 1K, 4K
+ * and 16K. Z88_FRAG_SIZE(i) is the size that entry i is for.
+ */
 #define Z88_FRAG_SIZES		4
 #define Z88_FRAG_SIZE(i)	(Z88_PAGE_SIZE << 2 * (i))
 
 /**
- * struct z88_stats - totals of the file's arena, in bytes unless counts; all out
- * @metadata: bookkeeping, the arena's and its clients'; it lies outside the arena
- * @arena: 0 for the shared arena, else the number of this private one
- * @ram: RAM in each slot
- * @reserved: never handed out
- * @swap: not handed to Z88_MM_FIX pools
- * @free: in pages that no pool holds
- * @held: in pages that pools hold
- * @granted: in live allocations
- * @requested: what was asked for those
- * @spare: in holes inside held pages, which only their pool can use
- * @unusable: the part of @free + @spare in holes below Z88_FRAG_SIZE(i)
- * @largest_run: the longest run of free pages
- * @free_runs: how many runs of free pages there are
- * @clients: open files
- * @pools: open pools
- * @allocations: live allocations
- * @peak_held: the most that @held has ever been
+ * struct z88_stats - the totals of the file's arena; every field is out
+ * @metadata: bytes of bookkeeping of the arena and its clients, which lie outside the arena
+ * @arena: 0 for the shared arena, or else the number of this private arena
+ * @ram: bytes of RAM in each slot
+ * @reserved: bytes in pages that are never handed out
+ * @swap: bytes in pages that are not handed to pools with Z88_MM_FIX
+ * @free: bytes in pages that no pool holds, not counting reserved pages
+ * @held: bytes in pages that pools hold
+ * @granted: bytes in live allocations
+ * @requested: bytes that were asked for in those allocations
+ * @spare: bytes in holes (free ranges) inside held pages, which only their own pool can use
+ * @unusable: for each i, the part of @free + @spare that is in holes smaller than
+ *	Z88_FRAG_SIZE(i), and so cannot serve a request of that size
+ * @largest_run: bytes in the longest run of consecutive free pages within a bank
+ * @free_runs: the number of runs of free pages; a run ends at the end of its bank
+ * @clients: the number of open files that use the arena
+ * @pools: the number of open pools
+ * @allocations: the number of live allocations
+ * @peak_held: the highest that @held has ever been
  */
 struct z88_stats {
 	__aligned_u64 metadata;
@@ -498,18 +555,30 @@ struct z88_stats {
 	__u32 peak_held;
 };
 
-/* Describe the pool opened after @handle, closed or not; after 0 comes the first. */
+/*
+ * A flag for z88_pool_info.select: describe not the pool that the handle names, which may
+ * even have been closed, but the next one that the file opened. A handle of 0 gives the
+ * first pool.
+ */
 #define Z88_POOL_NEXT		0x1
 
 /**
- * struct z88_pool_info - one pool of this file; see &struct z88_stats
- * @handle: the pool; out: the pool described
- * @select: 0 or Z88_POOL_NEXT; all else is out
- * @policy: as opened
- * @segment: as opened
- * @flags: as opened
- * @runs: runs of consecutive pages that it holds; a run ends with its bank
- * @banks: banks in which it holds a page
+ * struct z88_pool_info - the statistics of one of this file's pools
+ * @handle: in: the pool to describe; out: the pool that was described
+ * @select: 0 or Z88_POOL_NEXT. All the fields below are out, except @pad.
+ * @policy: the policy that the pool was opened with
+ * @segment: the segment that the pool was opened with
+ * @flags: the flags that the pool was opened with
+ * @allocations: the number of live allocations
+ * @requested: bytes that were asked for in those allocations
+ * @granted: bytes in those allocations
+ * @held: bytes in the pages that the pool holds
+ * @spare: bytes in holes (free ranges) inside those pages
+ * @runs: the number of runs of consecutive pages that it holds; a run ends at the end of
+ *	its bank
+ * @banks: the number of banks in which it holds a page
+ * @metadata: bytes of the pool's bookkeeping, which lie outside the arena
+ * @pad: zero
  */
 struct z88_pool_info {
 	__u32 handle;
@@ -529,13 +598,14 @@ struct z88_pool_info {
 };
 
 /**
- * struct z88_bank_info - one bank; in each mask, bit n is page n
- * @bank: which; all else is out
- * @present: 1 if it has RAM
- * @free: pages that no pool holds, reserved ones aside
- * @reserved: pages never handed out
- * @swap: swap pages
- * @owners: the handle of the pool that holds each page, if it is this file's
+ * struct z88_bank_info - the state of one bank; in each mask, bit n stands for page n
+ * @bank: the bank to describe. All the other fields are out.
+ * @present: 1 if the bank has RAM
+ * @free: the mask of pages that no pool holds and that are not reserved
+ * @reserved: the mask of pages that are never handed out
+ * @swap: the mask of pages that are not handed to pools with Z88_MM_FIX
+ * @owners: for each page, the handle of the pool that holds it if that is one of this
+ *	file's pools, and otherwise 0
  */
 struct z88_bank_info {
 	__u32 bank;
@@ -546,7 +616,7 @@ struct z88_bank_info {
 	__u32 owners[Z88_BANK_PAGES];
 };
 
-/* The calls */
+/* The ioctls */
 
 #define Z88_IOC_TYPE		'Z'
 
@@ -598,24 +668,28 @@ enum z88_nr {
 #define Z88_IOC_POOL	_IOWR(Z88_IOC_TYPE, Z88_NR_POOL, struct z88_pool_info)
 #define Z88_IOC_BANK	_IOWR(Z88_IOC_TYPE, Z88_NR_BANK, struct z88_bank_info)
 
-/* Generic netlink: the shared arena, and events from every arena */
+/* Generic netlink: statistics of the shared arena, and events from every arena */
 
 #define Z88_GENL_NAME		"z88mem"
 #define Z88_GENL_VERSION	1
 #define Z88_GENL_EVENTS		"events"
 
-/* All but Z88_CMD_GET_STATS need CAP_NET_ADMIN. No request takes attributes. */
+/*
+ * The netlink commands and events. All but Z88_CMD_GET_STATS need CAP_NET_ADMIN. No request
+ * takes attributes. Where a comment names a struct, its fields are sent as Z88_A_
+ * attributes.
+ */
 enum z88_cmd {
 	Z88_CMD_UNSPEC,
-	Z88_CMD_GET_STATS,	/* do: the fields of struct z88_stats */
-	Z88_CMD_GET_POOLS,	/* dump: those of struct z88_pool_info, and PID */
-	Z88_CMD_GET_BANKS,	/* dump: those of struct z88_bank_info, for RAM only */
+	Z88_CMD_GET_STATS,	/* request: replies with the fields of struct z88_stats */
+	Z88_CMD_GET_POOLS,	/* dump: struct z88_pool_info and PID for each pool */
+	Z88_CMD_GET_BANKS,	/* dump: struct z88_bank_info for each bank that has RAM */
 	Z88_CMD_POOL_OPENED,	/* event: ARENA, PID, HANDLE, POLICY, SEGMENT, FLAGS */
-	Z88_CMD_POOL_CLOSED,	/* event: the same */
-	Z88_CMD_NO_ROOM,	/* event: the same and SIZE; HANDLE is 0 for OS_Mop */
+	Z88_CMD_POOL_CLOSED,	/* event: the attributes of POOL_OPENED */
+	Z88_CMD_NO_ROOM,	/* event: as POOL_OPENED, plus SIZE; HANDLE is 0 for OS_Mop */
 };
 
-/* Each is a u32 unless it says otherwise. */
+/* The netlink attributes. Each is a u32 unless its comment gives another type. */
 enum z88_attr {
 	Z88_A_UNSPEC,
 	Z88_A_PAD,
@@ -648,7 +722,7 @@ enum z88_attr {
 	Z88_A_FREE_MASK,	/* u64 */
 	Z88_A_RESERVED_MASK,	/* u64 */
 	Z88_A_SWAP_MASK,	/* u64 */
-	Z88_A_OWNERS,		/* u32[Z88_BANK_PAGES], every file's */
+	Z88_A_OWNERS,		/* u32[Z88_BANK_PAGES]: pool handles, of any open file */
 
 	__Z88_A_MAX,
 	Z88_A_MAX = __Z88_A_MAX - 1
