@@ -1,16 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
-/* z88_mal() and z88_mfr(), which in-process need no copy of their arguments. */
+/*
+ * z88_mal() and z88_mfr(), the library's hot paths. On the embedded backend they call the
+ * core directly, without building an ioctl's struct for it to copy.
+ */
 #include "backends.h"
 #include "core/data.h"
 #include "core/ops.h"
 #include "z88mem.h"
 
-/* A size too large for the ABI must stay too large, not wrap. */
-static u32 narrow(size_t size)
+/* Convert @size to 32 bits. Too large a size becomes the maximum, so that it is still refused. */
+static u32 clamp_size(size_t size)
 {
 	return min_t(size_t, size, UINT32_MAX);
 }
 
+/* Make the OS_Mal @req through z88_call(). Set *@ptr and return the size granted, or an errno. */
 static int mal_by_request(struct z88 *z, struct z88_mal req, struct z88_ptr *ptr)
 {
 	int err;
@@ -24,33 +28,47 @@ static int mal_by_request(struct z88 *z, struct z88_mal req, struct z88_ptr *ptr
 	return (int)req.granted;
 }
 
-/* The calls that need a lock are apart, so that the others have no registers to save. */
-static noinline int any_mal(struct z88 *z, u32 pool, size_t size, u32 flags, struct z88_ptr *ptr)
+/*
+ * mal_slow() and mfr_slow() are the general versions of z88_mal() and z88_mfr(). They handle
+ * what the fast paths do not: the device backend, a client that needs its lock, and flags. They
+ * are kept out of line so that the fast paths have no registers to save.
+ */
+static noinline int mal_slow(struct z88 *z, u32 pool, size_t size, u32 flags, struct z88_ptr *ptr)
 {
 	struct z88_client *client = z->client;
 	int granted;
 
 	if (!client)
-		return mal_by_request(z, (struct z88_mal) { pool, narrow(size), flags }, ptr);
+		return mal_by_request(z, (struct z88_mal) { pool, clamp_size(size), flags }, ptr);
 	mutex_lock(&client->lock);
-	granted = z88_op_mal(z88_client_pool(client, pool), narrow(size), flags, 0, ptr);
-	return z88_unlock_and_zero(client) ?: granted;
+	granted = z88_op_mal(z88_client_pool(client, pool), clamp_size(size), flags, 0, ptr);
+	if (z88_unlock_and_zero(client))
+		return -EINTR;
+	return granted;
 }
 
-static noinline int any_mfr(struct z88 *z, u32 pool, struct z88_ptr ptr, size_t size)
+static noinline int mfr_slow(struct z88 *z, u32 pool, struct z88_ptr ptr, size_t size)
 {
 	struct z88_client *client = z->client;
 	int err;
 
 	if (!client)
-		return z88_call(z, Z88_IOC_MFR, &(struct z88_mfr) { pool, narrow(size), ptr });
+		return z88_call(z, Z88_IOC_MFR, &(struct z88_mfr) { pool, clamp_size(size), ptr });
 	mutex_lock(&client->lock);
-	err = z88_op_mfr(client, z88_client_pool(client, pool), ptr, narrow(size));
+	err = z88_op_mfr(client, z88_client_pool(client, pool), ptr, clamp_size(size));
 	mutex_unlock(&client->lock);
 	return err;
 }
 
-/* A load sooner than z88_client_pool(), but it finds nothing once the table has grown. */
+/*
+ * Return the pool that has the handle @pool, if the call can take the fast path, which uses no
+ * lock. Return NULL, to send the caller to the slow path, if the client's lock is needed or the
+ * pool is not found.
+ *
+ * This looks only in the small table of handles that is embedded in @client, which saves loading
+ * a pointer. That table is empty on the device backend, and after the client has moved to a
+ * larger one, so those cases take the slow path with no test of their own.
+ */
 static __always_inline struct z88_pool *pool_without_lock(const struct z88_client *client, u32 pool)
 {
 	struct z88_pool *found = shim_mutex_is_needed(&client->lock) ? NULL :
@@ -65,16 +83,23 @@ int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z8
 	struct z88_pool *found = pool_without_lock(client, pool);
 	int granted;
 
+	/* One test catches both any flag and a size that does not fit in 32 bits. */
 	if (unlikely(!found) || unlikely(flags | (u64)size >> 32))
-		return any_mal(z, pool, size, flags, ptr);
+		return mal_slow(z, pool, size, flags, ptr);
 	granted = z88_op_mal(found, size, 0, 0, ptr);
-	return unlikely(client->account.unzeroed_end) && z88_unlock_and_zero_slow(client) ? -EINTR : granted;
+	/* No lock was taken, but the shim's mutex_unlock() ignores a mutex that is not locked. */
+	if (unlikely(client->account.unzeroed_end) && z88_unlock_and_zero_slow(client))
+		return -EINTR;
+	return granted;
 }
 
 int z88_mal_slot(struct z88 *z, uint32_t pool, size_t size, uint32_t a, struct z88_ptr *ptr)
 {
-	/* MA_SLT alone names no card; the core refuses it as a slot. */
-	const struct z88_mal req = { pool, narrow(size), .slot = (a & ~Z88_MA_SLT) ?: a };
+	/*
+	 * Strip Z88_MA_SLT from @a. If it is set but no card is named, pass it on as the
+	 * slot, so that the core refuses the request.
+	 */
+	const struct z88_mal req = { pool, clamp_size(size), .slot = (a & ~Z88_MA_SLT) ?: a };
 
 	return mal_by_request(z, req, ptr);
 }
@@ -84,6 +109,6 @@ int z88_mfr(struct z88 *z, uint32_t pool, struct z88_ptr ptr, size_t size)
 	struct z88_pool *found = pool_without_lock(&z->embedded, pool);
 
 	if (unlikely(!found || size > UINT32_MAX))
-		return any_mfr(z, pool, ptr, size);
+		return mfr_slow(z, pool, ptr, size);
 	return z88_op_mfr(&z->embedded, found, ptr, size);
 }

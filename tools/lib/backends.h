@@ -1,18 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What lies behind a struct z88. */
+/* The private definition of struct z88, and the functions that set up its embedded backend. */
 #ifndef Z88_BACKENDS_H
 #define Z88_BACKENDS_H
 
 #include "core/client.h"
 
 /**
- * struct z88 - a client
- * @embedded: all zero on the device, so that it has no pools. It is here, and not
- *	allocated apart, as each load on the way to a pool adds to every call.
- * @client: @embedded, or on the device NULL
- * @node: on the embedded backend, in the list of its clients
- * @fd: on the device
- * @mapping: on the device, once z88_map() has made it
+ * struct z88 - a client of the library, on either backend
+ * @embedded: the core's client, on the embedded backend. On the device it is all zero, so
+ *	that the fast paths find no pool in it. It is a member, not a pointer, to save a
+ *	load in every call.
+ * @client: points to @embedded on the embedded backend, and is NULL on the device
+ * @node: embedded backend only: the entry in the list of the process's clients
+ * @fd: device only: the open file
+ * @mapping: device only: the mapping that z88_map() has made, or NULL
  */
 struct z88 {
 	struct z88_client embedded;
@@ -22,7 +23,7 @@ struct z88 {
 	void *mapping;
 };
 
-/* Sets @z->client, unless memory runs out. */
+/* Make the zeroed @z a client of the embedded backend. If out of memory, @z->client stays NULL. */
 void z88_embedded_open(struct z88 *z);
 void z88_embedded_close(struct z88 *z);
 

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The core in-process: what the module's main.c and device.c are to the device. */
+/*
+ * The embedded backend, which runs the core inside the calling process. This file does for
+ * it what main.c and device.c do in the module: it installs the policies and creates the
+ * shared arena and the clients. It also keeps the core's locks usable across fork().
+ */
 #include <unistd.h>
 
 #include "backends.h"
@@ -8,7 +12,10 @@
 #include "policy/table.h"
 #include "z88mem.h"
 
-/* The process's clients, and their shared arena, which lives while there are any. */
+/*
+ * clients_lock protects the list of the process's clients and their shared arena. The arena
+ * is created for the first client and freed with the last.
+ */
 static struct mutex clients_lock;
 static LIST_HEAD(clients);
 static struct z88_arena *shared;
@@ -20,10 +27,14 @@ static void on_arena_locks(struct z88_arena *arena, void (*act)(struct mutex *lo
 	act(&arena->lock);
 }
 
-/* Every lock within clients_lock. The clients' come first, as the others nest in those. */
+/*
+ * Call @act, which locks or unlocks, on every lock of the core. The caller holds
+ * clients_lock. The clients' locks come first, because the core takes all the others while
+ * it holds one of them.
+ */
 static void on_inner_locks(void (*act)(struct mutex *lock))
 {
-	spinlock_t *lock;	/* each static one in turn */
+	spinlock_t *lock;	/* walks the locks that DEFINE_SPINLOCK() made */
 	struct z88 *z;
 
 	list_for_each_entry(z, &clients, node)
@@ -37,7 +48,10 @@ static void on_inner_locks(void (*act)(struct mutex *lock))
 		on_arena_locks(shared, act);
 }
 
-/* A child has only the thread that forked, so no other may be in the middle of a call. */
+/*
+ * Take every lock before fork(). The child has only the thread that forked, so a lock that
+ * another thread held in the middle of a call would never be released there.
+ */
 static void before_fork(void)
 {
 	mutex_lock(&clients_lock);
@@ -52,7 +66,7 @@ static void after_fork(void)
 
 static void set_up(void)
 {
-	/* These protect one user from another, and here there is only one. */
+	/* These limits protect users from each other, and a process has only one user. */
 	z88_limits.private_arenas = UINT_MAX;
 	z88_limits.private_per_user = UINT_MAX;
 	z88_install_policies();
@@ -90,7 +104,8 @@ void z88_embedded_open(struct z88 *z)
 {
 	set_up_once();
 	mutex_lock(&clients_lock);
-	shared = shared ?: create_shared();
+	if (!shared)
+		shared = create_shared();
 	if (shared) {
 		z->client = &z->embedded;
 		z88_client_init(z->client, shared, getpid(), 0);

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The library's calls, on either backend. */
+/*
+ * Most of the functions of z88mem.h. Those that allocate and free are in allocate.c,
+ * z88_register() is in embedded.c and z88_load() is in load.c. Each function here works on both
+ * backends: a client is embedded if z88.client is set, and otherwise uses the device.
+ */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -12,6 +16,7 @@
 #include "core/request.h"
 #include "z88mem.h"
 
+/* In OS_Mop's A register, the segment is in the top two bits. */
 #define SEGMENT_SHIFT	6
 
 static void *fail(int error)
@@ -20,7 +25,11 @@ static void *fail(int error)
 	return NULL;
 }
 
-/* Takes @fd over, if it is a descriptor. */
+/*
+ * Make a client that owns @fd, after checking that it is an open file of the device. On
+ * failure close @fd and return NULL with errno set. @fd may be the -1 of a call that
+ * failed, whose errno is then kept.
+ */
 static struct z88 *adopt(int fd)
 {
 	struct z88_version version;
@@ -100,7 +109,9 @@ int z88_call(struct z88 *z, unsigned long request, void *arg)
 
 static int open_pool(struct z88 *z, struct z88_mop *req)
 {
-	return z88_call(z, Z88_IOC_MOP, req) ?: (int)req->handle;
+	const int err = z88_call(z, Z88_IOC_MOP, req);
+
+	return err ? err : (int)req->handle;
 }
 
 int z88_mop(struct z88 *z, uint32_t a, uint32_t c)
@@ -145,7 +156,7 @@ static int transfer(struct z88 *z, struct z88_ptr ptr, void *buffer, size_t leng
 
 	if (addr < 0)
 		return addr;
-	/* The device would stop short at the end of the arena. */
+	/* Refuse a range that runs past the arena, of which the device would copy only a part. */
 	if (length > (size_t)(Z88_ARENA_SIZE - addr))
 		return -EACCES;
 	if (!z->client) {
@@ -154,7 +165,9 @@ static int transfer(struct z88 *z, struct z88_ptr ptr, void *buffer, size_t leng
 		return moved < 0 ? -errno : 0;
 	}
 	iov_iter_ubuf(&iter, write ? WRITE : READ, buffer, length);
-	return (write ? z88_data_write : z88_data_read)(z->client, false, addr, &iter);
+	if (write)
+		return z88_data_write(z->client, false, addr, &iter);
+	return z88_data_read(z->client, false, addr, &iter);
 }
 
 int z88_read(struct z88 *z, struct z88_ptr ptr, void *buffer, size_t length)
@@ -171,13 +184,16 @@ void *z88_map(struct z88 *z)
 {
 	void *first = NULL, *mapping;
 
-	if (z->client)
-		return z88_client_map(z->client) ? fail(EINTR) :
-						   z88_client_arena(z->client)->memory;
+	if (z->client) {
+		if (z88_client_map(z->client))
+			return fail(EINTR);
+		return z88_client_arena(z->client)->memory;
+	}
 
 	mapping = mmap(NULL, Z88_ARENA_SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, z->fd, 0);
 	if (mapping == MAP_FAILED)
 		return NULL;
+	/* If this client has been mapped before, perhaps by another thread, keep that mapping. */
 	if (__atomic_compare_exchange_n(&z->mapping, &first, mapping, false, __ATOMIC_SEQ_CST,
 					__ATOMIC_SEQ_CST))
 		return mapping;
