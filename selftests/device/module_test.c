@@ -159,6 +159,7 @@ TEST_F(module, a_socket_that_joined_before_loading_hears_no_event)
 {
 	static struct genl early, privileged;
 	struct message message;
+	int joined;
 
 	ASSERT_EQ(0, load_module(""));
 	genl_open(&early);
@@ -168,8 +169,13 @@ TEST_F(module, a_socket_that_joined_before_loading_hears_no_event)
 	early.fd = socket(AF_NETLINK, SOCK_RAW, NETLINK_GENERIC);
 	ASSERT_EQ(0, bind(early.fd, (struct sockaddr *)&(struct sockaddr_nl) { AF_NETLINK },
 			  sizeof(struct sockaddr_nl)));
-	ASSERT_EQ(0, genl_join(&early));
+	joined = genl_join(&early);
 	ASSERT_EQ(0, seteuid(0));
+	/*
+	 * Newer kernels refuse to join a multicast group that no netlink family has yet. Older ones
+	 * allow it, and the module itself must then keep its events from this unprivileged socket.
+	 */
+	ASSERT_TRUE(!joined || joined == -ENOENT);
 
 	ASSERT_EQ(0, load_module(""));
 	genl_open(&privileged);
