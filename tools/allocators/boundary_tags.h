@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Knuth's boundary tags, for the four sequential fits, which differ only in the free block
- * that they choose.
+ * A heap with Knuth's boundary tags. First fit, next fit, best fit and worst fit all use it, and
+ * differ only in which free block they choose.
  *
- * A block starts and ends with a tag: its size, plus USED if it is in use. So a block that
- * is freed finds both neighbours at once, and merges with those that are free. Free blocks
- * are in a ring, whose links lie where the user's bytes would be:
+ * A block starts and ends with a tag: its size, plus USED if it is in use. So a block that is
+ * freed finds both neighbours at once, and merges with those that are free. Free blocks are in a
+ * circular list, the "ring", whose links lie where the user's bytes would be:
  *
  *	| tag | user's bytes ...... | tag || tag | next | prev | ...... | tag |
  */
@@ -25,9 +25,9 @@ struct block {
 };
 
 struct heap {
-	struct block ring;	/* its size is 0, so nothing fits it */
-	struct block *rover;	/* where the last block was cut from */
-	int by_address;		/* whether the ring is kept in that order */
+	struct block ring;	/* the free list's head; its size is 0, so no request fits it */
+	struct block *rover;	/* the free block at which next fit resumes its search */
+	int by_address;		/* whether the free list is kept in address order */
 };
 
 static inline struct block *block_at(void *start, ptrdiff_t offset)
@@ -57,7 +57,11 @@ static inline void unlink_block(struct heap *heap, struct block *block)
 		heap->rover = block->prev;
 }
 
-/* A lone tag that says USED stands at each end, so that no block merges beyond them. */
+/*
+ * Set up a heap in the @size bytes at @memory: a struct heap, followed by one free block. A lone
+ * tag marked USED stands on each side of the block, so that merging stops at the ends of the
+ * heap. Return the heap, or NULL if @size is too small.
+ */
 static inline void *heap_init(void *memory, size_t size, int by_address)
 {
 	const size_t start = (sizeof(struct heap) + 2 * TAG + ALIGNMENT - 1) / ALIGNMENT *
@@ -76,7 +80,7 @@ static inline void *heap_init(void *memory, size_t size, int by_address)
 	return heap;
 }
 
-/* The size of the block for a request. */
+/* Return the size of the block, with its two tags, that a request of @request bytes needs. */
 static inline size_t block_size(size_t request)
 {
 	const size_t size = (request + 2 * TAG + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
@@ -84,7 +88,10 @@ static inline size_t block_size(size_t request)
 	return size < MIN_BLOCK ? MIN_BLOCK : size;
 }
 
-/* Use the first @size bytes of a free @block, if it has them. The rest stays in the ring. */
+/*
+ * Allocate the first @size bytes of free @block. The rest stays in the free list, unless it is
+ * too small to be a block. Return the user's pointer, or NULL if @block is smaller than @size.
+ */
 static inline void *heap_take(struct heap *heap, struct block *block, size_t size)
 {
 	if (block->tag < size)
@@ -101,7 +108,10 @@ static inline void *heap_take(struct heap *heap, struct block *block, size_t siz
 	return block_at(block, TAG);
 }
 
-/* The free block that @block goes after. */
+/*
+ * Return the entry of the free list after which @block should be inserted. That is the list's
+ * head, unless the list is kept in address order.
+ */
 static inline struct block *place_in_ring(struct heap *heap, const struct block *block)
 {
 	struct block *before = &heap->ring;
@@ -131,7 +141,11 @@ static inline void heap_free(void *state, void *memory)
 	set_tags(block, size, 0);
 }
 
-/* In place if the free block after it has room; else it moves to wherever @alloc says. */
+/*
+ * Resize the allocation at @memory to @request bytes. It stays in place if it shrinks, or if the
+ * free block after it has enough room. Otherwise it is copied to a block from @alloc. Return its
+ * address, or NULL with the allocation unchanged.
+ */
 static inline void *heap_realloc(struct heap *heap, void *memory, size_t request,
 				 void *(*alloc)(void *state, size_t request))
 {

@@ -14,13 +14,13 @@
 struct block {
 	unsigned int order;
 	unsigned int is_free;
-	struct block *next;	/* these two only while it is free */
-	struct block **link;	/* whatever points to it */
+	struct block *next;	/* the next free block; next and link are valid only while free */
+	struct block **link;	/* the list head or next field that points to this block */
 };
 
 struct heap {
 	struct block *lists[ORDERS];
-	size_t start, end;	/* the offsets that blocks lie between */
+	size_t start, end;	/* all blocks lie between these offsets from this struct */
 };
 
 static size_t size_of(unsigned int order)
@@ -46,7 +46,10 @@ static void remove_free(struct block *block)
 	block->is_free = 0;
 }
 
-/* The heap's own state comes first. The rest is cut into the largest blocks that there can be. */
+/*
+ * Put the struct heap at the start of @memory, and cut the rest into free blocks, each as large
+ * as its alignment and the remaining space allow. Return the heap, or NULL if @size is too small.
+ */
 static void *buddy_init(void *memory, size_t size)
 {
 	struct heap *heap = memory;
@@ -73,7 +76,7 @@ static unsigned int order_for(size_t request)
 	return order;
 }
 
-/* Halve a block until it has order @wanted, and free the upper halves. */
+/* Halve @block until its order is @wanted, freeing each upper half. Return the user's pointer. */
 static void *split(struct heap *heap, struct block *block, unsigned int wanted)
 {
 	while (block->order > wanted) {
@@ -100,7 +103,10 @@ static void *buddy_alloc(void *state, size_t request)
 	return split(heap, block, wanted);
 }
 
-/* The buddy of that block, if it is whole and free. The two must lie among the blocks. */
+/*
+ * Return the buddy of the block of @order at @offset, if the two can merge, and otherwise NULL.
+ * They can merge if the buddy is free, has not been split, and lies within the heap's blocks.
+ */
 static struct block *free_buddy(struct heap *heap, size_t offset, unsigned int order)
 {
 	struct block *buddy = (struct block *)((char *)heap + (offset ^ size_of(order)));
@@ -124,7 +130,10 @@ static void buddy_free(void *state, void *memory)
 	add_free(heap, offset, order);
 }
 
-/* A block grows in place as long as it is the lower half, and the upper one is free. */
+/*
+ * Resize a block. It shrinks in place by splitting. It grows in place if, at each order up to the
+ * one wanted, it is the lower half and its buddy is free. Otherwise it is copied to a new block.
+ */
 static void *buddy_realloc(void *heap, void *memory, size_t request)
 {
 	struct block *block = (struct block *)((char *)memory - HEADER);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Next fit: first fit that goes on from where it stopped last time. */
+/* Next fit: like first fit, but each search starts where the previous one stopped. */
 #include "boundary_tags.h"
 
 static void *next_fit_init(void *memory, size_t size)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The textbook allocators, for whatever links them all in. */
+/* A table of all the textbook allocators, for programs that have them built in. */
 #ifndef TEXTBOOK_H
 #define TEXTBOOK_H
 

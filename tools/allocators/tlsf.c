@@ -1,23 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Two-level segregated fit, after Masmano, Ripoll, Crespo and Real (2004).
+ * Two-level segregated fit (TLSF), after Masmano, Ripoll, Crespo and Real (2004).
  *
- * Free blocks are in lists by size: the first level is the power of two, and the second cuts
- * that into 32. A bitmap for each level says which lists are not empty. A request is rounded
- * up to a list whose every block fits, so no list is ever searched.
+ * Free blocks are kept in lists by size. The first level of the index is the size's power of two,
+ * and the second level divides that range into 32. A bitmap for each level says which lists are
+ * not empty. A request is rounded up to a list in which every block fits, so no list is ever
+ * searched.
  *
- * A block in use has only its size word. A free one also has its links, and in its last word
- * its own address, by which the block after it finds it.
+ * A block in use has only one word of overhead, its size. A free block also holds its list links,
+ * and its own address in its last word, so that the next block can find it in order to merge.
  */
 #include <z88mem/allocator.h>
 
 #define ALIGNMENT	8
 #define SECOND_BITS	5
 #define SECOND_LISTS	(1 << SECOND_BITS)
-#define LINEAR_BITS	8	/* below 2^8 the lists are ALIGNMENT apart */
-#define FIRST_LISTS	16	/* up to 4 MiB */
+#define LINEAR_BITS	8	/* sizes below 2^8 have a list for every ALIGNMENT bytes */
+#define FIRST_LISTS	16	/* enough first-level ranges for a block of 4 MiB */
 
-/* In the low bits of a size word. */
+/* Flags in the low bits of block.word: this block is free; the block just before it is free. */
 #define FREE		1
 #define LEFT_FREE	2
 
@@ -25,7 +26,7 @@
 #define MIN_BLOCK	(sizeof(struct block) + WORD)
 
 struct block {
-	size_t word;		/* the size, this word included */
+	size_t word;		/* the block's size, including this word, and the two flags */
 	struct block *next;
 	struct block *prev;
 };
@@ -46,19 +47,23 @@ static struct block *block_at(void *start, size_t offset)
 	return (struct block *)((char *)start + offset);
 }
 
-/* The power of two that the list for @size lies in, where all the small ones count as one. */
+/* Return the number of the highest set bit of @size, but at least LINEAR_BITS. */
 static unsigned int top_bit(size_t size)
 {
 	return 31 - __builtin_clz((unsigned int)size | 1 << LINEAR_BITS);
 }
 
+/* Compute the first-level and second-level indexes of the list for free blocks of @size. */
 static void list_of(size_t size, unsigned int *first, unsigned int *second)
 {
 	*first = size >> LINEAR_BITS ? top_bit(size) - LINEAR_BITS + 1 : 0;
 	*second = (size >> (top_bit(size) - SECOND_BITS)) % SECOND_LISTS;
 }
 
-/* Its neighbour on the left must be in use. */
+/*
+ * Make the @size bytes at @block a free block, and add it to its list. This does not merge, so
+ * the block just before it must be in use.
+ */
 static void add_free(struct heap *heap, struct block *block, size_t size)
 {
 	unsigned int first, second;
@@ -89,7 +94,11 @@ static void remove_free(struct heap *heap, struct block *block)
 		heap->first_map &= ~(1U << first);
 }
 
-/* The region ends with the size word of an empty block that is in use. */
+/*
+ * Put the struct heap at the start of the zeroed @memory, and make the rest one free block. The
+ * last word is left over to act as an empty block in use, so that merging stops there. Return the
+ * heap, or NULL if @size is too small.
+ */
 static void *tlsf_init(void *memory, size_t size)
 {
 	const size_t start = (sizeof(struct heap) + WORD + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT -
@@ -101,6 +110,7 @@ static void *tlsf_init(void *memory, size_t size)
 	return memory;
 }
 
+/* Return a free block from the first non-empty list whose blocks all have @size bytes, or NULL. */
 static struct block *find_free(const struct heap *heap, size_t size)
 {
 	unsigned int first, second, map;
@@ -126,7 +136,10 @@ static size_t block_size(size_t request)
 	return size < MIN_BLOCK ? MIN_BLOCK : size;
 }
 
-/* Use @size of the @room bytes at @block, which are in no list, and free the rest. */
+/*
+ * Allocate the first @size of the @room bytes at @block, which must be in no free list. The rest
+ * becomes a free block if it is large enough for one. Return the user's pointer.
+ */
 static void *use(struct heap *heap, struct block *block, size_t room, size_t size)
 {
 	if (room - size >= MIN_BLOCK) {
@@ -149,7 +162,10 @@ static void *tlsf_alloc(void *heap, size_t request)
 	return use(heap, block, size_of(block), block_size(request));
 }
 
-/* What lies before the aligned block must be nothing, or enough for a free block. */
+/*
+ * Allocate @request bytes at a multiple of @alignment. The bytes that are skipped to reach that
+ * address become a free block, so there must be either none or at least MIN_BLOCK of them.
+ */
 static void *tlsf_memalign(void *heap, size_t alignment, size_t request)
 {
 	struct block *block = find_free(heap, block_size(request) + alignment + MIN_BLOCK);

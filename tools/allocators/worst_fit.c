@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Worst fit: the largest free block, in the hope that its remainder will be of use. */
+/* Worst fit: use the largest free block, in the hope that what is left of it is still useful. */
 #include "boundary_tags.h"
 
 static void *worst_fit_init(void *memory, size_t size)

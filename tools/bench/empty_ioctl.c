@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The cost of an ioctl that the module turns down at once, as JSON in z88ctl's style. */
+/* Time an ioctl that the module refuses at once, which is the least that any call can cost. */
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What a small block of "fast" takes with the default lock, and with z88_one_thread(). */
+/*
+ * Measure what a client's mutex costs. In a process that has a second thread, time small calls
+ * of the fast policy before and after z88_one_thread(), and print both as JSON.
+ */
 #include <err.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -18,6 +21,7 @@ static void *sleep_for_ever(void *unused)
 	return NULL;
 }
 
+/* Allocate BLOCKS blocks and free them all, ROUNDS times. Return the mean time of a call. */
 static double ns_a_call(struct z88 *z, int pool)
 {
 	static struct z88_ptr blocks[BLOCKS];

@@ -10,7 +10,7 @@ z88mem = $(shell pkg-config --variable=$(1) z88mem)
 $(NAME).so: $(NAME).c
 	$(CC) $(CFLAGS) -shared -fPIC $(shell pkg-config --cflags z88mem) $< -o $@
 
-# The kernel's build writes beside its input, so it gets a copy.
+# Kbuild writes its output beside its sources, so build in a copy of the installed module files.
 module:
 	mkdir -p $(NAME).build
 	cp -r $(call z88mem,moduledir)/. $(NAME).build

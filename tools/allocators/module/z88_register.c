@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Register the allocator for as long as its module is loaded. The functions are looked up
- * then, so building this needs nothing from the build of z88mem.ko.
+ * The init and exit of a module that holds a user's allocator: register the allocator with z88mem
+ * for as long as the module is loaded. z88mem's functions are looked up with symbol_get() at load
+ * time, so this builds without z88mem.ko's Module.symvers.
  */
 #include <linux/module.h>
 
@@ -21,7 +22,7 @@ static int __init allocator_init(void)
 		return -ENODEV;
 	}
 	result = add(z88_allocator, THIS_MODULE);
-	/* This reference keeps z88mem loaded. */
+	/* Holding the unregister symbol until allocator_exit() keeps z88mem loaded. */
 	if (result >= 0)
 		unregister = symbol_get(z88_allocator_unregister);
 	else

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Loading this times the fast policy, gen_pool and kmalloc on the same
- * operations, those of z88ctl's standard workloads, and logs the results.
+ * A module that benchmarks the fast policy against the kernel's gen_pool and kmalloc. When it is
+ * loaded, it runs z88ctl's chunks, pages and mixed workloads on each, and logs the times as JSON.
  */
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
@@ -23,7 +23,7 @@ struct workload {
 	const char *name;
 	u32 min_size, max_size;
 	bool logarithmic;
-	int order;	/* the coarsest granule, and so the quickest, that suits gen_pool */
+	int order;	/* log2 of gen_pool's granule: the largest that suits, for speed */
 };
 
 static const struct workload workloads[] = {
@@ -54,7 +54,7 @@ struct bench {
 	struct block blocks[MAX_BLOCKS];
 };
 
-/* With the client's lock and every check, as an ioctl has them. */
+/* Allocate as an ioctl would, with the client's lock and every check. Return whether it worked. */
 static bool fast_alloc(struct bench *b, struct block *block)
 {
 	int granted;
@@ -96,7 +96,10 @@ static void slab_free(struct bench *b, const struct block *block)
 	kfree(block->memory);
 }
 
-/* Nanoseconds a call, or 0 if an allocation failed. */
+/*
+ * Run the workload that plan() has put in @b, with the functions @alloc and @release. Return the
+ * mean nanoseconds of a call, or 0 if an allocation failed.
+ */
 static __always_inline u64 measure(struct bench *b, bool (*alloc)(struct bench *, struct block *),
 				   void (*release)(struct bench *, const struct block *))
 {
@@ -123,7 +126,10 @@ static __always_inline u64 measure(struct bench *b, bool (*alloc)(struct bench *
 	return served ? div_u64(ns, 2 * TIMED_PAIRS) : 0;
 }
 
-/* Keeping a size with a chance inverse to it makes a uniform draw log-uniform. */
+/*
+ * Return a random size for @workload. To make each doubling of the size equally likely without
+ * floating point, draw uniformly, and keep a size with a chance that is inverse to it.
+ */
 static u32 random_size(const struct workload *workload, struct rnd_state *random)
 {
 	const u32 range = workload->max_size - workload->min_size + 1;
@@ -135,6 +141,7 @@ static u32 random_size(const struct workload *workload, struct rnd_state *random
 	return size;
 }
 
+/* Draw the sizes that first fill LIVE bytes, and the timed pairs of a free and an allocation. */
 static void plan(struct bench *b, const struct workload *workload)
 {
 	struct rnd_state random;
@@ -158,7 +165,7 @@ static int compare(struct bench *b, const struct workload *workload)
 	b->gen_pool = gen_pool_create(workload->order, NUMA_NO_NODE);
 	if (!b->gen_pool)
 		return -ENOMEM;
-	/* It never touches the memory, so any address but 0 will do. */
+	/* gen_pool never touches the memory that it manages, so any address but 0 will do. */
 	err = gen_pool_add(b->gen_pool, Z88_ARENA_SIZE, Z88_ARENA_SIZE, NUMA_NO_NODE);
 	plan(b, workload);
 	for (round = 0; round < ROUNDS && !err; round++) {

@@ -1,17 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The textbook allocators in our guests. They register with z88mem whenever it is loaded,
- * and hold no reference to it, so that "rmmod z88mem" works there as it does without them.
+ * The module that gives z88vm's guests the textbook allocators. It registers them whenever z88mem
+ * is loaded. It holds no reference to z88mem, so it never stands in the way of "rmmod z88mem".
  */
 #include <linux/module.h>
 #include <linux/string.h>
 
 #include "textbook.h"
 
-/* Set while they are registered. Our guests load and unload one module at a time. */
+/*
+ * z88mem's z88_allocator_unregister() while the allocators are registered, and otherwise NULL.
+ * This needs no lock, since our guests load and unload one module at a time.
+ */
 static typeof(z88_allocator_unregister) *unregister;
 
-/* A name that is taken is a user's allocator's, or ours already. */
+/*
+ * Register the allocators, if z88mem is loaded. Errors are ignored: a name that is taken belongs
+ * to a user's own allocator, which should win, or was registered by an earlier call.
+ */
 static void register_all(void)
 {
 	typeof(z88_allocator_register) *add = symbol_get(z88_allocator_register);
@@ -35,7 +41,10 @@ static void unregister_all(void)
 	unregister = NULL;
 }
 
-/* A module that is going has run its exit, but its code and data are still there. */
+/*
+ * Follow z88mem's loading and unloading. In the state GOING its exit function has run, but its
+ * code and data are still there, so it is safe to call.
+ */
 static int module_changed(struct notifier_block *block, unsigned long state, void *data)
 {
 	const struct module *module = data;

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* An allocator may set errno. Nothing reads it. */
+/*
+ * A stand-in for <errno.h>, for a user's allocator that is built as a kernel module. The
+ * allocator may assign to errno, but the value is thrown away.
+ */
 #ifndef Z88_LIBC_ERRNO_H
 #define Z88_LIBC_ERRNO_H
 

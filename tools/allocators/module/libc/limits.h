@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The compiler's own would go on to the C library's. */
+/*
+ * A stand-in for <limits.h>, for a user's allocator that is built as a kernel module. The
+ * compiler's own <limits.h> will not do, because it includes the C library's.
+ */
 #ifndef Z88_LIBC_LIMITS_H
 #define Z88_LIBC_LIMITS_H
 

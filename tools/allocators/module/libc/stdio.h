@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What an allocator prints goes to the kernel log. */
+/*
+ * A stand-in for <stdio.h>, for a user's allocator that is built as a kernel module. Whatever the
+ * allocator prints goes to the kernel log.
+ */
 #ifndef Z88_LIBC_STDIO_H
 #define Z88_LIBC_STDIO_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* As much of the C library's header as the kernel can serve. */
+/*
+ * A stand-in for <string.h>, for a user's allocator that is built as a kernel module. It declares
+ * only functions that the kernel provides.
+ */
 #ifndef Z88_LIBC_STRING_H
 #define Z88_LIBC_STRING_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Allocators ask it for the size of a page, to which their region is aligned. */
+/*
+ * A stand-in for <unistd.h>, for a user's allocator that is built as a kernel module. Allocators
+ * use it to ask for the page size. The answer is 4096, which is how their region is aligned.
+ */
 #ifndef Z88_LIBC_UNISTD_H
 #define Z88_LIBC_UNISTD_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The types that allocators take from it. */
+/*
+ * A stand-in for <sys/types.h>, for a user's allocator that is built as a kernel module. It has
+ * only the types that allocators commonly use.
+ */
 #ifndef Z88_LIBC_SYS_TYPES_H
 #define Z88_LIBC_SYS_TYPES_H
 
