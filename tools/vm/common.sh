@@ -29,7 +29,7 @@ apt_as_root() {
 	flock "$top/tools/vm/need" "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq "$@"
 }
 
-# What the names of the compiler and its tools for architecture $1 start with.
+# Print the prefix of the names of the compiler and its tools for architecture $1.
 cross_prefix() {
 	case $1 in
 	"$host_arch") ;;
@@ -38,8 +38,8 @@ cross_prefix() {
 	esac
 }
 
-# in_cache NAME COMMAND...: run COMMAND in that new directory of the cache, unless it has
-# been run before, and print the directory. It is $dir meanwhile.
+# in_cache NAME COMMAND...: print the path of the cache's directory NAME. If that is not complete
+# yet, first make it afresh and run COMMAND in it, with its path in $dir.
 in_cache() {
 	dir=$cache/$1
 	shift
