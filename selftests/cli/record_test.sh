@@ -33,6 +33,7 @@ test_real_programs_behave_as_ever_and_their_peaks_are_valgrinds() {
 		cmp stdout expected
 		cmp stderr expected-errors
 		same "$name $(figures '[.allocs > 100, .passed_over, .cut_short]')" "$name [true,0,false]"
+		grep -q 'Not recorded' t || same "$name $(figures .warnings)" "$name null"
 		case " $OTHERS " in *" $name "*) continue ;; esac
 
 		ours=$(figures .peak_live_bytes) theirs=$(peak_by_valgrind "$name")
@@ -59,8 +60,8 @@ test_threads_forks_and_exec_with_no_environment() {
 	compile
 	status 3 ctl record -o t -- ./program threads
 	same "$(grep -c 'malloc(1001)' t) $(grep -c 'size 1002)' t) $(grep -c '1003)' t)" "4000 1 1"
-	same "$(figures '[.format, .allocs >= 8002, .aligned, .unknown_frees, .peak_live_bytes < 20000]')" \
-		'["z88ctl",true,1,0,true]'
+	same "$(figures '[.format, .allocs >= 8002, .aligned, .unknown_frees, .peak_live_bytes < 20000, .warnings]')" \
+		'["z88ctl",true,1,0,true,null]'
 }
 
 test_the_program_sees_no_difference() {
@@ -133,9 +134,19 @@ test_what_wordexp_runs_and_an_interpreters_own_heap_are_named() {
 	cc words.c -o php8
 	status 2 ctl record -o t -- ./php8
 	has "$err" '$(echo a b) was for wordexp() to run'
-	has "$(ctl replay t --policy tlsf | xargs)" "keeps a heap of its own, unless it is run with USE_ZEND_ALLOC=0"
+	has "$(ctl replay t --policy tlsf | tr -s ' \n' ' ')" "keeps a heap of its own, unless it is run with USE_ZEND_ALLOC=0"
 	USE_ZEND_ALLOC=0 status 2 ctl record -o t -- ./php8
 	lacks "$(cat t)" "heap of its own"
+}
+
+test_a_go_program_is_known_by_its_linkers_note() {
+	cat >go.c <<-'EOT'
+		asm(".section .note.go.buildid, \"a\", %note; .balign 4; .long 4, 4, 4; .ascii \"Go\\0\\0abcd\"; .text");
+		int main(void) { return !malloc(9); }
+	EOT
+	cc -fno-builtin -include stdlib.h go.c -o program
+	status 0 ctl record -o t -- ./program
+	same "$(figures .warnings)" '"Not recorded: ./program keeps a heap of its own."'
 }
 
 test_operator_new_is_seen_or_named() {

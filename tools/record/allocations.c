@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The wrappers of malloc and its kin. A free is sent before it happens and an allocation
- * after, so the order is right among threads. realloc does both at once, and so keeps the
- * other threads from sending an allocation until it has sent its own.
+ * The recorder's wrappers of malloc() and related functions, which report each call to z88ctl.
+ *
+ * A free is reported before it happens, and an allocation afterwards. So when one thread gets the
+ * address that another has freed, the trace has the two calls in the right order. realloc() frees
+ * and allocates at once, so it keeps other threads from reporting an allocation until it has
+ * reported its own.
  */
 #include <dlfcn.h>
 #include <errno.h>
@@ -11,14 +14,16 @@
 #include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 #include "launch.h"
 #include "sender.h"
 
-#define Elf_Sym	ElfW(Sym)
+#define Elf_Sym		ElfW(Sym)
+#define Elf_Nhdr	ElfW(Nhdr)
 
-/* The allocator that the program would have had. */
+/* The real functions, which the program would have called without the recorder. */
 static struct {
 	typeof(malloc) *malloc;
 	typeof(calloc) *calloc;
@@ -31,10 +36,14 @@ static struct {
 	typeof(pvalloc) *pvalloc;
 } next;
 
-/* For what dlsym itself allocates while @next is being filled in. It is never reused. */
+/* Memory for what dlsym() itself allocates while @next is being filled in. It is never reused. */
 static char early_heap[16384] __attribute__((__aligned__));
 
-/* Look them all up at once and early: a later dlsym would free the program's dlerror text. */
+/*
+ * Fill in @next on the first call. Return true if it is ready, or false if this is a nested call
+ * from within dlsym(). All the functions are looked up at once and early, because a later dlsym()
+ * would free the text of the program's last dlerror().
+ */
 static bool find_next(void)
 {
 	static bool finding;
@@ -64,6 +73,7 @@ static bool is_early(const void *memory)
 	return (uintptr_t)memory - (uintptr_t)early_heap < sizeof(early_heap);
 }
 
+/* Report an allocation that returned @memory, and return @memory. @alignment is 0 for none. */
 static void *allocated(void *memory, size_t size, size_t alignment)
 {
 	if (is_recording()) {
@@ -117,6 +127,10 @@ WRAPPER int posix_memalign(void **memptr, size_t alignment, size_t size)
 	return error;
 }
 
+/*
+ * realloc() a block of early_heap, or NULL, by copying it to a new block. The old size is not
+ * known, so copy @size bytes, or as many as early_heap has from @old on.
+ */
 static void *realloc_early(const char *old, size_t size)
 {
 	const size_t most = old ? (size_t)(early_heap + sizeof(early_heap) - old) : 0;
@@ -151,7 +165,10 @@ WRAPPER void free(void *ptr)
 	next.free(ptr);
 }
 
-/* Whether the program's @name is really defined somewhere, and not just called; and where. */
+/*
+ * Look up the symbol @name as the program would, and describe the file that has it in @where.
+ * Return false if there is no definition, but at most a stub through which the program calls it.
+ */
 static bool find_definition(const char *name, Dl_info *where)
 {
 	const Elf_Sym *symbol = NULL;
@@ -161,23 +178,74 @@ static bool find_definition(const char *name, Dl_info *where)
 	       symbol->st_shndx != SHN_UNDEF;
 }
 
-/* These interpreters map heaps of their own, unless a variable makes them use malloc. */
+/*
+ * Report a language runtime that maps a heap of its own, which the recorder cannot see. Each
+ * is known by its name, which may have a suffix such as "3.11" or "-fpm". Some have a @setting
+ * in the environment that makes them use malloc() instead.
+ */
 static void report_own_heap(void)
 {
 	static const struct {
 		const char *name, *setting;
-	} interpreters[] = { { "python", "PYTHONMALLOC=malloc" }, { "php", "USE_ZEND_ALLOC=0" } };
+	} runtimes[] = {
+		{ "python", "PYTHONMALLOC=malloc" }, { "php", "USE_ZEND_ALLOC=0" }, { "ruby" },
+		{ "node" }, { "nodejs" }, { "java" }, { "dotnet" }, { "mono" }, { "luajit" },
+		{ "pypy" }, { "guile" },
+	};
+	const char *name = program_invocation_short_name;
 	size_t i;
 
-	for (i = 0; i < sizeof(interpreters) / sizeof(*interpreters); i++)
-		if (!strncmp(program_invocation_short_name, interpreters[i].name,
-			     strlen(interpreters[i].name)) &&
-		    !find_variable_entry(environ, interpreters[i].setting))
-			send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_HEAP, 0,
-				       interpreters[i].setting);
+	for (i = 0; i < sizeof(runtimes) / sizeof(*runtimes); i++) {
+		const size_t length = strlen(runtimes[i].name);
+		const char *setting = runtimes[i].setting;
+
+		if (!strncmp(name, runtimes[i].name, length) &&
+		    strchr("0123456789.-", name[length]) &&
+		    !(setting && find_variable_entry(environ, setting)))
+			send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_HEAP, 0, setting ?: "");
+	}
 }
 
-/* Tell of an allocator that the program can reach without passing through these wrappers. */
+/* Return true if the @size bytes of ELF notes at @notes include one from Go's linker. */
+static bool has_go_note(const char *notes, size_t size, size_t alignment)
+{
+	const size_t step = alignment == 8 ? 8 : 4;
+	size_t offset = 0;
+
+	while (offset + sizeof(Elf_Nhdr) + sizeof("Go") <= size) {
+		const Elf_Nhdr *note = (const Elf_Nhdr *)(notes + offset);
+
+		if (!memcmp(note + 1, "Go", sizeof("Go")))
+			return true;
+		offset = roundup(offset + sizeof(*note) + note->n_namesz, step);
+		offset = roundup(offset + note->n_descsz, step);
+	}
+	return false;
+}
+
+/*
+ * A callback for dl_iterate_phdr(). Return 1 if @object was written in Go, whose runtime also
+ * has a heap of its own, and otherwise 0.
+ */
+static int is_go(struct dl_phdr_info *object, size_t size, void *unused)
+{
+	size_t i;
+
+	for (i = 0; i < object->dlpi_phnum; i++) {
+		const Elf_Phdr *segment = &object->dlpi_phdr[i];
+
+		if (segment->p_type == PT_NOTE &&
+		    has_go_note((const char *)(object->dlpi_addr + segment->p_vaddr),
+				segment->p_memsz, segment->p_align))
+			return 1;
+	}
+	return 0;
+}
+
+/*
+ * When the recorder loads, tell z88ctl of any allocator that the program can reach without
+ * passing through these wrappers: a language runtime's heap, or its own malloc() or operator new.
+ */
 static __attribute__((__constructor__)) void report_other_allocators(void)
 {
 	const int saved_errno = errno;
@@ -187,9 +255,11 @@ static __attribute__((__constructor__)) void report_other_allocators(void)
 	    !dladdr(next.malloc, &theirs))
 		return;
 	report_own_heap();
+	if (dl_iterate_phdr(is_go, NULL))
+		send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_HEAP, 0, "");
 	if (find_definition("malloc", &found) && found.dli_fbase != ours.dli_fbase)
 		send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_MALLOC, 0, "");
-	/* libc has no operator new, and a lookup that fails allocates its message. */
+	/* Skip this for libc: it has no operator new, and a failed dlsym() would allocate. */
 	if (!strstr(theirs.dli_fname, "/libc.so") &&
 	    find_definition(sizeof(size_t) == 8 ? "_Znwm" : "_Znwj", &found) &&
 	    found.dli_fbase == theirs.dli_fbase)

@@ -1,19 +1,22 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A recording is valgrind's --trace-malloc format, with remarks of its own and one more call. */
+/*
+ * The format of a recording. It is that of valgrind --trace-malloc=yes, with the extra "==PID=="
+ * lines and the one extra call that are defined here.
+ */
 #ifndef RECORD_FORMAT_H
 #define RECORD_FORMAT_H
 
 #define RECORD_HEADER	"z88ctl record, format"
 #define RECORD_FORMAT	1
 
-/* All that the process holds is gone: it has exited, or become another program. */
+/* A pseudo-call that frees all that a process holds, because it has exited or called exec. */
 #define RECORD_END	"z88_end"
 
-/* A recording that has the first of these two is cut short unless it has the second. */
+/* A recording that has the opening line but not the closing line has been cut short. */
 #define RECORD_OPENING	"Recording:"
 #define RECORD_CLOSING	"End of the recording"
 
-/* What follows this could not be seen. */
+/* The start of a line that says which allocations the recorder could not see, and why. */
 #define RECORD_UNSEEN	"Not recorded:"
 
 #endif

@@ -14,6 +14,8 @@
 #include "launch.h"
 
 #define VARIABLE_SIZE	(sizeof(RECORD_VARIABLE) + 24)
+
+/* The most files to examine in following a script's "#!" line to its interpreter, and so on. */
 #define MAX_SCRIPTS	4
 
 char *const *find_variable_entry(char *const *env, const char *prefix)
@@ -47,12 +49,17 @@ char **inject(void *buffer, char *const *env, const char *library, int ring, uin
 {
 	char *const *others = find_variable_entry(env, PRELOAD_PREFIX);
 	size_t count = count_entries(env);
-	char **copy = buffer, *variable = (char *)(copy + count + 3),
-		      *at = variable + VARIABLE_SIZE;
+	char **copy = buffer;
+	/* @buffer holds the array, with room for two more entries and a NULL, then two strings. */
+	char *variable = (char *)(copy + count + 3);
+	char *at = variable + VARIABLE_SIZE;
 
 	if (count)
 		memcpy(copy, env, count * sizeof(*env));
-	copy[others ? (size_t)(others - env) : count++] = at;
+	if (others)
+		copy[others - env] = at;
+	else
+		copy[count++] = at;
 	at = stpcpy(stpcpy(at, PRELOAD_PREFIX), library);
 	if (others)
 		stpcpy(stpcpy(at, ":"), *others + strlen(PRELOAD_PREFIX));
@@ -62,7 +69,11 @@ char **inject(void *buffer, char *const *env, const char *library, int ring, uin
 	return copy;
 }
 
-/* By system call, since a thread can be cancelled in libc's open, read and close. */
+/*
+ * Read up to @size - 1 bytes from the start of the file @path into @start, and add a NUL. Return
+ * the length, which is 0 on failure. This uses raw system calls, because libc's open(), read()
+ * and close() are points at which the program's thread could be cancelled.
+ */
 static size_t read_start(const char *path, char *start, size_t size)
 {
 	const long fd = syscall(SYS_openat, AT_FDCWD, path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
@@ -85,6 +96,10 @@ uint32_t count_seccomp_filters(void)
 	return at ? strtoul(at + strlen(label), NULL, 10) : 0;
 }
 
+/*
+ * Return what keeps the ELF program @path from loading the recorder, judging by its first @length
+ * bytes at @start. Return OBSTACLE_NONE if nothing does, or if those bytes are too few to tell.
+ */
 static enum obstacle obstacle_in_elf(const char *path, const char *start, size_t length)
 {
 	const Elf_Ehdr *header = (const Elf_Ehdr *)start;
@@ -106,7 +121,7 @@ static enum obstacle obstacle_in_elf(const char *path, const char *start, size_t
 			       strstr(start + segment.p_offset, "musl") ?
 			       OBSTACLE_FOREIGN : OBSTACLE_NONE;
 	}
-	/* The dynamic loader has no loader either, but it does preload. */
+	/* With no PT_INTERP it is static, unless it is the dynamic loader, which does preload. */
 	return strstr(path, "/ld-") ? OBSTACLE_NONE : OBSTACLE_STATIC;
 }
 
@@ -116,6 +131,9 @@ static bool changes_identity(const struct stat *file)
 	       (file->st_mode & S_ISGID && file->st_gid != getgid());
 }
 
+/*
+ * Return what keeps the program @path from being recorded. For a script, examine its interpreter.
+ */
 static enum obstacle obstacle_in_file(const char *path)
 {
 	_Alignas(ElfW(Ehdr)) char start[1024];

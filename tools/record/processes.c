@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The recorder takes itself out of the environment before the program can look, and its
- * wrappers of exec and its kin put it back for each program that this one starts. They
- * may run in the child of a vfork, so they use only the stack.
+ * Following the programs that a recorded process starts.
+ *
+ * The recorder removes itself from the environment before the program can look at it. The
+ * wrappers of execve() and related functions put it back for each program that is started. They
+ * may run in the child of a vfork(), so they use no memory but the stack.
  */
 #include <alloca.h>
 #include <dlfcn.h>
@@ -23,6 +25,7 @@
 #include "launch.h"
 #include "sender.h"
 
+/* The real functions, which the program would have called without the recorder. */
 static struct {
 	typeof(execve) *execve;
 	typeof(execvpe) *execvpe;
@@ -35,10 +38,13 @@ static struct {
 	typeof(_exit) *_exit;
 } next;
 
-/* The recorder, as LD_PRELOAD named it. */
+/* The path of the recorder's own shared object, as LD_PRELOAD gave it. */
 static const char *library;
 
-/* Another library's constructor may call a wrapper before ours has run. */
+/*
+ * Fill in @next and @library, unless that has been done. The wrappers call this too, because
+ * another library's constructor may call one of them before the recorder's constructor has run.
+ */
 static void find_next(void)
 {
 	Dl_info ours;
@@ -51,7 +57,10 @@ static void find_next(void)
 	FIND(system), FIND(popen), FIND(wordexp), FIND(_exit);
 }
 
-/* Returns the end of the environment as it was. */
+/*
+ * Remove @entry from the environment, by moving the later entries down. Return the address that
+ * the terminating NULL had before, which is spare afterwards.
+ */
 static char **remove_entry(char **entry)
 {
 	for (; *entry; entry++)
@@ -59,7 +68,8 @@ static char **remove_entry(char **entry)
 	return entry;
 }
 
-static void leave_environment(void)
+/* Remove Z88_RECORD, and the recorder's part of LD_PRELOAD, so that the program sees neither. */
+static void remove_from_environment(void)
 {
 	char **preload, **variable = (char **)find_variable_entry(environ, RECORD_VARIABLE "=");
 	char *value;
@@ -74,7 +84,10 @@ static void leave_environment(void)
 	if (value[strlen(library)] == ':')
 		memmove(value, value + strlen(library) + 1, strlen(value + strlen(library)));
 	else if (!value[strlen(library)])
-		/* Some runtimes read the auxiliary vector from after the environment's end. */
+		/*
+		 * Some runtimes look for the auxiliary vector just after the environment's NULL.
+		 * Make the gap that two removed variables leave there an entry to be ignored.
+		 */
 		*remove_entry(preload) = (char *)AT_IGNORE;
 }
 
@@ -83,10 +96,10 @@ static __attribute__((__constructor__)) void on_load(void)
 	const int saved_errno = errno;
 
 	find_next();
-	/* Even a program that never allocates must be known to have been seen. */
+	/* Send EVENT_START, so that z88ctl knows of this process even if it never allocates. */
 	if (is_recording())
 		release_events(hold_events());
-	leave_environment();
+	remove_from_environment();
 	errno = saved_errno;
 }
 
@@ -104,14 +117,21 @@ WRAPPER void _exit(int status)
 	__builtin_unreachable();
 }
 
-/* Whether a program that is started with @env is for this recording to follow. */
+/*
+ * Return true if a program that is started with the environment @env belongs in this recording.
+ * It does not if @env already has Z88_RECORD, which means that another z88ctl is recording it.
+ */
 static bool should_follow(char *const *env)
 {
 	find_next();
 	return is_recording() && !find_variable_entry(env, RECORD_VARIABLE "=");
 }
 
-/* After a chroot or a change of user the loader would complain, and the program might notice. */
+/*
+ * Return true if a new program could still open the recorder's library and the ring. After a
+ * chroot or a change of user it may not, and the loader would then print an error that the
+ * program might notice.
+ */
 static bool is_in_reach(void)
 {
 	struct shmid_ds status;
@@ -119,14 +139,18 @@ static bool is_in_reach(void)
 	return !access(library, R_OK) && !shmctl(ring_id(), IPC_STAT, &status);
 }
 
-/* Announce @program, and return the number of this launch; set *@preload if it can be recorded. */
+/*
+ * Tell z88ctl that this process is about to start @program, which is looked up in PATH if
+ * @search. Set *@preload to whether the program should get the recorder. Return the unique number
+ * that identifies this launch in later events.
+ */
 static uint32_t announce(const char *program, bool search, bool *preload)
 {
 	const int saved_errno = errno;
 	const enum obstacle obstacle = is_sandboxed() ? OBSTACLE_SANDBOXED :
 				       !is_in_reach() ? OBSTACLE_UNREACHABLE :
 				       obstacle_of(program, search);
-	const uint32_t launch = draw_number();
+	const uint32_t launch = next_unique_number();
 
 	send_with_text(EVENT_LAUNCH, launch, obstacle, program);
 	*preload = should_inject(obstacle);
@@ -134,7 +158,11 @@ static uint32_t announce(const char *program, bool search, bool *preload)
 	return launch;
 }
 
-/* Evaluate @call, which is 0 on success, with the recorder added to the variable @env. */
+/*
+ * Start @program by evaluating @call, an exec or a spawn that gives 0 on success, and evaluate to
+ * its result. Before that, tell z88ctl, and point the variable @env, which @call uses, at an
+ * environment that loads the recorder. Tell z88ctl too if @call fails.
+ */
 #define LAUNCH(program, search, env, call) ({						\
 	bool _preload = false;								\
 	const uint32_t _launch = should_follow(env) ?					\
@@ -189,7 +217,10 @@ WRAPPER int posix_spawnp(pid_t *pid, const char *file,
 		      next.posix_spawnp(pid, file, file_actions, attrp, argv, envp));
 }
 
-/* Inside libc the rest call the ones above directly, past the wrappers. */
+/*
+ * libc's execv(), execl() and the like call its execve() or execvpe() directly, which bypasses
+ * the wrappers above. So they need wrappers of their own.
+ */
 WRAPPER int execv(const char *path, char *const argv[])
 {
 	return execve(path, argv, environ);
@@ -200,6 +231,11 @@ WRAPPER int execvp(const char *file, char *const argv[])
 	return execvpe(file, argv, environ);
 }
 
+/*
+ * Do the work of execl(), execle() and execlp(): collect @first and the arguments in @rest into
+ * an array, and call @exec. With @has_env, the environment follows the NULL that ends the
+ * arguments.
+ */
 static int exec_list(typeof(execve) *exec, const char *program, const char *first, va_list rest,
 		     bool has_env)
 {
@@ -243,6 +279,7 @@ WRAPPER int execlp(const char *file, const char *arg, ...)
 	return EXEC_LIST(execvpe, file, arg, false);
 }
 
+/* Store @text at @to, quoted for the shell. Return the address of the NUL that ends it. */
 static char *put_quoted(char *to, const char *text)
 {
 	for (*to++ = '\''; *text; text++)
@@ -251,9 +288,13 @@ static char *put_quoted(char *to, const char *text)
 }
 
 /*
- * system and popen start their shell past the wrappers, and changing the environment for
- * them would show in other threads. So that shell is told to become one that is recorded.
- * Returns @command itself, or a mapping of *@size bytes.
+ * Rewrite the shell @command of system() or popen() so that it is recorded. Those functions start
+ * their shell without calling the exec wrappers, and changing our own environment for them would
+ * be visible to other threads. So the new command sets the variables itself, and then execs a
+ * second shell that runs @command.
+ *
+ * Return a mapping of *@size bytes, which the caller unmaps, or @command itself if it cannot be
+ * recorded.
  */
 static const char *recorded_command(const char *command, size_t *size)
 {
@@ -296,11 +337,15 @@ WRAPPER FILE *popen(const char *command, const char *modes)
 	return stream;
 }
 
-/* The words cannot be rewritten as a command can, so what they run is only named. */
+/*
+ * wordexp() runs a shell for a command substitution, but its @words cannot be rewritten to load
+ * the recorder, as the command of system() can. So just tell z88ctl that something went
+ * unrecorded.
+ */
 WRAPPER int wordexp(const char *words, wordexp_t *pwordexp, int flags)
 {
 	if (should_follow(environ) && !(flags & WRDE_NOCMD) &&
 	    (strstr(words, "$(") || strchr(words, '`')))
-		send_with_text(EVENT_LAUNCH, draw_number(), OBSTACLE_WORDEXP, words);
+		send_with_text(EVENT_LAUNCH, next_unique_number(), OBSTACLE_WORDEXP, words);
 	return next.wordexp(words, pwordexp, flags);
 }

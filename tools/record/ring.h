@@ -2,9 +2,10 @@
 /*
  * The ring through which all recorded processes send their events to z88ctl.
  *
- * It is System V shared memory, which needs neither a descriptor nor a path. A sender draws
- * a ticket from @head, and fills in the slot that the ticket names. z88ctl empties the slots
- * in the order of their tickets, which is therefore the order of the trace.
+ * It is System V shared memory, which needs neither a descriptor nor a path. A sender (a recorded
+ * process) takes a "ticket", the next sequence number, from ring.head, and writes its event to
+ * slot number ticket % RING_SLOTS. z88ctl empties the slots in the order of their tickets, which
+ * is therefore the order of the trace.
  *
  * A sender can be stopped or killed at any moment, so there is no lock. Each word of an empty
  * slot holds RING_EMPTY plus the ticket that it is waiting for, and a sender replaces that by
@@ -19,7 +20,11 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* "RING:LAUNCH", both in decimal. The recorder takes it out of the environment again. */
+/*
+ * The environment variable that tells the recorder where to send events. Its value is
+ * "RING:LAUNCH" in decimal: the ring's shared memory ID, and the number under which the parent
+ * reported starting this program. The recorder removes it from the environment when it loads.
+ */
 #define RECORD_VARIABLE	"Z88_RECORD"
 
 #define RING_SLOTS	65536
@@ -28,18 +33,22 @@
 #define TEXT_PER_VALUE	7
 #define MAX_TEXT	252
 
-/* The values of each; "text" is what the EVENT_TEXT before it have spelt. */
+/*
+ * The kinds of event. The comment on each lists its values in order. An event that needs a string
+ * ("text") is preceded by EVENT_TEXT events that carry it. A "launch" is the unique number of one
+ * attempt to start a program, and struct ring explains a "token".
+ */
 enum event_kind {
 	EVENT_MALLOC,		/* address, size */
 	EVENT_MEMALIGN,		/* address, size, alignment */
 	EVENT_REALLOC,		/* address, size, old address */
 	EVENT_FREE,		/* address */
-	EVENT_TEXT,		/* seven bytes in each, the first lowest */
+	EVENT_TEXT,		/* seven characters in each value, the first in the lowest byte */
 	EVENT_START,		/* pid, 1 + token or 0, launch; text: the program's name */
-	EVENT_EXIT,		/* none; it only shows that the process lived until now */
+	EVENT_EXIT,		/* no values; the process is about to exit */
 	EVENT_LAUNCH,		/* launch, enum obstacle; text: the program */
 	EVENT_LAUNCH_FAILED,	/* launch */
-	EVENT_OBSTACLE,		/* enum obstacle; text: the library */
+	EVENT_OBSTACLE,		/* enum obstacle; text: a library, or an environment setting */
 };
 
 /* What keeps the recorder from seeing a program's allocations, or some of them. */
@@ -58,24 +67,26 @@ enum obstacle {
 	NR_OBSTACLES
 };
 
+/* One event in the ring. The sender writes @first last, which marks the event as complete. */
 struct ring_slot {
-	_Atomic uint64_t first;		/* the kind, and 32 bits up the sender's number */
+	_Atomic uint64_t first;	/* the sender's number << 32 | enum event_kind */
 	_Atomic uint64_t values[EVENT_VALUES];
 };
 
 /**
- * struct ring - the shared memory
- * @head: the next ticket
+ * struct ring - the memory that z88ctl shares with all recorded processes
+ * @head: the next ticket (sequence number) for a sender to take
  * @tail: the first ticket whose slot z88ctl has not emptied
- * @closed: nobody is reading any more
- * @last_number: senders and launches draw their numbers from this
- * @filters: the seccomp filters that z88ctl has, which evidently allow System V IPC
+ * @closed: z88ctl has stopped reading, so nothing more should be sent
+ * @last_number: the counter that gives each sender and each launch a unique number
+ * @filters: the number of seccomp filters on z88ctl. They must allow System V IPC, since z88ctl
+ *	made this ring, but any further filter on a recorded process might not.
  * @reader: a robust mutex that z88ctl holds, so that a sender can tell if it has died
- * @slots: by ticket
+ * @slots: the events, indexed by ticket % RING_SLOTS
  *
- * A process's token is a segment of one byte that only it has attached, and that is marked
- * for removal. The kernel removes it when the process ends or becomes another program,
- * however that happens and before its parent can know.
+ * z88ctl learns that a process has ended from its "token": a shared memory segment of one byte
+ * that only that process has attached, and that is marked for removal. The kernel removes it
+ * when the process calls exec or ends, even if it is killed, and before its parent can know.
  */
 struct ring {
 	_Alignas(64) _Atomic uint64_t head;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Joining the ring, and putting events into it. */
+/* Attaching a recorded process to the ring, and putting events into it. ring.h has the protocol. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,12 +15,15 @@
 
 #define FULL_RING_WAIT_NS	100000
 
-/* In a page that is all zero again in a forked child, however it was forked. */
+/*
+ * How this process is known to z88ctl. It is kept in a page with MADV_WIPEONFORK, so a child
+ * finds it zeroed, however it was forked, and registers as a new sender.
+ */
 struct identity {
-	_Atomic uint32_t number;
-	pthread_once_t introduced;
+	_Atomic uint32_t number;	/* 0 until EVENT_START has been sent */
+	pthread_once_t start_sent;
 	pid_t pid;
-	pthread_mutex_t lock;
+	pthread_mutex_t lock;		/* see hold_events() */
 };
 
 static struct ring *ring;
@@ -28,6 +31,7 @@ static struct identity *self;
 static int shared_memory_id;
 static uint32_t launch;
 
+/* Attach the ring that @setting, the value of Z88_RECORD, names. On failure @ring stays NULL. */
 static void join_ring(const char *setting)
 {
 	struct identity *page = mmap(NULL, sizeof(*page), PROT_READ | PROT_WRITE,
@@ -74,12 +78,15 @@ bool is_sandboxed(void)
 	return count_seccomp_filters() > ring->filters;
 }
 
-uint32_t draw_number(void)
+uint32_t next_unique_number(void)
 {
 	return ++ring->last_number;
 }
 
-/* Returns false if there will never be room. The sleep is no cancellation point. */
+/*
+ * Wait until z88ctl has emptied the ring slot for @ticket. Return false if the ring is closed or
+ * z88ctl has died. The sleep is a raw system call, so that the thread cannot be cancelled in it.
+ */
 static bool wait_for_room(uint64_t ticket)
 {
 	while ((int64_t)(ticket - ring->tail) >= RING_SLOTS && !ring->closed) {
@@ -94,6 +101,10 @@ static bool wait_for_room(uint64_t ticket)
 	return !ring->closed;
 }
 
+/*
+ * Store @value in one @word of a ring slot, provided that the word is still waiting for @ticket.
+ * Return false if it is not, because z88ctl has given up on this sender's use of the slot.
+ */
 static bool fill(_Atomic uint64_t *word, uint64_t ticket, uint64_t value)
 {
 	uint64_t empty = RING_EMPTY | ticket;
@@ -101,7 +112,11 @@ static bool fill(_Atomic uint64_t *word, uint64_t ticket, uint64_t value)
 	return atomic_compare_exchange_strong(word, &empty, value & ~RING_EMPTY);
 }
 
-/* A value that is left empty reads as 0, which saves most events a swap or two. */
+/*
+ * Write one event to the ring, and start again with a new ticket if z88ctl gives up on the slot.
+ * Values of 0 are not written: z88ctl reads an empty word as 0, which saves most events a
+ * compare-and-swap or two.
+ */
 static void put(uint32_t sender, enum event_kind kind, const uint64_t *values)
 {
 	bool sent = false;
@@ -121,7 +136,10 @@ static void put(uint32_t sender, enum event_kind kind, const uint64_t *values)
 	}
 }
 
-/* Of a long text, the end says most. */
+/*
+ * Send @text as a series of EVENT_TEXT events. If it is longer than MAX_TEXT, send only its end,
+ * which is the most telling part of a path.
+ */
 static void put_text(uint32_t sender, const char *text)
 {
 	const size_t length = strlen(text);
@@ -137,7 +155,11 @@ static void put_text(uint32_t sender, const char *text)
 	}
 }
 
-/* Returns 1 + its ID, or 0. It would mean nothing to z88ctl from another IPC namespace. */
+/*
+ * Create this process's token: a shared memory segment whose removal tells z88ctl that the
+ * process has ended. Return its ID plus 1, or 0 if there can be none. That is so under a seccomp
+ * filter, and in another IPC namespace, where the ID would mean nothing to z88ctl.
+ */
 static uint64_t make_token(void)
 {
 	struct shmid_ds status;
@@ -154,9 +176,10 @@ static uint64_t make_token(void)
 	return memory == MAP_FAILED || madvise(memory, 1, MADV_DONTFORK) ? 0 : id + 1ULL;
 }
 
-static void introduce(void)
+/* Register this process with z88ctl: give it a sender number, and send EVENT_START. */
+static void send_start(void)
 {
-	const uint32_t number = draw_number();
+	const uint32_t number = next_unique_number();
 	const int saved_errno = errno;
 
 	self->lock = (pthread_mutex_t)PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
@@ -167,18 +190,24 @@ static void introduce(void)
 	errno = saved_errno;
 }
 
-/* A forked child can start threads without allocating, so several may come here first. */
+/*
+ * Return this process's sender number, registering the process first if it has none. That needs
+ * pthread_once(): a forked child can start threads without allocating, so several of them may get
+ * here together.
+ */
 static uint32_t own_number(void)
 {
 	if (__builtin_expect(!self->number, 0))
-		pthread_once(&self->introduced, introduce);
+		pthread_once(&self->start_sent, send_start);
 	return self->number;
 }
 
 bool hold_events(void)
 {
 	own_number();
-	return !__libc_single_threaded && !pthread_mutex_lock(&self->lock);
+	if (__libc_single_threaded)
+		return false;
+	return !pthread_mutex_lock(&self->lock);
 }
 
 void release_events(bool held)
@@ -201,7 +230,6 @@ void send_with_text(enum event_kind kind, uint64_t a, uint64_t b, const char *te
 	release_events(held);
 }
 
-/* The child of a vfork is in its parent's memory, but must not speak for it. */
 void send_exit(void)
 {
 	if (self->number && self->pid == getpid())

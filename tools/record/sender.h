@@ -1,27 +1,49 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A recorded process's end of the ring. Nothing here allocates or changes errno. */
+/*
+ * Sending events from a recorded process to z88ctl, through the ring of ring.h. Nothing here
+ * calls malloc() or changes errno. Call the other functions only after is_recording() has
+ * returned true.
+ */
 #ifndef SENDER_H
 #define SENDER_H
 
 #include "ring.h"
 
-/* The recorder is built with hidden symbols, but for what it wraps. */
+/* Exports a function that wraps one of libc's. All the recorder's other symbols are hidden. */
 #define WRAPPER	__attribute__((__visibility__("default")))
 
-/* Whether events are wanted. The first call joins the ring that the environment names. */
+/* Return true if z88ctl wants events. The first call attaches the ring that Z88_RECORD names. */
 bool is_recording(void);
 
-/* The rest need is_recording(). */
+/* Return the System V shared memory ID of the ring. */
 int ring_id(void);
-uint32_t draw_number(void);
+
+/* Return a number for a new sender or launch that is unique across the whole recording. */
+uint32_t next_unique_number(void);
+
+/* Send an event with the values @a, @b and @c, whose meanings enum event_kind gives. */
 void send_event(enum event_kind kind, uint64_t a, uint64_t b, uint64_t c);
+
+/* Send an event with the values @a and @b, and the string @text. */
 void send_with_text(enum event_kind kind, uint64_t a, uint64_t b, const char *text);
+
+/*
+ * Tell z88ctl that this process is exiting. Nothing is sent from the child of a vfork(), which
+ * shares its parent's memory and so would be taken for the parent.
+ */
 void send_exit(void);
 
-/* Whether it has gained a seccomp filter, which might kill it for any System V call. */
+/*
+ * Return true if this thread has more seccomp filters than z88ctl has. Such a filter might kill
+ * the process for any System V IPC call.
+ */
 bool is_sandboxed(void);
 
-/* Keep this process's other threads from sending until the second is called with the result. */
+/*
+ * Take the lock that keeps this process's other threads from reporting an allocation or a text.
+ * Return whether it was taken, which is skipped with only one thread, and pass that to
+ * release_events(). This also sends EVENT_START if the process has not sent it yet.
+ */
 bool hold_events(void);
 void release_events(bool held);
 
