@@ -45,7 +45,7 @@ __weak int cmd_shell(const struct options *options)
 	lacking("libedit-dev");
 }
 
-__weak int netlink_fetch(struct view *view, enum snapshot_part part)
+__weak int netlink_fetch(struct snapshot *snapshot, enum snapshot_part part)
 {
 	return -ENOENT;
 }

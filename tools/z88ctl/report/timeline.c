@@ -56,12 +56,12 @@ static void classify_pages(const struct runner *runner, const uint16_t *live, st
 {
 	const bool loaded = runner->subject->kind == ALLOCATOR_LOADED;
 	uint32_t reached = frame->stats.held / Z88_PAGE_SIZE;
-	struct view view = {};
+	struct snapshot snapshot = {};
 	size_t i, page;
 
-	snapshot_from_client(&view, runner->z, SNAPSHOT_BANKS);
-	for (i = 0; i < view.nr_banks; i++) {
-		const struct z88_bank_info *bank = &view.banks[i];
+	snapshot_from_client(&snapshot, runner->z, SNAPSHOT_BANKS);
+	for (i = 0; i < snapshot.nr_banks; i++) {
+		const struct z88_bank_info *bank = &snapshot.banks[i];
 
 		for (page = 0; page < Z88_BANK_PAGES; page++) {
 			const size_t number = (size_t)bank->bank * Z88_BANK_PAGES + page;
@@ -77,7 +77,7 @@ static void classify_pages(const struct runner *runner, const uint16_t *live, st
 			reached -= own && reached;
 		}
 	}
-	snapshot_free(&view);
+	snapshot_free(&snapshot);
 }
 
 void timeline_snapshot(struct timeline *timeline, const struct runner *runner)

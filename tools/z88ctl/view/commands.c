@@ -14,45 +14,45 @@ static void print_json_table(struct table table)
 int cmd_stats(const struct options *options)
 {
 	struct row row = {};
-	struct view view;
+	struct snapshot snapshot;
 
-	snapshot_fetch(&view, options, SNAPSHOT_STATS);
-	stats_cells(&row, &view);
+	snapshot_fetch(&snapshot, options, SNAPSHOT_STATS);
+	stats_cells(&row, &snapshot);
 	if (options->json)
 		json_print_row(&row);
 	else
-		print_stats(&view);
+		print_stats(&snapshot);
 	row_free(&row);
 	return 0;
 }
 
 int cmd_pools(const struct options *options)
 {
-	struct view view;
-	const int error = snapshot_fetch(&view, options, SNAPSHOT_POOLS);
+	struct snapshot snapshot;
+	const int error = snapshot_fetch(&snapshot, options, SNAPSHOT_POOLS);
 
 	if (error)
 		errx(EXIT_FAILED, "listing every file's pools needs %s; --fd lists one file's",
 		     error == -EPERM ? "CAP_NET_ADMIN" : "the module's netlink family");
 	if (options->json)
-		print_json_table(pools_table(&view));
+		print_json_table(pools_table(&snapshot));
 	else
-		print_largest_pools(&view, 0, options->all);
-	snapshot_free(&view);
+		print_largest_pools(&snapshot, 0, options->all);
+	snapshot_free(&snapshot);
 	return 0;
 }
 
 int cmd_map(const struct options *options)
 {
-	struct view view;
+	struct snapshot snapshot;
 
-	snapshot_fetch(&view, options, SNAPSHOT_POOLS | SNAPSHOT_BANKS);
+	snapshot_fetch(&snapshot, options, SNAPSHOT_POOLS | SNAPSHOT_BANKS);
 	if (options->svg)
-		write_svg(&view, options->svg);
+		write_svg(&snapshot, options->svg);
 	if (options->json)
-		print_json_table(map_table(&view));
+		print_json_table(map_table(&snapshot));
 	else if (!options->svg)
-		print_map(&view, options->color);
-	snapshot_free(&view);
+		print_map(&snapshot, options->color);
+	snapshot_free(&snapshot);
 	return 0;
 }

@@ -8,7 +8,7 @@
  * shared one; what it will not tell comes from the device. Returns why not every
  * pool could be listed, or 0.
  */
-int snapshot_fetch(struct view *view, const struct options *options, unsigned int parts)
+int snapshot_fetch(struct snapshot *snapshot, const struct options *options, unsigned int parts)
 {
 	const bool shared = options->fd < 0 && backend_choose(options) == Z88_DEVICE;
 	const bool if_loaded = parts & SNAPSHOT_IF_LOADED;
@@ -16,9 +16,9 @@ int snapshot_fetch(struct view *view, const struct options *options, unsigned in
 	unsigned int part;
 
 	parts &= ~SNAPSHOT_IF_LOADED;
-	*view = (struct view) { .catalog = catalog_of(Z88_DEVICE), .backend = Z88_DEVICE };
+	*snapshot = (struct snapshot) { .catalog = catalog_of(Z88_DEVICE), .backend = Z88_DEVICE };
 	for (part = SNAPSHOT_STATS; shared && part <= SNAPSHOT_BANKS; part *= 2) {
-		const int error = parts & part ? netlink_fetch(view, part) : 0;
+		const int error = parts & part ? netlink_fetch(snapshot, part) : 0;
 
 		if (!error)
 			parts &= ~part;
@@ -33,7 +33,7 @@ int snapshot_fetch(struct view *view, const struct options *options, unsigned in
 		if (!z && means_no_module(errno))
 			return -ENODEV;
 		z = z ?: backend_open(options);
-		snapshot_from_client(view, z, parts);
+		snapshot_from_client(snapshot, z, parts);
 		z88_close(z);
 	}
 	return pools_error;

@@ -8,6 +8,6 @@
 /* As a part: give -ENODEV, rather than exit, if the module is not loaded. */
 #define SNAPSHOT_IF_LOADED	0x100
 
-int snapshot_fetch(struct view *view, const struct options *options, unsigned int parts);
+int snapshot_fetch(struct snapshot *snapshot, const struct options *options, unsigned int parts);
 
 #endif

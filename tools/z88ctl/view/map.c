@@ -33,7 +33,7 @@ static const struct {
 };
 
 struct map {
-	const struct view *view;
+	const struct snapshot *snapshot;
 	const struct snapshot_pool *lettered[sizeof(letters) - 1];
 	size_t nr_lettered;
 	char rows[Z88_BANKS][Z88_BANK_PAGES + 1];	/* as view->banks */
@@ -53,17 +53,17 @@ static char page_symbol(const struct map *map, const struct z88_bank_info *bank,
 	return bank->owners[page] ? OVERFLOW : UNKNOWN;
 }
 
-static void draw(struct map *map, const struct view *view)
+static void draw(struct map *map, const struct snapshot *snapshot)
 {
 	size_t i, page;
 
-	*map = (struct map) { .view = view };
-	for (i = 0; i < view->nr_pools && map->nr_lettered < ARRAY_SIZE(map->lettered); i++)
-		if (view->pools[i].info.held)
-			map->lettered[map->nr_lettered++] = &view->pools[i];
-	for (i = 0; i < view->nr_banks; i++)
+	*map = (struct map) { .snapshot = snapshot };
+	for (i = 0; i < snapshot->nr_pools && map->nr_lettered < ARRAY_SIZE(map->lettered); i++)
+		if (snapshot->pools[i].info.held)
+			map->lettered[map->nr_lettered++] = &snapshot->pools[i];
+	for (i = 0; i < snapshot->nr_banks; i++)
 		for (page = 0; page < Z88_BANK_PAGES; page++)
-			map->rows[i][page] = page_symbol(map, &view->banks[i], page);
+			map->rows[i][page] = page_symbol(map, &snapshot->banks[i], page);
 }
 
 static bool shows(const struct map *map, char symbol)
@@ -77,7 +77,7 @@ static char *pool_label(const struct map *map, size_t letter)
 	struct row row = {};
 	char *label;
 
-	pool_cells(&row, map->view->catalog, pool);
+	pool_cells(&row, map->snapshot->catalog, pool);
 	label = xasprintf("%s%spool %u, %s %s: pages %u, runs %u, banks %u", pool->name ?: "",
 			  pool->name ? " = " : "", pool->info.handle,
 			  row_find(&row, "policy")->text,
@@ -105,23 +105,23 @@ static size_t run_length(const char *symbols)
 	return strspn(symbols, (char[]) { *symbols, 0 });
 }
 
-void print_map(const struct view *view, bool color)
+void print_map(const struct snapshot *snapshot, bool color)
 {
 	size_t first, last, page, i;
 	struct map map;
 
-	draw(&map, view);
+	draw(&map, snapshot);
 	printf("bank   %-16s%-16s%-16s%s\n", "page 0", "16", "32", "48");
-	for (first = 0; first < view->nr_banks; first = last + 1) {
+	for (first = 0; first < snapshot->nr_banks; first = last + 1) {
 		const char *row = map.rows[first];
 
 		/* Equal neighbours in a slot share a line. */
-		for (last = first; last + 1 < view->nr_banks; last++)
-			if (view->banks[last + 1].bank % Z88_SLOT_BANKS == 0 ||
+		for (last = first; last + 1 < snapshot->nr_banks; last++)
+			if (snapshot->banks[last + 1].bank % Z88_SLOT_BANKS == 0 ||
 			    strcmp(row, map.rows[last + 1]) != 0)
 				break;
-		printf(last > first ? "%02X-%02X  " : "%02X     ", view->banks[first].bank,
-		       view->banks[last].bank);
+		printf(last > first ? "%02X-%02X  " : "%02X     ", snapshot->banks[first].bank,
+		       snapshot->banks[last].bank);
 		for (page = 0; row[page]; page += run_length(row + page))
 			print_run(row[page], row[page], run_length(row + page), color);
 		putchar('\n');
@@ -140,15 +140,15 @@ void print_map(const struct view *view, bool color)
 }
 
 /* A line for each slot: each bank's tenths in use, in the colour of its first pool. */
-void print_overview(const struct view *view, bool color)
+void print_overview(const struct snapshot *snapshot, bool color)
 {
 	struct map map;
 	size_t i;
 
-	draw(&map, view);
-	for (i = 0; i < view->nr_banks; i++) {
-		const uint32_t bank = view->banks[i].bank;
-		const int used = Z88_BANK_PAGES - __builtin_popcountll(view->banks[i].free);
+	draw(&map, snapshot);
+	for (i = 0; i < snapshot->nr_banks; i++) {
+		const uint32_t bank = snapshot->banks[i].bank;
+		const int used = Z88_BANK_PAGES - __builtin_popcountll(snapshot->banks[i].free);
 		const char *owner = strpbrk(map.rows[i], letters) ?: ".";
 
 		if (!i || bank % Z88_SLOT_BANKS == 0)
@@ -159,19 +159,19 @@ void print_overview(const struct view *view, bool color)
 	puts("\n            a character a bank: . empty, 1-9 filling, F full");
 }
 
-struct table map_table(const struct view *view)
+struct table map_table(const struct snapshot *snapshot)
 {
 	struct table table = {};
 	struct map map;
 	size_t i;
 
-	draw(&map, view);
-	for (i = 0; i < view->nr_banks; i++) {
+	draw(&map, snapshot);
+	for (i = 0; i < snapshot->nr_banks; i++) {
 		struct row *row = table_add(&table);
 
-		row_int(row, "bank", view->banks[i].bank);
+		row_int(row, "bank", snapshot->banks[i].bank);
 		row_text(row, "pages", map.rows[i]);
-		row_ints(row, "owners", view->banks[i].owners, Z88_BANK_PAGES);
+		row_ints(row, "owners", snapshot->banks[i].owners, Z88_BANK_PAGES);
 	}
 	return table;
 }
@@ -195,7 +195,7 @@ static const char *symbol_rgb(char symbol)
 
 static void svg_bank(FILE *out, const struct map *map, size_t index, size_t line)
 {
-	const uint32_t bank = map->view->banks[index].bank;
+	const uint32_t bank = map->snapshot->banks[index].bank;
 	const size_t x = LEFT + (size_t)bank / Z88_SLOT_BANKS * SLOT_WIDTH, y = TOP + line * CELL;
 	const char *row = map->rows[index];
 	size_t page;
@@ -220,21 +220,21 @@ static void svg_key(FILE *out, size_t *y, char symbol, const char *label)
 	fprintf(out, "<text x='%d' y='%zu'>%s</text>\n", LEFT + 16, *y, label);
 }
 
-void write_svg(const struct view *view, const char *path)
+void write_svg(const struct snapshot *snapshot, const char *path)
 {
 	size_t y = TOP + Z88_SLOT_BANKS * CELL + 8, keys, line = 0, i;
 	FILE *out = create_file(path);
 	struct map map;
 
-	draw(&map, view);
+	draw(&map, snapshot);
 	for (i = 0, keys = map.nr_lettered; i < ARRAY_SIZE(others); i++)
 		keys += shows(&map, others[i].symbol);
 	fprintf(out, "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%zu' %s>\n",
 		LEFT + Z88_SLOTS * SLOT_WIDTH - 20, y + (keys + 1) * LINE,
 		"font-family='monospace' font-size='12' shape-rendering='crispEdges'");
 	fputs("<rect width='100%' height='100%' fill='white'/>\n", out);
-	for (i = 0; i < view->nr_banks; i++, line++) {
-		if (view->banks[i].bank % Z88_SLOT_BANKS == 0)
+	for (i = 0; i < snapshot->nr_banks; i++, line++) {
+		if (snapshot->banks[i].bank % Z88_SLOT_BANKS == 0)
 			line = 0;
 		svg_bank(out, &map, i, line);
 	}

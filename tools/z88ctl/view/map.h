@@ -5,9 +5,9 @@
 
 #include "snapshot.h"
 
-struct table map_table(const struct view *view);
-void print_map(const struct view *view, bool color);
-void print_overview(const struct view *view, bool color);
-void write_svg(const struct view *view, const char *path);
+struct table map_table(const struct snapshot *snapshot);
+void print_map(const struct snapshot *snapshot, bool color);
+void print_overview(const struct snapshot *snapshot, bool color);
+void write_svg(const struct snapshot *snapshot, const char *path);
 
 #endif

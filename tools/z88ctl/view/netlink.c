@@ -98,16 +98,16 @@ static void get_bank(const struct message *message, struct z88_bank_info *bank)
 
 static int on_reply(struct nl_msg *msg, void *context)
 {
-	struct view *view = context;
+	struct snapshot *snapshot = context;
 	struct message message;
 	const int error = parse(msg, &message);
 
 	if (message.cmd == Z88_CMD_GET_STATS)
-		get_stats(&message, &view->stats);
+		get_stats(&message, &snapshot->stats);
 	else if (message.cmd == Z88_CMD_GET_POOLS)
-		get_pool(&message, APPEND(view->pools, view->nr_pools));
-	else if (message.cmd == Z88_CMD_GET_BANKS && view->nr_banks < Z88_BANKS)
-		get_bank(&message, APPEND(view->banks, view->nr_banks));
+		get_pool(&message, APPEND(snapshot->pools, snapshot->nr_pools));
+	else if (message.cmd == Z88_CMD_GET_BANKS && snapshot->nr_banks < Z88_BANKS)
+		get_bank(&message, APPEND(snapshot->banks, snapshot->nr_banks));
 	return error;
 }
 
@@ -123,11 +123,11 @@ static struct nl_sock *open_socket(nl_recvmsg_msg_cb_t on_message, void *context
 	return sock;
 }
 
-int netlink_fetch(struct view *view, enum snapshot_part part)
+int netlink_fetch(struct snapshot *snapshot, enum snapshot_part part)
 {
 	const enum z88_cmd cmd = part == SNAPSHOT_STATS ? Z88_CMD_GET_STATS :
 				 part == SNAPSHOT_POOLS ? Z88_CMD_GET_POOLS : Z88_CMD_GET_BANKS;
-	struct nl_sock *sock = open_socket(on_reply, view);
+	struct nl_sock *sock = open_socket(on_reply, snapshot);
 	int result;
 
 	if (!sock)

@@ -14,7 +14,7 @@ struct event {
 	uint32_t size;
 };
 
-int netlink_fetch(struct view *view, enum snapshot_part part);
+int netlink_fetch(struct snapshot *snapshot, enum snapshot_part part);
 
 /*
  * Calls @heard for each event until it returns false, and @changed once listening and

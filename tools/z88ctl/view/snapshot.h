@@ -14,7 +14,7 @@ struct snapshot_pool {
 	const char *name;	/* what a script calls it, or NULL */
 };
 
-struct view {
+struct snapshot {
 	const struct catalog *catalog;
 	enum z88_backend backend;
 	struct z88_stats stats;
@@ -24,7 +24,7 @@ struct view {
 	size_t nr_banks;
 };
 
-void snapshot_from_client(struct view *view, struct z88 *z, unsigned int parts);
-void snapshot_free(struct view *view);
+void snapshot_from_client(struct snapshot *snapshot, struct z88 *z, unsigned int parts);
+void snapshot_free(struct snapshot *snapshot);
 
 #endif

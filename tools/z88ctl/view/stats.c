@@ -57,11 +57,11 @@ void fragmentation_cells(struct row *row, const struct z88_stats *stats)
 	row_int(row, "metadata_bytes", stats->metadata);
 }
 
-void stats_cells(struct row *row, const struct view *view)
+void stats_cells(struct row *row, const struct snapshot *snapshot)
 {
-	const struct z88_stats *stats = &view->stats;
+	const struct z88_stats *stats = &snapshot->stats;
 
-	row_text(row, "backend", backend_name(view->backend));
+	row_text(row, "backend", backend_name(snapshot->backend));
 	row_int(row, "arena", stats->arena);
 	row_ints(row, "slots", stats->ram, Z88_SLOTS);
 	row_int(row, "ram", total_ram(stats));
@@ -80,12 +80,12 @@ void stats_cells(struct row *row, const struct view *view)
 	row_int(row, "allocations", stats->allocations);
 }
 
-void print_stats(const struct view *view)
+void print_stats(const struct snapshot *snapshot)
 {
-	const struct z88_stats *stats = &view->stats;
+	const struct z88_stats *stats = &snapshot->stats;
 
 	printf("arena        %s, %s backend: %uK + %uK + %uK + %uK\n",
-	       stats->arena ? "private" : "shared", backend_name(view->backend),
+	       stats->arena ? "private" : "shared", backend_name(snapshot->backend),
 	       stats->ram[0] / 1024, stats->ram[1] / 1024, stats->ram[2] / 1024,
 	       stats->ram[3] / 1024);
 	printf("ram          %7u  reserved %u, swap %u\n", total_ram(stats), stats->reserved,
@@ -126,17 +126,17 @@ void pool_cells(struct row *row, const struct catalog *catalog, const struct sna
 	free(flags);
 }
 
-struct table pools_table(const struct view *view)
+struct table pools_table(const struct snapshot *snapshot)
 {
 	struct table table = {};
 	size_t i;
 
-	for (i = 0; i < view->nr_pools; i++)
-		pool_cells(table_add(&table), view->catalog, &view->pools[i]);
+	for (i = 0; i < snapshot->nr_pools; i++)
+		pool_cells(table_add(&table), snapshot->catalog, &snapshot->pools[i]);
 	return table;
 }
 
-void print_pools(const struct view *view, size_t most)
+void print_pools(const struct snapshot *snapshot, size_t most)
 {
 	static const struct column columns[] = {
 		{ "handle", "pool" }, { "name", "name" }, { "pid", "pid" }, { "policy", "policy" },
@@ -144,7 +144,7 @@ void print_pools(const struct view *view, size_t most)
 		{ "granted", "granted" }, { "held", "held" }, { "runs", "runs" },
 		{ "banks", "banks" }, { "metadata_bytes", "bookkeeping" }, {}
 	};
-	struct table table = pools_table(view);
+	struct table table = pools_table(snapshot);
 
 	print_table(&(struct table) { table.rows, MIN(most, table.count) }, columns);
 	if (table.count > most)
@@ -160,16 +160,16 @@ static int by_held(const void *a, const void *b)
 	return (int)second->held - (int)first->held ?: (int)first->handle - (int)second->handle;
 }
 
-void print_largest_pools(struct view *view, int lines_used, bool all)
+void print_largest_pools(struct snapshot *snapshot, int lines_used, bool all)
 {
 	struct winsize size;
 
 	if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) || !size.ws_row)
 		size.ws_row = USUAL_LINES;
-	if (!view->pools)
-		view->nr_pools = 0;
+	if (!snapshot->pools)
+		snapshot->nr_pools = 0;
 	else
-		qsort(view->pools, view->nr_pools, sizeof(*view->pools), by_held);
-	print_pools(view, all ? view->nr_pools :
+		qsort(snapshot->pools, snapshot->nr_pools, sizeof(*snapshot->pools), by_held);
+	print_pools(snapshot, all ? snapshot->nr_pools :
 				(size_t)MAX(size.ws_row - lines_used - OTHER_LINES, 1));
 }

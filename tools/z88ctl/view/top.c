@@ -43,19 +43,19 @@ static bool take_terminal(void)
 	return true;
 }
 
-static void print_screen(struct view *view, bool pools_listed, const struct options *options,
+static void print_screen(struct snapshot *snapshot, bool pools_listed, const struct options *options,
 			 bool terminal)
 {
 	if (terminal) {
 		fputs("\033[H\033[J", stdout);
 		puts("z88ctl top: q quits");
 	}
-	print_stats(view);
+	print_stats(snapshot);
 	putchar('\n');
-	print_overview(view, options->color);
+	print_overview(snapshot, options->color);
 	putchar('\n');
 	if (pools_listed)
-		print_largest_pools(view, HEADER_LINES, options->all);
+		print_largest_pools(snapshot, HEADER_LINES, options->all);
 	else
 		puts("Listing the pools needs CAP_NET_ADMIN.");
 }
@@ -70,13 +70,13 @@ static void say_unloaded(bool terminal, bool is_news)
 		warnx("%s", message);
 }
 
-static void print_json(const struct view *view)
+static void print_json(const struct snapshot *snapshot)
 {
 	struct row row = {};
 
-	stats_cells(&row, view);
-	row_table(&row, "pool_list", pools_table(view));
-	row_table(&row, "map", map_table(view));
+	stats_cells(&row, snapshot);
+	row_table(&row, "pool_list", pools_table(snapshot));
+	row_table(&row, "map", map_table(snapshot));
 	json_print_row(&row);
 	row_free(&row);
 }
@@ -100,8 +100,8 @@ int cmd_top(const struct options *options)
 	uint32_t shown;
 
 	for (shown = 1; !stopping; shown++) {
-		struct view view;
-		const int error = snapshot_fetch(&view, options,
+		struct snapshot snapshot;
+		const int error = snapshot_fetch(&snapshot, options,
 					     parts | (shown > 1 ? SNAPSHOT_IF_LOADED : 0));
 
 		if (shown == 1 && !count && !options->json)
@@ -109,11 +109,11 @@ int cmd_top(const struct options *options)
 		if (error == -ENODEV)
 			say_unloaded(terminal, was_loaded);
 		else if (options->json)
-			print_json(&view);
+			print_json(&snapshot);
 		else
-			print_screen(&view, !error, options, terminal);
+			print_screen(&snapshot, !error, options, terminal);
 		was_loaded = error != -ENODEV;
-		snapshot_free(&view);
+		snapshot_free(&snapshot);
 		if (fflush(stdout) || shown == count)
 			break;
 		wait_for_key(terminal, options->interval);

@@ -66,14 +66,14 @@ static int parse_random(const struct script *script, const struct statement *st,
 }
 
 /* The figures of @view's pool, or with none those of its arena. */
-static struct row figures(const struct script *script, const struct view *view)
+static struct row figures(const struct script *script, const struct snapshot *snapshot)
 {
 	struct row row = {};
 
-	if (view->pools) {
-		pool_cells(&row, &script->catalog, view->pools);
+	if (snapshot->pools) {
+		pool_cells(&row, &script->catalog, snapshot->pools);
 	} else {
-		stats_cells(&row, view);
+		stats_cells(&row, snapshot);
 		row_int(&row, "calls", script->calls);
 		row_int(&row, "call_ns", script->call_ns);
 		row_int(&row, "failed", script->failed);
@@ -96,7 +96,7 @@ static int check_figure(struct script *script, const struct statement *st, struc
 {
 	struct snapshot_pool pool = {};
 	struct row row = figures(script,
-				 &(struct view) { .pools = is_of_pool(operand) ? &pool : NULL });
+				 &(struct snapshot) { .pools = is_of_pool(operand) ? &pool : NULL });
 	const bool known = is_number(row_find(&row, strchr(operand->text, '.') + 1));
 	char *keys = NULL;
 	size_t i;
@@ -223,10 +223,10 @@ static int get_figure(struct script *script, const struct statement *st,
 		      const struct operand *operand, double *number)
 {
 	struct snapshot_pool pool = { .info.handle = (uint32_t)fmin(fmax(*number, 0), UINT32_MAX) };
-	struct view view = { .pools = is_of_pool(operand) ? &pool : NULL };
-	const int error = view.pools ? z88_call(script->z, Z88_IOC_POOL, &pool.info) :
-				       z88_call(script->z, Z88_IOC_STATS, &view.stats);
-	struct row row = figures(script, &view);
+	struct snapshot snapshot = { .pools = is_of_pool(operand) ? &pool : NULL };
+	const int error = snapshot.pools ? z88_call(script->z, Z88_IOC_POOL, &pool.info) :
+				       z88_call(script->z, Z88_IOC_STATS, &snapshot.stats);
+	struct row row = figures(script, &snapshot);
 
 	*number = row_number(&row, strchr(operand->text, '.') + 1);
 	row_free(&row);

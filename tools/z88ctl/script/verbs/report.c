@@ -8,51 +8,51 @@
 #include "view/map.h"
 #include "view/stats.h"
 
-static struct view take_view(const struct script *script, unsigned int parts)
+static struct snapshot take_view(const struct script *script, unsigned int parts)
 {
-	struct view view = { .catalog = &script->catalog };
+	struct snapshot snapshot = { .catalog = &script->catalog };
 	size_t i;
 
-	snapshot_from_client(&view, script->z, parts);
-	for (i = 0; i < view.nr_pools; i++)
-		view.pools[i].name = pool_name(script, view.pools[i].info.handle);
-	return view;
+	snapshot_from_client(&snapshot, script->z, parts);
+	for (i = 0; i < snapshot.nr_pools; i++)
+		snapshot.pools[i].name = pool_name(script, snapshot.pools[i].info.handle);
+	return snapshot;
 }
 
 static int run_stats(struct script *script, struct statement *st, struct result *result)
 {
-	const struct view view = take_view(script, SNAPSHOT_STATS);
+	const struct snapshot snapshot = take_view(script, SNAPSHOT_STATS);
 
 	if (script->options->json)
-		stats_cells(&result->report, &view);
+		stats_cells(&result->report, &snapshot);
 	else
-		print_stats(&view);
+		print_stats(&snapshot);
 	return 0;
 }
 
 static int run_pools(struct script *script, struct statement *st, struct result *result)
 {
-	struct view view = take_view(script, SNAPSHOT_POOLS);
+	struct snapshot snapshot = take_view(script, SNAPSHOT_POOLS);
 
 	if (script->options->json)
-		row_table(&result->report, "pool_list", pools_table(&view));
+		row_table(&result->report, "pool_list", pools_table(&snapshot));
 	else
-		print_pools(&view, view.nr_pools);
-	snapshot_free(&view);
+		print_pools(&snapshot, snapshot.nr_pools);
+	snapshot_free(&snapshot);
 	return 0;
 }
 
 static int run_map(struct script *script, struct statement *st, struct result *result)
 {
-	struct view view = take_view(script, SNAPSHOT_POOLS | SNAPSHOT_BANKS);
+	struct snapshot snapshot = take_view(script, SNAPSHOT_POOLS | SNAPSHOT_BANKS);
 
 	if (st->nr_args)
-		write_svg(&view, st->args[0].text);
+		write_svg(&snapshot, st->args[0].text);
 	else if (script->options->json)
-		row_table(&result->report, "map", map_table(&view));
+		row_table(&result->report, "map", map_table(&snapshot));
 	else
-		print_map(&view, script->options->color);
-	snapshot_free(&view);
+		print_map(&snapshot, script->options->color);
+	snapshot_free(&snapshot);
 	return 0;
 }
 
