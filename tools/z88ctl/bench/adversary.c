@@ -47,7 +47,7 @@ static void spend(struct adversary *adversary, uint32_t size, uint32_t budget)
 		const union block *block = &runner->blocks[held->slot];
 
 		call(adversary, held->slot, size);
-		if (runner->tally.failed)
+		if (runner->stats.failed)
 			break;
 		if (block->pool == IN_PARTS)
 			block = &runner->pieces[held->slot].at[0].block;
@@ -109,9 +109,9 @@ static void attack(void *context)
 	for (slot = 0; slot < trial->setup.nr_ids; slot++)
 		adversary.held[slot].slot = slot;
 	runner_open(runner, trial->subject, &trial->setup);
-	runner->route = RUN_TRACKED;
+	runner->mode = RUN_TRACKED;
 	spend(&adversary, size, order->budget);
-	while (size < sizes.high && !runner->tally.failed) {
+	while (size < sizes.high && !runner->stats.failed) {
 		size = MIN(2 * size, sizes.high);
 		thin_out(&adversary, size);
 		spend(&adversary, size, order->budget);
@@ -125,7 +125,7 @@ static void attack(void *context)
 static bool is_won(struct trial *trial, uint32_t budget)
 {
 	run_guarded(trial->subject, attack, &(struct attack) { trial, budget }, &trial->fault);
-	return trial->tally.failed;
+	return trial->stats.failed;
 }
 
 /* By bisection. More than the memory always wins. */

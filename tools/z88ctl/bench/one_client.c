@@ -27,17 +27,17 @@ static double run_timed_ops(struct runner *runner, struct trial *trial)
 static void fill_up(struct trial *trial, struct runner *runner)
 {
 	struct z88_pool_info neighbour = { runner->neighbour };
-	const uint64_t failed = runner->tally.failed;
+	const uint64_t failed = runner->stats.failed;
 	const struct plan *plan = trial->plans;
 
 	if (runner->neighbour)
 		must(z88_call(runner->z, Z88_IOC_POOL, &neighbour), "pool");
 	trial->neighbour_runs = neighbour.runs;
-	runner->route = RUN_TRACKED;
-	while (!runner->tally.failed && runner->done < plan->count)
+	runner->mode = RUN_TRACKED;
+	while (!runner->stats.failed && runner->done < plan->count)
 		runner_run_singly(runner, plan->ops + runner->done, 1);
-	trial->filled = live_bytes_after(plan, runner->tally.first_failure);
-	runner->tally.failed = failed;
+	trial->filled = live_bytes_after(plan, runner->stats.first_failure);
+	runner->stats.failed = failed;
 }
 
 static void measure_workload(void *context)
@@ -69,7 +69,7 @@ static void measure_trace(void *context)
 	struct runner runner;
 	uint64_t metadata;
 
-	setup.route = RUN_TRACKED;
+	setup.mode = RUN_TRACKED;
 	runner_open(&runner, trial->subject, &setup);
 	runner_run(&runner, trial->plans->ops, peak);
 	metadata = runner_stats(&runner).metadata;
@@ -87,7 +87,7 @@ static void record(void *context)
 
 	runner_open(&runner, trial->subject, &trial->setup);
 	timeline_run(trial->timeline, &runner, plan->ops, plan->nr_setup + plan->nr_timed);
-	while (!runner.tally.failed && runner.done < plan->count)
+	while (!runner.stats.failed && runner.done < plan->count)
 		timeline_run(trial->timeline, &runner, plan->ops + runner.done, 1);
 	timeline_snapshot(trial->timeline, &runner);
 	runner_close(&runner, &trial->fault);
@@ -130,7 +130,7 @@ void measure_alone(struct trial *trial)
 /* In shared memory. */
 struct timed_run {
 	struct trial *trial;
-	enum route route;
+	enum run_mode mode;
 	double ns;
 };
 
@@ -147,7 +147,7 @@ static void time_one_pool(void *context)
 	struct setup setup = trial->setup;
 	struct runner runner;
 
-	setup.route = run->route;
+	setup.mode = run->mode;
 	runner_open(&runner, trial->subject, &setup);
 	run->ns = trial->workload->trace ? time_warm_runs(&runner, play_again, run) :
 					   run_timed_ops(&runner, trial);
@@ -171,7 +171,7 @@ void time_alone(struct trial *trial)
 	*run = (struct timed_run) { trial, RUN_IN_POOL };
 	if (needs_more_timings(timings, trial->options))
 		series_add(&timings->checked, time_runs(run_once, run));
-	run->route = RUN_DIRECT;
+	run->mode = RUN_DIRECT;
 	if (trial->subject->allocator)
 		series_add(&timings->unchecked, time_runs(run_once, run));
 	timings->spent_ns += now_ns() - start;

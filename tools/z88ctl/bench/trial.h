@@ -25,7 +25,7 @@ struct trial {
 	struct fault crash;		/* in another size of region, which was then passed over */
 	struct op error_op;		/* if @fault has a call, and the trial one client */
 	struct timings timings;
-	struct tally tally;
+	struct run_stats stats;
 	bool least_memory, quickest;
 	bool does_better;		/* than those, but it has a condition */
 
@@ -68,7 +68,7 @@ static inline double net_fill(const struct trial *trial)
 /* Take the bookkeeping and the tally from @runner, and close it. */
 static inline void finish_measuring(struct trial *trial, struct runner *runner)
 {
-	trial->tally = runner->tally;
+	trial->stats = runner->stats;
 	trial->metadata = runner_stats(runner).metadata;
 	if (runner->z && !runner->fault.kind)
 		trial->outside = runner_external_metadata(runner, trial->metadata);

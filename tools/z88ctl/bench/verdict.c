@@ -40,12 +40,12 @@ static bool is_judged_by(const struct trial *trial, enum measure measure)
 /* A failure is cheap, and the adversary's is its result. */
 static bool has_failed(const struct trial *trial)
 {
-	return has_run(trial) && trial->tally.failed > is_of_kind(trial, WORKLOAD_ADVERSARY);
+	return has_run(trial) && trial->stats.failed > is_of_kind(trial, WORKLOAD_ADVERSARY);
 }
 
 static void enter(struct field *field, struct trial *trial, enum measure measure)
 {
-	struct ranking *ranking = ranking_for(field, trial->subject, &trial->tally);
+	struct ranking *ranking = ranking_for(field, trial->subject, &trial->stats);
 	const struct setup *setup = &trial->setup;
 	const char *name = trial->subject->name;
 
@@ -290,7 +290,7 @@ static void say_conditions(char **text, const struct bench *bench,
 
 	for (n = 0; n < bench->subjects.count; n++) {
 		const struct trial *trial = find_trial(bench, n, test);
-		char *condition = trial ? condition_of(trial->subject, &trial->tally) : NULL;
+		char *condition = trial ? condition_of(trial->subject, &trial->stats) : NULL;
 
 		if (!condition)
 			continue;

@@ -155,7 +155,7 @@ static int alloc_any(struct runner *runner, const struct way *way, uint32_t slot
 		return way->alloc(runner, size, &runner->blocks[slot]);
 	if (!runner->short_size || !runner->largest)
 		return -ENOSPC;
-	runner->tally.split++;
+	runner->stats.split++;
 	return alloc_pieces(runner, way, slot, size);
 }
 
@@ -252,7 +252,7 @@ static __always_inline void run_ops(struct runner *runner, const struct op *ops,
 		else
 			result = run_unusual(runner, way, op);
 		if (announce && way != &direct)
-			runner->tally.addresses |= blocks[op.slot].ptr.hl;
+			runner->stats.addresses |= blocks[op.slot].ptr.hl;
 		if (result >= 0)
 			continue;
 		runner_fail(runner, runner->done + i, op_bytes(op), result);
@@ -267,14 +267,14 @@ void runner_run_singly(struct runner *runner, const struct op *ops, size_t count
 				runner->short_size ? &in_oz_pool : &in_pool;
 
 	if (runner->fault.kind)
-		runner->tally.failed++;
-	else if (runner->route == RUN_DIRECT)
+		runner->stats.failed++;
+	else if (runner->mode == RUN_DIRECT)
 		run_ops(runner, ops, count, &direct, true);
-	else if (runner->route == RUN_INSPECTED)
+	else if (runner->mode == RUN_INSPECTED)
 		run_ops(runner, ops, count, &inspected, true);
 	else if (!runner->z)
 		run_ops(runner, ops, count, &in_peer, false);
-	else if (runner->route == RUN_TRACKED || is_plugin(runner->subject))
+	else if (runner->mode == RUN_TRACKED || is_plugin(runner->subject))
 		run_ops(runner, ops, count, way, true);
 	else if (way == &in_pool)
 		run_ops(runner, ops, count, &in_pool, false);

@@ -19,7 +19,7 @@ static void open_and_play(void *context)
 	struct runner runner;
 
 	runner_open(&runner, visit->subject, &visit->setup);
-	visit->refused = runner.tally.refused;
+	visit->refused = runner.stats.refused;
 	if (visit->play) {
 		visit->play(&runner, visit->context);
 		inspect_all(&runner);
@@ -81,7 +81,7 @@ void inspect(const struct subject *subject, struct setup setup,
 
 	if (fault->kind || !is_plugin(subject))
 		return;
-	visit.setup.route = RUN_INSPECTED;
+	visit.setup.mode = RUN_INSPECTED;
 	visit.setup.pool_size = setup.pool_size ?: equal_stretches(&setup.memory, 1);
 	*fault = pay_visit(visit).fault;
 	visit.setup.suspect = fault->byte;

@@ -70,7 +70,7 @@ static void init(struct runner *runner, const struct subject *subject, const str
 		.largest = peer ? OP_SIZE :
 			   setup->flat && subject->can_be_flat ? Z88_ARENA_SIZE : Z88_BANK_SIZE,
 		.short_size = is_oz(subject) ? OZ_SHORT_CHUNK : 0,
-		.route = setup->route,
+		.mode = setup->mode,
 		.blocks = xcalloc(nr_ids, sizeof(*runner->blocks)),
 		.nr_ids = setup->nr_ids,
 		.current_call = current_call_of(setup->client),
@@ -78,7 +78,7 @@ static void init(struct runner *runner, const struct subject *subject, const str
 	*runner->current_call = 0;
 	/* Now, so that the page faults are not timed. */
 	explicit_bzero(runner->blocks, nr_ids * sizeof(*runner->blocks));
-	if (setup->batch && !peer && setup->route == RUN_IN_POOL && !setup->priced)
+	if (setup->batch && !peer && setup->mode == RUN_IN_POOL && !setup->priced)
 		runner->batcher = batcher_new(setup->batch, nr_ids);
 }
 
@@ -88,9 +88,9 @@ void runner_open(struct runner *runner, const struct subject *subject, const str
 
 	init(runner, subject, setup);
 	if (subject->kind != ALLOCATOR_SYSTEM)
-		error = (setup->route >= RUN_DIRECT ? direct_open : open_pool)(runner, setup);
-	runner->tally.refused = error == -ENOSPC;
-	if (runner->tally.refused)
+		error = (setup->mode >= RUN_DIRECT ? direct_open : open_pool)(runner, setup);
+	runner->stats.refused = error == -ENOSPC;
+	if (runner->stats.refused)
 		runner->largest = 0;
 	else if (error)
 		runner->fault = (struct fault) { ERROR_CALL, error };
@@ -147,7 +147,7 @@ void runner_rewind(struct runner *runner)
 	for (op = (struct op) {}; op.slot < runner->nr_ids; op.slot++)
 		if (holds_block(runner, op.slot))
 			runner_run_singly(runner, &op, 1);
-	runner->tally = (struct tally) {};
+	runner->stats = (struct run_stats) {};
 	runner->done = 0;
 }
 

@@ -31,7 +31,7 @@ struct pieces {
 	size_t count;
 };
 
-enum route {
+enum run_mode {
 	RUN_IN_POOL,
 	RUN_TRACKED,	/* the same, but more slowly, for tally.addresses */
 	RUN_DIRECT,		/* to a loaded allocator, with no arena */
@@ -48,12 +48,12 @@ struct setup {
 	bool flat;
 	bool shared_by_threads;
 	bool priced;		/* keep the time on a Z88; only for is_oz() */
-	enum route route;
+	enum run_mode mode;
 	uint32_t suspect;	/* a fault.byte that an earlier inspection found, or 0 */
 };
 
 /* What a run came to. */
-struct tally {
+struct run_stats {
 	uint64_t failed;
 	uint64_t failed_bytes;
 	uint64_t first_failure;	/* the op's number, if @failed */
@@ -74,14 +74,14 @@ struct runner {
 	uint32_t largest;	/* that one call can ask for */
 	uint32_t short_size;	/* a size that must be asked for as one more, or 0 */
 
-	enum route route;
+	enum run_mode mode;
 	union block *blocks;	/* by slot, and then the runner's own */
 	struct pieces *pieces;	/* by slot, once there are any */
 	size_t nr_ids;
 
 	uint64_t done;		/* ops run */
 	uint64_t *current_call;
-	struct tally tally;
+	struct run_stats stats;
 	struct fault fault;	/* after one, nothing more is run */
 
 	void *heap;		/* of an allocator that is called directly, */
@@ -96,9 +96,9 @@ static inline void runner_fail(struct runner *runner, uint64_t number, uint32_t 
 {
 	if (error != -ENOSPC && !runner->fault.kind)
 		runner->fault = (struct fault) { ERROR_CALL, error, number + 1 };
-	if (!runner->tally.failed++)
-		runner->tally.first_failure = number;
-	runner->tally.failed_bytes += size;
+	if (!runner->stats.failed++)
+		runner->stats.first_failure = number;
+	runner->stats.failed_bytes += size;
 }
 
 static inline bool holds_block(const struct runner *runner, uint32_t slot)

@@ -45,7 +45,7 @@ static void measure(void *context, size_t number)
 	fit_pool_size(pass->subject, &pass->setup, &outcome->crash);
 	run_pass(measure_pass, pass);
 	inspect_pass(pass);
-	if (pass->tally.failed && !pass->fault.kind)
+	if (pass->stats.failed && !pass->fault.kind)
 		explain_failure(pass, false);
 	if (replay->options->z88_time && is_oz(pass->subject) && !pass->fault.kind)
 		outcome->tstates = count_cycles(pass);
@@ -66,7 +66,7 @@ static void time_all(const struct replay *replay)
 
 		progress("timing", n, rounds * count);
 		/* One that failed requests is not ranked, and is often very slow. */
-		if (n >= count && outcome->asked.tally.failed && !options->repeat)
+		if (n >= count && outcome->asked.stats.failed && !options->repeat)
 			continue;
 		if (has_run(outcome) && needs_more_timings(&outcome->timings, options))
 			time_outcome(outcome, wants_every_key(options));

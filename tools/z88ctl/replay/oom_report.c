@@ -44,7 +44,7 @@ static int by_addr(const void *a, const void *b)
 /* By slot, as the ops up to the failure leave them. */
 static void read_live_blocks(struct scene *scene)
 {
-	const uint64_t end = scene->pass->tally.first_failure;
+	const uint64_t end = scene->pass->stats.first_failure;
 	struct op ops[1024];
 	uint64_t n;
 
@@ -66,13 +66,13 @@ static void set_scene(struct scene *scene, struct pass *pass)
 
 	*scene = (struct scene) { pass };
 	scene->blocks = xcalloc(pass->log->nr_ids, sizeof(*scene->blocks));
-	op_log_read(pass->log, pass->tally.first_failure, &scene->request, 1);
+	op_log_read(pass->log, pass->stats.first_failure, &scene->request, 1);
 	runner_open(runner, pass->subject, &pass->setup);
 	scene->end = memory_start(&pass->setup.memory) + shortage->heap;
 	/* An allocator's own state lies below its first block. */
-	play_until(pass, runner, MIN(1, pass->tally.first_failure), false);
+	play_until(pass, runner, MIN(1, pass->stats.first_failure), false);
 	scene->start = holds_block(runner, 0) ? addr_of(runner, 0) : scene->end;
-	play_until(pass, runner, pass->tally.first_failure, false);
+	play_until(pass, runner, pass->stats.first_failure, false);
 
 	read_live_blocks(scene);
 	shortage->more = op_bytes(scene->request);
@@ -191,9 +191,9 @@ static void free_blocker(struct scene *scene, size_t index)
 
 static bool is_served(struct scene *scene)
 {
-	scene->runner.tally.failed = 0;
+	scene->runner.stats.failed = 0;
 	runner_run(&scene->runner, &scene->request, 1);
-	return !scene->runner.tally.failed;
+	return !scene->runner.stats.failed;
 }
 
 /* If the window is not enough after all, its neighbours go too. */
@@ -219,12 +219,12 @@ static void find_blockers(void *context)
 
 void explain_failure(struct pass *pass, bool blockers)
 {
-	struct pass probe = { pass->subject, pass->log, pass->setup, .tally = pass->tally };
+	struct pass probe = { pass->subject, pass->log, pass->setup, .stats = pass->stats };
 
-	if (pass->tally.refused)
+	if (pass->stats.refused)
 		return;
 	probe.shortage.heap = pass->setup.pool_size ?: pass->setup.memory.bytes;
-	probe.shortage.request = op_log_source(pass->log, pass->tally.first_failure);
+	probe.shortage.request = op_log_source(pass->log, pass->stats.first_failure);
 	run_pass(count_holes, &probe);
 	if (blockers && is_fragmented(&probe.shortage))
 		run_pass(find_blockers, &probe);

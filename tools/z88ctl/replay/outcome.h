@@ -28,7 +28,7 @@ struct pass {
 	struct timeline *timeline;	/* or NULL */
 
 	struct fault fault;
-	struct tally tally;
+	struct run_stats stats;
 	struct z88_stats at_peak;
 	uint32_t peak_held;
 	uint64_t metadata;		/* the most that was seen */

@@ -11,7 +11,7 @@ uint64_t play_until(const struct pass *pass, struct runner *runner, uint64_t end
 	struct op ops[OPS_AT_ONCE];
 	uint64_t ns = 0;
 
-	while (runner->done < end && !runner->fault.kind && !(stop && runner->tally.failed)) {
+	while (runner->done < end && !runner->fault.kind && !(stop && runner->stats.failed)) {
 		const size_t count = MIN(ARRAY_SIZE(ops), end - runner->done);
 
 		op_log_read(pass->log, runner->done, ops, count);
@@ -30,7 +30,7 @@ void try_pass(void *context)
 
 	runner_open(&runner, pass->subject, &pass->setup);
 	play_until(pass, &runner, pass->log->nr_ops, true);
-	pass->tally = runner.tally;
+	pass->stats = runner.stats;
 	runner_close(&runner, &pass->fault);
 }
 
@@ -43,7 +43,7 @@ void measure_pass(void *context)
 	struct z88_stats stats;
 	struct runner runner;
 
-	setup.route = RUN_TRACKED;
+	setup.mode = RUN_TRACKED;
 	runner_open(&runner, pass->subject, &setup);
 	do {
 		const uint64_t end = runner.done < log->peak_op ? log->peak_op : log->nr_ops;
@@ -57,7 +57,7 @@ void measure_pass(void *context)
 	if (pass->timeline)
 		timeline_snapshot(pass->timeline, &runner);
 	pass->peak_held = stats.peak_held;
-	pass->tally = runner.tally;
+	pass->stats = runner.stats;
 	pass->outside = runner.fault.kind ? 0 : runner_external_metadata(&runner, pass->metadata);
 	runner_close(&runner, &pass->fault);
 }
@@ -106,13 +106,13 @@ static double time_whole(struct runner *runner, const void *context)
 	       (double)(log->nr_ops ?: 1);
 }
 
-static void add_timing(struct outcome *outcome, enum route route, struct series *series)
+static void add_timing(struct outcome *outcome, enum run_mode mode, struct series *series)
 {
 	struct pass *pass = &outcome->asked;
 	struct setup setup = pass->setup;
 	struct runner runner;
 
-	setup.route = route;
+	setup.mode = mode;
 	runner_open(&runner, pass->subject, &setup);
 	series_add(series, time_warm_runs(&runner, time_whole, pass->log));
 	runner_close(&runner, &pass->fault);

@@ -83,7 +83,7 @@ static void heap_cells(struct row *row, const struct outcome *outcome)
 static void memory_cells(struct row *row, const struct pass *pass)
 {
 	row_int(row, "peak_held_bytes", pass->peak_held);
-	if (pass->tally.failed || !pass->peak_held)
+	if (pass->stats.failed || !pass->peak_held)
 		row_null(row, "efficiency");
 	else
 		row_real(row, "efficiency", (double)pass->log->peak_live_bytes / pass->peak_held);
@@ -93,7 +93,7 @@ static void memory_cells(struct row *row, const struct pass *pass)
 /* Returns the note. */
 static char *failure_cells(struct row *row, const struct pass *pass)
 {
-	const struct op_source source = op_log_source(pass->log, pass->tally.first_failure);
+	const struct op_source source = op_log_source(pass->log, pass->stats.first_failure);
 	const struct memory *memory = &pass->setup.memory;
 	const bool too_large = source.size > memory->bytes;
 	const char *cause = too_large ? "too large" :
@@ -103,7 +103,7 @@ static char *failure_cells(struct row *row, const struct pass *pass)
 	row_int(row, "first_failure_bytes", source.size);
 	row_int(row, "first_failure_line", source.line);
 	row_text(row, "first_failure_cause", cause);
-	if (pass->tally.refused)
+	if (pass->stats.refused)
 		return xasprintf("it cannot be set up in %s, so every request fails",
 				 in_bytes(MIN(pass->setup.pool_size, memory->bytes)).text);
 	return xasprintf("the first failure is %llu bytes at line %llu, %s %s",
@@ -141,9 +141,9 @@ static void result_cells(struct row *row, const struct replay *replay,
 {
 	const struct pass *pass = &outcome->asked;
 	const bool peer = pass->subject->kind == ALLOCATOR_SYSTEM;
-	char *condition = condition_of(pass->subject, &pass->tally);
+	char *condition = condition_of(pass->subject, &pass->stats);
 
-	row_int(row, "failed", pass->tally.failed);
+	row_int(row, "failed", pass->stats.failed);
 	if (!peer)
 		memory_cells(row, pass);
 	row_real(row, "ns_per_op", quantile(&outcome->timings.checked, 0.5));
@@ -156,14 +156,14 @@ static void result_cells(struct row *row, const struct replay *replay,
 	time_cells(row, &outcome->timings, &outcome->asked.setup);
 	z88_time_cells(row, outcome->tstates);
 	row_bool(row, "peer", peer);
-	row_int(row, "split", pass->tally.split);
-	row_int(row, "failed_bytes", pass->tally.failed_bytes);
+	row_int(row, "split", pass->stats.split);
+	row_int(row, "failed_bytes", pass->stats.failed_bytes);
 	if (!peer)
-		row_int(row, "alignment", alignment_of(&pass->tally));
+		row_int(row, "alignment", alignment_of(&pass->stats));
 	if (condition)
 		row_text(row, "condition", condition);
 	add_note(notes, describe_share(pass->subject, &pass->setup));
-	if (pass->tally.failed)
+	if (pass->stats.failed)
 		add_note(notes, failure_cells(row, pass));
 	free(condition);
 }

@@ -47,7 +47,7 @@ static bool runs_in(struct search *search, uint32_t heap)
 {
 	const struct pass pass = run_in(search, heap, try_pass);
 
-	return !pass.fault.kind && !pass.tally.failed;
+	return !pass.fault.kind && !pass.stats.failed;
 }
 
 /* The largest multiple of @unit that cannot hold what is live. */
@@ -110,7 +110,7 @@ void find_least_heap(struct outcome *outcome, bool in_banks_too)
 
 	pass = run_in(&search, outcome->heap, measure_pass);
 	outcome->need = outcome->heap + pass.outside;
-	outcome->asked.tally.addresses |= pass.tally.addresses;
+	outcome->asked.stats.addresses |= pass.stats.addresses;
 	inspect_pass(&pass);
 	pass.fault.heap = outcome->heap;
 	if (pass.fault.kind && !outcome->asked.fault.kind)
@@ -118,7 +118,7 @@ void find_least_heap(struct outcome *outcome, bool in_banks_too)
 
 	if (outcome->heap > Z88_PAGE_SIZE) {
 		pass = run_in(&search, outcome->heap - Z88_PAGE_SIZE, try_pass);
-		if (!pass.fault.kind && pass.tally.failed)
+		if (!pass.fault.kind && pass.stats.failed)
 			explain_failure(&pass, true);
 		outcome->why = pass.shortage;
 	}

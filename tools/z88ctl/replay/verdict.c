@@ -30,12 +30,12 @@ static bool is_sound(const struct outcome *outcome)
 
 static bool has_served(const struct outcome *outcome)
 {
-	return has_run(outcome) && !outcome->asked.tally.failed;
+	return has_run(outcome) && !outcome->asked.stats.failed;
 }
 
 static struct ranking *ranking_of(struct field *field, const struct outcome *outcome)
 {
-	return ranking_for(field, outcome->asked.subject, &outcome->asked.tally);
+	return ranking_for(field, outcome->asked.subject, &outcome->asked.stats);
 }
 
 /* The best of those with a condition, if it beats all that have none. */
@@ -48,7 +48,7 @@ static const struct entry *better_with_condition(const struct field *field)
 
 static void end_with_condition(char **text, const struct outcome *outcome)
 {
-	char *condition = condition_of(outcome->asked.subject, &outcome->asked.tally);
+	char *condition = condition_of(outcome->asked.subject, &outcome->asked.stats);
 
 	append_text(text, ", but only with %s.\n", condition);
 	free(condition);

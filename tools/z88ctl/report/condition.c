@@ -4,17 +4,17 @@
 
 #define LEAST_ALIGNMENT	4
 
-char *condition_of(const struct subject *subject, const struct tally *tally)
+char *condition_of(const struct subject *subject, const struct run_stats *stats)
 {
 	char *text = NULL;
 
 	if (subject->frees_with_size)
 		append_text(&text, "a size at every free");
-	if (tally->split)
+	if (stats->split)
 		append_text(&text, "%s%s of over 16K split", text ? ", " : "",
-			    counted(tally->split, "request").text);
-	if (alignment_of(tally) < LEAST_ALIGNMENT)
-		append_text(&text, "%san alignment of %u", text ? ", " : "", alignment_of(tally));
+			    counted(stats->split, "request").text);
+	if (alignment_of(stats) < LEAST_ALIGNMENT)
+		append_text(&text, "%san alignment of %u", text ? ", " : "", alignment_of(stats));
 	return text;
 }
 

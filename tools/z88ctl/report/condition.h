@@ -6,13 +6,13 @@
 #include "play/runner.h"
 
 /* The largest power of two, up to 16, that divides the address of every block. */
-static inline uint32_t alignment_of(const struct tally *tally)
+static inline uint32_t alignment_of(const struct run_stats *stats)
 {
-	return 1U << __builtin_ctz(tally->addresses | 16);
+	return 1U << __builtin_ctz(stats->addresses | 16);
 }
 
 /* In words, after a watched run; NULL if an unchanged C program could. The caller frees it. */
-char *condition_of(const struct subject *subject, const struct tally *tally);
+char *condition_of(const struct subject *subject, const struct run_stats *stats);
 /* A note if its pool of fixed size is less than the memory, and not by its own size=; or NULL. */
 char *describe_share(const struct subject *subject, const struct setup *setup);
 

@@ -4,9 +4,9 @@
 #include "field.h"
 
 struct ranking *ranking_for(struct field *field, const struct subject *subject,
-			    const struct tally *tally)
+			    const struct run_stats *stats)
 {
-	char *condition = condition_of(subject, tally);
+	char *condition = condition_of(subject, stats);
 	struct ranking *ranking = condition ? &field->conditional : &field->usable;
 
 	free(condition);

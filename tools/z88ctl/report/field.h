@@ -14,7 +14,7 @@ struct field {
 
 /* Where @subject belongs, after a run that came to @tally. */
 struct ranking *ranking_for(struct field *field, const struct subject *subject,
-			    const struct tally *tally);
+			    const struct run_stats *stats);
 
 /* Whether @entry, which has a condition, beats all that have none. */
 static inline bool beats_the_usable(const struct field *field, const struct entry *entry)

@@ -91,7 +91,7 @@ void timeline_snapshot(struct timeline *timeline, const struct runner *runner)
 	live = xcalloc(Z88_ARENA_PAGES, sizeof(*live));
 	frame->op = runner->done;
 	frame->live = count_live(timeline, runner, live);
-	frame->failed = runner->tally.failed;
+	frame->failed = runner->stats.failed;
 	frame->stats = runner_stats(runner);
 	classify_pages(runner, live, frame);
 	free(live);

@@ -68,8 +68,8 @@ void script_free(struct script *script)
 	live_free(script);
 	z80_clock_free(script->clock);
 	while (script->nr_uncounted)
-		free(script->unpriced[--script->nr_uncounted]);
-	free(script->unpriced);
+		free(script->uncounted[--script->nr_uncounted]);
+	free(script->uncounted);
 	free(script->row_keys);
 	free(script);
 }

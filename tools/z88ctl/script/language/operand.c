@@ -214,7 +214,7 @@ static bool vouch_for_time(struct script *script, const struct statement *st)
 		complain(&st->place, TSTATES " cannot be known: %s", objection);
 	for (; !objection && script->nr_named < script->nr_uncounted; script->nr_named++)
 		complain(&st->place, "warning: " TSTATES " leaves out %s, which is not priced",
-			 script->unpriced[script->nr_named]);
+			 script->uncounted[script->nr_named]);
 	return !objection;
 }
 

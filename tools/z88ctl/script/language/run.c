@@ -60,7 +60,7 @@ static void note_if_unpriced(struct script *script, const struct statement *st, 
 	const bool refused = error && error != -ENOSPC && error != ERROR_PRINTED;
 
 	if (script->clock && (refused || st->verb->traits & NO_CYCLE_COST))
-		add_once(&script->unpriced, &script->nr_uncounted,
+		add_once(&script->uncounted, &script->nr_uncounted,
 			 refused ? "a call that was refused" : st->verb->name);
 }
 

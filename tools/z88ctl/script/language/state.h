@@ -182,7 +182,7 @@ struct script {
 	bool is_running;		/* so names have their values */
 
 	struct z80_clock *clock;	/* once a statement has named arena.tstates */
-	char **unpriced;		/* the verbs that it leaves out, */
+	char **uncounted;		/* the verbs that it leaves out, */
 	size_t nr_uncounted, nr_named;	/* and how many of them a warning has named */
 	struct table *rows;		/* for --csv: where "row" adds them */
 	char *row_keys;			/* otherwise, those of its last heading */
