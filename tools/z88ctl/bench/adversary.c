@@ -124,7 +124,7 @@ static void attack(void *context)
 
 static bool is_won(struct trial *trial, uint32_t budget)
 {
-	run_guarded(trial->subject, attack, &(struct attack) { trial, budget }, &trial->fault);
+	run_guarded(trial->subject, attack, &(struct attack) { trial, budget }, &trial->error);
 	return trial->stats.failed;
 }
 

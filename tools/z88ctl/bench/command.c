@@ -86,7 +86,7 @@ static void measure(struct trial *trial)
 	fit_pool_size(trial->subject, &trial->setup, &trial->crash);
 	if (!trial->clients)
 		measure_alone(trial);
-	inspect(trial->subject, trial->setup, play_plan, plan_of(trial), &trial->fault);
+	inspect(trial->subject, trial->setup, play_plan, plan_of(trial), &trial->error);
 }
 
 static void run_trial(struct trial *trial, bool first)
@@ -96,14 +96,14 @@ static void run_trial(struct trial *trial, bool first)
 	if (first)
 		measure(trial);
 	if (trial->clients && needs_more_timings(&trial->timings, trial->options))
-		run_guarded(trial->subject, time_under_load, trial, &trial->fault);
+		run_guarded(trial->subject, time_under_load, trial, &trial->error);
 	else if (!trial->clients && (needs_more_timings(&trial->timings, trial->options) ||
 				     (first && trial->timings.spent_ns < SLOW_RUN_NS)))
 		time_alone(trial);
-	if (trial->fault.code == -EBUSY)
+	if (trial->error.code == -EBUSY)
 		trial->objection = "not applicable: serves one pool at a time";
-	if (trial->fault.call && trial->fault.call <= plan_of(trial)->count)
-		trial->error_op = plan_of(trial)->ops[trial->fault.call - 1];
+	if (trial->error.call && trial->error.call <= plan_of(trial)->count)
+		trial->error_op = plan_of(trial)->ops[trial->error.call - 1];
 }
 
 static void add_trials(struct bench *bench, const struct workload *workload, uint32_t clients,

@@ -29,7 +29,7 @@ struct client {
 	uint32_t turn;		/* in "handoff", how far round it has moved */
 	uint64_t calls, start, end;
 	struct latencies latencies;
-	struct fault fault;
+	struct run_error error;
 };
 
 /* In memory that processes share. */
@@ -144,7 +144,7 @@ static void *run_client(void *context)
 	run_together(client, false);
 	run_together(client, true);
 	pthread_barrier_wait(&client->load->barrier);
-	runner_close(&client->runner, &client->fault);
+	runner_close(&client->runner, &client->error);
 	return NULL;
 }
 
@@ -203,8 +203,8 @@ static void summarise(struct trial *trial, struct load *load)
 		calls += client->calls;
 		failed += client->runner.stats.failed;
 		trial->stats.refused |= client->runner.stats.refused;
-		if (client->fault.kind)
-			trial->fault = client->fault;
+		if (client->error.kind)
+			trial->error = client->error;
 		if (i)
 			latencies_merge(all, &client->latencies);
 	}

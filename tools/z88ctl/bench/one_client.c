@@ -90,7 +90,7 @@ static void record(void *context)
 	while (!runner.stats.failed && runner.done < plan->count)
 		timeline_run(trial->timeline, &runner, plan->ops + runner.done, 1);
 	timeline_snapshot(trial->timeline, &runner);
-	runner_close(&runner, &trial->fault);
+	runner_close(&runner, &trial->error);
 }
 
 static void price(struct trial *trial)
@@ -106,7 +106,7 @@ static void price(struct trial *trial)
 	before = plan->nr_setup ? runner_tstates(&runner) : 0;
 	runner_run(&runner, plan->ops + plan->nr_setup, plan->nr_timed);
 	trial->tstates = runner_tstates(&runner) - before;
-	runner_close(&runner, &trial->fault);
+	runner_close(&runner, &trial->error);
 }
 
 void measure_alone(struct trial *trial)
@@ -117,14 +117,14 @@ void measure_alone(struct trial *trial)
 		plan_attack(trial);
 	else
 		run_guarded(trial->subject, trace ? measure_trace : measure_workload, trial,
-			    &trial->fault);
-	if (trial->options->z88_time && is_oz(trial->subject) && !trial->fault.kind)
+			    &trial->error);
+	if (trial->options->z88_time && is_oz(trial->subject) && !trial->error.kind)
 		price(trial);
-	if (!trial->options->report || trial->subject->kind == ALLOCATOR_SYSTEM || trial->fault.kind)
+	if (!trial->options->report || trial->subject->kind == ALLOCATOR_SYSTEM || trial->error.kind)
 		return;
 	trial->timeline = timeline_new(plan_of(trial)->count, trace ? trace->log.peak_op : 0,
 				       plan_of(trial)->nr_ids);
-	run_guarded(trial->subject, record, trial, &trial->fault);
+	run_guarded(trial->subject, record, trial, &trial->error);
 }
 
 /* In shared memory. */
@@ -151,15 +151,15 @@ static void time_one_pool(void *context)
 	runner_open(&runner, trial->subject, &setup);
 	run->ns = trial->workload->trace ? time_warm_runs(&runner, play_again, run) :
 					   run_timed_ops(&runner, trial);
-	runner_close(&runner, &trial->fault);
+	runner_close(&runner, &trial->error);
 }
 
 static double run_once(void *context)
 {
 	struct timed_run *run = context;
 
-	run_guarded(run->trial->subject, time_one_pool, run, &run->trial->fault);
-	return run->trial->fault.kind ? -1 : run->ns;
+	run_guarded(run->trial->subject, time_one_pool, run, &run->trial->error);
+	return run->trial->error.kind ? -1 : run->ns;
 }
 
 void time_alone(struct trial *trial)

@@ -65,10 +65,10 @@ static char *describe_error(const struct trial *trial)
 {
 	char *what = xstrdup(trial->workload->name), *text;
 
-	if (!trial->clients && trial->fault.call)
+	if (!trial->clients && trial->error.call)
 		append_text(&what, ", %s",
 			    describe_op(trial->error_op, op_bytes(trial->error_op)).text);
-	text = describe_run_error(trial->fault.kind ? &trial->fault : &trial->crash, what);
+	text = describe_run_error(trial->error.kind ? &trial->error : &trial->crash, what);
 	free(what);
 	return text;
 }
@@ -120,7 +120,7 @@ static void result_cells(struct row *row, const struct trial *trial, const struc
 static void add_row(struct results *results, const struct trial *trial, const struct trial *glibc,
 		    const struct trial *first)
 {
-	const bool has_error = !trial->objection && (trial->fault.kind || trial->crash.kind);
+	const bool has_error = !trial->objection && (trial->error.kind || trial->crash.kind);
 	char *note = has_error ? describe_error(trial) : describe_trial(trial);
 	struct row *row = table_add(&results->rows);
 

@@ -21,8 +21,8 @@ struct trial {
 	bool in_summary;
 	bool stopped;			/* there, a run that took SLOW_RUN_NS */
 
-	struct fault fault;
-	struct fault crash;		/* in another size of region, which was then passed over */
+	struct run_error error;
+	struct run_error crash;		/* in another size of region, which was then passed over */
 	struct op error_op;		/* if @fault has a call, and the trial one client */
 	struct timings timings;
 	struct run_stats stats;
@@ -45,7 +45,7 @@ struct trial {
 /* Whether it has figures. */
 static inline bool has_run(const struct trial *trial)
 {
-	return !trial->objection && !trial->fault.kind;
+	return !trial->objection && !trial->error.kind;
 }
 
 static inline bool is_of_kind(const struct trial *trial, enum workload_kind kind)
@@ -70,9 +70,9 @@ static inline void finish_measuring(struct trial *trial, struct runner *runner)
 {
 	trial->stats = runner->stats;
 	trial->metadata = runner_stats(runner).metadata;
-	if (runner->z && !runner->fault.kind)
+	if (runner->z && !runner->error.kind)
 		trial->outside = runner_external_metadata(runner, trial->metadata);
-	runner_close(runner, &trial->fault);
+	runner_close(runner, &trial->error);
 }
 
 /* Every trial of a bench: by workload, then by number of clients, then by subject. */

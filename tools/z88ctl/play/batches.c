@@ -88,7 +88,7 @@ static size_t plain_ops(const struct runner *runner, const struct op *ops, size_
 	while (i < count && ops[i].size <= runner->largest &&
 	       runner->blocks[ops[i].slot].pool != IN_PARTS)
 		i++;
-	return runner->fault.kind ? 0 : i;
+	return runner->error.kind ? 0 : i;
 }
 
 void batcher_run(struct runner *runner, const struct op *ops, size_t count)

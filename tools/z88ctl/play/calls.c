@@ -256,7 +256,7 @@ static __always_inline void run_ops(struct runner *runner, const struct op *ops,
 		if (result >= 0)
 			continue;
 		runner_fail(runner, runner->done + i, op_bytes(op), result);
-		if (runner->fault.kind)
+		if (runner->error.kind)
 			break;
 	}
 }
@@ -266,7 +266,7 @@ void runner_run_singly(struct runner *runner, const struct op *ops, size_t count
 	const struct way *way = runner->bank_pools ? &in_bank_pools :
 				runner->short_size ? &in_oz_pool : &in_pool;
 
-	if (runner->fault.kind)
+	if (runner->error.kind)
 		runner->stats.failed++;
 	else if (runner->mode == RUN_DIRECT)
 		run_ops(runner, ops, count, &direct, true);

@@ -78,11 +78,11 @@ static int check(struct runner *runner, const union block *block, enum run_error
 {
 	const uint32_t right = count_right(block->offset, block->offset, block->size);
 
-	if (right < block->size && !runner->fault.kind)
-		runner->fault = (struct fault) {
+	if (right < block->size && !runner->error.kind)
+		runner->error = (struct run_error) {
 			kind, (int)right, suspect.spoilt_by, block->size, block->offset + right
 		};
-	return runner->fault.kind ? -EFAULT : 0;
+	return runner->error.kind ? -EFAULT : 0;
 }
 
 /* Make @block the @size bytes at @memory, which must start with what @old had. */
@@ -100,7 +100,7 @@ static int adopt(struct runner *runner, const uint8_t *memory, uint32_t size, un
 		return -EADDRNOTAVAIL;
 	right = count_right(offset, old.offset, kept);
 	if (right < kept) {
-		runner->fault = (struct fault) { FAULT_LOST, (int)right, *runner->current_call };
+		runner->error = (struct run_error) { ERROR_LOST, (int)right, *runner->current_call };
 		return -EFAULT;
 	}
 	block->offset = offset;

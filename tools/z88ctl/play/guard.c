@@ -66,7 +66,7 @@ static _Noreturn void be_child(void (*job)(void *context), void *context)
 }
 
 void run_guarded(const struct subject *subject, void (*job)(void *context), void *context,
-		 struct fault *fault)
+		 struct run_error *fault)
 {
 	int ends[2], status;
 	bool hung;
@@ -95,7 +95,7 @@ void run_guarded(const struct subject *subject, void (*job)(void *context), void
 		kill(child, SIGKILL);
 	waitpid(child, &status, 0);
 	if (!board->job_returned)
-		*fault = (struct fault) {
+		*fault = (struct run_error) {
 			hung ? ERROR_HANG : WIFSIGNALED(status) ? ERROR_SIGNAL : ERROR_EXIT,
 			WTERMSIG(status), *current_call_of(0),
 		};
@@ -148,7 +148,7 @@ struct number_text describe_op(struct op op, uint64_t size)
 	return out;
 }
 
-char *describe_run_error(const struct fault *fault, const char *call)
+char *describe_run_error(const struct run_error *fault, const char *call)
 {
 	char *text = NULL;
 
@@ -170,7 +170,7 @@ char *describe_run_error(const struct fault *fault, const char *call)
 	else if (fault->kind == ERROR_OVERWROTE)
 		append_text(&text, ": it overwrote byte %d of a live block of %s", fault->code,
 			    counted(fault->block, "byte").text);
-	else if (fault->kind == FAULT_LOST)
+	else if (fault->kind == ERROR_LOST)
 		append_text(&text, ": its realloc lost or overwrote byte %d of the block",
 			    fault->code);
 	else if (fault->kind == ERROR_STRAYED)

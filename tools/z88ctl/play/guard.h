@@ -10,17 +10,17 @@
 #define HANG_SECONDS	5
 
 enum run_error_kind {
-	FAULT_NONE,
+	ERROR_NONE,
 	ERROR_CALL,	/* a call gave the negative errno @code */
 	ERROR_SIGNAL,	/* signal @code ended the process */
 	ERROR_EXIT,	/* the process exited */
 	ERROR_HANG,
 	ERROR_OVERWROTE,	/* byte @code of a live block of @block bytes */
-	FAULT_LOST,		/* likewise, in resizing that block */
+	ERROR_LOST,		/* likewise, in resizing that block */
 	ERROR_STRAYED,		/* it wrote outside its region */
 };
 
-struct fault {
+struct run_error {
 	enum run_error_kind kind;
 	int code;
 	uint64_t call;	/* from 1; 0 for the opening of the pool */
@@ -37,12 +37,12 @@ uint64_t *current_call_of(uint32_t client);
  * writes, must come from shared_alloc(). Does nothing if there has been a fault already.
  */
 void run_guarded(const struct subject *subject, void (*job)(void *context), void *context,
-		 struct fault *fault);
+		 struct run_error *fault);
 
 /* Call @job with each number below @count, each in a child process, on all the CPUs. */
 void run_in_parallel(void (*job)(void *context, size_t number), void *context, size_t count);
 
-static inline bool is_crash(const struct fault *fault)
+static inline bool is_crash(const struct run_error *fault)
 {
 	return fault->kind == ERROR_SIGNAL || fault->kind == ERROR_EXIT;
 }
@@ -51,6 +51,6 @@ static inline bool is_crash(const struct fault *fault)
 struct number_text describe_op(struct op op, uint64_t size);
 
 /* @call says more of the call, or is NULL. The caller frees the result. */
-char *describe_run_error(const struct fault *fault, const char *call);
+char *describe_run_error(const struct run_error *fault, const char *call);
 
 #endif

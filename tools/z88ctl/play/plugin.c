@@ -9,7 +9,7 @@ struct visit {
 	struct setup setup;
 	void (*play)(struct runner *runner, const void *context);
 	const void *context;
-	struct fault fault;
+	struct run_error error;
 	bool refused;
 };
 
@@ -24,7 +24,7 @@ static void open_and_play(void *context)
 		visit->play(&runner, visit->context);
 		inspect_all(&runner);
 	}
-	runner_close(&runner, &visit->fault);
+	runner_close(&runner, &visit->error);
 }
 
 static struct visit pay_visit(struct visit request)
@@ -32,7 +32,7 @@ static struct visit pay_visit(struct visit request)
 	struct visit *visit = shared_alloc(sizeof(*visit));
 
 	*visit = request;
-	run_guarded(visit->subject, open_and_play, visit, &visit->fault);
+	run_guarded(visit->subject, open_and_play, visit, &visit->error);
 	request = *visit;
 	shared_free(visit, sizeof(*visit));
 	return request;
@@ -40,22 +40,22 @@ static struct visit pay_visit(struct visit request)
 
 /* Any fault but a crash counts as yes, for the run that follows to meet again. */
 static bool takes(const struct subject *subject, struct setup setup, uint32_t size,
-		  struct fault *crash)
+		  struct run_error *crash)
 {
 	struct visit visit;
 
 	setup.pool_size = size;
 	setup.nr_ids = 0;
 	visit = pay_visit((struct visit) { subject, setup });
-	if (is_crash(&visit.fault) && !crash->kind) {
-		*crash = visit.fault;
+	if (is_crash(&visit.error) && !crash->kind) {
+		*crash = visit.error;
 		crash->heap = size;
 	}
-	return !visit.refused && !is_crash(&visit.fault);
+	return !visit.refused && !is_crash(&visit.error);
 }
 
 /* Ever rounder sizes suit one that wants a multiple or a power of two; bisection, a limit. */
-void fit_pool_size(const struct subject *subject, struct setup *setup, struct fault *crash)
+void fit_pool_size(const struct subject *subject, struct setup *setup, struct run_error *crash)
 {
 	uint32_t size = setup->pool_size, refused = size;
 
@@ -75,7 +75,7 @@ void fit_pool_size(const struct subject *subject, struct setup *setup, struct fa
 
 void inspect(const struct subject *subject, struct setup setup,
 	     void (*play)(struct runner *runner, const void *context), const void *context,
-	     struct fault *fault)
+	     struct run_error *fault)
 {
 	struct visit visit = { subject, setup, play, context };
 
@@ -83,8 +83,8 @@ void inspect(const struct subject *subject, struct setup setup,
 		return;
 	visit.setup.mode = RUN_INSPECTED;
 	visit.setup.pool_size = setup.pool_size ?: equal_stretches(&setup.memory, 1);
-	*fault = pay_visit(visit).fault;
+	*fault = pay_visit(visit).error;
 	visit.setup.suspect = fault->byte;
 	if (fault->kind == ERROR_OVERWROTE || fault->kind == ERROR_STRAYED)
-		*fault = pay_visit(visit).fault;
+		*fault = pay_visit(visit).error;
 }

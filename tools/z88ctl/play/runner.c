@@ -93,7 +93,7 @@ void runner_open(struct runner *runner, const struct subject *subject, const str
 	if (runner->stats.refused)
 		runner->largest = 0;
 	else if (error)
-		runner->fault = (struct fault) { ERROR_CALL, error };
+		runner->error = (struct run_error) { ERROR_CALL, error };
 }
 
 /* A runner with slots of its own in the pool of @host, which must be closed last. */
@@ -103,12 +103,12 @@ void runner_join(struct runner *runner, const struct runner *host, const struct 
 	runner->z = host->z;
 	runner->pool = host->pool;
 	runner->largest = host->largest;
-	runner->fault = host->fault;
+	runner->error = host->error;
 	runner->borrows_pool = true;
 }
 
 /* Its fault, if it had one, goes to @fault. */
-void runner_close(struct runner *runner, struct fault *fault)
+void runner_close(struct runner *runner, struct run_error *fault)
 {
 	size_t slot;
 
@@ -125,8 +125,8 @@ void runner_close(struct runner *runner, struct fault *fault)
 	batcher_free(runner->batcher);
 	free(runner->pieces);
 	free(runner->blocks);
-	if (runner->fault.kind)
-		*fault = runner->fault;
+	if (runner->error.kind)
+		*fault = runner->error;
 }
 
 uint64_t runner_run(struct runner *runner, const struct op *ops, size_t count)

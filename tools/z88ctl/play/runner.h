@@ -11,7 +11,7 @@ uint32_t pool_size_for(const struct subject *subject, const struct memory *memor
 
 void runner_open(struct runner *runner, const struct subject *subject, const struct setup *setup);
 void runner_join(struct runner *runner, const struct runner *host, const struct setup *setup);
-void runner_close(struct runner *runner, struct fault *fault);
+void runner_close(struct runner *runner, struct run_error *fault);
 
 /* Returns the time that it took, in ns. */
 uint64_t runner_run(struct runner *runner, const struct op *ops, size_t count);

@@ -82,7 +82,7 @@ struct runner {
 	uint64_t done;		/* ops run */
 	uint64_t *current_call;
 	struct run_stats stats;
-	struct fault fault;	/* after one, nothing more is run */
+	struct run_error error;	/* after one, nothing more is run */
 
 	void *heap;		/* of an allocator that is called directly, */
 	struct z88_allocator allocator;	/* and its functions */
@@ -94,8 +94,8 @@ struct runner {
 /* Running out is a result. Any other error means that the figures would be wrong. */
 static inline void runner_fail(struct runner *runner, uint64_t number, uint32_t size, int error)
 {
-	if (error != -ENOSPC && !runner->fault.kind)
-		runner->fault = (struct fault) { ERROR_CALL, error, number + 1 };
+	if (error != -ENOSPC && !runner->error.kind)
+		runner->error = (struct run_error) { ERROR_CALL, error, number + 1 };
 	if (!runner->stats.failed++)
 		runner->stats.first_failure = number;
 	runner->stats.failed_bytes += size;

@@ -45,11 +45,11 @@ static void measure(void *context, size_t number)
 	fit_pool_size(pass->subject, &pass->setup, &outcome->crash);
 	run_pass(measure_pass, pass);
 	inspect_pass(pass);
-	if (pass->stats.failed && !pass->fault.kind)
+	if (pass->stats.failed && !pass->error.kind)
 		explain_failure(pass, false);
-	if (replay->options->z88_time && is_oz(pass->subject) && !pass->fault.kind)
+	if (replay->options->z88_time && is_oz(pass->subject) && !pass->error.kind)
 		outcome->tstates = count_cycles(pass);
-	if (replay->finds_least && pass->log->nr_ops && !pass->fault.kind)
+	if (replay->finds_least && pass->log->nr_ops && !pass->error.kind)
 		find_least_heap(outcome, wants_every_key(replay->options));
 }
 

@@ -92,7 +92,7 @@ static void set_scene(struct scene *scene, struct pass *pass)
 /* Whatever an allocator does when it is probed is no fault of its in this trace. */
 static void close_scene(struct scene *scene)
 {
-	runner_close(&scene->runner, &(struct fault) {});
+	runner_close(&scene->runner, &(struct run_error) {});
 	free(scene->blocks);
 }
 
@@ -228,7 +228,7 @@ void explain_failure(struct pass *pass, bool blockers)
 	run_pass(count_holes, &probe);
 	if (blockers && is_fragmented(&probe.shortage))
 		run_pass(find_blockers, &probe);
-	if (!probe.fault.kind)
+	if (!probe.error.kind)
 		pass->shortage = probe.shortage;
 }
 

@@ -27,7 +27,7 @@ struct pass {
 	struct setup setup;
 	struct timeline *timeline;	/* or NULL */
 
-	struct fault fault;
+	struct run_error error;
 	struct run_stats stats;
 	struct z88_stats at_peak;
 	uint32_t peak_held;
@@ -40,7 +40,7 @@ struct pass {
 struct outcome {
 	const char *objection;
 	struct pass asked;		/* on the memory that was asked about */
-	struct fault crash;		/* in another size, which was then passed over */
+	struct run_error crash;		/* in another size, which was then passed over */
 
 	uint32_t heap;			/* the least; 0 if none is enough, or none was sought */
 	uint32_t fails_again;		/* a larger heap in which it was seen to fail, or 0 */
@@ -57,7 +57,7 @@ struct outcome {
 /* Whether it has figures. */
 static inline bool has_run(const struct outcome *outcome)
 {
-	return !outcome->objection && !outcome->asked.fault.kind;
+	return !outcome->objection && !outcome->asked.error.kind;
 }
 
 #endif

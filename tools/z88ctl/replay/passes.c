@@ -11,7 +11,7 @@ uint64_t play_until(const struct pass *pass, struct runner *runner, uint64_t end
 	struct op ops[OPS_AT_ONCE];
 	uint64_t ns = 0;
 
-	while (runner->done < end && !runner->fault.kind && !(stop && runner->stats.failed)) {
+	while (runner->done < end && !runner->error.kind && !(stop && runner->stats.failed)) {
 		const size_t count = MIN(ARRAY_SIZE(ops), end - runner->done);
 
 		op_log_read(pass->log, runner->done, ops, count);
@@ -31,7 +31,7 @@ void try_pass(void *context)
 	runner_open(&runner, pass->subject, &pass->setup);
 	play_until(pass, &runner, pass->log->nr_ops, true);
 	pass->stats = runner.stats;
-	runner_close(&runner, &pass->fault);
+	runner_close(&runner, &pass->error);
 }
 
 void measure_pass(void *context)
@@ -53,13 +53,13 @@ void measure_pass(void *context)
 		pass->metadata = MAX(pass->metadata, stats.metadata);
 		if (runner.done == log->peak_op)
 			pass->at_peak = stats;
-	} while (runner.done < log->nr_ops && !runner.fault.kind);
+	} while (runner.done < log->nr_ops && !runner.error.kind);
 	if (pass->timeline)
 		timeline_snapshot(pass->timeline, &runner);
 	pass->peak_held = stats.peak_held;
 	pass->stats = runner.stats;
-	pass->outside = runner.fault.kind ? 0 : runner_external_metadata(&runner, pass->metadata);
-	runner_close(&runner, &pass->fault);
+	pass->outside = runner.error.kind ? 0 : runner_external_metadata(&runner, pass->metadata);
+	runner_close(&runner, &pass->error);
 }
 
 void run_pass(void (*job)(void *pass), struct pass *pass)
@@ -67,7 +67,7 @@ void run_pass(void (*job)(void *pass), struct pass *pass)
 	struct pass *shared = shared_alloc(sizeof(*shared));
 
 	*shared = *pass;
-	run_guarded(pass->subject, job, shared, &shared->fault);
+	run_guarded(pass->subject, job, shared, &shared->error);
 	*pass = *shared;
 	shared_free(shared, sizeof(*shared));
 }
@@ -81,7 +81,7 @@ static void play_whole(struct runner *runner, const void *context)
 
 void inspect_pass(struct pass *pass)
 {
-	inspect(pass->subject, pass->setup, play_whole, pass, &pass->fault);
+	inspect(pass->subject, pass->setup, play_whole, pass, &pass->error);
 }
 
 uint64_t count_cycles(const struct pass *pass)
@@ -94,7 +94,7 @@ uint64_t count_cycles(const struct pass *pass)
 	runner_open(&runner, pass->subject, &setup);
 	play_whole(&runner, pass);
 	tstates = runner_tstates(&runner);
-	runner_close(&runner, &(struct fault) {});
+	runner_close(&runner, &(struct run_error) {});
 	return tstates;
 }
 
@@ -115,7 +115,7 @@ static void add_timing(struct outcome *outcome, enum run_mode mode, struct serie
 	setup.mode = mode;
 	runner_open(&runner, pass->subject, &setup);
 	series_add(series, time_warm_runs(&runner, time_whole, pass->log));
-	runner_close(&runner, &pass->fault);
+	runner_close(&runner, &pass->error);
 }
 
 static void time_through_pool(void *context)
@@ -138,8 +138,8 @@ void time_outcome(struct outcome *outcome, bool checked_too)
 	const uint64_t start = now_ns();
 
 	if (pass->subject->allocator)
-		run_guarded(pass->subject, time_directly, outcome, &pass->fault);
+		run_guarded(pass->subject, time_directly, outcome, &pass->error);
 	if (checked_too || !is_timed_directly(&outcome->timings, &pass->setup))
-		run_guarded(pass->subject, time_through_pool, outcome, &pass->fault);
+		run_guarded(pass->subject, time_through_pool, outcome, &pass->error);
 	outcome->timings.spent_ns += now_ns() - start;
 }

@@ -112,7 +112,7 @@ static char *failure_cells(struct row *row, const struct pass *pass)
 			 !too_large ? cause : memory->is_heap ? "heap" : "machine");
 }
 
-static char *describe_call_fault(const struct op_log *log, const struct fault *fault)
+static char *describe_call_fault(const struct op_log *log, const struct run_error *fault)
 {
 	char *what = NULL, *text;
 	struct op op;
@@ -190,7 +190,7 @@ static void add_row(struct results *results, const struct replay *replay,
 		    const struct outcome *outcome)
 {
 	const struct pass *pass = &outcome->asked;
-	const struct fault *fault = pass->fault.kind ? &pass->fault : &outcome->crash;
+	const struct run_error *fault = pass->error.kind ? &pass->error : &outcome->crash;
 	char *notes = NULL, *error = fault->kind ? describe_call_fault(pass->log, fault) : NULL;
 	struct row *row = table_add(&results->rows);
 	const struct op_log *log = pass->log;

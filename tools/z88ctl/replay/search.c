@@ -30,16 +30,16 @@ static struct pass run_in(struct search *search, uint32_t heap, void (*job)(void
 	pass.setup.memory = memory_of_heap(heap);
 	pass.setup.pool_size = size_parameter(pass.subject) < 0 ? 0 : heap;
 	pass.setup.batch = 0;
-	pass.fault = outcome->asked.fault;
-	if (pass.fault.kind)
+	pass.error = outcome->asked.error;
+	if (pass.error.kind)
 		return pass;
 	fit_pool_size(pass.subject, &pass.setup, &outcome->crash);
 	run_pass(job, &pass);
-	pass.fault.heap = heap;
-	if (pass.fault.kind && !is_crash(&pass.fault))
-		outcome->asked.fault = pass.fault;
-	else if (pass.fault.kind && !outcome->crash.kind)
-		outcome->crash = pass.fault;
+	pass.error.heap = heap;
+	if (pass.error.kind && !is_crash(&pass.error))
+		outcome->asked.error = pass.error;
+	else if (pass.error.kind && !outcome->crash.kind)
+		outcome->crash = pass.error;
 	return pass;
 }
 
@@ -47,7 +47,7 @@ static bool runs_in(struct search *search, uint32_t heap)
 {
 	const struct pass pass = run_in(search, heap, try_pass);
 
-	return !pass.fault.kind && !pass.stats.failed;
+	return !pass.error.kind && !pass.stats.failed;
 }
 
 /* The largest multiple of @unit that cannot hold what is live. */
@@ -112,13 +112,13 @@ void find_least_heap(struct outcome *outcome, bool in_banks_too)
 	outcome->need = outcome->heap + pass.outside;
 	outcome->asked.stats.addresses |= pass.stats.addresses;
 	inspect_pass(&pass);
-	pass.fault.heap = outcome->heap;
-	if (pass.fault.kind && !outcome->asked.fault.kind)
-		outcome->asked.fault = pass.fault;
+	pass.error.heap = outcome->heap;
+	if (pass.error.kind && !outcome->asked.error.kind)
+		outcome->asked.error = pass.error;
 
 	if (outcome->heap > Z88_PAGE_SIZE) {
 		pass = run_in(&search, outcome->heap - Z88_PAGE_SIZE, try_pass);
-		if (!pass.fault.kind && pass.stats.failed)
+		if (!pass.error.kind && pass.stats.failed)
 			explain_failure(&pass, true);
 		outcome->why = pass.shortage;
 	}

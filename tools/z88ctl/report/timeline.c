@@ -85,7 +85,7 @@ void timeline_snapshot(struct timeline *timeline, const struct runner *runner)
 	struct frame *frame = &timeline->frames[timeline->count];
 	uint16_t *live;
 
-	if (runner->fault.kind || timeline->count == ARRAY_SIZE(timeline->frames))
+	if (runner->error.kind || timeline->count == ARRAY_SIZE(timeline->frames))
 		return;
 	timeline->count++;
 	live = xcalloc(Z88_ARENA_PAGES, sizeof(*live));
