@@ -108,7 +108,7 @@ static void attack(void *context)
 	adversary.held = xcalloc(trial->setup.nr_ids, sizeof(*adversary.held));
 	for (slot = 0; slot < trial->setup.nr_ids; slot++)
 		adversary.held[slot].slot = slot;
-	runner_open(runner, trial->subject, &trial->setup);
+	runner_open(runner, trial->allocator, &trial->setup);
 	runner->mode = RUN_TRACKED;
 	spend(&adversary, size, order->budget);
 	while (size < sizes.high && !runner->stats.failed) {
@@ -124,7 +124,7 @@ static void attack(void *context)
 
 static bool is_won(struct trial *trial, uint32_t budget)
 {
-	run_guarded(trial->subject, attack, &(struct attack) { trial, budget }, &trial->error);
+	run_guarded(trial->allocator, attack, &(struct attack) { trial, budget }, &trial->error);
 	return trial->stats.failed;
 }
 

@@ -18,7 +18,7 @@
 static const char *objection_to(const struct trial *trial)
 {
 	const enum workload_kind kind = trial->workload->kind;
-	const struct subject *subject = trial->subject;
+	const struct allocator *subject = trial->allocator;
 
 	if (trial->clients && (kind == WORKLOAD_ASSEMBLER || kind == WORKLOAD_ADVERSARY))
 		return "not applicable: assembler and adversary have one client";
@@ -65,7 +65,7 @@ static struct setup setup_for(const struct bench *bench, const struct trial *tri
 	if (!asks_for_memory(bench->options) && trial->clients)
 		setup.memory = shared_arena(bench->options);
 	setup.memory.is_shared = trial->clients;
-	setup.pool_size = pool_size_for(trial->subject, &setup.memory,
+	setup.pool_size = pool_size_for(trial->allocator, &setup.memory,
 					trial->clients && !handoff ? trial->clients : 1,
 					assembler * MIN(NEIGHBOUR_ROOM, setup.memory.bytes / 2));
 	return setup;
@@ -83,10 +83,10 @@ static void play_plan(struct runner *runner, const void *context)
 /* All that is not timed. Under load a user's allocator is inspected on one client's calls. */
 static void measure(struct trial *trial)
 {
-	fit_pool_size(trial->subject, &trial->setup, &trial->crash);
+	fit_pool_size(trial->allocator, &trial->setup, &trial->crash);
 	if (!trial->clients)
 		measure_alone(trial);
-	inspect(trial->subject, trial->setup, play_plan, plan_of(trial), &trial->error);
+	inspect(trial->allocator, trial->setup, play_plan, plan_of(trial), &trial->error);
 }
 
 static void run_trial(struct trial *trial, bool first)
@@ -96,7 +96,7 @@ static void run_trial(struct trial *trial, bool first)
 	if (first)
 		measure(trial);
 	if (trial->clients && needs_more_timings(&trial->timings, trial->options))
-		run_guarded(trial->subject, time_under_load, trial, &trial->error);
+		run_guarded(trial->allocator, time_under_load, trial, &trial->error);
 	else if (!trial->clients && (needs_more_timings(&trial->timings, trial->options) ||
 				     (first && trial->timings.spent_ns < SLOW_RUN_NS)))
 		time_alone(trial);
@@ -113,10 +113,10 @@ static void add_trials(struct bench *bench, const struct workload *workload, uin
 
 	for (i = 0; i < (clients ?: 1); i++)
 		plans[i] = make_plan(workload, bench->options, bench->memory.bytes, i, clients);
-	for (i = 0; i < bench->subjects.count; i++) {
+	for (i = 0; i < bench->allocators.count; i++) {
 		struct trial *trial = &bench->trials[bench->count++];
 
-		trial->subject = &bench->subjects.at[i];
+		trial->allocator = &bench->allocators.at[i];
 		trial->workload = workload;
 		trial->options = bench->options;
 		trial->plans = plans;
@@ -130,7 +130,7 @@ static void add_trials(struct bench *bench, const struct workload *workload, uin
 /* The trials take turns, so that a slow spell of the machine hits them all. */
 static void run_workload(struct bench *bench, const struct workload *workload)
 {
-	const size_t loads = bench->sweep->count ?: 1, count = loads * bench->subjects.count;
+	const size_t loads = bench->sweep->count ?: 1, count = loads * bench->allocators.count;
 	struct plan *plans = xcalloc(loads * MAX_CLIENTS, sizeof(*plans));
 	const size_t runs = count * max_repeats(bench->options);
 	struct trial *trials = bench->trials + bench->count;
@@ -158,7 +158,7 @@ static void check_options(const struct bench *bench)
 
 	if (options->threads.count && options->processes.count)
 		errx(EXIT_USAGE, "choose --threads or --processes");
-	check_z88_time(options, &bench->subjects);
+	check_z88_time(options, &bench->allocators);
 	for (i = 0; i < bench->workloads.count; i++) {
 		const struct workload *workload = &bench->workloads.at[i];
 
@@ -176,10 +176,10 @@ int cmd_bench(const struct options *options)
 		options, options->threads.count ? &options->threads : &options->processes,
 		.memory = memory_from_options(options),
 		.workloads = select_workloads(options),
-		.subjects = select_allocators(options, true),
+		.allocators = select_allocators(options, true),
 	};
 	const size_t size = bench.workloads.count * (bench.sweep->count ?: 1) *
-			    bench.subjects.count * sizeof(struct trial);
+			    bench.allocators.count * sizeof(struct trial);
 	struct results results = {};
 	size_t i;
 
@@ -195,11 +195,11 @@ int cmd_bench(const struct options *options)
 	results.verdict = bench_verdict(&bench);
 	fill_bench_results(&results, &bench);
 	if (bench.summary)
-		print_summary(&results, bench.subjects.count);
+		print_summary(&results, bench.allocators.count);
 	else
 		print_data(&results, options);
 	shared_free(bench.trials, size);
 	workloads_free(&bench.workloads);
-	allocators_free(&bench.subjects);
+	allocators_free(&bench.allocators);
 	return results_finish(&results, options);
 }

@@ -127,7 +127,7 @@ static void open_runner(struct client *client)
 	setup.shared_by_threads = hands_off(load);
 	setup.nr_ids = plan->nr_ids;
 	if (!joins)
-		runner_open(&client->runner, trial->subject, &setup);
+		runner_open(&client->runner, trial->allocator, &setup);
 	pthread_barrier_wait(&load->barrier);
 	if (joins)
 		runner_join(&client->runner, &load->clients[0].runner, &setup);
@@ -184,7 +184,7 @@ static void run_processes(struct load *load, size_t count)
 		if (!waitpid(children[started], NULL, WNOHANG))
 			kill(children[started], SIGKILL);
 	/* Die as it did, so that run_guarded() can say how. */
-	if (WIFSIGNALED(status) && is_plugin(load->trial->subject))
+	if (WIFSIGNALED(status) && is_plugin(load->trial->allocator))
 		raise(WTERMSIG(status));
 	errx(EXIT_FAILED, "a client process failed");
 }
@@ -226,8 +226,8 @@ void time_under_load(void *context)
 	uint32_t i;
 
 	/* The shared arena cannot be given a shape, but the rest of it can be taken. */
-	if (asks_for_memory(trial->options) && trial->subject->kind != ALLOCATOR_SYSTEM) {
-		holder = backend_open_new(trial->subject->backend);
+	if (asks_for_memory(trial->options) && trial->allocator->kind != ALLOCATOR_SYSTEM) {
+		holder = backend_open_new(trial->allocator->backend);
 		hold_the_rest(holder, &trial->setup.memory);
 	}
 

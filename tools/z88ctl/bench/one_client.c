@@ -47,7 +47,7 @@ static void measure_workload(void *context)
 	uint64_t in_all;
 	double ns;
 
-	runner_open(&runner, trial->subject, &trial->setup);
+	runner_open(&runner, trial->allocator, &trial->setup);
 	ns = run_timed_ops(&runner, trial);
 	in_all = (uint64_t)(ns * (double)trial->plans->nr_timed);
 	/* A slow subject has had its first timing. */
@@ -70,7 +70,7 @@ static void measure_trace(void *context)
 	uint64_t metadata;
 
 	setup.mode = RUN_TRACKED;
-	runner_open(&runner, trial->subject, &setup);
+	runner_open(&runner, trial->allocator, &setup);
 	runner_run(&runner, trial->plans->ops, peak);
 	metadata = runner_stats(&runner).metadata;
 	runner_run(&runner, trial->plans->ops + peak, trial->plans->count - peak);
@@ -85,7 +85,7 @@ static void record(void *context)
 	const struct plan *plan = plan_of(trial);
 	struct runner runner;
 
-	runner_open(&runner, trial->subject, &trial->setup);
+	runner_open(&runner, trial->allocator, &trial->setup);
 	timeline_run(trial->timeline, &runner, plan->ops, plan->nr_setup + plan->nr_timed);
 	while (!runner.stats.failed && runner.done < plan->count)
 		timeline_run(trial->timeline, &runner, plan->ops + runner.done, 1);
@@ -101,7 +101,7 @@ static void price(struct trial *trial)
 	uint64_t before;
 
 	setup.priced = true;
-	runner_open(&runner, trial->subject, &setup);
+	runner_open(&runner, trial->allocator, &setup);
 	runner_run(&runner, plan->ops, plan->nr_setup);
 	before = plan->nr_setup ? runner_tstates(&runner) : 0;
 	runner_run(&runner, plan->ops + plan->nr_setup, plan->nr_timed);
@@ -116,15 +116,15 @@ void measure_alone(struct trial *trial)
 	if (is_of_kind(trial, WORKLOAD_ADVERSARY))
 		plan_attack(trial);
 	else
-		run_guarded(trial->subject, trace ? measure_trace : measure_workload, trial,
+		run_guarded(trial->allocator, trace ? measure_trace : measure_workload, trial,
 			    &trial->error);
-	if (trial->options->z88_time && is_oz(trial->subject) && !trial->error.kind)
+	if (trial->options->z88_time && is_oz(trial->allocator) && !trial->error.kind)
 		price(trial);
-	if (!trial->options->report || trial->subject->kind == ALLOCATOR_SYSTEM || trial->error.kind)
+	if (!trial->options->report || trial->allocator->kind == ALLOCATOR_SYSTEM || trial->error.kind)
 		return;
 	trial->timeline = timeline_new(plan_of(trial)->count, trace ? trace->log.peak_op : 0,
 				       plan_of(trial)->nr_ids);
-	run_guarded(trial->subject, record, trial, &trial->error);
+	run_guarded(trial->allocator, record, trial, &trial->error);
 }
 
 /* In shared memory. */
@@ -148,7 +148,7 @@ static void time_one_pool(void *context)
 	struct runner runner;
 
 	setup.mode = run->mode;
-	runner_open(&runner, trial->subject, &setup);
+	runner_open(&runner, trial->allocator, &setup);
 	run->ns = trial->workload->trace ? time_warm_runs(&runner, play_again, run) :
 					   run_timed_ops(&runner, trial);
 	runner_close(&runner, &trial->error);
@@ -158,7 +158,7 @@ static double run_once(void *context)
 {
 	struct timed_run *run = context;
 
-	run_guarded(run->trial->subject, time_one_pool, run, &run->trial->error);
+	run_guarded(run->trial->allocator, time_one_pool, run, &run->trial->error);
 	return run->trial->error.kind ? -1 : run->ns;
 }
 
@@ -172,7 +172,7 @@ void time_alone(struct trial *trial)
 	if (needs_more_timings(timings, trial->options))
 		series_add(&timings->checked, time_runs(run_once, run));
 	run->mode = RUN_DIRECT;
-	if (trial->subject->allocator)
+	if (trial->allocator->functions)
 		series_add(&timings->unchecked, time_runs(run_once, run));
 	timings->spent_ns += now_ns() - start;
 	shared_free(run, sizeof(*run));

@@ -25,8 +25,8 @@ static const char *const released_keys[] = {
 
 static bool is_apart(const struct trial *trial)
 {
-	return trial->options->processes.count && trial->subject->backend == Z88_EMBEDDED &&
-	       trial->subject->kind != ALLOCATOR_SYSTEM;
+	return trial->options->processes.count && trial->allocator->backend == Z88_EMBEDDED &&
+	       trial->allocator->kind != ALLOCATOR_SYSTEM;
 }
 
 static void load_cells(struct row *row, const struct trial *trial, const struct trial *first)
@@ -41,7 +41,7 @@ static void load_cells(struct row *row, const struct trial *trial, const struct 
 	if (first->timings.checked.count && trial->options->threads.count +
 					    trial->options->processes.count > 1)
 		row_real(row, "speedup", quantile(&first->timings.checked, 0.5) / ns);
-	if (trial->subject->kind != ALLOCATOR_SYSTEM)
+	if (trial->allocator->kind != ALLOCATOR_SYSTEM)
 		row_bool(row, "shared_arena", !is_apart(trial));
 }
 
@@ -89,14 +89,14 @@ static char *describe_trial(const struct trial *trial)
 		return xstrdup("no fill where a run was stopped after a second");
 	if (shares || is_of_kind(trial, WORKLOAD_ASSEMBLER))
 		return NULL;
-	return describe_share(trial->subject, &trial->setup);
+	return describe_share(trial->allocator, &trial->setup);
 }
 
 /* @glibc and @first, the same subject with the first number of clients, are to compare with. */
 static void result_cells(struct row *row, const struct trial *trial, const struct trial *glibc,
 			 const struct trial *first)
 {
-	char *condition = condition_of(trial->subject, &trial->stats);
+	char *condition = condition_of(trial->allocator, &trial->stats);
 	const struct series *times = &trial->timings.checked;
 
 	row_real(row, "ns_per_op", quantile(times, 0.5));
@@ -109,7 +109,7 @@ static void result_cells(struct row *row, const struct trial *trial, const struc
 	time_cells(row, &trial->timings, &trial->setup);
 	if (trial->clients)
 		load_cells(row, trial, first);
-	else if (!trial->stopped && trial->subject->kind != ALLOCATOR_SYSTEM)
+	else if (!trial->stopped && trial->allocator->kind != ALLOCATOR_SYSTEM)
 		memory_cells(row, trial);
 	z88_time_cells(row, trial->tstates);
 	if (condition && !trial->in_summary)
@@ -124,14 +124,14 @@ static void add_row(struct results *results, const struct trial *trial, const st
 	char *note = has_error ? describe_error(trial) : describe_trial(trial);
 	struct row *row = table_add(&results->rows);
 
-	row_text(row, "policy", trial->subject->name);
+	row_text(row, "policy", trial->allocator->name);
 	row_text(row, "workload", trial->workload->name);
-	row_text(row, "backend", backend_name(trial->subject->backend));
+	row_text(row, "backend", backend_name(trial->allocator->backend));
 	row_int(row, "seed", trial->options->seed);
 	row_int(row, "clients", trial->clients ?: 1);
 	row_int(row, "batch", trial->options->batch);
 	row_bool(row, "applicable", !trial->objection);
-	row_bool(row, "peer", trial->subject->kind == ALLOCATOR_SYSTEM);
+	row_bool(row, "peer", trial->allocator->kind == ALLOCATOR_SYSTEM);
 	if (has_run(trial))
 		result_cells(row, trial, glibc, first);
 	else
@@ -145,7 +145,7 @@ static void add_row(struct results *results, const struct trial *trial, const st
 	if (trial->timeline) {
 		row = table_add(&results->timelines);
 		row_text(row, "workload", trial->workload->name);
-		timeline_finish(trial->timeline, trial->subject, row);
+		timeline_finish(trial->timeline, trial->allocator, row);
 	}
 	free(note);
 }
@@ -183,7 +183,7 @@ static char *describe(const struct bench *bench)
 
 void fill_bench_results(struct results *results, const struct bench *bench)
 {
-	const size_t each = bench->subjects.count, round = each * (bench->sweep->count ?: 1);
+	const size_t each = bench->allocators.count, round = each * (bench->sweep->count ?: 1);
 	const struct trial *trials = bench->trials;
 	uint32_t most_clients = 0;
 	size_t glibc = 0, i;
@@ -192,7 +192,7 @@ void fill_bench_results(struct results *results, const struct bench *bench)
 	results->page_columns = page_columns;
 	results->released_keys = released_keys;
 	results->heading = describe(bench);
-	while (glibc < each && strcmp(bench->subjects.at[glibc].name, "glibc") != 0)
+	while (glibc < each && strcmp(bench->allocators.at[glibc].name, "glibc") != 0)
 		glibc++;
 	for (i = 0; each && round && i < bench->count; i++) {
 		add_row(results, &trials[i], glibc < each ? &trials[i - i % each + glibc] : NULL,

@@ -11,7 +11,7 @@
 
 /* In shared memory, as guarded jobs fill it in. */
 struct trial {
-	const struct subject *subject;
+	const struct allocator *allocator;
 	const struct workload *workload;
 	const struct options *options;
 	const struct plan *plans;	/* one for each client, while its workload runs */
@@ -56,7 +56,7 @@ static inline bool is_of_kind(const struct trial *trial, enum workload_kind kind
 static inline bool has_fill(const struct trial *trial)
 {
 	return has_run(trial) && !trial->clients && !trial->stopped && !trial->workload->trace &&
-	       trial->subject->kind != ALLOCATOR_SYSTEM;
+	       trial->allocator->kind != ALLOCATOR_SYSTEM;
 }
 
 /* The share of its memory that was live, with what the subject itself keeps beside it. */
@@ -81,7 +81,7 @@ struct bench {
 	const struct number_list *sweep;	/* empty for a client alone */
 	bool summary;				/* one screen, and soon */
 	struct memory memory;
-	struct subjects subjects;
+	struct allocators allocators;
 	struct workloads workloads;
 	struct trial *trials;
 	size_t count;

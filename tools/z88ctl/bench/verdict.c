@@ -45,9 +45,9 @@ static bool has_failed(const struct trial *trial)
 
 static void enter(struct field *field, struct trial *trial, enum measure measure)
 {
-	struct ranking *ranking = ranking_for(field, trial->subject, &trial->stats);
+	struct ranking *ranking = ranking_for(field, trial->allocator, &trial->stats);
 	const struct setup *setup = &trial->setup;
-	const char *name = trial->subject->name;
+	const char *name = trial->allocator->name;
 
 	/* The assembler is an experiment on pools, and no advice for a program. */
 	if (measure == RUNS)
@@ -66,18 +66,18 @@ static void enter(struct field *field, struct trial *trial, enum measure measure
 static struct contest hold_contest(const struct bench *bench, struct trial *group,
 				   enum measure measure)
 {
-	struct trial *trial, *end = group + bench->subjects.count;
+	struct trial *trial, *end = group + bench->allocators.count;
 	enum z88_backend backend = Z88_EMBEDDED;
-	struct contest contest = { group, { &bench->subjects } };
+	struct contest contest = { group, { &bench->allocators } };
 	struct field *field = &contest.field;
 	size_t i;
 
 	for (trial = group; trial < end; trial++)
-		if (has_run(trial) && trial->subject->backend == Z88_DEVICE)
+		if (has_run(trial) && trial->allocator->backend == Z88_DEVICE)
 			backend = Z88_DEVICE;
 	for (trial = group; trial < end; trial++)
 		if (has_run(trial) && !has_failed(trial) && !trial->crash.kind &&
-		    (measure != TIME || trial->subject->backend == backend))
+		    (measure != TIME || trial->allocator->backend == backend))
 			enter(field, trial, measure);
 	if (!field->usable.count) {
 		field->usable = field->conditional;
@@ -189,7 +189,7 @@ static void qualify_times(char **text, const struct contest *contests, size_t co
 			const struct trial *trial = contests[i].field.usable.at[k].result;
 
 			ranked++;
-			loaded += trial->subject->kind == ALLOCATOR_LOADED;
+			loaded += trial->allocator->kind == ALLOCATOR_LOADED;
 			direct += is_timed_directly(&trial->timings, &trial->setup);
 		}
 	}
@@ -210,14 +210,14 @@ static void summarise_contests(char **text, const struct bench *bench,
 	size_t n, i, k;
 	char *names;
 
-	for (n = 0; n < bench->subjects.count; n++) {
+	for (n = 0; n < bench->allocators.count; n++) {
 		double won = 0;
 
 		for (i = 0; i < count; i++)
 			for (k = 0; k < contests[i].winners; k++)
 				won += contests[i].field.usable.at[k].result ==
 				       &contests[i].group[n];
-		enter_exact(&wins, bench->subjects.at[n].name, -won, NULL);
+		enter_exact(&wins, bench->allocators.at[n].name, -won, NULL);
 	}
 	k = count_winners(&wins);
 	names = list_names(&wins, k);
@@ -235,7 +235,7 @@ static void judge(char **text, const struct bench *bench, enum measure measure)
 	struct contest *contests = NULL, contest;
 	size_t count = 0, i;
 
-	for (i = 0; i < bench->count; i += bench->subjects.count) {
+	for (i = 0; i < bench->count; i += bench->allocators.count) {
 		if (!is_judged_by(&bench->trials[i], measure))
 			continue;
 		contest = hold_contest(bench, &bench->trials[i], measure);
@@ -273,7 +273,7 @@ static bool does_better(const struct trial *trial)
 static struct trial *find_trial(const struct bench *bench, size_t number,
 				bool (*test)(const struct trial *trial))
 {
-	for (; number < bench->count; number += bench->subjects.count)
+	for (; number < bench->count; number += bench->allocators.count)
 		if (test(&bench->trials[number]))
 			return &bench->trials[number];
 	return NULL;
@@ -288,13 +288,13 @@ static void say_conditions(char **text, const struct bench *bench,
 	bool differ = false;
 	size_t n;
 
-	for (n = 0; n < bench->subjects.count; n++) {
+	for (n = 0; n < bench->allocators.count; n++) {
 		const struct trial *trial = find_trial(bench, n, test);
-		char *condition = trial ? condition_of(trial->subject, &trial->stats) : NULL;
+		char *condition = trial ? condition_of(trial->allocator, &trial->stats) : NULL;
 
 		if (!condition)
 			continue;
-		enter_exact(&named, trial->subject->name, 0, NULL);
+		enter_exact(&named, trial->allocator->name, 0, NULL);
 		differ |= briefest && strcmp(briefest, condition) != 0;
 		if (!briefest || strlen(condition) < strlen(briefest)) {
 			free(briefest);
@@ -320,9 +320,9 @@ static void qualify(char **text, const struct bench *bench)
 
 	say_conditions(text, bench, has_won, "can be used");
 	say_conditions(text, bench, does_better, "can do better, but");
-	for (n = 0; n < bench->subjects.count; n++)
+	for (n = 0; n < bench->allocators.count; n++)
 		if (find_trial(bench, n, has_failed))
-			enter_exact(&failed, bench->subjects.at[n].name, 0, NULL);
+			enter_exact(&failed, bench->allocators.at[n].name, 0, NULL);
 	names = list_names(&failed, failed.count);
 	if (failed.count)
 		append_text(text, "Not ranked where requests failed: %s.\n", names);

@@ -46,14 +46,14 @@ static const struct peer {
 #define LAST_SO_VERSION	4
 
 struct selection {
-	struct subjects subjects;
+	struct allocators allocators;
 	const struct options *options;
 	enum z88_backend backend;
 	const struct catalog *catalog;		/* of that backend */
 	const struct catalog *embedded;
 };
 
-static void apply_params(struct subject *subject, const struct z88_policy_info *info,
+static void apply_params(struct allocator *subject, const struct z88_policy_info *info,
 			 const char *params)
 {
 	char *copy = xstrdup(params), *rest = copy;
@@ -68,7 +68,7 @@ static void apply_params(struct subject *subject, const struct z88_policy_info *
 }
 
 /* Only the policy knows which values go together. A pool that does not fit is a result. */
-static void try_params(const struct subject *subject)
+static void try_params(const struct allocator *subject)
 {
 	struct z88 *z = backend_open_new(subject->backend);
 	struct z88_mop req = subject->mop;
@@ -83,9 +83,9 @@ static void try_params(const struct subject *subject)
 }
 
 /* Takes @subject's name over. What is there already is not added again. */
-static void add(struct selection *selection, struct subject subject)
+static void add(struct selection *selection, struct allocator subject)
 {
-	struct subjects *subjects = &selection->subjects;
+	struct allocators *subjects = &selection->allocators;
 	size_t i;
 
 	for (i = 0; i < subjects->count; i++) {
@@ -103,7 +103,7 @@ static void add_builtin(struct selection *selection, const struct builtin *built
 			const char *params)
 {
 	const struct z88_policy_info *info = &selection->catalog->policies[builtin->policy];
-	struct subject subject = {
+	struct allocator subject = {
 		xasprintf("%s%s", builtin->name, params), builtin->kind, selection->backend,
 		.mop = { .policy = builtin->policy, .flags = builtin->flags, .segment = 1 },
 		.can_be_flat = info->mop_flags & Z88_FLAT,
@@ -120,13 +120,13 @@ static void add_builtin(struct selection *selection, const struct builtin *built
 static void add_loaded(struct selection *selection, const struct z88_policy_info *info,
 		       enum z88_backend backend, const char *params)
 {
-	struct subject subject = {
+	struct allocator subject = {
 		xasprintf("%s%s", info->name, params), ALLOCATOR_LOADED, backend,
 		.mop = { .policy = info->policy, .segment = 1 },
 		.can_be_flat = true,
 		.can_resize = info->mal_flags & Z88_RESIZE,
 		.can_align = info->mal_flags & Z88_ALIGN_MASK,
-		.allocator = backend == Z88_EMBEDDED ? loaded_functions(info->policy) : NULL,
+		.functions = backend == Z88_EMBEDDED ? loaded_functions(info->policy) : NULL,
 	};
 
 	if (backend == Z88_EMBEDDED && selection->options->backend == Z88_DEVICE)
@@ -161,7 +161,7 @@ static void *function_of(void *library, const struct peer *peer, const char *nam
 static void add_peer(struct selection *selection, const struct peer *peer, const char *params)
 {
 	void *library = open_library(peer->library);
-	struct subject subject = {
+	struct allocator subject = {
 		xstrdup(peer->name), ALLOCATOR_SYSTEM, Z88_EMBEDDED,
 		.can_resize = true,
 		.can_align = true,
@@ -231,10 +231,10 @@ static _Noreturn void unknown_name(struct selection *selection, const char *name
 	char *names = NULL;
 	size_t i;
 
-	allocators_free(&selection->subjects);
+	allocators_free(&selection->allocators);
 	add_all(selection, false);
-	for (i = 0; i < selection->subjects.count; i++)
-		append_text(&names, " %s", selection->subjects.at[i].name);
+	for (i = 0; i < selection->allocators.count; i++)
+		append_text(&names, " %s", selection->allocators.at[i].name);
 	for (i = 0; i < ARRAY_SIZE(peers); i++)
 		append_text(&names, " %s", peers[i].name);
 	errx(EXIT_USAGE, "unknown policy '%s'; there are: all%s, or a path such as ./mine.so", name,
@@ -259,7 +259,7 @@ static void add_item(struct selection *selection, const char *item, bool all_has
 	free(name);
 }
 
-struct subjects select_allocators(const struct options *options, bool all_has_system)
+struct allocators select_allocators(const struct options *options, bool all_has_system)
 {
 	struct selection selection = { .options = options, .backend = backend_choose(options) };
 	char *copy = xstrdup(options->policy ?: "all"), *rest = copy;
@@ -271,10 +271,10 @@ struct subjects select_allocators(const struct options *options, bool all_has_sy
 	while (rest)
 		add_item(&selection, strsep(&rest, ","), all_has_system);
 	free(copy);
-	return selection.subjects;
+	return selection.allocators;
 }
 
-void allocators_free(struct subjects *subjects)
+void allocators_free(struct allocators *subjects)
 {
 	while (subjects->count)
 		free(subjects->at[--subjects->count].name);
@@ -282,7 +282,7 @@ void allocators_free(struct subjects *subjects)
 	subjects->at = NULL;
 }
 
-bool has_only_system(const struct subjects *subjects)
+bool has_only_system(const struct allocators *subjects)
 {
 	size_t i;
 
@@ -292,7 +292,7 @@ bool has_only_system(const struct subjects *subjects)
 	return true;
 }
 
-const char *allocator_skip_reason(const struct subject *subject, uint32_t max_size, bool batched)
+const char *allocator_skip_reason(const struct allocator *subject, uint32_t max_size, bool batched)
 {
 	if (subject->max_size && max_size > subject->max_size)
 		return subject->max_size == EMUTOS_BLOCK ? "not applicable: serves up to 64 bytes" :
@@ -302,7 +302,7 @@ const char *allocator_skip_reason(const struct subject *subject, uint32_t max_si
 	return subject->unavailable;
 }
 
-int size_parameter(const struct subject *subject)
+int size_parameter(const struct allocator *subject)
 {
 	if (subject->kind == ALLOCATOR_LOADED)
 		return Z88_LOADED_SIZE;

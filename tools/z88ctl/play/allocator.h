@@ -7,13 +7,13 @@
 #include "base/catalog.h"
 
 enum allocator_kind {
-	SUBJECT_POOL,		/* one pool of a built-in policy */
+	ALLOCATOR_POOL,		/* one pool of a built-in policy */
 	ALLOCATOR_BANK_POOLS,	/* as many one-bank pools as it takes */
 	ALLOCATOR_LOADED,		/* one pool of a textbook allocator or a user's */
 	ALLOCATOR_SYSTEM,		/* a malloc(), with no arena */
 };
 
-struct subject {
+struct allocator {
 	char *name;
 	enum allocator_kind kind;
 	enum z88_backend backend;
@@ -24,38 +24,38 @@ struct subject {
 	uint32_t wall;				/* no block crosses a multiple of it, unless 0 */
 	uint32_t max_size;			/* 0 for any */
 	const char *unavailable;		/* why it cannot run at all */
-	const struct z88_allocator *allocator;	/* if it is loaded in this process */
+	const struct z88_allocator *functions;	/* if it is loaded in this process */
 	void *(*malloc)(size_t size);		/* these four of a peer */
 	void (*free)(void *memory);
 	void *(*realloc)(void *memory, size_t size);
 	void *(*memalign)(size_t alignment, size_t size);
 };
 
-struct subjects {
-	struct subject *at;
+struct allocators {
+	struct allocator *at;
 	size_t count;
 };
 
 /* Exits if options->policy names something that there is not. */
-struct subjects select_allocators(const struct options *options, bool all_has_system);
-void allocators_free(struct subjects *subjects);
-bool has_only_system(const struct subjects *subjects);
+struct allocators select_allocators(const struct options *options, bool all_has_system);
+void allocators_free(struct allocators *subjects);
+bool has_only_system(const struct allocators *subjects);
 
 /* Why @subject cannot take part, or NULL if it can. */
-const char *allocator_skip_reason(const struct subject *subject, uint32_t max_size, bool batched);
+const char *allocator_skip_reason(const struct allocator *subject, uint32_t max_size, bool batched);
 
 /* The number of the parameter that fixes its pool's size at opening, or -1 if it grows. */
-int size_parameter(const struct subject *subject);
+int size_parameter(const struct allocator *subject);
 
-static inline bool is_oz(const struct subject *subject)
+static inline bool is_oz(const struct allocator *subject)
 {
 	return subject->kind != ALLOCATOR_SYSTEM && subject->mop.policy == Z88_POLICY_OZ;
 }
 
 /* Code that we did not write, in our own process. */
-static inline bool is_plugin(const struct subject *subject)
+static inline bool is_plugin(const struct allocator *subject)
 {
-	return subject->allocator && !is_textbook(subject->allocator);
+	return subject->functions && !is_textbook(subject->functions);
 }
 
 #endif

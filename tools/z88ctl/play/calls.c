@@ -62,46 +62,46 @@ static int keep(void *memory, union block *block)
 
 static int peer_alloc(struct runner *runner, uint32_t size, union block *block)
 {
-	return keep(runner->subject->malloc(size), block);
+	return keep(runner->allocator->malloc(size), block);
 }
 
 static int peer_release(struct runner *runner, const union block *block)
 {
-	runner->subject->free(block->memory);
+	runner->allocator->free(block->memory);
 	return 0;
 }
 
 static int peer_resize(struct runner *runner, uint32_t size, union block *block)
 {
-	return keep(runner->subject->realloc(block->memory, size), block);
+	return keep(runner->allocator->realloc(block->memory, size), block);
 }
 
 static int peer_align(struct runner *runner, uint32_t alignment, uint32_t size, union block *block)
 {
-	return keep(runner->subject->memalign(alignment, size), block);
+	return keep(runner->allocator->memalign(alignment, size), block);
 }
 
 static int direct_alloc(struct runner *runner, uint32_t size, union block *block)
 {
-	return keep(runner->allocator.alloc(runner->heap, size), block);
+	return keep(runner->functions.alloc(runner->heap, size), block);
 }
 
 static int direct_release(struct runner *runner, const union block *block)
 {
 	if (block->memory)
-		runner->allocator.free(runner->heap, block->memory);
+		runner->functions.free(runner->heap, block->memory);
 	return 0;
 }
 
 static int direct_resize(struct runner *runner, uint32_t size, union block *block)
 {
-	return keep(runner->allocator.realloc(runner->heap, block->memory, size), block);
+	return keep(runner->functions.realloc(runner->heap, block->memory, size), block);
 }
 
 static int direct_align(struct runner *runner, uint32_t alignment, uint32_t size,
 			union block *block)
 {
-	return keep(runner->allocator.memalign(runner->heap, alignment, size), block);
+	return keep(runner->functions.memalign(runner->heap, alignment, size), block);
 }
 
 static int inspected_plain_alloc(struct runner *runner, uint32_t size, union block *block)
@@ -172,7 +172,7 @@ static __always_inline int release(struct runner *runner, const struct way *way,
 /* Without memalign, or beyond what that may be asked, a program takes enough more. */
 static int alloc_aligned(struct runner *runner, const struct way *way, struct op op)
 {
-	const uint32_t own = runner->subject->can_align && way->align ?
+	const uint32_t own = runner->allocator->can_align && way->align ?
 			     MIN(op_alignment(op), Z88_MAX_ALIGNMENT) : 1;
 	const uint32_t size = op_bytes(op) + op_alignment(op) - own;
 
@@ -188,7 +188,7 @@ static int resize(struct runner *runner, const struct way *way, struct op op)
 	union block *block = &runner->blocks[op.slot];
 	int result;
 
-	if (runner->subject->can_resize && way->resize)
+	if (runner->allocator->can_resize && way->resize)
 		return op_bytes(op) <= runner->largest ? way->resize(runner, op_bytes(op), block) :
 							 -ENOSPC;
 	result = alloc_any(runner, way, moving, op_bytes(op));
@@ -274,7 +274,7 @@ void runner_run_singly(struct runner *runner, const struct op *ops, size_t count
 		run_ops(runner, ops, count, &inspected, true);
 	else if (!runner->z)
 		run_ops(runner, ops, count, &in_peer, false);
-	else if (runner->mode == RUN_TRACKED || is_plugin(runner->subject))
+	else if (runner->mode == RUN_TRACKED || is_plugin(runner->allocator))
 		run_ops(runner, ops, count, way, true);
 	else if (way == &in_pool)
 		run_ops(runner, ops, count, &in_pool, false);

@@ -67,8 +67,8 @@ int direct_open(struct runner *runner, const struct setup *setup)
 	suspect.byte = setup->suspect;
 	suspect.was_right = count_right(suspect.byte, suspect.byte, 1);
 
-	z88_allocator_copy(&runner->allocator, runner->subject->allocator);
-	runner->heap = runner->allocator.init(space + MARGIN, region_size);
+	z88_allocator_copy(&runner->functions, runner->allocator->functions);
+	runner->heap = runner->functions.init(space + MARGIN, region_size);
 	runner->largest = region_size;
 	look_at_suspect(runner);
 	return runner->heap ? 0 : -ENOSPC;
@@ -112,7 +112,7 @@ static int adopt(struct runner *runner, const uint8_t *memory, uint32_t size, un
 
 int inspected_alloc(struct runner *runner, uint32_t alignment, uint32_t size, union block *block)
 {
-	const struct z88_allocator *allocator = &runner->allocator;
+	const struct z88_allocator *allocator = &runner->functions;
 
 	return adopt(runner, alignment > 1 ? allocator->memalign(runner->heap, alignment, size) :
 					     allocator->alloc(runner->heap, size),
@@ -122,7 +122,7 @@ int inspected_alloc(struct runner *runner, uint32_t alignment, uint32_t size, un
 int inspected_resize(struct runner *runner, uint32_t size, union block *block)
 {
 	return check(runner, block, ERROR_OVERWROTE) ?:
-	       adopt(runner, runner->allocator.realloc(runner->heap, space + block->offset, size),
+	       adopt(runner, runner->functions.realloc(runner->heap, space + block->offset, size),
 		     size, *block, block);
 }
 
@@ -131,7 +131,7 @@ int inspected_release(struct runner *runner, const union block *block)
 	const int error = check(runner, block, ERROR_OVERWROTE);
 
 	if (!error && block->size)
-		runner->allocator.free(runner->heap, space + block->offset);
+		runner->functions.free(runner->heap, space + block->offset);
 	look_at_suspect(runner);
 	return error;
 }

@@ -65,7 +65,7 @@ static _Noreturn void be_child(void (*job)(void *context), void *context)
 	_exit(0);
 }
 
-void run_guarded(const struct subject *subject, void (*job)(void *context), void *context,
+void run_guarded(const struct allocator *subject, void (*job)(void *context), void *context,
 		 struct run_error *fault)
 {
 	int ends[2], status;

@@ -36,7 +36,7 @@ uint64_t *current_call_of(uint32_t client);
  * Call @job, in a child process if @subject is foreign. So @fault, and whatever else the job
  * writes, must come from shared_alloc(). Does nothing if there has been a fault already.
  */
-void run_guarded(const struct subject *subject, void (*job)(void *context), void *context,
+void run_guarded(const struct allocator *subject, void (*job)(void *context), void *context,
 		 struct run_error *fault);
 
 /* Call @job with each number below @count, each in a child process, on all the CPUs. */

@@ -5,7 +5,7 @@
 
 /* In shared memory. */
 struct visit {
-	const struct subject *subject;
+	const struct allocator *allocator;
 	struct setup setup;
 	void (*play)(struct runner *runner, const void *context);
 	const void *context;
@@ -18,7 +18,7 @@ static void open_and_play(void *context)
 	struct visit *visit = context;
 	struct runner runner;
 
-	runner_open(&runner, visit->subject, &visit->setup);
+	runner_open(&runner, visit->allocator, &visit->setup);
 	visit->refused = runner.stats.refused;
 	if (visit->play) {
 		visit->play(&runner, visit->context);
@@ -32,14 +32,14 @@ static struct visit pay_visit(struct visit request)
 	struct visit *visit = shared_alloc(sizeof(*visit));
 
 	*visit = request;
-	run_guarded(visit->subject, open_and_play, visit, &visit->error);
+	run_guarded(visit->allocator, open_and_play, visit, &visit->error);
 	request = *visit;
 	shared_free(visit, sizeof(*visit));
 	return request;
 }
 
 /* Any fault but a crash counts as yes, for the run that follows to meet again. */
-static bool takes(const struct subject *subject, struct setup setup, uint32_t size,
+static bool takes(const struct allocator *subject, struct setup setup, uint32_t size,
 		  struct run_error *crash)
 {
 	struct visit visit;
@@ -55,11 +55,11 @@ static bool takes(const struct subject *subject, struct setup setup, uint32_t si
 }
 
 /* Ever rounder sizes suit one that wants a multiple or a power of two; bisection, a limit. */
-void fit_pool_size(const struct subject *subject, struct setup *setup, struct run_error *crash)
+void fit_pool_size(const struct allocator *subject, struct setup *setup, struct run_error *crash)
 {
 	uint32_t size = setup->pool_size, refused = size;
 
-	if (subject->kind != ALLOCATOR_LOADED || (subject->allocator && !is_plugin(subject)))
+	if (subject->kind != ALLOCATOR_LOADED || (subject->functions && !is_plugin(subject)))
 		return;
 	while (size && !takes(subject, *setup, size, crash)) {
 		refused = size;
@@ -73,7 +73,7 @@ void fit_pool_size(const struct subject *subject, struct setup *setup, struct ru
 	setup->pool_size = size ?: setup->pool_size;
 }
 
-void inspect(const struct subject *subject, struct setup setup,
+void inspect(const struct allocator *subject, struct setup setup,
 	     void (*play)(struct runner *runner, const void *context), const void *context,
 	     struct run_error *fault)
 {

@@ -9,10 +9,10 @@
  * If @subject will not take the region that @setup gives it, lower that to the most that
  * it does take. If it crashes in refusing, and @crash is still empty, that is put there.
  */
-void fit_pool_size(const struct subject *subject, struct setup *setup, struct run_error *crash);
+void fit_pool_size(const struct allocator *subject, struct setup *setup, struct run_error *crash);
 
 /* Let @play run ops on @subject, and see that it never changes a byte that is not its own. */
-void inspect(const struct subject *subject, struct setup setup,
+void inspect(const struct allocator *subject, struct setup setup,
 	     void (*play)(struct runner *runner, const void *context), const void *context,
 	     struct run_error *fault);
 

@@ -11,7 +11,7 @@
 #define OZ_BYTES_A_PAGE	2
 #define AMIGA_HEADER	32
 
-uint32_t pool_size_for(const struct subject *subject, const struct memory *memory, uint32_t shares,
+uint32_t pool_size_for(const struct allocator *subject, const struct memory *memory, uint32_t shares,
 		       uint32_t leave)
 {
 	const int param = size_parameter(subject);
@@ -32,7 +32,7 @@ uint32_t pool_size_for(const struct subject *subject, const struct memory *memor
 
 static int open_pool(struct runner *runner, const struct setup *setup)
 {
-	const struct subject *subject = runner->subject;
+	const struct allocator *subject = runner->allocator;
 	struct z88_mop req = subject->mop;
 	int error;
 
@@ -60,13 +60,13 @@ static int open_pool(struct runner *runner, const struct setup *setup)
 	return error;
 }
 
-static void init(struct runner *runner, const struct subject *subject, const struct setup *setup)
+static void init(struct runner *runner, const struct allocator *subject, const struct setup *setup)
 {
 	const size_t nr_ids = setup->nr_ids + NR_OWN_IDS;
 	const bool peer = subject->kind == ALLOCATOR_SYSTEM;
 
 	*runner = (struct runner) {
-		.subject = subject,
+		.allocator = subject,
 		.largest = peer ? OP_SIZE :
 			   setup->flat && subject->can_be_flat ? Z88_ARENA_SIZE : Z88_BANK_SIZE,
 		.short_size = is_oz(subject) ? OZ_SHORT_CHUNK : 0,
@@ -82,7 +82,7 @@ static void init(struct runner *runner, const struct subject *subject, const str
 		runner->batcher = batcher_new(setup->batch, nr_ids);
 }
 
-void runner_open(struct runner *runner, const struct subject *subject, const struct setup *setup)
+void runner_open(struct runner *runner, const struct allocator *subject, const struct setup *setup)
 {
 	int error = 0;
 
@@ -99,7 +99,7 @@ void runner_open(struct runner *runner, const struct subject *subject, const str
 /* A runner with slots of its own in the pool of @host, which must be closed last. */
 void runner_join(struct runner *runner, const struct runner *host, const struct setup *setup)
 {
-	init(runner, host->subject, setup);
+	init(runner, host->allocator, setup);
 	runner->z = host->z;
 	runner->pool = host->pool;
 	runner->largest = host->largest;
@@ -113,8 +113,8 @@ void runner_close(struct runner *runner, struct run_error *fault)
 	size_t slot;
 
 	for (slot = 0; slot < runner->nr_ids + NR_OWN_IDS; slot++) {
-		if (runner->subject->kind == ALLOCATOR_SYSTEM)
-			runner->subject->free(runner->blocks[slot].memory);
+		if (runner->allocator->kind == ALLOCATOR_SYSTEM)
+			runner->allocator->free(runner->blocks[slot].memory);
 		if (runner->pieces)
 			free(runner->pieces[slot].at);
 	}
@@ -158,7 +158,7 @@ struct z88_stats runner_stats(const struct runner *runner)
 
 	if (runner->z)
 		must(z88_call(runner->z, Z88_IOC_STATS, &stats), "stats");
-	if (runner->z && runner->subject->kind == ALLOCATOR_LOADED) {
+	if (runner->z && runner->allocator->kind == ALLOCATOR_LOADED) {
 		z88_call(runner->z, Z88_IOC_QUERY, &reach);
 		stats.held = roundup(reach.results[0], Z88_PAGE_SIZE);
 		stats.peak_held = stats.held;
@@ -188,7 +188,7 @@ uint64_t runner_external_metadata(const struct runner *runner, uint64_t metadata
 		headers += !!stats.ram[slot];
 		ram += stats.ram[slot];
 	}
-	switch (runner->subject->mop.policy) {
+	switch (runner->allocator->mop.policy) {
 	case Z88_POLICY_OZ:
 		return (ram - stats.reserved) / Z88_PAGE_SIZE * OZ_BYTES_A_PAGE;
 	case Z88_POLICY_EXEC:

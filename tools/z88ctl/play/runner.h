@@ -6,10 +6,10 @@
 #include "state.h"
 
 /* What @subject gets of @memory as one of so many @shares, once @leave bytes are set aside. */
-uint32_t pool_size_for(const struct subject *subject, const struct memory *memory, uint32_t shares,
+uint32_t pool_size_for(const struct allocator *subject, const struct memory *memory, uint32_t shares,
 		       uint32_t leave);
 
-void runner_open(struct runner *runner, const struct subject *subject, const struct setup *setup);
+void runner_open(struct runner *runner, const struct allocator *subject, const struct setup *setup);
 void runner_join(struct runner *runner, const struct runner *host, const struct setup *setup);
 void runner_close(struct runner *runner, struct run_error *fault);
 

@@ -66,7 +66,7 @@ struct run_stats {
 enum { ID_MOVING, ID_KEPT, NR_OWN_IDS };
 
 struct runner {
-	const struct subject *subject;
+	const struct allocator *allocator;
 	struct z88 *z;		/* NULL with no arena */
 	uint32_t pool;
 	uint32_t neighbour;	/* the pool of OP_NEIGHBOUR */
@@ -85,7 +85,7 @@ struct runner {
 	struct run_error error;	/* after one, nothing more is run */
 
 	void *heap;		/* of an allocator that is called directly, */
-	struct z88_allocator allocator;	/* and its functions */
+	struct z88_allocator functions;	/* and its functions */
 	struct bank_pools *bank_pools;
 	struct batcher *batcher;
 	struct z80_clock *clock;

@@ -17,7 +17,7 @@ static bool wants_every_key(const struct options *options)
 }
 
 static void prepare(const struct replay *replay, struct outcome *outcome,
-		    const struct subject *subject)
+		    const struct allocator *subject)
 {
 	const struct options *options = replay->options;
 	const struct op_log *log = &replay->trace.log;
@@ -40,14 +40,14 @@ static void measure(void *context, size_t number)
 	struct outcome *outcome = &replay->outcomes[number];
 	struct pass *pass = &outcome->asked;
 
-	if (outcome->objection || pass->subject->kind == ALLOCATOR_SYSTEM)
+	if (outcome->objection || pass->allocator->kind == ALLOCATOR_SYSTEM)
 		return;
-	fit_pool_size(pass->subject, &pass->setup, &outcome->crash);
+	fit_pool_size(pass->allocator, &pass->setup, &outcome->crash);
 	run_pass(measure_pass, pass);
 	inspect_pass(pass);
 	if (pass->stats.failed && !pass->error.kind)
 		explain_failure(pass, false);
-	if (replay->options->z88_time && is_oz(pass->subject) && !pass->error.kind)
+	if (replay->options->z88_time && is_oz(pass->allocator) && !pass->error.kind)
 		outcome->tstates = count_cycles(pass);
 	if (replay->finds_least && pass->log->nr_ops && !pass->error.kind)
 		find_least_heap(outcome, wants_every_key(replay->options));
@@ -58,7 +58,7 @@ static void time_all(const struct replay *replay)
 {
 	const struct options *options = replay->options;
 	const size_t rounds = replay->trace.log.nr_ops < MIN_TIMED_CALLS ? 1 : max_repeats(options);
-	const size_t count = replay->subjects.count;
+	const size_t count = replay->allocators.count;
 	size_t n;
 
 	for (n = 0; n < rounds * count; n++) {
@@ -86,7 +86,7 @@ static void list_processes(struct replay *replay)
 static int replay_trace(struct replay *replay)
 {
 	const struct options *options = replay->options;
-	const size_t count = replay->subjects.count;
+	const size_t count = replay->allocators.count;
 	struct results results = {};
 	size_t i;
 
@@ -95,7 +95,7 @@ static int replay_trace(struct replay *replay)
 	list_processes(replay);
 	replay->outcomes = shared_alloc(count * sizeof(*replay->outcomes));
 	for (i = 0; i < count; i++)
-		prepare(replay, &replay->outcomes[i], &replay->subjects.at[i]);
+		prepare(replay, &replay->outcomes[i], &replay->allocators.at[i]);
 
 	prepare_for_timing(options);
 	run_in_parallel(measure, replay, count);
@@ -118,7 +118,7 @@ int cmd_replay(const struct options *options)
 	int status = EXIT_USAGE;
 
 	check_report(options, options->args[0]);
-	check_z88_time(options, &replay.subjects);
+	check_z88_time(options, &replay.allocators);
 	input = input_open(options->args[0]);
 	if (input) {
 		if (!trace_read(input, options, &replay.trace))
@@ -126,6 +126,6 @@ int cmd_replay(const struct options *options)
 		trace_free(&replay.trace);
 		input_close(input);
 	}
-	allocators_free(&replay.subjects);
+	allocators_free(&replay.allocators);
 	return status;
 }

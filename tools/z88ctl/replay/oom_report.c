@@ -67,7 +67,7 @@ static void set_scene(struct scene *scene, struct pass *pass)
 	*scene = (struct scene) { pass };
 	scene->blocks = xcalloc(pass->log->nr_ids, sizeof(*scene->blocks));
 	op_log_read(pass->log, pass->stats.first_failure, &scene->request, 1);
-	runner_open(runner, pass->subject, &pass->setup);
+	runner_open(runner, pass->allocator, &pass->setup);
 	scene->end = memory_start(&pass->setup.memory) + shortage->heap;
 	/* An allocator's own state lies below its first block. */
 	play_until(pass, runner, MIN(1, pass->stats.first_failure), false);
@@ -76,7 +76,7 @@ static void set_scene(struct scene *scene, struct pass *pass)
 
 	read_live_blocks(scene);
 	shortage->more = op_bytes(scene->request);
-	if (pass->subject->can_resize)
+	if (pass->allocator->can_resize)
 		shortage->more -= MIN(shortage->more, scene->blocks[scene->request.slot].size);
 	for (slot = 0, shortage->live = 0; slot < pass->log->nr_ids; slot++) {
 		if (!scene->blocks[slot].size || !holds_block(runner, slot))
@@ -107,9 +107,9 @@ static void count_holes(void *context)
 
 	set_scene(&scene, pass);
 	stats = runner_stats(&scene.runner);
-	if (pass->subject->kind != ALLOCATOR_LOADED)
+	if (pass->allocator->kind != ALLOCATOR_LOADED)
 		shortage->holes = stats.spare + (pass->setup.pool_size ? 0 : stats.free);
-	for (size = shortage->heap - shortage->live; pass->subject->kind == ALLOCATOR_LOADED && size;
+	for (size = shortage->heap - shortage->live; pass->allocator->kind == ALLOCATOR_LOADED && size;
 	     ++*scene.runner.current_call) {
 		if (z88_mal(scene.runner.z, scene.runner.pool, size, 0, &ptr) > 0)
 			shortage->holes += size;
@@ -122,7 +122,7 @@ static void count_holes(void *context)
 /* The longest hole that freeing the blocks from @first up to @end would make. */
 static uint32_t room_without(const struct scene *scene, size_t first, size_t end)
 {
-	const uint32_t wall = scene->pass->subject->wall ?: 2 * Z88_ARENA_SIZE;
+	const uint32_t wall = scene->pass->allocator->wall ?: 2 * Z88_ARENA_SIZE;
 	const struct live_block *before = first ? &scene->blocks[first - 1] : NULL;
 	uint32_t from = before ? before->addr + before->size : scene->start, longest = 0;
 	const uint32_t to = end < scene->count ? scene->blocks[end].addr : scene->end;
@@ -158,7 +158,7 @@ static bool choose_window(const struct scene *scene, size_t *best_first, size_t 
 	while (own < scene->count && !is_being_resized(scene, own))
 		own++;
 	for (first = 0; first < scene->count; first++) {
-		const bool grows = first == own && scene->pass->subject->can_resize;
+		const bool grows = first == own && scene->pass->allocator->can_resize;
 		const size_t limit = first > own || grows ? scene->count : own;
 		const uint32_t below = grows ? room_without(scene, first, first) : 0;
 
@@ -219,7 +219,7 @@ static void find_blockers(void *context)
 
 void explain_failure(struct pass *pass, bool blockers)
 {
-	struct pass probe = { pass->subject, pass->log, pass->setup, .stats = pass->stats };
+	struct pass probe = { pass->allocator, pass->log, pass->setup, .stats = pass->stats };
 
 	if (pass->stats.refused)
 		return;

@@ -22,7 +22,7 @@ struct shortage {
 
 /* One run of the trace on a fresh pool. */
 struct pass {
-	const struct subject *subject;
+	const struct allocator *allocator;
 	const struct op_log *log;
 	struct setup setup;
 	struct timeline *timeline;	/* or NULL */

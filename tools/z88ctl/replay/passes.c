@@ -28,7 +28,7 @@ void try_pass(void *context)
 	struct pass *pass = context;
 	struct runner runner;
 
-	runner_open(&runner, pass->subject, &pass->setup);
+	runner_open(&runner, pass->allocator, &pass->setup);
 	play_until(pass, &runner, pass->log->nr_ops, true);
 	pass->stats = runner.stats;
 	runner_close(&runner, &pass->error);
@@ -44,7 +44,7 @@ void measure_pass(void *context)
 	struct runner runner;
 
 	setup.mode = RUN_TRACKED;
-	runner_open(&runner, pass->subject, &setup);
+	runner_open(&runner, pass->allocator, &setup);
 	do {
 		const uint64_t end = runner.done < log->peak_op ? log->peak_op : log->nr_ops;
 
@@ -67,7 +67,7 @@ void run_pass(void (*job)(void *pass), struct pass *pass)
 	struct pass *shared = shared_alloc(sizeof(*shared));
 
 	*shared = *pass;
-	run_guarded(pass->subject, job, shared, &shared->error);
+	run_guarded(pass->allocator, job, shared, &shared->error);
 	*pass = *shared;
 	shared_free(shared, sizeof(*shared));
 }
@@ -81,7 +81,7 @@ static void play_whole(struct runner *runner, const void *context)
 
 void inspect_pass(struct pass *pass)
 {
-	inspect(pass->subject, pass->setup, play_whole, pass, &pass->error);
+	inspect(pass->allocator, pass->setup, play_whole, pass, &pass->error);
 }
 
 uint64_t count_cycles(const struct pass *pass)
@@ -91,7 +91,7 @@ uint64_t count_cycles(const struct pass *pass)
 	uint64_t tstates;
 
 	setup.priced = true;
-	runner_open(&runner, pass->subject, &setup);
+	runner_open(&runner, pass->allocator, &setup);
 	play_whole(&runner, pass);
 	tstates = runner_tstates(&runner);
 	runner_close(&runner, &(struct run_error) {});
@@ -113,7 +113,7 @@ static void add_timing(struct outcome *outcome, enum run_mode mode, struct serie
 	struct runner runner;
 
 	setup.mode = mode;
-	runner_open(&runner, pass->subject, &setup);
+	runner_open(&runner, pass->allocator, &setup);
 	series_add(series, time_warm_runs(&runner, time_whole, pass->log));
 	runner_close(&runner, &pass->error);
 }
@@ -137,9 +137,9 @@ void time_outcome(struct outcome *outcome, bool checked_too)
 	struct pass *pass = &outcome->asked;
 	const uint64_t start = now_ns();
 
-	if (pass->subject->allocator)
-		run_guarded(pass->subject, time_directly, outcome, &pass->error);
+	if (pass->allocator->functions)
+		run_guarded(pass->allocator, time_directly, outcome, &pass->error);
 	if (checked_too || !is_timed_directly(&outcome->timings, &pass->setup))
-		run_guarded(pass->subject, time_through_pool, outcome, &pass->error);
+		run_guarded(pass->allocator, time_through_pool, outcome, &pass->error);
 	outcome->timings.spent_ns += now_ns() - start;
 }

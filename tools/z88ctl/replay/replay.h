@@ -13,7 +13,7 @@ struct replay {
 	const struct options *options;
 	bool finds_least;
 	struct memory memory;
-	struct subjects subjects;
+	struct allocators allocators;
 	struct trace trace;
 	struct process *processes;	/* those that allocated */
 	size_t nr_processes;

@@ -140,8 +140,8 @@ static void result_cells(struct row *row, const struct replay *replay,
 			 const struct outcome *outcome, char **notes)
 {
 	const struct pass *pass = &outcome->asked;
-	const bool peer = pass->subject->kind == ALLOCATOR_SYSTEM;
-	char *condition = condition_of(pass->subject, &pass->stats);
+	const bool peer = pass->allocator->kind == ALLOCATOR_SYSTEM;
+	char *condition = condition_of(pass->allocator, &pass->stats);
 
 	row_int(row, "failed", pass->stats.failed);
 	if (!peer)
@@ -162,7 +162,7 @@ static void result_cells(struct row *row, const struct replay *replay,
 		row_int(row, "alignment", alignment_of(&pass->stats));
 	if (condition)
 		row_text(row, "condition", condition);
-	add_note(notes, describe_share(pass->subject, &pass->setup));
+	add_note(notes, describe_share(pass->allocator, &pass->setup));
 	if (pass->stats.failed)
 		add_note(notes, failure_cells(row, pass));
 	free(condition);
@@ -195,8 +195,8 @@ static void add_row(struct results *results, const struct replay *replay,
 	struct row *row = table_add(&results->rows);
 	const struct op_log *log = pass->log;
 
-	row_text(row, "policy", pass->subject->name);
-	row_text(row, "backend", backend_name(pass->subject->backend));
+	row_text(row, "policy", pass->allocator->name);
+	row_text(row, "backend", backend_name(pass->allocator->backend));
 	row_text(row, "file", replay->options->args[0]);
 	row_text(row, "format", replay->trace.format);
 	row_int(row, "allocs", log->allocs);
@@ -225,7 +225,7 @@ static void add_row(struct results *results, const struct replay *replay,
 	if (replay->nr_processes > 1)
 		row_table(row, "processes", process_table(replay));
 	if (pass->timeline)
-		timeline_finish(pass->timeline, pass->subject, table_add(&results->timelines));
+		timeline_finish(pass->timeline, pass->allocator, table_add(&results->timelines));
 	free(notes);
 }
 
@@ -307,7 +307,7 @@ void fill_results(struct results *results, const struct replay *replay)
 	results->page_columns = page_columns;
 	results->released_keys = released_keys;
 	results->heading = describe(replay);
-	for (i = 0; i < replay->subjects.count; i++)
+	for (i = 0; i < replay->allocators.count; i++)
 		add_row(results, replay, &replay->outcomes[i]);
 	add_notes(results, replay->options);
 	note_z88_time(&results->notes, replay->options);

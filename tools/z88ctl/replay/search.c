@@ -18,22 +18,22 @@
 
 struct search {
 	struct outcome *outcome;
-	struct subject subject;
+	struct allocator allocator;
 };
 
 /* A crash here is reported, but the size only counts as one that will not do. */
 static struct pass run_in(struct search *search, uint32_t heap, void (*job)(void *pass))
 {
 	struct outcome *outcome = search->outcome;
-	struct pass pass = { &search->subject, outcome->asked.log, outcome->asked.setup };
+	struct pass pass = { &search->allocator, outcome->asked.log, outcome->asked.setup };
 
 	pass.setup.memory = memory_of_heap(heap);
-	pass.setup.pool_size = size_parameter(pass.subject) < 0 ? 0 : heap;
+	pass.setup.pool_size = size_parameter(pass.allocator) < 0 ? 0 : heap;
 	pass.setup.batch = 0;
 	pass.error = outcome->asked.error;
 	if (pass.error.kind)
 		return pass;
-	fit_pool_size(pass.subject, &pass.setup, &outcome->crash);
+	fit_pool_size(pass.allocator, &pass.setup, &outcome->crash);
 	run_pass(job, &pass);
 	pass.error.heap = heap;
 	if (pass.error.kind && !is_crash(&pass.error))
@@ -97,12 +97,12 @@ static void scan_below(struct search *search)
 
 void find_least_heap(struct outcome *outcome, bool in_banks_too)
 {
-	struct search search = { outcome, *outcome->asked.subject };
+	struct search search = { outcome, *outcome->asked.allocator };
 	struct pass pass;
 
 	/* The same code gives the same addresses in-process, where an arena costs less. */
-	if (search.subject.kind != ALLOCATOR_LOADED)
-		search.subject.backend = Z88_EMBEDDED;
+	if (search.allocator.kind != ALLOCATOR_LOADED)
+		search.allocator.backend = Z88_EMBEDDED;
 	outcome->heap = bisect(&search, Z88_PAGE_SIZE, outcome->asked.peak_held);
 	if (!outcome->heap)
 		return;

@@ -11,16 +11,16 @@
 
 #define for_each_outcome(outcome, replay)						\
 	for ((outcome) = (replay)->outcomes;						\
-	     (outcome) < (replay)->outcomes + (replay)->subjects.count; (outcome)++)
+	     (outcome) < (replay)->outcomes + (replay)->allocators.count; (outcome)++)
 
 static const char *name_of(const struct outcome *outcome)
 {
-	return outcome->asked.subject->name;
+	return outcome->asked.allocator->name;
 }
 
 static bool is_peer(const struct outcome *outcome)
 {
-	return outcome->asked.subject->kind == ALLOCATOR_SYSTEM;
+	return outcome->asked.allocator->kind == ALLOCATOR_SYSTEM;
 }
 
 static bool is_sound(const struct outcome *outcome)
@@ -35,7 +35,7 @@ static bool has_served(const struct outcome *outcome)
 
 static struct ranking *ranking_of(struct field *field, const struct outcome *outcome)
 {
-	return ranking_for(field, outcome->asked.subject, &outcome->asked.stats);
+	return ranking_for(field, outcome->asked.allocator, &outcome->asked.stats);
 }
 
 /* The best of those with a condition, if it beats all that have none. */
@@ -48,7 +48,7 @@ static const struct entry *better_with_condition(const struct field *field)
 
 static void end_with_condition(char **text, const struct outcome *outcome)
 {
-	char *condition = condition_of(outcome->asked.subject, &outcome->asked.stats);
+	char *condition = condition_of(outcome->asked.allocator, &outcome->asked.stats);
 
 	append_text(text, ", but only with %s.\n", condition);
 	free(condition);
@@ -57,7 +57,7 @@ static void end_with_condition(char **text, const struct outcome *outcome)
 /* The heap, the machine, or its own size= if that is less. */
 static struct memory limit_of(const struct outcome *outcome)
 {
-	const struct subject *subject = outcome->asked.subject;
+	const struct allocator *subject = outcome->asked.allocator;
 	const int param = size_parameter(subject);
 	struct memory memory = outcome->asked.setup.memory;
 
@@ -173,7 +173,7 @@ static void name_least(char **text, struct ranking *ranking, bool served)
 
 static void judge_memory(char **text, const struct replay *replay)
 {
-	struct field field = { &replay->subjects };
+	struct field field = { &replay->allocators };
 	const struct entry *conditional;
 	struct outcome *outcome;
 	bool served = false;
@@ -209,13 +209,13 @@ static void qualify_times(char **text, const struct replay *replay, const struct
 	for (i = 0; i < ranking->count; i++) {
 		const struct outcome *outcome = ranking->at[i].result;
 
-		has_fast |= outcome->asked.subject->mop.policy == Z88_POLICY_FAST;
+		has_fast |= outcome->asked.allocator->mop.policy == Z88_POLICY_FAST;
 		has_direct |= is_timed_directly(&outcome->timings, &outcome->asked.setup);
 	}
 	if (has_fast)
 		append_text(text, " The time of fast includes checking every free%s.",
 			    has_direct ? "; loaded allocators were called directly" : "");
-	if (replay->trace.log.resizes && !best->asked.subject->can_resize)
+	if (replay->trace.log.resizes && !best->asked.allocator->can_resize)
 		append_text(text, " %s has no realloc, so its time leaves out the copying.",
 			    name_of(best));
 }
@@ -224,17 +224,17 @@ static void qualify_times(char **text, const struct replay *replay, const struct
 static void judge_time(char **text, const struct replay *replay)
 {
 	enum z88_backend backend = Z88_EMBEDDED;
-	struct field field = { &replay->subjects };
+	struct field field = { &replay->allocators };
 	const struct entry *conditional;
 	struct outcome *outcome;
 	size_t i;
 
 	for_each_outcome(outcome, replay)
-		if (has_run(outcome) && outcome->asked.subject->backend == Z88_DEVICE)
+		if (has_run(outcome) && outcome->asked.allocator->backend == Z88_DEVICE)
 			backend = Z88_DEVICE;
 	for_each_outcome(outcome, replay)
 		if (is_sound(outcome) && has_served(outcome) &&
-		    outcome->asked.subject->backend == backend)
+		    outcome->asked.allocator->backend == backend)
 			enter_time(ranking_of(&field, outcome), name_of(outcome),
 				   compared_times(&outcome->timings, &outcome->asked.setup),
 				   outcome);

@@ -4,7 +4,7 @@
 
 #define LEAST_ALIGNMENT	4
 
-char *condition_of(const struct subject *subject, const struct run_stats *stats)
+char *condition_of(const struct allocator *subject, const struct run_stats *stats)
 {
 	char *text = NULL;
 
@@ -18,7 +18,7 @@ char *condition_of(const struct subject *subject, const struct run_stats *stats)
 	return text;
 }
 
-char *describe_share(const struct subject *subject, const struct setup *setup)
+char *describe_share(const struct allocator *subject, const struct setup *setup)
 {
 	const uint32_t size = setup->pool_size;
 

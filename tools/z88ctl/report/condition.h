@@ -12,8 +12,8 @@ static inline uint32_t alignment_of(const struct run_stats *stats)
 }
 
 /* In words, after a watched run; NULL if an unchanged C program could. The caller frees it. */
-char *condition_of(const struct subject *subject, const struct run_stats *stats);
+char *condition_of(const struct allocator *subject, const struct run_stats *stats);
 /* A note if its pool of fixed size is less than the memory, and not by its own size=; or NULL. */
-char *describe_share(const struct subject *subject, const struct setup *setup);
+char *describe_share(const struct allocator *subject, const struct setup *setup);
 
 #endif

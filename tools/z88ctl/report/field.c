@@ -3,14 +3,14 @@
 #include "condition.h"
 #include "field.h"
 
-struct ranking *ranking_for(struct field *field, const struct subject *subject,
+struct ranking *ranking_for(struct field *field, const struct allocator *subject,
 			    const struct run_stats *stats)
 {
 	char *condition = condition_of(subject, stats);
 	struct ranking *ranking = condition ? &field->conditional : &field->usable;
 
 	free(condition);
-	return subject->kind == ALLOCATOR_SYSTEM && !has_only_system(field->subjects) ? &field->peers :
+	return subject->kind == ALLOCATOR_SYSTEM && !has_only_system(field->allocators) ? &field->peers :
 										   ranking;
 }
 

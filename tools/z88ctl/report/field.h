@@ -6,14 +6,14 @@
 #include "ranking.h"
 
 struct field {
-	const struct subjects *subjects;
+	const struct allocators *allocators;
 	struct ranking usable;		/* as they stand */
 	struct ranking conditional;
 	struct ranking peers;		/* unless there are no other subjects */
 };
 
 /* Where @subject belongs, after a run that came to @tally. */
-struct ranking *ranking_for(struct field *field, const struct subject *subject,
+struct ranking *ranking_for(struct field *field, const struct allocator *subject,
 			    const struct run_stats *stats);
 
 /* Whether @entry, which has a condition, beats all that have none. */

@@ -54,7 +54,7 @@ static uint64_t count_live(const struct timeline *timeline, const struct runner 
 /* The pages that a loaded allocator has not yet reached count as free. */
 static void classify_pages(const struct runner *runner, const uint16_t *live, struct frame *frame)
 {
-	const bool loaded = runner->subject->kind == ALLOCATOR_LOADED;
+	const bool loaded = runner->allocator->kind == ALLOCATOR_LOADED;
 	uint32_t reached = frame->stats.held / Z88_PAGE_SIZE;
 	struct snapshot snapshot = {};
 	size_t i, page;
@@ -133,7 +133,7 @@ static char *encode_map(const uint8_t *states)
 	return text;
 }
 
-void timeline_finish(struct timeline *timeline, const struct subject *subject, struct row *row)
+void timeline_finish(struct timeline *timeline, const struct allocator *subject, struct row *row)
 {
 	struct table frames = {};
 	size_t i;

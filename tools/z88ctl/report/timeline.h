@@ -30,6 +30,6 @@ void timeline_run(struct timeline *timeline, struct runner *runner, const struct
 void timeline_snapshot(struct timeline *timeline, const struct runner *runner);
 
 /* Put the frames into @row, and free @timeline. */
-void timeline_finish(struct timeline *timeline, const struct subject *subject, struct row *row);
+void timeline_finish(struct timeline *timeline, const struct allocator *subject, struct row *row);
 
 #endif

@@ -3,7 +3,7 @@
 #include "z80/cycle_costs.h"
 #include "z88_time.h"
 
-void check_z88_time(const struct options *options, const struct subjects *subjects)
+void check_z88_time(const struct options *options, const struct allocators *subjects)
 {
 	size_t i = 0;
 

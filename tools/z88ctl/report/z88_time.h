@@ -9,7 +9,7 @@
 #define Z88_TIME_COLUMN	{ "z88_seconds", "Z88 s", THREE_DIGITS }
 
 /* Exits if the option was given and no time can come of it. */
-void check_z88_time(const struct options *options, const struct subjects *subjects);
+void check_z88_time(const struct options *options, const struct allocators *subjects);
 /* These add nothing for 0, or without the option. */
 void z88_time_cells(struct row *row, uint64_t tstates);
 void note_z88_time(char **notes, const struct options *options);
