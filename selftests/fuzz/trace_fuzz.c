@@ -29,9 +29,9 @@ static void check_log(const struct op_log *log)
 
 		op_log_read(log, ops, &op, 1);
 		allocates = op.size;
-		assert(op.slot < log->nr_ids && op_bytes(op) <= Z88_ARENA_SIZE + 1);
-		assert(live[op.slot] == (!allocates || op.size & OP_RESIZE));
-		live[op.slot] = allocates;
+		assert(op.id < log->nr_ids && op_bytes(op) <= Z88_ARENA_SIZE + 1);
+		assert(live[op.id] == (!allocates || op.size & OP_RESIZE));
+		live[op.id] = allocates;
 		allocs += allocates;
 	}
 	assert(allocs == log->allocs - log->skipped);

@@ -11,7 +11,7 @@
 #define BUDGET_STEPS	1024
 
 struct held {
-	uint32_t addr, size, slot;
+	uint32_t addr, size, id;
 };
 
 struct adversary {
@@ -44,13 +44,13 @@ static void spend(struct adversary *adversary, uint32_t size, uint32_t budget)
 
 	while (adversary->live + size <= budget) {
 		struct held *held = &adversary->held[adversary->count];
-		const union block *block = &runner->blocks[held->slot];
+		const union block *block = &runner->blocks[held->id];
 
-		call(adversary, held->slot, size);
-		if (runner->stats.failed)
+		call(adversary, held->id, size);
+		if (runner->stats.failed_allocs)
 			break;
 		if (block->pool == IN_PARTS)
-			block = &runner->pieces[held->slot].at[0].block;
+			block = &runner->parts[held->id].at[0].block;
 		held->addr = z88_offset(block->ptr);
 		held->size = size;
 		adversary->count++;
@@ -78,7 +78,7 @@ static void thin_out(struct adversary *adversary, uint32_t size)
 
 		if (kept && i + 1 < adversary->count &&
 		    held[kept - 1].addr < held[i + 1].addr + held[i + 1].size + size) {
-			call(adversary, block.slot, 0);
+			call(adversary, block.id, 0);
 			adversary->live -= block.size;
 			continue;
 		}
@@ -107,11 +107,11 @@ static void attack(void *context)
 	trial->setup.nr_ids = trial->attack.nr_ids;
 	adversary.held = xcalloc(trial->setup.nr_ids, sizeof(*adversary.held));
 	for (slot = 0; slot < trial->setup.nr_ids; slot++)
-		adversary.held[slot].slot = slot;
+		adversary.held[slot].id = slot;
 	runner_open(runner, trial->allocator, &trial->setup);
 	runner->mode = RUN_TRACKED;
 	spend(&adversary, size, order->budget);
-	while (size < sizes.high && !runner->stats.failed) {
+	while (size < sizes.high && !runner->stats.failed_allocs) {
 		size = MIN(2 * size, sizes.high);
 		thin_out(&adversary, size);
 		spend(&adversary, size, order->budget);
@@ -125,7 +125,7 @@ static void attack(void *context)
 static bool is_won(struct trial *trial, uint32_t budget)
 {
 	run_guarded(trial->allocator, attack, &(struct attack) { trial, budget }, &trial->error);
-	return trial->stats.failed;
+	return trial->stats.failed_allocs;
 }
 
 /* By bisection. More than the memory always wins. */

@@ -76,7 +76,7 @@ static void play_plan(struct runner *runner, const void *context)
 	const struct plan *plan = context;
 
 	runner_run(runner, plan->ops, plan->nr_setup + plan->nr_timed);
-	while (!runner->stats.failed && runner->done < plan->count)
+	while (!runner->stats.failed_allocs && runner->done < plan->count)
 		runner_run(runner, plan->ops + runner->done, 1);
 }
 

@@ -201,8 +201,8 @@ static void summarise(struct trial *trial, struct load *load)
 		start = MIN(start, client->start);
 		end = MAX(end, client->end);
 		calls += client->calls;
-		failed += client->runner.stats.failed;
-		trial->stats.refused |= client->runner.stats.refused;
+		failed += client->runner.stats.failed_allocs;
+		trial->stats.open_failed |= client->runner.stats.open_failed;
 		if (client->error.kind)
 			trial->error = client->error;
 		if (i)
@@ -213,7 +213,7 @@ static void summarise(struct trial *trial, struct load *load)
 	series_add(&trial->p50, (double)percentile(all, 50));
 	series_add(&trial->p99, (double)percentile(all, 99));
 	trial->worst = MAX(trial->worst, all->worst);
-	trial->stats.failed = MAX(trial->stats.failed, failed);
+	trial->stats.failed_allocs = MAX(trial->stats.failed_allocs, failed);
 }
 
 void time_under_load(void *context)

@@ -27,17 +27,17 @@ static double run_timed_ops(struct runner *runner, struct trial *trial)
 static void fill_up(struct trial *trial, struct runner *runner)
 {
 	struct z88_pool_info neighbour = { runner->neighbour };
-	const uint64_t failed = runner->stats.failed;
+	const uint64_t failed = runner->stats.failed_allocs;
 	const struct plan *plan = trial->plans;
 
 	if (runner->neighbour)
 		must(z88_call(runner->z, Z88_IOC_POOL, &neighbour), "pool");
 	trial->neighbour_runs = neighbour.runs;
 	runner->mode = RUN_TRACKED;
-	while (!runner->stats.failed && runner->done < plan->count)
+	while (!runner->stats.failed_allocs && runner->done < plan->count)
 		runner_run_singly(runner, plan->ops + runner->done, 1);
 	trial->filled = live_bytes_after(plan, runner->stats.first_failure);
-	runner->stats.failed = failed;
+	runner->stats.failed_allocs = failed;
 }
 
 static void measure_workload(void *context)
@@ -87,7 +87,7 @@ static void record(void *context)
 
 	runner_open(&runner, trial->allocator, &trial->setup);
 	timeline_run(trial->timeline, &runner, plan->ops, plan->nr_setup + plan->nr_timed);
-	while (!runner.stats.failed && runner.done < plan->count)
+	while (!runner.stats.failed_allocs && runner.done < plan->count)
 		timeline_run(trial->timeline, &runner, plan->ops + runner.done, 1);
 	timeline_snapshot(trial->timeline, &runner);
 	runner_close(&runner, &trial->error);
@@ -100,7 +100,7 @@ static void price(struct trial *trial)
 	struct runner runner;
 	uint64_t before;
 
-	setup.priced = true;
+	setup.counts_cycles = true;
 	runner_open(&runner, trial->allocator, &setup);
 	runner_run(&runner, plan->ops, plan->nr_setup);
 	before = plan->nr_setup ? runner_tstates(&runner) : 0;

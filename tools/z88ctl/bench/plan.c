@@ -91,10 +91,10 @@ static struct plan plan_trace(const struct op_log *log)
 
 	op_log_read(log, 0, plan.ops, log->nr_ops);
 	for (i = 0; i < log->nr_ops; i++)
-		live[plan.ops[i].slot] = op_bytes(plan.ops[i]);
+		live[plan.ops[i].id] = op_bytes(plan.ops[i]);
 	for (i = 0; i < log->nr_ids; i++)
 		if (live[i])
-			plan.ops[plan.count++].slot = i;
+			plan.ops[plan.count++].id = i;
 	plan.nr_timed = plan.count;
 	plan.nr_ids = log->nr_ids;
 	free(live);
@@ -160,7 +160,7 @@ uint64_t live_bytes_after(const struct plan *plan, size_t count)
 		if (plan->ops[i].size & OP_NEIGHBOUR)
 			live += op_bytes(plan->ops[i]);
 		else
-			sizes[plan->ops[i].slot] = op_bytes(plan->ops[i]);
+			sizes[plan->ops[i].id] = op_bytes(plan->ops[i]);
 	for (i = 0; i < plan->nr_ids; i++)
 		live += sizes[i];
 	free(sizes);

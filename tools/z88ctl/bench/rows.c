@@ -79,9 +79,9 @@ static char *describe_trial(const struct trial *trial)
 	const bool shares = trial->setup.pool_size && trial->clients > 1 &&
 			    !is_of_kind(trial, WORKLOAD_HANDOFF);
 
-	if (trial->stats.refused)
+	if (trial->stats.open_failed)
 		return xstrdup("its pool of fixed size cannot be set up, so every request fails");
-	if (shares && trial->stats.failed)
+	if (shares && trial->stats.failed_allocs)
 		return xstrdup("it failed within the fixed share of memory that each client gets");
 	if (is_apart(trial))
 		return xstrdup("in-process, each process has an arena of its own");
@@ -105,7 +105,7 @@ static void result_cells(struct row *row, const struct trial *trial, const struc
 	if (glibc && glibc->timings.checked.count)
 		row_real(row, "vs_glibc",
 			 quantile(times, 0.5) / quantile(&glibc->timings.checked, 0.5));
-	row_int(row, "failed", trial->stats.failed);
+	row_int(row, "failed", trial->stats.failed_allocs);
 	time_cells(row, &trial->timings, &trial->setup);
 	if (trial->clients)
 		load_cells(row, trial, first);

@@ -40,7 +40,7 @@ static bool is_judged_by(const struct trial *trial, enum measure measure)
 /* A failure is cheap, and the adversary's is its result. */
 static bool has_failed(const struct trial *trial)
 {
-	return has_run(trial) && trial->stats.failed > is_of_kind(trial, WORKLOAD_ADVERSARY);
+	return has_run(trial) && trial->stats.failed_allocs > is_of_kind(trial, WORKLOAD_ADVERSARY);
 }
 
 static void enter(struct field *field, struct trial *trial, enum measure measure)

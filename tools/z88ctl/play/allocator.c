@@ -109,7 +109,7 @@ static void add_builtin(struct selection *selection, const struct builtin *built
 		.can_be_flat = info->mop_flags & Z88_FLAT,
 		.can_resize = info->mal_flags & Z88_RESIZE,
 		.frees_with_size = builtin->policy <= Z88_POLICY_PUDDLE,
-		.wall = walls[builtin->policy],
+		.boundary = walls[builtin->policy],
 		.max_size = builtin->max_size,
 	};
 

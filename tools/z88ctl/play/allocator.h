@@ -21,7 +21,7 @@ struct allocator {
 	bool can_be_flat;
 	bool can_resize, can_align;
 	bool frees_with_size;			/* its original must be told the size */
-	uint32_t wall;				/* no block crosses a multiple of it, unless 0 */
+	uint32_t boundary;				/* no block crosses a multiple of it, unless 0 */
 	uint32_t max_size;			/* 0 for any */
 	const char *unavailable;		/* why it cannot run at all */
 	const struct z88_allocator *functions;	/* if it is loaded in this process */

@@ -37,8 +37,8 @@ static uint32_t prepare(struct runner *runner, const struct op *ops, size_t coun
 	uint32_t calls = 0, i;
 
 	for (i = 0; i < count; i++) {
-		union block *block = &runner->blocks[ops[i].slot];
-		uint32_t *link = &batcher->links[ops[i].slot];
+		union block *block = &runner->blocks[ops[i].id];
+		uint32_t *link = &batcher->links[ops[i].id];
 		struct z88_op *call = &batcher->calls[calls];
 
 		if (!ops[i].size && !*link && !block->pool)
@@ -67,7 +67,7 @@ static void collect(struct runner *runner, const struct op *ops, uint32_t calls)
 
 	for (i = 0; i < calls; i++) {
 		const struct z88_op *call = &batcher->calls[i];
-		const uint32_t slot = ops[batcher->sources[i]].slot;
+		const uint32_t slot = ops[batcher->sources[i]].id;
 
 		if (call->result && call->result != -ECANCELED)
 			runner_fail(runner, runner->done + batcher->sources[i],
@@ -86,7 +86,7 @@ static size_t plain_ops(const struct runner *runner, const struct op *ops, size_
 	size_t i = 0;
 
 	while (i < count && ops[i].size <= runner->largest &&
-	       runner->blocks[ops[i].slot].pool != IN_PARTS)
+	       runner->blocks[ops[i].id].pool != IN_PARTS)
 		i++;
 	return runner->error.kind ? 0 : i;
 }

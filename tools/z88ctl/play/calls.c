@@ -119,30 +119,30 @@ static const struct way
 
 static int release_pieces(struct runner *runner, const struct way *way, uint32_t slot)
 {
-	struct pieces *pieces = &runner->pieces[slot];
+	struct parts *parts = &runner->parts[slot];
 	int error = 0;
 
-	while (pieces->count && !error)
-		error = way->release(runner, &pieces->at[--pieces->count].block);
+	while (parts->count && !error)
+		error = way->release(runner, &parts->at[--parts->count].block);
 	return error;
 }
 
 /* All or nothing. */
 static int alloc_pieces(struct runner *runner, const struct way *way, uint32_t slot, uint32_t size)
 {
-	struct pieces *pieces;
+	struct parts *parts;
 
-	if (!runner->pieces)
-		runner->pieces = xcalloc(runner->nr_ids + NR_OWN_IDS, sizeof(*runner->pieces));
-	pieces = &runner->pieces[slot];
+	if (!runner->parts)
+		runner->parts = xcalloc(runner->nr_ids + NR_OWN_IDS, sizeof(*runner->parts));
+	parts = &runner->parts[slot];
 	while (size) {
-		struct piece piece = { .size = MIN(size, runner->largest) };
-		const int result = way->alloc(runner, piece.size, &piece.block);
+		struct part part = { .size = MIN(size, runner->largest) };
+		const int result = way->alloc(runner, part.size, &part.block);
 
 		if (result < 0)
 			return release_pieces(runner, way, slot) ?: result;
-		*APPEND(pieces->at, pieces->count) = piece;
-		size -= piece.size;
+		*APPEND(parts->at, parts->count) = part;
+		size -= part.size;
 	}
 	runner->blocks[slot].pool = IN_PARTS;
 	return 0;
@@ -177,15 +177,15 @@ static int alloc_aligned(struct runner *runner, const struct way *way, struct op
 	const uint32_t size = op_bytes(op) + op_alignment(op) - own;
 
 	if (own > 1 && size <= runner->largest)
-		return way->align(runner, own, size, &runner->blocks[op.slot]);
-	return alloc_any(runner, way, op.slot, size);
+		return way->align(runner, own, size, &runner->blocks[op.id]);
+	return alloc_any(runner, way, op.id, size);
 }
 
 /* Without realloc, a program takes the new block first, and keeps the old if that will do. */
 static int resize(struct runner *runner, const struct way *way, struct op op)
 {
 	const uint32_t moving = runner->nr_ids + ID_MOVING;
-	union block *block = &runner->blocks[op.slot];
+	union block *block = &runner->blocks[op.id];
 	int result;
 
 	if (runner->allocator->can_resize && way->resize)
@@ -194,14 +194,14 @@ static int resize(struct runner *runner, const struct way *way, struct op op)
 	result = alloc_any(runner, way, moving, op_bytes(op));
 	if (result < 0)
 		return result == -ENOSPC && op.size & OP_SHRINK ? 0 : result;
-	result = release(runner, way, op.slot);
+	result = release(runner, way, op.id);
 	*block = runner->blocks[moving];
 	runner->blocks[moving] = (union block) {};
-	if (runner->pieces) {
-		const struct pieces emptied = runner->pieces[op.slot];
+	if (runner->parts) {
+		const struct parts emptied = runner->parts[op.id];
 
-		runner->pieces[op.slot] = runner->pieces[moving];
-		runner->pieces[moving] = emptied;
+		runner->parts[op.id] = runner->parts[moving];
+		runner->parts[moving] = emptied;
 	}
 	return result;
 }
@@ -225,7 +225,7 @@ static __attribute__((__noinline__)) int run_unusual(struct runner *runner, cons
 {
 	if (op.size & OP_NEIGHBOUR)
 		return alloc_neighbour(runner, op_bytes(op));
-	if (op.size & OP_RESIZE && holds_block(runner, op.slot))
+	if (op.size & OP_RESIZE && holds_block(runner, op.id))
 		return resize(runner, way, op);
 	return alloc_aligned(runner, way, op);
 }
@@ -246,13 +246,13 @@ static __always_inline void run_ops(struct runner *runner, const struct op *ops,
 			__atomic_store_n(runner->current_call, runner->done + i + 1,
 					 __ATOMIC_RELAXED);
 		if (!op.size)
-			result = release(runner, way, op.slot);
+			result = release(runner, way, op.id);
 		else if (op.size <= largest)
-			result = way->alloc(runner, op.size, &blocks[op.slot]);
+			result = way->alloc(runner, op.size, &blocks[op.id]);
 		else
 			result = run_unusual(runner, way, op);
 		if (announce && way != &direct)
-			runner->stats.addresses |= blocks[op.slot].ptr.hl;
+			runner->stats.address_bits |= blocks[op.id].ptr.hl;
 		if (result >= 0)
 			continue;
 		runner_fail(runner, runner->done + i, op_bytes(op), result);
@@ -267,7 +267,7 @@ void runner_run_singly(struct runner *runner, const struct op *ops, size_t count
 				runner->short_size ? &in_oz_pool : &in_pool;
 
 	if (runner->error.kind)
-		runner->stats.failed++;
+		runner->stats.failed_allocs++;
 	else if (runner->mode == RUN_DIRECT)
 		run_ops(runner, ops, count, &direct, true);
 	else if (runner->mode == RUN_INSPECTED)

@@ -64,7 +64,7 @@ int direct_open(struct runner *runner, const struct setup *setup)
 	memcpy(pattern + PERIOD, pattern, PERIOD);
 	fill(0, MARGIN);
 	fill(MARGIN + region_size, MARGIN);
-	suspect.byte = setup->suspect;
+	suspect.byte = setup->watch_offset;
 	suspect.was_right = count_right(suspect.byte, suspect.byte, 1);
 
 	z88_allocator_copy(&runner->functions, runner->allocator->functions);

@@ -169,7 +169,7 @@ char *describe_run_error(const struct run_error *fault, const char *call)
 		append_text(&text, ": it ended the process");
 	else if (fault->kind == ERROR_OVERWROTE)
 		append_text(&text, ": it overwrote byte %d of a live block of %s", fault->code,
-			    counted(fault->block, "byte").text);
+			    counted(fault->block_size, "byte").text);
 	else if (fault->kind == ERROR_LOST)
 		append_text(&text, ": its realloc lost or overwrote byte %d of the block",
 			    fault->code);

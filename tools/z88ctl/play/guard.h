@@ -24,8 +24,8 @@ struct run_error {
 	enum run_error_kind kind;
 	int code;
 	uint64_t call;	/* from 1; 0 for the opening of the pool */
-	uint32_t block;
-	uint32_t byte;	/* where that byte is to the inspection */
+	uint32_t block_size;
+	uint32_t offset;	/* where that byte is to the inspection */
 	uint32_t heap;	/* the size that was being tried, if it is not the one asked for */
 };
 

@@ -19,7 +19,7 @@ static void open_and_play(void *context)
 	struct runner runner;
 
 	runner_open(&runner, visit->allocator, &visit->setup);
-	visit->refused = runner.stats.refused;
+	visit->refused = runner.stats.open_failed;
 	if (visit->play) {
 		visit->play(&runner, visit->context);
 		inspect_all(&runner);
@@ -84,7 +84,7 @@ void inspect(const struct allocator *subject, struct setup setup,
 	visit.setup.mode = RUN_INSPECTED;
 	visit.setup.pool_size = setup.pool_size ?: equal_stretches(&setup.memory, 1);
 	*fault = pay_visit(visit).error;
-	visit.setup.suspect = fault->byte;
+	visit.setup.watch_offset = fault->offset;
 	if (fault->kind == ERROR_OVERWROTE || fault->kind == ERROR_STRAYED)
 		*fault = pay_visit(visit).error;
 }

@@ -41,7 +41,7 @@ static int open_pool(struct runner *runner, const struct setup *setup)
 		z88_one_thread(runner->z);
 	if (!setup->memory.is_shared)
 		take_private_arena(runner->z, &setup->memory);
-	if (setup->priced)
+	if (setup->counts_cycles)
 		runner->clock = z80_clock_new(runner->z);
 	if (subject->kind == ALLOCATOR_BANK_POOLS) {
 		runner->bank_pools = bank_pools_new();
@@ -78,7 +78,7 @@ static void init(struct runner *runner, const struct allocator *subject, const s
 	*runner->current_call = 0;
 	/* Now, so that the page faults are not timed. */
 	explicit_bzero(runner->blocks, nr_ids * sizeof(*runner->blocks));
-	if (setup->batch && !peer && setup->mode == RUN_IN_POOL && !setup->priced)
+	if (setup->batch && !peer && setup->mode == RUN_IN_POOL && !setup->counts_cycles)
 		runner->batcher = batcher_new(setup->batch, nr_ids);
 }
 
@@ -89,8 +89,8 @@ void runner_open(struct runner *runner, const struct allocator *subject, const s
 	init(runner, subject, setup);
 	if (subject->kind != ALLOCATOR_SYSTEM)
 		error = (setup->mode >= RUN_DIRECT ? direct_open : open_pool)(runner, setup);
-	runner->stats.refused = error == -ENOSPC;
-	if (runner->stats.refused)
+	runner->stats.open_failed = error == -ENOSPC;
+	if (runner->stats.open_failed)
 		runner->largest = 0;
 	else if (error)
 		runner->error = (struct run_error) { ERROR_CALL, error };
@@ -115,15 +115,15 @@ void runner_close(struct runner *runner, struct run_error *fault)
 	for (slot = 0; slot < runner->nr_ids + NR_OWN_IDS; slot++) {
 		if (runner->allocator->kind == ALLOCATOR_SYSTEM)
 			runner->allocator->free(runner->blocks[slot].memory);
-		if (runner->pieces)
-			free(runner->pieces[slot].at);
+		if (runner->parts)
+			free(runner->parts[slot].at);
 	}
 	if (!runner->borrows_pool)
 		z88_close(runner->z);
 	z80_clock_free(runner->clock);
 	bank_pools_free(runner->bank_pools);
 	batcher_free(runner->batcher);
-	free(runner->pieces);
+	free(runner->parts);
 	free(runner->blocks);
 	if (runner->error.kind)
 		*fault = runner->error;
@@ -144,8 +144,8 @@ void runner_rewind(struct runner *runner)
 
 	if (!holds_block(runner, kept))
 		runner_run_singly(runner, &(struct op) { kept, 1 }, 1);
-	for (op = (struct op) {}; op.slot < runner->nr_ids; op.slot++)
-		if (holds_block(runner, op.slot))
+	for (op = (struct op) {}; op.id < runner->nr_ids; op.id++)
+		if (holds_block(runner, op.id))
 			runner_run_singly(runner, &op, 1);
 	runner->stats = (struct run_stats) {};
 	runner->done = 0;

@@ -21,13 +21,13 @@ union block {
 
 #define IN_PARTS	UINT32_MAX
 
-struct piece {
+struct part {
 	union block block;
 	uint32_t size;
 };
 
-struct pieces {
-	struct piece *at;
+struct parts {
+	struct part *at;
 	size_t count;
 };
 
@@ -47,19 +47,19 @@ struct setup {
 	uint32_t client;
 	bool flat;
 	bool shared_by_threads;
-	bool priced;		/* keep the time on a Z88; only for is_oz() */
+	bool counts_cycles;		/* keep the time on a Z88; only for is_oz() */
 	enum run_mode mode;
-	uint32_t suspect;	/* a fault.byte that an earlier inspection found, or 0 */
+	uint32_t watch_offset;	/* a fault.byte that an earlier inspection found, or 0 */
 };
 
 /* What a run came to. */
 struct run_stats {
-	uint64_t failed;
+	uint64_t failed_allocs;
 	uint64_t failed_bytes;
 	uint64_t first_failure;	/* the op's number, if @failed */
 	uint64_t split;		/* requests that were made as several */
-	uint32_t addresses;	/* the low bits of every block's, ORed together */
-	bool refused;		/* the pool had no room to open, so every request fails */
+	uint32_t address_bits;	/* the low bits of every block's, ORed together */
+	bool open_failed;		/* the pool had no room to open, so every request fails */
 };
 
 /* After the slots of the ops come these: for a block on the move, and for one that stays. */
@@ -76,7 +76,7 @@ struct runner {
 
 	enum run_mode mode;
 	union block *blocks;	/* by slot, and then the runner's own */
-	struct pieces *pieces;	/* by slot, once there are any */
+	struct parts *parts;	/* by slot, once there are any */
 	size_t nr_ids;
 
 	uint64_t done;		/* ops run */
@@ -96,7 +96,7 @@ static inline void runner_fail(struct runner *runner, uint64_t number, uint32_t 
 {
 	if (error != -ENOSPC && !runner->error.kind)
 		runner->error = (struct run_error) { ERROR_CALL, error, number + 1 };
-	if (!runner->stats.failed++)
+	if (!runner->stats.failed_allocs++)
 		runner->stats.first_failure = number;
 	runner->stats.failed_bytes += size;
 }

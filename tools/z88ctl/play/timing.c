@@ -76,8 +76,8 @@ static double run_again(void *context)
 		runner_rewind(runner);
 	ns = run->play(runner, run->context);
 	if (first)
-		run->failed = runner->stats.failed;
-	return runner->stats.failed > run->failed ? -1 : ns;
+		run->failed = runner->stats.failed_allocs;
+	return runner->stats.failed_allocs > run->failed ? -1 : ns;
 }
 
 double time_warm_runs(struct runner *runner, double (*play)(struct runner *runner, const void *),

@@ -45,7 +45,7 @@ static void measure(void *context, size_t number)
 	fit_pool_size(pass->allocator, &pass->setup, &outcome->crash);
 	run_pass(measure_pass, pass);
 	inspect_pass(pass);
-	if (pass->stats.failed && !pass->error.kind)
+	if (pass->stats.failed_allocs && !pass->error.kind)
 		explain_failure(pass, false);
 	if (replay->options->z88_time && is_oz(pass->allocator) && !pass->error.kind)
 		outcome->tstates = count_cycles(pass);
@@ -66,7 +66,7 @@ static void time_all(const struct replay *replay)
 
 		progress("timing", n, rounds * count);
 		/* One that failed requests is not ranked, and is often very slow. */
-		if (n >= count && outcome->asked.stats.failed && !options->repeat)
+		if (n >= count && outcome->asked.stats.failed_allocs && !options->repeat)
 			continue;
 		if (has_run(outcome) && needs_more_timings(&outcome->timings, options))
 			time_outcome(outcome, wants_every_key(options));

@@ -13,7 +13,7 @@
 
 struct live_block {
 	uint64_t op;		/* that gave it its size */
-	uint32_t slot, size, addr;
+	uint32_t id, size, addr;
 };
 
 struct scene {
@@ -30,7 +30,7 @@ static uint32_t addr_of(const struct runner *runner, uint32_t slot)
 	const union block *block = &runner->blocks[slot];
 
 	if (block->pool == IN_PARTS)
-		block = &runner->pieces[slot].at->block;
+		block = &runner->parts[slot].at->block;
 	return z88_offset(block->ptr);
 }
 
@@ -53,7 +53,7 @@ static void read_live_blocks(struct scene *scene)
 
 		if (op == ops)
 			op_log_read(scene->pass->log, n, ops, MIN(ARRAY_SIZE(ops), end - n));
-		scene->blocks[op->slot] = (struct live_block) { n, op->slot, op_bytes(*op) };
+		scene->blocks[op->id] = (struct live_block) { n, op->id, op_bytes(*op) };
 	}
 }
 
@@ -77,7 +77,7 @@ static void set_scene(struct scene *scene, struct pass *pass)
 	read_live_blocks(scene);
 	shortage->more = op_bytes(scene->request);
 	if (pass->allocator->can_resize)
-		shortage->more -= MIN(shortage->more, scene->blocks[scene->request.slot].size);
+		shortage->more -= MIN(shortage->more, scene->blocks[scene->request.id].size);
 	for (slot = 0, shortage->live = 0; slot < pass->log->nr_ids; slot++) {
 		if (!scene->blocks[slot].size || !holds_block(runner, slot))
 			continue;
@@ -122,7 +122,7 @@ static void count_holes(void *context)
 /* The longest hole that freeing the blocks from @first up to @end would make. */
 static uint32_t room_without(const struct scene *scene, size_t first, size_t end)
 {
-	const uint32_t wall = scene->pass->allocator->wall ?: 2 * Z88_ARENA_SIZE;
+	const uint32_t wall = scene->pass->allocator->boundary ?: 2 * Z88_ARENA_SIZE;
 	const struct live_block *before = first ? &scene->blocks[first - 1] : NULL;
 	uint32_t from = before ? before->addr + before->size : scene->start, longest = 0;
 	const uint32_t to = end < scene->count ? scene->blocks[end].addr : scene->end;
@@ -145,7 +145,7 @@ static uint32_t least_gap(const struct scene *scene)
 
 static bool is_being_resized(const struct scene *scene, size_t index)
 {
-	return scene->blocks[index].slot == scene->request.slot;
+	return scene->blocks[index].id == scene->request.id;
 }
 
 /* A block that is being resized must stay, but its own room counts if it grows in place. */
@@ -186,14 +186,14 @@ static void free_blocker(struct scene *scene, size_t index)
 		shortage->blockers[shortage->nr_blockers] =
 			op_log_source(scene->pass->log, scene->blocks[index].op);
 	shortage->nr_blockers++;
-	runner_run(&scene->runner, &(struct op) { scene->blocks[index].slot }, 1);
+	runner_run(&scene->runner, &(struct op) { scene->blocks[index].id }, 1);
 }
 
 static bool is_served(struct scene *scene)
 {
-	scene->runner.stats.failed = 0;
+	scene->runner.stats.failed_allocs = 0;
 	runner_run(&scene->runner, &scene->request, 1);
-	return !scene->runner.stats.failed;
+	return !scene->runner.stats.failed_allocs;
 }
 
 /* If the window is not enough after all, its neighbours go too. */
@@ -221,7 +221,7 @@ void explain_failure(struct pass *pass, bool blockers)
 {
 	struct pass probe = { pass->allocator, pass->log, pass->setup, .stats = pass->stats };
 
-	if (pass->stats.refused)
+	if (pass->stats.open_failed)
 		return;
 	probe.shortage.heap = pass->setup.pool_size ?: pass->setup.memory.bytes;
 	probe.shortage.request = op_log_source(pass->log, pass->stats.first_failure);

@@ -11,7 +11,7 @@ uint64_t play_until(const struct pass *pass, struct runner *runner, uint64_t end
 	struct op ops[OPS_AT_ONCE];
 	uint64_t ns = 0;
 
-	while (runner->done < end && !runner->error.kind && !(stop && runner->stats.failed)) {
+	while (runner->done < end && !runner->error.kind && !(stop && runner->stats.failed_allocs)) {
 		const size_t count = MIN(ARRAY_SIZE(ops), end - runner->done);
 
 		op_log_read(pass->log, runner->done, ops, count);
@@ -90,7 +90,7 @@ uint64_t count_cycles(const struct pass *pass)
 	struct runner runner;
 	uint64_t tstates;
 
-	setup.priced = true;
+	setup.counts_cycles = true;
 	runner_open(&runner, pass->allocator, &setup);
 	play_whole(&runner, pass);
 	tstates = runner_tstates(&runner);

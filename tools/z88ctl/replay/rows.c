@@ -83,7 +83,7 @@ static void heap_cells(struct row *row, const struct outcome *outcome)
 static void memory_cells(struct row *row, const struct pass *pass)
 {
 	row_int(row, "peak_held_bytes", pass->peak_held);
-	if (pass->stats.failed || !pass->peak_held)
+	if (pass->stats.failed_allocs || !pass->peak_held)
 		row_null(row, "efficiency");
 	else
 		row_real(row, "efficiency", (double)pass->log->peak_live_bytes / pass->peak_held);
@@ -103,7 +103,7 @@ static char *failure_cells(struct row *row, const struct pass *pass)
 	row_int(row, "first_failure_bytes", source.size);
 	row_int(row, "first_failure_line", source.line);
 	row_text(row, "first_failure_cause", cause);
-	if (pass->stats.refused)
+	if (pass->stats.open_failed)
 		return xasprintf("it cannot be set up in %s, so every request fails",
 				 in_bytes(MIN(pass->setup.pool_size, memory->bytes)).text);
 	return xasprintf("the first failure is %llu bytes at line %llu, %s %s",
@@ -143,7 +143,7 @@ static void result_cells(struct row *row, const struct replay *replay,
 	const bool peer = pass->allocator->kind == ALLOCATOR_SYSTEM;
 	char *condition = condition_of(pass->allocator, &pass->stats);
 
-	row_int(row, "failed", pass->stats.failed);
+	row_int(row, "failed", pass->stats.failed_allocs);
 	if (!peer)
 		memory_cells(row, pass);
 	row_real(row, "ns_per_op", quantile(&outcome->timings.checked, 0.5));
@@ -163,7 +163,7 @@ static void result_cells(struct row *row, const struct replay *replay,
 	if (condition)
 		row_text(row, "condition", condition);
 	add_note(notes, describe_share(pass->allocator, &pass->setup));
-	if (pass->stats.failed)
+	if (pass->stats.failed_allocs)
 		add_note(notes, failure_cells(row, pass));
 	free(condition);
 }

@@ -47,7 +47,7 @@ static bool runs_in(struct search *search, uint32_t heap)
 {
 	const struct pass pass = run_in(search, heap, try_pass);
 
-	return !pass.error.kind && !pass.stats.failed;
+	return !pass.error.kind && !pass.stats.failed_allocs;
 }
 
 /* The largest multiple of @unit that cannot hold what is live. */
@@ -110,7 +110,7 @@ void find_least_heap(struct outcome *outcome, bool in_banks_too)
 
 	pass = run_in(&search, outcome->heap, measure_pass);
 	outcome->need = outcome->heap + pass.outside;
-	outcome->asked.stats.addresses |= pass.stats.addresses;
+	outcome->asked.stats.address_bits |= pass.stats.address_bits;
 	inspect_pass(&pass);
 	pass.error.heap = outcome->heap;
 	if (pass.error.kind && !outcome->asked.error.kind)
@@ -118,7 +118,7 @@ void find_least_heap(struct outcome *outcome, bool in_banks_too)
 
 	if (outcome->heap > Z88_PAGE_SIZE) {
 		pass = run_in(&search, outcome->heap - Z88_PAGE_SIZE, try_pass);
-		if (!pass.error.kind && pass.stats.failed)
+		if (!pass.error.kind && pass.stats.failed_allocs)
 			explain_failure(&pass, true);
 		outcome->why = pass.shortage;
 	}

@@ -30,7 +30,7 @@ static bool is_sound(const struct outcome *outcome)
 
 static bool has_served(const struct outcome *outcome)
 {
-	return has_run(outcome) && !outcome->asked.stats.failed;
+	return has_run(outcome) && !outcome->asked.stats.failed_allocs;
 }
 
 static struct ranking *ranking_of(struct field *field, const struct outcome *outcome)

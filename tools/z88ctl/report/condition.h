@@ -8,7 +8,7 @@
 /* The largest power of two, up to 16, that divides the address of every block. */
 static inline uint32_t alignment_of(const struct run_stats *stats)
 {
-	return 1U << __builtin_ctz(stats->addresses | 16);
+	return 1U << __builtin_ctz(stats->address_bits | 16);
 }
 
 /* In words, after a watched run; NULL if an unchanged C program could. The caller frees it. */

@@ -44,9 +44,9 @@ static uint64_t count_live(const struct timeline *timeline, const struct runner 
 
 		if (block->pool && block->pool != IN_PARTS)
 			total += count_block(block->ptr, timeline->sizes[slot], live);
-		for (i = 0; block->pool == IN_PARTS && i < runner->pieces[slot].count; i++)
-			total += count_block(runner->pieces[slot].at[i].block.ptr,
-					     runner->pieces[slot].at[i].size, live);
+		for (i = 0; block->pool == IN_PARTS && i < runner->parts[slot].count; i++)
+			total += count_block(runner->parts[slot].at[i].block.ptr,
+					     runner->parts[slot].at[i].size, live);
 	}
 	return total;
 }
@@ -91,7 +91,7 @@ void timeline_snapshot(struct timeline *timeline, const struct runner *runner)
 	live = xcalloc(Z88_ARENA_PAGES, sizeof(*live));
 	frame->op = runner->done;
 	frame->live = count_live(timeline, runner, live);
-	frame->failed = runner->stats.failed;
+	frame->failed = runner->stats.failed_allocs;
 	frame->stats = runner_stats(runner);
 	classify_pages(runner, live, frame);
 	free(live);
@@ -111,7 +111,7 @@ void timeline_run(struct timeline *timeline, struct runner *runner, const struct
 		runner_run(runner, ops, step);
 		for (i = 0; i < step; i++)
 			if (!(ops[i].size & OP_NEIGHBOUR))
-				timeline->sizes[ops[i].slot] = op_bytes(ops[i]);
+				timeline->sizes[ops[i].id] = op_bytes(ops[i]);
 	}
 }
 

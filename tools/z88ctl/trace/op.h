@@ -7,7 +7,7 @@
 
 /* Allocate @size bytes and keep them in @slot; with size 0, free what is there. */
 struct op {
-	uint32_t slot;
+	uint32_t id;
 	uint32_t size;
 };
 

@@ -15,7 +15,7 @@ struct live_block {
 	struct process *process;
 	uint64_t size;
 	uint64_t born;		/* the number of its op */
-	uint32_t slot;		/* or SKIPPED */
+	uint32_t id;		/* or SKIPPED */
 };
 
 /* Of anything that starts with a process's ID. */
@@ -118,7 +118,7 @@ static struct live_block *unname(struct op_log *log, struct block_name name)
 
 static bool is_replayed(const struct live_block *block)
 {
-	return block && block->slot != SKIPPED;
+	return block && block->id != SKIPPED;
 }
 
 /* Count a block's end. Its op, if it has one, is the caller's to emit. */
@@ -136,7 +136,7 @@ static void forget(struct op_log *log, struct live_block *block, bool was_freed)
 
 static void drop(struct op_log *log, struct live_block *block, bool was_freed)
 {
-	const uint32_t slot = block ? block->slot : SKIPPED;
+	const uint32_t slot = block ? block->id : SKIPPED;
 
 	forget(log, block, was_freed);
 	if (slot == SKIPPED)
@@ -162,13 +162,13 @@ static void place(struct op_log *log, struct live_block *block, struct live_bloc
 	block->born = log->nr_ops;
 	if (is_replayed(replaced)) {
 		kind = OP_RESIZE | (block->size <= replaced->size ? OP_SHRINK : 0);
-		block->slot = replaced->slot;
+		block->id = replaced->id;
 		log->resizes++;
 	} else {
-		block->slot = take_slot(log);
+		block->id = take_slot(log);
 	}
 	forget(log, replaced, true);
-	emit(log, block->slot, kind, block->size ?: 1);
+	emit(log, block->id, kind, block->size ?: 1);
 
 	if (block->size > log->largest.size)
 		log->largest = (struct op_source) { log->line, block->size };
@@ -203,7 +203,7 @@ void op_log_alloc(struct op_log *log, struct block_name name, uint64_t size,
 
 	block = xcalloc(1, sizeof(*block));
 	*block = (struct live_block) {
-		name, process_of(log, name.process), MIN(size, LARGEST_SIZE), .slot = SKIPPED
+		name, process_of(log, name.process), MIN(size, LARGEST_SIZE), .id = SKIPPED
 	};
 	insert(block, &log->live, by_name);
 	block->process->allocs++;
