@@ -1,17 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0
-/* OZ's four calls, and its walks over a pool's pages of chunks. */
+/*
+ * The model of OS_Mop, OS_Mal, OS_Mfr and OS_Mcl, with the searches for a hole in a pool's pages
+ * of chunks. oz.h describes the model.
+ */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "oz.h"
 #include "cycle_costs.h"
+#include "oz.h"
 
 int oz_granted(int requested)
 {
-	if (requested == 1 || requested == 254)
-		return requested == 1 ? 2 : 253;
-	return requested < 254 ? requested : (requested + 255) / 256 * 256;
+	if (requested == 1)
+		return 2;
+	if (requested < 254)
+		return requested;
+	if (requested == 254)
+		return 253;
+	return (requested + 255) / 256 * 256;
 }
 
 int oz_mop(struct oz_pool *pool)
@@ -25,10 +32,15 @@ int oz_mop(struct oz_pool *pool)
 
 static void remove_hole(struct oz_page *page, struct oz_hole *hole)
 {
-	memmove(hole, hole + 1, (page->holes + --page->nr_holes - hole) * sizeof(*hole));
+	page->nr_holes--;
+	memmove(hole, hole + 1, (page->holes + page->nr_holes - hole) * sizeof(*hole));
 }
 
-/* From the top of the lowest hole that is exact, or leaves two bytes. */
+/*
+ * Allocate a chunk of @size bytes in page @number. As in the ROM, it is cut from the top of the
+ * lowest hole that fits exactly or has at least two bytes to spare. Return the chunk's byte
+ * offset in memory, or -ENOSPC.
+ */
 static int cut_chunk(struct oz_pool *pool, int number, int size)
 {
 	struct oz_page *page = &pool->machine->pages[number];
@@ -51,6 +63,11 @@ static int cut_chunk(struct oz_pool *pool, int number, int size)
 	return -ENOSPC;
 }
 
+/*
+ * Allocate a chunk of @size bytes. Try the page that the pool used most recently, then all its
+ * other pages of chunks, and only then take a new page. Return the chunk's byte offset in memory,
+ * or -ENOSPC.
+ */
 static int alloc_chunk(struct oz_pool *pool, int size, int card)
 {
 	int addr = pool->recent < 0 ? -ENOSPC : cut_chunk(pool, pool->recent, size);
@@ -83,10 +100,17 @@ int oz_mal(struct oz_pool *pool, int size, int card)
 {
 	int page;
 
-	pool->machine->tstates += size < 256 ? T_MAL_CHUNK : size == 256 ? T_MAL_PAGE : T_MAL_BLOCK;
-	if (size < 256)
+	if (size < 256) {
+		pool->machine->tstates += T_MAL_CHUNK;
 		return alloc_chunk(pool, size, card);
-	page = size == 256 ? oz_take_page(pool, card) : oz_take_block(pool, size / 256, card);
+	}
+	if (size == 256) {
+		pool->machine->tstates += T_MAL_PAGE;
+		page = oz_take_page(pool, card);
+	} else {
+		pool->machine->tstates += T_MAL_BLOCK;
+		page = oz_take_block(pool, size / 256, card);
+	}
 	return page < 0 ? page : page * 256;
 }
 
@@ -98,7 +122,11 @@ static void merge_with_next(struct oz_page *page, struct oz_hole *hole)
 	}
 }
 
-/* Returns whether the page is now empty. */
+/*
+ * Add the @size bytes at offset @start to the holes of @page, and merge holes that touch. Return
+ * true if the page has no chunk left. OZ keeps byte 0 of the page for itself, so an empty page
+ * is one whose first hole has all the other 255 bytes.
+ */
 static bool add_hole(struct oz_page *page, int start, int size)
 {
 	struct oz_hole *hole = page->holes + page->nr_holes++;

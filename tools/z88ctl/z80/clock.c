@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Keeping the model in step with a client, and knowing when it cannot be. */
+/*
+ * Repeating a client's calls in the model of OZ to add up their time on a Z88, and noticing when
+ * the model no longer matches the real arena.
+ */
 #include <search.h>
 
 #include "clock.h"
@@ -7,11 +10,15 @@
 
 struct z80_clock {
 	struct z88 *z;
-	const char *objection;
-	bool has_machine;
-	void *pools;		/* a tsearch() tree, by handle */
+	const char *invalid_reason;	/* why the time cannot be known, or NULL */
+	bool has_machine;		/* @machine has the arena's final layout */
+	/* The open pools: a tsearch() tree of struct oz_pool, keyed by handle. */
+	void *pools;
 	struct oz_machine machine;
-	/* Of each allocation, at its addr, since OS_Mfr may be given none. */
+	/*
+	 * The size of the allocation that starts at each byte offset, or 0. OS_Mfr may be called
+	 * without a size, but the model needs one.
+	 */
 	uint16_t sizes[Z88_ARENA_SIZE];
 };
 
@@ -42,7 +49,7 @@ const char *z80_clock_invalid_reason(const struct z80_clock *clock)
 
 	if (z88_call(clock->z, Z88_IOC_STATS, &stats) || !stats.arena)
 		return "others may take pages in the shared arena; start with 'machine'";
-	return clock->objection;
+	return clock->invalid_reason;
 }
 
 uint64_t z80_clock_tstates(const struct z80_clock *clock)
@@ -53,10 +60,14 @@ uint64_t z80_clock_tstates(const struct z80_clock *clock)
 void z80_clock_note_other_policy(struct z80_clock *clock)
 {
 	if (clock)
-		clock->objection = "a pool of another policy than oz has been in the arena";
+		clock->invalid_reason = "a pool of another policy than oz has been in the arena";
 }
 
-/* The arena's shape is final only once a pool has opened. */
+/*
+ * Copy the real arena's layout (its RAM, reserved pages and swap pages) into the model. The
+ * layout can change until the first pool has opened, so this is called at each OS_Mop until one
+ * succeeds.
+ */
 static void copy_machine(struct z80_clock *clock)
 {
 	struct oz_machine *machine = &clock->machine;
@@ -71,18 +82,23 @@ static void copy_machine(struct z80_clock *clock)
 			machine->swap[bank * Z88_BANK_PAGES + page] = info.swap >> page & 1;
 		}
 	}
-	clock->objection = z80_clock_invalid_reason(clock);
+	clock->invalid_reason = z80_clock_invalid_reason(clock);
 }
 
-static bool follows(const struct z80_clock *clock, int result)
+/*
+ * Return true if a call that returned @result should be repeated in the model: there is a clock,
+ * its time is still valid, and the call either succeeded or failed for lack of room.
+ */
+static bool should_model(const struct z80_clock *clock, int result)
 {
-	return clock && !clock->objection && (result >= 0 || result == -ENOSPC);
+	return clock && !clock->invalid_reason && (result >= 0 || result == -ENOSPC);
 }
 
-static void must_agree(struct z80_clock *clock, int model, int real)
+/* Mark the clock's time as invalid if the @model's result for a call differs from the @real one. */
+static void check_agreement(struct z80_clock *clock, int model, int real)
 {
 	if (model != real)
-		clock->objection = "a call did not get the result that OZ's rules give";
+		clock->invalid_reason = "a call did not get the result that OZ's rules give";
 }
 
 static int by_id(const void *a, const void *b)
@@ -90,13 +106,14 @@ static int by_id(const void *a, const void *b)
 	return ((const struct oz_pool *)a)->id - ((const struct oz_pool *)b)->id;
 }
 
+/* Return the model's pool for @handle. If it has none, mark the time as invalid and return NULL. */
 static struct oz_pool *find_pool(struct z80_clock *clock, uint32_t handle)
 {
 	struct oz_pool **found = tfind(&(struct oz_pool) { .id = (int)handle }, &clock->pools,
 				       by_id);
 
 	if (!found)
-		clock->objection = "a pool was opened before the time was kept";
+		clock->invalid_reason = "a pool was opened before the time was kept";
 	return found ? *found : NULL;
 }
 
@@ -105,17 +122,18 @@ int z80_clock_mop(struct z80_clock *clock, uint32_t a, uint32_t c, int result)
 	const bool names_bank = a & Z88_MM_SLT && c > Z88_MC_CI;
 	struct oz_pool *pool;
 
-	if (follows(clock, result) && !clock->has_machine)
+	if (should_model(clock, result) && !clock->has_machine)
 		copy_machine(clock);
-	if (!follows(clock, result))
+	if (!should_model(clock, result))
 		return result;
-	clock->has_machine |= result >= 0;
+	if (result >= 0)
+		clock->has_machine = true;
 	pool = xcalloc(1, sizeof(*pool));
 	*pool = (struct oz_pool) { &clock->machine, result, {
 		.flags = a, .segment = a / Z88_MM_S1, .slot = c % Z88_SLOTS,
 		.bank = names_bank ? c : 0
 	} };
-	must_agree(clock, oz_mop(pool), MIN(result, 0));
+	check_agreement(clock, oz_mop(pool), MIN(result, 0));
 	if (result < 0)
 		free(pool);
 	else if (!tsearch(pool, &clock->pools, by_id))
@@ -123,14 +141,23 @@ int z80_clock_mop(struct z80_clock *clock, uint32_t a, uint32_t c, int result)
 	return result;
 }
 
-/* What the bytes held before was freed, or went with its pool. */
+/*
+ * Record an allocation of @size bytes at @addr in @clock->sizes, so that a later free need not
+ * give the size. That array has an entry for each byte of memory, which is nonzero only where an
+ * allocation starts. Closing a pool does not erase its entries, so clear any that lie inside the
+ * new allocation.
+ */
 static void add_allocation(struct z80_clock *clock, int addr, int size)
 {
 	memset(&clock->sizes[addr], 0, size * sizeof(*clock->sizes));
 	clock->sizes[addr] = size;
 }
 
-/* Free bytes of one allocation, or all of it. What is left are allocations of their own. */
+/*
+ * Record in @clock->sizes that @size bytes at @addr were freed, or the whole allocation if @size
+ * is 0. OZ can free a part of an allocation; what remains on either side is then an allocation of
+ * its own. Return the number of bytes freed.
+ */
 static int remove_bytes(struct z80_clock *clock, int addr, int size)
 {
 	int start = addr, end;
@@ -147,21 +174,36 @@ static int remove_bytes(struct z80_clock *clock, int addr, int size)
 
 int z80_clock_mal(struct z80_clock *clock, const struct z88_mal *req, int result)
 {
-	struct oz_pool *pool = follows(clock, result) ? find_pool(clock, req->handle) : NULL;
 	const int size = oz_granted((int)MIN(req->size, Z88_BANK_SIZE));
+	struct oz_pool *pool;
+	int model_result;
 
+	if (!should_model(clock, result))
+		return result;
+	pool = find_pool(clock, req->handle);
 	if (!pool)
 		return result;
-	must_agree(clock, oz_mal(pool, size, req->slot ? (int)req->slot : OZ_ANY_SLOT),
-		   result < 0 ? result : z88_offset(req->ptr));
+	model_result = oz_mal(pool, size, req->slot ? (int)req->slot : OZ_ANY_SLOT);
+	check_agreement(clock, model_result, result < 0 ? result : z88_offset(req->ptr));
 	if (result >= 0)
 		add_allocation(clock, z88_offset(req->ptr), size);
 	return result;
 }
 
+/*
+ * Return the model's pool for a call on @handle that ended with @result, or NULL if the call is
+ * not to be repeated in the model: it failed, @clock is NULL, or the time is no longer valid.
+ */
+static struct oz_pool *pool_if_succeeded(struct z80_clock *clock, uint32_t handle, int result)
+{
+	if (result || !should_model(clock, result))
+		return NULL;
+	return find_pool(clock, handle);
+}
+
 int z80_clock_mfr(struct z80_clock *clock, const struct z88_mfr *req, int result)
 {
-	struct oz_pool *pool = !result && follows(clock, 0) ? find_pool(clock, req->handle) : NULL;
+	struct oz_pool *pool = pool_if_succeeded(clock, req->handle, result);
 	const int addr = z88_offset(req->ptr);
 
 	if (pool)
@@ -171,7 +213,7 @@ int z80_clock_mfr(struct z80_clock *clock, const struct z88_mfr *req, int result
 
 int z80_clock_mcl(struct z80_clock *clock, uint32_t handle, int result)
 {
-	struct oz_pool *pool = !result && follows(clock, 0) ? find_pool(clock, handle) : NULL;
+	struct oz_pool *pool = pool_if_succeeded(clock, handle, result);
 
 	if (pool) {
 		tdelete(pool, &clock->pools, by_id);
@@ -182,15 +224,19 @@ int z80_clock_mcl(struct z80_clock *clock, uint32_t handle, int result)
 
 int z80_clock_pages(struct z80_clock *clock, const struct z88_pages *req, bool take, int result)
 {
-	struct oz_pool *pool = !result && follows(clock, 0) ? find_pool(clock, req->handle) : NULL;
-	const int first = pool ? oz_page_of(pool, (int)req->bank, (int)req->page) : 0;
-	int page;
+	struct oz_pool *pool = pool_if_succeeded(clock, req->handle, result);
+	const int count = (int)req->count;
+	int first, page;
 
-	if (pool && take) {
-		oz_take_pages(pool, first, (int)req->count);
-		add_allocation(clock, first * Z88_PAGE_SIZE, (int)req->count * Z88_PAGE_SIZE);
+	if (!pool)
+		return result;
+	first = oz_page_of(pool, (int)req->bank, (int)req->page);
+	if (take) {
+		oz_take_pages(pool, first, count);
+		add_allocation(clock, first * Z88_PAGE_SIZE, count * Z88_PAGE_SIZE);
+		return result;
 	}
-	for (page = first; pool && !take && page < first + (int)req->count; page++) {
+	for (page = first; page < first + count; page++) {
 		oz_give_pages(pool, page, 1);
 		remove_bytes(clock, page * Z88_PAGE_SIZE, Z88_PAGE_SIZE);
 	}
