@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What stands in for the files that were left out because their library is missing. */
+/*
+ * Weak stubs for z88ctl's optional features. The build leaves out a source file whose library is
+ * not installed, and the linker then uses these stubs, most of which exit with the name of the
+ * package to install.
+ */
 #include <fnmatch.h>
 
 #include "base/compress.h"
@@ -25,7 +29,9 @@ __weak void json_write_table(FILE *out, const struct table *table)
 
 #define COMPRESSION	"zlib1g-dev, liblzma-dev, libzstd-dev and libbz2-dev"
 
-__weak FILE *open_decompressor(FILE *file, const uint8_t *start, size_t length, bool *damaged)
+/* Exit if the file's first bytes, @start, are the magic number of gzip, xz, zstd or bzip2. */
+__weak FILE *open_decompressor(FILE *file, const uint8_t *start, size_t length,
+			       const char **problem)
 {
 	if (length > 2 && (start[0] == 0x1f || start[0] == 0xfd || !memcmp(start, "(\xb5", 2) ||
 			   !memcmp(start, "BZh", 3)))
@@ -50,8 +56,8 @@ __weak int netlink_fetch(struct snapshot *snapshot, enum snapshot_part part)
 	return -ENOENT;
 }
 
-__weak int netlink_listen(bool (*heard)(const struct event *event, void *context),
-			  void (*changed)(enum link_state state), void *context)
+__weak int netlink_listen(bool (*handle_event)(const struct event *event, void *context),
+			  void (*handle_state)(enum link_state state), void *context)
 {
 	lacking("libnl-genl-3-dev");
 }

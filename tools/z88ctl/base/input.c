@@ -16,7 +16,7 @@ int complain(const struct place *place, const char *format, ...)
 	va_start(args, format);
 	vsnprintf(message, sizeof(message), format, args);
 	va_end(args);
-	/* It quotes the file, which must not get to drive the terminal. */
+	/* The message may quote a file, which must not be able to send terminal escape codes. */
 	for (at = message; *at; at++)
 		if (iscntrl((uint8_t)*at))
 			*at = '?';
@@ -31,7 +31,11 @@ int complain(const struct place *place, const char *format, ...)
 	return -1;
 }
 
-/* Our formats start with ASCII, so even without a mark the zero bytes tell the encoding. */
+/*
+ * Tell from the file's first bytes whether it is UTF-8, UTF-16 or UTF-32, and its byte order.
+ * Scripts and traces start with an ASCII character, so even without a byte-order mark the
+ * positions of the zero bytes show the encoding.
+ */
 static void detect_encoding(struct input *input)
 {
 	const uint8_t *first = input->ahead;
@@ -47,7 +51,11 @@ static void detect_encoding(struct input *input)
 		input->unit_size = 4;
 }
 
-/* Not beyond a first line of plain text, whose writer may be waiting for our answer. */
+/*
+ * Read the file's first few bytes into @input->ahead, to detect its compression and encoding.
+ * Stop early at the end of a short first line of plain text: whoever is writing to us through a
+ * pipe may be waiting for the answer to that line, so reading more could block for ever.
+ */
 static void read_ahead(struct input *input)
 {
 	bool plain = true;
@@ -60,7 +68,8 @@ static void read_ahead(struct input *input)
 		input->ahead[input->nr_ahead++] = byte;
 		if (plain && byte == '\n' && input->nr_ahead > 1)
 			break;
-		plain &= isprint(byte) != 0;
+		if (!isprint(byte))
+			plain = false;
 	}
 }
 
@@ -72,7 +81,7 @@ struct input *input_from_file(FILE *file, const char *name)
 	input->file = file;
 	input->place.file = name;
 	read_ahead(input);
-	contents = open_decompressor(file, input->ahead, input->nr_ahead, &input->damaged);
+	contents = open_decompressor(file, input->ahead, input->nr_ahead, &input->damage);
 	if (contents) {
 		input->file = contents;
 		read_ahead(input);
@@ -114,7 +123,7 @@ static int next_byte(struct input *input)
 	return getc_unlocked(input->file);
 }
 
-/* A byte, or a code unit of UTF-16 or UTF-32; negative at the end. */
+/* Return the next code unit (a byte of UTF-8, 16 bits of UTF-16 or 32 of UTF-32), or EOF. */
 static int64_t next_unit(struct input *input)
 {
 	int64_t unit = 0;
@@ -130,7 +139,10 @@ static int64_t next_unit(struct input *input)
 	return unit;
 }
 
-/* Store a character of a wide encoding as UTF-8; return its length. */
+/*
+ * Convert the non-ASCII UTF-16 or UTF-32 character that begins with the unit @code to UTF-8 at
+ * @to. If @code starts a surrogate pair, read the other half. Return the number of bytes stored.
+ */
 static size_t store_wide(struct input *input, int64_t code, char *to)
 {
 	size_t length, i;
@@ -160,7 +172,8 @@ int input_next(struct input *input)
 		if (length >= MAX_LINE)
 			return complain(&input->place, "the line is longer than %d bytes",
 					MAX_LINE);
-		input->has_nul |= !unit;
+		if (!unit)
+			input->has_nul = true;
 		if (unit < 0x80 || input->unit_size == 1)
 			text[length++] = (char)(unit ?: '?');
 		else
@@ -172,7 +185,7 @@ int input_next(struct input *input)
 	if (unit == EOF && length && text[length - 1] == DOS_END_OF_FILE)
 		length--;
 	text[length] = 0;
-	/* Files joined with cat have marks on later lines too. */
+	/* Drop byte-order marks. Files joined with cat have them on later lines too. */
 	while (!strncmp(text, BYTE_ORDER_MARK, 3)) {
 		length -= 3;
 		memmove(text, text + 3, length + 1);

@@ -123,7 +123,7 @@ static const char *check_end(struct reading *reading)
 		if (reader->pending[i].waiting)
 			pass_over(reading, "the trace is cut off before this call's result",
 				  reader->pending[i].line);
-	if (reading->input->damaged)
+	if (reading->input->damage)
 		return "the compressed data is cut short or damaged";
 	if (reading->input->unterminated)
 		return "the last line has no newline, and may be cut off";
@@ -140,7 +140,7 @@ static int check_format(const struct reading *reading, const struct options *opt
 	if (reader->fatal || (reading->trace->passed_over && !has_calls(reading)))
 		return complain(&reading->where, "%s", reading->problem);
 	if (!reading->format)
-		return complain(&file, reading->input->damaged ?
+		return complain(&file, reading->input->damage ?
 				"the compressed data is cut short or damaged" :
 				"the file is empty");
 	if (reading->format == &rep && reader->header_lines < 4)

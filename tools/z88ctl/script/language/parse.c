@@ -249,7 +249,7 @@ int script_parse(struct script *script, struct input *input)
 		if (script_parse_line(script, input->text, input->place.line))
 			return -1;
 	}
-	if (!more && input->damaged)
+	if (!more && input->damage)
 		return complain(&input->place, "the compressed data is cut short or damaged");
 	if (!more && script->nr_open)
 		return complain(&script->statements[script->open_repeats[0]].place,
