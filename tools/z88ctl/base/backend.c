@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Opening a backend, and words for its errors. */
+/* Opening a backend (the device, or the allocator in this process), and explaining its errors. */
 #include <grp.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -7,7 +7,6 @@
 #include "loaded.h"
 #include "backend.h"
 
-/* Settle "auto", and say so once if that means no device. */
 enum z88_backend backend_choose(const struct options *options)
 {
 	static enum z88_backend chosen;
@@ -24,7 +23,6 @@ enum z88_backend backend_choose(const struct options *options)
 	return chosen;
 }
 
-/* Of an errno from opening the device. */
 bool means_no_module(int error)
 {
 	return error == ENOENT || error == ENODEV || error == ENXIO;
@@ -36,6 +34,7 @@ void explain_no_module(void)
 	     Z88_DEVICE_PATH, "or 'sudo insmod z88mem.ko'");
 }
 
+/* Say why opening /dev/z88mem failed with the errno @error, and what to do about it. Then exit. */
 static _Noreturn void explain_device(int error)
 {
 	const struct group *group = NULL;
@@ -61,7 +60,6 @@ static _Noreturn void explain_device(int error)
 	     "or use --backend embedded");
 }
 
-/* Exits, with advice, if it cannot. */
 struct z88 *backend_open(const struct options *options)
 {
 	const enum z88_backend backend = backend_choose(options);
@@ -91,7 +89,9 @@ const char *backend_name(enum z88_backend backend)
 
 const char *error_name(int error)
 {
-	return !error ? "ok" : z88_error_name(error) ?: strerrorname_np(-error) ?: "error";
+	if (!error)
+		return "ok";
+	return z88_error_name(error) ?: strerrorname_np(-error) ?: "error";
 }
 
 const char *error_meaning(int error)

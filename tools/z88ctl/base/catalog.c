@@ -1,6 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A backend's policies, and their parameters as people write them. */
+/* Listing a backend's policies, and parsing a policy's parameters from text such as "size=64K". */
 #include "catalog.h"
+
+const struct oz_scheme oz_schemes[] = {
+	{ "oz-bank", 0 },
+	{ "oz-mul", Z88_MM_MUL },
+	{ "oz-exc", Z88_MM_EXC | Z88_MM_MUL },
+	{}
+};
+
+const struct oz_scheme *oz_scheme_find(const char *name)
+{
+	const struct oz_scheme *scheme;
+
+	for (scheme = oz_schemes; scheme->name; scheme++)
+		if (!strcasecmp(name, scheme->name))
+			return scheme;
+	return NULL;
+}
 
 void catalog_load(struct catalog *catalog, struct z88 *z)
 {
@@ -11,16 +28,12 @@ void catalog_load(struct catalog *catalog, struct z88 *z)
 	catalog->count = MIN(version.policies, MAX_POLICIES);
 	for (i = 0; i < catalog->count; i++) {
 		catalog->policies[i] = (struct z88_policy_info) { .policy = i };
-		/* The last ones have just been unloaded. */
+		/* This fails if the last policies were unloaded after we read their count. */
 		if (z88_call(z, Z88_IOC_POLICY, &catalog->policies[i]))
 			catalog->count = i;
 	}
 }
 
-/*
- * Valid until the next call for that backend. The built-in policies keep their numbers, so
- * for someone who may not open the device, our own core can name at least those.
- */
 const struct catalog *catalog_of(enum z88_backend backend)
 {
 	static struct catalog device, embedded;
@@ -28,7 +41,8 @@ const struct catalog *catalog_of(enum z88_backend backend)
 	struct z88 *z = backend == Z88_DEVICE ? z88_open(backend) : NULL;
 	const bool refused = backend == Z88_DEVICE && !z;
 
-	z = z ?: backend_open_new(Z88_EMBEDDED);
+	if (!z)
+		z = backend_open_new(Z88_EMBEDDED);
 	catalog_load(catalog, z);
 	z88_close(z);
 	if (refused)
@@ -46,6 +60,10 @@ const struct z88_policy_info *catalog_find(const struct catalog *catalog, const 
 	return NULL;
 }
 
+/*
+ * Parse @text into *@value. It is a number, or one of @param's named choices, which stands for
+ * its index. Return NULL, or an error message that the caller frees.
+ */
 static char *set_value(const struct z88_param_info *param, const char *text, uint32_t *value)
 {
 	for (*value = 0; *value < Z88_MAX_CHOICES && param->choices[*value][0]; ++*value)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Rows and tables as JSON, one line each. */
+/* Printing a row as a JSON object, or a table as an array of objects, on one line. */
 #include <json.h>
 #include <math.h>
 
@@ -56,11 +56,15 @@ static struct json_object *from_table(const struct table *table)
 	return array;
 }
 
+/* Print @json to @out on one line, and free it. */
 static void write_json(FILE *out, struct json_object *json)
 {
 	const char *text = json_object_to_json_string_ext(json, JSON_C_TO_STRING_NOSLASHESCAPE);
 
-	/* "<" can only be in a string, and would let a name end a page's script element. */
+	/*
+	 * Escape "<", which can only occur inside a string. This JSON is also embedded in HTML
+	 * reports, where a name containing "</script>" would end the script element.
+	 */
 	for (; *text; text++) {
 		if (*text == '<')
 			fputs("\\u003c", out);

@@ -5,6 +5,10 @@
 
 #include "number.h"
 
+/*
+ * Return the value of a hex @digit, or for any other character one that is too large for any
+ * base.
+ */
 static unsigned int digit_value(char digit)
 {
 	if (!isxdigit((uint8_t)digit))
@@ -12,7 +16,6 @@ static unsigned int digit_value(char digit)
 	return digit <= '9' ? digit - '0' : tolower(digit) - 'a' + 10;
 }
 
-/* Read digits and move *@text past them. Fails if there are none, or too many. */
 bool scan_digits(const char **text, unsigned int base, uint64_t *value)
 {
 	const char *at = *text;
@@ -27,7 +30,11 @@ bool scan_digits(const char **text, unsigned int base, uint64_t *value)
 	return true;
 }
 
-/* 40h and FFh are numbers, but "each" and "CH" are words. */
+/*
+ * Return true if @text starts with hex digits and an "h", as 40h and FFh do. If it starts with a
+ * letter, the digits must be upper case and the "h" lower case, so that words such as "each" and
+ * "CH" are not taken for numbers.
+ */
 static bool has_hex_suffix(const char *text)
 {
 	if (isdigit((uint8_t)*text))
@@ -35,20 +42,27 @@ static bool has_hex_suffix(const char *text)
 	return text[strspn(text, "0123456789ABCDEF")] == 'h';
 }
 
-static bool scan_number(const char **text, uint64_t *number)
+/* If *@text starts with @prefix, in either letter case, move past it and return true. */
+static bool skip_prefix(const char **text, const char *prefix)
 {
-	const size_t prefix = strspn(*text, "$&%") ? 1 : strncasecmp(*text, "0x", 2) ? 0 : 2;
-	const bool suffix = !prefix && has_hex_suffix(*text);
-	const unsigned int base = **text == '%' ? 2 : prefix || suffix ? 16 : 10;
-
-	*text += prefix;
-	if (!scan_digits(text, base, number))
+	if (strncasecmp(*text, prefix, strlen(prefix)) != 0)
 		return false;
-	*text += suffix;
+	*text += strlen(prefix);
 	return true;
 }
 
-/* Any of NUMBER_FORMS, up to 32 bits. */
+/* Read a binary, hex or decimal number and move *@text past it. Return false if there is none. */
+static bool scan_number(const char **text, uint64_t *number)
+{
+	if (skip_prefix(text, "%"))
+		return scan_digits(text, 2, number);
+	if (skip_prefix(text, "$") || skip_prefix(text, "&") || skip_prefix(text, "0x"))
+		return scan_digits(text, 16, number);
+	if (has_hex_suffix(*text))
+		return scan_digits(text, 16, number) && skip_prefix(text, "h");
+	return scan_digits(text, 10, number);
+}
+
 bool parse_number(const char *text, uint32_t *value)
 {
 	uint64_t number;
@@ -69,7 +83,6 @@ bool fits_32_bits(double number)
 	return number >= 0 && number <= UINT32_MAX && number == floor(number);
 }
 
-/* Either of RANGE_FORMS, or one number. */
 bool parse_range(const char *text, struct range *range)
 {
 	const bool logarithmic = !strncasecmp(text, "log:", 4);
@@ -81,13 +94,14 @@ bool parse_range(const char *text, struct range *range)
 	range->logarithmic = logarithmic;
 	valid = parse_number(low, &range->low) && parse_number(dots ? dots + 2 : low, &range->high);
 	free(low);
-	return valid && range->low <= range->high && range->low >= logarithmic;
+	return valid && range->low <= range->high && (!logarithmic || range->low > 0);
 }
 
 uint32_t random_in(uint64_t *state, struct range range)
 {
-	return (range.logarithmic ? random_log_between : random_between)(state, range.low,
-									 range.high);
+	if (range.logarithmic)
+		return random_log_between(state, range.low, range.high);
+	return random_between(state, range.low, range.high);
 }
 
 struct number_text with_commas(uint64_t number)
@@ -132,7 +146,7 @@ struct number_text to_digits(double number, int digits)
 {
 	struct number_text out;
 
-	/* A longer number would not fit. */
+	/* From 1e40 up, use an exponent, since all the digits might not fit in the buffer. */
 	if (fabs(number) >= pow(10, digits - 1) && fabs(number) < 1e40)
 		snprintf(out.text, sizeof(out.text), "%.0f", number);
 	else

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Numbers as people type them and read them. */
+/* Parsing numbers and ranges as users type them, and formatting numbers for people to read. */
 #ifndef Z88_NUMBER_H
 #define Z88_NUMBER_H
 
@@ -8,31 +8,51 @@
 #define NUMBER_FORMS	"64, 0x40, $40, &40, 40h, %1000000 or 16K"
 #define RANGE_FORMS	"8..40 or log:2..16K"
 
+/* The numbers from @low to @high inclusive, to draw from uniformly or on a logarithmic scale. */
 struct range {
 	uint32_t low, high;
 	bool logarithmic;
 };
 
+/* A short string, in a struct so that it can be returned by value and needs no freeing. */
 struct number_text {
 	char text[48];
 };
 
+/*
+ * Read digits in @base from *@text into *@value, and move *@text past them. Return false, without
+ * moving *@text, if there is no digit or the number needs more than 64 bits.
+ */
 bool scan_digits(const char **text, unsigned int base, uint64_t *value);
+
+/* Parse all of @text as a 32-bit number such as 64, 0x40 or 16K. Return false if it is not one. */
 bool parse_number(const char *text, uint32_t *value);
-/* Whether a uint32_t can hold it exactly. */
+
+/* Return true if @number is a whole number that a uint32_t can hold. */
 bool fits_32_bits(double number);
+
+/*
+ * Parse "LOW..HIGH", "log:LOW..HIGH" or a single number into @range. Return false if @text is
+ * none of those, if LOW is above HIGH, or if a logarithmic range starts at 0.
+ */
 bool parse_range(const char *text, struct range *range);
+
+/* Return a random number in @range, and advance the generator's *@state. */
 uint32_t random_in(uint64_t *state, struct range range);
 
-/* "1,234,567" */
+/* Format @number with commas between the thousands, as in "1,234,567". */
 struct number_text with_commas(uint64_t number);
-/* "1 request", "2 requests" */
+
+/* Format @number and @noun, in the plural if need be: "1 request" or "2 requests". */
 struct number_text counted(uint64_t number, const char *noun);
-/* "1,206K", rounded up */
+
+/* Format @bytes in KiB, rounded up, as in "1,206K". */
 struct number_text in_kib(double bytes);
-/* Exactly: "40K", or "49,920 bytes" */
+
+/* Format @bytes without rounding: as "40K" if it is whole KiB, and otherwise as "49,920 bytes". */
 struct number_text in_bytes(uint64_t bytes);
-/* To so many significant @digits, but with all those before the point */
+
+/* Format @number to @digits significant digits, but keep every digit before the decimal point. */
 struct number_text to_digits(double number, int digits);
 
 #endif

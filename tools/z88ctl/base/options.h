@@ -7,18 +7,20 @@
 
 #define MAX_LISTED	16
 
+/* The value of an option that takes several numbers, as in --threads 1,4,16. */
 struct number_list {
 	uint32_t at[MAX_LISTED];
 	size_t count;
 };
 
+/* The parsed command line. Most members are named after an option; flags[] in main.c has them. */
 struct options {
-	char **args;
+	char **args;	/* the arguments that are not options */
 	size_t nr_args;
 
 	enum z88_backend backend;
-	int fd;			/* negative if none */
-	bool loads;		/* there was a --load */
+	int fd;		/* from --fd or Z88_FD; negative if neither is given */
+	bool loads;	/* --load was given at least once */
 	bool json;
 	bool csv;
 	bool color;
@@ -27,6 +29,10 @@ struct options {
 	bool summary;
 	bool smallest;
 	bool strict;
+	bool verbose;
+	bool booted;
+	bool check;
+	bool skip_failed;
 	bool threaded;
 	bool all;
 	bool z88_time;
@@ -49,8 +55,14 @@ struct options {
 	uint32_t seed;
 	struct number_list processes;
 	struct number_list threads;
-	const char **settings;	/* NAME=VALUE */
+	const char **settings;	/* the NAME=VALUE of each --set */
 	size_t nr_settings;
 };
+
+/* Return true if the output is for a program to read, not for a person. */
+static inline bool prints_data(const struct options *options)
+{
+	return options->json || options->csv;
+}
 
 #endif

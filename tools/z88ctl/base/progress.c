@@ -6,7 +6,6 @@
 
 #define BAR_WIDTH	30
 
-/* With no @total, just the count. */
 void progress(const char *label, uint64_t done, uint64_t total)
 {
 	static const char bar[BAR_WIDTH + 1] = "##############################";

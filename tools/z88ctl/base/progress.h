@@ -5,7 +5,10 @@
 
 #include "util.h"
 
+/* Draw a bar that shows @done out of @total, and @label. If @total is 0, show only the count. */
 void progress(const char *label, uint64_t done, uint64_t total);
+
+/* Erase the progress bar. */
 void progress_end(void);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Memory, output files, time and chance. */
+/* Helpers for memory, strings, output files, time and random numbers. */
 #include <fcntl.h>
 #include <math.h>
 #include <sched.h>
@@ -53,6 +53,18 @@ void append_text(char **text, const char *format, ...)
 	free(more);
 }
 
+void append_lines(char **text, const char *label, const char *lines)
+{
+	while (lines && *lines) {
+		const size_t length = strcspn(lines, "\n");
+
+		append_text(text, "%s%s%.*s\n", label ?: "", label ? ": " : "", (int)length, lines);
+		lines += length;
+		if (*lines)
+			lines++;
+	}
+}
+
 void *shared_alloc(size_t size)
 {
 	void *memory = mmap(NULL, size ?: 1, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS,
@@ -66,7 +78,11 @@ void shared_free(void *memory, size_t size)
 	munmap(memory, size ?: 1);
 }
 
-/* An array doubles whenever its length is a power of two, so needs no capacity. */
+/*
+ * Make room in @array, which has @count elements of @size bytes, for one more, and zero that one.
+ * Return the array, which may have moved. It is doubled whenever @count is 0 or a power of two,
+ * so its capacity need not be stored.
+ */
 void *grow_array(void *array, size_t count, size_t size)
 {
 	if (!(count & (count - 1)))
@@ -85,7 +101,17 @@ void add_once(char ***texts, size_t *count, const char *text)
 	*APPEND(*texts, *count) = xstrdup(text);
 }
 
-/* "-" is standard output. */
+const char *short_name(const char *path, const char *const *others, size_t count)
+{
+	size_t i;
+
+	for (i = 0; i < count; i++)
+		if (others[i] && strcmp(others[i], path) != 0 &&
+		    !strcmp(basename(others[i]), basename(path)))
+			return strncmp(path, "./", 2) ? path : path + 2;
+	return basename(path);
+}
+
 FILE *create_file(const char *path)
 {
 	FILE *file = strcmp(path, "-") ? fopen(path, "we") : stdout;
@@ -101,7 +127,6 @@ void finish_file(FILE *file, const char *path)
 		err(EXIT_FAILED, "cannot write %s", path);
 }
 
-/* Find out before a long run, not after it, and leave no trace of having asked. */
 void check_writable(const char *path)
 {
 	const bool existed = path && !access(path, F_OK);
@@ -125,7 +150,6 @@ uint64_t now_ns(void)
 	return now.tv_sec * 1000000000ULL + now.tv_nsec;
 }
 
-/* Those that this process may run on. */
 size_t count_cpus(void)
 {
 	cpu_set_t allowed;
@@ -133,7 +157,7 @@ size_t count_cpus(void)
 	return sched_getaffinity(0, sizeof(allowed), &allowed) ? 1 : CPU_COUNT(&allowed);
 }
 
-/* The high half of a 64-bit linear congruential generator, with Knuth's constants. */
+/* Return 32 random bits: the top half of a 64-bit linear congruential generator (Knuth's). */
 static uint32_t next_random(uint64_t *state)
 {
 	*state = *state * 6364136223846793005ULL + 1442695040888963407ULL;
@@ -145,7 +169,6 @@ uint32_t random_between(uint64_t *state, uint32_t low, uint32_t high)
 	return low + (next_random(state) * (high - low + 1ULL) >> 32);
 }
 
-/* As likely from n to 2n as from 2n to 4n. @low must be at least 1. */
 uint32_t random_log_between(uint64_t *state, uint32_t low, uint32_t high)
 {
 	const double value = low * pow((high + 1.0) / low, ldexp(next_random(state), -32));
