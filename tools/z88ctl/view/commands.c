@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* z88ctl stats, pools and map: one snapshot of the arena. */
+/* The commands z88ctl stats, pools and map. Each takes one snapshot of the arena and prints it. */
 #include "commands.h"
 #include "fetch.h"
 #include "map.h"

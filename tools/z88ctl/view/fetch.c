@@ -3,11 +3,6 @@
 #include "fetch.h"
 #include "netlink.h"
 
-/*
- * The arena that the command line means. Netlink shows every file's share of the
- * shared one; what it will not tell comes from the device. Returns why not every
- * pool could be listed, or 0.
- */
 int snapshot_fetch(struct snapshot *snapshot, const struct options *options, unsigned int parts)
 {
 	const bool shared = options->fd < 0 && backend_choose(options) == Z88_DEVICE;
@@ -32,7 +27,8 @@ int snapshot_fetch(struct snapshot *snapshot, const struct options *options, uns
 
 		if (!z && means_no_module(errno))
 			return -ENODEV;
-		z = z ?: backend_open(options);
+		if (!z)
+			z = backend_open(options);
 		snapshot_from_client(snapshot, z, parts);
 		z88_close(z);
 	}

@@ -1,13 +1,22 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A snapshot of the arena that the command line means. */
+/* Taking a snapshot of the arena that the command line selects. */
 #ifndef FETCH_H
 #define FETCH_H
 
 #include "snapshot.h"
 
-/* As a part: give -ENODEV, rather than exit, if the module is not loaded. */
+/* A flag for snapshot_fetch()'s @parts: if the module is not loaded, return -ENODEV, not exit. */
 #define SNAPSHOT_IF_LOADED	0x100
 
+/*
+ * Fill @snapshot with the @parts (a mask of enum snapshot_part) of the arena that @options
+ * select. The module's shared arena is read through netlink, which shows the pools of every
+ * client. Any other arena, and any part that netlink refuses, is read through ioctls.
+ *
+ * Return 0, or the reason that other clients' pools could not be listed: -EPERM without
+ * CAP_NET_ADMIN, or -ENOENT without the netlink family. Other errors end the program, but see
+ * SNAPSHOT_IF_LOADED.
+ */
 int snapshot_fetch(struct snapshot *snapshot, const struct options *options, unsigned int parts);
 
 #endif

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The bank map: a letter for each page's pool, with colour as a help only. */
+/*
+ * The map of who holds each page. A page is shown as a letter that stands for its pool. Colour
+ * only repeats what the letters say, so the map can be read without it.
+ */
 #include "map.h"
 #include "stats.h"
 
@@ -11,7 +14,10 @@
 
 static const char letters[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 
-/* Okabe and Ito's colours, which the colour-blind can tell apart, and xterm's nearest. */
+/*
+ * The pools' colours: Okabe and Ito's palette, which colour-blind readers can tell apart. Each
+ * is given in RGB for SVG, and as the nearest of xterm's 256 colours for a terminal.
+ */
 static const struct {
 	const char *rgb;
 	int xterm;
@@ -20,6 +26,7 @@ static const struct {
 	{ "#56b4e9", 117 }, { "#d55e00", 166 }, { "#f0e442", 227 },
 };
 
+/* The map's symbols other than pools' letters, each with its legend and its colour in SVG. */
 static const struct {
 	char symbol;
 	const char *meaning;
@@ -32,11 +39,15 @@ static const struct {
 	{ OVERFLOW, "further pools", "#8c6d46" },
 };
 
+/*
+ * A map of an arena, with one character for each page. Each pool that holds pages is given a
+ * letter, until the letters run out: the pool @lettered[i] has letters[i].
+ */
 struct map {
 	const struct snapshot *snapshot;
 	const struct snapshot_pool *lettered[sizeof(letters) - 1];
 	size_t nr_lettered;
-	char rows[Z88_BANKS][Z88_BANK_PAGES + 1];	/* as view->banks */
+	char rows[Z88_BANKS][Z88_BANK_PAGES + 1];	/* a string for each of snapshot->banks */
 };
 
 static char page_symbol(const struct map *map, const struct z88_bank_info *bank, size_t page)
@@ -53,6 +64,7 @@ static char page_symbol(const struct map *map, const struct z88_bank_info *bank,
 	return bank->owners[page] ? OVERFLOW : UNKNOWN;
 }
 
+/* Fill in @map: give a letter to each pool that holds pages, and a symbol to every page. */
 static void draw(struct map *map, const struct snapshot *snapshot)
 {
 	size_t i, page;
@@ -71,6 +83,10 @@ static bool shows(const struct map *map, char symbol)
 	return memchr(map->rows, symbol, sizeof(map->rows));
 }
 
+/*
+ * Return the line of the map's legend that describes the pool @map->lettered[@letter]: its name,
+ * policy and flags, and the pages that it holds. The caller frees it.
+ */
 static char *pool_label(const struct map *map, size_t letter)
 {
 	const struct snapshot_pool *pool = map->lettered[letter];
@@ -87,7 +103,10 @@ static char *pool_label(const struct map *map, size_t letter)
 	return label;
 }
 
-/* Print @count of @glyph in the colour of @symbol. */
+/*
+ * Print the character @glyph @count times. With @color, its background is the colour of the pool
+ * whose letter on the map is @symbol. A @symbol that is no pool's letter gets no colour.
+ */
 static void print_run(char symbol, char glyph, size_t count, bool color)
 {
 	const char *letter = strchr(letters, symbol);
@@ -100,6 +119,7 @@ static void print_run(char symbol, char glyph, size_t count, bool color)
 		fputs("\033[m", stdout);
 }
 
+/* Return how many times the first character of @symbols is repeated at its start. */
 static size_t run_length(const char *symbols)
 {
 	return strspn(symbols, (char[]) { *symbols, 0 });
@@ -115,7 +135,7 @@ void print_map(const struct snapshot *snapshot, bool color)
 	for (first = 0; first < snapshot->nr_banks; first = last + 1) {
 		const char *row = map.rows[first];
 
-		/* Equal neighbours in a slot share a line. */
+		/* Consecutive banks of one slot that look the same are printed as one line. */
 		for (last = first; last + 1 < snapshot->nr_banks; last++)
 			if (snapshot->banks[last + 1].bank % Z88_SLOT_BANKS == 0 ||
 			    strcmp(row, map.rows[last + 1]) != 0)
@@ -139,7 +159,14 @@ void print_map(const struct snapshot *snapshot, bool color)
 			printf("%c %s\n", others[i].symbol, others[i].meaning);
 }
 
-/* A line for each slot: each bank's tenths in use, in the colour of its first pool. */
+/* Return the character for a bank with @used pages: '.' if empty, 'F' if full, else '1' to '9'. */
+static char fullness_glyph(int used)
+{
+	if (used == Z88_BANK_PAGES)
+		return 'F';
+	return ".123456789"[howmany(used * 9, Z88_BANK_PAGES - 1)];
+}
+
 void print_overview(const struct snapshot *snapshot, bool color)
 {
 	struct map map;
@@ -153,8 +180,7 @@ void print_overview(const struct snapshot *snapshot, bool color)
 
 		if (!i || bank % Z88_SLOT_BANKS == 0)
 			printf("%sslot %u  %02X  ", i ? "\n" : "", bank / Z88_SLOT_BANKS, bank);
-		print_run(*owner, ".123456789F"[used == Z88_BANK_PAGES ? 10 :
-						howmany(used * 9, Z88_BANK_PAGES - 1)], 1, color);
+		print_run(*owner, fullness_glyph(used), 1, color);
 	}
 	puts("\n            a character a bank: . empty, 1-9 filling, F full");
 }
@@ -176,7 +202,7 @@ struct table map_table(const struct snapshot *snapshot)
 	return table;
 }
 
-/* In the picture a page is a square, and the slots stand side by side. */
+/* The SVG picture's layout, in pixels. A page is a square, and the slots stand side by side. */
 #define CELL		4
 #define SLOT_WIDTH	(Z88_BANK_PAGES * CELL + 32)
 #define LEFT		28
@@ -211,7 +237,10 @@ static void svg_bank(FILE *out, const struct map *map, size_t index, size_t line
 			symbol_rgb(row[page]));
 }
 
-/* Labels need no escaping: a script's names are letters, digits and underscores. */
+/*
+ * Draw a line of the SVG legend below *@y, and advance *@y. @label needs no XML escaping, as the
+ * names that a script gives to pools have only letters, digits and underscores.
+ */
 static void svg_key(FILE *out, size_t *y, char symbol, const char *label)
 {
 	*y += LINE;
@@ -228,7 +257,8 @@ void write_svg(const struct snapshot *snapshot, const char *path)
 
 	draw(&map, snapshot);
 	for (i = 0, keys = map.nr_lettered; i < ARRAY_SIZE(others); i++)
-		keys += shows(&map, others[i].symbol);
+		if (shows(&map, others[i].symbol))
+			keys++;
 	fprintf(out, "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%zu' %s>\n",
 		LEFT + Z88_SLOTS * SLOT_WIDTH - 20, y + (keys + 1) * LINE,
 		"font-family='monospace' font-size='12' shape-rendering='crispEdges'");

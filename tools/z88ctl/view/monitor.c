@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* z88ctl monitor: a line for each event. */
+/* z88ctl monitor: print a line whenever a pool opens, closes or runs out of room. */
 #include <unistd.h>
 
 #include "commands.h"
@@ -56,12 +56,13 @@ static void print_event(const struct row *row)
 	puts(row->count > 1 ? "" : " events: this listener fell behind");
 }
 
-static void changed(enum link_state state)
+static void handle_state(enum link_state state)
 {
 	warnx("%s", state == LISTENING ? "listening" : "the module was unloaded; waiting for it");
 }
 
-static bool heard(const struct event *event, void *context)
+/* Print @event. Return false to stop listening: --count is reached, or the output has failed. */
+static bool handle_event(const struct event *event, void *context)
 {
 	struct monitor *monitor = context;
 	struct row row = {};
@@ -74,8 +75,10 @@ static bool heard(const struct event *event, void *context)
 	else
 		print_event(&row);
 	row_free(&row);
-	return !fflush(stdout) && (!monitor->options->count ||
-				   ++monitor->seen < monitor->options->count);
+	if (fflush(stdout))
+		return false;
+	monitor->seen++;
+	return !monitor->options->count || monitor->seen < monitor->options->count;
 }
 
 int cmd_monitor(const struct options *options)
@@ -85,7 +88,7 @@ int cmd_monitor(const struct options *options)
 
 	if (options->backend == Z88_EMBEDDED)
 		errx(EXIT_USAGE, "events come from the module; the embedded backend has none");
-	error = netlink_listen(heard, changed, &monitor);
+	error = netlink_listen(handle_event, handle_state, &monitor);
 	if (error == -ENOENT && access("/sys/module/z88mem", F_OK))
 		explain_no_module();
 	if (error == -ENOENT)

@@ -7,10 +7,12 @@
 #include "netlink.h"
 
 struct listener {
-	bool (*heard)(const struct event *event, void *context);
-	void (*changed)(enum link_state state);
+	bool (*handle_event)(const struct event *event, void *context);
+	void (*handle_state)(enum link_state state);
 	void *context;
+	/* @handle_event has not asked to stop */
 	bool more;
+	/* the module may have been reloaded, with a new multicast group */
 	bool must_rejoin;
 	enum link_state state;
 };
@@ -26,7 +28,9 @@ static int to_errno(int nl_error)
 		return 0;
 	if (nl_error == -NLE_PERM)
 		return -EPERM;
-	return nl_error == -NLE_OBJ_NOTFOUND ? -ENOENT : nl_error == -NLE_NOMEM ? -ENOBUFS : -EIO;
+	if (nl_error == -NLE_OBJ_NOTFOUND)
+		return -ENOENT;
+	return nl_error == -NLE_NOMEM ? -ENOBUFS : -EIO;
 }
 
 static int parse(struct nl_msg *msg, struct message *message)
@@ -37,7 +41,7 @@ static int parse(struct nl_msg *msg, struct message *message)
 	return error;
 }
 
-/* An attribute that the message lacks reads as zero. */
+/* Copy the attribute @attr of @message into the @size bytes at @value, or zero them if absent. */
 static void get(const struct message *message, enum z88_attr attr, void *value, size_t size)
 {
 	memset(value, 0, size);
@@ -142,8 +146,12 @@ int netlink_fetch(struct snapshot *snapshot, enum snapshot_part part)
 	return to_errno(result);
 }
 
-/* The command of a message from the controller, if it is about our family. */
-static int news_of_the_module(struct nl_msg *msg)
+/*
+ * @msg is from the generic netlink controller, which announces families that come and go. Return
+ * its command, such as CTRL_CMD_NEWFAMILY, if it is about z88mem's family, and otherwise
+ * CTRL_CMD_UNSPEC.
+ */
+static int family_notification(struct nl_msg *msg)
 {
 	const struct nlattr *name = nlmsg_find_attr(nlmsg_hdr(msg), GENL_HDRLEN,
 						    CTRL_ATTR_FAMILY_NAME);
@@ -156,7 +164,7 @@ static int news_of_the_module(struct nl_msg *msg)
 static void set_state(struct listener *listener, enum link_state state)
 {
 	if (listener->state != state)
-		listener->changed(state);
+		listener->handle_state(state);
 	listener->state = state;
 }
 
@@ -168,9 +176,10 @@ static int on_event(struct nl_msg *msg, void *context)
 	int error;
 
 	if (nlmsg_hdr(msg)->nlmsg_type == GENL_ID_CTRL) {
-		if (news_of_the_module(msg) == CTRL_CMD_DELFAMILY)
+		if (family_notification(msg) == CTRL_CMD_DELFAMILY)
 			set_state(listener, MODULE_GONE);
-		listener->must_rejoin |= news_of_the_module(msg) == CTRL_CMD_NEWFAMILY;
+		if (family_notification(msg) == CTRL_CMD_NEWFAMILY)
+			listener->must_rejoin = true;
 		return NL_OK;
 	}
 	error = parse(msg, &message);
@@ -180,12 +189,16 @@ static int on_event(struct nl_msg *msg, void *context)
 	get_pool(&message, &event.pool);
 	get(&message, Z88_A_ARENA, &event.arena, sizeof(event.arena));
 	get(&message, Z88_A_SIZE, &event.size, sizeof(event.size));
-	listener->more = listener->heard(&event, listener->context);
+	listener->more = listener->handle_event(&event, listener->context);
 	return listener->more ? NL_OK : NL_STOP;
 }
 
-/* Asks through a socket of its own, since @sock may have events waiting. */
-static int join(struct nl_sock *sock, const char *family, const char *name)
+/*
+ * Subscribe @sock to the multicast group @name of @family. Return 0 or a negative errno. The
+ * group's number is looked up through a second socket, since events that are waiting on @sock
+ * would get mixed up with the reply.
+ */
+static int join_group(struct nl_sock *sock, const char *family, const char *name)
 {
 	struct nl_sock *asker = open_socket(NULL, NULL);
 	const int group = asker ? genl_ctrl_resolve_grp(asker, family, name) : -NLE_FAILURE;
@@ -194,10 +207,10 @@ static int join(struct nl_sock *sock, const char *family, const char *name)
 	return to_errno(group < 0 ? group : nl_socket_add_membership(sock, group));
 }
 
-int netlink_listen(bool (*heard)(const struct event *event, void *context),
-		   void (*changed)(enum link_state state), void *context)
+int netlink_listen(bool (*handle_event)(const struct event *event, void *context),
+		   void (*handle_state)(enum link_state state), void *context)
 {
-	struct listener listener = { heard, changed, context, .more = true };
+	struct listener listener = { handle_event, handle_state, context, .more = true };
 	struct nl_sock *sock = open_socket(on_event, &listener);
 	int error;
 
@@ -205,23 +218,28 @@ int netlink_listen(bool (*heard)(const struct event *event, void *context),
 		return -ENOENT;
 	nl_socket_disable_seq_check(sock);
 	nl_socket_set_buffer_size(sock, 1 << 20, 0);
-	/* Unloading empties the group without a word to it; only the controller tells. */
-	error = join(sock, "nlctrl", "notify") ?: join(sock, Z88_GENL_NAME, Z88_GENL_EVENTS);
+	/*
+	 * Unloading the module removes its multicast group without telling the members. So also
+	 * listen to the netlink controller, which announces it.
+	 */
+	error = join_group(sock, "nlctrl", "notify");
 	if (!error)
-		changed(LISTENING);
+		error = join_group(sock, Z88_GENL_NAME, Z88_GENL_EVENTS);
+	if (!error)
+		handle_state(LISTENING);
 
 	while (listener.more && !error) {
 		error = to_errno(nl_recvmsgs_default(sock));
 		if (error == -ENOBUFS) {
-			/* What was lost may have been news of the module too. */
+			/* Messages were lost, and one may have announced a reload of the module. */
 			listener.must_rejoin = true;
-			listener.more = heard(&(struct event) {}, context);
+			listener.more = handle_event(&(struct event) {}, context);
 			error = 0;
 		}
 		if (error || !listener.must_rejoin)
 			continue;
 		listener.must_rejoin = false;
-		error = join(sock, Z88_GENL_NAME, Z88_GENL_EVENTS);
+		error = join_group(sock, Z88_GENL_NAME, Z88_GENL_EVENTS);
 		set_state(&listener, error ? MODULE_GONE : LISTENING);
 		if (error == -ENOENT)
 			error = 0;

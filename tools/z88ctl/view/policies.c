@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* z88ctl policies: each policy as it describes itself. */
+/* z88ctl policies: list each policy with the sizes, flags, parameters and statements it takes. */
 #include "base/catalog.h"
 #include "base/row.h"
 #include "commands.h"
 
+/* Return @param's named values as "a|b|c", or "" if it has none. The caller frees the text. */
 static char *join_choices(const struct z88_param_info *param)
 {
 	char *text = xstrdup(param->choices[0]);
@@ -18,6 +19,11 @@ static char *join_choices(const struct z88_param_info *param)
 	return text;
 }
 
+/*
+ * Print a line that lists the flags that the policy @info accepts in the statement @call, "mop" or
+ * "mal". @mask has their bits. Resizing and alignment are left out, since a script asks for those
+ * with verbs of their own.
+ */
 static void print_flags(const struct z88_policy_info *info, const char *call, uint32_t mask)
 {
 	size_t i;

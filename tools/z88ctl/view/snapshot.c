@@ -2,7 +2,6 @@
 /* A snapshot of an arena, through one client's ioctls. */
 #include "snapshot.h"
 
-/* Only this client's pools are listed and named as owners. */
 void snapshot_from_client(struct snapshot *snapshot, struct z88 *z, unsigned int parts)
 {
 	struct z88_pool_info pool = { .select = Z88_POOL_NEXT };

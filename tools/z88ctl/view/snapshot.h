@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A snapshot of an arena, however it was come by. */
-#ifndef VIEW_H
-#define VIEW_H
+/* A snapshot: a copy of an arena's totals, pools and banks, read through ioctls or netlink. */
+#ifndef SNAPSHOT_H
+#define SNAPSHOT_H
 
 #include "base/catalog.h"
 #include "base/row.h"
@@ -10,7 +10,7 @@ enum snapshot_part { SNAPSHOT_STATS = 1, SNAPSHOT_POOLS = 2, SNAPSHOT_BANKS = 4 
 
 struct snapshot_pool {
 	struct z88_pool_info info;
-	uint32_t pid;		/* 0 if not known */
+	uint32_t pid;		/* the process that opened the pool's file, or 0 if not known */
 	const char *name;	/* what a script calls it, or NULL */
 };
 
@@ -20,10 +20,15 @@ struct snapshot {
 	struct z88_stats stats;
 	struct snapshot_pool *pools;
 	size_t nr_pools;
-	struct z88_bank_info *banks;	/* those with RAM */
+	struct z88_bank_info *banks;	/* only the banks that have RAM */
 	size_t nr_banks;
 };
 
+/*
+ * Fill in the @parts (a mask of enum snapshot_part) of @snapshot through the ioctls of the client
+ * @z. The ioctls list only that client's own pools, and name only those as owners of pages. Exit
+ * on failure.
+ */
 void snapshot_from_client(struct snapshot *snapshot, struct z88 *z, unsigned int parts);
 void snapshot_free(struct snapshot *snapshot);
 

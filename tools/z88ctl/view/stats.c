@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Totals and pools, as rows and as text. */
+/* An arena's totals and its list of pools, as rows for JSON and as text. */
 #include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "stats.h"
 
-#define USUAL_LINES	24
-/* The heading, what was left out below and on the right, and the cursor. */
+#define DEFAULT_SCREEN_LINES	24
+
+/*
+ * The lines that a table of pools needs besides its rows: the heading, a note on omitted rows, a
+ * note on omitted columns, and the line that the cursor is left on.
+ */
 #define OTHER_LINES	4
 
 static const char *const unusable_keys[Z88_FRAG_SIZES] = {
@@ -19,7 +23,6 @@ static const char *policy_name(const struct catalog *catalog, uint32_t policy)
 	       catalog->policies[policy].name : "loaded";
 }
 
-/* "S1,MUL", as a script would open it. */
 char *describe_pool(const struct catalog *catalog, const struct z88_pool_info *info)
 {
 	char *text = xasprintf("S%u", info->segment);
@@ -37,6 +40,10 @@ char *describe_pool(const struct catalog *catalog, const struct z88_pool_info *i
 	return text;
 }
 
+/*
+ * Return the fraction of the unallocated memory that is in holes too small for a request of 256
+ * bytes, 1K, 4K or 16K. @size is the index, 0 to 3, of one of those sizes.
+ */
 static double unusable_share(const struct z88_stats *stats, size_t size)
 {
 	return stats->unusable[size] / (double)((stats->free + stats->spare) ?: 1);
@@ -165,7 +172,7 @@ void print_largest_pools(struct snapshot *snapshot, int lines_used, bool all)
 	struct winsize size;
 
 	if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) || !size.ws_row)
-		size.ws_row = USUAL_LINES;
+		size.ws_row = DEFAULT_SCREEN_LINES;
 	if (!snapshot->pools)
 		snapshot->nr_pools = 0;
 	else

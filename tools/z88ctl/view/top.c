@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* z88ctl top: totals, the banks and the largest pools, again and again. */
+/* z88ctl top: show the arena's totals, its banks and its largest pools, and keep redrawing them. */
 #include <poll.h>
 #include <signal.h>
 #include <termios.h>
@@ -10,7 +10,7 @@
 #include "map.h"
 #include "stats.h"
 
-/* The most that come before the pools. */
+/* The most lines that print_screen() prints above the table of pools. */
 #define HEADER_LINES	15
 
 static _Atomic bool stopping;
@@ -27,6 +27,10 @@ static void restore_terminal(void)
 	fputs("\033[?25h\033[?1049l", stdout);
 }
 
+/*
+ * Switch the terminal to its alternate screen, hide the cursor, and have keys delivered at once
+ * and without echo, all until exit. Return false, with nothing changed, if there is no terminal.
+ */
 static bool take_terminal(void)
 {
 	struct termios modes;
@@ -43,8 +47,8 @@ static bool take_terminal(void)
 	return true;
 }
 
-static void print_screen(struct snapshot *snapshot, bool pools_listed, const struct options *options,
-			 bool terminal)
+static void print_screen(struct snapshot *snapshot, bool pools_listed,
+			 const struct options *options, bool terminal)
 {
 	if (terminal) {
 		fputs("\033[H\033[J", stdout);
@@ -81,12 +85,13 @@ static void print_json(const struct snapshot *snapshot)
 	row_free(&row);
 }
 
+/* Sleep for @milliseconds. On a @terminal, wake at any key, and set @stopping if it is "q". */
 static void wait_for_key(bool terminal, uint32_t milliseconds)
 {
 	struct pollfd input = { .fd = STDIN_FILENO, .events = POLLIN };
 	char key;
 
-	if (poll(&input, terminal, (int)milliseconds) > 0 &&
+	if (poll(&input, terminal ? 1 : 0, (int)milliseconds) > 0 &&
 	    (read(STDIN_FILENO, &key, 1) != 1 || key == 'q'))
 		stopping = true;
 }
@@ -94,15 +99,15 @@ static void wait_for_key(bool terminal, uint32_t milliseconds)
 int cmd_top(const struct options *options)
 {
 	const unsigned int parts = SNAPSHOT_STATS | SNAPSHOT_POOLS | SNAPSHOT_BANKS;
-	/* Into a pipe, once is the useful default. */
-	const uint32_t count = options->count ?: !isatty(STDOUT_FILENO);
+	/* A count of 0 means for ever, the default on a terminal. Into a pipe, print once. */
+	const uint32_t count = options->count ?: (isatty(STDOUT_FILENO) ? 0 : 1);
 	bool terminal = false, was_loaded = true;
 	uint32_t shown;
 
 	for (shown = 1; !stopping; shown++) {
 		struct snapshot snapshot;
 		const int error = snapshot_fetch(&snapshot, options,
-					     parts | (shown > 1 ? SNAPSHOT_IF_LOADED : 0));
+						 parts | (shown > 1 ? SNAPSHOT_IF_LOADED : 0));
 
 		if (shown == 1 && !count && !options->json)
 			terminal = take_terminal();
