@@ -21,6 +21,104 @@ test_all_19522_results_of_the_rom_match() {
 	has "$err" "19522 expectations held on the $backend backend"
 }
 
+test_all_2074_results_of_the_rom_after_boot_match() {
+	status 0 z88ctl run --summary "$top"/selftests/oz-rom/booted/*.z88
+	same "$out" ""
+	has "$err" "2074 expectations held on the $backend backend"
+}
+
+# None of these machines is in the recordings. The pages were counted by hand from the rule:
+# slot 0 reserves 51 + n/2 pages, each card 2 + n/2, and OZ then takes 29 more.
+test_other_machines_boot_by_the_rule() {
+	while IFS='~' read -r machine reserved swap; do
+		script 0 "machine $machine" boot "expect arena.reserved == $reserved * 256" \
+			"expect arena.swap == $swap * 256" 'expect arena.free == arena.ram - arena.reserved'
+	done <<-'EOT'
+		512K 0 0 0~96~160
+		96K 0 0 0~83~32
+		64K 96K 0 0~87~32
+		32K 0 0 1M~115~160
+		256K 32K 96K 160K~103~288
+		32K 32K 32K 32K~90~32
+	EOT
+}
+
+# Here the first card, in slot 2, is too small for swap, which goes to the card in slot 3.
+test_boot_marks_the_right_pages() {
+	# run CHARACTER COUNT...: part of a row of the map.
+	run() {
+		while [ $# != 0 ]; do
+			printf "%$2s" '' | tr ' ' "$1"
+			shift 2
+		done
+	}
+
+	script 0 'machine 160K 0 64K 192K' boot map
+	while read -r bank pages; do
+		# shellcheck disable=SC2086
+		has "$out" "$bank     $(run $pages)"
+	done <<-'EOT'
+		20 # 32 : 32
+		21 # 6 . 26 # 10 . 14 # 8
+		80 # 3 . 61
+		83 # 29 . 34 # 1
+		C0 # 7 . 57
+		CB . 63 # 1
+	EOT
+	script 0 'machine 160K 0 64K 192K' boot 'fma CI,FIX 0 64 => 24:0000' 'fma CI 0 64 => 22:0000' \
+		'fma C2,FIX 0 64 => 81:0000' 'fma C3,FIX 0 64 => C3:0000' 'fma C3 0 64 => C1:0000'
+}
+
+test_boot_comes_only_directly_after_machine() {
+	for before in 'calc 1' 'reserve 0x20 40 1' 'mop S1' boot 'repeat 2'; do
+		script 2 'machine 32K 0 0 0' "$before" boot
+		same "$out$err" "z88ctl: s.z88:3: 'boot' must come directly after 'machine'"
+	done
+	script 2 boot
+	has "$err" "s.z88:1: 'boot' must come directly after 'machine'"
+	script 2 'machine 32K 0 0 0' 'boot now'
+	has "$err" "usage: boot"
+	script 0 'machine 32K 0 0 0' '' '# a comment' BOOT 'reserve 0x20 32 1' 'calc arena.free => 11776'
+}
+
+test_a_machine_that_cannot_boot_is_left_empty() {
+	while IFS='~' read -r machine message; do
+		script 1 "machine $machine" boot
+		has "$err" "s.z88:2: boot: RC_BAD (this machine cannot boot: "
+		has "$err" "$message"
+		script 0 "machine $machine" 'boot => RC_BAD' 'expect arena.reserved + arena.swap == 0'
+	done <<-'EOT'
+		0 1M 0 0~needs RAM in slot 0
+		1M 1M 1M 1M~at most 512K in slot 0
+		16K 0 0 0~a multiple of 32K
+		48K 32K 0 0~a multiple of 32K
+		128K 16K 0 0~a multiple of 32K
+		128K 32K 32K 1008K~a multiple of 32K
+	EOT
+}
+
+test_boot_after_a_machine_that_failed_changes_nothing() {
+	script 0 'machine 5M 0 0 0 => RC_BAD' 'boot => EPERM' 'expect arena.reserved == 0'
+	script 0 'machine 32K 0 0 0' 'mop S1' 'machine 32K 0 0 0 => EBUSY' 'boot => EBUSY' \
+		'expect arena.reserved + arena.swap == 0'
+	script 0 'machine 32K 0 0 0' 'swap 0x21 0 1' 'machine 32K 0 0 0 => EBUSY' 'boot => EBUSY' \
+		'expect arena.reserved + arena.swap == 256'
+}
+
+test_boot_is_still_a_name_and_works_in_echo_and_the_shell() {
+	script 0 'size = calc 32K => ok' 'machine size 0 0 0' boot 'boot = mop S1,MUL => ok' \
+		'fill boot 256 => 47' 'calc boot.held'
+	same "$out" 12032
+	status 0 z88ctl shell <s.z88
+	same "$out" 12032
+	status 0 z88ctl run --echo s.z88
+	has "$out" "machine size 0 0 0 => ok
+boot => ok
+boot = mop"
+	status 0 z88ctl help boot
+	has "$out" "OZ 5.0"
+}
+
 test_all_19048_results_of_aros_and_emutos_match() {
 	status 0 z88ctl run --summary "$top"/selftests/originals/*.z88
 	has "$err" "19048 expectations held on the $backend backend"
@@ -118,6 +216,35 @@ test_policies_own_statements_and_parameters() {
 	same "$out" "20:4002 64 1"
 }
 
+test_mop_takes_a_policy_as_the_option_does() {
+	while IFS='~' read -r name spelt_out; do
+		printf '%s\n' 'machine 128K 128K 0 0' 'n = calc 2K' 'p = mop policy' 'repeat 60' 'mal p 8..250' \
+			'free p 10%' end 'mal p 100' pools >s.z88
+		status 0 z88ctl run --set "policy=$name" s.z88
+		through_set=$out
+		sed "s/policy/$name/" s.z88 >named.z88
+		sed "s/policy/$spelt_out/" s.z88 >spelt.z88
+		same "$(z88ctl run named.z88)" "$through_set"
+		same "$(z88ctl run spelt.z88)" "$through_set"
+	done <<-'EOT'
+		oz-bank~S1
+		oz-mul~S1,MUL
+		OZ-Exc~S1,EXC,MUL
+		oz-mul,S2,FIX~S2,MUL,FIX
+		oz-mul,S0~S0,MUL
+		oz-mul,0x80~S2,MUL
+		oz~S0
+		puddle:puddle=8K:order=newest~puddle puddle=8K order=newest
+		puddle:puddle=n:threshold=200~puddle puddle=2K threshold=200
+		puddle:puddle=32K~puddle FLAT puddle=32K
+		tlsf:size=16K~tlsf size=16K
+	EOT
+	script 0 'machine 32K 32K 32K 0' 'p = mop oz-mul SLT C2' 'mal p 256 => 81:4000' \
+		'q = mop puddle:puddle=512 S2 threshold=8' 'mal q 8 => 40:8000' 'expect q.held == 512'
+	echo 'mop osmem:mode=m:size=s => ok' >s.z88
+	status 0 z88ctl run --set m=tos104 --set s=1K s.z88
+}
+
 test_loops_patterns_and_figures() {
 	script 0 'p = mop S1,MUL => ok' 'i = repeat 4' 'repeat i' 'mal p 256' 'end' 'end' \
 		'expect p.allocations == 0 + 1 + 2 + 3' 'free p every 3 => 2' 'free p 50% => 2' \
@@ -151,18 +278,19 @@ test_bench_runs_alone_and_under_load() {
 	for how in "--threads 2" "--processes 2" "--threads 2 --batch 64"; do
 		# shellcheck disable=SC2086
 		status 0 z88ctl bench $quick $how
-		has "$out" "$backend backend, "
-		has "$out" "99%"
-		has "$out" "Not applicable: osmem (serves up to 64 bytes)"
-		[ $backend = embedded ] || has "$(tr -s ' \n' ' ' <stdout)" "have no system call in them and are not ranked"
+		has "$out" "$backend backend: "
+		has "$out" " p99 "
+		has "$(tr -s ' ' <stdout)" "osmem lifetimes 2 - - - -"
+		has "$out" "- not applicable"
+		has "$out" "Not ranked: system allocators, in-process"
 	done
 	status 0 z88ctl bench --ops 2000 --repeat 1 --workload mixed --policy fast --csv
 	has "$out" "fast,mixed,$backend,"
 }
 
 test_fast_serves_many_clients() {
-	status 0 z88ctl --json bench --policy fast --workload chunks,mixed --threads 16 --ops 2000 --repeat 1
-	same "$(grep -o '"failed":[0-9]*' stdout | xargs)" "failed:0 failed:0"
+	status 0 z88ctl --json bench --policy fast --workload chunks,mixed --threads 16,64 --ops 2000 --repeat 1
+	same "$(grep -o '"failed":[0-9]*' stdout | xargs)" "failed:0 failed:0 failed:0 failed:0"
 }
 
 test_the_shell_goes_on_after_a_mistake() {

@@ -64,7 +64,46 @@ test_replay_and_bench_give_the_time_that_a_script_does() {
 	status 0 ctl replay t --z88-time --policy oz-exc
 	has "$out" "Z88 s"
 	status 0 ctl replay t --z88-time --policy oz-mul
-	has "$out" "$(echo "$expected" | awk '{ printf " %.3g ", $1 / 3276800 }')"
+	has "$out" "$(echo "$expected" | awk '{ printf " %#.3g*", $1 / 3276800 }')"
+}
+
+# The same calls as a trace and as a script. They fit in a bank, so oz-bank needs only one pool.
+test_a_policys_name_means_the_same_to_mop_and_to_replay() {
+	awk 'BEGIN {
+		print "machine 1M 1M 1M 1M\np = mop policy => ok" >"s.z88"
+		for (i = 1; i <= 90; i++) {
+			size = 8 + i * 37 % 200
+			printf "malloc(%d) = %x\n", size, i * 256
+			printf "x%d = mal p %d => ok\n", i, size >"s.z88"
+			if (i % 3 == 0) {
+				printf "free(%x)\n", (i - 2) * 256
+				printf "mfr p x%d => ok\n", i - 2 >"s.z88"
+			}
+		}
+	}' >t
+	{ cat s.z88; echo 'calc arena.tstates'; } >time.z88
+	{ cat s.z88; echo 'calc arena.peak_held'; } >held.z88
+
+	for policy in oz-bank oz-mul oz-exc; do
+		status 0 ctl --json replay t --repeat 1 --z88-time --policy $policy
+		same "$(ctl run --set policy=$policy time.z88)" "$(json '.[0].tstates')"
+	done
+	for policy in oz-bank oz-mul oz-exc exec fast puddle puddle:puddle=7K:order=newest \
+		puddle:puddle=512:threshold=100 puddle:puddle=40K; do
+		status 0 ctl --json replay t --repeat 1 --policy $policy
+		same "$policy $(ctl run --set policy=$policy held.z88)" "$policy $(json '.[0].peak_held_bytes')"
+	done
+}
+
+test_mop_knows_every_policy_that_replay_runs() {
+	echo 'malloc(8) = 10' >t
+	printf '%s\n' 'p = mop policy' 'mal p 8 => ok' >s.z88
+	status 0 ctl --json replay t --repeat 1 --policy all
+	policies=$(jq -r '.[].policy' stdout)
+	has "$policies" oz-exc
+	for policy in $policies; do
+		status 0 ctl run --set "policy=$policy" s.z88
+	done
 }
 
 test_a_name_goes_wherever_a_number_does() {
@@ -91,6 +130,37 @@ test_a_setting_that_has_no_effect_is_named() {
 	status 0 ctl run --set size=8K --set sise=1 --set n=1 --set policy=exec --set top=9 s.z88
 	same "$err" 'z88ctl: s.z88:1: warning: this overrides --set size
 z88ctl: s.z88: warning: the script does not use --set sise'
+}
+
+test_a_name_without_a_value_suggests_set() {
+	while IFS='~' read -r line value; do
+		script 2 'p = mop S1,MUL' 'x = mal p 9' "$line"
+		has "$err" "s.z88:3: "
+		has "$err" "--set wanted=VALUE"
+		status 0 ctl run --set "wanted=$value" s.z88
+	done <<-'EOT'
+		mop wanted~oz-exc
+		mop exec wanted~FLAT
+		mop S1,MUL,SLT wanted~C2
+		mop puddle puddle=wanted~8K
+		mop puddle:order=wanted:puddle=8K~newest
+		mal p wanted~8
+		mal p 8 wanted~C1
+		mal p 8..wanted~40
+		mal p log:wanted..40~8
+		mal p 8 => wanted~ok
+		read x+wanted 1~1
+		free p wanted%~50
+		fma wanted 0 1~ANY
+		row policy=wanted~exec
+	EOT
+	for line in 'mal p 12x' 'mal p 9..2' 'mal p FFh..2' 'free p 101%' 'mop oz-mull' 'mop x'; do
+		script 2 'p = mop S1,MUL' 'x = mal p 9' "$line"
+		lacks "$err" --set
+	done
+	echo 'mop policy,FLAT' >s.z88
+	status 2 ctl run --set policy=exec s.z88
+	has "$err" "--set gave policy a word, which can only stand for a whole argument"
 }
 
 test_a_large_fraction_keeps_its_whole_part() {
@@ -127,24 +197,27 @@ test_a_refusal_says_what_to_change() {
 		mop puddle puddle=32K~needs FLAT
 		mop osmem maxquick=1~maxquick is from 2 to
 		mal p 20K~opened with FLAT
+		free p every 0~RC_ERR (in 'every N', N must be 1 or more)
+		memalign p 24 8~RC_ERR (the alignment must be a power of two, up to 4096)
 	EOT
 	script 0 'machine 0 1M 0 0' 'p = mop puddle FLAT puddle=64K threshold=20K' 'mal p 20K => 40:4000' \
 		'x = mal p 20K => 41:5000' 'expect p.held == 64K' 'mfr p x'
 }
 
 test_every_policy_shows_its_fragmentation() {
-	for policy in exec first-fit tlsf; do
-		script 0 'machine 0 64K 0 0' "p = mop $policy" 'fill p 100' 'free p alternate' \
-			'mal p 1K => RC_ROOM' 'expect arena.unusable_1k > 0.99'
+	# z88mem cannot tell tlsf's own tables from a hole, and they are a ninth of the free memory here.
+	for case in exec:0.99 first-fit:0.99 tlsf:0.88; do
+		script 0 'machine 0 64K 0 0' "p = mop ${case%:*}" 'fill p 100' 'free p alternate' \
+			'mal p 1K => RC_ROOM' "expect arena.unusable_1k > ${case#*:}"
 	done
 }
 
 test_the_manuals_sweep_and_search() {
 	ln -s "$top/Documentation" .
-	"$top/selftests/cli/blocks" bash "$top/Documentation/scripts.rst" | grep -v z88vm >commands
+	"$top/selftests/cli/blocks" bash "$top/Documentation/scripts.rst" >commands
 	status 0 sh -e commands
 	same "$(head -2 sweep.csv | xargs) $(wc -l <sweep.csv)" "size,calls,fill 2048,127,0.985641 9"
-	same "$(grep -c '^[a-zA-Z1,"-]*,[0-9][0-9]*,[0-9]*$' stdout)" 5
+	same "$out" "$("$top/selftests/cli/blocks" text "$top/Documentation/scripts.rst" | grep .)"
 }
 
 test_every_help_fits_and_says_what_its_command_does() {
@@ -154,6 +227,13 @@ test_every_help_fits_and_says_what_its_command_does() {
 		has "$(sed -n 3p stdout)" .
 	done
 	lacks "$(ctl record --help)" --fd
+}
+
+test_the_help_on_statements_wraps_at_spaces() {
+	status 0 sh -c 'echo help | z88ctl shell'
+	[ "$(wc -L <stdout)" -le 80 ] || fail "$out"
+	same "$(ctl help statements)" "$out"
+	has "$(tr -s ' \n' ' ' <stdout)" "reach POOL [FLAGS] how much of its region a user's allocator has used so far write"
 }
 
 run_tests

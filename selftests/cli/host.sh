@@ -37,8 +37,10 @@ resave() {
 	iconv -f UTF-8 -t UTF-16BE saved-bom >saved-UTF-16BE-bom
 	for tool in gzip xz zstd bzip2; do
 		$tool <saved-UTF-16 >saved-$tool
+		{ $tool <saved-plain; head -c 512 /dev/zero; } >saved-$tool-padded-at-the-end
 		{ head -c 20 saved-plain | $tool; tail -c +21 saved-plain | $tool; } >saved-$tool-in-two
 	done
+	zstd -q --long=28 <saved-plain >saved-zstd-long
 	pzstd -q -p1 <saved-plain >saved-pzstd
 	{ head -c 20 saved-plain | xz; printf '\0\0\0\0'; tail -c +21 saved-plain | xz; printf '\0\0\0\0'; } >saved-xz-padded
 }

@@ -33,6 +33,16 @@ test_a_mistake_is_found_before_anything_runs() {
 		mop S1 MUL~'MUL' is not a slot or a bank
 		mop puddle size=1~puddle has no parameter 'size'
 		mop osmem mode=tos~'tos' is no value for mode
+		mop oz-mull~unknown flag or policy 'oz-mull'
+		mop oz-mul:size=1~oz has no parameter 'size'
+		mop puddle:FLAT~'FLAT' is not a parameter like
+		mop puddle:~'' is not a parameter like
+		mop puddle:puddle=8K:order=best~'best' is no value for order
+		mop pudle:puddle=8K~unknown flag or policy 'pudle'
+		mop exec MUL~unknown flag or policy 'MUL' for exec
+		mop glibc~cannot open a pool of 'glibc': a system allocator
+		mop all~cannot open a pool of 'all': a pool has one policy
+		mop ./mine.so:size=1K~cannot open a pool of './mine.so': a script loads no files; give the file to --load
 		fma SOME 0 1~unknown flag
 		mal p 1 => RC_ROM~unknown error or name 'RC_ROM'
 		mal p 1 =>~after => comes
@@ -50,6 +60,27 @@ test_a_mistake_is_found_before_anything_runs() {
 		repeat 2~'repeat' without 'end'
 		end~'end' without 'repeat'
 	EOT
+}
+
+test_a_trace_given_to_run_suggests_replay() {
+	printf '%s\n' 100 1 2 1 'a 0 8' 'f 0' >t.rep
+	printf '%s\n' '#m:0x20000100;0x8001-40' '#f:0x0;0x8011-0x20000100' >only-comments.log
+	{ seq -f 'starting task %g' 500; echo 'malloc(40) = 0x20001000'; } >late.log
+	for trace in t.rep ./*.log "$top"/selftests/traces/odd.* "$top"/selftests/traces/*.log \
+		"$top"/selftests/traces/*trace "$top/selftests/traces/cjson.trace.xz"; do
+		status 2 ctl run "$trace"
+		has "$err" "$trace: this looks like a trace, not a script; use 'z88ctl replay'"
+	done
+	status 2 sh -c 'z88ctl run - <t.rep'
+	has "$err" "z88ctl replay"
+
+	printf '%s\n' 'mall p 1' '# malloc(40) = 0x20001000' 'a = calc 1 + 2' >s.z88
+	status 2 ctl run s.z88
+	lacks "$err" replay
+	printf '%s\n' '#malloc(40) = 0x20001000' 'echo "malloc(40) = 0x20001000"' >s.z88
+	status 0 ctl run s.z88
+	status 2 sh -c 'yes | z88ctl run -'
+	lacks "$err" replay
 }
 
 test_limits_are_refused_at_once() {
@@ -133,6 +164,12 @@ test_the_shell_answers_a_pipe_line_by_line() {
 	wait $!
 }
 
+test_the_shell_reports_compressed_input_that_is_cut_short() {
+	echo mop | gzip | head -c -4 >cut.gz
+	status 2 sh -c 'z88ctl shell <cut.gz'
+	has "$err" "cut short"
+}
+
 test_echo_makes_a_script_that_checks_itself() {
 	printf '%s\n' 'p = mop S1,MUL' 'x = mal p 5' 'write x "a\"b"' 'read x' 'mal p 16K 1' >s.z88
 	status 0 ctl run --echo s.z88
@@ -181,6 +218,7 @@ test_the_shell_completes_and_remembers() {
 	has "$out" "usage: machine"
 	out=$(type_in '\033[A\033[A\nquit\n')
 	has "$out" "usage: machine"
+	has "$(type_in 'machine 32K 0 0 0\nboo\t\np = mop oz-m\t\nfill p 256\ncalc p.held\nquit\n')" 12032
 	has "$(LC_ALL=C type_in 'p = mop S1\nx = mal p 2\nwrite x "\0303\0251"\nread x\nquit\n')" "c3 a9"
 }
 

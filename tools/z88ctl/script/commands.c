@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
-/* z88ctl run, and one statement on the command line. */
+/* The command z88ctl run, and running a single statement that is given on the command line. */
 #include <unistd.h>
 
 #include "base/backend.h"
 #include "commands.h"
 #include "script.h"
 
-/* The results of all the scripts make one JSON array, written as they come. */
+/*
+ * What to print before the next JSON result: nothing at first, and then a comma. With --json, the
+ * results of all the scripts form one array, which is printed as they come.
+ */
 static const char *separator = "";
 
 static void emit_element(const struct row *row)
@@ -16,6 +19,11 @@ static void emit_element(const struct row *row)
 	json_print_row(row);
 }
 
+/*
+ * Parse and run the script at @path, on a client of its own, and return an exit status. With
+ * --csv, add the output of its "row" statements to @rows. For --summary, add to *@held the number
+ * of its checks ("expect" and "=>") that passed.
+ */
 static int run_file(const struct options *options, const char *path, struct table *rows,
 		    uint64_t *held)
 {
@@ -30,14 +38,14 @@ static int run_file(const struct options *options, const char *path, struct tabl
 	script = script_new(z, options, input->place.file, emit_element);
 	script->rows = options->csv ? rows : NULL;
 	status = script_parse(script, input) ? EXIT_USAGE : script_run(script);
-	*held += script->held;
+	*held += script->expectations_held;
 	script_free(script);
 	z88_close(z);
 	input_close(input);
 	return status;
 }
 
-/* Make standard output @fd from now on. Returns a copy of what it was. */
+/* Send standard output to @fd. Return a new descriptor for where it went before. */
 static int redirect_output(int fd)
 {
 	const int old = dup(STDOUT_FILENO);
@@ -49,7 +57,7 @@ static int redirect_output(int fd)
 
 int cmd_run(const struct options *options)
 {
-	/* With --csv, all but the rows goes to standard error. */
+	/* With --csv, standard output is for the CSV alone, so the rest goes to standard error. */
 	const int output = options->csv ? redirect_output(STDERR_FILENO) : -1;
 	struct table rows = {};
 	uint64_t held = 0;
@@ -78,7 +86,10 @@ int cmd_run(const struct options *options)
 
 int cmd_statement(const struct options *options)
 {
-	/* Without a descriptor it cannot run, but a mistake in it is the better message. */
+	/*
+	 * The statement cannot run without --fd. Parse it all the same, on the embedded backend,
+	 * since a mistake in the statement is the more useful thing to report.
+	 */
 	const struct options embedded = { .backend = Z88_EMBEDDED, .fd = -1 };
 	struct z88 *z = backend_open(options->fd >= 0 ? options : &embedded);
 	struct script *script = script_new(z, options, NULL, json_print_row);

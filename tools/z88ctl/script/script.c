@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A script's life: the language, put together with its verbs. */
+/*
+ * Creating and freeing a script, and listing its verbs for help and completion. This file joins
+ * the language (language/) to the verbs that it can run (verbs/).
+ */
 #include "language/flags.h"
 #include "language/names.h"
 #include "language/operand.h"
@@ -17,7 +20,11 @@ static void add_verbs(struct script *script, const struct verb *list)
 		*APPEND(script->verbs, script->nr_verbs) = *list;
 }
 
-/* @setting is NAME=VALUE, as main() has seen to. */
+/*
+ * Define the script variable that one option --set NAME=VALUE asks for. main() has checked that
+ * @setting has that form. A number becomes the variable's value. Any other VALUE, such as a
+ * policy's name, is kept as text, which the parser puts in place of NAME like a macro.
+ */
 static void set_name(struct script *script, const char *setting)
 {
 	const char *value = strchr(setting, '=') + 1;
@@ -45,7 +52,10 @@ struct script *script_new(struct z88 *z, const struct options *options, const ch
 	script->options = options;
 	script->file = file;
 	script->emit = emit;
-	/* Statements on the command line would otherwise all draw the same size. */
+	/*
+	 * A script gets a fixed seed, so that it is repeatable. A statement on the command line
+	 * does not, or each run of it would draw the same "random" size.
+	 */
 	script->random = file ? 1 : now_ns();
 	for (i = 0; i < options->nr_settings; i++)
 		set_name(script, options->settings[i]);
@@ -89,6 +99,8 @@ void script_words(const struct script *script, bool verbs,
 		offer(segment_names[i].name, context);
 	for (i = 0; fma_flags[i].name[0]; i++)
 		offer(fma_flags[i].name, context);
+	for (i = 0; oz_schemes[i].name; i++)
+		offer(oz_schemes[i].name, context);
 	for (n = 0; n < script->catalog.count; n++) {
 		const struct z88_policy_info *info = &script->catalog.policies[n];
 
@@ -99,6 +111,26 @@ void script_words(const struct script *script, bool verbs,
 		for (i = 0; i < Z88_MAX_PARAMS && info->params[i].name[0]; i++)
 			offer(info->params[i].name, context);
 	}
+}
+
+/* Print @verb's name and usage, and beside them its summary, wrapped at spaces. */
+static void print_verb(const struct verb *verb)
+{
+	const int indent = printf("%-8s %-30s", verb->name, verb->usage);
+	const char *word = verb->summary;
+	int column = indent;
+
+	while (*word) {
+		const int length = (int)strcspn(word, " ");
+
+		if (column > indent && column + 1 + length > SCREEN_WIDTH) {
+			printf("\n%*s", indent, "");
+			column = indent;
+		}
+		column += printf(" %.*s", length, word);
+		word += length + strspn(word + length, " ");
+	}
+	putchar('\n');
 }
 
 int print_statement_help(const char *word)
@@ -117,7 +149,7 @@ int print_statement_help(const char *word)
 	}
 	for (verb = script->verbs; !status && verb < script->verbs + script->nr_verbs; verb++)
 		if (!only || verb == only)
-			printf("%-8s %-30s %s\n", verb->name, verb->usage, verb->summary);
+			print_verb(verb);
 	script_free(script);
 	z88_close(z);
 	return status;

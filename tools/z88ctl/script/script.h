@@ -1,21 +1,31 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The script language, as the commands see it. A script is parsed whole before it runs. */
+/*
+ * The script language, as the commands use it: make a script with script_new(), parse all of it
+ * with script_parse(), and then run it with script_run().
+ */
 #ifndef SCRIPT_H
 #define SCRIPT_H
 
 #include "language/parse.h"
 #include "language/run.h"
 
-/* @file is NULL for the command line. With --json, results go to @emit. */
+/*
+ * Return an empty script that will make its calls on the client @z. @file is its name in
+ * messages, or NULL for a statement on the command line. With --json, each result is passed to
+ * @emit.
+ */
 struct script *script_new(struct z88 *z, const struct options *options, const char *file,
 			  void (*emit)(const struct row *row));
 void script_free(struct script *script);
 
-/* Call @offer for every verb, or for every other word that a statement may hold. */
+/*
+ * List the words for tab completion, by calling @offer with each. If @verbs, they are the verbs.
+ * Otherwise they are what an argument may be: variables, flags, policies and parameters.
+ */
 void script_words(const struct script *script, bool verbs,
 		  void (*offer)(const char *word, void *context), void *context);
 
-/* Of one verb, or of all for "statements". Returns an exit status. */
+/* Print help for the verb @word, or for every verb if it is "statements". Return an exit status. */
 int print_statement_help(const char *word);
 
 #endif

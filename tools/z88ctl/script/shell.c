@@ -10,10 +10,10 @@
 #include "script.h"
 #include "z80/clock.h"
 
-#define WORD_BREAKS	" \t,|+="
+#define WORD_BREAKS	" \t,|+=:"
 #define HISTORY_LINES	1000
 
-/* The library's callbacks take no context. */
+/* The shell's script. It is global because readline's callbacks take no context argument. */
 static struct script *script;
 
 struct completion {
@@ -22,6 +22,10 @@ struct completion {
 	size_t count;
 };
 
+/*
+ * Add @word to the candidates for tab completion in @context, a struct completion, if it starts
+ * with what the user has typed and is not listed yet.
+ */
 static void offer(const char *word, void *context)
 {
 	struct completion *completion = context;
@@ -35,7 +39,11 @@ static void offer(const char *word, void *context)
 	*APPEND(completion->words, completion->count) = xstrdup(word);
 }
 
-/* A verb comes first on the line, after "NAME =" and after "help". */
+/*
+ * Return true if the word at offset @start of the line being edited should be completed as a
+ * verb. That is so in three places: at the start of the line, straight after "NAME =", or
+ * anywhere in a line that starts with "help".
+ */
 static bool expects_verb(size_t start)
 {
 	const char *line = rl_line_buffer + strspn(rl_line_buffer, " \t");
@@ -48,6 +56,10 @@ static bool expects_verb(size_t start)
 	return at <= line || !strncmp(line, "help ", 5);
 }
 
+/*
+ * Return the next completion of @prefix for readline, which frees it, or NULL after the last.
+ * @state is 0 on the first call for a word.
+ */
 static char *next_completion(const char *prefix, int state)
 {
 	static struct completion completion;
@@ -71,13 +83,17 @@ static char **complete(const char *prefix, int start, int end)
 	return rl_completion_matches(prefix, next_completion);
 }
 
-/* Returns an exit status, or -1 to leave. */
-static int obey(const char *line, uint64_t number)
+/*
+ * Carry out one @line of input: "help", "quit" or a statement. A statement inside a "repeat" is
+ * only parsed, and runs once the loop is complete. @number is the line's number, for messages.
+ * Return an exit status, or -1 if the shell should quit.
+ */
+static int execute_line(const char *line, uint64_t number)
 {
 	char verb[8] = "", topic[32] = "statements";
 
 	sscanf(line, " %7[^ \t#;] %31[^ \t#;]", verb, topic);
-	/* A script may use these words as names. */
+	/* "help = ..." and "quit = ..." assign to variables of those names. */
 	if (*topic == '=')
 		*verb = 0;
 	if (!strcasecmp(verb, "quit") || !strcasecmp(verb, "exit"))
@@ -94,6 +110,7 @@ static const char *prompt(void)
 	return script_incomplete(script) ? "...> " : "z88> ";
 }
 
+/* Set up line editing. Return the history file's path, which the caller frees, or NULL if none. */
 static char *start_editing(void)
 {
 	char *history = getenv("HOME") ? xasprintf("%s/.z88ctl_history", getenv("HOME")) : NULL;
@@ -112,7 +129,7 @@ static char *start_editing(void)
 	return history;
 }
 
-static int obey_keyboard(const struct z88 *z)
+static int read_from_terminal(const struct z88 *z)
 {
 	char *line, *history = start_editing();
 	uint64_t number = 0;
@@ -125,7 +142,7 @@ static int obey_keyboard(const struct z88 *z)
 			add_history(line);
 			write_history(history);
 		}
-		status = obey(line, ++number);
+		status = execute_line(line, ++number);
 		fflush(stdout);
 		free(line);
 	}
@@ -133,8 +150,11 @@ static int obey_keyboard(const struct z88 *z)
 	return 0;
 }
 
-/* Read as "run" reads. Returns the worst status. */
-static int obey_file(void)
+/*
+ * Run the lines of a standard input that is not a terminal. It may be compressed or in any
+ * encoding, as for "z88ctl run". Return the highest exit status of any line.
+ */
+static int read_from_stdin(void)
 {
 	struct input *input = input_open("-");
 	int status = 0, worst = 0, more = -1;
@@ -142,9 +162,13 @@ static int obey_file(void)
 	while (input && status >= 0 && (more = input_next(input)) > 0) {
 		if (input->has_nul)
 			complain(&input->place, "a NUL byte: this is not a text file");
-		status = input->has_nul ? EXIT_USAGE : obey(input->text, input->place.line);
+		status = input->has_nul ? EXIT_USAGE : execute_line(input->text, input->place.line);
 		worst = MAX(worst, status);
 		fflush(stdout);
+	}
+	if (!more && input->damage) {
+		complain(&input->place, "%s", input->damage);
+		more = -1;
 	}
 	if (input)
 		input_close(input);
@@ -159,10 +183,10 @@ int cmd_shell(const struct options *options)
 	int status;
 
 	script = script_new(z, options, "shell", json_print_row);
-	/* A later line may ask for arena.tstates. */
+	/* Keep the time on a Z88 from the start, since any later line may ask for arena.tstates. */
 	if (options->fd < 0)
 		script->clock = z80_clock_new(z);
-	status = isatty(STDIN_FILENO) ? obey_keyboard(z) : obey_file();
+	status = isatty(STDIN_FILENO) ? read_from_terminal(z) : read_from_stdin();
 	script_free(script);
 	z88_close(z);
 	return status;

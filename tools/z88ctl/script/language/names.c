@@ -1,10 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What words mean: the script's own names, verbs and errors. */
+/* Looking up the words of a script: its variables, verbs and error names. */
+#include <ctype.h>
 #include <search.h>
 
 #include "names.h"
 
 #define LAST_ERRNO	133
+
+size_t name_length(const char *text)
+{
+	size_t length = 0;
+
+	while (isalpha((uint8_t)text[length]) || text[length] == '_' ||
+	       (length && isdigit((uint8_t)text[length])))
+		length++;
+	return length;
+}
 
 const char *without_prefix(const char *word)
 {
@@ -71,8 +82,41 @@ bool parse_number_or_name(const struct script *script, const char *text, uint32_
 		return true;
 	variable = find_variable(script, text);
 	*number = stand_in;
-	return variable && (script->is_running ? whole_value(variable, number) :
-						 variable->declared == VALUE_NUMBER);
+	if (!variable)
+		return false;
+	if (!script->is_running)
+		return variable->declared == VALUE_NUMBER;
+	return whole_value(variable, number);
+}
+
+char *with_set_word(const struct script *script, const char *text)
+{
+	const char *equals = strchr(text, '=');
+	const char *name = equals ? equals + 1 : text;
+	const struct variable *variable = find_variable(script, name);
+
+	if (!variable || !variable->word)
+		return NULL;
+	return xasprintf("%.*s%s", (int)(name - text), text, variable->word);
+}
+
+struct advice advise_set(const struct script *script, const char *word)
+{
+	const struct variable *variable = look_up(script, word);
+	struct advice advice = {};
+	uint32_t number;
+
+	/* A statement on the command line takes no --set. */
+	if (!script->file || !*word || word[name_length(word)] || parse_number(word, &number))
+		return advice;
+	if (!variable)
+		snprintf(advice.text, sizeof(advice.text),
+			 "; or did you leave out --set %.40s=VALUE?", word);
+	else if (variable->word)
+		snprintf(advice.text, sizeof(advice.text),
+			 "; --set gave %.40s a word, which can only stand for a whole argument",
+			 word);
+	return advice;
 }
 
 static void free_variable(void *variable)
@@ -86,38 +130,49 @@ void free_variables(struct script *script)
 	tdestroy(script->variables, free_variable);
 }
 
-struct visit {
-	void (*offer)(const char *word, void *context);
-	void *context;
+/* The context of pool_name()'s walk over the tree of variables. */
+struct pool_search {
 	uint32_t handle;
-	const char *pool_name;
+	const char *name;	/* of a variable that holds @handle, once one is found */
 };
 
-static void visit_variable(const void *node, VISIT which, void *context)
+static void match_pool(const void *node, VISIT which, void *context)
 {
 	const struct variable *variable = *(struct variable *const *)node;
-	struct visit *visit = context;
+	struct pool_search *search = context;
 
-	if (which != postorder && which != leaf)
-		return;
-	if (visit->offer)
-		visit->offer(variable->name, visit->context);
-	if (variable->names_pool && variable->values.at[0].number == visit->handle)
-		visit->pool_name = variable->name;
+	if ((which == postorder || which == leaf) && variable->names_pool &&
+	    variable->values.at[0].number == search->handle)
+		search->name = variable->name;
 }
 
 const char *pool_name(const struct script *script, uint32_t handle)
 {
-	struct visit visit = { .handle = handle };
+	struct pool_search search = { .handle = handle };
 
-	twalk_r(script->variables, visit_variable, &visit);
-	return visit.pool_name;
+	twalk_r(script->variables, match_pool, &search);
+	return search.name;
+}
+
+/* The callback that offer_variables() was given, for its walk over the tree of variables. */
+struct name_callback {
+	void (*offer)(const char *word, void *context);
+	void *context;
+};
+
+static void offer_name(const void *node, VISIT which, void *context)
+{
+	const struct variable *variable = *(struct variable *const *)node;
+	const struct name_callback *callback = context;
+
+	if (which == postorder || which == leaf)
+		callback->offer(variable->name, callback->context);
 }
 
 void offer_variables(const struct script *script, void (*offer)(const char *word, void *context),
 		     void *context)
 {
-	twalk_r(script->variables, visit_variable, &(struct visit) { offer, context });
+	twalk_r(script->variables, offer_name, &(struct name_callback) { offer, context });
 }
 
 static void warn_if_unread(const void *node, VISIT which, void *place)
@@ -144,7 +199,6 @@ const struct verb *find_verb(const struct script *script, const char *word)
 	return NULL;
 }
 
-/* "ok", one of OZ's, or an errno such as EDQUOT. */
 bool parse_error_name(const char *word, int *error)
 {
 	for (*error = 0; *error >= -LAST_ERRNO; --*error)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Arguments: reading them when parsing, and their values when running. */
+/* Operands, the arguments of a statement: parsing them, and evaluating them when it runs. */
 #include <math.h>
 
 #include "flags.h"
@@ -27,7 +27,6 @@ static bool parse_pointer(const char *text, struct z88_ptr *ptr)
 	return true;
 }
 
-/* A whole number, or a decimal fraction such as 0.5 for comparing with a share. */
 bool parse_real(const char *text, double *number)
 {
 	const char *dot = text + strspn(text, "0123456789");
@@ -41,10 +40,18 @@ bool parse_real(const char *text, double *number)
 	return dot > text && *dot == '.' && dot[1] && !dot[1 + strspn(dot + 1, "0123456789")];
 }
 
-/* Either end may be a name. */
+static const char *skip_log_prefix(const char *text)
+{
+	return strncasecmp(text, "log:", 4) ? text : text + 4;
+}
+
+/*
+ * Parse @text, a range such as "8..hi" in which either end may be a variable, into @range. @text
+ * must contain "..". Return false if the range is not valid.
+ */
 static bool parse_named_range(const struct script *script, const char *text, struct range *range)
 {
-	const char *low = text + (strncasecmp(text, "log:", 4) ? 0 : 4), *dots = strstr(low, "..");
+	const char *low = skip_log_prefix(text), *dots = strstr(low, "..");
 	char *first = xasprintf("%.*s", (int)(dots - low), low);
 	bool valid;
 
@@ -52,7 +59,22 @@ static bool parse_named_range(const struct script *script, const char *text, str
 	valid = parse_number_or_name(script, first, &range->low) &&
 		parse_number_or_name(script, dots + 2, &range->high);
 	free(first);
-	return valid && range->low <= range->high && range->low >= range->logarithmic;
+	return valid && range->low <= range->high && (!range->logarithmic || range->low > 0);
+}
+
+/*
+ * Return a hint to append to the error message about the invalid range @text, such as "8..hi". If
+ * either end looks like an undefined variable, the hint suggests defining it on the command line,
+ * with --set hi=VALUE. If neither does, the hint is empty.
+ */
+static struct advice advise_on_range(const struct script *script, const char *text)
+{
+	const char *low = skip_log_prefix(text), *dots = strstr(low, "..");
+	char *first = xasprintf("%.*s", (int)(dots - low), low);
+	const struct advice advice = advise_set(script, first);
+
+	free(first);
+	return *advice.text ? advice : advise_set(script, dots + 2);
 }
 
 static int parse_random(const struct script *script, const struct statement *st,
@@ -62,10 +84,15 @@ static int parse_random(const struct script *script, const struct statement *st,
 	operand->has_names = !parse_range(operand->text, &operand->range);
 	if (!operand->has_names || parse_named_range(script, operand->text, &operand->range))
 		return 0;
-	return complain(&st->place, "'%.40s' is not a range like " RANGE_FORMS, operand->text);
+	return complain(&st->place, "'%.40s' is not a range like " RANGE_FORMS "%s", operand->text,
+			advise_on_range(script, operand->text).text);
 }
 
-/* The figures of @view's pool, or with none those of its arena. */
+/*
+ * Return a row of the statistics ("figures") that a script can read, such as p.runs or arena.free,
+ * keyed by the name after the dot. If @snapshot has a pool, they are that pool's. Otherwise they
+ * are the arena's, together with the script's own counts of calls and time.
+ */
 static struct row figures(const struct script *script, const struct snapshot *snapshot)
 {
 	struct row row = {};
@@ -92,11 +119,19 @@ static bool is_number(const struct cell *cell)
 	return cell && (cell->type == CELL_INT || cell->type == CELL_REAL);
 }
 
+/*
+ * Finish parsing an @operand that names a statistic, such as p.runs or arena.free: check the name
+ * after the dot, and set the operand's type. Return 0, or -1 after a message that lists the valid
+ * names.
+ *
+ * arena.tstates is the time that the script's calls would take on a Z88. That is only worked out
+ * for scripts that ask for it, so this is also where @script->clock is created.
+ */
 static int check_figure(struct script *script, const struct statement *st, struct operand *operand)
 {
 	struct snapshot_pool pool = {};
-	struct row row = figures(script,
-				 &(struct snapshot) { .pools = is_of_pool(operand) ? &pool : NULL });
+	const struct snapshot empty = { .pools = is_of_pool(operand) ? &pool : NULL };
+	struct row row = figures(script, &empty);
 	const bool known = is_number(row_find(&row, strchr(operand->text, '.') + 1));
 	char *keys = NULL;
 	size_t i;
@@ -114,7 +149,10 @@ static int check_figure(struct script *script, const struct statement *st, struc
 	return known ? 0 : -1;
 }
 
-/* HANDLE.FIGURE, as the shell makes of $p.runs. */
+/*
+ * Return true if @text names a statistic of a pool by the pool's handle, as in "3.runs", and set
+ * *@handle. That is what z88ctl receives when a shell script writes $p.runs.
+ */
 static bool is_figure_of_handle(const char *text, double *handle)
 {
 	uint64_t digits;
@@ -125,6 +163,7 @@ static bool is_figure_of_handle(const char *text, double *handle)
 	return name_length(text + 1);
 }
 
+/* Parse the OFFSET of NAME+OFFSET, a number or a variable. Return false if it is not valid. */
 static bool parse_offset(const struct script *script, const char *text, struct operand *operand)
 {
 	if (!parse_number(text, &operand->offset))
@@ -133,7 +172,10 @@ static bool parse_offset(const struct script *script, const char *text, struct o
 	       operand->offset < Z88_ARENA_SIZE;
 }
 
-/* NAME, NAME+OFFSET, NAME.FIGURE or arena.FIGURE */
+/*
+ * Parse an operand that starts with a name: NAME, NAME+OFFSET, or a statistic such as NAME.runs
+ * or arena.free. Return 0, or -1 after an error message.
+ */
 static int parse_name(struct script *script, const struct statement *st, struct operand *operand)
 {
 	char *rest = operand->text + name_length(operand->text);
@@ -144,7 +186,8 @@ static int parse_name(struct script *script, const struct statement *st, struct 
 	arena = follower == '.' && !strcmp(operand->text, "arena");
 	operand->variable = arena ? NULL : find_variable(script, operand->text);
 	if (!arena && !operand->variable)
-		return complain(&st->place, "unknown name '%.40s'", operand->text);
+		return complain(&st->place, "unknown name '%.40s'%s", operand->text,
+				advise_set(script, operand->text).text);
 	*rest = follower;
 
 	operand->type = arena || operand->variable->declared == VALUE_NUMBER ? OPERAND_NUMBER :
@@ -154,11 +197,10 @@ static int parse_name(struct script *script, const struct statement *st, struct 
 	if (!follower ||
 	    (follower == '+' && is_pointer(operand) && parse_offset(script, rest + 1, operand)))
 		return 0;
-	return complain(&st->place, "'%.40s' is not NAME, POINTER+OFFSET or POOL.FIGURE",
-			operand->text);
+	return complain(&st->place, "'%.40s' is not NAME, POINTER+OFFSET or POOL.FIGURE%s",
+			operand->text, advise_set(script, follower == '+' ? rest + 1 : "").text);
 }
 
-/* @type is a letter of verb.signature. */
 int parse_operand(struct script *script, const struct statement *st, struct operand *operand,
 		  const struct word *word, char type)
 {
@@ -194,6 +236,7 @@ int parse_operand(struct script *script, const struct statement *st, struct oper
 	return err;
 }
 
+/* Return @variable's first value if it is of @type. Otherwise print an error and return NULL. */
 static const struct value *value_of(const struct statement *st, const struct variable *variable,
 				    enum value_type type)
 {
@@ -204,36 +247,47 @@ static const struct value *value_of(const struct statement *st, const struct var
 	return NULL;
 }
 
-/* Returns whether the time on a Z88 can be given. */
-static bool vouch_for_time(struct script *script, const struct statement *st)
+/*
+ * Check that the script can read arena.tstates, the time that its calls would take on a Z88. If it
+ * cannot, print why and return false. Otherwise return true, after warning once about each kind of
+ * call that the script has made and whose time is missing from the total.
+ */
+static bool check_tstates_known(struct script *script, const struct statement *st)
 {
-	const char *objection = script->clock ? z80_clock_invalid_reason(script->clock) :
+	const char *reason = script->clock ? z80_clock_invalid_reason(script->clock) :
 						"with --fd, earlier calls are not known";
 
-	if (objection)
-		complain(&st->place, TSTATES " cannot be known: %s", objection);
-	for (; !objection && script->nr_named < script->nr_uncounted; script->nr_named++)
+	if (reason) {
+		complain(&st->place, TSTATES " cannot be known: %s", reason);
+		return false;
+	}
+	for (; script->nr_warned < script->nr_uncounted; script->nr_warned++)
 		complain(&st->place, "warning: " TSTATES " leaves out %s, which is not priced",
-			 script->uncounted[script->nr_named]);
-	return !objection;
+			 script->uncounted[script->nr_warned]);
+	return true;
 }
 
-/* *@number is at first the handle, if the figure is a pool's. */
+/*
+ * Read the statistic that @operand names, such as p.runs or arena.free, into *@number. @handle
+ * says which pool is meant, and is ignored for the arena's statistics. Return 0, a negative errno
+ * or ERROR_PRINTED.
+ */
 static int get_figure(struct script *script, const struct statement *st,
-		      const struct operand *operand, double *number)
+		      const struct operand *operand, double handle, double *number)
 {
-	struct snapshot_pool pool = { .info.handle = (uint32_t)fmin(fmax(*number, 0), UINT32_MAX) };
+	struct snapshot_pool pool = { .info.handle = (uint32_t)fmin(fmax(handle, 0), UINT32_MAX) };
 	struct snapshot snapshot = { .pools = is_of_pool(operand) ? &pool : NULL };
 	const int error = snapshot.pools ? z88_call(script->z, Z88_IOC_POOL, &pool.info) :
-				       z88_call(script->z, Z88_IOC_STATS, &snapshot.stats);
+					   z88_call(script->z, Z88_IOC_STATS, &snapshot.stats);
 	struct row row = figures(script, &snapshot);
 
 	*number = row_number(&row, strchr(operand->text, '.') + 1);
 	row_free(&row);
-	return !strcmp(operand->text, TSTATES) && !vouch_for_time(script, st) ? ERROR_PRINTED : error;
+	if (!strcmp(operand->text, TSTATES) && !check_tstates_known(script, st))
+		return ERROR_PRINTED;
+	return error;
 }
 
-/* The getters return what a verb does. */
 int get_range(const struct script *script, const struct statement *st,
 	      const struct operand *operand, struct range *range)
 {
@@ -258,7 +312,7 @@ int get_real(struct script *script, const struct statement *st, const struct ope
 	}
 	*number = named ? named->number : operand->number;
 	if (operand->type == OPERAND_FIGURE)
-		return get_figure(script, st, operand, number);
+		return get_figure(script, st, operand, *number, number);
 	if (operand->type != OPERAND_RANGE)
 		return 0;
 	if (get_range(script, st, operand, &range))
@@ -267,7 +321,6 @@ int get_real(struct script *script, const struct statement *st, const struct ope
 	return 0;
 }
 
-/* Up to @count arguments from @first on, as far as the statement has them. */
 int get_numbers(struct script *script, const struct statement *st, size_t first, uint32_t *numbers,
 		size_t count)
 {
@@ -291,7 +344,10 @@ int get_numbers(struct script *script, const struct statement *st, size_t first,
 	return 0;
 }
 
-/* A name that has no whole number leads beyond any block. */
+/*
+ * Return the OFFSET of an operand NAME+OFFSET, or 0 if it has none. If OFFSET is a variable that
+ * holds no whole number, return Z88_ARENA_SIZE, which is past the end of every block.
+ */
 static uint32_t offset_of(const struct operand *operand)
 {
 	uint32_t offset = operand->offset;
@@ -312,7 +368,7 @@ int get_pointer(const struct statement *st, const struct operand *operand, struc
 	named = value_of(st, operand->variable, VALUE_POINTER);
 	if (!named)
 		return ERROR_PRINTED;
-	/* Only a FLAT allocation leads on into another bank. */
+	/* An offset may lead into another bank only within a block, which takes a FLAT pool. */
 	in_bank = named->ptr.hl % Z88_BANK_SIZE + offset_of(operand);
 	if (in_bank >= Z88_BANK_SIZE && !remembered_size(operand))
 		return -EINVAL;
@@ -322,7 +378,6 @@ int get_pointer(const struct statement *st, const struct operand *operand, struc
 	return 0;
 }
 
-/* What is left, from its offset on, of the allocation that a name was given; or 0. */
 uint32_t remembered_size(const struct operand *operand)
 {
 	const struct values *values = operand->variable ? &operand->variable->values : NULL;

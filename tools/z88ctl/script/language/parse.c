@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Words into statements. Every mistake that can be seen here is, before anything runs. */
+/*
+ * Parsing a script's lines into statements. Every mistake that can be found without running the
+ * script is reported here, before its first statement runs.
+ */
 #include "names.h"
 #include "operand.h"
 #include "parse.h"
 #include "result.h"
+#include "trace_check.h"
 #include "words.h"
 
 void statement_free(struct statement *st)
@@ -17,14 +21,19 @@ void statement_free(struct statement *st)
 	free(st->source);
 }
 
+/*
+ * Parse the @count @words as the arguments of @st, with the types that its verb's signature
+ * gives. Return 0, or -1 after an error message.
+ */
 static int parse_signature(struct script *script, struct statement *st, const struct word *words,
 			   size_t count)
 {
 	const char *types = st->verb->signature;
 	const size_t required = strcspn(types, "|");
+	const size_t optional = types[required] ? strlen(types + required + 1) : 0;
 	size_t i;
 
-	if (count < required || count > strlen(types) - !!types[required])
+	if (count < required || count > required + optional)
 		return complain_of_usage(st);
 	for (i = 0; i < count; i++)
 		if (parse_operand(script, st, APPEND(st->args, st->nr_args), &words[i],
@@ -33,6 +42,10 @@ static int parse_signature(struct script *script, struct statement *st, const st
 	return 0;
 }
 
+/*
+ * Parse the @count @words after a statement's "=>": "ok", an error's name, or the values that the
+ * statement should return. Return 0, or -1 after an error message.
+ */
 static int parse_expected(struct script *script, struct statement *st, const struct word *words,
 			  size_t count)
 {
@@ -47,8 +60,9 @@ static int parse_expected(struct script *script, struct statement *st, const str
 			return 0;
 		if (name_length(words[0].text) == words[0].length &&
 		    !parse_number(words[0].text, &(uint32_t) { 0 }))
-			return complain(&st->place, "unknown error or name '%.40s'; %s",
-					words[0].text, "errors are like RC_ROOM or EDQUOT");
+			return complain(&st->place, "unknown error or name '%.40s'; %s%s",
+					words[0].text, "errors are like RC_ROOM or EDQUOT",
+					advise_set(script, words[0].text).text);
 	}
 	st->expected_error = 0;
 	for (i = 0; i < count; i++)
@@ -58,7 +72,12 @@ static int parse_expected(struct script *script, struct statement *st, const str
 	return 0;
 }
 
-static int nest(struct script *script, struct statement *st)
+/*
+ * If @st is a "repeat", "end" or "break", record where it jumps to. A "repeat" and its "end" get
+ * each other's index in @partner, and a "break" gets that of its "repeat". Return 0, or -1 after
+ * an error message if the loops do not nest properly.
+ */
+static int match_loops(struct script *script, struct statement *st)
 {
 	if (st->verb->traits & OPENS_LOOP) {
 		if (script->nr_open == MAX_DEPTH)
@@ -78,6 +97,7 @@ static int nest(struct script *script, struct statement *st)
 	return 0;
 }
 
+/* Return any "NAME =" and the first @count @words as one line, for --echo. The caller frees it. */
 static char *join_words(const struct words *words, size_t count)
 {
 	char *text = NULL;
@@ -97,6 +117,7 @@ static char *join_words(const struct words *words, size_t count)
 	return text;
 }
 
+/* Parse a line's @words into @st. Return 0, or -1 after an error message. */
 static int parse_statement(struct script *script, struct statement *st, const struct words *words)
 {
 	const struct word *args = words->at + 1;
@@ -120,11 +141,14 @@ static int parse_statement(struct script *script, struct statement *st, const st
 	while (count + 1 < words->count &&
 	       (args[count].quoted || strcmp(args[count].text, "=>") != 0))
 		count++;
-	if ((st->verb->signature && parse_signature(script, st, args, count)) ||
-	    (st->verb->parse && st->verb->parse(script, st, args, count)) ||
-	    (count + 1 < words->count &&
-	     parse_expected(script, st, args + count + 1, words->count - count - 2)) ||
-	    nest(script, st))
+	if (st->verb->signature && parse_signature(script, st, args, count))
+		return -1;
+	if (st->verb->parse && st->verb->parse(script, st, args, count))
+		return -1;
+	if (count + 1 < words->count &&
+	    parse_expected(script, st, args + count + 1, words->count - count - 2))
+		return -1;
+	if (match_loops(script, st))
 		return -1;
 
 	if (script->options->echo)
@@ -140,52 +164,57 @@ static int parse_statement(struct script *script, struct statement *st, const st
 	return 0;
 }
 
-/* Put in the words that --set has given to names: for an argument, or after its "=". */
-static void put_in_set_words(const struct script *script, struct words *words)
+/*
+ * Expand the variables in @words to which the option --set gave text rather than a number. After
+ * "--set p=fast", for example, "mop p" becomes "mop fast". A variable is expanded if it is a whole
+ * argument, or all that follows the "=" in one. Quoted arguments are left alone.
+ */
+static void substitute_settings(const struct script *script, struct words *words)
 {
 	struct word *word;
 
 	for (word = words->at + 1; word < words->at + words->count; word++) {
-		const char *equals = strchr(word->text, '=');
-		const char *name = equals ? equals + 1 : word->text;
-		const struct variable *variable = find_variable(script, name);
-		char *text = word->text;
+		char *text = word->quoted ? NULL : with_set_word(script, word->text);
 
-		if (word->quoted || !variable || !variable->word)
+		if (!text)
 			continue;
-		word->text = xasprintf("%.*s%s", (int)(name - text), text, variable->word);
-		word->length = strlen(word->text);
-		word->was_set = true;
-		free(text);
+		free(word->text);
+		*word = (struct word) { .text = text, .length = strlen(text), .was_set = true };
 	}
 }
 
-/* Takes @words over. @err is from reading them. */
-static int add_statement(struct script *script, const struct place *place, struct words *words,
-			 int err)
+/*
+ * Parse the @words of one line, and append the statement to @script. An empty line adds nothing.
+ * Return 0, or -1 after an error message.
+ */
+static int add_statement(struct script *script, const struct place *place, struct words *words)
 {
 	struct statement st = { .place = *place };
 
-	if (!err && (words->count || words->name)) {
-		put_in_set_words(script, words);
-		err = parse_statement(script, &st, words);
-		if (err)
-			statement_free(&st);
-		else
-			*APPEND(script->statements, script->nr_statements) = st;
+	if (!words->count && !words->name)
+		return 0;
+	substitute_settings(script, words);
+	if (parse_statement(script, &st, words)) {
+		statement_free(&st);
+		return -1;
 	}
-	words_free(words);
-	return err;
+	*APPEND(script->statements, script->nr_statements) = st;
+	return 0;
 }
 
 int script_parse_line(struct script *script, const char *text, uint64_t line)
 {
 	const struct place place = { script->file, line };
 	struct words words = {};
+	int err = -1;
 
-	return add_statement(script, &place, &words, MIN(lex(script, &place, text, &words), 0));
+	if (lex(script, &place, text, &words) >= 0)
+		err = add_statement(script, &place, &words);
+	words_free(&words);
+	return err;
 }
 
+/* Return true if the first of @words is a verb that takes a text argument, as "write" does. */
 static bool has_text(const struct script *script, const struct words *words)
 {
 	const struct verb *verb = find_verb(script, words->at[0].text);
@@ -193,15 +222,19 @@ static bool has_text(const struct script *script, const struct words *words)
 	return verb && verb->signature && strchr(verb->signature, 't');
 }
 
-/* What "mal" printed is a pointer and a size, and both may stand before a text. */
+/*
+ * Return true if the command-line argument @size is a block's size that should be ignored. "z88ctl
+ * mal" prints a pointer and a size. If a shell script keeps both in $x, then "z88ctl write $x
+ * hello" arrives as "write 7F:4000 256 hello", and the text to write is not "256". @words holds
+ * the arguments before @size, and @text is the one after it.
+ */
 static bool is_size_before_text(const struct words *words, const char *size, const char *text)
 {
-	return words->count == 2 && strchr(words->at[1].text, ':') && text &&
+	return words->count == 2 && strchr(words->at[1].text, ':') &&
 	       parse_number(size, &(uint32_t) { 0 }) && !strspn(text, "#;") &&
 	       strncmp(text, "=>", 2) != 0;
 }
 
-/* The shell has done the quoting: where a verb wants text, an argument is taken as it is. */
 int script_parse_words(struct script *script, char *const *args, size_t count)
 {
 	const struct place place = {};
@@ -213,16 +246,17 @@ int script_parse_words(struct script *script, char *const *args, size_t count)
 		char *text = NULL;
 
 		if (wants_text(script, &words)) {
-			i += is_size_before_text(&words, args[i],
-						 i + 1 < count ? args[i + 1] : NULL);
+			if (i + 1 < count && is_size_before_text(&words, args[i], args[i + 1]))
+				i++;
 			add_word(&words, args[i], strlen(args[i]), true);
 			continue;
 		}
-		/* "S1," and "MUL" are one word here too. */
 		append_text(&text, "%s", args[i]);
+		/* If the output of "mal" came as one argument, drop the size after the pointer. */
 		if (words.count == 1 && has_text(script, &words) && i + 1 < count &&
 		    strchr(text, ':'))
 			*strchrnul(strchr(text, ':'), ' ') = 0;
+		/* Lex the remaining arguments together, so that "S1," and "MUL" make one word. */
 		while (words.count && !has_text(script, &words) && i + 1 < count)
 			append_text(&text, " %s", args[++i]);
 		err = lex(script, &place, text, &words);
@@ -231,7 +265,10 @@ int script_parse_words(struct script *script, char *const *args, size_t count)
 	err = MIN(err, 0);
 	if (!err && !words.count)
 		err = complain(&place, "no command; see z88ctl --help");
-	return add_statement(script, &place, &words, err);
+	if (!err)
+		err = add_statement(script, &place, &words);
+	words_free(&words);
+	return err;
 }
 
 bool script_incomplete(const struct script *script)
@@ -239,18 +276,33 @@ bool script_incomplete(const struct script *script)
 	return script->nr_open;
 }
 
+static int parse_input_line(struct script *script, const struct input *input)
+{
+	if (input->has_nul)
+		return complain(&input->place, "a NUL byte: this is not a text file");
+	return script_parse_line(script, input->text, input->place.line);
+}
+
 int script_parse(struct script *script, struct input *input)
 {
+	bool saw_trace = false;
 	int more;
 
+	/* A file is suspected of being a trace only while none of its lines is a statement. */
 	while ((more = input_next(input)) > 0) {
-		if (input->has_nul)
-			return complain(&input->place, "a NUL byte: this is not a text file");
-		if (script_parse_line(script, input->text, input->place.line))
-			return -1;
+		if (!script->nr_statements && is_trace_line(input->text))
+			saw_trace = true;
+		if (!parse_input_line(script, input))
+			continue;
+		if (!script->nr_statements && (saw_trace || has_trace_line_ahead(input)))
+			suggest_replay(input);
+		return -1;
 	}
+	/* The lines of an Mbed OS trace start with "#", so they all parse as comments. */
+	if (saw_trace && !script->nr_statements)
+		return suggest_replay(input);
 	if (!more && input->damage)
-		return complain(&input->place, "the compressed data is cut short or damaged");
+		return complain(&input->place, "%s", input->damage);
 	if (!more && script->nr_open)
 		return complain(&script->statements[script->open_repeats[0]].place,
 				"'repeat' without 'end'");

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A statement's result: printing it, and holding it against what was expected. */
+/* Printing a statement's result, and comparing it with the expectation after "=>". */
 #include <float.h>
 
 #include "operand.h"
@@ -39,12 +39,16 @@ static void print_dump(const uint8_t *bytes, size_t length)
 	}
 }
 
-/* As it would be written after "=>". */
+/*
+ * Print a statement's values, or else "ok" or the name of its @error, in the form that a script
+ * would write after "=>". Fractions get @digits significant digits.
+ */
 static void print_outcome(FILE *out, int error, const struct result *result, int digits)
 {
-	const size_t count = result->values.count - (!error && result->last_is_implied);
-	size_t i;
+	size_t count = result->values.count, i;
 
+	if (!error && result->last_is_implied)
+		count--;
 	if (!error && result->bytes)
 		print_quoted(out, result->bytes, result->nr_bytes);
 	else if (!count)
@@ -83,7 +87,7 @@ static void print_json(const struct script *script, const struct statement *st, 
 	struct row *row = &result->report;
 	size_t i;
 
-	/* A "row" may have keys of these names, and then keeps its own. */
+	/* A "row" statement may have used these keys itself, and then its values are kept. */
 	if (script->file && !row_find(row, "file"))
 		row_text(row, "file", script->file);
 	if (script->file && !row_find(row, "line"))
@@ -115,7 +119,10 @@ void print_result(const struct script *script, const struct statement *st, int e
 	} else if (!(st->verb->traits & REPORTS) && (script->file || result->values.count)) {
 		if (st->source)
 			printf("%s => ", st->source);
-		/* A fraction is printed rounded, and a script has no negative or longer numbers. */
+		/*
+		 * The output of --echo must run as a script. A rounded fraction would not match,
+		 * and negative numbers and those over 32 bits would not parse, so expect "ok".
+		 */
 		if (st->source && result->values.count &&
 		    !fits_32_bits(result->values.at[0].number))
 			fputs("ok", stdout);
@@ -125,7 +132,12 @@ void print_result(const struct script *script, const struct statement *st, int e
 	}
 }
 
-/* 1 if the expected value number @i is what came, 0 if not, or what a verb returns. */
+/*
+ * Compare value number @i of @result with the one that @st expects after its "=>". An expected
+ * range matches any number in it, and expected text is compared with the bytes that were read.
+ * Return 1 if they match and 0 if not, or a negative errno or ERROR_PRINTED if the expected value
+ * cannot be evaluated.
+ */
 static int matches(struct script *script, const struct statement *st, size_t i,
 		   const struct result *result)
 {
@@ -134,6 +146,7 @@ static int matches(struct script *script, const struct statement *st, size_t i,
 	struct range range;
 	struct z88_ptr ptr;
 	double number;
+	int error;
 
 	if (expected->type == OPERAND_TEXT)
 		return !i && result->bytes && result->nr_bytes == expected->length &&
@@ -141,16 +154,24 @@ static int matches(struct script *script, const struct statement *st, size_t i,
 	if (i >= result->values.count ||
 	    value->type != (is_pointer(expected) ? VALUE_POINTER : VALUE_NUMBER))
 		return 0;
-	if (is_pointer(expected))
-		return get_pointer(st, expected, &ptr) ?:
-		       ptr.bank == value->ptr.bank && ptr.hl == value->ptr.hl;
-	if (expected->type == OPERAND_RANGE)
-		return get_range(script, st, expected, &range) ?:
-		       value->number >= range.low && value->number <= range.high;
-	return get_real(script, st, expected, &number) ?: number == value->number;
+	if (is_pointer(expected)) {
+		error = get_pointer(st, expected, &ptr);
+		if (error)
+			return error;
+		return ptr.bank == value->ptr.bank && ptr.hl == value->ptr.hl;
+	}
+	if (expected->type == OPERAND_RANGE) {
+		error = get_range(script, st, expected, &range);
+		if (error)
+			return error;
+		return value->number >= range.low && value->number <= range.high;
+	}
+	error = get_real(script, st, expected, &number);
+	if (error)
+		return error;
+	return number == value->number;
 }
 
-/* Returns -1, after a message, if it did not hold. */
 int check_expectation(struct script *script, const struct statement *st, int error,
 		      const struct result *result)
 {
@@ -162,7 +183,7 @@ int check_expectation(struct script *script, const struct statement *st, int err
 	for (i = 0; match > 0 && i < st->nr_expected; i++)
 		match = matches(script, st, i, result);
 	if (match > 0) {
-		script->held++;
+		script->expectations_held++;
 		return 0;
 	}
 	if (match == ERROR_PRINTED)

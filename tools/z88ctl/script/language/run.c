@@ -4,11 +4,12 @@
 #include "result.h"
 #include "run.h"
 
-static void start_turn(struct script *script, const struct statement *repeat)
+/* If the loop was written "NAME = repeat N", set NAME to the number of the current iteration. */
+static void start_iteration(struct script *script, const struct statement *repeat)
 {
 	struct result counter = {};
 
-	add_number(&counter, "turn", script->loops[script->depth - 1].turn, 0);
+	add_number(&counter, "turn", script->loops[script->depth - 1].iteration, 0);
 	if (repeat->target) {
 		repeat->target->values = counter.values;
 		repeat->target->names_pool = false;
@@ -17,14 +18,14 @@ static void start_turn(struct script *script, const struct statement *repeat)
 
 int run_repeat(struct script *script, struct statement *st, struct result *result)
 {
-	uint32_t turns = 0;
-	const int error = get_numbers(script, st, 0, &turns, 1);
+	uint32_t iterations = 0;
+	const int error = get_numbers(script, st, 0, &iterations, 1);
 
 	add_number(result, "turn", 0, 0);
-	if (error || !turns)
+	if (error || !iterations)
 		script->next = st->partner + 1;
 	else
-		script->loops[script->depth++] = (struct loop) { .turns = turns };
+		script->loops[script->depth++] = (struct loop) { .iterations = iterations };
 	return error;
 }
 
@@ -32,10 +33,10 @@ int run_end(struct script *script, struct statement *st, struct result *result)
 {
 	struct loop *loop = &script->loops[script->depth - 1];
 
-	if (++loop->turn == loop->turns) {
+	if (++loop->iteration == loop->iterations) {
 		script->depth--;
 	} else {
-		start_turn(script, &script->statements[st->partner]);
+		start_iteration(script, &script->statements[st->partner]);
 		script->next = st->partner + 1;
 	}
 	return 0;
@@ -47,6 +48,7 @@ void leave_loop(struct script *script, const struct statement *st)
 	script->next = script->statements[st->partner].partner + 1;
 }
 
+/* Report that @st failed with @error, explained by @meaning if that is not NULL. Return -1. */
 static int complain_of_error(const struct statement *st, int error, const char *meaning)
 {
 	if (!meaning && error == -EINVAL)
@@ -55,7 +57,13 @@ static int complain_of_error(const struct statement *st, int error, const char *
 			meaning ?: error_meaning(error));
 }
 
-static void note_if_unpriced(struct script *script, const struct statement *st, int error)
+/*
+ * Note if the statement @st, which has just run, is missing from arena.tstates, the time that the
+ * script's calls would take on a Z88. The script gets a warning if it reads that total later. We
+ * do not know the time of verbs marked NO_CYCLE_COST, or of calls that fail with an @error other
+ * than RC_ROOM (out of memory).
+ */
+static void note_if_uncounted(struct script *script, const struct statement *st, int error)
 {
 	const bool refused = error && error != -ENOSPC && error != ERROR_PRINTED;
 
@@ -64,6 +72,11 @@ static void note_if_unpriced(struct script *script, const struct statement *st, 
 			 refused ? "a call that was refused" : st->verb->name);
 }
 
+/*
+ * Return true if the result of @st should be printed. As a rule it is, unless the statement is
+ * inside a loop, checks its own result with "=>", or has a SILENT verb. Errors that stop the
+ * script are not decided here.
+ */
 static bool shows_result(const struct script *script, const struct statement *st)
 {
 	const unsigned int traits = st->verb->traits;
@@ -73,20 +86,29 @@ static bool shows_result(const struct script *script, const struct statement *st
 		return !st->expects;
 	if (script->depth)
 		return false;
-	/* The copy that --echo makes needs those too that are otherwise quiet. */
+	/* The output of --echo must run as a script, so it has the silent statements too. */
 	if (st->source && !json)
 		return !(traits & LOOPS);
 	return !st->expects && (!(traits & SILENT) || (json && !script->file));
 }
 
-/* Returns -1 if the script must stop. */
-static int conclude(struct script *script, struct statement *st, int error, struct result *result)
+/*
+ * Deal with the outcome of the statement @st, which has just run: compare it with what follows any
+ * "=>", and print the @result or @error. Return 0, or -1 if the script must stop.
+ *
+ * It stops at a mismatch, or at an error that it did not expect. The exception is RC_ROOM (out of
+ * memory), which is a normal result in a script, though not for a statement on the command line.
+ */
+static int finish_statement(struct script *script, struct statement *st, int error,
+			    struct result *result)
 {
 	const bool fatal = error && !st->expects && (error != -ENOSPC || !script->file);
 
-	if (error == ERROR_PRINTED || (st->expects && check_expectation(script, st, error, result)))
+	if (error == ERROR_PRINTED)
 		return -1;
-	/* A script reads JSON for errors too; a person reads the message. */
+	if (st->expects && check_expectation(script, st, error, result))
+		return -1;
+	/* A fatal error is printed as a result only in JSON. For people there is the message. */
 	if (fatal ? script->options->json : shows_result(script, st))
 		print_result(script, st, error, result);
 	return fatal ? complain_of_error(st, error, result->meaning) : 0;
@@ -102,10 +124,10 @@ int script_run(struct script *script)
 		struct result result = {};
 		const int error = st->verb->run(script, st, &result);
 
-		note_if_unpriced(script, st, error);
+		note_if_uncounted(script, st, error);
 		if (error)
 			result.values.count = 0;
-		stop = conclude(script, st, error, &result);
+		stop = finish_statement(script, st, error, &result);
 		if (st->target) {
 			st->target->values = result.values;
 			st->target->names_pool = st->verb->traits & OPENS_POOL;

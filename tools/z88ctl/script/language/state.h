@@ -1,5 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a script is made of. Functions that parse return -1 after a message. */
+/*
+ * The data structures of the script language. A line is split into words (words.c), and parsed
+ * into a statement with a verb and operands (parse.c). Running the statement (run.c) gives a
+ * result, which a variable may keep.
+ *
+ * Functions that parse return 0, or -1 after printing an error message.
+ */
 #ifndef SCRIPT_STATE_H
 #define SCRIPT_STATE_H
 
@@ -13,7 +19,10 @@
 #define MAX_STATEMENTS	1000000
 #define MAX_VALUES	4
 
-/* What a verb returns when it has already printed why the script must stop. */
+/*
+ * Returned in place of a negative errno by a function that has already printed an error message.
+ * The script stops, and prints nothing more about it.
+ */
 #define ERROR_PRINTED	(-4096)
 
 struct script;
@@ -21,67 +30,83 @@ struct z80_clock;
 
 enum value_type { VALUE_NONE, VALUE_NUMBER, VALUE_POINTER };
 
+/* One number or pointer in the result of a statement. */
 struct value {
 	enum value_type type;
-	const char *key;	/* in JSON */
-	int hex_digits;		/* 0 for decimal */
+	const char *key;	/* its name in JSON output */
+	int hex_digits;		/* print it in hex with this many digits; 0 for decimal */
 	double number;
 	struct z88_ptr ptr;
 };
 
-/* What a statement gave. A name keeps all of it, and stands for the first value. */
+/*
+ * The values that a statement returned, such as the pointer and the size from "mal". A variable
+ * keeps all of them, but stands for the first when it is used as an argument.
+ */
 struct values {
 	struct value at[MAX_VALUES];
 	size_t count;
 };
 
+/* Everything that running one statement produced, apart from its error code. */
 struct result {
 	struct values values;
-	bool last_is_implied;	/* the last value is not worth printing as text */
-	uint8_t *bytes;		/* of "read" */
+	bool last_is_implied;	/* the last value is printed only in JSON */
+	uint8_t *bytes;		/* the data that "read" got */
 	size_t nr_bytes;
-	struct row report;	/* of a verb that reports, for JSON */
-	char *meaning;		/* of its error, if the verb knows more than usual */
+	struct row report;	/* the JSON output of a verb such as "stats" */
+	char *meaning;		/* replaces the usual explanation of the error, if not NULL */
 };
 
+/* A name in a script, defined by "NAME = STATEMENT" or by --set NAME=VALUE. */
 struct variable {
 	char *name;
-	enum value_type declared;	/* by the latest statement parsed */
-	bool names_pool;
-	bool is_unread;			/* --set gave it, and no statement has named it yet */
-	const char *word;		/* from --set, if that gave it no number */
+	enum value_type declared;	/* the type given by the last assignment parsed */
+	bool names_pool;		/* its value is a pool's handle */
+	bool is_unread;			/* it is from --set, and no statement has used it yet */
+	const char *word;		/* the VALUE from --set, if that is not a number */
 	struct values values;
 };
 
+/* One word of a line, or one quoted string, which may contain NUL bytes. */
 struct word {
 	char *text;
 	size_t length;
 	bool quoted;
-	bool was_set;		/* --set gave it, or what follows its "=" */
+	bool was_set;	/* the word, or the part after its "=", is a value from --set */
 };
 
+/* A line of a script, split into words. The first word is the verb. */
 struct words {
-	char *name;		/* before "=" */
+	char *name;	/* NAME in "NAME = VERB ...", or NULL */
 	struct word at[MAX_WORDS];
 	size_t count;
 };
 
+/* The kinds of operand, each with an example, and the members of struct operand that hold it. */
 enum operand_type {
-	OPERAND_WORD,		/* @text, for the verb to read */
-	OPERAND_TEXT,		/* @text and @length */
-	OPERAND_NUMBER,		/* @variable, or else @number */
-	OPERAND_RANGE,		/* random, within @range, or if that has names what @text says */
-	OPERAND_FIGURE,		/* statistic @text of pool @variable or @number, or of the arena */
-	OPERAND_POINTER,	/* @variable plus @offset or @offset_name, or else @ptr */
+	/* S1,MUL or all, which the verb interprets itself: @text */
+	OPERAND_WORD,
+	/* "hello": @text and @length */
+	OPERAND_TEXT,
+	/* 64 or n: @number, or @variable if that is not NULL */
+	OPERAND_NUMBER,
+	/* 8..40, a random number: @range. If @has_names, as in 8..hi, @text is parsed each time. */
+	OPERAND_RANGE,
+	/* arena.free or p.runs, a statistic: @text. A pool's handle is in @variable or @number. */
+	OPERAND_FIGURE,
+	/* 7F:4000: @ptr. Or x+16: @variable, plus @offset or the variable @offset_name. */
+	OPERAND_POINTER,
 };
 
+/* A parsed argument of a statement, or one of the expected values after its "=>". */
 struct operand {
 	enum operand_type type;
 	char *text;
 	size_t length;
 	double number;
 	struct range range;
-	bool has_names;
+	bool has_names;	/* an end of the range is a variable */
 	uint32_t offset;
 	const struct variable *offset_name;
 	struct z88_ptr ptr;
@@ -93,51 +118,58 @@ static inline bool is_pointer(const struct operand *operand)
 	return operand->type == OPERAND_POINTER;
 }
 
+/* One parsed line: [NAME =] VERB ARGUMENT... [=> EXPECTED] */
 struct statement {
 	const struct verb *verb;
 	struct place place;
-	char *source;		/* for --echo */
-	struct variable *target;
+	char *source;			/* the statement as text, only with --echo */
+	struct variable *target;	/* the variable that gets the result, or NULL */
 	struct operand *args;
 	size_t nr_args;
 
-	bool expects;
-	int expected_error;
+	bool expects;		/* the statement has a "=>" */
+	int expected_error;	/* a negative errno, or 0 for success */
 	struct operand *expected;
 	size_t nr_expected;
 
-	size_t partner;		/* the matching "repeat" or "end"; for "break", its "repeat" */
-	struct z88_mop mop;	/* of "mop"; for oz, its flags are A */
-	uint32_t oz_c;
+	/* For "repeat", the index of its "end". For "end" and "break", that of their "repeat". */
+	size_t partner;
+	struct z88_mop mop;	/* for "mop", the request to open a pool */
+	uint32_t oz_c;		/* and for oz, its slot or bank (Z80 register C) */
+	bool has_colon_params;	/* "mop" was given POLICY:NAME=VALUE, as --policy is */
+	/* The statement "free" frees every Nth block. This is N: 2 for "alternate", else 1. */
 	uint32_t free_every;
-	const struct z88_policy_info *policy;	/* of the pool that it last met */
+	/* A cache for look_up_policy(): the policy of the pool whose handle is @policy_pool. */
+	const struct z88_policy_info *policy;
 	uint32_t policy_pool;
 };
 
 enum verb_traits {
-	SILENT = 1,		/* it has no result to print */
-	REPORTS = 2,		/* it prints for itself, in loops too */
+	SILENT = 1,		/* the verb has no result to print */
+	REPORTS = 2,		/* the verb prints its own output, even inside a loop */
+	/* the verb is refused on the command line */
 	SCRIPTS_ONLY = 4,
 	OPENS_POOL = 8,
 	OPENS_LOOP = 16,
 	CLOSES_LOOP = 32,
 	LEAVES_LOOP = 64,
 	LOOPS = OPENS_LOOP | CLOSES_LOOP | LEAVES_LOOP,
-	NO_CYCLE_COST = 128,		/* an OZ call whose time on a Z88 is not known */
+	NO_CYCLE_COST = 128,	/* an OZ call whose time on a Z88 is not known */
 };
 
 /**
  * struct verb - a kind of statement; a list of them ends with a NULL name
  * @name: in lower case
- * @usage: its arguments, for people
- * @summary: what it does
- * @signature: its arguments, for the parser: n number, p pointer, a pointer or
- *	number, t text, f flags, w word; those after "|" are optional
- * @run: returns 0, a negative errno or ERROR_PRINTED
- * @yields: the type of its first value
- * @traits: of enum verb_traits
- * @parse: instead of @signature, or with one a further check
- * @invalid: what RC_BAD means here
+ * @usage: the arguments, as help and error messages show them
+ * @summary: what the verb does, for help
+ * @signature: a letter for the type of each argument: 'n' number, 'p' pointer, 'a' pointer or
+ *	number, 't' text, 'f' flags, 'w' word. Arguments after a '|' are optional.
+ * @run: runs a statement, and returns 0, a negative errno or ERROR_PRINTED
+ * @yields: the type of the result's first value, or VALUE_NONE if there is nothing to assign
+ * @traits: a mask of enum verb_traits
+ * @parse: parses the arguments if @signature is NULL, and otherwise checks them further;
+ *	may be NULL
+ * @invalid: the explanation to print if the verb fails with RC_BAD (-EINVAL); may be NULL
  */
 struct verb {
 	const char *name;
@@ -152,40 +184,43 @@ struct verb {
 	const char *invalid;
 };
 
+/* A "repeat" that is running. @iteration counts from 0 to @iterations - 1. */
 struct loop {
-	uint32_t turn, turns;
+	uint32_t iteration, iterations;
 };
 
+/* A script: its statements and variables, and the state of its run. */
 struct script {
 	struct z88 *z;
 	const struct options *options;
-	const char *file;
-	void (*emit)(const struct row *row);
+	const char *file;			/* NULL for a statement on the command line */
+	void (*emit)(const struct row *row);	/* prints a result, with --json */
 	struct catalog catalog;
 	struct verb *verbs;
 	size_t nr_verbs;
 
 	struct statement *statements;
 	size_t nr_statements;
-	void *variables;		/* a tsearch() tree */
+	void *variables;	/* a tsearch() tree of struct variable */
+	/* While parsing, the indexes of the "repeat" statements that have no "end" yet. */
 	size_t open_repeats[MAX_DEPTH];
 	size_t nr_open;
 
-	size_t next;
+	size_t next;				/* the index of the statement to run next */
 	struct loop loops[MAX_DEPTH];
-	size_t depth;
-	uint64_t random;
-	void *live;			/* a tsearch() tree; see live.c */
-	uint64_t allocated;
-	uint64_t calls, call_ns, failed;
-	uint64_t held;
-	bool is_running;		/* so names have their values */
+	size_t depth;				/* the number of @loops that are running */
+	uint64_t random;			/* the state of the random number generator */
+	void *live;			/* a tsearch() tree of the live allocations; see live.c */
+	uint64_t allocated;			/* counts the allocations, to give each its age */
+	uint64_t calls, call_ns, failed;	/* arena.calls, arena.call_ns and arena.failed */
+	uint64_t expectations_held;
+	bool is_running;		/* false while parsing, when variables have no values yet */
 
-	struct z80_clock *clock;	/* once a statement has named arena.tstates */
-	char **uncounted;		/* the verbs that it leaves out, */
-	size_t nr_uncounted, nr_named;	/* and how many of them a warning has named */
-	struct table *rows;		/* for --csv: where "row" adds them */
-	char *row_keys;			/* otherwise, those of its last heading */
+	struct z80_clock *clock;	/* keeps arena.tstates; NULL if that is not needed */
+	char **uncounted;		/* the calls made whose time @clock does not know */
+	size_t nr_uncounted, nr_warned;	/* the first @nr_warned have had their warning */
+	struct table *rows;		/* with --csv, collects the output of "row" */
+	char *row_keys;			/* without --csv, the last heading that "row" printed */
 };
 
 #endif

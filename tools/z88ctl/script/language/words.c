@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A line into words. */
+/* The lexer, which splits a line of a script into words. */
 #include <ctype.h>
 
 #include "names.h"
 #include "words.h"
 
-/* The characters that start a comment, and those that make one word of their neighbours. */
+/*
+ * How to lex the next word. A character in @comments starts a comment. One in @joiners joins what
+ * is on either side of it into one word, even across spaces, as in "S1, MUL".
+ */
 struct syntax {
 	const char *comments;
 	const char *joiners;
@@ -14,16 +17,6 @@ struct syntax {
 static const char *skip_space(const char *text)
 {
 	return text + strspn(text, " \t\v\f");
-}
-
-size_t name_length(const char *text)
-{
-	size_t length = 0;
-
-	while (isalpha((uint8_t)text[length]) || text[length] == '_' ||
-	       (length && isdigit((uint8_t)text[length])))
-		length++;
-	return length;
 }
 
 void add_word(struct words *words, const char *text, size_t length, bool quoted)
@@ -40,7 +33,7 @@ void words_free(struct words *words)
 		free(words->at[--words->count].text);
 }
 
-/* Read what follows a backslash; return the byte, or -1. */
+/* Read the escape after a backslash, and move *@text past it. Return its byte, or -1 if unknown. */
 static int scan_escape(const char **text)
 {
 	static const char written[] = "nrt0\\\"", meant[] = "\n\r\t\0\\\"";
@@ -56,7 +49,10 @@ static int scan_escape(const char **text)
 	return (int)strtol((char[]) { at[1], at[2], 0 }, NULL, 16);
 }
 
-/* These two store a word in @to, move *@text past it, and return its length or -1. */
+/*
+ * Read the quoted string at *@text into @to, without its quotes and with its escapes decoded, and
+ * move *@text past it. Return its length, or -1 after an error message.
+ */
 static ssize_t scan_string(const struct place *place, const char **text, char *to)
 {
 	const char *at = *text + 1;
@@ -78,6 +74,10 @@ static ssize_t scan_string(const struct place *place, const char **text, char *t
 	return length;
 }
 
+/*
+ * Read the unquoted word at *@text into @to, and move *@text past it. "=>" is always a word of
+ * its own. Return the length, or -1 after an error message.
+ */
 static ssize_t scan_word(const struct place *place, const struct syntax *syntax, const char **text,
 			 char *to)
 {
@@ -106,7 +106,6 @@ static ssize_t scan_word(const struct place *place, const struct syntax *syntax,
 	return length;
 }
 
-/* Whether the next of @words would be a verb's text. */
 bool wants_text(const struct script *script, const struct words *words)
 {
 	const struct verb *verb = words->count ? find_verb(script, words->at[0].text) : NULL;
@@ -115,7 +114,12 @@ bool wants_text(const struct script *script, const struct words *words)
 	return types && words->count <= strlen(types) && types[words->count - 1] == 't';
 }
 
-/* Text that is not in quotes may have ";" and "+" in it, and in a sum "+" is a word. */
+/*
+ * Return which characters start a comment, and which join words, in the word that follows @words.
+ * That depends on the verb. "#" always starts a comment, and ";" does except in a text argument.
+ * "," and "|" always join, as in "S1, MUL". "+" joins only if the verb takes flags, since
+ * elsewhere it is an operator or a part of a text.
+ */
 static struct syntax syntax_after(const struct script *script, const struct words *words)
 {
 	const struct verb *verb = words->count ? find_verb(script, words->at[0].text) : NULL;
@@ -125,7 +129,6 @@ static struct syntax syntax_after(const struct script *script, const struct word
 	return (struct syntax) { wants_text(script, words) ? "#" : "#;", has_flags ? ",|+" : ",|" };
 }
 
-/* Add the words of @text to @words. Returns 0, 1 if there was a comment, or -1. */
 int lex(const struct script *script, const struct place *place, const char *text,
 	struct words *words)
 {

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The statements that shape a machine, allocate and free. */
+/* The statements that set up the machine, open and close pools, allocate and free. */
+#include "base/boot.h"
 #include "calls.h"
 #include "explain.h"
 #include "live.h"
 #include "script/language/flags.h"
+#include "script/language/mop.h"
 #include "script/language/names.h"
 #include "script/language/operand.h"
 #include "z80/clock.h"
@@ -11,18 +13,72 @@
 static int run_machine(struct script *script, struct statement *st, struct result *result)
 {
 	struct z88_machine machine = {};
+	const int error = get_numbers(script, st, 0, machine.ram, Z88_SLOTS);
 
-	return get_numbers(script, st, 0, machine.ram, Z88_SLOTS) ?:
-	       z88_call(script->z, Z88_IOC_PRIVATE, &machine);
+	if (error)
+		return error;
+	return z88_call(script->z, Z88_IOC_PRIVATE, &machine);
 }
 
+/*
+ * Check that the statement "boot" directly follows "machine", which creates the arena to boot.
+ * Return 0, or -1 after an error message. With --fd, an earlier z88ctl command may have run
+ * "machine" on the same file, so "boot" may also come first. run_boot() then checks the arena.
+ */
+static int parse_boot(struct script *script, struct statement *st, const struct word *words,
+		      size_t count)
+{
+	const size_t before = script->nr_statements;
+
+	if (!before && (!script->file || script->options->fd >= 0))
+		return 0;
+	if (before && script->statements[before - 1].verb->run == run_machine)
+		return 0;
+	return complain(&st->place, "'boot' must come directly after 'machine'");
+}
+
+/*
+ * Run "boot": mark the pages that OZ 5.0 holds once it has started. All checks come before the
+ * first page is marked, so a "boot" that is refused changes nothing.
+ */
+static int run_boot(struct script *script, struct statement *st, struct result *result)
+{
+	struct z88_machine machine;
+	struct z88_stats stats = {};
+	int error = z88_call(script->z, Z88_IOC_STATS, &stats);
+	const char *obstacle;
+
+	if (error)
+		return error;
+	if (!stats.arena)
+		return -EPERM;
+
+	memcpy(machine.ram, stats.ram, sizeof(machine.ram));
+	obstacle = boot_obstacle(&machine);
+	if (obstacle) {
+		result->meaning = xasprintf("this machine cannot boot: %s", obstacle);
+		return -EINVAL;
+	}
+	/* The driver itself says EBUSY once a pool has been opened. */
+	error = stats.reserved || stats.swap ? -EBUSY : boot_machine(script->z, &machine);
+	if (error == -EBUSY)
+		result->meaning = xstrdup("too late: 'boot' must come directly after 'machine'");
+	return error;
+}
+
+/*
+ * Run "reserve BANK PAGE COUNT", which keeps those pages from every pool, or "swap BANK PAGE
+ * COUNT", which keeps them only from pools that have the flag FIX.
+ */
 static int run_mark(struct script *script, struct statement *st, struct result *result)
 {
 	const uint32_t kind = strcmp(st->verb->name, "swap") ? Z88_MARK_RESERVED : Z88_MARK_SWAP;
 	uint32_t n[3] = {};
+	const int error = get_numbers(script, st, 0, n, 3);
 
-	return get_numbers(script, st, 0, n, 3) ?:
-	       z88_call(script->z, Z88_IOC_MARK, &(struct z88_mark) { kind, n[0], n[1], n[2] });
+	if (error)
+		return error;
+	return z88_call(script->z, Z88_IOC_MARK, &(struct z88_mark) { kind, n[0], n[1], n[2] });
 }
 
 static int run_mop(struct script *script, struct statement *st, struct result *result)
@@ -33,13 +89,16 @@ static int run_mop(struct script *script, struct statement *st, struct result *r
 	if (read_mop(script, st))
 		return ERROR_PRINTED;
 	req = st->mop;
-	if (req.policy == Z88_POLICY_OZ)
-		handle = z80_clock_mop(script->clock, req.flags, st->oz_c,
-				       z88_mop(script->z, req.flags, st->oz_c));
-	else
-		handle = z88_call(script->z, Z88_IOC_MOP, &req) ?: (int)req.handle;
-	if (req.policy != Z88_POLICY_OZ && handle >= 0)
-		z80_clock_note_other_policy(script->clock);
+	if (req.policy == Z88_POLICY_OZ) {
+		handle = z88_mop(script->z, req.flags, st->oz_c);
+		z80_clock_mop(script->clock, req.flags, st->oz_c, handle);
+	} else {
+		const int error = z88_call(script->z, Z88_IOC_MOP, &req);
+
+		handle = error ? error : (int)req.handle;
+		if (handle >= 0)
+			z80_clock_note_other_policy(script->clock);
+	}
 	result->meaning = explain_mop(&script->catalog.policies[req.policy], &st->mop, handle);
 	add_number(result, "handle", handle, 0);
 	return MIN(handle, 0);
@@ -48,30 +107,44 @@ static int run_mop(struct script *script, struct statement *st, struct result *r
 static int run_mcl(struct script *script, struct statement *st, struct result *result)
 {
 	uint32_t pool = 0;
+	const int error = get_numbers(script, st, 0, &pool, 1);
 
-	return get_numbers(script, st, 0, &pool, 1) ?:
-	       z80_clock_mcl(script->clock, pool, z88_mcl(script->z, pool));
+	if (error)
+		return error;
+	return z80_clock_mcl(script->clock, pool, z88_mcl(script->z, pool));
 }
 
-/* A handle never comes to mean another pool, so a statement in a loop asks only once. */
-static int learn_policy(struct script *script, struct statement *st, uint32_t pool)
+/*
+ * Set @st->policy to the policy of the pool whose handle is @pool. Return 0 or a negative errno.
+ * A handle is never reused for another pool, so the answer is cached in @st, which saves an ioctl
+ * on each iteration of a loop.
+ */
+static int look_up_policy(struct script *script, struct statement *st, uint32_t pool)
 {
 	struct z88_pool_info info = { .handle = pool };
-	int error = 0;
+	int error;
 
-	if (!st->policy || st->policy_pool != pool) {
-		error = z88_call(script->z, Z88_IOC_POOL, &info);
-		st->policy = error || info.policy >= script->catalog.count ? NULL :
-			     &script->catalog.policies[info.policy];
-		st->policy_pool = pool;
-	}
-	return error ?: st->policy ? 0 : -EINVAL;
+	if (st->policy && st->policy_pool == pool)
+		return 0;
+	st->policy = NULL;
+	st->policy_pool = pool;
+	error = z88_call(script->z, Z88_IOC_POOL, &info);
+	if (error)
+		return error;
+	if (info.policy >= script->catalog.count)
+		return -EINVAL;
+	st->policy = &script->catalog.policies[info.policy];
+	return 0;
 }
 
-/* The last argument of "mal" and "fill" is OZ's A, or another policy's flags. */
-static int settle_flags(struct script *script, struct statement *st, struct z88_mal *req)
+/*
+ * Parse the optional third argument of the statement "mal" or "fill" into @req. For an oz pool it
+ * names the card slot to allocate from, such as C1. For any other pool it is a list of the
+ * policy's flags. Return 0 or a negative errno.
+ */
+static int set_mal_flags(struct script *script, struct statement *st, struct z88_mal *req)
 {
-	const int error = learn_policy(script, st, req->handle);
+	const int error = look_up_policy(script, st, req->handle);
 	const char *text = st->args[2].text;
 	uint32_t a;
 
@@ -81,11 +154,19 @@ static int settle_flags(struct script *script, struct statement *st, struct z88_
 		return parse_flags(script, text, st->policy->flags, &req->flags) ? 0 : -EINVAL;
 	if (!parse_flags(script, text, slot_names, &a))
 		return -EINVAL;
-	req->slot = (a & ~Z88_MA_SLT) ?: a;
+	/*
+	 * OZ wants the flag SLT with a slot, as in SLT,C1, but a script may leave it out. SLT
+	 * without a slot is passed on, for the driver to refuse.
+	 */
+	req->slot = a == Z88_MA_SLT ? a : a & ~Z88_MA_SLT;
 	return 0;
 }
 
-static int timed(struct script *script, unsigned long request, void *arg)
+/*
+ * Make an ioctl, and return its result. Count the call and its duration in the totals that a
+ * script can read as arena.calls and arena.call_ns.
+ */
+static int timed_call(struct script *script, unsigned long request, void *arg)
 {
 	const uint64_t start = now_ns();
 	const int error = z88_call(script->z, request, arg);
@@ -95,20 +176,25 @@ static int timed(struct script *script, unsigned long request, void *arg)
 	return error;
 }
 
+/*
+ * Allocate or resize a block as @req says. Update the script's list of live blocks, and its counts
+ * of calls, failures and time. Return 0 or a negative errno.
+ */
 static int call_mal(struct script *script, struct z88_mal *req)
 {
 	const struct z88_ptr old = req->ptr;
-	const int error = z80_clock_mal(script->clock, req, timed(script, Z88_IOC_MAL, req));
+	const int error = z80_clock_mal(script->clock, req, timed_call(script, Z88_IOC_MAL, req));
 
-	script->failed += error == -ENOSPC;
-	if (!error && req->flags & Z88_RESIZE)
+	if (error == -ENOSPC)
+		script->failed++;
+	if (error)
+		return error;
+	if (req->flags & Z88_RESIZE)
 		live_remove(script, old, 0);
-	if (!error)
-		live_add(script, req->handle, req->ptr, req->granted);
-	return error;
+	live_add(script, req->handle, req->ptr, req->granted);
+	return 0;
 }
 
-/* For a statement whose arguments are POOL SIZE [FLAGS]. */
 int allocate(struct script *script, struct statement *st, struct z88_mal *req,
 	     struct result *result)
 {
@@ -117,13 +203,19 @@ int allocate(struct script *script, struct statement *st, struct z88_mal *req,
 
 	*req = (struct z88_mal) { .handle = n[0], .size = n[1] };
 	if (!error && st->nr_args > 2)
-		error = settle_flags(script, st, req);
-	error = error ?: call_mal(script, req);
-	if (error == -ERANGE && !learn_policy(script, st, req->handle))
+		error = set_mal_flags(script, st, req);
+	if (!error)
+		error = call_mal(script, req);
+	if (error == -ERANGE && !look_up_policy(script, st, req->handle))
 		result->meaning = explain_size(st->policy, req->size);
 	return error;
 }
 
+/*
+ * Make the driver's reply @req to an allocation the statement's @result: the pointer, the size
+ * granted, and how many idle blocks the policy took back to make room. Return @error, the
+ * allocation's status, so that a verb can end with this call.
+ */
 static int add_block(struct result *result, int error, const struct z88_mal *req)
 {
 	add_pointer(result, req->ptr);
@@ -143,11 +235,15 @@ static int run_mal(struct script *script, struct statement *st, struct result *r
 static int run_realloc(struct script *script, struct statement *st, struct result *result)
 {
 	struct z88_mal req = { .flags = Z88_RESIZE };
-	const int error = get_numbers(script, st, 0, &req.handle, 1) ?:
-			  get_pointer(st, &st->args[1], &req.ptr) ?:
-			  get_numbers(script, st, 2, &req.size, 1);
+	int error = get_numbers(script, st, 0, &req.handle, 1);
 
-	return add_block(result, error ?: call_mal(script, &req), &req);
+	if (!error)
+		error = get_pointer(st, &st->args[1], &req.ptr);
+	if (!error)
+		error = get_numbers(script, st, 2, &req.size, 1);
+	if (!error)
+		error = call_mal(script, &req);
+	return add_block(result, error, &req);
 }
 
 static int run_memalign(struct script *script, struct statement *st, struct result *result)
@@ -156,8 +252,13 @@ static int run_memalign(struct script *script, struct statement *st, struct resu
 	const int error = get_numbers(script, st, 0, n, 3);
 	struct z88_mal req = { n[0], n[2] };
 
-	if (error || !n[1] || !powerof2(n[1]) || n[1] > Z88_MAX_ALIGNMENT)
-		return error ?: -ERANGE;
+	if (error)
+		return error;
+	if (!n[1] || !powerof2(n[1]) || n[1] > Z88_MAX_ALIGNMENT) {
+		result->meaning = xasprintf("the alignment must be a power of two, up to %d",
+					    Z88_MAX_ALIGNMENT);
+		return -ERANGE;
+	}
 	req.flags = Z88_ALIGN(__builtin_ctz(n[1]));
 	return add_block(result, call_mal(script, &req), &req);
 }
@@ -166,10 +267,14 @@ int release(struct script *script, uint32_t pool, struct z88_ptr ptr, uint32_t s
 {
 	struct z88_mfr req = { pool, size, ptr };
 
-	return z80_clock_mfr(script->clock, &req, timed(script, Z88_IOC_MFR, &req));
+	return z80_clock_mfr(script->clock, &req, timed_call(script, Z88_IOC_MFR, &req));
 }
 
-/* How many bytes a successful OS_Mfr of @size freed, or 0 for a whole allocation. */
+/*
+ * Return how many bytes a successful free of @size bytes released, or 0 for the whole block. Only
+ * the oz policy can free a part of a block, and it rounds @size as it does for an allocation. A
+ * @size of 0 always frees the whole block.
+ */
 static uint32_t bytes_freed(const struct z88_policy_info *policy, uint32_t size)
 {
 	if (!size || policy->policy != Z88_POLICY_OZ)
@@ -185,28 +290,39 @@ static int run_mfr(struct script *script, struct statement *st, struct result *r
 	struct z88_ptr ptr;
 	int error;
 
-	error = get_numbers(script, st, 0, &pool, 1) ?: get_numbers(script, st, 2, &size, 1) ?:
-		get_pointer(st, &st->args[1], &ptr) ?: release(script, pool, ptr, size);
+	error = get_numbers(script, st, 0, &pool, 1);
+	if (!error)
+		error = get_numbers(script, st, 2, &size, 1);
+	if (!error)
+		error = get_pointer(st, &st->args[1], &ptr);
+	if (!error)
+		error = release(script, pool, ptr, size);
 	if (error)
 		return error;
-	/* Only a part of an allocation makes the policy matter. */
+	/* Look the policy up only if the call may have freed just a part of an allocation. */
 	if (!size || size == live_size(script, ptr))
 		live_remove(script, ptr, 0);
-	else if (!learn_policy(script, st, pool))
+	else if (!look_up_policy(script, st, pool))
 		live_remove(script, ptr, bytes_freed(st->policy, size));
 	return 0;
 }
 
+/*
+ * Run a statement that names exact pages. "axm POOL BANK PAGE COUNT" allocates them, "axp" does
+ * the same for one page, and "fxm" frees them.
+ */
 static int run_pages(struct script *script, struct statement *st, struct result *result)
 {
-	const bool take = st->verb->yields;
+	const bool take = strcmp(st->verb->name, "fxm") != 0;
 	uint32_t n[4] = { [3] = 1 };
 	int error = get_numbers(script, st, 0, n, 4);
 	struct z88_pages req = { n[0], n[1], n[2], n[3] };
 	struct z88_pool_info info = { .handle = req.handle };
 
-	error = error ?: z88_call(script->z, take ? Z88_IOC_AXM : Z88_IOC_FXM, &req);
-	script->failed += error == -ENOSPC;
+	if (!error)
+		error = z88_call(script->z, take ? Z88_IOC_AXM : Z88_IOC_FXM, &req);
+	if (error == -ENOSPC)
+		script->failed++;
 	if (z80_clock_pages(script->clock, &req, take, error))
 		return error;
 	if (take) {
@@ -214,9 +330,12 @@ static int run_pages(struct script *script, struct statement *st, struct result 
 		add_pointer(result, req.ptr);
 		add_number(result, "granted", req.count * Z88_PAGE_SIZE, 0);
 	} else if (!z88_call(script->z, Z88_IOC_POOL, &info)) {
+		/* The addresses of segment 0 start at 0x2000, half way up it. */
+		const uint32_t base = info.segment ? info.segment * Z88_BANK_SIZE :
+						     Z88_BANK_SIZE / 2;
+
 		req.ptr.bank = req.bank;
-		req.ptr.hl = (info.segment * Z88_BANK_SIZE ?: Z88_BANK_SIZE / 2) +
-			     req.page * Z88_PAGE_SIZE;
+		req.ptr.hl = base + req.page * Z88_PAGE_SIZE;
 		live_remove(script, req.ptr, req.count * Z88_PAGE_SIZE);
 	}
 	return 0;
@@ -228,22 +347,32 @@ static int parse_fma(struct script *script, struct statement *st, const struct w
 	if (parse_flags(script, words[0].text, fma_flags, &(uint32_t) { 0 }))
 		return 0;
 	return complain(&st->place,
-			"unknown flag in '%.60s'; there are CI C1 C2 C3 NOF ANY FIX EVN",
-			words[0].text);
+			"unknown flag in '%.60s'; there are CI C1 C2 C3 NOF ANY FIX EVN%s",
+			words[0].text, advise_set(script, words[0].text).text);
 }
 
 static int run_fma(struct script *script, struct statement *st, struct result *result)
 {
 	uint32_t a, n[2] = {};
-	int error = parse_flags(script, st->args[0].text, fma_flags, &a) ?
-		    get_numbers(script, st, 1, n, 2) : -EINVAL;
-	struct z88_fma req = { a & ~Z88_FM_C3, a & Z88_FM_C3, n[0], n[1] };
+	struct z88_fma req;
+	int error;
 
-	error = error ?: z88_call(script->z, Z88_IOC_FMA, &req);
+	if (!parse_flags(script, st->args[0].text, fma_flags, &a))
+		return -EINVAL;
+	error = get_numbers(script, st, 1, n, 2);
+	if (error)
+		return error;
+	req = (struct z88_fma) { a & ~Z88_FM_C3, a & Z88_FM_C3, n[0], n[1] };
+	error = z88_call(script->z, Z88_IOC_FMA, &req);
 	add_pointer(result, (struct z88_ptr) { .bank = req.bank, .hl = req.offset });
 	return error;
 }
 
+/*
+ * Evaluate the argument of a command that only some policies have, such as the flags in "avail
+ * POOL CHIP", into @req. @op describes the command, and says whether it takes a pointer, flags or
+ * a number. Return 0, also if there is no argument, or a negative errno or ERROR_PRINTED.
+ */
 static int get_policy_argument(struct script *script, const struct statement *st,
 			       const struct z88_op_info *op, struct z88_ctl *req)
 {
@@ -257,6 +386,11 @@ static int get_policy_argument(struct script *script, const struct statement *st
 	return get_numbers(script, st, 1, &req->value, 1);
 }
 
+/*
+ * Run a command that only some policies have, such as exec's "avail", which reports free memory.
+ * Look up the verb in the table of commands that the pool's policy declares, make the ioctl, and
+ * add the numbers that it returns to @result.
+ */
 static int run_policy_op(struct script *script, struct statement *st, struct result *result)
 {
 	const struct z88_op_info *op;
@@ -264,7 +398,9 @@ static int run_policy_op(struct script *script, struct statement *st, struct res
 	int error;
 	size_t i;
 
-	error = get_numbers(script, st, 0, &req.handle, 1) ?: learn_policy(script, st, req.handle);
+	error = get_numbers(script, st, 0, &req.handle, 1);
+	if (!error)
+		error = look_up_policy(script, st, req.handle);
 	if (error)
 		return error;
 	while (req.op < Z88_MAX_OPS && strcmp(st->policy->ops[req.op].name, st->verb->name) != 0)
@@ -273,14 +409,15 @@ static int run_policy_op(struct script *script, struct statement *st, struct res
 		return -EINVAL;
 
 	op = &st->policy->ops[req.op];
-	error = get_policy_argument(script, st, op, &req) ?:
-		z88_call(script->z, op->results[0][0] ? Z88_IOC_QUERY : Z88_IOC_COMMAND, &req);
+	error = get_policy_argument(script, st, op, &req);
+	if (error)
+		return error;
+	error = z88_call(script->z, op->results[0][0] ? Z88_IOC_QUERY : Z88_IOC_COMMAND, &req);
 	for (i = 0; i < Z88_MAX_RESULTS && op->results[i][0]; i++)
 		add_number(result, op->results[i], req.results[i], 0);
 	return error;
 }
 
-/* Every operation that a policy declares is a statement. */
 void load_policy_verbs(struct script *script)
 {
 	static const char *const usages[] = { "POOL NUMBER", "POOL [FLAGS]", "POOL POINTER" };
@@ -303,12 +440,15 @@ const struct verb call_verbs[] = {
 	{ "machine", "RAM0 RAM1 RAM2 RAM3", "take a private arena with these slots", "nnnn",
 	  run_machine, .traits = SILENT,
 	  .invalid = "whole 16K banks up to 1M, slot 0 up to 512K or 1M, and not all 0" },
+	{ "boot", "", "mark the pages that OZ 5.0 holds; directly after 'machine'", "", run_boot,
+	  .traits = SILENT, .parse = parse_boot },
 	{ "reserve", "BANK PAGE COUNT", "never hand these pages out", "nnn", run_mark,
 	  .traits = SILENT },
 	{ "swap", "BANK PAGE COUNT", "keep these pages from FIX pools", "nnn", run_mark,
 	  .traits = SILENT },
-	{ "mop", "[POLICY] [FLAGS] [C] [P=V]...", "open a pool", NULL, run_mop, VALUE_NUMBER,
-	  OPENS_POOL, parse_mop,
+	{ "mop", "[POLICY] [FLAGS] [C] [P=V]...",
+	  "open a pool, as in 'mop S1,MUL', 'mop oz-exc' or 'mop puddle:puddle=8K'", NULL, run_mop,
+	  VALUE_NUMBER, OPENS_POOL, parse_mop,
 	  .invalid = "a flag, segment, slot, bank or parameter that the policy does not take" },
 	{ "mal", "POOL SIZE [A or FLAGS]", "allocate", "nn|f", run_mal, VALUE_POINTER,
 	  .invalid = "a flag or a slot that this pool does not take" },

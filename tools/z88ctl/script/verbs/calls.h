@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The statements that shape a machine, allocate and free. */
+/* The statements that set up the machine, open and close pools, allocate and free. */
 #ifndef SCRIPT_CALLS_H
 #define SCRIPT_CALLS_H
 
@@ -7,9 +7,22 @@
 
 extern const struct verb call_verbs[];
 
+/* Add a verb to @script for each extra command that a policy declares, such as exec's "avail". */
 void load_policy_verbs(struct script *script);
+
+/*
+ * Make one allocation for a statement whose arguments are POOL SIZE [FLAGS], and leave the
+ * driver's reply in @req. If the size is refused, explain that in @result->meaning. Return 0, a
+ * negative errno or ERROR_PRINTED.
+ */
 int allocate(struct script *script, struct statement *st, struct z88_mal *req,
 	     struct result *result);
+
+/*
+ * Free the @size bytes at @ptr in @pool, or the whole block if @size is 0, and count the call in
+ * the script's statistics. The caller must update the list of live allocations, with
+ * live_remove(). Return 0 or a negative errno.
+ */
 int release(struct script *script, uint32_t pool, struct z88_ptr ptr, uint32_t size);
 
 #endif

@@ -3,18 +3,28 @@
 #include "data.h"
 #include "script/language/operand.h"
 
-/* At a pointer, or at a logical address if the first argument is a number. */
+/*
+ * Copy @length bytes from @buffer into the arena if @write, or else the other way. The first
+ * argument of @st says where: it is a pointer, or a number, which is a 16-bit address in the
+ * banks that are currently bound. Return 0, a negative errno or ERROR_PRINTED.
+ */
 static int transfer(struct script *script, const struct statement *st, void *buffer,
 		    uint32_t length, bool write)
 {
 	struct z88_access req = { .buffer = (uintptr_t)buffer, .length = length };
 	struct z88_ptr ptr;
+	int error;
 
-	if (!is_pointer(&st->args[0]))
-		return get_numbers(script, st, 0, &req.address, 1) ?:
-		       z88_call(script->z, write ? Z88_IOC_POKE : Z88_IOC_PEEK, &req);
-	return get_pointer(st, &st->args[0], &ptr) ?:
-	       write ? z88_write(script->z, ptr, buffer, length) :
+	if (!is_pointer(&st->args[0])) {
+		error = get_numbers(script, st, 0, &req.address, 1);
+		if (error)
+			return error;
+		return z88_call(script->z, write ? Z88_IOC_POKE : Z88_IOC_PEEK, &req);
+	}
+	error = get_pointer(st, &st->args[0], &ptr);
+	if (error)
+		return error;
+	return write ? z88_write(script->z, ptr, buffer, length) :
 		       z88_read(script->z, ptr, buffer, length);
 }
 
@@ -36,37 +46,55 @@ static int run_read(struct script *script, struct statement *st, struct result *
 	uint32_t length = remembered_size(&st->args[0]);
 	const int error = get_numbers(script, st, 1, &length, 1);
 
-	if (error || length > Z88_ARENA_SIZE)
-		return error ?: -EACCES;
+	if (error)
+		return error;
+	if (length > Z88_ARENA_SIZE)
+		return -EACCES;
 	result->bytes = xcalloc(length, 1);
 	result->nr_bytes = length;
 	return transfer(script, st, result->bytes, length, false);
 }
 
+/*
+ * Run "mpb SEGMENT BANK", which binds a bank to a segment, or "mgb SEGMENT", which changes
+ * nothing. The result of both is the bank that was bound there before.
+ */
 static int run_mpb(struct script *script, struct statement *st, struct result *result)
 {
 	uint32_t n[2] = {};
 	int error = get_numbers(script, st, 0, n, 2);
 	struct z88_binding req = { n[0], n[1] };
 
-	error = error ?: z88_call(script->z, st->nr_args == 2 ? Z88_IOC_MPB : Z88_IOC_MGB, &req);
+	if (error)
+		return error;
+	error = z88_call(script->z, st->nr_args == 2 ? Z88_IOC_MPB : Z88_IOC_MGB, &req);
 	add_number(result, "bank", req.old_bank, 2);
 	return error;
 }
 
+/*
+ * Run "bix POINTER", which binds the pointer's bank to a segment. Its result is the 16-bit address
+ * that now reaches the pointer, the segment, and the bank that was bound there before.
+ */
 static int run_bix(struct script *script, struct statement *st, struct result *result)
 {
 	struct z88_bix req = {};
-	const int error = get_pointer(st, &st->args[0], &req.ptr) ?:
-			  z88_call(script->z, Z88_IOC_BIX, &req);
+	int error = get_pointer(st, &st->args[0], &req.ptr);
 
+	if (error)
+		return error;
+	error = z88_call(script->z, Z88_IOC_BIX, &req);
 	add_number(result, "address", req.address, 4);
 	add_number(result, "segment", req.segment, 0);
 	add_number(result, "old_bank", req.old_bank, 2);
 	return error;
 }
 
-/* "box NAME", or what "bix" printed, with or without the address. */
+/*
+ * Run "box", which undoes a "bix". That statement binds a pointer's bank to a segment, and returns
+ * three values: an address, the segment, and the bank that was bound before. "box" binds that bank
+ * again. It takes a variable that holds the three values, or [ADDRESS] SEGMENT BANK.
+ */
 static int run_box(struct script *script, struct statement *st, struct result *result)
 {
 	const struct variable *named = st->args[0].variable;
@@ -82,7 +110,9 @@ static int run_box(struct script *script, struct statement *st, struct result *r
 		complain(&st->place, "'%.40s' is not a result of 'bix'", st->args[0].text);
 		error = ERROR_PRINTED;
 	}
-	return error ?: z88_call(script->z, Z88_IOC_MPB, &(struct z88_binding) { n[0], n[1] });
+	if (error)
+		return error;
+	return z88_call(script->z, Z88_IOC_MPB, &(struct z88_binding) { n[0], n[1] });
 }
 
 const struct verb data_verbs[] = {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The statements that make many calls at once, or steer an experiment. */
+/*
+ * The statements for experiments. "fill" and "free", which make many calls at once, are
+ * implemented here. The table of verbs at the end also lists those for loops and arithmetic.
+ */
 #include "calls.h"
 #include "experiment.h"
 #include "expression.h"
@@ -29,7 +32,11 @@ static int run_fill(struct script *script, struct statement *st, struct result *
 	return error == -ENOSPC ? 0 : error;
 }
 
-/* The percent of the blocks that the statement frees. */
+/*
+ * For a statement such as "free POOL 30%", which frees that share of the pool's blocks, set
+ * *@percent to the number. For the other forms, such as "free POOL all", set it to 100. Return 0,
+ * or ERROR_PRINTED if it is not from 0 to 100.
+ */
 static int get_share(const struct script *script, const struct statement *st, uint32_t *percent)
 {
 	const struct operand *pattern = &st->args[1];
@@ -39,9 +46,10 @@ static int get_share(const struct script *script, const struct statement *st, ui
 	*percent = 100;
 	valid = pattern->text[pattern->length - 1] != '%' ||
 		(parse_number_or_name(script, number, percent) && *percent <= 100);
-	free(number);
 	if (!valid)
-		complain(&st->place, "a share is a whole number from 0%% to 100%%");
+		complain(&st->place, "a share is a whole number from 0%% to 100%%%s",
+			 advise_set(script, number).text);
+	free(number);
 	return valid ? 0 : ERROR_PRINTED;
 }
 
@@ -68,23 +76,36 @@ static int run_free(struct script *script, struct statement *st, struct result *
 	size_t count, i;
 	int error;
 
-	error = get_numbers(script, st, 0, &pool.handle, 1) ?:
-		get_numbers(script, st, 2, &every, 1) ?: get_share(script, st, &percent);
-	error = error ?: !every ? -ERANGE : z88_call(script->z, Z88_IOC_POOL, &pool);
+	error = get_numbers(script, st, 0, &pool.handle, 1);
+	if (!error)
+		error = get_numbers(script, st, 2, &every, 1);
+	if (!error)
+		error = get_share(script, st, &percent);
+	if (error)
+		return error;
+	if (!every) {
+		result->meaning = xstrdup("in 'every N', N must be 1 or more");
+		return -ERANGE;
+	}
+	error = z88_call(script->z, Z88_IOC_POOL, &pool);
 	if (error)
 		return error;
 
 	blocks = live_list(script, pool.handle, &count);
 	wanted = count * percent / 100;
 	for (i = 0; i < count && !error; i += every) {
-		/* Each is chosen with the chance that makes the share come out exactly. */
+		/*
+		 * Pick each block with the probability (blocks still wanted) / (blocks left). That
+		 * gives a random sample of exactly the wanted size.
+		 */
 		if (percent < 100 && random_between(&script->random, 1, count - i) > wanted)
 			continue;
 		wanted--;
 		error = release(script, pool.handle, blocks[i].ptr, 0);
 		live_remove(script, blocks[i].ptr, 0);
-		freed += !error;
-		if (error == -EINVAL)	/* the policy has reclaimed it */
+		if (!error)
+			freed++;
+		else if (error == -EINVAL)	/* the policy had already reclaimed the block */
 			error = 0;
 	}
 	free(blocks);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The statements that make many calls at once, or steer an experiment. */
+/* The statements for experiments: loops, arithmetic, and making many calls at once. */
 #ifndef SCRIPT_EXPERIMENT_H
 #define SCRIPT_EXPERIMENT_H
 

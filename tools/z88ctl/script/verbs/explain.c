@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The driver gives only an errno, so these work out the cause from the request. */
+/* Explaining why a call was refused. The driver gives only an errno, so we examine the request. */
 #include "explain.h"
 
+/* Return parameter number @i of the request @req, or the policy's default if it was not given. */
 static uint32_t value_of(const struct z88_policy_info *info, const struct z88_mop *req, size_t i)
 {
 	return req->given >> i & 1 ? req->params[i] : info->params[i].initial;

@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
-/* "calc", "expect" and "break": numbers and operators by turns, with spaces between. */
+/*
+ * The statements that evaluate expressions: "calc", "expect" and "break". Their arguments are
+ * numbers and operators in turn, separated by spaces, as in "expect p.held <= 2 * p.granted".
+ */
 #include "expression.h"
 #include "script/language/operand.h"
 #include "script/language/run.h"
 
 static const char *const comparisons[] = { "==", "!=", "<", "<=", ">", ">=" };
 
+/* Return the index of the operator @word in comparisons[], or -1 if it is not a comparison. */
 static int comparison(const char *word)
 {
 	int i = ARRAY_SIZE(comparisons);
@@ -15,6 +19,10 @@ static int comparison(const char *word)
 	return i;
 }
 
+/*
+ * Parse the @count @words, which must be numbers and operators in turn, with exactly
+ * @wanted_comparisons comparisons among the operators. Return 0, or -1 after an error message.
+ */
 static int parse_expression(struct script *script, struct statement *st, const struct word *words,
 			    size_t count, size_t wanted_comparisons)
 {
@@ -45,7 +53,10 @@ int parse_expect(struct script *script, struct statement *st, const struct word 
 	return parse_expression(script, st, words, count, 1);
 }
 
-/* The value of the arguments from @first up to @end. */
+/*
+ * Evaluate the arguments of @st from index @first to just before @end as an arithmetic
+ * expression, with * and / before + and -, into *@sum. Return 0, a negative errno or ERROR_PRINTED.
+ */
 static int evaluate(struct script *script, const struct statement *st, size_t first, size_t end,
 		    double *sum)
 {
@@ -83,6 +94,7 @@ int run_calc(struct script *script, struct statement *st, struct result *result)
 	return error;
 }
 
+/* Return the result of comparing @a with @b by the operator comparisons[@how]. */
 static bool holds_for(double a, int how, double b)
 {
 	const bool outcomes[] = { a == b, a != b, a < b, a <= b, a > b, a >= b };
@@ -90,12 +102,16 @@ static bool holds_for(double a, int how, double b)
 	return outcomes[how];
 }
 
+/* The values on the two sides of a comparison, for the message if it is false. */
 struct sides {
-	size_t middle;		/* the argument that compares them */
+	size_t middle;	/* the index of the comparison operator among the arguments */
 	double left, right;
 };
 
-/* 1 if the statement's comparison holds, 0 if not, or what a verb returns. */
+/*
+ * Evaluate both sides of the comparison in @st into @sides. Return 1 if the comparison is true
+ * and 0 if it is false, or a negative errno or ERROR_PRINTED if a side cannot be evaluated.
+ */
 static int compare(struct script *script, const struct statement *st, struct sides *sides)
 {
 	double a = 0, b = 0;
@@ -104,10 +120,13 @@ static int compare(struct script *script, const struct statement *st, struct sid
 
 	while (comparison(st->args[middle].text) < 0)
 		middle += 2;
-	error = evaluate(script, st, 0, middle, &a) ?:
-		evaluate(script, st, middle + 1, st->nr_args, &b);
+	error = evaluate(script, st, 0, middle, &a);
+	if (!error)
+		error = evaluate(script, st, middle + 1, st->nr_args, &b);
 	*sides = (struct sides) { middle, a, b };
-	return error ?: holds_for(a, comparison(st->args[middle].text), b);
+	if (error)
+		return error;
+	return holds_for(a, comparison(st->args[middle].text), b);
 }
 
 int run_expect(struct script *script, struct statement *st, struct result *result)
@@ -115,9 +134,12 @@ int run_expect(struct script *script, struct statement *st, struct result *resul
 	struct sides sides;
 	const int holds = compare(script, st, &sides);
 
-	script->held += holds > 0;
-	if (holds)
-		return MIN(holds, 0);
+	if (holds < 0)
+		return holds;
+	if (holds) {
+		script->expectations_held++;
+		return 0;
+	}
 	complain(&st->place, "expected %.40s%s %s %.10g, got %.10g", st->args[0].text,
 		 sides.middle > 1 ? " ..." : "", st->args[sides.middle].text, sides.right,
 		 sides.left);

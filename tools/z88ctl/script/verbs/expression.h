@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* "calc", "expect" and "break". */
+/* The statements that evaluate expressions: "calc", "expect" and "break". */
 #ifndef SCRIPT_EXPRESSION_H
 #define SCRIPT_EXPRESSION_H
 

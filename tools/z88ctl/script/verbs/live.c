@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What a script has allocated and not freed, so that "free" can work by pattern. */
+/*
+ * The list of a script's live allocations. The statement "free" needs it, to choose blocks by a
+ * pattern such as "every 3".
+ */
 #include <search.h>
 
 #include "live.h"
@@ -20,8 +23,11 @@ static int end_of(const struct live *block)
 	return start_of(block) + (int)block->size;
 }
 
-/* Blocks that overlap are equal, so looking one up finds what it touches. */
-static int by_place(const void *a, const void *b)
+/*
+ * Order two blocks by address, for tsearch(). Blocks that overlap compare as equal, so a search
+ * for a range of bytes finds a block that overlaps it.
+ */
+static int by_address(const void *a, const void *b)
 {
 	return (start_of(a) >= end_of(b)) - (start_of(b) >= end_of(a));
 }
@@ -29,20 +35,19 @@ static int by_place(const void *a, const void *b)
 static void insert(struct script *script, const struct live *block)
 {
 	if (!tsearch(memcpy(xcalloc(1, sizeof(*block)), block, sizeof(*block)), &script->live,
-		     by_place))
+		     by_address))
 		errx(EXIT_FAILED, "out of memory");
 }
 
-/* Forget exactly these bytes, or with @size 0 the block that starts at @ptr. */
 void live_remove(struct script *script, struct z88_ptr ptr, uint32_t size)
 {
 	const struct live gone = { .ptr = ptr, .size = size ?: 1 };
 	struct live **found;
 
-	while ((found = tfind(&gone, &script->live, by_place))) {
+	while ((found = tfind(&gone, &script->live, by_address))) {
 		struct live *block = *found, below = *block, above = *block;
 
-		tdelete(block, &script->live, by_place);
+		tdelete(block, &script->live, by_address);
 		if (size && start_of(block) < start_of(&gone)) {
 			below.size = start_of(&gone) - start_of(block);
 			insert(script, &below);
@@ -56,18 +61,20 @@ void live_remove(struct script *script, struct z88_ptr ptr, uint32_t size)
 	}
 }
 
-/* The size of the block that starts at @ptr, or 0. */
 uint32_t live_size(const struct script *script, struct z88_ptr ptr)
 {
 	struct live **found = tfind(&(struct live) { .ptr = ptr, .size = 1 }, &script->live,
-				    by_place);
+				    by_address);
 
 	return found && start_of(*found) == z88_offset(ptr) ? (*found)->size : 0;
 }
 
 void live_add(struct script *script, uint32_t pool, struct z88_ptr ptr, uint32_t size)
 {
-	/* Anything there is from a closed pool, or was reclaimed. */
+	/*
+	 * Any entry that overlaps the new block is stale: its pool has closed, or its policy has
+	 * taken the block back.
+	 */
 	live_remove(script, ptr, size);
 	insert(script, &(struct live) { script->allocated++, pool, size, ptr });
 }
@@ -85,10 +92,9 @@ static int by_order(const void *a, const void *b)
 {
 	const struct live *first = a, *second = b;
 
-	return (first->order > second->order) - (first->order < second->order) ?: by_place(a, b);
+	return (first->order > second->order) - (first->order < second->order) ?: by_address(a, b);
 }
 
-/* The blocks of @pool, oldest first. */
 struct live *live_list(const struct script *script, uint32_t pool, size_t *count)
 {
 	struct listing listing = { .pool = pool };

@@ -8,7 +8,7 @@
 #include "view/map.h"
 #include "view/stats.h"
 
-static struct snapshot take_view(const struct script *script, unsigned int parts)
+static struct snapshot take_snapshot(const struct script *script, unsigned int parts)
 {
 	struct snapshot snapshot = { .catalog = &script->catalog };
 	size_t i;
@@ -21,7 +21,7 @@ static struct snapshot take_view(const struct script *script, unsigned int parts
 
 static int run_stats(struct script *script, struct statement *st, struct result *result)
 {
-	const struct snapshot snapshot = take_view(script, SNAPSHOT_STATS);
+	const struct snapshot snapshot = take_snapshot(script, SNAPSHOT_STATS);
 
 	if (script->options->json)
 		stats_cells(&result->report, &snapshot);
@@ -32,7 +32,7 @@ static int run_stats(struct script *script, struct statement *st, struct result 
 
 static int run_pools(struct script *script, struct statement *st, struct result *result)
 {
-	struct snapshot snapshot = take_view(script, SNAPSHOT_POOLS);
+	struct snapshot snapshot = take_snapshot(script, SNAPSHOT_POOLS);
 
 	if (script->options->json)
 		row_table(&result->report, "pool_list", pools_table(&snapshot));
@@ -44,7 +44,7 @@ static int run_pools(struct script *script, struct statement *st, struct result 
 
 static int run_map(struct script *script, struct statement *st, struct result *result)
 {
-	struct snapshot snapshot = take_view(script, SNAPSHOT_POOLS | SNAPSHOT_BANKS);
+	struct snapshot snapshot = take_snapshot(script, SNAPSHOT_POOLS | SNAPSHOT_BANKS);
 
 	if (st->nr_args)
 		write_svg(&snapshot, st->args[0].text);

@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The statement "row". Its arguments are keys and values by turns. */
+/*
+ * The statement "row KEY=VALUE...", which prints a line of a table. Each KEY=VALUE is stored as
+ * two arguments of the statement: the key, and then the value.
+ */
 #include <math.h>
 
 #include "row.h"
 #include "script/language/operand.h"
 #include "script/language/words.h"
 
-/* Rows are printed as they come, so a column cannot be as wide as its widest. */
-#define LEAST_WIDTH	10
+/* Each row is printed at once, before the widest value is known, so columns get this width. */
+#define MIN_COLUMN_WIDTH	10
 
 static int parse_cell(struct script *script, struct statement *st, const struct word *word)
 {
@@ -39,6 +42,7 @@ int parse_row(struct script *script, struct statement *st, const struct word *wo
 	return count ? 0 : complain_of_usage(st);
 }
 
+/* Evaluate the KEY=VALUE in the arguments @i and @i + 1 of @st, and add it to @row as a cell. */
 static int add_cell(struct script *script, const struct statement *st, size_t i, struct row *row)
 {
 	const struct operand *value = &st->args[i + 1];
@@ -62,14 +66,17 @@ static int add_cell(struct script *script, const struct statement *st, size_t i,
 	return error;
 }
 
-/* Under a heading, unless the last row had the same keys. */
+/*
+ * Print the values of @row as a line of a table. First print its keys as a heading, unless the
+ * previous row had the same keys.
+ */
 static void print_row(struct script *script, const struct row *row)
 {
 	char *keys = NULL, *values = NULL;
 	const struct cell *cell;
 
 	for (cell = row->cells; cell < row->cells + row->count; cell++) {
-		const int width = (int)MAX(strlen(cell->key), LEAST_WIDTH);
+		const int width = (int)MAX(strlen(cell->key), MIN_COLUMN_WIDTH);
 
 		append_text(&keys, " %*s", width, cell->key);
 		append_text(&values, " %*s", width,
