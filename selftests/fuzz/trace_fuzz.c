@@ -34,7 +34,7 @@ static void check_log(const struct op_log *log)
 		live[op.id] = allocates;
 		allocs += allocates;
 	}
-	assert(allocs == log->allocs - log->skipped);
+	assert(allocs == log->allocs - log->skipped + log->failed_and_replayed);
 	assert(log->live_bytes <= log->peak_live_bytes && log->peak_op <= ops);
 	free(live);
 }

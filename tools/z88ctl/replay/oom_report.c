@@ -11,7 +11,7 @@
 /* Each hole is taken by a request that is within this share of its size. */
 #define PROBE_STEPS	128
 
-struct live_block {
+struct held_block {
 	uint64_t op;		/* that gave it its size */
 	uint32_t id, size, addr;
 };
@@ -20,7 +20,7 @@ struct scene {
 	struct pass *pass;
 	struct runner runner;
 	struct op request;
-	struct live_block *blocks;
+	struct held_block *blocks;
 	size_t count;
 	uint32_t start, end;	/* of the part of the heap that blocks may lie in */
 };
@@ -36,7 +36,7 @@ static uint32_t addr_of(const struct runner *runner, uint32_t slot)
 
 static int by_addr(const void *a, const void *b)
 {
-	const struct live_block *first = a, *second = b;
+	const struct held_block *first = a, *second = b;
 
 	return (first->addr > second->addr) - (first->addr < second->addr);
 }
@@ -53,7 +53,7 @@ static void read_live_blocks(struct scene *scene)
 
 		if (op == ops)
 			op_log_read(scene->pass->log, n, ops, MIN(ARRAY_SIZE(ops), end - n));
-		scene->blocks[op->id] = (struct live_block) { n, op->id, op_bytes(*op) };
+		scene->blocks[op->id] = (struct held_block) { n, op->id, op_bytes(*op) };
 	}
 }
 
@@ -123,7 +123,7 @@ static void count_holes(void *context)
 static uint32_t room_without(const struct scene *scene, size_t first, size_t end)
 {
 	const uint32_t wall = scene->pass->allocator->boundary ?: 2 * Z88_ARENA_SIZE;
-	const struct live_block *before = first ? &scene->blocks[first - 1] : NULL;
+	const struct held_block *before = first ? &scene->blocks[first - 1] : NULL;
 	uint32_t from = before ? before->addr + before->size : scene->start, longest = 0;
 	const uint32_t to = end < scene->count ? scene->blocks[end].addr : scene->end;
 

@@ -217,7 +217,7 @@ static void add_row(struct results *results, const struct replay *replay,
 	if (outcome->objection || notes)
 		row_text(row, "note", outcome->objection ?: notes);
 	row_int(row, "aligned", log->aligned);
-	row_int(row, "passed_over", replay->trace.passed_over);
+	row_int(row, "passed_over", replay->trace.unreadable.count);
 	row_bool(row, "cut_short", replay->trace.cut_short);
 	row_int(row, "failed_in_program", log->failed);
 	row_bool(row, "least_memory", outcome->least_memory);
@@ -276,7 +276,7 @@ static char *describe(const struct replay *replay)
 	note_count(&text, log->skipped, "Requests left out by --max-size");
 	note_count(&text, log->aligned, "Requests with an alignment");
 	note_count(&text, log->unknown_frees, "Frees of nothing allocated, passed over");
-	note_count(&text, trace->passed_over, "Damaged lines, passed over");
+	note_count(&text, trace->unreadable.count, "Damaged lines, passed over");
 	if (trace->cut_short)
 		append_text(&text, "The trace is cut short.\n");
 	for (i = 0; i < trace->nr_unseen; i++)

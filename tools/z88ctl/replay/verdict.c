@@ -264,7 +264,7 @@ static void say_what_is_missing(char **text, const struct trace *trace)
 		{ trace->log.skipped, "the requests over --max-size" },
 		{ trace->log.failed, "the requests that failed in the program" },
 		{ trace->nr_unseen, "what was not recorded" },
-		{ trace->passed_over || trace->cut_short, "what is missing from the trace" },
+		{ trace->unreadable.count || trace->cut_short, "what is missing from the trace" },
 	};
 	size_t count = 0, i;
 

@@ -1,104 +1,342 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * What a firmware prints: calls such as "malloc(40) = 0x20001000", or Mbed's "#m:" lines,
- * with anything before and after them.
+ * Reading the log that a firmware prints. It has calls such as "malloc(40) = 0x20001000
+ * @0x8000a11", RIOT OS's "malloc(40) @0x8000a11 returned 0x20001000", or Mbed OS's "#m:" lines,
+ * among any other output. The address after "@" is the caller's.
+ *
+ * The hard part is that other output. If we miss a call, replay finds too small a heap, so
+ * whatever looks like a call and cannot be read must be reported. But a line such as "heap: free
+ * (1234 bytes)" must not be.
  */
 #include <ctype.h>
 
 #include "formats.h"
 
+/* How far to search for a closing parenthesis. The limit keeps reading a line linear in time. */
+#define MAX_ARGUMENTS_LENGTH	256
+
 /*
- * In a pattern, S is the size and N a count that multiplies it, A the alignment, P the block
- * that is given up, R the result, and X a pointer of no interest. Blanks may stand anywhere.
+ * A number without "0x" is taken to be a pointer for certain only if it has this many hex digits.
  */
-static const struct form {
-	const char *start, *pattern;
-} forms[] = {
-	{ "malloc(", "S)=R" }, { "calloc(", "N,S)=R" }, { "realloc(", "P,S)=R" },
-	{ "memalign(", "A,S)=R" }, { "free(", "P)" },
-	{ "#m:", "R;X-S" }, { "#c:", "R;X-N;S" }, { "#r:", "R;X-P;S" }, { "#f:", "X;X-P" },
+#define POINTER_DIGITS		8
+
+/*
+ * How one kind of call is written in a log: its @name, and then its arguments as in @pattern.
+ * The letters of a pattern stand for fields, and any other character for itself:
+ *
+ *	S  the size		P  the pointer that is freed or reallocated
+ *	N  a count of S		R  the result
+ *	A  the alignment	C  the caller, and X a pointer that is ignored
+ *
+ * Blanks may stand anywhere.
+ */
+struct form {
+	const char *name, *pattern;
+};
+
+/*
+ * The calls that a log may hold: C functions, and the lines of Mbed OS's memory tracer. Each entry
+ * is a name, and a pattern for what follows it, in which a letter stands for a field: S is the
+ * size, P the old pointer, and so on (struct form lists them all). A function is matched by the
+ * end of its name, so pvPortMalloc() counts as malloc().
+ */
+static const struct form functions[] = {
+	{ "malloc", "(S)" }, { "calloc", "(N,S)" }, { "realloc", "(P,S)" },
+	{ "reallocarray", "(P,N,S)" }, { "memalign", "(A,S)" }, { "aligned_alloc", "(A,S)" },
+	{ "free", "(P)" }, {}
+}, mbed_forms[] = {
+	{ "#m:", "R;C-S" }, { "#c:", "R;C-N;S" }, { "#r:", "R;C-P;S" }, { "#f:", "X;C-P" }, {}
 };
 
 struct call {
-	const struct form *form;
-	struct pending request;
+	struct request request;
+	bool allocates;		/* otherwise it frees request.old */
+	bool has_clear_pointer;	/* request.old has "0x" or 8 digits, so is surely a pointer */
+	uint64_t count;
 	uint64_t result;
+	const char *caller;
+	size_t caller_length;
 };
 
-static bool scan_field(const char **text, char field, struct call *call, uint64_t *count)
-{
-	uint64_t unused;
+enum match { ORDINARY_TEXT, READABLE_CALL, UNREADABLE_CALL };
 
-	skip_blanks(text);
-	if (!isalpha(field))
-		return skip_text(text, (char[]) { field, 0 });
-	if (strchr("SNA", field) ?
-	    !scan_value(text, field == 'S' ? &call->request.size :
-			      field == 'N' ? count : &call->request.alignment) :
-	    !scan_hex(text, field == 'P' ? &call->request.old.id :
-			    field == 'R' ? &call->result : &unused))
-		return false;
-	return !isalnum((uint8_t)**text);
+static size_t name_length(const char *text)
+{
+	size_t length = 0;
+
+	while (isalnum((uint8_t)text[length]) || text[length] == '_')
+		length++;
+	return length;
 }
 
-/* Read what follows the start of @call->form, and say whether it was all there. */
-static bool scan_call(const char **text, struct call *call)
+static bool ends_with(const char *name, size_t length, const char *suffix)
 {
-	const char *field;
-	uint64_t count = 1;
+	return length >= strlen(suffix) &&
+	       !strncasecmp(name + length - strlen(suffix), suffix, strlen(suffix));
+}
 
-	for (field = call->form->pattern; *field; field++)
-		if (!scan_field(text, *field, call, &count))
+static bool starts_with_pointer(const char *text)
+{
+	skip_blanks(&text);
+	return skip_text(&text, "0x") || strspn(text, "0123456789abcdefABCDEF") >= POINTER_DIGITS;
+}
+
+/*
+ * Read one field of a logged call from *@text into @call, and move past it. @field says what to
+ * expect: a letter such as 'S' for the size or 'P' for the old pointer (struct form lists them),
+ * or punctuation that must appear as it is. Return false if the text does not match.
+ */
+static bool scan_field(const char **text, char field, struct call *call)
+{
+	uint64_t ignored;
+	bool found;
+
+	skip_blanks(text);
+	switch (field) {
+	case 'S':
+		call->allocates = true;
+		found = scan_value(text, &call->request.size);
+		break;
+	case 'N':
+		found = scan_value(text, &call->count);
+		break;
+	case 'A':
+		found = scan_value(text, &call->request.alignment);
+		break;
+	case 'P':
+		call->has_clear_pointer = starts_with_pointer(*text);
+		found = scan_hex(text, &call->request.old.address);
+		break;
+	case 'R':
+		found = scan_hex(text, &call->result);
+		break;
+	case 'C':
+		call->caller = *text;
+		found = scan_hex(text, &ignored);
+		call->caller_length = ignored ? *text - call->caller : 0;
+		break;
+	case 'X':
+		found = scan_hex(text, &ignored);
+		break;
+	default:
+		return skip_text(text, (char[]) { field, 0 });
+	}
+	return found && !isalnum((uint8_t)**text);
+}
+
+static bool scan_pattern(const char **text, const char *pattern, struct call *call)
+{
+	while (*pattern)
+		if (!scan_field(text, *pattern++, call))
 			return false;
-	call->request.size = product(count, call->request.size);
-	call->request.reallocates = call->request.old.id;
 	return true;
 }
 
-/* Move past the next whole call. One that breaks off after a digit sets *@broken. */
-static bool next_call(const char **text, struct call *call, bool *broken)
+/* If the caller's address or name comes next, as in "@0x8000a11", store it in @call and skip it. */
+static void scan_caller(const char **text, struct call *call)
+{
+	skip_blanks(text);
+	if (!skip_text(text, "@"))
+		return;
+	call->caller = *text;
+	while (isgraph((uint8_t)**text) && !strchr("()=", **text))
+		++*text;
+	call->caller_length = *text - call->caller;
+}
+
+/* Move past the "=" or the like that stands before a result. Return false if there is none. */
+static bool skip_result_sign(const char **text)
+{
+	skip_blanks(text);
+	return skip_text(text, "=>") || skip_text(text, "=") || skip_text(text, "->") ||
+	       skip_text(text, "returned") || skip_text(text, "returns");
+}
+
+/*
+ * Read the rest of a call such as "malloc(40) = 0x2000" into @call, starting after the function's
+ * name: the arguments that @form describes, any caller, and the result unless it is a free. Move
+ * *@text past them. Return false if the text does not match.
+ */
+static bool scan_function(const char **text, const struct form *form, struct call *call)
+{
+	if (!scan_pattern(text, form->pattern, call))
+		return false;
+	scan_caller(text, call);
+	if (!call->allocates)
+		return true;
+	if (!skip_result_sign(text) || !scan_field(text, 'R', call))
+		return false;
+	scan_caller(text, call);
+	return true;
+}
+
+/*
+ * Return a pointer to just after the ")" that matches the "(" at @text. Return NULL if there is
+ * none within MAX_ARGUMENTS_LENGTH characters.
+ */
+static const char *after_arguments(const char *text)
+{
+	size_t depth = 0, i;
+
+	for (i = 0; text[i] && i < MAX_ARGUMENTS_LENGTH; i++) {
+		if (text[i] == '(')
+			depth++;
+		else if (text[i] == ')' && !--depth)
+			return text + i + 1;
+	}
+	return NULL;
+}
+
+bool looks_like_allocation(const char *text)
+{
+	const size_t length = name_length(text);
+	const char *arguments = text + length, *at;
+	bool is_allocator = false;
+	struct call call;
+	size_t i;
+
+	for (i = 1; i <= length; i++)
+		if (ends_with(text, i, "alloc") || ends_with(text, i, "memalign"))
+			is_allocator = true;
+	/* These have a result, but allocate nothing. */
+	if (ends_with(text, length, "usable_size") || ends_with(text, length, "malloc_trim"))
+		return false;
+	skip_blanks(&arguments);
+	at = is_allocator && *arguments == '(' ? after_arguments(arguments) : NULL;
+	if (!at)
+		return false;
+	scan_caller(&at, &call);
+	if (!skip_result_sign(&at) && !(skip_text(&at, ":") && starts_with_pointer(at)))
+		return false;
+	/* "allocated (bytes) = 1234" and "malloc() returned NULL" are messages for people. */
+	if (arguments > text + length || arguments[1] == ')')
+		return starts_with_pointer(at);
+	return true;
+}
+
+/*
+ * Return the entry of functions[] for the identifier of @length characters at @name, or NULL. Only
+ * its end has to match, so that wrappers such as pvPortMalloc() are found too.
+ */
+static const struct form *find_function(const char *name, size_t length)
 {
 	const struct form *form;
 
-	for (; **text; ++*text) {
-		for (form = forms; form < forms + ARRAY_SIZE(forms); form++) {
-			const char *at = *text;
+	/* Newlib's reentrant functions are _malloc_r() and so on. */
+	if (ends_with(name, length, "_r"))
+		length -= 2;
+	for (form = functions; form->name; form++)
+		if (ends_with(name, length, form->name))
+			return form;
+	return NULL;
+}
 
-			if (tolower((uint8_t)*at) != *form->start || !skip_text(&at, form->start))
-				continue;
-			*call = (struct call) { form };
-			if (scan_call(&at, call)) {
-				*text = at;
-				return true;
-			}
-			*broken |= isdigit((uint8_t)(*text)[strlen(form->start)]) != 0;
+/*
+ * Decide whether the identifier at *@text begins a call such as "malloc(40) = 0x2000", a call
+ * that cannot be read, or ordinary text. Read a readable call into @call, and move *@text past
+ * it.
+ */
+static enum match match_function(const char **text, struct call *call)
+{
+	const char *name_end = *text + name_length(*text), *arguments = name_end, *at = name_end;
+	const struct form *form = find_function(*text, name_end - *text);
+	bool may_be_prose;
+
+	skip_blanks(&arguments);
+	if (*arguments != '(')
+		return ORDINARY_TEXT;
+	/*
+	 * It may be English if it has empty parentheses, as in "malloc() failed", or a blank
+	 * before the "(" and no pointer after it, as in "free (1234 bytes)".
+	 */
+	may_be_prose = arguments[1] == ')' ||
+		       (arguments > name_end && !starts_with_pointer(arguments + 1));
+	if (form && scan_function(&at, form, call) && (call->allocates || !may_be_prose)) {
+		*text = at;
+		return READABLE_CALL;
+	}
+	if ((form && !may_be_prose) || looks_like_allocation(*text))
+		return UNREADABLE_CALL;
+	return ORDINARY_TEXT;
+}
+
+/*
+ * Decide whether the "#" at *@text begins a call in Mbed OS's format ("#m:..."), a call that
+ * cannot be read, or ordinary text. Read a readable call into @call, and move *@text past it.
+ */
+static enum match match_mbed(const char **text, struct call *call)
+{
+	const struct form *form;
+	const char *at = *text;
+	bool has_number;
+
+	for (form = mbed_forms; form->name; form++) {
+		if (!skip_text(&at, form->name))
+			continue;
+		has_number = isdigit((uint8_t)*at) || *at == '(' || !*at;
+		if (!scan_pattern(&at, form->pattern, call))
+			return has_number ? UNREADABLE_CALL : ORDINARY_TEXT;
+		*text = at;
+		return READABLE_CALL;
+	}
+	return ORDINARY_TEXT;
+}
+
+/*
+ * Find the next allocator call in the line *@text, skipping the firmware's other output. Read it
+ * into @call, move past it and return true, or return false at the end of the line. Set
+ * *@unreadable if any skipped text looked like a call but could not be parsed.
+ */
+static bool next_call(const char **text, struct call *call, bool *unreadable)
+{
+	for (; **text; *text += name_length(*text) ?: 1) {
+		enum match match = ORDINARY_TEXT;
+
+		*call = (struct call) { .count = 1 };
+		if (**text == '#')
+			match = match_mbed(text, call);
+		else if (name_length(*text))
+			match = match_function(text, call);
+		if (match == READABLE_CALL) {
+			call->request.size = product(call->count, call->request.size);
+			call->request.reallocates = call->request.old.address;
+			return true;
 		}
+		if (match == UNREADABLE_CALL)
+			*unreadable = true;
 	}
 	return false;
 }
 
-/* Other output may well have "free(10)" in it, so only a request tells. */
 bool is_firmware_log(const char *line)
 {
-	bool broken = false;
+	/* In the other formats "#" starts a comment, which may well mention malloc(size). */
+	const bool is_comment = line[0] == '#' && line[1] && line[2] != ':';
+	bool unreadable = false;
+	const char *at = line;
 	struct call call;
 
-	while (next_call(&line, &call, &broken))
-		if (strchr(call.form->pattern, 'R'))
+	/* A banner may say "free(10)", so a free only counts if it has an obvious pointer. */
+	while (next_call(&at, &call, &unreadable))
+		if (call.allocates || call.has_clear_pointer)
 			return true;
-	return false;
+	return unreadable && !is_comment;
 }
 
 const char *read_firmware_log(struct reader *reader, const char *line)
 {
-	bool broken = false;
+	struct op_log *log = reader->log;
+	bool unreadable = false;
 	struct call call;
 
-	while (next_call(&line, &call, &broken)) {
-		if (strchr(call.form->pattern, 'R'))
-			log_result(reader->log, &call.request, call.result);
-		else if (call.request.old.id)
-			op_log_release(reader->log, call.request.old);
+	while (next_call(&line, &call, &unreadable)) {
+		log->caller = call.caller;
+		log->caller_length = call.caller_length;
+		if (call.allocates)
+			op_log_result(log, &call.request, call.result);
+		else if (call.request.old.address)
+			op_log_release(log, call.request.old);
 	}
-	return broken ? "a call that is garbled, or has no result; one is like " SAMPLE_LINE : NULL;
+	return unreadable ?
+	       "a call that is garbled, unknown or has no result; one is like " SAMPLE_LINE : NULL;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The reader of each format, and what they share. */
+/* The reader of each trace format, and the scanning functions that they share. */
 #ifndef FORMATS_H
 #define FORMATS_H
 
@@ -10,44 +10,65 @@
 #define MAX_PENDING	64
 #define SAMPLE_LINE	"malloc(40) = 0x20001000"
 
-/* A call whose result is yet to come. */
+/*
+ * A call that has been read only in part. valgrind prints a call's arguments and its result
+ * separately, and mtrace prints a realloc on two lines, so the first part waits here.
+ */
 struct pending {
 	bool waiting;
-	bool reallocates;
-	struct block_name old;
-	uint64_t size;
-	uint64_t alignment;
+	bool reallocates_null;	/* it is realloc(NULL, n); only for valgrind */
+	struct request request;
 	uint64_t line;
 };
 
+/* The state that a format's read_*() function keeps from one line of a trace to the next. */
 struct reader {
 	struct op_log *log;
-	unsigned int header_lines;		/* of .rep, or of "z88ctl record" */
-	bool fatal;				/* the problem is more than one bad line */
-	struct pending pending[MAX_PENDING];	/* mtrace uses one; valgrind one a process */
+	unsigned int header_lines;		/* how many lines of a header have been read */
+	bool fatal;				/* the whole file is unusable, not just one line */
+	struct pending pending[MAX_PENDING];	/* one for mtrace; one per process for valgrind */
 
-	bool has_last_size;			/* .rep */
+	/* Only for .rep files */
+	bool has_last_size;
 	uint64_t last_size;
-	uint64_t sizeless, first_sizeless_line;
+	struct occurrences sizeless;	/* requests that leave out their size */
 
-	bool awaits_closing;			/* z88ctl record */
-	char **unseen;
+	/* Only for traces from z88ctl record */
+	bool awaits_closing;	/* the recording's last line is still to come */
+	uint64_t first_pid;	/* the one process that cannot be a forked child */
+	char **unseen;		/* the texts of its "Not recorded:" lines */
 	size_t nr_unseen;
 };
 
-/* One line of each format. They return NULL, or what is wrong with it. */
+/*
+ * Each of these parses one @line of its trace format, and adds the calls on it to @reader->log.
+ * It returns NULL, or a message that says what is wrong with the line.
+ */
 const char *read_mtrace(struct reader *reader, const char *line);
 const char *read_rep(struct reader *reader, const char *line);
 const char *read_valgrind(struct reader *reader, const char *line);
 const char *read_firmware_log(struct reader *reader, const char *line);
 
-/* Whether a line looks like that format. */
+/* Each of these returns true if @line is typical of its format. */
 bool is_mtrace(const char *line);
 bool is_valgrind(const char *line);
 bool is_firmware_log(const char *line);
-/* Whether it has a call or a command too, so that the lines before it were mere output. */
+
+/*
+ * Return true if @line can only come from valgrind: it is a call, or the "Command:" line that
+ * starts a process. A program under valgrind may print lines that look like a firmware's log, so
+ * this overrules an earlier decision that the file is one.
+ */
 bool proves_valgrind(const char *line);
 
+/*
+ * Return true if @text starts with what looks like a call of some allocation function, known or
+ * not, such as "pool_alloc(3, 40) = 0x2000". The readers use this to warn of calls that they
+ * cannot parse, which would otherwise be skipped silently.
+ */
+bool looks_like_allocation(const char *text);
+
+/* If *@text starts with @expected, in either case, move past it and return true. */
 static inline bool skip_text(const char **text, const char *expected)
 {
 	const bool found = !strncasecmp(*text, expected, strlen(expected));
@@ -63,19 +84,20 @@ static inline void skip_blanks(const char **text)
 		++*text;
 }
 
+/* Return @a times @b, or UINT64_MAX if that overflows. */
 static inline uint64_t product(uint64_t a, uint64_t b)
 {
 	return __builtin_mul_overflow(a, b, &a) ? UINT64_MAX : a;
 }
 
-/* A size: decimal, or hex after 0x. */
+/* Read a size, in decimal or in hex after 0x, and move past it. Return false if there is none. */
 static inline bool scan_value(const char **text, uint64_t *value)
 {
 	skip_blanks(text);
 	return scan_digits(text, skip_text(text, "0x") ? 16 : 10, value);
 }
 
-/* A pointer, as %p and %08x print it in any libc. */
+/* Read a pointer, as any C library prints %p or %08x. Return false if there is none. */
 static inline bool scan_hex(const char **text, uint64_t *value)
 {
 	skip_blanks(text);
@@ -84,20 +106,6 @@ static inline bool scan_hex(const char **text, uint64_t *value)
 		return true;
 	skip_text(text, "0x");
 	return scan_digits(text, 16, value);
-}
-
-/* Log a request that has had @address for its result. */
-static inline void log_result(struct op_log *log, const struct pending *call, uint64_t address)
-{
-	const struct block_name name = { call->old.process, address };
-
-	if (address)
-		op_log_alloc(log, name, call->size, call->reallocates ? &call->old : NULL,
-			     call->alignment);
-	else if (call->reallocates && !call->size)
-		op_log_release(log, call->old);
-	else
-		op_log_failed(log, name.process, call->size);
 }
 
 #endif

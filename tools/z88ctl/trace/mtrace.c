@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* glibc's mtrace: [ANYTHING] OPERATOR ADDRESS [SIZE], in hex. */
+/* The log of glibc's mtrace(): lines of [TIME] [@ CALLER] OPERATOR ADDRESS [SIZE], in hex. */
 #include "formats.h"
 
-/* A caller's path or a terminal's time stamp may hold anything, so look from the right. */
+/*
+ * Return a pointer to the operator in an mtrace @line, such as "+" for malloc or "-" for free, or
+ * to the line's start if none is found later. The search is from the right, because a caller's
+ * path or a terminal's time stamp may contain any character.
+ */
 static const char *find_operator(const char *line)
 {
 	const char *at = line + strlen(line);
@@ -17,15 +21,34 @@ bool is_mtrace(const char *line)
 {
 	const char *at = find_operator(line);
 	const char operator = *at++;
-	uint64_t number;
+	uint64_t address, size;
 
 	skip_blanks(&at);
-	if (operator == '=' ? !skip_text(&at, "Start") :
-	    operator != '+' || !skip_text(&at, "0x") || !scan_hex(&at, &number) ||
-	    !scan_hex(&at, &number))
+	if (operator == '=') {
+		if (!skip_text(&at, "Start"))
+			return false;
+	} else if (operator != '+' || !skip_text(&at, "0x") || !scan_hex(&at, &address) ||
+		   !scan_hex(&at, &size)) {
 		return false;
+	}
 	skip_blanks(&at);
 	return !*at;
+}
+
+/* Set @log->caller to the text between the "@" and the @operator of an mtrace @line, if any. */
+static void set_caller(struct op_log *log, const char *line, const char *operator)
+{
+	const char *at = memchr(line, '@', operator - line);
+
+	log->caller_length = 0;
+	if (!at)
+		return;
+	at++;
+	skip_blanks(&at);
+	while (operator > at && strchr(" \t", operator[-1]))
+		operator--;
+	log->caller = at;
+	log->caller_length = operator - at;
 }
 
 const char *read_mtrace(struct reader *reader, const char *line)
@@ -33,10 +56,11 @@ const char *read_mtrace(struct reader *reader, const char *line)
 	const char *at = find_operator(line);
 	struct pending *realloc = &reader->pending[0];
 	const char operator = *at++;
-	struct block_name name = {};
-	bool broken, reallocates;
-	uint64_t size = 0;
+	struct request request = {};
+	uint64_t address;
+	bool broken;
 
+	set_caller(reader->log, line, at - 1);
 	if (operator == '=') {
 		skip_blanks(&at);
 		return skip_text(&at, "Start") || skip_text(&at, "End") ? NULL :
@@ -44,27 +68,27 @@ const char *read_mtrace(struct reader *reader, const char *line)
 	}
 	if (!strchr("+-<>!", operator))
 		return "expected one of mtrace's operators + - < > !";
-	if (!scan_hex(&at, &name.id))
+	if (!scan_hex(&at, &address))
 		return "expected an address: up to 64 bits of hex";
-	if (strchr("+>!", operator) && !scan_hex(&at, &size))
+	if (strchr("+>!", operator) && !scan_hex(&at, &request.size))
 		return "expected a size: up to 64 bits of hex";
 	skip_blanks(&at);
 	if (*at)
 		return "unexpected text at the end of the line";
 
-	/* After half a realloc the line itself may be sound. */
+	/* A line that interrupts the two lines of a realloc is reported, but still logged. */
 	broken = realloc->waiting != (operator == '>');
-	reallocates = realloc->waiting && operator == '>';
+	request.reallocates = realloc->waiting && operator == '>';
+	request.old = realloc->request.old;
 	realloc->waiting = operator == '<';
 	if (operator == '<') {
-		realloc->old = name;
+		realloc->request.old.address = address;
 		realloc->line = reader->log->line;
-	} else if (name.id && operator == '-') {
-		op_log_release(reader->log, name);
-	} else if (name.id && operator != '!') {
-		op_log_alloc(reader->log, name, size, reallocates ? &realloc->old : NULL, 0);
 	} else if (operator != '-') {
-		op_log_failed(reader->log, 0, size);
+		/* "!" is a realloc that failed, and its address is that of the old block. */
+		op_log_result(reader->log, &request, operator == '!' ? 0 : address);
+	} else if (address) {
+		op_log_release(reader->log, (struct block_name) { 0, address });
 	}
 	return broken ? "a realloc is '<' and then '>' on the next line" : NULL;
 }

@@ -1,36 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Only live blocks stay in memory, so a longer trace takes no more of it. */
+/* Converting the calls of a trace into ops, and reading those back. */
+#include <ctype.h>
 #include <search.h>
 #include <unistd.h>
 
 #include "op_log.h"
 
+/* The block ID of a block that --max-size leaves out. */
 #define SKIPPED		UINT32_MAX
 
-/* More than any machine has, and little enough that no sum overflows. */
+/* Sizes are capped at 2 TiB, which is more than any heap, but keeps their sums from overflowing. */
 #define LARGEST_SIZE	(1ULL << 41)
 
-struct live_block {
-	struct block_name name;
-	struct process *process;
-	uint64_t size;
-	uint64_t born;		/* the number of its op */
-	uint32_t id;		/* or SKIPPED */
-};
+#define TEMPORARY_ERROR	"cannot use a temporary file; set TMPDIR"
 
-/* Of anything that starts with a process's ID. */
-static int by_process(const void *a, const void *b)
+/* Compare two structs by their first member, a uint64_t. */
+static int by_first_member(const void *a, const void *b)
 {
 	const uint64_t *first = a, *second = b;
 
 	return (*first > *second) - (*first < *second);
-}
-
-static int by_name(const void *a, const void *b)
-{
-	const struct block_name *first = a, *second = b;
-
-	return by_process(a, b) ?: (first->id > second->id) - (first->id < second->id);
 }
 
 static FILE *temporary_file(void)
@@ -46,14 +35,21 @@ static FILE *temporary_file(void)
 	return file;
 }
 
-void op_log_init(struct op_log *log, uint64_t only_pid, uint64_t size_limit)
+void op_log_init(struct op_log *log, const struct options *options)
 {
-	*log = (struct op_log) { only_pid, size_limit, temporary_file(), temporary_file() };
+	*log = (struct op_log) {
+		options, temporary_file(), temporary_file(),
+		.lowest_address = UINT64_MAX, .has_addresses = true,
+	};
 }
 
-static void free_process(void *process)
+static void free_process(void *node)
 {
-	free(((struct process *)process)->command);
+	struct process *process = node;
+
+	while (process->live.root)
+		free(live_blocks_take_lowest(&process->live));
+	free(process->command);
 	free(process);
 }
 
@@ -61,124 +57,187 @@ void op_log_free(struct op_log *log)
 {
 	fclose(log->ops);
 	fclose(log->sources);
-	tdestroy(log->live, free);
+	if (log->callers)
+		fclose(log->callers);
 	tdestroy(log->processes, free_process);
 	free(log->spare_ids);
 }
 
-static void *insert(void *node, void **tree, int (*order)(const void *, const void *))
-{
-	if (!tsearch(node, tree, order))
-		errx(EXIT_FAILED, "out of memory");
-	return node;
-}
-
+/*
+ * Return the record of the traced process @pid, and create it if this is its first mention. Return
+ * NULL if the option --pid selects a different process.
+ */
 static struct process *process_of(struct op_log *log, uint64_t pid)
 {
-	struct process **found = tfind(&pid, &log->processes, by_process), *process;
+	struct process **found, *process;
 
+	if (log->options->pid && pid != log->options->pid)
+		return NULL;
+	found = tfind(&pid, &log->processes, by_first_member);
 	if (found)
 		return *found;
 	process = xcalloc(1, sizeof(*process));
 	process->pid = pid;
-	return insert(process, &log->processes, by_process);
+	if (!tsearch(process, &log->processes, by_first_member))
+		errx(EXIT_FAILED, "out of memory");
+	return process;
 }
 
-static bool is_wanted(const struct op_log *log, uint64_t pid)
+static void count_occurrence(const struct op_log *log, struct occurrences *occurrences)
 {
-	return !log->only_pid || pid == log->only_pid;
+	if (!occurrences->count++)
+		occurrences->first_line = log->line;
 }
 
-static size_t bin_of(uint64_t value)
+static size_t significant_bits(uint64_t value)
 {
 	return value ? 64 - __builtin_clzll(value) : 0;
 }
 
-static void emit(struct op_log *log, uint32_t slot, uint32_t kind, uint64_t size)
+/*
+ * Save @log->caller, the name of the function that made the call being logged, so that reports can
+ * say who allocated a block. The names are kept in the temporary file @log->callers. Return this
+ * one's offset there plus 1, or 0 if the trace names no caller for the call.
+ */
+static uint64_t save_caller(struct op_log *log)
 {
-	const struct op op = { slot, kind | MIN(size, Z88_ARENA_SIZE + 1) };
-	const struct op_source source = { log->line, size };
+	const uint64_t offset = log->callers_size;
+	size_t i;
 
+	if (!log->caller_length)
+		return 0;
+	if (!log->callers)
+		log->callers = temporary_file();
+	/* The name will be printed, and a trace must not be able to control the terminal. */
+	for (i = 0; i < log->caller_length; i++)
+		putc_unlocked(iscntrl((uint8_t)log->caller[i]) ? '?' : log->caller[i],
+			      log->callers);
+	putc_unlocked(0, log->callers);
+	log->callers_size += log->caller_length + 1;
+	return offset + 1;
+}
+
+static void emit(struct op_log *log, struct op op, struct op_source source)
+{
 	if (fwrite_unlocked(&op, sizeof(op), 1, log->ops) != 1 ||
 	    fwrite_unlocked(&source, sizeof(source), 1, log->sources) != 1)
-		err(EXIT_FAILED, "cannot write a temporary file; set TMPDIR");
+		err(EXIT_FAILED, TEMPORARY_ERROR);
 	log->nr_ops++;
 }
 
-/* Take the block of that name out of the tree, if it is there. */
-static struct live_block *unname(struct op_log *log, struct block_name name)
+/*
+ * Append an op that allocates or resizes the block @id as @request asks, with the OP_* @flags, and
+ * update the statistics on the largest requests. The op's size is at least 1, since 0 would mean a
+ * free, and at most one byte more than the arena.
+ *
+ * @log->live_bytes must not include the block yet, because its size is added to that here to find
+ * the peak demand.
+ */
+static void emit_request(struct op_log *log, uint32_t id, uint32_t flags,
+			 const struct request *request)
 {
-	struct live_block **found = tfind(&name, &log->live, by_name);
-	struct live_block *block = found ? *found : NULL;
+	const uint64_t size = MIN(request->size, LARGEST_SIZE);
+	const uint32_t capped = MIN(size, Z88_ARENA_SIZE + 1);
+	const uint32_t alignment = MIN(request->alignment ?: 1, Z88_ARENA_SIZE);
+	const struct op_source source = { log->line, size, save_caller(log) };
 
-	if (block)
-		tdelete(&name, &log->live, by_name);
-	return block;
+	flags |= significant_bits(alignment - 1) << OP_ALIGN_SHIFT;
+	emit(log, (struct op) { id, flags | (capped ?: 1) }, source);
+	if (size > log->largest.size)
+		log->largest = source;
+	log->max_size = MAX(log->max_size, MIN(capped + alignment - 1, Z88_ARENA_SIZE + 1));
+	log->capped_bytes += size - capped;
+	log->peak_demand = MAX(log->peak_demand, log->live_bytes + size);
 }
 
+static uint32_t take_id(struct op_log *log)
+{
+	if (log->nr_spare_ids)
+		return log->spare_ids[--log->nr_spare_ids];
+	log->spare_ids = grow_array(log->spare_ids, log->nr_ids, sizeof(uint32_t));
+	return log->nr_ids++;
+}
+
+/* Add an op that frees the block @id, and make that ID available for another block. */
+static void emit_free(struct op_log *log, uint32_t id)
+{
+	emit(log, (struct op) { id }, (struct op_source) { log->line });
+	log->spare_ids[log->nr_spare_ids++] = id;
+}
+
+/*
+ * Return true if @block is not NULL and will be replayed. A block that is larger than the option
+ * --max-size gets no ops. It is tracked only so that its free is recognized.
+ */
 static bool is_replayed(const struct live_block *block)
 {
 	return block && block->id != SKIPPED;
 }
 
-/* Count a block's end. Its op, if it has one, is the caller's to emit. */
-static void forget(struct op_log *log, struct live_block *block, bool was_freed)
+/*
+ * Take @block, which may be NULL, out of the counts of live memory, and free the struct. This adds
+ * no op, so it serves for the old block of a realloc as well as for a free. @was_freed is false if
+ * the block ends only because its process does; it then still counts as never freed.
+ */
+static void retire_block(struct op_log *log, struct process *process, struct live_block *block,
+			 bool was_freed)
 {
 	if (is_replayed(block)) {
 		log->live_bytes -= block->size;
-		block->process->live_bytes -= block->size;
-		log->lifetimes[bin_of(log->nr_ops - block->born)] += was_freed;
-		log->never_freed -= was_freed;
+		process->live_bytes -= block->size;
 	}
-	log->nr_live -= !!block;
+	if (is_replayed(block) && was_freed) {
+		log->lifetimes[significant_bits(log->nr_ops - block->born)]++;
+		log->never_freed--;
+		log->never_freed_bytes -= block->size;
+	}
+	if (block)
+		log->nr_live--;
 	free(block);
 }
 
-static void drop(struct op_log *log, struct live_block *block, bool was_freed)
+/*
+ * Append the op that frees @block, take it out of the counts of live memory, and free the struct.
+ * There is no op if @block is NULL, or if --max-size left it out of the replay. @was_freed is
+ * false if the block ends only because its process does.
+ */
+static void free_block(struct op_log *log, struct process *process, struct live_block *block,
+		       bool was_freed)
 {
-	const uint32_t slot = block ? block->id : SKIPPED;
+	const uint32_t id = block ? block->id : SKIPPED;
 
-	forget(log, block, was_freed);
-	if (slot == SKIPPED)
-		return;
-	emit(log, slot, 0, 0);
-	log->spare_ids[log->nr_spare_slots++] = slot;
+	retire_block(log, process, block, was_freed);
+	if (id != SKIPPED)
+		emit_free(log, id);
 }
 
-static uint32_t take_slot(struct op_log *log)
+/*
+ * Append the op that allocates @block, give the block an ID, and add it to the statistics. For a
+ * realloc, @replaced is the old block, and otherwise NULL. The op is then a resize, @block takes
+ * over the old block's ID, and @replaced is freed.
+ */
+static void allocate_block(struct op_log *log, struct process *process,
+			   const struct request *request, struct live_block *block,
+			   struct live_block *replaced)
 {
-	if (log->nr_spare_slots)
-		return log->spare_ids[--log->nr_spare_slots];
-	log->spare_ids = grow_array(log->spare_ids, log->nr_ids, sizeof(uint32_t));
-	return log->nr_ids++;
-}
-
-/* A block that is resized keeps its slot. */
-static void place(struct op_log *log, struct live_block *block, struct live_block *replaced,
-		  uint64_t alignment)
-{
-	uint32_t kind = bin_of(MIN(alignment ?: 1, Z88_ARENA_SIZE) - 1) << OP_ALIGN_SHIFT;
+	uint32_t flags = 0;
 
 	block->born = log->nr_ops;
 	if (is_replayed(replaced)) {
-		kind = OP_RESIZE | (block->size <= replaced->size ? OP_SHRINK : 0);
+		flags = OP_RESIZE | (block->size <= replaced->size ? OP_SHRINK : 0);
 		block->id = replaced->id;
 		log->resizes++;
 	} else {
-		block->id = take_slot(log);
+		block->id = take_id(log);
 	}
-	forget(log, replaced, true);
-	emit(log, block->id, kind, block->size ?: 1);
+	retire_block(log, process, replaced, true);
+	emit_request(log, block->id, flags, request);
 
-	if (block->size > log->largest.size)
-		log->largest = (struct op_source) { log->line, block->size };
-	log->max_size = MAX(log->max_size,
-			    MIN(block->size + (alignment ? alignment - 1 : 0), Z88_ARENA_SIZE + 1));
-	log->sizes[bin_of(block->size)]++;
+	log->sizes[significant_bits(block->size)]++;
 	log->never_freed++;
-	block->process->live_bytes += block->size;
-	block->process->peak_live_bytes = MAX(block->process->peak_live_bytes,
-					      block->process->live_bytes);
+	log->never_freed_bytes += block->size;
+	process->live_bytes += block->size;
+	process->peak_live_bytes = MAX(process->peak_live_bytes, process->live_bytes);
 	log->live_bytes += block->size;
 	if (log->live_bytes > log->peak_live_bytes) {
 		log->peak_live_bytes = log->live_bytes;
@@ -186,89 +245,157 @@ static void place(struct op_log *log, struct live_block *block, struct live_bloc
 	}
 }
 
-void op_log_alloc(struct op_log *log, struct block_name name, uint64_t size,
-		  const struct block_name *old, uint64_t alignment)
+/*
+ * Remove the block at @address from @process's live blocks, for a free or a realloc, and return
+ * it. Return NULL if there is none. That suggests that the trace missed an allocation, so it is
+ * counted for a warning, unless @log->allows_unknown_blocks is set.
+ */
+static struct live_block *take_known(struct op_log *log, struct process *process, uint64_t address)
 {
+	struct live_block *block = live_blocks_take(&process->live, address);
+
+	if (!block && !log->allows_unknown_blocks)
+		count_occurrence(log, &log->strays);
+	return block;
+}
+
+/*
+ * Count an overlap if the new @block lies on top of a live one, which suggests that the trace has
+ * missed a free. Also widen the range of addresses that the trace has used to include @block.
+ */
+static void check_address(struct op_log *log, const struct process *process,
+			  const struct live_block *block)
+{
+	if (live_blocks_overlap(&process->live, block->address, block->size ?: 1))
+		count_occurrence(log, &log->overlaps);
+	log->lowest_address = MIN(log->lowest_address, block->address);
+	log->highest_end = MAX(log->highest_end, end_address(block->address, block->size));
+}
+
+static bool is_over_max_size(const struct op_log *log, const struct request *request)
+{
+	return log->options->max_size && request->size > log->options->max_size;
+}
+
+void op_log_alloc(struct op_log *log, const struct request *request, uint64_t address)
+{
+	struct process *process = process_of(log, request->old.process);
 	struct live_block *block, *replaced;
 
-	if (old && !size) {
-		op_log_release(log, *old);
+	if (request->reallocates && !request->size) {
+		op_log_release(log, request->old);
 		return;
 	}
-	if (!is_wanted(log, name.process))
+	if (!process)
 		return;
-	replaced = old ? unname(log, *old) : NULL;
-	/* An address cannot be handed out twice, so the trace has missed a free. */
-	drop(log, unname(log, name), true);
-
+	replaced = request->reallocates ? take_known(log, process, request->old.address) : NULL;
 	block = xcalloc(1, sizeof(*block));
-	*block = (struct live_block) {
-		name, process_of(log, name.process), MIN(size, LARGEST_SIZE), .id = SKIPPED
-	};
-	insert(block, &log->live, by_name);
-	block->process->allocs++;
+	*block = (struct live_block) { address, MIN(request->size, LARGEST_SIZE), .id = SKIPPED };
+	if (log->has_addresses)
+		check_address(log, process, block);
+	/* If a live block has this very address, the trace has missed its free. Supply one. */
+	free_block(log, process, live_blocks_take(&process->live, address), true);
+
+	live_blocks_add(&process->live, block);
+	process->allocs++;
 	log->nr_live++;
 	log->allocs++;
-	log->aligned += !!alignment;
-	if (log->size_limit && size > log->size_limit) {
+	if (request->alignment)
+		log->aligned++;
+	if (is_over_max_size(log, request)) {
 		log->skipped++;
-		drop(log, replaced, true);
+		free_block(log, process, replaced, true);
 	} else {
-		place(log, block, replaced, MIN(alignment, LARGEST_SIZE));
+		allocate_block(log, process, request, block, replaced);
 	}
 }
 
-/* A request for nothing may be answered with NULL, which is no failure. */
-void op_log_failed(struct op_log *log, uint64_t pid, uint64_t size)
+/*
+ * Log a @request for which the traced program got NULL. The heap that replay finds should be large
+ * enough to serve it, so it becomes an allocation that is freed at once. It is only counted if it
+ * is over 4 MiB, or if --skip-failed or --max-size leaves it out. A failed realloc leaves its old
+ * block live.
+ */
+static void log_failure(struct op_log *log, const struct request *request)
 {
-	if (!size || !is_wanted(log, pid))
+	uint32_t id;
+
+	if (!process_of(log, request->old.process))
 		return;
 	log->failed++;
-	if (size > log->largest_failed.size)
-		log->largest_failed = (struct op_source) { log->line, MIN(size, LARGEST_SIZE) };
+	if (request->size > log->largest_failed.size)
+		log->largest_failed = (struct op_source) { log->line, request->size };
+	if (log->options->skip_failed || is_over_max_size(log, request))
+		return;
+	if (request->size > Z88_ARENA_SIZE) {
+		count_occurrence(log, &log->failed_too_large);
+		return;
+	}
+	log->failed_and_replayed++;
+	id = take_id(log);
+	emit_request(log, id, 0, request);
+	emit_free(log, id);
+}
+
+void op_log_result(struct op_log *log, const struct request *request, uint64_t address)
+{
+	/* A request for 0 bytes may return NULL without having failed. As a realloc, it frees. */
+	if (address || (request->reallocates && !request->size))
+		op_log_alloc(log, request, address);
+	else if (request->size)
+		log_failure(log, request);
 }
 
 void op_log_release(struct op_log *log, struct block_name name)
 {
+	struct process *process = process_of(log, name.process);
 	struct live_block *block;
 
-	if (!is_wanted(log, name.process))
+	if (!process)
 		return;
-	block = unname(log, name);
+	block = take_known(log, process, name.address);
 	log->frees++;
-	log->unknown_frees += !block;
-	drop(log, block, true);
+	if (!block)
+		log->unknown_frees++;
+	free_block(log, process, block, true);
 }
 
-/* Its name is wanted for another, so the block can never be freed. */
 void op_log_disown(struct op_log *log, struct block_name name)
 {
-	free(unname(log, name));
+	struct process *process = process_of(log, name.process);
+
+	if (process)
+		free(live_blocks_take(&process->live, name.address));
 }
 
 void op_log_end_process(struct op_log *log, uint64_t pid)
 {
-	struct process **process = tfind(&pid, &log->processes, by_process);
-	struct live_block **found;
+	struct process *process = process_of(log, pid);
 
-	if (process)
-		(*process)->running = false;
-	while ((found = tfind(&pid, &log->live, by_process)))
-		drop(log, unname(log, (*found)->name), false);
+	if (!process)
+		return;
+	process->running = false;
+	while (process->live.root)
+		free_block(log, process, live_blocks_take_lowest(&process->live), false);
 }
 
-/* If the process was already running, it has become another program. */
 void op_log_start_process(struct op_log *log, uint64_t pid, const char *command)
 {
-	struct process *process;
+	struct process *process = process_of(log, pid);
 
-	if (!is_wanted(log, pid))
+	if (!process)
 		return;
 	op_log_end_process(log, pid);
-	process = process_of(log, pid);
 	free(process->command);
 	process->command = xstrdup(command);
 	process->running = true;
+}
+
+void op_log_flush(const struct op_log *log)
+{
+	if (fflush(log->ops) || fflush(log->sources) ||
+	    (log->callers && (fflush(log->callers) || ferror(log->callers))))
+		err(EXIT_FAILED, TEMPORARY_ERROR);
 }
 
 struct listing {
@@ -284,11 +411,12 @@ static void list_process(const void *node, VISIT which, void *context)
 		*APPEND(listing->at, listing->count) = **(struct process *const *)node;
 }
 
-static int by_peak(const void *a, const void *b)
+static int highest_peak_first(const void *a, const void *b)
 {
 	const struct process *first = a, *second = b;
 
-	return by_process(&second->peak_live_bytes, &first->peak_live_bytes) ?: by_process(a, b);
+	return by_first_member(&second->peak_live_bytes, &first->peak_live_bytes) ?:
+	       by_first_member(a, b);
 }
 
 struct process *op_log_processes(const struct op_log *log, size_t *count)
@@ -297,16 +425,19 @@ struct process *op_log_processes(const struct op_log *log, size_t *count)
 
 	twalk_r(log->processes, list_process, &listing);
 	if (listing.count)
-		qsort(listing.at, listing.count, sizeof(*listing.at), by_peak);
+		qsort(listing.at, listing.count, sizeof(*listing.at), highest_peak_first);
 	*count = listing.count;
 	return listing.at;
 }
 
-/* By position, since forked children share the file's offset. */
+/*
+ * Read @size bytes at @offset of the temporary @file, or exit. This uses pread(), because forked
+ * children read the same file and would disturb each other's file position.
+ */
 static void read_at(FILE *file, void *to, size_t size, uint64_t offset)
 {
-	if (fflush(file) || pread(fileno(file), to, size, (off_t)offset) != (ssize_t)size)
-		err(EXIT_FAILED, "cannot use a temporary file; set TMPDIR");
+	if (pread(fileno(file), to, size, (off_t)offset) != (ssize_t)size)
+		err(EXIT_FAILED, TEMPORARY_ERROR);
 }
 
 void op_log_read(const struct op_log *log, uint64_t first, struct op *ops, size_t count)
@@ -320,4 +451,37 @@ struct op_source op_log_source(const struct op_log *log, uint64_t number)
 
 	read_at(log->sources, &source, sizeof(source), number * sizeof(source));
 	return source;
+}
+
+char *op_log_caller(const struct op_log *log, const struct op_source *source)
+{
+	uint64_t offset = source->caller - 1;
+	char part[128], *name = NULL;
+	size_t size;
+
+	if (!source->caller)
+		return NULL;
+	do {
+		size = MIN(sizeof(part), log->callers_size - offset);
+		read_at(log->callers, part, size, offset);
+		append_text(&name, "%.*s", (int)size, part);
+		offset += size;
+	} while (!memchr(part, 0, size));
+	return name;
+}
+
+struct live_op *op_log_live_after(const struct op_log *log, uint64_t count)
+{
+	struct live_op *live = xcalloc(log->nr_ids, sizeof(*live));
+	struct op ops[1024];
+	uint64_t number;
+
+	for (number = 0; number < count; number++) {
+		const struct op *op = &ops[number % ARRAY_SIZE(ops)];
+
+		if (op == ops)
+			op_log_read(log, number, ops, MIN(ARRAY_SIZE(ops), count - number));
+		live[op->id] = (struct live_op) { number, op_bytes(*op) };
+	}
+	return live;
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Telling the formats apart, and getting past damage. */
+/* Reading a trace: detecting its format, passing each line to that format, and reporting damage. */
 #include <ctype.h>
 
 #include "base/progress.h"
@@ -17,18 +17,23 @@ struct format {
 static const struct format mtrace = { "mtrace", read_mtrace, true },
 			   rep = { "rep", read_rep, true },
 			   valgrind = { "valgrind", read_valgrind },
-			   device_log = { "log", read_firmware_log };
+			   firmware_log = { "log", read_firmware_log };
 
+/* The state of trace_read() while it goes through one file. */
 struct reading {
 	struct trace *trace;
 	struct input *input;
 	const struct format *format;
 	struct reader reader;
-	const char *problem;	/* the first */
-	struct place where;
+	const char *problem;	/* the first problem with a line, or the fatal one */
+	struct place where;	/* the line that has @problem */
 };
 
-/* What a file is taken for by its first line, unless a later one tells. */
+/*
+ * Guess a trace's format from its first @line, when that line is not clearly of any format. A bare
+ * number suggests the header of a .rep file, and a sign such as "+" or "@" suggests mtrace. Return
+ * NULL if it is neither. A later line may overrule the guess.
+ */
 static const struct format *guess(const char *line)
 {
 	const char *rest = line + strspn(line, "0123456789");
@@ -39,12 +44,13 @@ static const struct format *guess(const char *line)
 	return strchr("@+-<!", *line) && strchr(" \t", line[1]) ? &mtrace : NULL;
 }
 
+/* Return the format that @line clearly belongs to, or NULL if it could be anything. */
 static const struct format *recognize(const char *line)
 {
 	if (is_valgrind(line))
 		return &valgrind;
 	if (is_firmware_log(line))
-		return &device_log;
+		return &firmware_log;
 	return *line != '#' && is_mtrace(line) ? &mtrace : NULL;
 }
 
@@ -54,17 +60,25 @@ static bool has_calls(const struct reading *reading)
 	       reading->trace->log.failed;
 }
 
-static void pass_over(struct reading *reading, const char *problem, uint64_t line)
+/*
+ * Count line number @line as unreadable, because of @problem. Only one problem is shown to the
+ * user: the first, unless a later one makes the whole file unusable.
+ */
+static void note_unreadable(struct reading *reading, const char *problem, uint64_t line)
 {
-	if (!reading->trace->passed_over++ || reading->reader.fatal) {
+	if (!reading->trace->unreadable.count++ || reading->reader.fatal) {
 		reading->problem = problem;
 		reading->where = (struct place) { reading->input->place.file, line };
+		reading->trace->unreadable.first_line = line;
 	}
 }
 
 /*
- * A log may start with anything that its program printed. So until a line has
- * meant something, even a fatal problem is only kept, in case such a log follows.
+ * Parse one @line of a trace, and detect the trace's format if that is not yet certain.
+ *
+ * A log may start with anything that its program printed, so early lines can suggest the wrong
+ * format. Until a call has been read, a line that is clearly of another format therefore switches
+ * to that one, and the problems found so far are forgotten, even fatal ones.
  */
 static void read_line(struct reading *reading, const char *line)
 {
@@ -75,22 +89,23 @@ static void read_line(struct reading *reading, const char *line)
 	const struct format *format = settled ? NULL : recognize(line);
 	const char *problem;
 
-	if (reading->format == &device_log && proves_valgrind(line)) {
+	if (reading->format == &firmware_log && proves_valgrind(line)) {
 		format = &valgrind;
 		op_log_free(reader->log);
-		op_log_init(reader->log, reader->log->only_pid, reader->log->size_limit);
+		op_log_init(reader->log, reader->log->options);
 	}
 	if (format && format != reading->format) {
 		*reader = (struct reader) { reader->log };
 		reading->format = format;
-		reading->trace->passed_over = 0;
+		reading->trace->unreadable.count = 0;
 	}
 	if (reader->fatal || !*line ||
 	    (*line == '#' && (!reading->format || reading->format->has_comments)))
 		return;
 
 	reader->log->line = input->place.line;
-	reading->format = reading->format ?: guess(line);
+	if (!reading->format)
+		reading->format = guess(line);
 	reader->fatal = !reading->format;
 	problem = reading->format ? reading->format->read(reader, line) :
 		  "not an mtrace, valgrind or .rep file, nor a log with lines like: " SAMPLE_LINE;
@@ -99,7 +114,7 @@ static void read_line(struct reading *reading, const char *line)
 		reader->fatal = true;
 	}
 	if (problem)
-		pass_over(reading, problem, input->place.line);
+		note_unreadable(reading, problem, input->place.line);
 }
 
 static bool a_process_is_running(const struct op_log *log)
@@ -113,7 +128,10 @@ static bool a_process_is_running(const struct op_log *log)
 	return count;
 }
 
-/* Why the file seems to have been cut short, or NULL. */
+/*
+ * At the end of the file, count each call that still lacks its result as unreadable. Return a
+ * message if the file seems to have been cut short, or else NULL.
+ */
 static const char *check_end(struct reading *reading)
 {
 	const struct reader *reader = &reading->reader;
@@ -121,10 +139,10 @@ static const char *check_end(struct reading *reading)
 
 	for (i = 0; i < MAX_PENDING; i++)
 		if (reader->pending[i].waiting)
-			pass_over(reading, "the trace is cut off before this call's result",
-				  reader->pending[i].line);
+			note_unreadable(reading, "the trace is cut off before this call's result",
+					reader->pending[i].line);
 	if (reading->input->damage)
-		return "the compressed data is cut short or damaged";
+		return reading->input->damage;
 	if (reading->input->unterminated)
 		return "the last line has no newline, and may be cut off";
 	if (reader->awaits_closing)
@@ -132,17 +150,16 @@ static const char *check_end(struct reading *reading)
 	return a_process_is_running(reader->log) ? "the log ends before its program does" : NULL;
 }
 
+/* Check that the file just read is a usable trace. Return 0, or -1 after saying why it is not. */
 static int check_format(const struct reading *reading, const struct options *options)
 {
 	const struct place file = { reading->input->place.file };
 	const struct reader *reader = &reading->reader;
 
-	if (reader->fatal || (reading->trace->passed_over && !has_calls(reading)))
+	if (reader->fatal || (reading->trace->unreadable.count && !has_calls(reading)))
 		return complain(&reading->where, "%s", reading->problem);
 	if (!reading->format)
-		return complain(&file, reading->input->damage ?
-				"the compressed data is cut short or damaged" :
-				"the file is empty");
+		return complain(&file, "%s", reading->input->damage ?: "the file is empty");
 	if (reading->format == &rep && reader->header_lines < 4)
 		return complain(&reading->input->place, "cut off in its header of four numbers");
 	if (options->pid && !has_calls(reading))
@@ -154,28 +171,33 @@ static int check_format(const struct reading *reading, const struct options *opt
 	return 0;
 }
 
-static int judge_damage(struct reading *reading, bool strict)
+/*
+ * Once the whole trace is read, warn of its flaws: lines that could not be parsed, an end that
+ * seems cut off, and requests in a .rep file that have no size. Return 0. With @strict, the first
+ * two are errors: print a message and return -1.
+ */
+static int report_damage(struct reading *reading, bool strict)
 {
 	const char *cut = check_end(reading);
 	const struct place sizeless = {
-		reading->input->place.file, reading->reader.first_sizeless_line
+		reading->input->place.file, reading->reader.sizeless.first_line
 	};
 	struct trace *trace = reading->trace;
 
 	trace->cut_short = cut;
-	if (trace->passed_over && strict)
+	if (trace->unreadable.count && strict)
 		return complain(&reading->where, "%s", reading->problem);
 	if (cut && strict)
 		return complain(&reading->input->place, "%s", cut);
-	if (trace->passed_over)
+	if (trace->unreadable.count)
 		complain(&reading->where, "warning: %s; %llu passed over in all (see --strict)",
-			 reading->problem, (unsigned long long)trace->passed_over);
+			 reading->problem, (unsigned long long)trace->unreadable.count);
 	if (cut)
 		complain(&reading->input->place, "warning: %s", cut);
-	if (reading->reader.sizeless)
+	if (reading->reader.sizeless.count)
 		complain(&sizeless,
 			 "warning: no size, so the one before is used; %llu such lines in all",
-			 (unsigned long long)reading->reader.sizeless);
+			 (unsigned long long)reading->reader.sizeless.count);
 	return 0;
 }
 
@@ -185,7 +207,7 @@ int trace_read(struct input *input, const struct options *options, struct trace 
 	int more;
 
 	*trace = (struct trace) {};
-	op_log_init(&trace->log, options->pid, options->max_size);
+	op_log_init(&trace->log, options);
 	while ((more = input_next(input)) > 0) {
 		const char *line = input->text;
 
@@ -199,14 +221,34 @@ int trace_read(struct input *input, const struct options *options, struct trace 
 	progress_end();
 	trace->unseen = reading.reader.unseen;
 	trace->nr_unseen = reading.reader.nr_unseen;
-	if (more < 0 || check_format(&reading, options) || judge_damage(&reading, options->strict))
+	if (more < 0 || check_format(&reading, options) || report_damage(&reading, options->strict))
 		return -1;
 	trace->format = reading.format == &valgrind && reading.reader.header_lines ?
 			"z88ctl" : reading.format->name;
-	/* Now, so that no forked child inherits what is still to be written. */
-	if (fflush(trace->log.ops) || fflush(trace->log.sources))
-		err(EXIT_FAILED, "cannot write a temporary file; set TMPDIR");
+	op_log_flush(&trace->log);
 	return 0;
+}
+
+void trace_load(const char *path, const struct options *options, struct trace *trace)
+{
+	struct input *input = input_open(path);
+	int error;
+
+	if (!input)
+		exit(EXIT_USAGE);
+	error = trace_read(input, options, trace);
+	input_close(input);
+	if (error) {
+		trace_free(trace);
+		exit(EXIT_USAGE);
+	}
+}
+
+uint64_t trace_span(const struct trace *trace)
+{
+	const uint64_t span = trace->log.highest_end - trace->log.lowest_address;
+
+	return is_firmware_trace(trace) && trace->log.allocs && span <= Z88_ARENA_SIZE ? span : 0;
 }
 
 void trace_free(struct trace *trace)

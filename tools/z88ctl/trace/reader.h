@@ -4,20 +4,38 @@
 #define READER_H
 
 #include "base/input.h"
-#include "base/options.h"
 #include "op_log.h"
 
 struct trace {
 	const char *format;
 	struct op_log log;
-	uint64_t passed_over;	/* lines and calls that could not be understood */
-	bool cut_short;
-	char **unseen;		/* what the recorder said that it could not see */
+	struct occurrences unreadable;	/* lines and calls that could not be understood */
+	const char *cut_short;		/* why its end seems to be missing, or NULL */
+	char **unseen;			/* messages on what z88ctl record could not record */
 	size_t nr_unseen;
 };
 
-/* Returns -1 after a message. Call trace_free() either way. */
+/*
+ * Read all of @input into @trace. Return 0, or -1 after an error message. In both cases the caller
+ * must call trace_free().
+ */
 int trace_read(struct input *input, const struct options *options, struct trace *trace);
+
+/* Read the file at @path into @trace. If that fails, print why and exit. */
+void trace_load(const char *path, const struct options *options, struct trace *trace);
 void trace_free(struct trace *trace);
+
+/*
+ * Return how much memory the firmware's own allocator spread its blocks over, for comparison with
+ * ours: the bytes from the lowest block to the end of the highest. Return 0 if @trace is not a
+ * firmware's log, or if the result is over 4 MiB, which suggests several separate heaps.
+ */
+uint64_t trace_span(const struct trace *trace);
+
+/* Return true if @trace is a log that a firmware printed. */
+static inline bool is_firmware_trace(const struct trace *trace)
+{
+	return !strcmp(trace->format, "log");
+}
 
 #endif

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Making the recorder's ring, and taking events out of it. */
+/*
+ * z88ctl's end of the ring buffer in shared memory, through which recorded processes send their
+ * calls and other events. tools/record/ring.h describes the protocol.
+ */
 #include <sched.h>
 #include <sys/mman.h>
 #include <sys/shm.h>
@@ -7,9 +10,17 @@
 #include "../../record/launch.h"
 #include "receiver.h"
 
-/* How long a sender gets to finish its slot. Giving up only costs it another ticket. */
-#define PATIENCE_NS	20000
+/*
+ * How long to wait for a recorded process to finish writing an event to its slot in the ring
+ * buffer. Giving up loses nothing: the process notices, and writes the event to a later slot.
+ */
+#define SLOT_TIMEOUT_NS	20000
 
+/*
+ * Empty the ring buffer's @slot, and reserve it for the event with the sequence number @ticket. A
+ * recorded process writes by compare-and-swap, and expects to find its own sequence number there,
+ * so one that is late with an earlier number cannot overwrite the slot.
+ */
 static void empty_slot(struct ring_slot *slot, uint64_t ticket)
 {
 	size_t i;
@@ -42,14 +53,21 @@ struct ring *ring_create(int *id)
 	return ring;
 }
 
-/* The first word of the slot for @ticket; or one that is empty, if it has been given up. */
+/*
+ * Wait briefly for a recorded process to finish writing the event with the sequence number @ticket
+ * to @slot. Return the slot's first word, which the process writes last.
+ *
+ * The process may have been stopped or killed, so on a timeout give up, and return a word with
+ * RING_EMPTY set. The slot is then reserved for the next lap of the ring buffer, so that a late
+ * write to it fails.
+ */
 static uint64_t await_slot(struct ring_slot *slot, uint64_t ticket)
 {
 	uint64_t first = slot->first, deadline;
 
 	if (!(first & RING_EMPTY))
 		return first;
-	for (deadline = now_ns() + PATIENCE_NS; first & RING_EMPTY && now_ns() < deadline;)
+	for (deadline = now_ns() + SLOT_TIMEOUT_NS; first & RING_EMPTY && now_ns() < deadline;)
 		first = slot->first;
 	if (first & RING_EMPTY)
 		atomic_compare_exchange_strong(&slot->first, &first,
@@ -73,7 +91,8 @@ size_t ring_receive(struct ring *ring, struct ring_event *events)
 
 			events[count].values[i] = value & RING_EMPTY ? 0 : value;
 		}
-		count += !(first & RING_EMPTY);
+		if (!(first & RING_EMPTY))
+			count++;
 		empty_slot(slot, ticket + RING_SLOTS);
 	}
 	ring->tail = ticket;
@@ -84,5 +103,8 @@ bool token_is_gone(int token)
 {
 	struct shmid_ds status;
 
-	return shmctl(token, IPC_STAT, &status) ? errno != EACCES : !status.shm_nattch;
+	/* EACCES means that the segment still exists, though we may not look at it. */
+	if (shmctl(token, IPC_STAT, &status))
+		return errno != EACCES;
+	return !status.shm_nattch;
 }

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* z88ctl record: run a program with z88record.so preloaded, and see it and its children out. */
+/*
+ * z88ctl record: run a program with z88record.so preloaded, and write its allocations to a trace
+ * until it and all its descendants have ended.
+ */
 #include <fcntl.h>
 #include <libgen.h>
 #include <signal.h>
@@ -21,14 +24,17 @@ struct recording {
 	const struct options *options;
 	struct writer writer;
 	int ring_id;
-	sigset_t awaited;	/* blocked here, and taken by sigtimedwait() */
-	pid_t program;		/* 0 once it has ended */
-	int status;		/* then its own, as a shell would give it */
-	int asked_to_stop;	/* the signal, if so */
-	int write_error;
+	sigset_t awaited;	/* the signals that are blocked, and taken by sigtimedwait() */
+	pid_t program;		/* the recorded program, or 0 once it has ended */
+	int status;		/* its exit status, or 128 + the signal that killed it */
+	int asked_to_stop;	/* the signal that told z88ctl to stop, or 0 */
+	int write_error;	/* the first errno from writing the trace, or 0 */
 };
 
-/* Beside z88ctl in a build, or where "make install" puts it. */
+/*
+ * Return the path of z88record.so, which the caller frees. It is beside z88ctl in a build tree,
+ * and in ../lib/z88mem after "make install". Exit if it is in neither place.
+ */
 static char *find_recorder(void)
 {
 	static const char *const places[] = { "z88record.so", "../lib/z88mem/z88record.so" };
@@ -48,7 +54,11 @@ static char *find_recorder(void)
 	return found;
 }
 
-/* LD_PRELOAD is split at spaces and colons, so such a path goes by a descriptor of ours. */
+/*
+ * Return the name to put in LD_PRELOAD for z88record.so, which the caller frees. The loader
+ * splits LD_PRELOAD at spaces and colons, so if the path has any, open the file and name it as
+ * /proc/PID/fd/N.
+ */
 static char *preload_name(void)
 {
 	char *path = find_recorder();
@@ -61,7 +71,11 @@ static char *preload_name(void)
 	return xasprintf("/proc/%d/fd/%d", getpid(), fd);
 }
 
-/* The program gets the signal mask and dispositions that we were given. Returns an errno. */
+/*
+ * Fork and execute the program to be recorded, with the environment @env. It gets the signal mask
+ * and dispositions that z88ctl was started with. Return 0, or a positive errno if it cannot
+ * start.
+ */
 static int start_program(struct recording *recording, char *const *env)
 {
 	const sighandler_t on_child = signal(SIGCHLD, SIG_DFL);
@@ -86,6 +100,11 @@ static int start_program(struct recording *recording, char *const *env)
 	return error;
 }
 
+/*
+ * Start the program to be recorded, with z88record.so in LD_PRELOAD unless that is known to be of
+ * no use to it or its children. Note the attempt, so that we can warn if the library never reports
+ * from the program. Return 0 or a positive errno.
+ */
 static int launch(struct recording *recording)
 {
 	const char *program = recording->options->args[0];
@@ -106,7 +125,7 @@ static int launch(struct recording *recording)
 	return error;
 }
 
-/* Returns whether any child is left. */
+/* Collect the children that have ended, noting the program's status. Return true if any is left. */
 static bool reap(struct recording *recording)
 {
 	int status;
@@ -122,8 +141,13 @@ static bool reap(struct recording *recording)
 	return !pid;
 }
 
-/* Returns whether to stop at once. What the terminal sends, the program has had too. */
-static bool obey_signal(struct recording *recording, const siginfo_t *info)
+/*
+ * Act on a signal that z88ctl has received, and return true if recording should stop at once. The
+ * first request to stop is passed on to the program; a second one, or one after the program has
+ * ended, stops the recording. A signal from the terminal is ignored while the program runs, since
+ * the program has received it too.
+ */
+static bool handle_signal(struct recording *recording, const siginfo_t *info)
 {
 	const bool again = recording->asked_to_stop;
 
@@ -135,6 +159,10 @@ static bool obey_signal(struct recording *recording, const siginfo_t *info)
 	return again || !recording->program;
 }
 
+/*
+ * If a write to the trace file has @failed, save errno for the final report, unless an earlier
+ * error is saved. Also tell the recorded processes to stop sending their calls.
+ */
 static void note_write_error(struct recording *recording, bool failed)
 {
 	if (failed && !recording->write_error)
@@ -143,6 +171,10 @@ static void note_write_error(struct recording *recording, bool failed)
 		recording->writer.ring->closed = true;
 }
 
+/*
+ * The main loop of recording: keep writing the calls that the recorded processes send to the
+ * trace, until all those processes have ended or a signal stops us.
+ */
 static void follow(struct recording *recording)
 {
 	struct timespec nap = {};
@@ -159,16 +191,26 @@ static void follow(struct recording *recording)
 		}
 		note_write_error(recording, ferror(recording->writer.out) ||
 				 (!count && fflush(recording->writer.out)));
-		nap.tv_nsec = count > RING_SLOTS / 8 ? 0 : count ? SHORT_SLEEP_NS :
-			      MIN(LONG_SLEEP_NS, nap.tv_nsec + SHORT_SLEEP_NS);
+		/* Do not sleep while events pour in, and sleep ever longer while none come. */
+		if (count > RING_SLOTS / 8)
+			nap.tv_nsec = 0;
+		else if (count)
+			nap.tv_nsec = SHORT_SLEEP_NS;
+		else
+			nap.tv_nsec = MIN(LONG_SLEEP_NS, nap.tv_nsec + SHORT_SLEEP_NS);
 		if (sigtimedwait(&recording->awaited, &info, &nap) > 0 &&
-		    obey_signal(recording, &info))
+		    handle_signal(recording, &info))
 			break;
 	}
 	if (recording->program)
 		recording->status = 128 + recording->asked_to_stop;
 }
 
+/*
+ * At the end of a recording, warn of programs that were not recorded and of any write error, and
+ * with --json print a summary. Return the status for z88ctl to exit with: the program's own, or
+ * EXIT_FAILED if that is 0 but the recording failed.
+ */
 static int report(const struct recording *recording)
 {
 	const struct writer *writer = &recording->writer;
@@ -201,6 +243,7 @@ static int report(const struct recording *recording)
 	return status;
 }
 
+/* Set @awaited to SIGCHLD and the signals that ask us to stop, apart from any that are ignored. */
 static void choose_signals(sigset_t *awaited)
 {
 	static const int signals[] = { SIGHUP, SIGINT, SIGQUIT, SIGTERM };
@@ -234,7 +277,7 @@ int cmd_record(const struct options *options)
 		return EXIT_USAGE;
 	}
 
-	/* Only now, so that a program that cannot start destroys no earlier trace. */
+	/* Create the file only now, so that a program that cannot start spares an earlier trace. */
 	signal(SIGXFSZ, SIG_IGN);
 	signal(SIGPIPE, SIG_IGN);
 	writer->out = open_compressor(create_file(path), path);

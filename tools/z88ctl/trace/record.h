@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* z88ctl record. It returns an exit status. */
+/* The command z88ctl record, which runs a program and writes a trace of its allocations. */
 #ifndef RECORD_H
 #define RECORD_H
 

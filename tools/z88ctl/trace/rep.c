@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The CS:APP malloc lab's .rep: four numbers that cannot be trusted, then a, r and f. */
+/*
+ * The .rep files of the CS:APP malloc lab. A header of four numbers, which are often wrong and
+ * are ignored, is followed by lines of "a ID SIZE", "r ID SIZE" and "f ID".
+ */
 #include <ctype.h>
 
 #include "formats.h"
@@ -19,12 +22,15 @@ static bool scan_field(const char **text, uint64_t *value, bool may_be_negative)
 	return true;
 }
 
-/* The malloc lab's driver leaves its variable as it was when a line has no size. */
+/*
+ * Read the size of a request, and return false if it is garbled. A line with no size gets that
+ * of the request before it, because that is what the malloc lab's own driver does.
+ */
 static bool scan_size(struct reader *reader, const char **text, uint64_t *size)
 {
 	if (!**text && reader->has_last_size) {
-		if (!reader->sizeless++)
-			reader->first_sizeless_line = reader->log->line;
+		if (!reader->sizeless.count++)
+			reader->sizeless.first_line = reader->log->line;
 		*size = reader->last_size;
 		return true;
 	}
@@ -50,18 +56,22 @@ const char *read_rep(struct reader *reader, const char *line)
 	line++;
 	if (!strchr("arf", operation))
 		return "expected 'a ID SIZE', 'r ID SIZE' or 'f ID'";
-	if (!scan_field(&line, &name.id, true))
+	if (!scan_field(&line, &name.address, true))
 		return "expected an ID: a decimal number of up to 64 bits";
 	if (operation != 'f' && !scan_size(reader, &line, &size))
 		return "expected a size: a decimal number of up to 64 bits";
 	if (*line)
 		return "unexpected text at the end of the line";
 
+	reader->log->has_addresses = false;
+	/* The malloc lab writes free(NULL) as "f -1". */
+	reader->log->allows_unknown_blocks = name.address == UINT64_MAX;
 	if (operation == 'a')
 		op_log_disown(reader->log, name);
 	if (operation == 'f')
 		op_log_release(reader->log, name);
 	else
-		op_log_alloc(reader->log, name, size, operation == 'r' ? &name : NULL, 0);
+		op_log_alloc(reader->log, &(struct request) { size, 0, operation == 'r', name },
+			     name.address);
 	return NULL;
 }

@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Sentences about the programs that a recording could not see. */
+/* Finding the programs whose allocations "z88ctl record" missed, and telling the user why. */
 #include "unseen.h"
 
+/*
+ * An attempt to start @program, in which the recorder (z88record.so) has not yet been seen to
+ * load. @number identifies the attempt, and @obstacle is any known reason why it cannot load.
+ */
 struct launch {
 	uint32_t number;
 	enum obstacle obstacle;
@@ -42,7 +46,11 @@ void unseen_launch(struct unseen *unseen, uint32_t number, enum obstacle obstacl
 		(struct launch) { number, obstacle, xstrdup(program) };
 }
 
-static void forget(struct unseen *unseen, struct launch *launch, bool is_unseen)
+/*
+ * Remove @launch from the list of programs that were started and have not been heard from. If
+ * @is_unseen, first add a warning that its program was not recorded.
+ */
+static void remove_launch(struct unseen *unseen, struct launch *launch, bool is_unseen)
 {
 	if (is_unseen)
 		unseen_add(unseen, launch->obstacle, launch->program, "");
@@ -50,26 +58,25 @@ static void forget(struct unseen *unseen, struct launch *launch, bool is_unseen)
 	*launch = unseen->launches[--unseen->nr_launches];
 }
 
-/* If a static program's launch is heard from, that was one of its children. */
 void unseen_launch_ended(struct unseen *unseen, uint32_t number, bool failed)
 {
 	size_t i = unseen->nr_launches;
 
 	while (i--)
 		if (unseen->launches[i].number == number)
-			forget(unseen, &unseen->launches[i],
-			       !failed && unseen->launches[i].obstacle != OBSTACLE_NONE);
+			remove_launch(unseen, &unseen->launches[i],
+				      !failed && unseen->launches[i].obstacle != OBSTACLE_NONE);
 }
 
-void unseen_settle(struct unseen *unseen)
+void unseen_expire_launches(struct unseen *unseen)
 {
 	while (unseen->nr_launches)
-		forget(unseen, &unseen->launches[unseen->nr_launches - 1], true);
+		remove_launch(unseen, &unseen->launches[unseen->nr_launches - 1], true);
 }
 
 void unseen_free(struct unseen *unseen)
 {
-	unseen_settle(unseen);
+	unseen_expire_launches(unseen);
 	while (unseen->count)
 		free(unseen->sentences[--unseen->count]);
 	free(unseen->sentences);

@@ -1,9 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A process's end has no event, since it may be killed, but it must stand in the trace before
- * anything that happened after it. So events wait in a queue for one step. Each step first asks
- * which processes are gone, then receives all that those can have sent, and only then writes the
- * events of the step before. A process that is gone ends with its last event.
+ * Turning the events that recorded processes send, such as their calls of malloc(), into the text
+ * of a trace.
+ *
+ * The hard part is where to write a process's end, which frees its blocks. It must come before
+ * anything that happened later, or the trace would overstate the memory in use. But a process that
+ * is killed sends no last event, so we can only poll for its end.
+ *
+ * Events are therefore written one call of writer_step() late. Each call first checks which
+ * processes are gone, then receives the waiting events, which include the last ones of those
+ * processes, and only then writes the events that the previous call received. By then we know of
+ * every process that had ended before those were sent, and write its end straight after its last
+ * event.
  */
 #include <ctype.h>
 #include <unistd.h>
@@ -11,23 +19,28 @@
 #include "../../record/format.h"
 #include "writer.h"
 
-/* No process ID reaches this. */
+/* A number above every real process ID. Adding it to a PID gives one that no process has. */
 #define PID_LIMIT	10000000
 
+/* What is known about one recorded process. */
 struct sender {
-	uint32_t number;
-	uint32_t pid;		/* as the trace calls it */
-	int token;		/* negative if it has none */
-	bool gone;
-	bool named;		/* its Command line has been written */
+	uint32_t number;		/* identifies the process in events; never reused */
+	uint32_t pid;			/* its PID in the trace, made unique if need be */
+	int token;			/* for token_is_gone(); negative if the process has none */
+	bool gone;			/* it has exited or called exec */
+	bool named;			/* its "Command:" line has been written */
 	bool has_own_malloc;
 	uint64_t allocs;
-	size_t nr_queued;
+	size_t nr_queued;		/* its events in writer.queue */
 	size_t text_length;
-	char text[MAX_TEXT + 1];
+	char text[MAX_TEXT + 1];	/* a string that it is sending in pieces */
 	char program[MAX_TEXT + 1];
 };
 
+/*
+ * Return the record of a recorded process, and create it if this is the process's first event.
+ * @number is the serial number with which the process marks its events; it is not a PID.
+ */
 static struct sender *sender_of(struct writer *writer, uint32_t number)
 {
 	size_t i = writer->nr_senders;
@@ -41,6 +54,7 @@ static struct sender *sender_of(struct writer *writer, uint32_t number)
 	return sender;
 }
 
+/* Write the line "==PID== LABEL TEXT", with any control characters in @text replaced by "?". */
 static void write_remark(const struct writer *writer, uint32_t pid, const char *label,
 			 const char *text)
 {
@@ -57,7 +71,10 @@ void writer_begin(struct writer *writer, const char *program)
 	write_remark(writer, getpid(), RECORD_OPENING, program);
 }
 
-/* printf would take longer than all the rest of recording. */
+/*
+ * Store the string @before and then @number, in @base, at @to. Return the end of what was stored,
+ * which has no NUL. printf() is avoided, as it would take longer than all the rest of recording.
+ */
 static __always_inline char *put_number(char *to, const char *before, uint64_t number,
 					unsigned int base)
 {
@@ -95,6 +112,11 @@ static void write_call(struct writer *writer, struct sender *sender, const struc
 	fwrite_unlocked(line, 1, at - line, writer->out);
 }
 
+/*
+ * Append a piece of a string to @sender->text. Events have a fixed size, so a recorded process
+ * sends a string, such as its name, as a series of EVENT_TEXT events. Each of the @values of such
+ * an event holds TEXT_PER_VALUE characters, the first in the lowest byte.
+ */
 static void add_text(struct sender *sender, const uint64_t *values)
 {
 	size_t i;
@@ -104,7 +126,10 @@ static void add_text(struct sender *sender, const uint64_t *values)
 			(char)(values[i / TEXT_PER_VALUE] >> i % TEXT_PER_VALUE * 8);
 }
 
-/* The text that has been spelt, which the next event starts afresh. */
+/*
+ * Return the string, such as a program's name, that the process @sender has sent in pieces ahead
+ * of its current event. It is valid until the process's next piece, which starts a new string.
+ */
 static const char *take_text(struct sender *sender)
 {
 	sender->text[sender->text_length] = 0;
@@ -112,17 +137,27 @@ static const char *take_text(struct sender *sender)
 	return sender->text;
 }
 
-/* For replay to say, beside its verdict. What was seen is a good trace, so record is silent. */
+/*
+ * Note in the trace that the recorded process @sender has a heap that does not come from malloc(),
+ * so that replay can warn that those allocations are missing. If the process has named an
+ * environment setting that would make it use malloc(), such as PYTHONMALLOC=malloc, mention that
+ * too.
+ */
 static void write_own_heap(const struct writer *writer, struct sender *sender)
 {
-	char *text = xasprintf("%s keeps a heap of its own, unless it is run with %s",
-			       sender->program, take_text(sender));
+	const char *setting = take_text(sender);
+	char *text = xasprintf("%s keeps a heap of its own%s%s", sender->program,
+			       *setting ? ", unless it is run with " : "", setting);
 
 	write_remark(writer, sender->pid, RECORD_UNSEEN, text);
 	free(text);
 }
 
-/* Processes in different PID namespaces may have the same ID at the same time. */
+/*
+ * Return the PID by which the trace should call a new process: @pid, plus a multiple of PID_LIMIT
+ * if that is in use. Processes in different PID namespaces can have the same PID at the same
+ * time.
+ */
 static uint32_t unused_pid(const struct writer *writer, uint32_t pid)
 {
 	size_t i;
@@ -133,7 +168,12 @@ static uint32_t unused_pid(const struct writer *writer, uint32_t pid)
 	return pid;
 }
 
-/* The program can write to the ring, so no value is trusted as an index. */
+/*
+ * Handle one @event that the recorded process @sender has sent: write an allocator call to the
+ * trace, or note other news, such as that the process has started or is starting a program. Events
+ * come through memory that a faulty program can overwrite, so none of their values is used as an
+ * index unchecked.
+ */
 static void write_event(struct writer *writer, struct sender *sender,
 			const struct ring_event *event)
 {
@@ -156,7 +196,9 @@ static void write_event(struct writer *writer, struct sender *sender,
 		writer->nr_started++;
 		break;
 	case EVENT_EXIT:
-		sender->gone |= sender->token < 0;
+		/* Normally token_is_gone() detects the end. Without a token, rely on this event. */
+		if (sender->token < 0)
+			sender->gone = true;
 		break;
 	case EVENT_LAUNCH:
 		unseen_launch(&writer->unseen, values[0], values[1] % NR_OBSTACLES,
@@ -177,7 +219,13 @@ static void write_event(struct writer *writer, struct sender *sender,
 	}
 }
 
-/* A malloc of the program's own may only be a wrapper, which shows in what was seen. */
+/*
+ * If the recorded process @sender has ended and all its events have been written, write its end to
+ * the trace, and remove it from @writer->senders.
+ *
+ * Only now can we tell whether to warn about a program that defines its own malloc(). That may
+ * just wrap libc's, so the warning is added only if no allocation was seen.
+ */
 static void end_if_done(struct writer *writer, struct sender *sender)
 {
 	if (!sender->gone || sender->nr_queued)
@@ -190,6 +238,14 @@ static void end_if_done(struct writer *writer, struct sender *sender)
 	*sender = writer->senders[--writer->nr_senders];
 }
 
+/*
+ * Move the events that recorded processes have sent from the shared ring buffer to @writer->queue,
+ * and return how many there were.
+ *
+ * The trace gets a line when a process exits, and that line must follow all of the process's
+ * events, so count how many each process has in the queue. A process's first event brings its
+ * "token", the ID of a shared memory segment that vanishes when it exits. Save that too.
+ */
 static size_t receive(struct writer *writer)
 {
 	struct ring_event *events = writer->queue + writer->nr_queued;
@@ -242,7 +298,7 @@ void writer_finish(struct writer *writer)
 		writer->senders->gone = true;
 		end_if_done(writer, writer->senders);
 	}
-	unseen_settle(&writer->unseen);
+	unseen_expire_launches(&writer->unseen);
 	for (i = 0; i < writer->unseen.count; i++)
 		write_remark(writer, getpid(), RECORD_UNSEEN, writer->unseen.sentences[i]);
 	write_remark(writer, getpid(), RECORD_CLOSING, "");

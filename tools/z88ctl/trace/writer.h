@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The recorder's events into the text of a trace. */
+/* Turning the events that recorded processes send into the text of a trace. */
 #ifndef WRITER_H
 #define WRITER_H
 
@@ -10,22 +10,30 @@ struct writer {
 	struct ring *ring;
 	FILE *out;
 	struct unseen unseen;
-	uint64_t allocs;
+	uint64_t allocs;	/* the allocations of the processes that have ended */
 	uint64_t nr_started;	/* processes that loaded the recorder */
 
 	/* Private */
-	struct sender *senders;		/* that have not been written off as ended */
+	struct sender *senders;		/* the processes whose end is not yet written */
 	size_t nr_senders;
 	struct ring_event *queue;	/* received, and not yet written */
 	size_t nr_queued;
 };
 
+/* Write the header of the trace of @program. The caller has set @writer->ring and @writer->out. */
 void writer_begin(struct writer *writer, const char *program);
 
-/* Write some of what has been sent; return how many events have come since the last call. */
+/*
+ * Do one round of recording: queue the events that recorded processes have sent, and write those
+ * that the previous round queued to the trace. The delay gives time to notice a process that was
+ * killed, so that its end is written in the right place. Return the number of events newly queued.
+ */
 size_t writer_step(struct writer *writer);
 
-/* Close the ring, write all that is left, and end every process. */
+/*
+ * Finish the trace. Tell the recorded processes to stop sending, write their remaining events and
+ * an end for each, and list the programs that could not be recorded.
+ */
 void writer_finish(struct writer *writer);
 
 #endif
