@@ -208,7 +208,7 @@ static void summarise(struct trial *trial, struct load *load)
 		if (i)
 			latencies_merge(all, &client->latencies);
 	}
-	series_add(&trial->timings.checked, (double)(end - start) / (double)calls);
+	series_add(&trial->timings.in_pool, (double)(end - start) / (double)calls);
 	trial->timings.spent_ns += end - start;
 	series_add(&trial->p50, (double)percentile(all, 50));
 	series_add(&trial->p99, (double)percentile(all, 99));

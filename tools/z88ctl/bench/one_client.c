@@ -52,7 +52,7 @@ static void measure_workload(void *context)
 	in_all = (uint64_t)(ns * (double)trial->plans->nr_timed);
 	/* A slow subject has had its first timing. */
 	if (in_all > SHORTEST_TIMING_NS) {
-		series_add(&trial->timings.checked, ns);
+		series_add(&trial->timings.in_pool, ns);
 		trial->timings.spent_ns = in_all;
 	}
 	if (runner.z && !trial->stopped)
@@ -170,10 +170,10 @@ void time_alone(struct trial *trial)
 
 	*run = (struct timed_run) { trial, RUN_IN_POOL };
 	if (needs_more_timings(timings, trial->options))
-		series_add(&timings->checked, time_runs(run_once, run));
+		series_add(&timings->in_pool, time_runs(run_once, run));
 	run->mode = RUN_DIRECT;
 	if (trial->allocator->functions)
-		series_add(&timings->unchecked, time_runs(run_once, run));
+		series_add(&timings->direct, time_runs(run_once, run));
 	timings->spent_ns += now_ns() - start;
 	shared_free(run, sizeof(*run));
 }

@@ -31,16 +31,16 @@ static bool is_apart(const struct trial *trial)
 
 static void load_cells(struct row *row, const struct trial *trial, const struct trial *first)
 {
-	const double ns = quantile(&trial->timings.checked, 0.5);
+	const double ns = quantile(&trial->timings.in_pool, 0.5);
 
 	row_int(row, "ops_per_second", (uint64_t)(1e9 / ns));
 	row_int(row, "p50_ns", (uint64_t)quantile(&trial->p50, 0.5));
 	row_int(row, "p99_ns", (uint64_t)quantile(&trial->p99, 0.5));
 	row_int(row, "worst_ns", trial->worst);
 	row_int(row, "load", trial->clients);
-	if (first->timings.checked.count && trial->options->threads.count +
+	if (first->timings.in_pool.count && trial->options->threads.count +
 					    trial->options->processes.count > 1)
-		row_real(row, "speedup", quantile(&first->timings.checked, 0.5) / ns);
+		row_real(row, "speedup", quantile(&first->timings.in_pool, 0.5) / ns);
 	if (trial->allocator->kind != ALLOCATOR_SYSTEM)
 		row_bool(row, "shared_arena", !is_apart(trial));
 }
@@ -97,14 +97,14 @@ static void result_cells(struct row *row, const struct trial *trial, const struc
 			 const struct trial *first)
 {
 	char *condition = condition_of(trial->allocator, &trial->stats);
-	const struct series *times = &trial->timings.checked;
+	const struct series *times = &trial->timings.in_pool;
 
 	row_real(row, "ns_per_op", quantile(times, 0.5));
 	row_real(row, "ns_min", quantile(times, 0));
 	row_real(row, "ns_max", quantile(times, 1));
-	if (glibc && glibc->timings.checked.count)
+	if (glibc && glibc->timings.in_pool.count)
 		row_real(row, "vs_glibc",
-			 quantile(times, 0.5) / quantile(&glibc->timings.checked, 0.5));
+			 quantile(times, 0.5) / quantile(&glibc->timings.in_pool, 0.5));
 	row_int(row, "failed", trial->stats.failed_allocs);
 	time_cells(row, &trial->timings, &trial->setup);
 	if (trial->clients)

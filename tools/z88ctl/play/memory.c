@@ -85,7 +85,7 @@ static uint32_t count_stretches(const struct memory *memory, uint32_t length)
 	return count;
 }
 
-uint32_t equal_stretches(const struct memory *memory, uint32_t count)
+uint32_t largest_region(const struct memory *memory, uint32_t count)
 {
 	uint32_t pages = 0, step;
 

@@ -26,7 +26,7 @@ static inline bool asks_for_memory(const struct options *options)
 /* In bytes of the arena. */
 uint32_t memory_start(const struct memory *memory);
 /* The longest stretch of which it has room for @count. */
-uint32_t equal_stretches(const struct memory *memory, uint32_t count);
+uint32_t largest_region(const struct memory *memory, uint32_t count);
 
 /* Give @z, a new client, a private arena of @memory. */
 void take_private_arena(struct z88 *z, const struct memory *memory);

@@ -82,7 +82,7 @@ void inspect(const struct allocator *subject, struct setup setup,
 	if (fault->kind || !is_plugin(subject))
 		return;
 	visit.setup.mode = RUN_INSPECTED;
-	visit.setup.pool_size = setup.pool_size ?: equal_stretches(&setup.memory, 1);
+	visit.setup.pool_size = setup.pool_size ?: largest_region(&setup.memory, 1);
 	*fault = pay_visit(visit).error;
 	visit.setup.watch_offset = fault->offset;
 	if (fault->kind == ERROR_OVERWROTE || fault->kind == ERROR_STRAYED)

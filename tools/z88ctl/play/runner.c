@@ -24,7 +24,7 @@ uint32_t pool_size_for(const struct allocator *subject, const struct memory *mem
 	if (loaded && memory->is_shared && shares == 1)
 		return 0;
 	if (loaded)
-		size = MIN(size, equal_stretches(memory, shares));
+		size = MIN(size, largest_region(memory, shares));
 	if (shares > 1 || leave)
 		size -= size % (size >= Z88_BANK_SIZE ? Z88_BANK_SIZE : Z88_PAGE_SIZE);
 	return MAX(size, Z88_PAGE_SIZE);

@@ -35,7 +35,7 @@ uint32_t max_repeats(const struct options *options)
 
 bool needs_more_timings(const struct timings *timings, const struct options *options)
 {
-	const size_t count = MAX(timings->checked.count, timings->unchecked.count);
+	const size_t count = MAX(timings->in_pool.count, timings->direct.count);
 
 	return count < max_repeats(options) &&
 	       (options->repeat || !count || timings->spent_ns < TIME_ALLOWED_NS);

@@ -17,20 +17,20 @@ struct series {
 
 /* The same calls timed several times: ns a call, and what all of it has cost. */
 struct timings {
-	struct series checked, unchecked;
+	struct series in_pool, direct;
 	uint64_t spent_ns;
 };
 
 /* A loaded allocator is judged by its own time, where it can be called as the others are. */
 static inline bool is_timed_directly(const struct timings *timings, const struct setup *setup)
 {
-	return timings->unchecked.count && !setup->batch;
+	return timings->direct.count && !setup->batch;
 }
 
 static inline const struct series *compared_times(const struct timings *timings,
 						  const struct setup *setup)
 {
-	return is_timed_directly(timings, setup) ? &timings->unchecked : &timings->checked;
+	return is_timed_directly(timings, setup) ? &timings->direct : &timings->in_pool;
 }
 
 void series_add(struct series *series, double value);

@@ -122,14 +122,14 @@ static void time_through_pool(void *context)
 {
 	struct outcome *outcome = context;
 
-	add_timing(outcome, RUN_IN_POOL, &outcome->timings.checked);
+	add_timing(outcome, RUN_IN_POOL, &outcome->timings.in_pool);
 }
 
 static void time_directly(void *context)
 {
 	struct outcome *outcome = context;
 
-	add_timing(outcome, RUN_DIRECT, &outcome->timings.unchecked);
+	add_timing(outcome, RUN_DIRECT, &outcome->timings.direct);
 }
 
 void time_outcome(struct outcome *outcome, bool checked_too)

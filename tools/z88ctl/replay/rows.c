@@ -146,7 +146,7 @@ static void result_cells(struct row *row, const struct replay *replay,
 	row_int(row, "failed", pass->stats.failed_allocs);
 	if (!peer)
 		memory_cells(row, pass);
-	row_real(row, "ns_per_op", quantile(&outcome->timings.checked, 0.5));
+	row_real(row, "ns_per_op", quantile(&outcome->timings.in_pool, 0.5));
 	if (!peer && replay->finds_least && pass->log->nr_ops) {
 		machine_cells(row, outcome);
 		heap_cells(row, outcome);

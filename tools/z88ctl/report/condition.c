@@ -27,6 +27,6 @@ char *describe_share(const struct allocator *subject, const struct setup *setup)
 		return NULL;
 	return xasprintf("it got %s of the %s, %s", in_bytes(size).text,
 			 in_bytes(setup->memory.bytes).text,
-			 size == equal_stretches(&setup->memory, 1) ? "the longest stretch" :
+			 size == largest_region(&setup->memory, 1) ? "the longest stretch" :
 								      "the most that it takes");
 }

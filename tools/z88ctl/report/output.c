@@ -22,8 +22,8 @@ void time_cells(struct row *row, const struct timings *timings, const struct set
 	row_real(row, "ns_compared", quantile(compared, 0.5));
 	row_int(row, "repeats", compared->count);
 	row_bool(row, "unsteady", is_unsteady(compared));
-	if (timings->unchecked.count)
-		row_real(row, "ns_unchecked", quantile(&timings->unchecked, 0.5));
+	if (timings->direct.count)
+		row_real(row, "ns_unchecked", quantile(&timings->direct, 0.5));
 }
 
 void check_report(const struct options *options, const char *input)
