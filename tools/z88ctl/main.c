@@ -227,10 +227,14 @@ static void set_flag(struct options *options, const struct flag *flag, const cha
 	case FLAG_LIST:
 		read_list(field, name, value, &flag->value);
 		break;
-	case FLAG_LOAD:
-		allocator_load(value);
+	case FLAG_LOAD: {
+		char *problem;
+
+		if (plugin_load(value, &problem) < 0)
+			errx(EXIT_USAGE, "%s", problem);
 		options->loads = true;
 		break;
+	}
 	case FLAG_SET:
 		if (!name_length(value) || value[name_length(value)] != '=' ||
 		    !value[name_length(value) + 1] || strpbrk(value, " \t\n"))

@@ -1,18 +1,38 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Loading users' allocators, and adding the textbook ones, to the embedded backend. */
+/*
+ * Adding allocators to the embedded backend: plugins, which are users' shared objects, and the
+ * textbook allocators that are linked into z88ctl.
+ */
 #include <dlfcn.h>
+#include <signal.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include "../../allocators/textbook.h"
 #include "loaded.h"
 
-static const struct z88_allocator *by_number[UINT8_MAX + 1];
+/* The time limit for the child process that tries out a plugin's constructors. */
+#define LOAD_SECONDS	5
+
+/* The exit status of that child if loading the plugin returned, rather than calling exit(). */
+#define SURVIVED	88
+
+/* The allocator that implements each policy number of the embedded backend, and its file. */
+static struct {
+	const struct z88_allocator *allocator;
+	char *file;		/* NULL for a textbook allocator */
+} by_number[UINT8_MAX + 1];
 
 const char *loaded_name(const struct z88_allocator *allocator)
 {
 	return allocator->name ?: allocator->identifier;
 }
 
-/* Two files may use one name, as two versions of one allocator do. */
+/*
+ * Register a copy of @allocator under a name such as "NAME-2", because its own name is taken.
+ * That is common, as allocators that began as copies of one example share its name. Return the
+ * policy number, or a negative errno.
+ */
 static int register_renamed(const struct z88_allocator *allocator)
 {
 	static struct z88_allocator copies[ARRAY_SIZE(by_number)];
@@ -25,39 +45,71 @@ static int register_renamed(const struct z88_allocator *allocator)
 	return z88_register(&copies[count++]);
 }
 
-/* Returns its policy's number. Exits if it cannot. */
-int allocator_load(const char *path)
+/* Try loading the plugin @file in a child. Return false if the child crashes, hangs or exits. */
+static bool is_safe_to_load(const char *file)
+{
+	int status = 0;
+	pid_t child;
+
+	fflush(NULL);
+	signal(SIGCHLD, SIG_DFL);
+	child = fork();
+	if (child < 0)
+		err(EXIT_FAILED, "cannot start a process");
+	if (!child) {
+		alarm(LOAD_SECONDS);
+		z88_load(file);
+		_exit(SURVIVED);
+	}
+	waitpid(child, &status, 0);
+	return WIFEXITED(status) && WEXITSTATUS(status) == SURVIVED;
+}
+
+/* Load the plugin at @path. Return its allocator, or NULL with a message to free in *@problem. */
+static const struct z88_allocator *open_allocator(const char *path, char **problem)
 {
 	char *file = xasprintf("%s%s", strchr(path, '/') ? "" : "./", path);
-	const struct z88_allocator *allocator = z88_load(file);
-	const char *problem;
-	int number;
+	const bool is_safe = is_safe_to_load(file);
+	const struct z88_allocator *allocator = is_safe ? z88_load(file) : NULL;
+	const char *reason = allocator ? NULL : dlerror();
 
 	free(file);
-	problem = allocator ? NULL : dlerror();
-	if (problem && strstr(problem, "ELFCLASS"))
-		errx(EXIT_USAGE,
-		     "%s; this z88ctl is %zu-bit, and 'make tools32' builds a 32-bit one",
-		     problem, 8 * sizeof(void *));
+	if (!is_safe)
+		*problem = xasprintf("%s crashed, hung or exited as it was being loaded", path);
+	else if (reason && strstr(reason, "ELFCLASS"))
+		*problem = xasprintf("%s; this z88ctl is %zu-bit, and %s", reason,
+				     8 * sizeof(void *), "'make tools32' builds a 32-bit one");
+	else if (!allocator)
+		*problem = xasprintf("%s; an allocator is a shared object that uses %s",
+				     reason ?: path, "Z88_ALLOCATOR()");
+	return allocator;
+}
+
+int plugin_load(const char *path, char **problem)
+{
+	const struct z88_allocator *allocator = open_allocator(path, problem);
+	int number;
+
 	if (!allocator)
-		errx(EXIT_USAGE, "%s; an allocator is a shared object that uses Z88_ALLOCATOR()",
-		     problem ?: path);
+		return -1;
 	for (number = 0; number < (int)ARRAY_SIZE(by_number); number++)
-		if (by_number[number] == allocator)
+		if (by_number[number].allocator == allocator)
 			return number;
 	number = z88_register(allocator);
 	if (number == -EEXIST)
 		number = register_renamed(allocator);
 	if (number == -EINVAL)
-		errx(EXIT_USAGE, "%s: an allocator needs init, alloc and free, and a name of %s",
-		     path, "up to 15 letters, digits, _ and -");
+		*problem = xasprintf("%s: an allocator needs init, alloc and free, and a name %s",
+				     path, "of up to 15 letters, digits, _ and -");
+	else if (number < 0)
+		*problem = xasprintf("%s: too many allocators for one command", path);
 	if (number < 0)
-		errx(EXIT_USAGE, "%s: too many allocators", path);
-	by_number[number] = allocator;
+		return -1;
+	by_number[number].allocator = allocator;
+	by_number[number].file = xstrdup(path);
 	return number;
 }
 
-/* One whose name a user's allocator has taken is left out. */
 void load_textbook_allocators(void)
 {
 	static bool added;
@@ -67,14 +119,19 @@ void load_textbook_allocators(void)
 		const int number = z88_register(textbook_allocators[i]);
 
 		if (number >= 0)
-			by_number[number] = textbook_allocators[i];
+			by_number[number].allocator = textbook_allocators[i];
 	}
 	added = true;
 }
 
 const struct z88_allocator *loaded_functions(uint32_t policy)
 {
-	return by_number[policy];
+	return by_number[policy].allocator;
+}
+
+const char *plugin_file(uint32_t policy)
+{
+	return by_number[policy].file;
 }
 
 bool is_textbook(const struct z88_allocator *allocator)

@@ -1,18 +1,34 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Users' allocators and the textbook ones, as policies of the embedded backend. */
-#ifndef Z88_ALLOCATORS_H
-#define Z88_ALLOCATORS_H
+#ifndef Z88_LOADED_H
+#define Z88_LOADED_H
 
 #include <z88mem/allocator.h>
 
 #include "util.h"
 
 const char *loaded_name(const struct z88_allocator *allocator);
-int allocator_load(const char *path);
+
+/*
+ * Load the allocator in the shared object at @path. Return its policy number, or -1 with a
+ * message in *@problem, which the caller frees.
+ */
+int plugin_load(const char *path, char **problem);
+
+/* Register the textbook allocators, except any whose name a user's allocator has taken. */
 void load_textbook_allocators(void);
 
-/* The code behind a policy of the embedded backend, or NULL if it is built in. */
+/*
+ * Return the functions of the plugin or textbook allocator that is registered as policy number
+ * @policy of the embedded backend. Return NULL if that is a built-in policy.
+ */
 const struct z88_allocator *loaded_functions(uint32_t policy);
+
+/*
+ * Return the path of the plugin that is registered as policy number @policy of the embedded
+ * backend, or NULL if that policy is not a plugin.
+ */
+const char *plugin_file(uint32_t policy);
 bool is_textbook(const struct z88_allocator *allocator);
 
 #endif

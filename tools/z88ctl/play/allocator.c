@@ -1,16 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Choosing the subjects that the command line names. */
+/* Turning the --policy option into the list of allocators that replay or bench will run. */
 #include <dlfcn.h>
+#include <malloc.h>
 
 #include "allocator.h"
 
+/* The largest request, in bytes, that the osmem policy serves. */
 #define EMUTOS_BLOCK	64
 
+/*
+ * The names that --policy has for the built-in policies. OZ has three, because the flags that a
+ * pool is opened with change how it places blocks.
+ */
 static const struct builtin {
 	const char *name;
 	uint8_t policy;
-	uint32_t flags;
-	uint32_t max_size;
+	uint32_t flags;	/* for OS_Mop */
+	uint32_t max_size;	/* the largest request that it serves; 0 for no limit */
 	enum allocator_kind kind;
 } builtins[] = {
 	{ "oz-bank", Z88_POLICY_OZ, 0, Z88_PAGE_SIZE, ALLOCATOR_BANK_POOLS },
@@ -22,20 +28,24 @@ static const struct builtin {
 	{ "fast", Z88_POLICY_FAST },
 };
 
-/* With FLAT, where the policy has it. */
-static const uint32_t walls[Z88_POLICY_FAST + 1] = {
+/*
+ * The size of the unit, a bank or a slot, within which each block of a built-in policy must lie,
+ * or 0 if there is no such limit. This holds even with Z88_FLAT, the flag that asks a pool to let
+ * blocks cross banks.
+ */
+static const uint32_t boundaries[Z88_POLICY_FAST + 1] = {
 	[Z88_POLICY_OZ] = Z88_BANK_SIZE,
 	[Z88_POLICY_EXEC] = Z88_SLOT_BANKS * Z88_BANK_SIZE,
 	[Z88_POLICY_PUDDLE] = Z88_SLOT_BANKS * Z88_BANK_SIZE,
 };
 
-static const struct peer {
+static const struct system_allocator {
 	const char *name;
-	bool in_all;
-	const char *prefix;	/* of its functions */
-	const char *library;
-	const char *missing;
-} peers[] = {
+	bool in_all;		/* "--policy all" may include it */
+	const char *prefix;	/* of its functions' names, as in mi_malloc */
+	const char *library;	/* to dlopen(); NULL for glibc */
+	const char *missing;	/* the message if @library is not found */
+} system_allocators[] = {
 	{ "glibc", true, "" },
 	{ "mimalloc", true, "mi_", "libmimalloc.so",
 	  "not installed (Debian: libmimalloc-dev)" },
@@ -45,21 +55,24 @@ static const struct peer {
 
 #define LAST_SO_VERSION	4
 
+/* The state of select_allocators() while it reads the list in --policy. */
 struct selection {
 	struct allocators allocators;
 	const struct options *options;
 	enum z88_backend backend;
-	const struct catalog *catalog;		/* of that backend */
-	const struct catalog *embedded;
+	const struct catalog *catalog;		/* the policies that @backend has */
+	const struct catalog *embedded;		/* the policies that the embedded backend has */
 };
 
-static void apply_params(struct allocator *subject, const struct z88_policy_info *info,
+/* Set @params, which is "" or like ":size=64K:mode=x", in @allocator->mop. Exit if one is bad. */
+static void apply_params(struct allocator *allocator, const struct z88_policy_info *info,
 			 const char *params)
 {
 	char *copy = xstrdup(params), *rest = copy;
 
-	for (strsep(&rest, ":"); rest;) {
-		const char *problem = set_param(&subject->mop, info, strsep(&rest, ":"));
+	strsep(&rest, ":");	/* skip the empty field before the first colon */
+	while (rest) {
+		const char *problem = set_param(&allocator->mop, info, strsep(&rest, ":"));
 
 		if (problem)
 			errx(EXIT_USAGE, "--policy: %s", problem);
@@ -67,61 +80,80 @@ static void apply_params(struct allocator *subject, const struct z88_policy_info
 	free(copy);
 }
 
-/* Only the policy knows which values go together. A pool that does not fit is a result. */
-static void try_params(const struct allocator *subject)
+/*
+ * Exit if the policy rejects the parameters of @allocator. Only the policy knows which values go
+ * together, so this opens a pool to find out. A pool that merely does not fit in memory is no
+ * usage error: the run will report that.
+ */
+static void try_params(const struct allocator *allocator)
 {
-	struct z88 *z = backend_open_new(subject->backend);
-	struct z88_mop req = subject->mop;
+	struct z88 *z = backend_open_new(allocator->backend);
+	struct z88_mop req = allocator->mop;
 	int error;
 
-	req.flags |= subject->can_be_flat ? Z88_FLAT : 0;
+	req.flags |= allocator->can_be_flat ? Z88_FLAT : 0;
 	error = z88_call(z, Z88_IOC_MOP, &req);
 	z88_close(z);
 	if (error == -EINVAL || error == -ERANGE)
 		errx(EXIT_USAGE, "--policy: %s has a value out of range; see 'z88ctl policies'",
-		     subject->name);
+		     allocator->name);
 }
 
-/* Takes @subject's name over. What is there already is not added again. */
-static void add(struct selection *selection, struct allocator subject)
+static void allocator_free(const struct allocator *allocator)
 {
-	struct allocators *subjects = &selection->allocators;
+	free(allocator->name);
+	free(allocator->label);
+	free(allocator->file);
+	free(allocator->load_error);
+}
+
+/*
+ * Append @allocator to @selection, which takes ownership of its strings. If an allocator of the
+ * same name is already selected, free @allocator instead.
+ */
+static void add(struct selection *selection, struct allocator allocator)
+{
+	struct allocators *allocators = &selection->allocators;
 	size_t i;
 
-	for (i = 0; i < subjects->count; i++) {
-		if (!strcasecmp(subjects->at[i].name, subject.name)) {
-			free(subject.name);
+	for (i = 0; i < allocators->count; i++) {
+		if (!strcasecmp(allocators->at[i].name, allocator.name)) {
+			allocator_free(&allocator);
 			return;
 		}
 	}
-	if (subject.mop.given && !is_plugin(&subject))
-		try_params(&subject);
-	*APPEND(subjects->at, subjects->count) = subject;
+	if (allocator.mop.given && !is_plugin(&allocator))
+		try_params(&allocator);
+	*APPEND(allocators->at, allocators->count) = allocator;
 }
 
 static void add_builtin(struct selection *selection, const struct builtin *builtin,
 			const char *params)
 {
 	const struct z88_policy_info *info = &selection->catalog->policies[builtin->policy];
-	struct allocator subject = {
-		xasprintf("%s%s", builtin->name, params), builtin->kind, selection->backend,
+	struct allocator allocator = {
+		xasprintf("%s%s", builtin->name, params),
+		.kind = builtin->kind,
+		.backend = selection->backend,
 		.mop = { .policy = builtin->policy, .flags = builtin->flags, .segment = 1 },
 		.can_be_flat = info->mop_flags & Z88_FLAT,
 		.can_resize = info->mal_flags & Z88_RESIZE,
 		.frees_with_size = builtin->policy <= Z88_POLICY_PUDDLE,
-		.boundary = walls[builtin->policy],
+		.boundary = boundaries[builtin->policy],
 		.max_size = builtin->max_size,
 	};
 
-	apply_params(&subject, info, params);
-	add(selection, subject);
+	apply_params(&allocator, info, params);
+	add(selection, allocator);
 }
 
 static void add_loaded(struct selection *selection, const struct z88_policy_info *info,
 		       enum z88_backend backend, const char *params)
 {
-	struct allocator subject = {
-		xasprintf("%s%s", info->name, params), ALLOCATOR_LOADED, backend,
+	struct allocator allocator = {
+		xasprintf("%s%s", info->name, params),
+		.kind = ALLOCATOR_LOADED,
+		.backend = backend,
 		.mop = { .policy = info->policy, .segment = 1 },
 		.can_be_flat = true,
 		.can_resize = info->mal_flags & Z88_RESIZE,
@@ -129,12 +161,15 @@ static void add_loaded(struct selection *selection, const struct z88_policy_info
 		.functions = backend == Z88_EMBEDDED ? loaded_functions(info->policy) : NULL,
 	};
 
+	if (allocator.functions && plugin_file(info->policy))
+		allocator.file = xstrdup(plugin_file(info->policy));
 	if (backend == Z88_EMBEDDED && selection->options->backend == Z88_DEVICE)
-		subject.unavailable = "not applicable: not loaded into the kernel";
-	apply_params(&subject, info, params);
-	add(selection, subject);
+		allocator.unavailable = "not applicable: not loaded into the kernel";
+	apply_params(&allocator, info, params);
+	add(selection, allocator);
 }
 
+/* dlopen() the library @name, or else @name.4 down to @name.1. Return NULL if none is found. */
 static void *open_library(const char *name)
 {
 	void *library = dlopen(name, RTLD_NOW | RTLD_LOCAL);
@@ -149,33 +184,46 @@ static void *open_library(const char *name)
 	return library;
 }
 
-static void *function_of(void *library, const struct peer *peer, const char *name)
+static void *function_of(void *library, const struct system_allocator *system, const char *name)
 {
-	char *symbol = xasprintf("%s%s", peer->prefix, name);
+	char *symbol = xasprintf("%s%s", system->prefix, name);
 	void *function = library ? dlsym(library, symbol) : NULL;
 
 	free(symbol);
 	return function;
 }
 
-static void add_peer(struct selection *selection, const struct peer *peer, const char *params)
+static void add_system(struct selection *selection, const struct system_allocator *system,
+		       const char *params)
 {
-	void *library = open_library(peer->library);
-	struct allocator subject = {
-		xstrdup(peer->name), ALLOCATOR_SYSTEM, Z88_EMBEDDED,
+	void *library = system->library ? open_library(system->library) : NULL;
+	struct allocator allocator = {
+		xstrdup(system->name),
+		.kind = ALLOCATOR_SYSTEM,
+		.backend = Z88_EMBEDDED,
 		.can_resize = true,
 		.can_align = true,
-		.malloc = function_of(library, peer, "malloc"),
-		.free = function_of(library, peer, "free"),
-		.realloc = function_of(library, peer, "realloc"),
-		.memalign = function_of(library, peer, "memalign"),
+		.malloc = function_of(library, system, "malloc"),
+		.free = function_of(library, system, "free"),
+		.realloc = function_of(library, system, "realloc"),
+		.memalign = function_of(library, system, "memalign"),
 	};
 
+	/*
+	 * For glibc, use the functions that this program is linked to. dlsym() would pass over
+	 * those of a preloaded libc_malloc_debug.so, whose symbols have no default version.
+	 */
+	if (!system->library) {
+		allocator.malloc = malloc;
+		allocator.free = free;
+		allocator.realloc = realloc;
+		allocator.memalign = memalign;
+	}
 	if (*params)
-		errx(EXIT_USAGE, "--policy: %s has no parameters", peer->name);
-	if (!subject.malloc || !subject.free || !subject.realloc || !subject.memalign)
-		subject.unavailable = peer->missing ?: "not found";
-	add(selection, subject);
+		errx(EXIT_USAGE, "--policy: %s has no parameters", system->name);
+	if (!allocator.malloc || !allocator.free || !allocator.realloc || !allocator.memalign)
+		allocator.unavailable = system->missing;
+	add(selection, allocator);
 }
 
 static bool is_loaded(const struct z88_policy_info *info)
@@ -183,7 +231,10 @@ static bool is_loaded(const struct z88_policy_info *info)
 	return info && info->policy > Z88_POLICY_FAST && info->name[0];
 }
 
-/* An allocator that the kernel has not got runs in-process. */
+/*
+ * Add the built-in, loaded or system allocator called @name to @selection. Return false if there
+ * is none. A loaded allocator that the chosen backend lacks runs on the embedded backend instead.
+ */
 static bool add_named(struct selection *selection, const char *name, const char *params)
 {
 	const struct z88_policy_info *info = catalog_find(selection->catalog, name);
@@ -201,16 +252,16 @@ static bool add_named(struct selection *selection, const char *name, const char 
 		add_loaded(selection, info, in_backend ? selection->backend : Z88_EMBEDDED, params);
 		return true;
 	}
-	for (i = 0; i < ARRAY_SIZE(peers); i++) {
-		if (!strcasecmp(name, peers[i].name)) {
-			add_peer(selection, &peers[i], params);
+	for (i = 0; i < ARRAY_SIZE(system_allocators); i++) {
+		if (!strcasecmp(name, system_allocators[i].name)) {
+			add_system(selection, &system_allocators[i], params);
 			return true;
 		}
 	}
 	return false;
 }
 
-static void add_all(struct selection *selection, bool with_peers)
+static void add_all(struct selection *selection, bool with_system)
 {
 	const struct catalog *catalogs[] = { selection->embedded, selection->catalog };
 	size_t i, n;
@@ -221,9 +272,9 @@ static void add_all(struct selection *selection, bool with_peers)
 		for (i = 0; i < catalogs[n]->count; i++)
 			if (is_loaded(&catalogs[n]->policies[i]))
 				add_named(selection, catalogs[n]->policies[i].name, "");
-	for (i = 0; with_peers && i < ARRAY_SIZE(peers); i++)
-		if (peers[i].in_all)
-			add_peer(selection, &peers[i], "");
+	for (i = 0; with_system && i < ARRAY_SIZE(system_allocators); i++)
+		if (system_allocators[i].in_all)
+			add_system(selection, &system_allocators[i], "");
 }
 
 static _Noreturn void unknown_name(struct selection *selection, const char *name)
@@ -235,28 +286,96 @@ static _Noreturn void unknown_name(struct selection *selection, const char *name
 	add_all(selection, false);
 	for (i = 0; i < selection->allocators.count; i++)
 		append_text(&names, " %s", selection->allocators.at[i].name);
-	for (i = 0; i < ARRAY_SIZE(peers); i++)
-		append_text(&names, " %s", peers[i].name);
+	for (i = 0; i < ARRAY_SIZE(system_allocators); i++)
+		append_text(&names, " %s", system_allocators[i].name);
 	errx(EXIT_USAGE, "unknown policy '%s'; there are: all%s, or a path such as ./mine.so", name,
 	     names);
 }
 
+/*
+ * Load a user's allocator from the shared object at @path, and add it to @selection. If it does
+ * not load, warn and add it with load_error set, so that the other allocators still run.
+ */
+static void add_file(struct selection *selection, const char *path, const char *params)
+{
+	char *problem;
+	const int number = plugin_load(path, &problem);
+
+	if (number >= 0) {
+		selection->embedded = catalog_of(Z88_EMBEDDED);
+		add_loaded(selection, &selection->embedded->policies[number], Z88_EMBEDDED, params);
+		return;
+	}
+	warnx("%s", problem);
+	add(selection, (struct allocator) {
+		.name = xstrdup(path),
+		.file = xstrdup(path),
+		.load_error = problem,
+		.kind = ALLOCATOR_LOADED,
+		.backend = Z88_EMBEDDED,
+		.mop.policy = UINT8_MAX,
+	});
+}
+
+/* Add one @item of the --policy list: "all", or a name or a path with optional ":parameters". */
 static void add_item(struct selection *selection, const char *item, bool all_has_system)
 {
 	const char *slash = strrchr(item, '/'), *params = strchrnul(slash ?: item, ':');
 	char *name = xasprintf("%.*s", (int)(params - item), item);
 
-	if (slash) {
-		const int number = allocator_load(name);
-
-		selection->embedded = catalog_of(Z88_EMBEDDED);
-		add_loaded(selection, &selection->embedded->policies[number], Z88_EMBEDDED, params);
-	} else if (!strcasecmp(item, "all")) {
+	if (slash)
+		add_file(selection, name, params);
+	else if (!strcasecmp(item, "all"))
 		add_all(selection, all_has_system);
-	} else if (!add_named(selection, name, params)) {
+	else if (!add_named(selection, name, params))
 		unknown_name(selection, name);
-	}
 	free(name);
+}
+
+/*
+ * Reduce @allocators to those that a table shows when there is no --policy. With --z88-time, keep
+ * only OZ's. Otherwise drop next-fit and worst-fit, which seldom win and take most of the time.
+ */
+static void keep_defaults(struct allocators *allocators, const struct options *options)
+{
+	size_t kept = 0, i;
+
+	for (i = 0; i < allocators->count; i++) {
+		const struct allocator *allocator = &allocators->at[i];
+		const bool is_slow = !allocator->file && (!strcmp(allocator->name, "next-fit") ||
+							  !strcmp(allocator->name, "worst-fit"));
+
+		if (options->z88_time ? is_oz(allocator) : !is_slow)
+			allocators->at[kept++] = *allocator;
+		else
+			allocator_free(allocator);
+	}
+	allocators->count = kept;
+}
+
+/*
+ * Set the label by which tables show each allocator. One that came from a file is labelled with
+ * the file's name, because the allocators in several files may all give themselves the same name.
+ */
+static void set_labels(const struct allocators *allocators)
+{
+	const char **files = xcalloc(allocators->count, sizeof(*files));
+	size_t i;
+
+	for (i = 0; i < allocators->count; i++)
+		files[i] = allocators->at[i].file;
+	for (i = 0; i < allocators->count; i++) {
+		struct allocator *allocator = &allocators->at[i];
+		const char *params = allocator->load_error ? "" : strchrnul(allocator->name, ':');
+
+		if (files[i])
+			allocator->label = xasprintf("%s%s",
+						     short_name(files[i], files, allocators->count),
+						     params);
+		else
+			allocator->label = xstrdup(allocator->name);
+	}
+	free(files);
 }
 
 struct allocators select_allocators(const struct options *options, bool all_has_system)
@@ -264,47 +383,52 @@ struct allocators select_allocators(const struct options *options, bool all_has_
 	struct selection selection = { .options = options, .backend = backend_choose(options) };
 	char *copy = xstrdup(options->policy ?: "all"), *rest = copy;
 
-	/* This says what is wrong if the device will not open. */
+	/* Open the backend once, only to exit with a helpful message if that fails. */
 	z88_close(backend_open(options));
 	selection.catalog = catalog_of(selection.backend);
 	selection.embedded = catalog_of(Z88_EMBEDDED);
 	while (rest)
 		add_item(&selection, strsep(&rest, ","), all_has_system);
 	free(copy);
+	if (!options->policy && !prints_data(options))
+		keep_defaults(&selection.allocators, options);
+	set_labels(&selection.allocators);
 	return selection.allocators;
 }
 
-void allocators_free(struct allocators *subjects)
+void allocators_free(struct allocators *allocators)
 {
-	while (subjects->count)
-		free(subjects->at[--subjects->count].name);
-	free(subjects->at);
-	subjects->at = NULL;
+	while (allocators->count)
+		allocator_free(&allocators->at[--allocators->count]);
+	free(allocators->at);
+	allocators->at = NULL;
 }
 
-bool has_only_system(const struct allocators *subjects)
+bool has_only_system(const struct allocators *allocators)
 {
 	size_t i;
 
-	for (i = 0; i < subjects->count; i++)
-		if (subjects->at[i].kind != ALLOCATOR_SYSTEM)
+	for (i = 0; i < allocators->count; i++)
+		if (allocators->at[i].kind != ALLOCATOR_SYSTEM)
 			return false;
 	return true;
 }
 
-const char *allocator_skip_reason(const struct allocator *subject, uint32_t max_size, bool batched)
+const char *allocator_skip_reason(const struct allocator *allocator, uint32_t max_size,
+				  bool batched)
 {
-	if (subject->max_size && max_size > subject->max_size)
-		return subject->max_size == EMUTOS_BLOCK ? "not applicable: serves up to 64 bytes" :
-							   "not applicable: serves up to 256 bytes";
-	if (batched && subject->kind == ALLOCATOR_BANK_POOLS)
+	if (allocator->max_size && max_size > allocator->max_size)
+		return allocator->max_size == EMUTOS_BLOCK ?
+		       "not applicable: serves up to 64 bytes" :
+		       "not applicable: serves up to 256 bytes";
+	if (batched && allocator->kind == ALLOCATOR_BANK_POOLS)
 		return "not applicable: must see each result, so cannot batch";
-	return subject->unavailable;
+	return allocator->unavailable;
 }
 
-int size_parameter(const struct allocator *subject)
+int size_parameter(const struct allocator *allocator)
 {
-	if (subject->kind == ALLOCATOR_LOADED)
+	if (allocator->kind == ALLOCATOR_LOADED)
 		return Z88_LOADED_SIZE;
-	return subject->mop.policy == Z88_POLICY_OSMEM ? Z88_OSMEM_SIZE : -1;
+	return allocator->mop.policy == Z88_POLICY_OSMEM ? Z88_OSMEM_SIZE : -1;
 }

@@ -1,31 +1,39 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What replay and bench compare: policies with their parameters, and peers. */
-#ifndef Z88_SUBJECT_H
-#define Z88_SUBJECT_H
+/* The allocators that replay and bench compare: z88mem's policies, and system allocators. */
+#ifndef Z88_ALLOCATOR_H
+#define Z88_ALLOCATOR_H
 
 #include "base/loaded.h"
 #include "base/catalog.h"
 
 enum allocator_kind {
 	ALLOCATOR_POOL,		/* one pool of a built-in policy */
-	ALLOCATOR_BANK_POOLS,	/* as many one-bank pools as it takes */
-	ALLOCATOR_LOADED,		/* one pool of a textbook allocator or a user's */
-	ALLOCATOR_SYSTEM,		/* a malloc(), with no arena */
+	ALLOCATOR_BANK_POOLS,	/* oz-bank: as many OZ pools of one bank each as are needed */
+	ALLOCATOR_LOADED,	/* one pool of a textbook allocator or of a user's allocator */
+	ALLOCATOR_SYSTEM,	/* the malloc() of glibc or another library, with no arena */
 };
 
+/* One allocator under test, with the parameters that --policy gave it. */
 struct allocator {
-	char *name;
+	char *name;			/* for JSON and CSV; includes any parameters */
+	char *label;			/* the name as tables show it */
+	char *file;			/* the shared object that it was loaded from, or NULL */
+	char *load_error;		/* why @file did not load, or NULL */
 	enum allocator_kind kind;
 	enum z88_backend backend;
-	struct z88_mop mop;
-	bool can_be_flat;
-	bool can_resize, can_align;
-	bool frees_with_size;			/* its original must be told the size */
-	uint32_t boundary;				/* no block crosses a multiple of it, unless 0 */
-	uint32_t max_size;			/* 0 for any */
-	const char *unavailable;		/* why it cannot run at all */
-	const struct z88_allocator *functions;	/* if it is loaded in this process */
-	void *(*malloc)(size_t size);		/* these four of a peer */
+	struct z88_mop mop;		/* the request that opens its pool */
+	bool can_be_flat;		/* with Z88_FLAT, its blocks may cross banks */
+	bool can_resize, can_align;	/* it has a realloc, or a memalign, of its own */
+	bool frees_with_size;		/* on its original system, free must be given the size */
+	uint32_t boundary;		/* no block crosses a multiple of this; 0 for none */
+	uint32_t max_size;		/* the largest request that it serves; 0 for no limit */
+	const char *unavailable;	/* why it cannot run at all, or NULL */
+
+	/* The code of a textbook or user's allocator that is loaded in this process, or NULL. */
+	const struct z88_allocator *functions;
+
+	/* The functions of a system allocator. */
+	void *(*malloc)(size_t size);
 	void (*free)(void *memory);
 	void *(*realloc)(void *memory, size_t size);
 	void *(*memalign)(size_t alignment, size_t size);
@@ -36,26 +44,41 @@ struct allocators {
 	size_t count;
 };
 
-/* Exits if options->policy names something that there is not. */
+/*
+ * Return the allocators that --policy names, or the default ones. @all_has_system says whether
+ * "all" and the default include system allocators such as glibc. Exit if a name is unknown. If an
+ * allocator's file does not load, print a warning and return the allocator with load_error set.
+ */
 struct allocators select_allocators(const struct options *options, bool all_has_system);
-void allocators_free(struct allocators *subjects);
-bool has_only_system(const struct allocators *subjects);
+void allocators_free(struct allocators *allocators);
+bool has_only_system(const struct allocators *allocators);
 
-/* Why @subject cannot take part, or NULL if it can. */
-const char *allocator_skip_reason(const struct allocator *subject, uint32_t max_size, bool batched);
+/*
+ * Return why @allocator cannot run requests of up to @max_size bytes, made in batches if @batched
+ * is set. Return NULL if it can.
+ */
+const char *allocator_skip_reason(const struct allocator *allocator, uint32_t max_size,
+				  bool batched);
 
-/* The number of the parameter that fixes its pool's size at opening, or -1 if it grows. */
-int size_parameter(const struct allocator *subject);
+/*
+ * Some allocators get a region of fixed size when their pool is opened. Return the index in
+ * z88_mop.params of the parameter that sets this size, or -1 if @allocator's pool grows on
+ * demand.
+ */
+int size_parameter(const struct allocator *allocator);
 
-static inline bool is_oz(const struct allocator *subject)
+static inline bool is_oz(const struct allocator *allocator)
 {
-	return subject->kind != ALLOCATOR_SYSTEM && subject->mop.policy == Z88_POLICY_OZ;
+	return allocator->kind != ALLOCATOR_SYSTEM && allocator->mop.policy == Z88_POLICY_OZ;
 }
 
-/* Code that we did not write, in our own process. */
-static inline bool is_plugin(const struct allocator *subject)
+/*
+ * Return true if @allocator is a user's code that was loaded into this process. Such code may
+ * crash, hang or corrupt memory, so it is run in a child process.
+ */
+static inline bool is_plugin(const struct allocator *allocator)
 {
-	return subject->functions && !is_textbook(subject->functions);
+	return allocator->functions && !is_textbook(allocator->functions);
 }
 
 #endif

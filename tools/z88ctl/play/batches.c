@@ -1,13 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Ops as batches. A free of something allocated in the same batch is linked to it. */
+/*
+ * Running ops through Z88_IOC_BATCH, many to a system call. When a block is allocated and freed
+ * in the same batch, its address is not yet known as the batch is built. The free then carries a
+ * link to the allocation, from which z88mem takes the address.
+ */
 #include "batches.h"
 #include "calls.h"
 
 struct batcher {
 	struct z88_op *calls;
-	uint32_t *sources;	/* the op behind each call */
-	uint32_t *links;	/* by slot: 1 + its OS_Mal in this batch, or 0 */
-	size_t length;
+	/* For each entry of @calls, the index of the op that it came from. */
+	uint32_t *sources;
+	uint32_t *links;	/* by block ID: 1 + the index in @calls of its allocation, or 0 */
+	size_t length;		/* the most calls in one batch */
 };
 
 struct batcher *batcher_new(size_t length, size_t nr_ids)
@@ -31,6 +36,10 @@ void batcher_free(struct batcher *batcher)
 	free(batcher);
 }
 
+/*
+ * Translate @count @ops into the batcher's array of calls, and return the number of calls. A free
+ * of a block ID that holds nothing, because its allocation failed, needs no call.
+ */
 static uint32_t prepare(struct runner *runner, const struct op *ops, size_t count)
 {
 	const struct batcher *batcher = runner->batcher;
@@ -60,6 +69,11 @@ static uint32_t prepare(struct runner *runner, const struct op *ops, size_t coun
 	return calls;
 }
 
+/*
+ * Read the results of the first @calls calls of a finished batch, which was built from @ops. Count
+ * the failures. Store the address of each new block under its block ID, unless the same batch
+ * freed it again.
+ */
 static void collect(struct runner *runner, const struct op *ops, uint32_t calls)
 {
 	const struct batcher *batcher = runner->batcher;
@@ -67,21 +81,26 @@ static void collect(struct runner *runner, const struct op *ops, uint32_t calls)
 
 	for (i = 0; i < calls; i++) {
 		const struct z88_op *call = &batcher->calls[i];
-		const uint32_t slot = ops[batcher->sources[i]].id;
+		const uint32_t id = ops[batcher->sources[i]].id;
 
 		if (call->result && call->result != -ECANCELED)
 			runner_fail(runner, runner->done + batcher->sources[i],
 				    ops[batcher->sources[i]].size, call->result);
-		if (batcher->links[slot] != i + 1)
+		if (batcher->links[id] != i + 1)
 			continue;
-		batcher->links[slot] = 0;
+		batcher->links[id] = 0;
 		if (!call->result)
-			runner->blocks[slot] = (union block) { { call->mal.ptr, runner->pool } };
+			runner->blocks[id] = (union block) { { call->mal.ptr, runner->pool } };
 	}
 }
 
-/* How many of the first @count ops are one call each, whatever the results before them. */
-static size_t plain_ops(const struct runner *runner, const struct op *ops, size_t count)
+/*
+ * Return how many of the @count @ops, from the first on, can go into one batch. Only plain
+ * allocations and frees can. The batch ends before an op that may need several calls or an earlier
+ * result: a resize, an aligned or oversized request, or the free of an oversized block that was
+ * allocated in parts. Return 0 if the run has had an error.
+ */
+static size_t count_batchable(const struct runner *runner, const struct op *ops, size_t count)
 {
 	size_t i = 0;
 
@@ -99,7 +118,7 @@ void batcher_run(struct runner *runner, const struct op *ops, size_t count)
 	for (; count; ops += step, count -= step) {
 		struct z88_batch req = { (uintptr_t)batcher->calls, sizeof(*batcher->calls) };
 
-		step = plain_ops(runner, ops, MIN(batcher->length, count));
+		step = count_batchable(runner, ops, MIN(batcher->length, count));
 		if (!step) {
 			step = 1;
 			runner_run_singly(runner, ops, step);

@@ -1,12 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Ops into calls. The loop is the same for our policies and for their peers. */
+/*
+ * Running ops one call at a time. Every kind of allocator goes through the same loop, run_ops(),
+ * so that the times of z88mem's policies and of system allocators can be compared.
+ */
 #include "bank_pools.h"
 #include "calls.h"
 #include "direct.h"
 #include "oz_calls.h"
 
-/* The last two are only for a subject that can. All return an errno if negative. */
-struct way {
+/*
+ * The functions through which run_ops() calls one kind of allocator. @resize and @align are NULL
+ * if that kind has no such call. Each returns a negative errno on failure, and otherwise 0 or
+ * more.
+ */
+struct call_ops {
 	int (*alloc)(struct runner *runner, uint32_t size, union block *block);
 	int (*release)(struct runner *runner, const union block *block);
 	int (*resize)(struct runner *runner, uint32_t size, union block *block);
@@ -52,7 +59,8 @@ static int pool_resize(struct runner *runner, uint32_t size, union block *block)
 	return z88_mal(runner->z, runner->pool, size, Z88_RESIZE, &block->ptr);
 }
 
-static int keep(void *memory, union block *block)
+/* Store @memory, the result of a malloc() or the like, in @block. Return -ENOSPC if it is NULL. */
+static int store_result(void *memory, union block *block)
 {
 	if (!memory)
 		return -ENOSPC;
@@ -60,30 +68,31 @@ static int keep(void *memory, union block *block)
 	return 0;
 }
 
-static int peer_alloc(struct runner *runner, uint32_t size, union block *block)
+static int system_alloc(struct runner *runner, uint32_t size, union block *block)
 {
-	return keep(runner->allocator->malloc(size), block);
+	return store_result(runner->allocator->malloc(size), block);
 }
 
-static int peer_release(struct runner *runner, const union block *block)
+static int system_release(struct runner *runner, const union block *block)
 {
 	runner->allocator->free(block->memory);
 	return 0;
 }
 
-static int peer_resize(struct runner *runner, uint32_t size, union block *block)
+static int system_resize(struct runner *runner, uint32_t size, union block *block)
 {
-	return keep(runner->allocator->realloc(block->memory, size), block);
+	return store_result(runner->allocator->realloc(block->memory, size), block);
 }
 
-static int peer_align(struct runner *runner, uint32_t alignment, uint32_t size, union block *block)
+static int system_align(struct runner *runner, uint32_t alignment, uint32_t size,
+			union block *block)
 {
-	return keep(runner->allocator->memalign(alignment, size), block);
+	return store_result(runner->allocator->memalign(alignment, size), block);
 }
 
 static int direct_alloc(struct runner *runner, uint32_t size, union block *block)
 {
-	return keep(runner->functions.alloc(runner->heap, size), block);
+	return store_result(runner->functions.alloc(runner->heap, size), block);
 }
 
 static int direct_release(struct runner *runner, const union block *block)
@@ -95,13 +104,13 @@ static int direct_release(struct runner *runner, const union block *block)
 
 static int direct_resize(struct runner *runner, uint32_t size, union block *block)
 {
-	return keep(runner->functions.realloc(runner->heap, block->memory, size), block);
+	return store_result(runner->functions.realloc(runner->heap, block->memory, size), block);
 }
 
 static int direct_align(struct runner *runner, uint32_t alignment, uint32_t size,
 			union block *block)
 {
-	return keep(runner->functions.memalign(runner->heap, alignment, size), block);
+	return store_result(runner->functions.memalign(runner->heap, alignment, size), block);
 }
 
 static int inspected_plain_alloc(struct runner *runner, uint32_t size, union block *block)
@@ -109,92 +118,118 @@ static int inspected_plain_alloc(struct runner *runner, uint32_t size, union blo
 	return inspected_alloc(runner, 1, size, block);
 }
 
-static const struct way
+static const struct call_ops
 	in_pool = { pool_alloc, pool_release, pool_resize, pool_align },
 	in_oz_pool = { oz_pool_alloc, oz_pool_release },
 	in_bank_pools = { bank_pools_alloc, bank_pools_release },
-	in_peer = { peer_alloc, peer_release, peer_resize, peer_align },
+	in_system = { system_alloc, system_release, system_resize, system_align },
 	direct = { direct_alloc, direct_release, direct_resize, direct_align },
 	inspected = { inspected_plain_alloc, inspected_release, inspected_resize, inspected_alloc };
 
-static int release_pieces(struct runner *runner, const struct way *way, uint32_t slot)
+static int release_parts(struct runner *runner, const struct call_ops *call_ops, uint32_t id)
 {
-	struct parts *parts = &runner->parts[slot];
+	struct parts *parts = &runner->parts[id];
 	int error = 0;
 
 	while (parts->count && !error)
-		error = way->release(runner, &parts->at[--parts->count].block);
+		error = call_ops->release(runner, &parts->at[--parts->count].block);
 	return error;
 }
 
-/* All or nothing. */
-static int alloc_pieces(struct runner *runner, const struct way *way, uint32_t slot, uint32_t size)
+/*
+ * Allocate @size bytes for block @id as several parts of at most @runner->largest bytes each. If
+ * any part fails, free the earlier ones. Return 0 or a negative errno.
+ */
+static int alloc_parts(struct runner *runner, const struct call_ops *call_ops, uint32_t id,
+		       uint32_t size)
 {
 	struct parts *parts;
 
 	if (!runner->parts)
 		runner->parts = xcalloc(runner->nr_ids + NR_OWN_IDS, sizeof(*runner->parts));
-	parts = &runner->parts[slot];
+	parts = &runner->parts[id];
 	while (size) {
 		struct part part = { .size = MIN(size, runner->largest) };
-		const int result = way->alloc(runner, part.size, &part.block);
+		const int result = call_ops->alloc(runner, part.size, &part.block);
 
-		if (result < 0)
-			return release_pieces(runner, way, slot) ?: result;
+		if (result < 0) {
+			const int error = release_parts(runner, call_ops, id);
+
+			return error ?: result;
+		}
 		*APPEND(parts->at, parts->count) = part;
 		size -= part.size;
 	}
-	runner->blocks[slot].pool = IN_PARTS;
+	runner->blocks[id].pool = IN_PARTS;
 	return 0;
 }
 
-/* Only OZ has no FLAT, so only its requests of over a bank are made in pieces. */
-static int alloc_any(struct runner *runner, const struct way *way, uint32_t slot, uint32_t size)
+/*
+ * Allocate @size bytes for block @id, even if that is more than one call can ask for. OZ is the
+ * only policy whose blocks can never cross a bank, so only its oversized requests are split into
+ * parts. For other allocators they fail with -ENOSPC. Return 0 or more, or a negative errno.
+ */
+static int alloc_any(struct runner *runner, const struct call_ops *call_ops, uint32_t id,
+		     uint32_t size)
 {
 	if (size <= runner->largest)
-		return way->alloc(runner, size, &runner->blocks[slot]);
-	if (!runner->short_size || !runner->largest)
+		return call_ops->alloc(runner, size, &runner->blocks[id]);
+	if (!is_oz(runner->allocator) || !runner->largest)
 		return -ENOSPC;
 	runner->stats.split++;
-	return alloc_pieces(runner, way, slot, size);
+	return alloc_parts(runner, call_ops, id, size);
 }
 
-static __always_inline int release(struct runner *runner, const struct way *way, uint32_t slot)
+static __always_inline int release(struct runner *runner, const struct call_ops *call_ops,
+				   uint32_t id)
 {
-	union block *block = &runner->blocks[slot];
-	const int error = way != &in_oz_pool || block->pool != IN_PARTS ?
-			  way->release(runner, block) : release_pieces(runner, way, slot);
+	union block *block = &runner->blocks[id];
+	int error;
 
+	if (call_ops == &in_oz_pool && block->pool == IN_PARTS)
+		error = release_parts(runner, call_ops, id);
+	else
+		error = call_ops->release(runner, block);
 	*block = (union block) {};
 	return error;
 }
 
-/* Without memalign, or beyond what that may be asked, a program takes enough more. */
-static int alloc_aligned(struct runner *runner, const struct way *way, struct op op)
+/*
+ * Allocate the block of @op, which may ask for an alignment. If the allocator has no memalign, or
+ * the alignment is above Z88_MAX_ALIGNMENT, do as a program would: ask for enough extra bytes
+ * that an aligned block is sure to lie inside.
+ */
+static int alloc_aligned(struct runner *runner, const struct call_ops *call_ops, struct op op)
 {
-	const uint32_t own = runner->allocator->can_align && way->align ?
+	const uint32_t own = runner->allocator->can_align && call_ops->align ?
 			     MIN(op_alignment(op), Z88_MAX_ALIGNMENT) : 1;
 	const uint32_t size = op_bytes(op) + op_alignment(op) - own;
 
 	if (own > 1 && size <= runner->largest)
-		return way->align(runner, own, size, &runner->blocks[op.id]);
-	return alloc_any(runner, way, op.id, size);
+		return call_ops->align(runner, own, size, &runner->blocks[op.id]);
+	return alloc_any(runner, call_ops, op.id, size);
 }
 
-/* Without realloc, a program takes the new block first, and keeps the old if that will do. */
-static int resize(struct runner *runner, const struct way *way, struct op op)
+/*
+ * Resize the block of @op. If the allocator has no realloc, do as a program would: allocate the
+ * new block, and then free the old one. If there is no room for the new block but the op only
+ * shrinks, keep the old block and report success.
+ */
+static int resize(struct runner *runner, const struct call_ops *call_ops, struct op op)
 {
 	const uint32_t moving = runner->nr_ids + ID_MOVING;
 	union block *block = &runner->blocks[op.id];
 	int result;
 
-	if (runner->allocator->can_resize && way->resize)
-		return op_bytes(op) <= runner->largest ? way->resize(runner, op_bytes(op), block) :
-							 -ENOSPC;
-	result = alloc_any(runner, way, moving, op_bytes(op));
+	if (runner->allocator->can_resize && call_ops->resize) {
+		if (op_bytes(op) > runner->largest)
+			return -ENOSPC;
+		return call_ops->resize(runner, op_bytes(op), block);
+	}
+	result = alloc_any(runner, call_ops, moving, op_bytes(op));
 	if (result < 0)
 		return result == -ENOSPC && op.size & OP_SHRINK ? 0 : result;
-	result = release(runner, way, op.id);
+	result = release(runner, call_ops, op.id);
 	*block = runner->blocks[moving];
 	runner->blocks[moving] = (union block) {};
 	if (runner->parts) {
@@ -206,33 +241,50 @@ static int resize(struct runner *runner, const struct way *way, struct op op)
 	return result;
 }
 
+/*
+ * Allocate @size bytes, never to be freed, from the "neighbour": a second OZ pool that competes
+ * for the arena with the pool under test. It is opened on first use. With no arena, do nothing.
+ */
 static int alloc_neighbour(struct runner *runner, uint32_t size)
 {
 	struct z88_ptr ptr = {};
-	int handle;
+	int handle = (int)runner->neighbour;
 
 	if (!runner->z)
 		return 0;
-	handle = (int)runner->neighbour ?: runner_mop(runner, Z88_MM_S2 | Z88_MM_MUL | Z88_MM_FIX);
+	if (!handle)
+		handle = runner_mop(runner, Z88_MM_S2 | Z88_MM_MUL | Z88_MM_FIX);
 	if (handle < 0)
 		return handle;
 	runner->neighbour = handle;
 	return runner_mal(runner, handle, size, &ptr);
 }
 
-static __attribute__((__noinline__)) int run_unusual(struct runner *runner, const struct way *way,
-						     struct op op)
+/*
+ * Run an @op that is not a plain allocation or free: a resize, an aligned or oversized request, or
+ * a request on the second pool. This is not inlined, so that the timed loop stays small. Return 0
+ * or more, or a negative errno.
+ */
+static __attribute__((__noinline__)) int run_unusual(struct runner *runner,
+						     const struct call_ops *call_ops, struct op op)
 {
 	if (op.size & OP_NEIGHBOUR)
 		return alloc_neighbour(runner, op_bytes(op));
 	if (op.size & OP_RESIZE && holds_block(runner, op.id))
-		return resize(runner, way, op);
-	return alloc_aligned(runner, way, op);
+		return resize(runner, call_ops, op);
+	return alloc_aligned(runner, call_ops, op);
 }
 
-/* With @announce, the number of each call is known if it crashes, and addresses are noted. */
+/*
+ * Run @count @ops through @call_ops. This is the loop that is timed. It is always inlined, so that
+ * a constant @call_ops turns into direct calls.
+ *
+ * @track adds two things. Each call's sequence number is stored in shared memory before the call,
+ * so that the parent process can tell which one crashed or hung. And the blocks' addresses are
+ * ORed into run_stats.address_bits, which shows how well they are aligned.
+ */
 static __always_inline void run_ops(struct runner *runner, const struct op *ops, size_t count,
-				    const struct way *way, bool announce)
+				    const struct call_ops *call_ops, bool track)
 {
 	const uint32_t largest = runner->largest;
 	union block *blocks = runner->blocks;
@@ -242,16 +294,16 @@ static __always_inline void run_ops(struct runner *runner, const struct op *ops,
 		const struct op op = ops[i];
 		int result;
 
-		if (announce)
+		if (track)
 			__atomic_store_n(runner->current_call, runner->done + i + 1,
 					 __ATOMIC_RELAXED);
 		if (!op.size)
-			result = release(runner, way, op.id);
+			result = release(runner, call_ops, op.id);
 		else if (op.size <= largest)
-			result = way->alloc(runner, op.size, &blocks[op.id]);
+			result = call_ops->alloc(runner, op.size, &blocks[op.id]);
 		else
-			result = run_unusual(runner, way, op);
-		if (announce && way != &direct)
+			result = run_unusual(runner, call_ops, op);
+		if (track && call_ops != &direct)
 			runner->stats.address_bits |= blocks[op.id].ptr.hl;
 		if (result >= 0)
 			continue;
@@ -263,8 +315,8 @@ static __always_inline void run_ops(struct runner *runner, const struct op *ops,
 
 void runner_run_singly(struct runner *runner, const struct op *ops, size_t count)
 {
-	const struct way *way = runner->bank_pools ? &in_bank_pools :
-				runner->short_size ? &in_oz_pool : &in_pool;
+	const struct call_ops *call_ops = runner->bank_pools ? &in_bank_pools :
+					  is_oz(runner->allocator) ? &in_oz_pool : &in_pool;
 
 	if (runner->error.kind)
 		runner->stats.failed_allocs++;
@@ -273,12 +325,12 @@ void runner_run_singly(struct runner *runner, const struct op *ops, size_t count
 	else if (runner->mode == RUN_INSPECTED)
 		run_ops(runner, ops, count, &inspected, true);
 	else if (!runner->z)
-		run_ops(runner, ops, count, &in_peer, false);
+		run_ops(runner, ops, count, &in_system, false);
 	else if (runner->mode == RUN_TRACKED || is_plugin(runner->allocator))
-		run_ops(runner, ops, count, way, true);
-	else if (way == &in_pool)
+		run_ops(runner, ops, count, call_ops, true);
+	else if (call_ops == &in_pool)
 		run_ops(runner, ops, count, &in_pool, false);
-	else if (way == &in_oz_pool)
+	else if (call_ops == &in_oz_pool)
 		run_ops(runner, ops, count, &in_oz_pool, false);
 	else
 		run_ops(runner, ops, count, &in_bank_pools, false);

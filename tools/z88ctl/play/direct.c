@@ -1,25 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Under inspection each byte of a live block holds a pattern that depends on where it lies,
- * and so does a page on each side of the region. A block is checked when it is freed or
- * resized, which may be long after the harm was done. So a second run watches the one byte
- * that was found wrong, and sees which call changes it.
+ * Calling a loaded allocator directly, and inspecting it for memory corruption.
+ *
+ * During an inspection, every live block is filled with a pattern that depends on its address,
+ * and so is a margin on each side of the allocator's region. A block is checked when it is freed
+ * or resized, which may be long after it was overwritten. To find the call at fault, a second run
+ * sets a watchpoint on the byte that was found wrong, and checks that byte after every call.
  */
 #include "direct.h"
 
 #define MARGIN		Z88_MAX_ALIGNMENT
-/* A prime, so that no likely shift of a block's bytes goes unseen. */
+/* The pattern's length. It is prime, so that data moved by a likely distance does not match. */
 #define PERIOD		4093
 
+/*
+ * The allocator's region of @region_size bytes, with a margin on each side to catch stray writes.
+ */
 static _Alignas(MARGIN) uint8_t space[MARGIN + Z88_ARENA_SIZE + MARGIN];
 static uint8_t pattern[2 * PERIOD];
 static uint32_t region_size;
 
+/* The byte that an earlier inspection found corrupted, and which this run checks at each call. */
 static struct {
-	uint32_t byte;
-	bool was_right;
-	uint64_t spoilt_by;
-} suspect;
+	uint32_t offset;	/* into space[] */
+	bool was_intact;	/* it held the pattern when it was last checked */
+	uint64_t corrupted_by;	/* the number of the call that last overwrote it, or 0 */
+} watchpoint;
 
 static void fill(uint32_t at, uint32_t size)
 {
@@ -29,8 +35,12 @@ static void fill(uint32_t at, uint32_t size)
 		memcpy(space + at + done, pattern + at % PERIOD, MIN(size - done, PERIOD));
 }
 
-/* How many of the @size bytes at @at are what was filled in at @from. */
-static uint32_t count_right(uint32_t at, uint32_t from, uint32_t size)
+/*
+ * Return how many of the @size bytes at offset @at of space[] still hold the fill pattern, up to
+ * the first that does not. The pattern depends on the address, so @from gives the offset at which
+ * the bytes were filled. It differs from @at only if a realloc has moved them.
+ */
+static uint32_t count_intact(uint32_t at, uint32_t from, uint32_t size)
 {
 	const uint8_t *expected = pattern + from % PERIOD;
 	uint32_t done = 0;
@@ -42,13 +52,14 @@ static uint32_t count_right(uint32_t at, uint32_t from, uint32_t size)
 	return MIN(done, size);
 }
 
-static void look_at_suspect(const struct runner *runner)
+/* If the watched byte has just been overwritten, blame the call that is in progress. */
+static void poll_watchpoint(const struct runner *runner)
 {
-	const bool right = count_right(suspect.byte, suspect.byte, 1);
+	const bool intact = count_intact(watchpoint.offset, watchpoint.offset, 1);
 
-	if (suspect.was_right && !right)
-		suspect.spoilt_by = *runner->current_call;
-	suspect.was_right = right;
+	if (watchpoint.was_intact && !intact)
+		watchpoint.corrupted_by = *runner->current_call;
+	watchpoint.was_intact = intact;
 }
 
 int direct_open(struct runner *runner, const struct setup *setup)
@@ -58,72 +69,98 @@ int direct_open(struct runner *runner, const struct setup *setup)
 
 	region_size = setup->pool_size;
 	memset(space + MARGIN, 0, region_size);
-	/* It has neither 0 nor 255, which are what is most often written. */
+	/* The pattern avoids 0 and 255, which are the values that stray writes most often have. */
 	for (i = 0; i < PERIOD; i++)
 		pattern[i] = random_between(&random, 1, 254);
 	memcpy(pattern + PERIOD, pattern, PERIOD);
 	fill(0, MARGIN);
 	fill(MARGIN + region_size, MARGIN);
-	suspect.byte = setup->watch_offset;
-	suspect.was_right = count_right(suspect.byte, suspect.byte, 1);
+	watchpoint.offset = setup->watch_offset;
+	watchpoint.was_intact = count_intact(watchpoint.offset, watchpoint.offset, 1);
 
 	z88_allocator_copy(&runner->functions, runner->allocator->functions);
 	runner->heap = runner->functions.init(space + MARGIN, region_size);
 	runner->largest = region_size;
-	look_at_suspect(runner);
+	poll_watchpoint(runner);
 	return runner->heap ? 0 : -ENOSPC;
 }
 
+/*
+ * Check that the allocator has not written to @block, which was filled with a known pattern. If a
+ * byte has changed, record an error of @kind, unless the runner already has one. Return -EFAULT if
+ * the runner now has an error, and otherwise 0.
+ */
 static int check(struct runner *runner, const union block *block, enum run_error_kind kind)
 {
-	const uint32_t right = count_right(block->offset, block->offset, block->size);
+	const uint32_t intact = count_intact(block->offset, block->offset, block->size);
 
-	if (right < block->size && !runner->error.kind)
+	if (intact < block->size && !runner->error.kind)
 		runner->error = (struct run_error) {
-			kind, (int)right, suspect.spoilt_by, block->size, block->offset + right
+			.kind = kind,
+			.code = (int)intact,
+			.call = watchpoint.corrupted_by,
+			.block_size = block->size,
+			.offset = block->offset + intact,
 		};
 	return runner->error.kind ? -EFAULT : 0;
 }
 
-/* Make @block the @size bytes at @memory, which must start with what @old had. */
-static int adopt(struct runner *runner, const uint8_t *memory, uint32_t size, union block old,
-		 union block *block)
+/*
+ * Check @memory, which the allocator has just returned for a request of @size bytes, and record it
+ * in @block. Then fill it with a known pattern, so that a later write by the allocator can be
+ * detected. After a realloc, @old is the previous block, whose contents must have been preserved;
+ * otherwise it is all zeros.
+ *
+ * Return 0, -ENOSPC if @memory is NULL, -EADDRNOTAVAIL if it is outside the region, or -EFAULT if
+ * the old contents were lost.
+ */
+static int accept_block(struct runner *runner, const uint8_t *memory, uint32_t size,
+			union block old, union block *block)
 {
 	const uintptr_t offset = (uintptr_t)memory - (uintptr_t)space;
 	const uint32_t kept = MIN(size, old.size);
-	uint32_t right;
+	uint32_t intact;
 
-	look_at_suspect(runner);
+	poll_watchpoint(runner);
 	if (!memory)
 		return -ENOSPC;
 	if (offset - MARGIN > region_size - size)
 		return -EADDRNOTAVAIL;
-	right = count_right(offset, old.offset, kept);
-	if (right < kept) {
-		runner->error = (struct run_error) { ERROR_LOST, (int)right, *runner->current_call };
+	intact = count_intact(offset, old.offset, kept);
+	if (intact < kept) {
+		runner->error = (struct run_error) {
+			.kind = ERROR_LOST, .code = (int)intact, .call = *runner->current_call
+		};
 		return -EFAULT;
 	}
 	block->offset = offset;
 	block->size = size;
 	fill(offset, size);
-	look_at_suspect(runner);
+	poll_watchpoint(runner);
 	return 0;
 }
 
 int inspected_alloc(struct runner *runner, uint32_t alignment, uint32_t size, union block *block)
 {
-	const struct z88_allocator *allocator = &runner->functions;
+	const struct z88_allocator *functions = &runner->functions;
+	void *memory;
 
-	return adopt(runner, alignment > 1 ? allocator->memalign(runner->heap, alignment, size) :
-					     allocator->alloc(runner->heap, size),
-		     size, (union block) {}, block);
+	if (alignment > 1)
+		memory = functions->memalign(runner->heap, alignment, size);
+	else
+		memory = functions->alloc(runner->heap, size);
+	return accept_block(runner, memory, size, (union block) {}, block);
 }
 
 int inspected_resize(struct runner *runner, uint32_t size, union block *block)
 {
-	return check(runner, block, ERROR_OVERWROTE) ?:
-	       adopt(runner, runner->functions.realloc(runner->heap, space + block->offset, size),
-		     size, *block, block);
+	const int error = check(runner, block, ERROR_OVERWROTE);
+	void *memory;
+
+	if (error)
+		return error;
+	memory = runner->functions.realloc(runner->heap, space + block->offset, size);
+	return accept_block(runner, memory, size, *block, block);
 }
 
 int inspected_release(struct runner *runner, const union block *block)
@@ -132,16 +169,16 @@ int inspected_release(struct runner *runner, const union block *block)
 
 	if (!error && block->size)
 		runner->functions.free(runner->heap, space + block->offset);
-	look_at_suspect(runner);
+	poll_watchpoint(runner);
 	return error;
 }
 
 void inspect_all(struct runner *runner)
 {
-	size_t slot;
+	size_t id;
 
-	for (slot = 0; slot < runner->nr_ids; slot++)
-		check(runner, &runner->blocks[slot], ERROR_OVERWROTE);
+	for (id = 0; id < runner->nr_ids; id++)
+		check(runner, &runner->blocks[id], ERROR_OVERWROTE);
 	check(runner, &(union block) { .offset = 0, .size = MARGIN }, ERROR_STRAYED);
 	check(runner, &(union block) { .offset = MARGIN + region_size, .size = MARGIN },
 	      ERROR_STRAYED);

@@ -1,19 +1,32 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A loaded allocator on a region of ours, with no arena; if need be, under inspection. */
+/*
+ * Calling a loaded allocator's functions directly, on a static region of memory and with no
+ * z88mem pool in between. In RUN_INSPECTED mode the region is also checked for corruption.
+ */
 #ifndef Z88_DIRECT_H
 #define Z88_DIRECT_H
 
 #include "state.h"
 
-/* There is one region, so one such runner at a time. Returns 0 or -ENOSPC. */
+/*
+ * Call the allocator's init() on a region of @setup->pool_size bytes. Return 0, or -ENOSPC if it
+ * refuses the region. A process has one region, so only one runner can be open on it at a time.
+ */
 int direct_open(struct runner *runner, const struct setup *setup);
 
-/* These return 0 or an errno, and set the runner's fault. An @alignment of 1 is none. */
+/*
+ * Allocate, resize or free @block, and check that the allocator corrupts nothing. These return 0
+ * or a negative errno, and set @runner->error if they find corruption. An @alignment of 1 asks
+ * for no alignment.
+ */
 int inspected_alloc(struct runner *runner, uint32_t alignment, uint32_t size, union block *block);
 int inspected_resize(struct runner *runner, uint32_t size, union block *block);
 int inspected_release(struct runner *runner, const union block *block);
 
-/* Check every block that is still live, and what lies around the region. */
+/*
+ * At the end of a run, check that every live block still holds the pattern that it was filled
+ * with, and so do the margins on each side of the allocator's region. If not, set @runner->error.
+ */
 void inspect_all(struct runner *runner);
 
 #endif

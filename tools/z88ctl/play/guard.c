@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Running a job in a child process, and finding out how that ended. */
+/* Running jobs in child processes, and detecting that a job has crashed or hung. */
 #include <poll.h>
 #include <signal.h>
 #include <sys/prctl.h>
@@ -9,22 +9,28 @@
 #include "base/progress.h"
 #include "guard.h"
 
-#define LOOKS_A_SECOND	10
-/* Each has a private arena, of which a user may have only so many. */
+#define POLLS_PER_SECOND	10
+/* Each worker process takes a private arena, and the module limits how many a user may have. */
 #define MAX_WORKERS	16
 
-static struct board {
+/* Memory shared with the child of run_guarded(), through which the parent sees its progress. */
+static struct watchdog {
 	struct {
-		_Alignas(128) uint64_t call;	/* a cache line each */
+		_Alignas(128) uint64_t call;	/* aligned, so that clients share no cache line */
 	} clients[MAX_CLIENTS];
+	/* False if the child died or exited within the job. */
 	bool job_returned;
-} *board;
+} *watchdog;
 
-/* The first call must come before any thread or fork. */
+/*
+ * The first call of this function allocates the counters. It must come before any thread or child
+ * process is started, so that they all share the same ones.
+ */
 uint64_t *current_call_of(uint32_t client)
 {
-	board = board ?: shared_alloc(sizeof(*board));
-	return &board->clients[client].call;
+	if (!watchdog)
+		watchdog = shared_alloc(sizeof(*watchdog));
+	return &watchdog->clients[client].call;
 }
 
 static uint64_t sum_of_calls(void)
@@ -37,46 +43,50 @@ static uint64_t sum_of_calls(void)
 	return sum;
 }
 
-/* Until the child has closed @fd. Looks are counted, so time spent stopped is not. */
-static bool keeps_calling(int fd)
+/*
+ * Wait for the child to exit, which closes the other end of the pipe @fd, and return true. Return
+ * false if it starts no allocator call for HANG_SECONDS. That time is counted in polls, not read
+ * from a clock, so that suspending z88ctl does not look like a hang.
+ */
+static bool wait_unless_hung(int fd)
 {
-	unsigned int idle_looks = 0;
+	unsigned int idle_polls = 0;
 	uint64_t last = 0;
 
-	while (poll(&(struct pollfd) { fd, POLLIN }, 1, 1000 / LOOKS_A_SECOND) <= 0) {
+	while (poll(&(struct pollfd) { fd, POLLIN }, 1, 1000 / POLLS_PER_SECOND) <= 0) {
 		const uint64_t sum = sum_of_calls();
 
-		idle_looks = sum == last ? idle_looks + 1 : 0;
+		idle_polls = sum == last ? idle_polls + 1 : 0;
 		last = sum;
-		if (idle_looks == HANG_SECONDS * LOOKS_A_SECOND)
+		if (idle_polls == HANG_SECONDS * POLLS_PER_SECOND)
 			return false;
 	}
 	return true;
 }
 
-static _Noreturn void be_child(void (*job)(void *context), void *context)
+static _Noreturn void run_child(void (*job)(void *context), void *context)
 {
 	prctl(PR_SET_PDEATHSIG, SIGKILL);
-	/* What an allocator prints must not land in the JSON. */
+	/* Send whatever the allocator prints to stderr, so that it cannot spoil the JSON. */
 	dup2(STDERR_FILENO, STDOUT_FILENO);
 	job(context);
 	fflush(stdout);
-	board->job_returned = true;
+	watchdog->job_returned = true;
 	_exit(0);
 }
 
-void run_guarded(const struct allocator *subject, void (*job)(void *context), void *context,
-		 struct run_error *fault)
+void run_guarded(const struct allocator *allocator, void (*job)(void *context), void *context,
+		 struct run_error *error)
 {
 	int ends[2], status;
 	bool hung;
 	pid_t child;
 
 	current_call_of(0);
-	memset(board, 0, sizeof(*board));
-	if (fault->kind)
+	memset(watchdog, 0, sizeof(*watchdog));
+	if (error->kind)
 		return;
-	if (!is_plugin(subject)) {
+	if (!is_plugin(allocator)) {
 		job(context);
 		return;
 	}
@@ -87,15 +97,15 @@ void run_guarded(const struct allocator *subject, void (*job)(void *context), vo
 	if (child < 0)
 		err(EXIT_FAILED, "cannot start a process");
 	if (!child)
-		be_child(job, context);
+		run_child(job, context);
 	close(ends[1]);
-	hung = !keeps_calling(ends[0]);
+	hung = !wait_unless_hung(ends[0]);
 	close(ends[0]);
 	if (hung)
 		kill(child, SIGKILL);
 	waitpid(child, &status, 0);
-	if (!board->job_returned)
-		*fault = (struct run_error) {
+	if (!watchdog->job_returned)
+		*error = (struct run_error) {
 			hung ? ERROR_HANG : WIFSIGNALED(status) ? ERROR_SIGNAL : ERROR_EXIT,
 			WTERMSIG(status), *current_call_of(0),
 		};
@@ -105,7 +115,7 @@ static void await_worker(void)
 {
 	int status;
 
-	/* One that exits has said why. */
+	/* A worker that exits with an error has printed its own message; a killed one has not. */
 	if (wait(&status) < 0 || WIFSIGNALED(status))
 		errx(EXIT_FAILED, "a worker process died");
 	if (status)
@@ -128,7 +138,7 @@ void run_in_parallel(void (*job)(void *context, size_t number), void *context, s
 			if (child)
 				continue;
 			prctl(PR_SET_PDEATHSIG, SIGKILL);
-			board = NULL;
+			watchdog = NULL;
 			job(context, started);
 			_exit(0);
 		}
@@ -148,34 +158,35 @@ struct number_text describe_op(struct op op, uint64_t size)
 	return out;
 }
 
-char *describe_run_error(const struct run_error *fault, const char *call)
+char *describe_run_error(const struct run_error *error, const char *call)
 {
 	char *text = NULL;
 
-	if (fault->call)
-		append_text(&text, "call %llu", (unsigned long long)fault->call);
+	if (error->call)
+		append_text(&text, "call %llu", (unsigned long long)error->call);
 	else
 		append_text(&text, "opening its pool");
 	if (call)
 		append_text(&text, " (%s)", call);
 
-	if (fault->heap)
-		append_text(&text, " in a heap of %s", in_bytes(fault->heap).text);
-	if (fault->kind == ERROR_HANG)
+	if (error->heap)
+		append_text(&text, " in a heap of %s", in_bytes(error->heap).text);
+	if (error->kind == ERROR_HANG)
 		append_text(&text, ": it hung, and was stopped after %d seconds", HANG_SECONDS);
-	else if (fault->kind == ERROR_SIGNAL)
-		append_text(&text, ": it crashed (%s)", strsignal(fault->code));
-	else if (fault->kind == ERROR_EXIT)
+	else if (error->kind == ERROR_SIGNAL)
+		append_text(&text, ": it crashed (%s)", strsignal(error->code));
+	else if (error->kind == ERROR_EXIT)
 		append_text(&text, ": it ended the process");
-	else if (fault->kind == ERROR_OVERWROTE)
-		append_text(&text, ": it overwrote byte %d of a live block of %s", fault->code,
-			    counted(fault->block_size, "byte").text);
-	else if (fault->kind == ERROR_LOST)
+	else if (error->kind == ERROR_OVERWROTE)
+		append_text(&text, ": it overwrote byte %d of a live block of %s", error->code,
+			    counted(error->block_size, "byte").text);
+	else if (error->kind == ERROR_LOST)
 		append_text(&text, ": its realloc lost or overwrote byte %d of the block",
-			    fault->code);
-	else if (fault->kind == ERROR_STRAYED)
-		append_text(&text, ": it overwrote memory outside its region");
+			    error->code);
+	else if (error->kind == ERROR_STRAYED)
+		append_text(&text, ": it overwrote memory outside its region; %s",
+			    "if it cannot manage so large a region, its init should return NULL");
 	else
-		append_text(&text, ": %s", error_meaning(fault->code));
+		append_text(&text, ": %s", error_meaning(error->code));
 	return text;
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Machines and heaps: reading them from the options, and making an arena of one. */
+/* Building a struct memory from the options, and shaping an arena to match one. */
 #include "base/backend.h"
+#include "base/boot.h"
 #include "memory.h"
 
 #define SLOT_SIZE	(Z88_SLOT_BANKS * Z88_BANK_SIZE)
@@ -12,56 +13,105 @@ struct memory memory_of_machine(struct z88_machine machine)
 	return (struct memory) { machine, ram[0] + ram[1] + ram[2] + ram[3] };
 }
 
-/* The cards fill first. Slot 0 adjoins slot 1 only with 512K or 1M, so slot 3 gives way. */
+/*
+ * A heap must be contiguous, so slots 1 to 3, which adjoin each other, are filled first. Slot 0
+ * adjoins slot 1 only if it has 512K or 1M of RAM. For a heap of over 3M, slot 0 therefore gets
+ * one of those two sizes, and slot 3 gets what is left.
+ */
 struct memory memory_of_heap(uint32_t bytes)
 {
 	uint32_t left = roundup(bytes, Z88_BANK_SIZE);
 	struct memory memory = { .bytes = bytes, .is_heap = true };
 	size_t slot;
 
-	for (slot = 0; slot < Z88_SLOTS; left -= memory.machine.ram[slot++])
-		memory.machine.ram[slot] = slot ? MIN(left, SLOT_SIZE) :
-					   roundup(left - MIN(left, 3 * SLOT_SIZE), SLOT_SIZE / 2);
+	memory.machine.ram[0] = roundup(left - MIN(left, 3 * SLOT_SIZE), SLOT_SIZE / 2);
+	for (slot = 1; slot < Z88_SLOTS; slot++) {
+		left -= memory.machine.ram[slot - 1];
+		memory.machine.ram[slot] = MIN(left, SLOT_SIZE);
+	}
 	return memory;
+}
+
+/*
+ * Take the pages that OZ itself holds after booting on @machine, and return the memory that stays
+ * free. @z must have an empty private arena of that machine.
+ */
+static struct memory memory_after_boot(struct z88 *z, struct z88_machine machine)
+{
+	static uint64_t free_pages[Z88_BANKS];
+	struct memory memory = { machine, .booted = free_pages };
+	const char *obstacle = boot_obstacle(&machine);
+	struct z88_bank_info info = {};
+
+	if (obstacle)
+		errx(EXIT_USAGE, "--booted: %s", obstacle);
+	must(boot_machine(z, &machine), "boot");
+	for (; info.bank < Z88_BANKS; info.bank++) {
+		must(z88_call(z, Z88_IOC_BANK, &info), "map");
+		free_pages[info.bank] = info.free;
+		memory.bytes += __builtin_popcountll(info.free) * Z88_PAGE_SIZE;
+	}
+	return memory;
+}
+
+/* Parse @text, the RAM in each slot as in "512K,1M", into @machine. Return 0 or -EINVAL. */
+static int parse_machine(const char *text, struct z88_machine *machine)
+{
+	char *copy = xstrdup(text), *rest = copy;
+	int error = 0;
+	size_t slot;
+
+	for (slot = 0; rest && !error; slot++)
+		if (slot == Z88_SLOTS || !parse_number(strsep(&rest, ", "), &machine->ram[slot]))
+			error = -EINVAL;
+	free(copy);
+	return error;
 }
 
 struct memory memory_from_options(const struct options *options)
 {
-	char *copy = xstrdup(options->machine ?: "1M,1M,1M,1M"), *rest = copy;
+	const char *by_default = options->booted ? "512K,1M,1M,1M" : "1M,1M,1M,1M";
 	struct z88 *z = backend_open(options);
 	struct z88_machine machine = {};
-	int error = 0;
-	size_t slot;
+	struct memory memory;
+	int error;
 
 	if (options->heap && options->machine)
 		errx(EXIT_USAGE, "choose --heap or --machine");
-	for (slot = 0; rest && !error; slot++)
-		if (slot == Z88_SLOTS || !parse_number(strsep(&rest, ", "), &machine.ram[slot]))
-			error = -EINVAL;
-	error = error ?: z88_call(z, Z88_IOC_PRIVATE, &machine);
+	if (options->heap && options->booted)
+		errx(EXIT_USAGE, "--booted is about a Z88, so it goes with --machine, not --heap");
+	error = parse_machine(options->machine ?: by_default, &machine);
+	if (!error)
+		error = z88_call(z, Z88_IOC_PRIVATE, &machine);
 	if (error == -EINVAL)
 		errx(EXIT_USAGE, "--machine is like 512K,1M,0,0: %s",
 		     "whole 16K banks up to 1M a slot, and slot 0 up to 512K or 1M");
 	must(error, "machine");
-	z88_close(z);
-	free(copy);
 	if (options->heap)
-		return memory_of_heap(options->heap / Z88_PAGE_SIZE * Z88_PAGE_SIZE);
-	return memory_of_machine(machine);
+		memory = memory_of_heap(options->heap / Z88_PAGE_SIZE * Z88_PAGE_SIZE);
+	else
+		memory = options->booted ? memory_after_boot(z, machine) :
+					   memory_of_machine(machine);
+	z88_close(z);
+	return memory;
 }
 
-/* How many pages of @bank are in @memory. They are its first. */
-static uint32_t pages_in(const struct memory *memory, uint32_t bank)
+/* Return the pages of @bank that belong to @memory, as a mask. */
+static uint64_t pages_in(const struct memory *memory, uint32_t bank)
 {
 	const uint32_t *ram = memory->machine.ram, slot = bank / Z88_SLOT_BANKS;
 	const uint32_t rom = !slot && ram[0] < SLOT_SIZE ? SLOT_SIZE / 2 : 0;
-	uint32_t before = bank % Z88_SLOT_BANKS * Z88_BANK_SIZE - rom, i;
+	uint32_t before = bank % Z88_SLOT_BANKS * Z88_BANK_SIZE - rom, pages, i;
 
+	if (memory->booted)
+		return memory->booted[bank];
+	/* The bank has no RAM. This covers slot 0's ROM too, where @before has wrapped around. */
 	if (before >= ram[slot])
 		return 0;
 	for (i = 0; i < slot; i++)
 		before += ram[i];
-	return MIN(memory->bytes - before, Z88_BANK_SIZE) / Z88_PAGE_SIZE;
+	pages = (memory->bytes - before) / Z88_PAGE_SIZE;
+	return pages >= Z88_BANK_PAGES ? UINT64_MAX : (1ULL << pages) - 1;
 }
 
 uint32_t memory_start(const struct memory *memory)
@@ -73,14 +123,21 @@ uint32_t memory_start(const struct memory *memory)
 	return bank * Z88_BANK_SIZE;
 }
 
-static uint32_t count_stretches(const struct memory *memory, uint32_t length)
+/* Return how many runs of @length consecutive pages @memory has room for. */
+static uint32_t count_regions(const struct memory *memory, uint32_t length)
 {
-	uint32_t bank, pages = 0, count = 0;
+	uint32_t bank, page, run = 0, count = 0;
 
 	for (bank = 0; bank < Z88_BANKS; bank++) {
-		pages = pages_in(memory, bank) ? pages + pages_in(memory, bank) : 0;
-		count += pages / length;
-		pages %= length;
+		const uint64_t pages = pages_in(memory, bank);
+
+		for (page = 0; page < Z88_BANK_PAGES; page++) {
+			run = pages >> page & 1 ? run + 1 : 0;
+			if (run == length) {
+				count++;
+				run = 0;
+			}
+		}
 	}
 	return count;
 }
@@ -90,7 +147,7 @@ uint32_t largest_region(const struct memory *memory, uint32_t count)
 	uint32_t pages = 0, step;
 
 	for (step = Z88_ARENA_PAGES; step; step /= 2)
-		if (count_stretches(memory, pages + step) >= count)
+		if (count_regions(memory, pages + step) >= count)
 			pages += step;
 	return pages * Z88_PAGE_SIZE;
 }
@@ -105,7 +162,9 @@ void take_private_arena(struct z88 *z, const struct memory *memory)
 	struct z88_machine machine = memory->machine;
 
 	must(z88_call(z, Z88_IOC_PRIVATE, &machine), "machine");
-	if (page)
+	if (memory->booted)
+		must(boot_machine(z, &machine), "boot");
+	else if (page)
 		must(z88_call(z, Z88_IOC_MARK, &rest), "reserve");
 }
 
@@ -120,7 +179,7 @@ void hold_the_rest(struct z88 *z, const struct memory *memory)
 		must(z88_call(z, Z88_IOC_BANK, &info), "map");
 		for (page = 0; page < Z88_BANK_PAGES; page++) {
 			struct z88_pages req = { pool, info.bank, page, 1 };
-			const bool wanted = page < pages_in(memory, info.bank);
+			const bool wanted = pages_in(memory, info.bank) >> page & 1;
 
 			if (wanted && !(info.free >> page & 1))
 				errx(EXIT_USAGE, "bank %02X of the shared arena is not all free",
@@ -143,10 +202,15 @@ struct number_text machine_text(const struct z88_machine *machine)
 
 struct number_text memory_text(const struct memory *memory)
 {
-	struct number_text out = { "4 MiB" };
+	const uint32_t ram = memory_of_machine(memory->machine).bytes;
+	struct number_text out;
 
-	if (memory->bytes < Z88_ARENA_SIZE)
-		snprintf(out.text, sizeof(out.text), "a %s of %.30s",
-			 memory->is_heap ? "heap" : "machine", in_bytes(memory->bytes).text);
+	if (memory->booted)
+		snprintf(out.text, sizeof(out.text), "a booted %.8s Z88 (%.10s bytes free)",
+			 in_bytes(ram).text, with_commas(memory->bytes).text);
+	else
+		snprintf(out.text, sizeof(out.text), "%s of %.24s",
+			 memory->is_heap ? "a heap" : "an empty machine",
+			 memory->bytes < Z88_ARENA_SIZE ? in_bytes(memory->bytes).text : "4 MiB");
 	return out;
 }

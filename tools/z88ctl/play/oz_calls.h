@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A runner's calls to OZ pools, of which its clock is told if it has one. */
+/*
+ * Wrappers for a runner's OS_Mop, OS_Mal, OS_Mfr and OS_Mcl calls on OZ pools. Each also reports
+ * the call to runner.clock, if there is one, which adds up the cycle cost on a real Z88.
+ */
 #ifndef Z88_OZ_CALLS_H
 #define Z88_OZ_CALLS_H
 

@@ -1,90 +1,119 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Finding a size of region that a user's allocator takes, and inspecting it at work. */
+/* Finding a region size that a user's allocator accepts, and checking it for corruption. */
 #include "direct.h"
 #include "plugin.h"
 
-/* In shared memory. */
-struct visit {
+/*
+ * The inputs and results of a short run that tests a user's allocator before it is measured.
+ * run_probe() copies this to shared memory, because the run may be in a child process.
+ */
+struct probe {
 	const struct allocator *allocator;
 	struct setup setup;
+	/* Runs the ops. If this is NULL, the probe only opens the pool. */
 	void (*play)(struct runner *runner, const void *context);
 	const void *context;
 	struct run_error error;
-	bool refused;
+	bool refused;	/* the allocator did not accept the region */
 };
 
 static void open_and_play(void *context)
 {
-	struct visit *visit = context;
+	struct probe *probe = context;
 	struct runner runner;
 
-	runner_open(&runner, visit->allocator, &visit->setup);
-	visit->refused = runner.stats.open_failed;
-	if (visit->play) {
-		visit->play(&runner, visit->context);
+	runner_open(&runner, probe->allocator, &probe->setup);
+	probe->refused = runner.stats.open_failed;
+	if (probe->play) {
+		probe->play(&runner, probe->context);
 		inspect_all(&runner);
 	}
-	runner_close(&runner, &visit->error);
+	runner_close(&runner, &probe->error);
 }
 
-static struct visit pay_visit(struct visit request)
+static struct probe run_probe(struct probe request)
 {
-	struct visit *visit = shared_alloc(sizeof(*visit));
+	struct probe *probe = shared_alloc(sizeof(*probe));
 
-	*visit = request;
-	run_guarded(visit->allocator, open_and_play, visit, &visit->error);
-	request = *visit;
-	shared_free(visit, sizeof(*visit));
+	*probe = request;
+	run_guarded(probe->allocator, open_and_play, probe, &probe->error);
+	request = *probe;
+	shared_free(probe, sizeof(*probe));
 	return request;
 }
 
-/* Any fault but a crash counts as yes, for the run that follows to meet again. */
-static bool takes(const struct allocator *subject, struct setup setup, uint32_t size,
-		  struct run_error *crash)
+/*
+ * Return false if @allocator refuses a region of @size bytes or crashes on it. The first crash is
+ * recorded in @crash. Any other error returns true, so that the real run meets and reports it.
+ */
+static bool accepts_size(const struct allocator *allocator, struct setup setup, uint32_t size,
+			 struct run_error *crash)
 {
-	struct visit visit;
+	struct probe probe;
 
 	setup.pool_size = size;
 	setup.nr_ids = 0;
-	visit = pay_visit((struct visit) { subject, setup });
-	if (is_crash(&visit.error) && !crash->kind) {
-		*crash = visit.error;
+	probe = run_probe((struct probe) { allocator, setup });
+	if (is_crash(&probe.error) && !crash->kind) {
+		*crash = probe.error;
 		crash->heap = size;
 	}
-	return !visit.refused && !is_crash(&visit.error);
+	return !probe.refused && !is_crash(&probe.error);
 }
 
-/* Ever rounder sizes suit one that wants a multiple or a power of two; bisection, a limit. */
-void fit_pool_size(const struct allocator *subject, struct setup *setup, struct run_error *crash)
+/*
+ * Return the next region size to try after an allocator has refused @size. That is @size with its
+ * lowest set bit cleared, or half of @size if it is a power of two. Return 0 if halving would
+ * leave less than a page.
+ */
+static uint32_t next_rounder_size(uint32_t size)
+{
+	if (size & (size - 1))
+		return size & (size - 1);
+	return size / 2 / Z88_PAGE_SIZE * Z88_PAGE_SIZE;
+}
+
+/*
+ * Search for the largest region that the allocator accepts, in two stages. First try ever smaller
+ * and rounder sizes until one is accepted, which suits an allocator that needs a multiple of some
+ * unit, or a power of two. Then bisect between that size and the last one that was refused, which
+ * finds the limit of an allocator that has a maximum size.
+ */
+void fit_pool_size(const struct allocator *allocator, struct setup *setup, struct run_error *crash)
 {
 	uint32_t size = setup->pool_size, refused = size;
 
-	if (subject->kind != ALLOCATOR_LOADED || (subject->functions && !is_plugin(subject)))
+	if (allocator->kind != ALLOCATOR_LOADED || allocator->load_error ||
+	    (allocator->functions && !is_plugin(allocator)))
 		return;
-	while (size && !takes(subject, *setup, size, crash)) {
+	while (size && !accepts_size(allocator, *setup, size, crash)) {
 		refused = size;
-		size = size & (size - 1) ?: size / 2 / Z88_PAGE_SIZE * Z88_PAGE_SIZE;
+		size = next_rounder_size(size);
 	}
 	while (size && refused - size >= 2 * Z88_PAGE_SIZE) {
 		const uint32_t middle = (size + refused) / 2 / Z88_PAGE_SIZE * Z88_PAGE_SIZE;
 
-		*(takes(subject, *setup, middle, crash) ? &size : &refused) = middle;
+		if (accepts_size(allocator, *setup, middle, crash))
+			size = middle;
+		else
+			refused = middle;
 	}
 	setup->pool_size = size ?: setup->pool_size;
 }
 
-void inspect(const struct allocator *subject, struct setup setup,
+void inspect(const struct allocator *allocator, struct setup setup,
 	     void (*play)(struct runner *runner, const void *context), const void *context,
-	     struct run_error *fault)
+	     struct run_error *error)
 {
-	struct visit visit = { subject, setup, play, context };
+	struct probe probe = { allocator, setup, play, context };
 
-	if (fault->kind || !is_plugin(subject))
+	if (error->kind || !is_plugin(allocator))
 		return;
-	visit.setup.mode = RUN_INSPECTED;
-	visit.setup.pool_size = setup.pool_size ?: largest_region(&setup.memory, 1);
-	*fault = pay_visit(visit).error;
-	visit.setup.watch_offset = fault->offset;
-	if (fault->kind == ERROR_OVERWROTE || fault->kind == ERROR_STRAYED)
-		*fault = pay_visit(visit).error;
+	probe.setup.mode = RUN_INSPECTED;
+	probe.setup.pool_size = setup.pool_size ?: largest_region(&setup.memory, 1);
+	*error = run_probe(probe).error;
+	/* If a byte was overwritten, run again and watch that byte, to find the call at fault. */
+	probe.setup.watch_offset = error->offset;
+	if (error->kind == ERROR_OVERWROTE || error->kind == ERROR_STRAYED)
+		*error = run_probe(probe).error;
 }

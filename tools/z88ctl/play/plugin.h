@@ -1,19 +1,31 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a user's allocator needs before it is measured. Each init gets a process of its own. */
-#ifndef Z88_FOREIGN_H
-#define Z88_FOREIGN_H
+/*
+ * Checks on a user's allocator before it is measured. Each call of a plugin's init() is made in a
+ * fresh child process.
+ */
+#ifndef Z88_PLUGIN_H
+#define Z88_PLUGIN_H
 
 #include "runner.h"
 
 /*
- * If @subject will not take the region that @setup gives it, lower that to the most that
- * it does take. If it crashes in refusing, and @crash is still empty, that is put there.
+ * If the user's @allocator refuses a region of @setup->pool_size bytes, lower that to the largest
+ * size that it is found to accept. If it crashes on a size that is tried, record the crash in
+ * @crash, unless that already holds one. Do nothing for z88mem's own allocators.
  */
-void fit_pool_size(const struct allocator *subject, struct setup *setup, struct run_error *crash);
+void fit_pool_size(const struct allocator *allocator, struct setup *setup,
+		   struct run_error *crash);
 
-/* Let @play run ops on @subject, and see that it never changes a byte that is not its own. */
-void inspect(const struct allocator *subject, struct setup setup,
+/*
+ * Check a user's @allocator for memory corruption, in a run of its own in a child process. Every
+ * block is filled with a known pattern, which must still be there when the block is freed. Set
+ * @error if the allocator writes to a live block or outside its region, or fails in any other way.
+ *
+ * The caller supplies the ops: @play(runner, @context) must run them on the runner that it is
+ * given. Do nothing if @allocator is not a plugin, or if @error is already set.
+ */
+void inspect(const struct allocator *allocator, struct setup setup,
 	     void (*play)(struct runner *runner, const void *context), const void *context,
-	     struct run_error *fault);
+	     struct run_error *error);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Opening and closing runners, and their figures. */
+/* Opening and closing runners, and reading their statistics. */
 #include "bank_pools.h"
 #include "batches.h"
 #include "calls.h"
@@ -7,20 +7,25 @@
 #include "runner.h"
 #include "z80/clock.h"
 
-/* What the originals keep: OZ's table of pages, and AmigaOS's MemHeader. */
+/*
+ * The sizes of the bookkeeping in the original systems: an entry in OZ's table of pages, and
+ * AmigaOS's struct MemHeader.
+ */
 #define OZ_BYTES_A_PAGE	2
 #define AMIGA_HEADER	32
 
-uint32_t pool_size_for(const struct allocator *subject, const struct memory *memory, uint32_t shares,
-		       uint32_t leave)
+uint32_t pool_size_for(const struct allocator *allocator, const struct memory *memory,
+		       uint32_t shares, uint32_t leave)
 {
-	const int param = size_parameter(subject);
-	const bool loaded = subject->kind == ALLOCATOR_LOADED;
+	const int param = size_parameter(allocator);
+	const bool loaded = allocator->kind == ALLOCATOR_LOADED;
 	uint32_t size = (memory->bytes - leave) / shares;
 
-	if (param < 0 || subject->mop.params[param])
-		return param < 0 ? 0 : subject->mop.params[param];
-	/* Others may be using the shared arena, so there the policy finds what is free. */
+	if (param < 0)
+		return 0;
+	if (allocator->mop.params[param])
+		return allocator->mop.params[param];
+	/* Other programs may be using the shared arena, so let the policy take what is free. */
 	if (loaded && memory->is_shared && shares == 1)
 		return 0;
 	if (loaded)
@@ -30,28 +35,29 @@ uint32_t pool_size_for(const struct allocator *subject, const struct memory *mem
 	return MAX(size, Z88_PAGE_SIZE);
 }
 
+/* Open the backend, the arena and the allocator's pool. Return 0 or a negative errno. */
 static int open_pool(struct runner *runner, const struct setup *setup)
 {
-	const struct allocator *subject = runner->allocator;
-	struct z88_mop req = subject->mop;
+	const struct allocator *allocator = runner->allocator;
+	struct z88_mop req = allocator->mop;
 	int error;
 
-	runner->z = backend_open_new(subject->backend);
+	runner->z = backend_open_new(allocator->backend);
 	if (!setup->shared_by_threads)
 		z88_one_thread(runner->z);
 	if (!setup->memory.is_shared)
 		take_private_arena(runner->z, &setup->memory);
 	if (setup->counts_cycles)
 		runner->clock = z80_clock_new(runner->z);
-	if (subject->kind == ALLOCATOR_BANK_POOLS) {
+	if (allocator->kind == ALLOCATOR_BANK_POOLS) {
 		runner->bank_pools = bank_pools_new();
 		return 0;
 	}
 	if (runner->largest > Z88_BANK_SIZE)
 		req.flags |= Z88_FLAT;
 	if (setup->pool_size) {
-		req.given |= 1U << size_parameter(subject);
-		req.params[size_parameter(subject)] = setup->pool_size;
+		req.given |= 1U << size_parameter(allocator);
+		req.params[size_parameter(allocator)] = setup->pool_size;
 	}
 	error = z88_call(runner->z, Z88_IOC_MOP, &req);
 	runner->pool = req.handle;
@@ -60,35 +66,41 @@ static int open_pool(struct runner *runner, const struct setup *setup)
 	return error;
 }
 
-static void init(struct runner *runner, const struct allocator *subject, const struct setup *setup)
+static void init(struct runner *runner, const struct allocator *allocator,
+		 const struct setup *setup)
 {
 	const size_t nr_ids = setup->nr_ids + NR_OWN_IDS;
-	const bool peer = subject->kind == ALLOCATOR_SYSTEM;
+	const bool is_system = allocator->kind == ALLOCATOR_SYSTEM;
 
 	*runner = (struct runner) {
-		.allocator = subject,
-		.largest = peer ? OP_SIZE :
-			   setup->flat && subject->can_be_flat ? Z88_ARENA_SIZE : Z88_BANK_SIZE,
-		.short_size = is_oz(subject) ? OZ_SHORT_CHUNK : 0,
+		.allocator = allocator,
+		.largest = is_system ? OP_SIZE :
+			   setup->flat && allocator->can_be_flat ? Z88_ARENA_SIZE : Z88_BANK_SIZE,
+		.short_size = is_oz(allocator) ? OZ_SHORT_CHUNK : 0,
 		.mode = setup->mode,
 		.blocks = xcalloc(nr_ids, sizeof(*runner->blocks)),
 		.nr_ids = setup->nr_ids,
 		.current_call = current_call_of(setup->client),
 	};
 	*runner->current_call = 0;
-	/* Now, so that the page faults are not timed. */
+	/* Touch the array here, so that its page faults do not happen during a timed run. */
 	explicit_bzero(runner->blocks, nr_ids * sizeof(*runner->blocks));
-	if (setup->batch && !peer && setup->mode == RUN_IN_POOL && !setup->counts_cycles)
+	if (setup->batch && !is_system && setup->mode == RUN_IN_POOL && !setup->counts_cycles)
 		runner->batcher = batcher_new(setup->batch, nr_ids);
 }
 
-void runner_open(struct runner *runner, const struct allocator *subject, const struct setup *setup)
+void runner_open(struct runner *runner, const struct allocator *allocator,
+		 const struct setup *setup)
 {
-	int error = 0;
+	int error;
 
-	init(runner, subject, setup);
-	if (subject->kind != ALLOCATOR_SYSTEM)
-		error = (setup->mode >= RUN_DIRECT ? direct_open : open_pool)(runner, setup);
+	init(runner, allocator, setup);
+	if (allocator->kind == ALLOCATOR_SYSTEM)
+		return;
+	if (setup->mode == RUN_DIRECT || setup->mode == RUN_INSPECTED)
+		error = direct_open(runner, setup);
+	else
+		error = open_pool(runner, setup);
 	runner->stats.open_failed = error == -ENOSPC;
 	if (runner->stats.open_failed)
 		runner->largest = 0;
@@ -96,7 +108,6 @@ void runner_open(struct runner *runner, const struct allocator *subject, const s
 		runner->error = (struct run_error) { ERROR_CALL, error };
 }
 
-/* A runner with slots of its own in the pool of @host, which must be closed last. */
 void runner_join(struct runner *runner, const struct runner *host, const struct setup *setup)
 {
 	init(runner, host->allocator, setup);
@@ -107,16 +118,15 @@ void runner_join(struct runner *runner, const struct runner *host, const struct 
 	runner->borrows_pool = true;
 }
 
-/* Its fault, if it had one, goes to @fault. */
-void runner_close(struct runner *runner, struct run_error *fault)
+void runner_close(struct runner *runner, struct run_error *error)
 {
-	size_t slot;
+	size_t id;
 
-	for (slot = 0; slot < runner->nr_ids + NR_OWN_IDS; slot++) {
+	for (id = 0; id < runner->nr_ids + NR_OWN_IDS; id++) {
 		if (runner->allocator->kind == ALLOCATOR_SYSTEM)
-			runner->allocator->free(runner->blocks[slot].memory);
+			runner->allocator->free(runner->blocks[id].memory);
 		if (runner->parts)
-			free(runner->parts[slot].at);
+			free(runner->parts[id].at);
 	}
 	if (!runner->borrows_pool)
 		z88_close(runner->z);
@@ -126,14 +136,17 @@ void runner_close(struct runner *runner, struct run_error *fault)
 	free(runner->parts);
 	free(runner->blocks);
 	if (runner->error.kind)
-		*fault = runner->error;
+		*error = runner->error;
 }
 
 uint64_t runner_run(struct runner *runner, const struct op *ops, size_t count)
 {
 	const uint64_t start = now_ns();
 
-	(runner->batcher ? batcher_run : runner_run_singly)(runner, ops, count);
+	if (runner->batcher)
+		batcher_run(runner, ops, count);
+	else
+		runner_run_singly(runner, ops, count);
 	return now_ns() - start;
 }
 
@@ -169,14 +182,18 @@ struct z88_stats runner_stats(const struct runner *runner)
 
 uint64_t runner_tstates(const struct runner *runner)
 {
-	const char *objection = z80_clock_invalid_reason(runner->clock);
+	const char *reason = z80_clock_invalid_reason(runner->clock);
 
-	if (objection)
-		errx(EXIT_FAILED, "the time on a Z88 cannot be known: %s", objection);
+	if (reason)
+		errx(EXIT_FAILED, "the time on a Z88 cannot be known: %s", reason);
 	return z80_clock_tstates(runner->clock);
 }
 
-/* z88mem's indexes are charged to nobody, but fast has no original that does without them. */
+/*
+ * Count a historical policy's bookkeeping at the size that it has on the original system. That
+ * leaves out the indexes that z88mem adds for speed. The fast policy has no original, so all of
+ * its real @metadata counts. Every other allocator counts as having none outside its heap.
+ */
 uint64_t runner_external_metadata(const struct runner *runner, uint64_t metadata)
 {
 	const struct z88_stats stats = runner_stats(runner);
@@ -185,7 +202,8 @@ uint64_t runner_external_metadata(const struct runner *runner, uint64_t metadata
 	size_t slot;
 
 	for (slot = 0; slot < Z88_SLOTS; slot++) {
-		headers += !!stats.ram[slot];
+		if (stats.ram[slot])
+			headers++;
 		ram += stats.ram[slot];
 	}
 	switch (runner->allocator->mop.policy) {

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a runner holds, for each of the ways in which it makes calls. */
+/*
+ * struct runner and the types that it contains. A runner makes a list of allocator calls ("ops")
+ * on one allocator. It remembers each live block under the block ID that the ops use for it.
+ */
 #ifndef Z88_PLAY_STATE_H
 #define Z88_PLAY_STATE_H
 
@@ -7,20 +10,27 @@
 #include "memory.h"
 #include "trace/op.h"
 
-/* What a slot holds. */
+/*
+ * The block that a runner has stored under one block ID, or all zeros if there is none. The
+ * member in use depends on how the runner calls its allocator: @ptr and @pool for a z88mem pool,
+ * @offset and @size in RUN_INSPECTED mode, and @memory for a system allocator or in RUN_DIRECT
+ * mode.
+ */
 union block {
 	struct {
 		struct z88_ptr ptr;
-		uint32_t pool;	/* 0 if the slot is empty, or IN_PARTS */
+		uint32_t pool;	/* the pool's handle, 0 for no block, or IN_PARTS */
 	};
 	struct {
-		uint32_t offset, size;	/* under inspection */
+		uint32_t offset, size;	/* the offset is into space[] in direct.c */
 	};
-	void *memory;		/* otherwise, with no arena */
+	void *memory;
 };
 
+/* In block.pool: the request was split into several blocks, which runner.parts lists. */
 #define IN_PARTS	UINT32_MAX
 
+/* One of the blocks that together stand for a request that was too large for one call. */
 struct part {
 	union block block;
 	uint32_t size;
@@ -31,67 +41,84 @@ struct parts {
 	size_t count;
 };
 
+/* How a runner calls its allocator. */
 enum run_mode {
-	RUN_IN_POOL,
-	RUN_TRACKED,	/* the same, but more slowly, for tally.addresses */
-	RUN_DIRECT,		/* to a loaded allocator, with no arena */
-	RUN_INSPECTED,	/* the same, with each block filled and checked */
+	RUN_IN_POOL,	/* through a z88mem pool, or a system allocator's malloc() */
+	RUN_TRACKED,	/* as RUN_IN_POOL, but slower, since it records the blocks' alignment */
+	RUN_DIRECT,	/* straight to a loaded allocator's functions, with no pool or arena */
+	RUN_INSPECTED,	/* as RUN_DIRECT, and every block is filled and checked for corruption */
 };
 
-/* How a runner is to be opened. */
+/* The parameters of runner_open(). */
 struct setup {
 	struct memory memory;
-	uint32_t pool_size;	/* of a subject that has a size_parameter() */
-	size_t nr_ids;
-	uint32_t batch;
-	uint32_t client;
-	bool flat;
-	bool shared_by_threads;
-	bool counts_cycles;		/* keep the time on a Z88; only for is_oz() */
+	uint32_t pool_size;	/* in bytes, for a pool of fixed size; otherwise 0 */
+	size_t nr_ids;		/* the number of block IDs that the ops use */
+	uint32_t batch;		/* calls per Z88_IOC_BATCH, or 0 to make them one at a time */
+	uint32_t client;	/* the runner's number among those that run at the same time */
+	bool flat;		/* let blocks cross banks (Z88_FLAT), if the policy can */
+	bool shared_by_threads;	/* other threads will use the pool, through runner_join() */
+	bool counts_cycles;	/* add up the calls' cycle cost on a Z88; only for OZ */
 	enum run_mode mode;
-	uint32_t watch_offset;	/* a fault.byte that an earlier inspection found, or 0 */
+	uint32_t watch_offset;	/* in RUN_INSPECTED: a byte to check after every call, or 0 */
 };
 
-/* What a run came to. */
+/* The counters that a runner keeps while it runs ops. */
 struct run_stats {
 	uint64_t failed_allocs;
 	uint64_t failed_bytes;
-	uint64_t first_failure;	/* the op's number, if @failed */
-	uint64_t split;		/* requests that were made as several */
-	uint32_t address_bits;	/* the low bits of every block's, ORed together */
-	bool open_failed;		/* the pool had no room to open, so every request fails */
+	uint64_t first_failure;	/* the index of the first op that failed, if any did */
+	uint64_t split;		/* requests that were too large for one call and were split */
+	uint32_t address_bits;	/* the OR of all blocks' addresses, to find their alignment */
+	/* There was no room to open the pool, so every request fails. */
+	bool open_failed;
 };
 
-/* After the slots of the ops come these: for a block on the move, and for one that stays. */
+/*
+ * A runner has two block IDs of its own, which come after those that the ops use. The ID
+ * runner.nr_ids + ID_MOVING holds the new block while a realloc is emulated by an allocation and a
+ * free. The ID runner.nr_ids + ID_KEPT holds a one-byte block that keeps the pool from becoming
+ * empty between repeated runs.
+ */
 enum { ID_MOVING, ID_KEPT, NR_OWN_IDS };
 
+/*
+ * One allocator, opened so that ops can be run on it, with the live blocks and the statistics of
+ * that run. runner.h declares its functions.
+ */
 struct runner {
 	const struct allocator *allocator;
-	struct z88 *z;		/* NULL with no arena */
-	uint32_t pool;
-	uint32_t neighbour;	/* the pool of OP_NEIGHBOUR */
-	bool borrows_pool;
-	uint32_t largest;	/* that one call can ask for */
-	uint32_t short_size;	/* a size that must be asked for as one more, or 0 */
+	struct z88 *z;		/* NULL for a system allocator, or one that is called directly */
+	uint32_t pool;		/* the handle of the pool under test */
+	uint32_t neighbour;	/* the handle of the second pool, for OP_NEIGHBOUR, or 0 */
+	bool borrows_pool;	/* @z and @pool belong to another runner; see runner_join() */
+	uint32_t largest;	/* the most bytes that one call can ask for */
+	uint32_t short_size;	/* the one size for which OZ grants too little; 0 if not OZ */
 
 	enum run_mode mode;
-	union block *blocks;	/* by slot, and then the runner's own */
-	struct parts *parts;	/* by slot, once there are any */
+	union block *blocks;	/* indexed by block ID; has @nr_ids + NR_OWN_IDS entries */
+	struct parts *parts;	/* indexed by block ID; NULL until a request is split */
 	size_t nr_ids;
 
-	uint64_t done;		/* ops run */
-	uint64_t *current_call;
+	uint64_t done;		/* the number of ops run so far */
+	uint64_t *current_call;	/* in shared memory: the number of the call in progress */
 	struct run_stats stats;
-	struct run_error error;	/* after one, nothing more is run */
+	struct run_error error;	/* once this is set, no more ops are run */
 
-	void *heap;		/* of an allocator that is called directly, */
-	struct z88_allocator functions;	/* and its functions */
-	struct bank_pools *bank_pools;
-	struct batcher *batcher;
-	struct z80_clock *clock;
+	/* For an allocator that is called directly: the result of its init(), and its functions. */
+	void *heap;
+	struct z88_allocator functions;
+
+	struct bank_pools *bank_pools;	/* NULL unless the allocator is oz-bank */
+	struct batcher *batcher;	/* NULL unless calls are made in batches */
+	struct z80_clock *clock;	/* NULL unless setup.counts_cycles was set */
 };
 
-/* Running out is a result. Any other error means that the figures would be wrong. */
+/*
+ * Record that op @number, a request for @size bytes, failed with the negative errno @error.
+ * -ENOSPC is a normal result and is only counted. Any other errno would make the measurements
+ * wrong, so it also sets @runner->error, which ends the run.
+ */
 static inline void runner_fail(struct runner *runner, uint64_t number, uint32_t size, int error)
 {
 	if (error != -ENOSPC && !runner->error.kind)
@@ -101,14 +128,19 @@ static inline void runner_fail(struct runner *runner, uint64_t number, uint32_t 
 	runner->stats.failed_bytes += size;
 }
 
-static inline bool holds_block(const struct runner *runner, uint32_t slot)
+static inline bool holds_block(const struct runner *runner, uint32_t id)
 {
-	return runner->z ? runner->blocks[slot].pool : !!runner->blocks[slot].memory;
+	return runner->z ? runner->blocks[id].pool : !!runner->blocks[id].memory;
 }
 
+/*
+ * Return the size to ask for in order to get at least @size bytes. That is @size itself, with one
+ * exception: OZ grants only 253 bytes for a request of 254 (@runner->short_size), so ask it for
+ * 255. This is in the timed loops, and is written as a sum because GCC then emits no branch.
+ */
 static inline uint32_t size_for(const struct runner *runner, uint32_t size)
 {
-	return size + (size == runner->short_size);
+	return size + (size == runner->short_size ? 1 : 0);
 }
 
 #endif

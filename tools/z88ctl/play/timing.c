@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Repeating a timing, and its median. */
+/* Timing an allocator repeatedly, and the median and spread of those timings. */
 #include <limits.h>
 #include <malloc.h>
 #include <pthread.h>
@@ -7,13 +7,13 @@
 
 #include "timing.h"
 
-/* Without --repeat, a subject that has had this much time is not timed again. */
 #define DEFAULT_REPEATS	5
+/* Without --repeat, an allocator that has had this much time is not timed again. */
 #define TIME_ALLOWED_NS	500000000
 #define STEADY_WITHIN	0.1
 #define KEPT_BLOCK	(16 << 20)
 
-/* It is kept in order. */
+/* Insert @value into @series, which stays sorted. */
 void series_add(struct series *series, double value)
 {
 	size_t i;
@@ -41,19 +41,19 @@ bool needs_more_timings(const struct timings *timings, const struct options *opt
 	       (options->repeat || !count || timings->spent_ns < TIME_ALLOWED_NS);
 }
 
-/*
- * The median of what @run returns, which is ns a call, or negative if it can make no more
- * runs. A first short run only warms up.
- */
 double time_runs(double (*run)(void *context), void *context)
 {
 	const uint64_t end = now_ns() + SHORTEST_TIMING_NS;
 	const double first = run(context);
 	struct series runs = {};
-	double ns;
 
-	while (now_ns() < end && runs.count < MAX_REPEATS && (ns = run(context)) >= 0)
+	while (now_ns() < end && runs.count < MAX_REPEATS) {
+		const double ns = run(context);
+
+		if (ns < 0)
+			break;
 		series_add(&runs, ns);
+	}
 	return runs.count ? quantile(&runs, 0.5) : first;
 }
 
@@ -61,10 +61,17 @@ struct warm_run {
 	struct runner *runner;
 	double (*play)(struct runner *runner, const void *context);
 	const void *context;
-	uint64_t failed;	/* in the first run */
+	uint64_t failed;	/* the number of allocations that failed in the first run */
 };
 
-/* An allocator that does not reuse all that is freed runs out, and failing is cheap. */
+/*
+ * Do one run for time_warm_runs(); @context is a struct warm_run. Free the blocks that any
+ * previous run left, play the ops, and return ns per call.
+ *
+ * Return -1 if more allocations failed than in the first run. That happens if the allocator does
+ * not reuse all freed memory. A failed call is quick, so such a run would make the allocator look
+ * faster than it is.
+ */
 static double run_again(void *context)
 {
 	struct warm_run *run = context;
@@ -103,8 +110,9 @@ void prepare_for_timing(const struct options *options)
 	pthread_t thread;
 
 	/*
-	 * A peer keeps its pages from one run to the next. In-process our bookkeeping comes
-	 * from malloc(), which must do likewise, or only we would pay for page faults.
+	 * Stop malloc() from returning memory to the kernel. A system allocator keeps its pages
+	 * from one run to the next. The embedded backend gets its bookkeeping from malloc(), and
+	 * would otherwise be alone in paying for page faults on every run.
 	 */
 	mallopt(M_MMAP_THRESHOLD, KEPT_BLOCK);
 	mallopt(M_TRIM_THRESHOLD, INT_MAX);
