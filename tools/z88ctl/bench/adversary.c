@@ -1,28 +1,40 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Robson's construction (1971, 1974). The adversary has a budget of live bytes. It spends it
- * on blocks of one size, and then frees all that it can without making a hole that would
- * take a block of twice that size. Those come next, and so need memory never used before.
+ * The "adversary" workload: Robson's construction of worst-case fragmentation (1971, 1974).
+ *
+ * The adversary has a budget, which is the most bytes that it may have live at once. It spends the
+ * budget on blocks of one size, and then frees as many as it can without making a hole large
+ * enough for a block of twice that size. It allocates that doubled size next, which therefore
+ * needs memory that was never used before.
  */
 #include "adversary.h"
 #include "play/calls.h"
 
-/* The least budget is found to within this share of the memory. */
+/* The smallest budget is found to within 1/BUDGET_STEPS of the memory's size. */
 #define BUDGET_STEPS	1024
 
+/* A block that the adversary has allocated. */
 struct held {
 	uint32_t addr, size, id;
 };
 
 struct adversary {
 	struct runner runner;
-	struct plan *plan;
-	struct held *held;	/* the slots of those after @count are spare */
+	struct plan *plan;	/* records every call that is made */
+	/* @count live blocks, then entries that only hold unused block IDs. */
+	struct held *held;
 	size_t count;
 	uint64_t live, peak_live;
 };
 
-/* Sizes double, so the first makes up a third of the blocks at least, and each has one free. */
+/*
+ * Return the size in bytes of a buffer that can hold all the ops of any attack on @trial.
+ *
+ * The adversary never has more than twice the arena's size live, which bounds the number of blocks
+ * in its first round, where they are smallest. The block size then doubles in each round, so all
+ * the later rounds together allocate at most twice as many. Each block takes at most two ops,
+ * which makes six ops for each block of the first round.
+ */
 static size_t attack_size(const struct trial *trial)
 {
 	const struct range sizes = trial->workload->sizes;
@@ -30,14 +42,19 @@ static size_t attack_size(const struct trial *trial)
 	return (6 * ((size_t)2 * Z88_ARENA_SIZE / sizes.low) + 64) * sizeof(struct op);
 }
 
-static void call(struct adversary *adversary, uint32_t slot, uint32_t size)
+/* Allocate @size bytes as block @id, or free that block if @size is 0, and record the op. */
+static void call(struct adversary *adversary, uint32_t id, uint32_t size)
 {
 	struct op *op = &adversary->plan->ops[adversary->plan->count++];
 
-	*op = (struct op) { slot, size };
+	*op = (struct op) { id, size };
 	runner_run_singly(&adversary->runner, op, 1);
 }
 
+/*
+ * Allocate blocks of @size bytes, and note where each one is put. Stop when one more would take
+ * the live bytes above @budget, or when a request fails.
+ */
 static void spend(struct adversary *adversary, uint32_t size, uint32_t budget)
 {
 	const struct runner *runner = &adversary->runner;
@@ -66,7 +83,11 @@ static int highest_first(const void *a, const void *b)
 	return (first->addr < second->addr) - (first->addr > second->addr);
 }
 
-/* A block stays only if the hole would otherwise have room for @size. */
+/*
+ * Free as many blocks as possible without making a hole of @size bytes or more. That leaves the
+ * adversary free to allocate more, while the allocator cannot reuse any of the freed memory for
+ * the next blocks, which have @size bytes. The highest and the lowest block always stay.
+ */
 static void thin_out(struct adversary *adversary, uint32_t size)
 {
 	struct held *held = adversary->held;
@@ -93,7 +114,14 @@ struct attack {
 	uint32_t budget;
 };
 
-/* If it is won, the trial's tally has a failure, which is that of the last op. */
+/*
+ * Run the adversary once on a new pool. @context is a struct attack, whose budget is the most
+ * bytes that may be live at once. Each round doubles the block size, frees what it can without
+ * making room for such a block, and allocates up to the budget again.
+ *
+ * The ops are recorded in trial.attack. The attack succeeds if a request fails. That request is
+ * then the last op, and the trial's statistics show one failed allocation.
+ */
 static void attack(void *context)
 {
 	const struct attack *order = context;
@@ -101,13 +129,13 @@ static void attack(void *context)
 	const struct range sizes = trial->workload->sizes;
 	struct adversary adversary = { .plan = &trial->attack };
 	struct runner *runner = &adversary.runner;
-	uint32_t size = sizes.low, slot;
+	uint32_t size = sizes.low, id;
 
 	trial->attack = (struct plan) { trial->attack.ops, .nr_ids = order->budget / size + 1 };
 	trial->setup.nr_ids = trial->attack.nr_ids;
 	adversary.held = xcalloc(trial->setup.nr_ids, sizeof(*adversary.held));
-	for (slot = 0; slot < trial->setup.nr_ids; slot++)
-		adversary.held[slot].id = slot;
+	for (id = 0; id < trial->setup.nr_ids; id++)
+		adversary.held[id].id = id;
 	runner_open(runner, trial->allocator, &trial->setup);
 	runner->mode = RUN_TRACKED;
 	spend(&adversary, size, order->budget);
@@ -122,13 +150,16 @@ static void attack(void *context)
 	free(adversary.held);
 }
 
-static bool is_won(struct trial *trial, uint32_t budget)
+static bool attack_succeeds(struct trial *trial, uint32_t budget)
 {
 	run_guarded(trial->allocator, attack, &(struct attack) { trial, budget }, &trial->error);
 	return trial->stats.failed_allocs;
 }
 
-/* By bisection. More than the memory always wins. */
+/*
+ * Bisect on the budget, which is the most bytes that the adversary may have live. With a budget of
+ * 0 no request fails, and with one larger than the memory some request must.
+ */
 void plan_attack(struct trial *trial)
 {
 	const uint32_t ram = trial->setup.memory.bytes, step = howmany(ram, BUDGET_STEPS);
@@ -138,9 +169,13 @@ void plan_attack(struct trial *trial)
 	while (wins - loses > 1) {
 		const uint32_t budget = (loses + wins) / 2;
 
-		*(is_won(trial, budget * step) ? &wins : &loses) = budget;
+		if (attack_succeeds(trial, budget * step))
+			wins = budget;
+		else
+			loses = budget;
 	}
-	is_won(trial, wins * step);
+	/* Repeat the smallest successful attack, to leave its ops and results in @trial. */
+	attack_succeeds(trial, wins * step);
 }
 
 void free_attack(struct trial *trial)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Counting the times of single calls, and their percentiles. */
+/* A histogram of call latencies, and its percentiles. */
 #include "latency.h"
 
 void latencies_add(struct latencies *latencies, uint64_t ns)
@@ -28,8 +28,11 @@ uint64_t percentile(const struct latencies *latencies, unsigned int percent)
 
 	for (bin = 0; bin < ARRAY_SIZE(latencies->counts); bin++)
 		total += latencies->counts[bin];
-	for (bin = 0; (seen += latencies->counts[bin]) * 100 < total * percent;)
-		bin++;
+	for (bin = 0; ; bin++) {
+		seen += latencies->counts[bin];
+		if (seen * 100 >= total * percent)
+			break;
+	}
 	shift = MAX(bin / LATENCY_STEPS, 1) - 1;
 	return (uint64_t)(bin - shift * LATENCY_STEPS) << shift;
 }

@@ -1,8 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A workload into ops. */
+/* Generating a workload's ops in advance, so that no random numbers are drawn while timing. */
 #include "workload.h"
 
-/* As in Documentation/experiments/assembler.z88. "lifetimes" is the same in one pool. */
+/*
+ * A burst allocates BURST_LENGTH short-lived blocks and then frees them all, with a long-lived
+ * allocation after every LONG_LIVED_EVERY blocks. The "assembler" workload makes the long-lived
+ * ones in a second pool, as Documentation/experiments/assembler.z88 does; "lifetimes" uses one
+ * pool.
+ */
 #define BURST_LENGTH	1500
 #define LONG_LIVED_EVERY 20
 #define ASSEMBLER_BURSTS 8
@@ -14,16 +19,17 @@ struct planner {
 	const struct workload *workload;
 	struct plan plan;
 	uint64_t random;
-	uint32_t first_slot;	/* those below are for bursts */
-	uint32_t *sizes;	/* by slot */
+	uint32_t first_id;	/* of the long-lived blocks; lower block IDs are for bursts */
+	uint32_t *sizes;	/* by block ID */
 	uint64_t live;
 };
 
-static void emit(struct planner *planner, uint32_t slot, uint32_t size)
+/* Append an op that allocates @size bytes as block @id, or frees that block if @size is 0. */
+static void emit(struct planner *planner, uint32_t id, uint32_t size)
 {
-	*APPEND(planner->plan.ops, planner->plan.count) = (struct op) { slot, size };
-	planner->live = planner->live - planner->sizes[slot] + size;
-	planner->sizes[slot] = size;
+	*APPEND(planner->plan.ops, planner->plan.count) = (struct op) { id, size };
+	planner->live = planner->live - planner->sizes[id] + size;
+	planner->sizes[id] = size;
 }
 
 static uint32_t random_size(struct planner *planner)
@@ -31,58 +37,61 @@ static uint32_t random_size(struct planner *planner)
 	return random_in(&planner->random, planner->workload->sizes);
 }
 
-static uint32_t add_slot(struct planner *planner)
+static uint32_t add_id(struct planner *planner)
 {
 	return APPEND(planner->sizes, planner->plan.nr_ids) - planner->sizes;
 }
 
 static void replace_one(struct planner *planner)
 {
-	const uint32_t slot = random_between(&planner->random, planner->first_slot,
-					     planner->plan.nr_ids - 1);
+	const uint32_t id = random_between(&planner->random, planner->first_id,
+					   planner->plan.nr_ids - 1);
 
-	emit(planner, slot, 0);
-	emit(planner, slot, random_size(planner));
+	emit(planner, id, 0);
+	emit(planner, id, random_size(planner));
 }
 
 static void add_one(struct planner *planner)
 {
-	const uint32_t slot = add_slot(planner);
+	const uint32_t id = add_id(planner);
 
-	emit(planner, slot, random_size(planner));
+	emit(planner, id, random_size(planner));
 }
 
 static void burst(struct planner *planner)
 {
 	const bool assembler = planner->workload->kind == WORKLOAD_ASSEMBLER;
 	struct plan *plan = &planner->plan;
-	uint32_t slot;
+	uint32_t id;
 
-	for (slot = 0; slot < BURST_LENGTH; slot++) {
-		emit(planner, slot,
+	for (id = 0; id < BURST_LENGTH; id++) {
+		emit(planner, id,
 		     assembler ? random_size(planner) : random_in(&planner->random, burst_sizes));
-		if ((slot + 1) % LONG_LIVED_EVERY)
+		if ((id + 1) % LONG_LIVED_EVERY)
 			continue;
 		if (assembler)
 			*APPEND(plan->ops, plan->count) = neighbours_page;
 		else
 			replace_one(planner);
 	}
-	for (slot = 0; slot < BURST_LENGTH; slot++)
-		emit(planner, slot, 0);
+	for (id = 0; id < BURST_LENGTH; id++)
+		emit(planner, id, 0);
 }
 
 static void replace_all(struct planner *planner)
 {
-	uint32_t slot;
+	uint32_t id;
 
-	for (slot = 0; slot < planner->plan.nr_ids; slot++) {
-		emit(planner, slot, 0);
-		emit(planner, slot, random_size(planner));
+	for (id = 0; id < planner->plan.nr_ids; id++) {
+		emit(planner, id, 0);
+		emit(planner, id, random_size(planner));
 	}
 }
 
-/* What the program left is freed at the end, so that it can be run again. */
+/*
+ * Return a plan with the ops of the trace @log. Frees are appended for the blocks that the
+ * program left allocated, so that the plan can be run repeatedly on one pool.
+ */
 static struct plan plan_trace(const struct op_log *log)
 {
 	struct plan plan = { xcalloc(log->nr_ops + log->nr_ids, sizeof(*plan.ops)), log->nr_ops };
@@ -101,21 +110,34 @@ static struct plan plan_trace(const struct op_log *log)
 	return plan;
 }
 
+/*
+ * Append the timed ops of the workload to the plan, and set plan.nr_timed.
+ *
+ * "assembler" and "handoff" have a fixed number of ops. The others are generated a step at a time
+ * until there are at least @wanted, where a step is a free and an allocation, or a whole burst of
+ * short-lived blocks. A client that runs @alone times exactly @wanted ops. Concurrent clients
+ * repeat their timed ops in a loop, so they must time the whole of the last step too.
+ */
 static void plan_timed_ops(struct planner *planner, uint32_t wanted, bool alone)
 {
 	const enum workload_kind kind = planner->workload->kind;
 	struct plan *plan = &planner->plan;
 	size_t i;
 
-	for (i = 0; kind == WORKLOAD_ASSEMBLER && i < ASSEMBLER_BURSTS; i++)
-		burst(planner);
+	if (kind == WORKLOAD_ASSEMBLER)
+		for (i = 0; i < ASSEMBLER_BURSTS; i++)
+			burst(planner);
 	if (kind == WORKLOAD_HANDOFF)
 		replace_all(planner);
 	plan->nr_timed = plan->count - plan->nr_setup;
 	if (plan->nr_timed)
 		return;
-	while (plan->count < plan->nr_setup + wanted)
-		(kind == WORKLOAD_BURSTS ? burst : replace_one)(planner);
+	while (plan->count < plan->nr_setup + wanted) {
+		if (kind == WORKLOAD_BURSTS)
+			burst(planner);
+		else
+			replace_one(planner);
+	}
 	plan->nr_timed = alone ? wanted : plan->count - plan->nr_setup;
 }
 
@@ -133,13 +155,17 @@ struct plan make_plan(const struct workload *workload, const struct options *opt
 	if (workload->kind == WORKLOAD_ADVERSARY)
 		return *plan;
 
-	while ((assembler || workload->kind == WORKLOAD_BURSTS) &&
-	       planner.first_slot < BURST_LENGTH)
-		planner.first_slot = add_slot(&planner) + 1;
-	while (!assembler && planner.live < (live ?: 1))
-		add_one(&planner);
+	if (assembler || workload->kind == WORKLOAD_BURSTS) {
+		while (plan->nr_ids < BURST_LENGTH)
+			add_id(&planner);
+		planner.first_id = BURST_LENGTH;
+	}
+	if (!assembler)
+		while (planner.live < (live ?: 1))
+			add_one(&planner);
 	plan->nr_setup = plan->count;
 	plan_timed_ops(&planner, options->ops, !clients);
+	/* For a client that runs alone, keep growing until some request is certain to fail. */
 	while (!clients && planner.live <= ram) {
 		if (!assembler)
 			replace_one(&planner);
@@ -149,7 +175,6 @@ struct plan make_plan(const struct workload *workload, const struct options *opt
 	return *plan;
 }
 
-/* The neighbour's are among them. */
 uint64_t live_bytes_after(const struct plan *plan, size_t count)
 {
 	uint32_t *sizes = xcalloc(plan->nr_ids, sizeof(*sizes));

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Choosing the workloads that the command line names. */
+/* Turning the --workload and --sizes options into the list of workloads that bench will run. */
 #include <unistd.h>
 
 #include "workload.h"
@@ -26,6 +26,7 @@ static void add(struct workloads *workloads, struct workload workload)
 		if (!strcmp(workloads->at[i].name, workload.name))
 			return;
 	workload.name = xstrdup(workload.name);
+	workload.label = workload.name;
 	*APPEND(workloads->at, workloads->count) = workload;
 }
 
@@ -33,11 +34,8 @@ static void add_trace(struct workloads *workloads, char *path, const struct opti
 {
 	struct workload workload = { path, WORKLOAD_TRACE,
 				     .trace = xcalloc(1, sizeof(struct trace)) };
-	struct input *input = input_open(path);
 
-	if (!input || trace_read(input, options, workload.trace))
-		exit(EXIT_USAGE);
-	input_close(input);
+	trace_load(path, options, workload.trace);
 	if (!workload.trace->log.nr_ops)
 		errx(EXIT_USAGE, "%s: there is nothing in it to replay", path);
 	if (options->sizes)
@@ -46,6 +44,7 @@ static void add_trace(struct workloads *workloads, char *path, const struct opti
 	add(workloads, workload);
 }
 
+/* Add one @item of the --workload list: "all", a workload's name, or the path of a trace. */
 static void add_item(struct workloads *workloads, char *item, const struct options *options)
 {
 	const bool all = !strcasecmp(item, "all");
@@ -70,6 +69,18 @@ static void add_item(struct workloads *workloads, char *item, const struct optio
 	errx(EXIT_USAGE, "unknown workload '%s'; there are: all%s, or a trace's path", item, names);
 }
 
+static void shorten_labels(const struct workloads *workloads)
+{
+	const char **names = xcalloc(workloads->count, sizeof(*names));
+	size_t i;
+
+	for (i = 0; i < workloads->count; i++)
+		names[i] = workloads->at[i].name;
+	for (i = 0; i < workloads->count; i++)
+		workloads->at[i].label = short_name(names[i], names, workloads->count);
+	free(names);
+}
+
 struct workloads select_workloads(const struct options *options)
 {
 	struct workloads workloads = {};
@@ -91,6 +102,7 @@ struct workloads select_workloads(const struct options *options)
 		add_item(&workloads, strsep(&rest, ","), options);
 	for (i = 0; options->sizes && i < workloads.count; i++)
 		workloads.at[i].sizes = sizes;
+	shorten_labels(&workloads);
 	free(copy);
 	return workloads;
 }
