@@ -11,8 +11,8 @@ SONAME := libz88mem.so.1
 BASE_FLAGS := -std=gnu11 -D_GNU_SOURCE -DZ88_VERSION='"$(VERSION)"' -pthread \
 	-Wall -Wextra -Wshadow -Wmissing-prototypes -Wno-unused-parameter \
 	-Wno-missing-field-initializers -Iinclude/uapi -I$(DRIVER)/include -Itools/lib
-# The core is kernel code: it sees the shim, and may alias as the kernel does.
-# objcopy cannot hide its symbols in an LTO object.
+# The core is kernel code, so it gets the shim's headers and the kernel's rules for aliasing.
+# It is built without LTO, because objcopy cannot hide the symbols of an LTO object.
 CORE_FLAGS := -Itools/shim -I$(DRIVER) -fno-strict-aliasing -fno-tree-vectorize \
 	-fno-builtin-malloc -fno-lto -fPIC -fvisibility=hidden
 
@@ -48,7 +48,7 @@ $(B)/$(1)/%.o: %.c Makefile tools/tools.mk
 	$$(Q)$(2) $$(BASE_FLAGS) $$(PART_FLAGS) $$(CORE_TOO) -MMD -MP -c -o $$@ $$<
 $(B)/$(1)/$(DRIVER)/%.o $(B)/$(1)/tools/lib/%.o $(B)/$(1)/tools/shim/%.o: PART_FLAGS = $$(CORE_FLAGS)
 $(B)/$(1)/tools/z88ctl/%.o: PART_FLAGS = $$(CTL_FLAGS)
-$(B)/$(1)/tools/z88ctl/report/output.o: tools/z88ctl/report/page.html
+$(B)/$(1)/tools/z88ctl/report/page.o: tools/z88ctl/report/page.html
 -include $(shell find $(B)/$(1) -name '*.d' 2>/dev/null)
 endef
 $(eval $(call flavour,obj,$$(CC) $$(CPPFLAGS) $$(CFLAGS)))
@@ -64,7 +64,8 @@ endef
 tools: $(B)/z88ctl $(B)/z88record.so $(B)/libz88mem.a $(B)/$(SONAME)
 	$(if $(MISSING),@echo "z88ctl was built without $(MISSING); run tools/vm/need tools to get them." >&2)
 
-# One object, so that the core's symbols can be made local.
+# The static library is first linked into one object, so that the core's symbols can be made local
+# and cannot clash with a program's.
 $(B)/libz88mem.a: $(call objects,obj,$(LOAD_SRC) $(LIB_SRC))
 	$(call say,AR)
 	$(Q)$(CC) -r -nostdlib -Wl,--force-group-allocation -o $(B)/obj/libz88mem.o $(filter-out $<,$^)

@@ -36,7 +36,7 @@ test_a_wrong_result_names_its_call() {
 	status 1 ctl replay t.rep --policy ./OVERLAP.so,./OUTSIDE.so,fast
 	has "$err" "faulty: call 4 (line 8, a request for 30 bytes): the allocator's result would overlap"
 	has "$err" "faulty-2: call 4 (line 8, a request for 30 bytes): the allocator's result lies outside"
-	has "$out" "fast needs "
+	has "$out" "Smallest: fast,"
 	status 1 ctl bench --policy ./OVERLAP.so --workload pages --batch 8
 	has "$err" "call 3 (pages, a request for 256 bytes)"
 	printf '%s\n' 'p = mop faulty' 'mal p 1' 'mal p 1' 'mal p 2' >s.z88

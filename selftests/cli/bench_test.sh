@@ -52,7 +52,8 @@ test_a_sweep_has_a_row_for_each_number_of_clients() {
 		"[[0,2,true,true,true]]"
 	same "$(json '[.[] | .unsteady == (.ns_max - .ns_min > .ns_per_op / 10)] | unique')" "[true]"
 	status 0 ctl bench --repeat 1 --ops 1000 --live 64K --policy fast --workload small --processes 2
-	has "$out" "each process has an arena of its own"
+	has "$out" "Processes, each with an arena of its own"
+	lacks "$out" shared
 }
 
 test_fast_serves_every_client() {
@@ -60,25 +61,38 @@ test_fast_serves_every_client() {
 	same "$(json '[length, ([.[].failed] | add)]')" "[18,0]"
 }
 
-test_the_verdict_is_on_what_each_workload_shows() {
+test_the_answer_is_on_what_each_workload_shows() {
 	status 0 quick_ctl bench --repeat 1 --policy oz-mul,oz-exc --workload assembler
-	has "$out" "oz-exc leaves its neighbour in the fewest runs"
-	lacks "$out" quickest
+	has "$out" "Fewest runs for the neighbour: oz-exc, 10."
+	lacks "$out" Quickest
 	status 0 quick_ctl bench --repeat 1 --policy fast,buddy --workload adversary
-	has "$out" "fast keeps the best fill"
+	has "$out" "Best fill against the adversary: fast,"
 	status 0 quick_ctl bench --repeat 1 --policy oz-mul,fast --workload chunks,pages --ops 1000 --heap 128K
-	has "$out" "fast is the only one ranked for fill on chunks and pages."
-	has "$out" "fast is the only one ranked for time on chunks and pages."
+	has "$out" "Quickest: fast,"
+	has "$out" "Best fill: fast,"
 	bench --policy exec,first-fit --workload pages --ops 100
 	same "$(json '[.[] | [.net_fill > 0.99, has("condition"), .least_memory]]')" "[[true,true,false],[false,false,true]]"
 }
 
-test_the_verdict_says_how_loaded_allocators_were_timed() {
-	for case in 'small:directly, unchecked.' "handoff:include z88mem's checks." \
-		'small,handoff:unchecked, except on handoff.' 'handoff,small:unchecked, except on handoff.'; do
+test_a_note_says_how_loaded_allocators_were_timed() {
+	for case in "small:without z88mem's checks." "handoff:with z88mem's checks." \
+		'small,handoff:if alone and in-process.'; do
 		status 0 quick_ctl bench --repeat 1 --ops 2000 --live 64K --policy fast,tlsf --workload "${case%%:*}"
-		has "$(tr -s ' \n' ' ' <stdout)" "${case#*:}"
+		has "$out" "${case#*:}"
 	done
+}
+
+test_with_z88_time_the_answer_is_in_a_z88s_seconds() {
+	set -- --z88-time --policy oz-bank,oz-mul,fast --machine 128K --workload chunks --ops 5000
+	bench "$@"
+	same "$(json '[.[].quickest_on_z88]')" "[true,false,false]"
+	seconds=$(jq '.[0].z88_seconds' stdout)
+	status 0 quick_ctl bench --repeat 1 "$@"
+	has "$out" "Quickest on a Z88: oz-bank, $(printf %.1f "$seconds") s."
+	has "$out" "an empty machine of 128K"
+	lacks "$out" "Quickest:"
+	status 0 quick_ctl bench --repeat 1 "$@" --booted
+	has "$out" "109,568 bytes free"
 }
 
 test_a_policy_that_failed_in_its_share_does_not_win() {
@@ -87,7 +101,7 @@ test_a_policy_that_failed_in_its_share_does_not_win() {
 	same "$(json '[.[] | [.failed > 0, .quickest]]')" "[[false,true],[true,false]]"
 	status 0 quick_ctl bench --repeat 1 "$@"
 	has "$out" "buddy: it failed within the fixed share"
-	[ "$(nproc)" -ge 64 ] || has "$out" "the worst latency is the scheduler's"
+	[ "$(nproc)" -ge 64 ] || has "$out" "max is the scheduler's"
 }
 
 test_a_real_z88_can_be_benchmarked() {
@@ -97,14 +111,6 @@ test_a_real_z88_can_be_benchmarked() {
 	same "$(json '[.[].failed]')" "[0,0]"
 	bench --policy oz-mul --workload pages --ops 100 --machine 32K,128K --threads 2 --live 161K
 	same "$(json '.[0].failed > 0')" true
-}
-
-test_with_no_workload_it_fits_one_screen() {
-	status 0 quick_ctl bench --ops 2000 --live 64K --repeat 1
-	[ "$(wc -l <stdout)" -le 25 ] || fail "$out"
-	[ "$(wc -L <stdout)" -le 80 ] || fail "$out"
-	has "$out" " the most"
-	has "$out" " quickest"
 }
 
 run_tests

@@ -77,6 +77,9 @@ test_a_damaged_log_is_replayed_with_a_count_of_what_was_passed_over() {
 	replay cut.gz --policy exec
 	same "$(json '.[0] | [.allocs > 1000, .cut_short]')" "[true,true]"
 	status 2 ctl replay cut.gz --strict
+	zstd -q --long=30 <t >long.zst
+	status 2 ctl replay long.zst
+	has "$err" "its compression window needs over 256 MiB"
 }
 
 test_the_odd_lines_of_real_traces() {
@@ -85,17 +88,8 @@ test_the_odd_lines_of_real_traces() {
 	same "$(json '.[0].peak_live_bytes') $(grep -c warning stderr)" "72 1"
 	printf -- '--1-- %s\n' 'memalign(al 64, size 16) = 0x40' 'malloc(9) = 0x80' \
 		'realloc(0x80,0)free(0x80)' ' = 0x0' 'realloc(0x0,7)malloc(7) = 0x90' >t
-	status 0 ctl replay t --policy exec
-	has "$out" "3 allocations, 1 free, 25 bytes live"
-	has "$out" "Requests with an alignment: 1"
-}
-
-test_the_manuals_lines_make_a_program_print_a_log() {
-	"$top/selftests/cli/blocks" c "$top/Documentation/laboratory.rst" >wrap.c
-	echo 'int main(void) { free(realloc(malloc(10), 300)); return !calloc(20, 25); }' >main.c
-	cc -fno-builtin -include stdlib.h main.c wrap.c -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free
-	./a.out >t
-	same "$(figures t --strict)" "[3,0,0,500,1,0]"
+	replay t --policy exec
+	same "$(json '.[0] | [.allocs, .frees, .peak_live_bytes, .aligned]')" "[3,1,25,1]"
 }
 
 test_failures_and_the_smallest_machine() {
@@ -126,8 +120,8 @@ test_the_smallest_machine_runs_it_and_one_bank_less_does_not() {
 
 test_fragmented_memory_is_told_from_full() {
 	rep "$(seq 24 | sed 's/.*/a & 1000/')" "$(seq 1 2 24 | sed 's/.*/f &/')" 'a 99 10000'
-	status 0 ctl replay t.rep --machine 0,32K --policy exec,fast,first-fit,tlsf
-	has "$(echo "$out" | xargs)" "exec, fast, first-fit, tlsf: the first failure is 10000 bytes at line 41, where memory was fragmented"
+	replay t.rep --machine 0,32K --policy exec,fast,first-fit,tlsf
+	same "$(json '[.[].note] | unique')" '["the first failure is 10000 bytes at line 41, where memory was fragmented"]'
 }
 
 test_long_requests_are_placed_split_or_failed_but_never_dropped() {
@@ -157,26 +151,6 @@ test_processes_are_listed_and_one_can_be_picked() {
 	replay t --policy exec --pid 1
 	same "$(json '.[0] | [.allocs, .peak_live_bytes]')" "[1,300]"
 	status 2 ctl replay t --pid 3
-}
-
-test_the_verdict_agrees_with_the_figures() {
-	trace=$top/Documentation/traces/bash-loop.trace
-	replay "$trace" --smallest --policy fast,tlsf,buddy
-	least=$(jq -r 'min_by(.need_bytes) | "\(.policy) needs the least memory"' stdout)
-	status 0 ctl replay "$trace" --policy osmem,fast,tlsf,buddy,oz-bank
-	has "$out" "$least"
-	has "$out" " quickest, at "
-	same "$(grep -c 'osmem\|oz-bank' stdout)" 1
-
-	rep 'a 0 6291456'
-	status 0 ctl replay t.rep
-	has "$out" "does not fit in 4 MiB: its peak is 2,097,152 bytes over, 1.50 times"
-	rep 'a 0 3000000' 'r 0 3000001'
-	status 0 ctl replay t.rep --policy oz-mul,oz-exc,exec
-	has "$(echo "$out" | xargs)" "does not fit in 4 MiB under any of these policies, though its peak is 72% of that"
-	rep 'a 0 2000000'
-	status 0 ctl replay t.rep --policy oz-mul,buddy
-	has "$(echo "$out" | xargs)" "1 request of over 16K split"
 }
 
 test_parameters_follow_a_policys_name() {

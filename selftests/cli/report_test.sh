@@ -17,29 +17,50 @@ probe() {
 	} >probe.html
 	"${CHROMIUM:-chromium}" --headless $root --disable-gpu --disable-quic --no-first-run --disable-sync \
 		--disable-background-networking --disable-component-update --user-data-dir="$PWD/profile" \
-		--dump-dom "file://$PWD/probe.html" 2>stderr | sed -n 's/.*<body>ANSWER\(.*\)END.*/\1/p' >stdout
+		--dump-dom "file://$PWD/probe.html" 2>stderr | sed -n 's/.*<body[^>]*>ANSWER\(.*\)END.*/\1/p' >stdout
 	[ -s stdout ] || fail "the page gave no answer" "$(tail -5 stderr)"
 }
 
-test_it_leads_with_the_verdict_and_has_the_histograms() {
-	status 0 quick_ctl replay "$top/Documentation/traces/awk-words.trace" --policy fast,exec,osmem --report page.html
-	verdict=$(grep 'needs the least' stdout | cut -c1-40)
+test_it_has_the_answer_then_the_table_then_the_histograms() {
+	status 0 quick_ctl replay "$top/Documentation/traces/awk-words.trace" --policy exec,fast,tlsf,osmem --report page.html
+	answer=$(grep '^Smallest' stdout)
+	names=$(awk '/^(exec|fast|tlsf) / { print $1 }' stdout | xargs)
 	allocs=$(sed -n 's/ allocations.*//p' stdout | tr -d ,)
 	probe 'const total = svg => [...svg.querySelectorAll("rect title")]
 			.reduce((sum, bar) => sum + Number(bar.textContent.split(": ")[1].replace(",", "")), 0);
-		return [document.querySelector("h1 + p").innerText, [...$("histograms").children].map(total),
-			$("results").querySelectorAll("tr").length, $("notes").innerText];'
-	has "$(json '.[0]')" "$verdict"
-	same "$(json '.[1:3]')" "[[$allocs,$allocs],3]"
-	has "$(json '.[3]')" "Not applicable: osmem"
+		const tops = ["answer", "results", "histograms"].map(id => $(id).offsetTop);
+		return [$("answer").innerText, [...$("results").querySelectorAll("td.name")].map(cell => cell.innerText).join(" "),
+			$("notes").innerText, [...$("histograms").children].map(total), tops[0] < tops[1] && tops[1] < tops[2],
+			$("results").querySelectorAll(".bar").length];'
+	has "$(json '.[0]')" "$answer"
+	same "$(json '.[1]')" "\"$names\""
+	has "$(json '.[2]')" "Not applicable: osmem"
+	same "$(json '.[3:]')" "[[$allocs,$allocs],true,3]"
 }
 
 test_it_says_why_and_charts_a_loaded_allocators_holes() {
 	status 0 quick_ctl replay "$top/selftests/traces/cjson.trace.xz" --policy first-fit --report page.html
-	probe 'return [$("why").innerText, $("why").querySelectorAll(".bar div").length,
-		$("charts").querySelectorAll("polyline").length];'
+	probe 'return [$("details").textContent, $("charts").querySelectorAll("polyline").length];'
 	has "$(json '.[0]')" "of overhead and"
-	same "$(json '.[1:]')" "[3,3]"
+	same "$(json '.[1]')" 3
+}
+
+test_an_allocator_that_went_wrong_is_at_the_top_and_is_not_charted() {
+	build bad "$top/selftests/cli/habits.c" -DHABIT=HEADER_IN_BLOCK
+	seq 9 | sed 's/.*/malloc(24) = 0x&00 @0xa1/' >t
+	status 1 quick_ctl replay t --policy ./bad.so,tlsf --report page.html
+	probe 'return [$("errors").innerText, $("errors").offsetTop < $("answer").offsetTop, $("policies").innerText,
+		$("callers").rows[1].innerText];'
+	has "$(json '.[0]')" "bad.so: call 2"
+	same "$(json '.[1:]')" '[true,"tlsf","216\t9\t0xa1"]'
+}
+
+test_a_class_has_a_table_for_each_trace_and_does_not_widen_a_phones_page() {
+	status 0 quick_ctl replay "$top"/Documentation/traces/*.trace --policy fast,tlsf --report page.html
+	probe 'document.body.style.width = "340px";
+		$("traces").open = true;
+		return [$("traces").querySelectorAll("table").length, document.body.scrollWidth <= document.body.clientWidth];'
+	same "$(json .)" "[3,true]"
 }
 
 test_the_slider_moves_maps_of_the_banks_in_use() {
@@ -56,11 +77,11 @@ test_the_slider_moves_maps_of_the_banks_in_use() {
 test_a_sweep_is_charted_for_each_workload() {
 	status 0 quick_ctl bench --policy fast,glibc --workload pages,handoff --threads 1,2,4 --repeat 1 --report page.html
 	probe 'const points = () => [...$("sweeps").querySelectorAll("polyline")].map(line => line.points.length);
-		const first = $("results").innerText;
+		const first = $("sweeps").innerHTML;
 		$("workload").value = "handoff";
 		$("workload").dispatchEvent(new Event("change"));
-		return [$("sweep").hidden, points(), first.includes("pages"), $("results").innerText.includes("pages")];'
-	same "$(json .)" "[false,[3,3,3,3,3,3],true,false]"
+		return [$("sweep").hidden, points(), first !== $("sweeps").innerHTML];'
+	same "$(json .)" "[false,[3,3,3,3,3,3],true]"
 }
 
 run_tests

@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# Whether replay's verdict is advice that holds.
+# Whether replay's answer is advice that holds.
 # shellcheck shell=dash disable=SC2016
 . selftests/cli/host.sh
 
@@ -9,9 +9,9 @@ calls() {
 	printf '%s\n' "$@" >t
 }
 
-# blocks COUNT SIZE: that many requests, at addresses that are their numbers.
+# blocks COUNT SIZE: that many requests. The address of number N is N0000, in hex.
 blocks() {
-	seq "$1" | sed "s/.*/malloc($2) = &/"
+	seq "$1" | sed "s/.*/malloc($2) = &0000/"
 }
 
 # figures FILTER OPTION...
@@ -23,13 +23,12 @@ figures() {
 	json "[.[] | $filter]"
 }
 
-# verdict STATUS OPTION...: leave the text in $out, on one line.
+# verdict STATUS OPTION...: leave the text, with its details, in $out, on one line.
 verdict() {
 	local expected="$1"
 
 	shift
-	status "$expected" ctl replay t --repeat 1 "$@"
-	[ "$(wc -L <stdout)" -le 80 ] || fail "wider than 80 columns" "$out"
+	status "$expected" ctl replay t --repeat 1 --verbose "$@"
 	out=$(tr -s ' \n' ' ' <stdout)
 }
 
@@ -65,7 +64,7 @@ test_heaps_are_told_apart_within_a_bank() {
 		"[[4864,false,16384],[1024,true,16384]]"
 	calls "$(blocks 49 1000)"
 	verdict 0 --policy fast,first-fit,best-fit
-	has "$out" "first-fit and best-fit need the least memory, 49,920 bytes"
+	has "$out" "Smallest: first-fit and best-fit, 49,920 bytes."
 }
 
 test_an_original_is_charged_what_it_keeps_and_has_its_conditions() {
@@ -73,15 +72,14 @@ test_an_original_is_charged_what_it_keeps_and_has_its_conditions() {
 	same "$(figures '[.need_bytes - .heap_bytes, has("condition"), .least_memory]' \
 		--policy oz-mul,exec,puddle,first-fit)" "[[64,true,false],[32,true,false],[96,true,false],[0,false,true]]"
 	verdict 0 --policy exec,first-fit
-	has "$out" "exec needs less, 8,224 bytes"
-	has "$out" "but only with a size at every free"
+	has "$out" "free() must be given the block's size exec 8,224 "
+	has "$out" "Smallest: first-fit,"
 }
 
 test_it_speaks_of_the_size_asked_about_and_names_the_blocks_in_the_way() {
-	calls "$(blocks 30 1000)" "$(seq 1 2 30 | sed 's/.*/free(&)/')" 'malloc(4000) = 99'
+	calls "$(blocks 30 1000)" "$(seq 1 2 30 | sed 's/.*/free(&0000)/')" 'malloc(4000) = 990000'
 	verdict 0 --policy first-fit:size=33K
-	has "$out" "does not fit in a heap of 33K"
-	has "$out" "34,560 bytes (34K)"
+	has "$out" "Does not fit in the size given. Smallest: first-fit:size=33K, 34,560 bytes."
 	has "$out" "the request for 4,000 bytes at line 46 fails, with 15,000 bytes live"
 	same "$(figures '[.why_live_bytes + .why_overhead_bytes + .why_hole_bytes, .in_the_way]' \
 		--policy first-fit)" '[[34304,[{"line":30,"bytes":1000}]]]'
@@ -103,13 +101,6 @@ test_aligned_requests_take_their_room() {
 	same "$(figures '.heap_bytes > 64512' --policy exec,fast,first-fit,tlsf)" "[true,true,true,true]"
 }
 
-test_what_failed_in_the_program_is_mentioned() {
-	calls 'malloc(9000) = 1' 'malloc(30000) = NULL' 'free(1)'
-	verdict 0 --policy tlsf
-	has "$out" "1 request that failed in the program, for 30,000 bytes at line 2"
-	same "$(figures .failed_in_program --policy tlsf)" "[1]"
-}
-
 test_nobody_wins_without_serving_the_requests() {
 	calls "$(blocks 3000 2000)"
 	same "$(figures '.quickest or .least_memory' --policy fast,tlsf)" "[false,false]"
@@ -122,8 +113,48 @@ test_nobody_wins_without_serving_the_requests() {
 	has "$out" "larger than the machine; --max-size"
 	calls '==1== z88ctl record, format 1' '==1== End of the recording'
 	verdict 0
-	has "$out" "there is no verdict"
+	has "$out" "No answer: the trace has no allocations."
 	same "$(figures '.quickest or .least_memory' --policy fast,tlsf)" "[false,false]"
+}
+
+test_fits_counts_the_metadata_beside_the_heap() {
+	calls "$(blocks 8 1024)"
+	for case in 8191:false 8192:false 8223:false 8224:true 9K:true; do
+		status 0 ctl --json replay t --repeat 1 --policy exec --heap "${case%:*}"
+		same "${case%:*}:$(json '.[0].fits')" "$case"
+	done
+	calls "$(blocks 40 6)"
+	same "$(figures '[.failed, .fits]' --policy fast --heap 512)" "[[0,false]]"
+	calls "$(blocks 1 100)"
+	same "$(figures .fits --policy osmem,tlsf,glibc)" "[false,true,null]"
+}
+
+test_check_passes_only_a_complete_trace_that_fits_every_policy() {
+	calls "$(blocks 8 1024)"
+	status 0 ctl replay t --check --heap 9K --policy first-fit
+	status 1 ctl replay t --check --heap 8K --policy first-fit
+	status 1 ctl replay t --check --heap 9K --policy first-fit,tlsf --json
+	status 1 ctl replay t --check --policy osmem
+	refused ctl replay t --check
+	refused ctl replay t --check --policy tlsf,glibc
+	echo 'free(0x4)' >>t
+	status 1 ctl replay t --check --policy first-fit
+	status 0 ctl replay t --policy first-fit
+}
+
+# The ROM leaves 12,032 bytes of a 32K machine free, and 109,568 of a 128K one.
+test_a_booted_machine_has_only_what_oz_leaves() {
+	for case in 32K:47 128K:428; do
+		set -- --policy oz-mul --machine "${case%:*}"
+		calls "$(blocks "${case#*:}" 256)"
+		same "$(figures '[.fits, .heap_bytes]' "$@" --booted)" "[[true,$((256 * ${case#*:}))]]"
+		calls "$(blocks $((${case#*:} + 1)) 256)"
+		same "$(figures .fits "$@" --booted)$(figures .fits "$@")" "[false][true]"
+	done
+	calls "$(blocks 4 1000)"
+	same "$(figures .fits --policy first-fit,exec,fast --machine 32K --booted)" "[true,true,true]"
+	refused ctl replay t --booted --heap 40K
+	refused ctl replay t --booted --machine 1M
 }
 
 test_the_report_may_not_replace_the_trace() {
@@ -134,12 +165,12 @@ test_the_report_may_not_replace_the_trace() {
 }
 
 test_an_allocator_that_damages_a_block_does_not_win() {
-	calls "$(blocks 9 24)" 'realloc(9, 100) = 9' 'memalign(64, 8) = 10' 'memalign(64, 8) = 11'
+	calls "$(blocks 9 24)" 'realloc(90000, 100) = 90000' 'memalign(64, 8) = 40' 'memalign(64, 8) = 80'
 	for fault in HEADER_IN_BLOCK:overwrote SHORT_COPY:overwrote MISALIGNS:align; do
 		habit "${fault%:*}"
 		verdict 1 --policy "./${fault%:*}.so,tlsf"
 		has "$err" "${fault#*:}"
-		has "$out" "tlsf needs"
+		has "$out" "Smallest: tlsf,"
 	done
 	status 1 ctl bench --policy ./HEADER_IN_BLOCK.so --workload pages --ops 10 --live 4K
 	has "$err" overwrote

@@ -41,7 +41,8 @@ test_users_allocators_run_in_the_kernel_as_modules_of_their_own() {
 
 test_the_manuals_benchmark_in_a_guest_leaves_its_report_here() {
 	ln -s "$top/tools" .
-	status 0 sh -ec "$("$top/selftests/cli/blocks" bash "$top/Documentation/scripts.rst" | grep z88vm)"
+	status 0 sh -ec "$("$top/selftests/cli/blocks" console "$top/Documentation/benchmarking.rst" | sed -n 's/^$ \(.*z88vm\)/\1/p')"
+	has "$out" "Processes in the shared arena, device backend"
 	has "$(cat bench.html)" '"backend":"device"'
 }
 
@@ -54,7 +55,7 @@ test_the_32_bit_build_records_such_programs_and_loads_such_allocators() {
 	cp "$top"/build/32/z88ctl "$top"/build/32/z88record.so .
 	cat >job <<-'EOT'
 		z88ctl record -o t -- ./list
-		z88ctl replay t --policy ./own.so
+		z88ctl replay t --policy ./own.so >&2
 		./z88ctl record -o t.xz -- ./list
 		./z88ctl --json replay t.xz --smallest --repeat 1 --policy ./own.so,exec
 	EOT

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* z88ctl's command line. */
+/* z88ctl's entry point: the tables of commands and flags, the help, and parsing the options. */
 #include <ctype.h>
 #include <getopt.h>
 #include <limits.h>
@@ -21,7 +21,7 @@ static const struct command {
 	size_t min_args, max_args;
 	int (*run)(const struct options *options);
 	const char *summary;
-	const char *details;	/* for its own --help */
+	const char *details;	/* printed only by the command's own --help */
 } commands[] = {
 	{ "run", "FILE...", 1, SIZE_MAX, cmd_run, "run scripts of allocations; - is standard input",
 	  "Each starts afresh. 'z88ctl help statements' lists what they may hold." },
@@ -44,9 +44,11 @@ static const struct command {
 	  "As in: z88ctl record -o my.trace -- my-program ARGUMENT...\n"
 	  "The program must be dynamically linked. Its children are recorded too, and its\n"
 	  "exit status is passed on. 'z88ctl replay my.trace' then compares allocators." },
-	{ "replay", "FILE", 1, 1, cmd_replay, "find the allocator and heap that suit a trace",
-	  "FILE is from 'z88ctl record', mtrace, valgrind or the malloc lab, or is a log\n"
-	  "with lines like: malloc(40) = 0x20001000" },
+	{ "replay", "FILE...", 1, SIZE_MAX, cmd_replay,
+	  "find the allocator and heap that suit a trace",
+	  "A FILE is from 'z88ctl record', mtrace, valgrind or the malloc lab, or is a log\n"
+	  "with lines like: malloc(40) = 0x20001000\n"
+	  "With several, the table shows each allocator against each trace." },
 	{ "bench", "", 0, 0, cmd_bench, "compare allocators on workloads, or under load",
 	  "It times their calls, and finds how much of the memory each can fill." },
 };
@@ -61,18 +63,19 @@ enum flag_type {
 #define NUMBER(field, min, max)	{ FLAG_NUMBER, "N", offsetof(struct options, field), min, max }
 #define LIST(field, min, max)	{ FLAG_LIST, "N,...", offsetof(struct options, field), min, max }
 
+/* How a flag's argument is parsed, and which member of struct options receives it. */
 struct flag_value {
 	enum flag_type type;
-	const char *name;	/* in the help; NULL if it takes none */
-	size_t offset;
-	uint32_t min, max;
+	const char *name;	/* the argument's name in the help; NULL if there is none */
+	size_t offset;		/* the offset of the member in struct options */
+	uint32_t min, max;	/* the range allowed for a number */
 };
 
 #define HELP_INDENT	"                          "
 
 static const struct flag {
 	const char *name;
-	const char *commands;	/* those that take it; NULL for all */
+	const char *commands;	/* names of the commands that accept the flag; NULL for all */
 	const char *help;
 	struct flag_value value;
 } flags[] = {
@@ -90,24 +93,31 @@ static const struct flag {
 	{ "interval", "top", "milliseconds between screens (1000)", NUMBER(interval, 10, 3600000) },
 	{ "output", "record", "or -o; needed. .gz, .xz, .zst or .bz2 compresses",
 	  TEXT(output, "FILE") },
-	{ "policy", "replay bench", "as in fast,puddle:puddle=8K,./mine.so (all)",
-	  TEXT(policy, "NAMES") },
+	{ "policy", "replay bench", "as in fast,puddle:puddle=8K,./mine.so, or all\n"
+	  HELP_INDENT "(a table leaves out next-fit and worst-fit)", TEXT(policy, "NAMES") },
+	{ "verbose", "replay bench", "add the details behind the table", SWITCH(verbose) },
 	{ "batch", "replay bench", "N calls to a system call", NUMBER(batch, 1, 65536) },
 	{ "csv", "run replay bench", "print the rows as CSV", SWITCH(csv) },
-	{ "z88-time", "replay bench", "add the time that OZ would take on a Z88",
+	{ "z88-time", "replay bench", "compare OZ's policies by their time on a Z88",
 	  SWITCH(z88_time) },
 	{ "report", "replay bench", "also write a page of HTML", TEXT(report, "FILE") },
 	{ "repeat", "replay bench", "timings of each (5, or half a second's worth)",
 	  NUMBER(repeat, 1, 1000) },
-	{ "threaded", "replay bench", "add a sleeping thread, so that peers take their locks",
+	{ "threaded", "replay bench", "add an idle thread, so that glibc takes its locks",
 	  SWITCH(threaded) },
 	{ "pid", "replay bench", "only this process of the trace", NUMBER(pid, 1, UINT32_MAX) },
 	{ "max-size", "replay bench", "leave out the trace's larger requests",
 	  NUMBER(max_size, 1, UINT32_MAX) },
+	{ "skip-failed", "replay bench", "leave out the requests that failed in the program",
+	  SWITCH(skip_failed) },
 	{ "strict", "replay bench", "refuse a damaged trace", SWITCH(strict) },
 	{ "machine", "replay bench", "RAM in slots 0-3 (1M,1M,1M,1M)", TEXT(machine, "SIZES") },
-	{ "heap", "replay bench", "or a heap of N bytes, as in 40K",
+	{ "booted", "replay bench", "leave out the pages that OZ holds (512K,1M,1M,1M)",
+	  SWITCH(booted) },
+	{ "heap", "replay bench", "not a machine, but a heap of N bytes, as in 40K",
 	  NUMBER(heap, Z88_PAGE_SIZE, Z88_ARENA_SIZE) },
+	{ "check", "replay", "exit 1 unless every --policy fits, with no warning",
+	  SWITCH(check) },
 	{ "smallest", "replay", "add the least heap that runs it to JSON and CSV",
 	  SWITCH(smallest) },
 	{ "workload", "bench", "chunks, pages, mixed, small, lifetimes (those five),\n"
@@ -121,7 +131,7 @@ static const struct flag {
 	{ "processes", "bench", "likewise", LIST(processes, 1, 64) },
 };
 
-/* Where getopt_long()'s values for flags[] start. */
+/* getopt_long() returns FIRST_FLAG + i for flags[i], which is above every short option. */
 #define FIRST_FLAG	256
 
 static bool takes(const struct command *command, const struct flag *flag)
@@ -129,19 +139,25 @@ static bool takes(const struct command *command, const struct flag *flag)
 	return !flag->commands || (command && strstr(flag->commands, command->name));
 }
 
+/* Return true if @command opens its own connections to a backend, and so cannot use --fd. */
 static bool opens_own_files(const struct command *command)
 {
 	return command && strstr("run record replay bench monitor", command->name);
 }
 
-/* Every command accepts the common flags, but its help lists only those that do something. */
-static bool is_of_use(const struct command *command, const struct flag *flag)
+/*
+ * Return true if the help for @command (NULL for the general help) should list @flag. Every
+ * command accepts the common flags, but its help omits those that have no effect on it.
+ */
+static bool is_listed_in_help(const struct command *command, const struct flag *flag)
 {
-	switch (command ? flag->value.type : FLAG_SWITCH) {
+	if (!command)
+		return true;
+	switch (flag->value.type) {
 	case FLAG_FD:
 		return !opens_own_files(command);
 	case FLAG_COLOR:
-		return strstr("run shell map top", command->name);
+		return strstr("run shell map top replay bench", command->name);
 	case FLAG_BACKEND:
 	case FLAG_LOAD:
 		return !strstr("record monitor", command->name);
@@ -170,13 +186,14 @@ static void print_help(const struct command *command)
 	}
 	puts("\nOptions:");
 	for (i = 0; i < ARRAY_SIZE(flags); i++)
-		if (takes(command, &flags[i]) && is_of_use(command, &flags[i]))
+		if (takes(command, &flags[i]) && is_listed_in_help(command, &flags[i]))
 			printf("  --%s %-*s %s\n", flags[i].name, 20 - (int)strlen(flags[i].name),
 			       flags[i].value.name ?: "", flags[i].help);
 	if (!command || command->run != cmd_record)
 		puts("\nExit status: 0 done, 1 a call or a check failed, 2 bad usage or input.");
 }
 
+/* Parse @text, the value of the option @name. Exit unless it is a number from @min to @max. */
 static uint32_t number_in(const char *name, const char *text, uint32_t min, uint32_t max)
 {
 	uint32_t value;
@@ -193,25 +210,43 @@ static void read_list(struct number_list *list, const char *name, const char *te
 	char *copy = xstrdup(text), *rest = copy;
 
 	for (list->count = 0; rest; list->count++) {
+		uint32_t *value = &list->at[list->count];
+
 		if (list->count == MAX_LISTED)
 			errx(EXIT_USAGE, "%s takes up to %d numbers", name, MAX_LISTED);
-		list->at[list->count] = number_in(name, strsep(&rest, ","), limits->min,
-						  limits->max);
+		if (!parse_number(strsep(&rest, ","), value) || *value < limits->min ||
+		    *value > limits->max)
+			errx(EXIT_USAGE, "%s takes numbers from %u to %u %s, not '%s'", name,
+			     limits->min, limits->max,
+			     "with commas between them, as in 1,2,4", text);
 	}
 	free(copy);
 }
 
+/* Return 0, 1 or 2 if @text, the value of the option @name, is @a, @b or @c. Otherwise exit. */
 static int one_of(const char *name, const char *text, const char *a, const char *b, const char *c)
 {
-	if (strcmp(text, a) != 0 && strcmp(text, b) != 0 && strcmp(text, c) != 0)
-		errx(EXIT_USAGE, "%s is %s, %s or %s, not '%s'", name, a, b, c, text);
-	return !strcmp(text, a) ? 0 : !strcmp(text, b) ? 1 : 2;
+	if (!strcmp(text, a))
+		return 0;
+	if (!strcmp(text, b))
+		return 1;
+	if (!strcmp(text, c))
+		return 2;
+	errx(EXIT_USAGE, "%s is %s, %s or %s, not '%s'", name, a, b, c, text);
+}
+
+/* Return true if @text has the form NAME=VALUE, with a value and without white space. */
+static bool is_setting(const char *text)
+{
+	const size_t length = name_length(text);
+
+	return length && text[length] == '=' && text[length + 1] && !strpbrk(text, " \t\n");
 }
 
 static void set_flag(struct options *options, const struct flag *flag, const char *value)
 {
 	void *field = (char *)options + flag->value.offset;
-	char *name = xasprintf("--%s", flag->name);
+	char *name = xasprintf("--%s", flag->name), *problem;
 	int when;
 
 	switch (flag->value.type) {
@@ -227,17 +262,13 @@ static void set_flag(struct options *options, const struct flag *flag, const cha
 	case FLAG_LIST:
 		read_list(field, name, value, &flag->value);
 		break;
-	case FLAG_LOAD: {
-		char *problem;
-
+	case FLAG_LOAD:
 		if (plugin_load(value, &problem) < 0)
 			errx(EXIT_USAGE, "%s", problem);
 		options->loads = true;
 		break;
-	}
 	case FLAG_SET:
-		if (!name_length(value) || value[name_length(value)] != '=' ||
-		    !value[name_length(value) + 1] || strpbrk(value, " \t\n"))
+		if (!is_setting(value))
 			errx(EXIT_USAGE, "--set takes NAME=NUMBER or NAME=WORD, not '%s'", value);
 		*APPEND(options->settings, options->nr_settings) = value;
 		break;
@@ -256,7 +287,10 @@ static void set_flag(struct options *options, const struct flag *flag, const cha
 	free(name);
 }
 
-/* Returns the flags that were given, as a mask; *@help says whether --help was. */
+/*
+ * Parse the command line into @options, and set *@help if it has --help. Return a mask in which
+ * bit i is set if flags[i] was given.
+ */
 static uint64_t read_flags(struct options *options, int argc, char **argv, bool *help)
 {
 	struct option known[ARRAY_SIZE(flags) + 3] = {
@@ -269,7 +303,9 @@ static uint64_t read_flags(struct options *options, int argc, char **argv, bool 
 
 	for (i = 0; i < ARRAY_SIZE(flags); i++) {
 		known[i + 2] = (struct option) {
-			flags[i].name, !!flags[i].value.name, NULL, FIRST_FLAG + (int)i
+			.name = flags[i].name,
+			.has_arg = flags[i].value.name ? required_argument : no_argument,
+			.val = FIRST_FLAG + (int)i,
 		};
 		if (flags[i].value.offset == offsetof(struct options, output))
 			output = known[i + 2].val;
@@ -303,7 +339,12 @@ static const struct command *find_command(const char *name)
 	return NULL;
 }
 
-static void settle_fd(struct options *options, const struct command *command)
+/*
+ * Settle @options->fd, the descriptor of /dev/z88mem that the user's shell holds open for us. It
+ * comes from --fd, or else from $Z88_FD. If @command or the embedded backend cannot use one, exit
+ * if --fd was given, and ignore $Z88_FD.
+ */
+static void resolve_fd(struct options *options, const struct command *command)
 {
 	const char *inherited = getenv("Z88_FD");
 
@@ -319,6 +360,11 @@ static void settle_fd(struct options *options, const struct command *command)
 	}
 }
 
+/*
+ * Check that the options suit the command that the first argument names, run it, and return its
+ * exit status. If no command has that name, run the arguments as one script statement. Bit i of
+ * @given is set if the option flags[i] was on the command line.
+ */
 static int dispatch(struct options *options, uint64_t given)
 {
 	const struct command *command = find_command(options->args[0]);
@@ -333,7 +379,7 @@ static int dispatch(struct options *options, uint64_t given)
 		errx(EXIT_USAGE, "--load works in-process; for the device, load it as a module");
 	if (options->loads)
 		options->backend = Z88_EMBEDDED;
-	settle_fd(options, command);
+	resolve_fd(options, command);
 	if (!command)
 		return cmd_statement(options);
 

@@ -30,7 +30,7 @@ void row_real(struct row *row, const char *key, double value)
 	add_cell(row, key, CELL_REAL, value);
 }
 
-/* The length of the well-formed UTF-8 character at @s, or 0. */
+/* Return the length in bytes of the UTF-8 character at @s, or 0 if it is not well formed. */
 static size_t utf8_length(const uint8_t *s)
 {
 	const size_t length = *s < 0x80 ? 1 : *s < 0xc2 ? 0 : *s < 0xe0 ? 2 : *s < 0xf0 ? 3 : 4;
@@ -46,7 +46,10 @@ static size_t utf8_length(const uint8_t *s)
 	return length;
 }
 
-/* A file's name may be any bytes, but JSON and HTML must be UTF-8. */
+/*
+ * Add a cell with a copy of @value, in which each byte that is not valid UTF-8 becomes "?". A
+ * file's name may contain any bytes, but JSON and HTML must be UTF-8.
+ */
 void row_text(struct row *row, const char *key, const char *value)
 {
 	char *at = xstrdup(value);
@@ -80,7 +83,6 @@ const struct cell *row_find(const struct row *row, const char *key)
 	return NULL;
 }
 
-/* 0 if there is no such number. */
 double row_number(const struct row *row, const char *key)
 {
 	const struct cell *cell = row_find(row, key);
@@ -88,7 +90,6 @@ double row_number(const struct row *row, const char *key)
 	return cell ? cell->number : 0;
 }
 
-/* NULL if there is no such text. */
 const char *row_string(const struct row *row, const char *key)
 {
 	const struct cell *cell = row_find(row, key);
@@ -96,7 +97,6 @@ const char *row_string(const struct row *row, const char *key)
 	return cell ? cell->text : NULL;
 }
 
-/* Whether it has a value, other than null. */
 bool row_has(const struct row *row, const char *key)
 {
 	const struct cell *cell = row_find(row, key);

@@ -6,42 +6,42 @@
 #define MAX_COLUMNS	24
 #define GAP		2
 
-static char *format_cell(const struct cell *cell, enum column_style style)
+static char *format_cell(const struct cell *cell)
 {
 	if (!cell || cell->type == CELL_NULL)
 		return xstrdup("-");
 	if (cell->type == CELL_TEXT)
 		return xstrdup(cell->text);
-	if (style == KIB)
-		return xstrdup(in_kib(cell->number).text);
-	if (style == COMMAS)
-		return xstrdup(with_commas((uint64_t)cell->number).text);
-	if (style == THREE_DIGITS)
-		return xstrdup(to_digits(cell->number, 3).text);
-	if (style == PERCENT)
-		return xasprintf("%.1f%%", 100 * cell->number);
-	return xasprintf("%.*f", style == TWO_PLACES ? 2 : style == ONE_PLACE, cell->number);
+	return xasprintf("%.0f", cell->number);
 }
 
-/* Negative for text, which goes to the left; 0 if no row has the column. */
+/*
+ * Return the width that @column needs for its title and its cells in @table. As in printf(), a
+ * negative width means left-aligned, which a column is if it has any text. Return 0, to hide the
+ * column, if the table has rows but none of them has a cell for it.
+ */
 static int column_width(const struct table *table, const struct column *column)
 {
 	size_t width = strlen(column->title), i;
-	int sign = !table->count;
+	bool has_cell = false, has_text = false;
 
 	for (i = 0; i < table->count; i++) {
 		const struct cell *cell = row_find(&table->rows[i], column->key);
-		char *text = format_cell(cell, column->style);
+		char *text = format_cell(cell);
 
 		if (cell)
-			sign = cell->type == CELL_TEXT || sign < 0 ? -1 : 1;
+			has_cell = true;
+		if (cell && cell->type == CELL_TEXT)
+			has_text = true;
 		width = MAX(width, strlen(text));
 		free(text);
 	}
-	return sign * (int)width;
+	if (table->count && !has_cell)
+		return 0;
+	return has_text ? -(int)width : (int)width;
 }
 
-/* With no @row, the titles. */
+/* Print one line of a table: the cells of @row, or the columns' titles if @row is NULL. */
 static void print_line(const struct row *row, const struct column *columns, const int *widths)
 {
 	int gap = 0;
@@ -53,11 +53,15 @@ static void print_line(const struct row *row, const struct column *columns, cons
 
 		if (!widths[i])
 			continue;
-		text = row ? format_cell(cell, columns[i].style) : xstrdup(columns[i].title);
-		if (*text)
+		text = row ? format_cell(cell) : xstrdup(columns[i].title);
+		/* Padding is put off until the next text, so that no line ends in spaces. */
+		if (*text) {
 			printf("%*s%*s", gap, "", MAX(widths[i], 0), text);
-		gap = (*text ? 0 : gap + MAX(widths[i], 0)) + GAP +
-		      MAX(-widths[i] - (int)strlen(text), 0);
+			gap = 0;
+		} else {
+			gap += MAX(widths[i], 0);
+		}
+		gap += MAX(-widths[i] - (int)strlen(text), 0) + GAP;
 		free(text);
 	}
 	putchar('\n');
@@ -122,7 +126,12 @@ static bool is_among(const char *word, const char *const *words)
 	return *words;
 }
 
-/* In the order that they first appear. With @only, just those in that list, which NULL ends. */
+/*
+ * Collect the column names for printing @table as CSV, since its rows may have different keys. The
+ * row @keys serves as an ordered set: each key that it lacks is appended as an empty cell. Cells
+ * that hold nested tables are skipped. If @only is not NULL, it is a NULL-terminated list of the
+ * only keys to add.
+ */
 static void add_keys(struct row *keys, const struct table *table, const char *const *only)
 {
 	size_t i, k;
@@ -138,7 +147,6 @@ static void add_keys(struct row *keys, const struct table *table, const char *co
 	}
 }
 
-/* The keys in the list @leading come first. */
 void print_csv(const struct table *table, const char *const *leading)
 {
 	struct row keys = {};

@@ -1,36 +1,43 @@
 // SPDX-License-Identifier: GPL-2.0
-/* z88ctl bench: workloads on each policy and peer. */
+/* z88ctl bench: run each workload on each allocator, and print the comparison. */
 #include "adversary.h"
 #include "base/progress.h"
 #include "command.h"
 #include "many_clients.h"
 #include "one_client.h"
 #include "play/plugin.h"
+#include "report/output.h"
 #include "report/z88_time.h"
 #include "rows.h"
+#include "scores.h"
 #include "summary.h"
-#include "verdict.h"
 
 #define HANDOFF_THREADS	2
-/* A pool of fixed size must leave the assembler's neighbour some room. */
+/*
+ * If the run that measures an allocator's memory use takes this long, its time serves as the
+ * allocator's only timing, unless --repeat asks for more.
+ */
+#define SLOW_RUN_NS	1000000000
+/* The bytes that a pool of fixed size leaves free for the second pool of "assembler". */
 #define NEIGHBOUR_ROOM	(10 * Z88_BANK_SIZE)
 
-static const char *objection_to(const struct trial *trial)
+static const char *skip_reason_of(const struct trial *trial)
 {
 	const enum workload_kind kind = trial->workload->kind;
-	const struct allocator *subject = trial->allocator;
+	const struct allocator *allocator = trial->allocator;
 
 	if (trial->clients && (kind == WORKLOAD_ASSEMBLER || kind == WORKLOAD_ADVERSARY))
 		return "not applicable: assembler and adversary have one client";
 	if (kind == WORKLOAD_HANDOFF && trial->options->processes.count)
 		return "not applicable: handoff is between threads";
-	if (kind == WORKLOAD_HANDOFF && subject->kind == ALLOCATOR_BANK_POOLS)
+	if (kind == WORKLOAD_HANDOFF && allocator->kind == ALLOCATOR_BANK_POOLS)
 		return "not applicable: has no one pool to share";
-	if (kind == WORKLOAD_ADVERSARY && subject->kind == ALLOCATOR_SYSTEM)
+	if (kind == WORKLOAD_ADVERSARY && allocator->kind == ALLOCATOR_SYSTEM)
 		return "not applicable: has no arena to run out of";
-	return allocator_skip_reason(subject, trial->workload->sizes.high, trial->options->batch);
+	return allocator_skip_reason(allocator, trial->workload->sizes.high, trial->options->batch);
 }
 
+/* Return the size and shape of the backend's shared arena, less its reserved pages. */
 static struct memory shared_arena(const struct options *options)
 {
 	struct z88 *z = backend_open(options);
@@ -58,19 +65,26 @@ static struct setup setup_for(const struct bench *bench, const struct trial *tri
 		.flat = workload->trace || workload->sizes.high > Z88_BANK_SIZE,
 		.shared_by_threads = handoff,
 	};
+	uint32_t reserve = 0;
 
-	/* The assembler's own machine is a Z88's largest. */
+	/* By default "assembler" runs on the largest real Z88, which has 3.5 MiB of RAM. */
 	if (!asks_for_memory(bench->options) && assembler)
 		setup.memory = memory_of_machine(memory_of_heap(Z88_ARENA_SIZE / 8 * 7).machine);
 	if (!asks_for_memory(bench->options) && trial->clients)
 		setup.memory = shared_arena(bench->options);
 	setup.memory.is_shared = trial->clients;
+	if (assembler)
+		reserve = MIN(NEIGHBOUR_ROOM, setup.memory.bytes / 2);
 	setup.pool_size = pool_size_for(trial->allocator, &setup.memory,
 					trial->clients && !handoff ? trial->clients : 1,
-					assembler * MIN(NEIGHBOUR_ROOM, setup.memory.bytes / 2));
+					reserve);
 	return setup;
 }
 
+/*
+ * Run @context, a struct plan, on @runner for the corruption check. The last ops of a plan are
+ * meant to exhaust the memory, so stop running those once a request has failed.
+ */
 static void play_plan(struct runner *runner, const void *context)
 {
 	const struct plan *plan = context;
@@ -80,7 +94,11 @@ static void play_plan(struct runner *runner, const void *context)
 		runner_run(runner, plan->ops + runner->done, 1);
 }
 
-/* All that is not timed. Under load a user's allocator is inspected on one client's calls. */
+/*
+ * Do the untimed work for @trial, once, before it is timed. Find a region size that a user's
+ * allocator accepts, measure the memory use if the trial has a private arena, and check a plugin
+ * for memory corruption. With several clients, that check runs the first client's ops.
+ */
 static void measure(struct trial *trial)
 {
 	fit_pool_size(trial->allocator, &trial->setup, &trial->crash);
@@ -89,23 +107,35 @@ static void measure(struct trial *trial)
 	inspect(trial->allocator, trial->setup, play_plan, plan_of(trial), &trial->error);
 }
 
+/*
+ * Run one round of @trial: add a timing, if it needs more. In the @first round, take the untimed
+ * measurements beforehand. If the allocator turns out to serve only one pool at a time, mark the
+ * trial as skipped. After an error, save the op that caused it, for the message.
+ */
 static void run_trial(struct trial *trial, bool first)
 {
-	if (trial->objection)
+	if (!has_run(trial))
 		return;
 	if (first)
 		measure(trial);
-	if (trial->clients && needs_more_timings(&trial->timings, trial->options))
-		run_guarded(trial->allocator, time_under_load, trial, &trial->error);
-	else if (!trial->clients && (needs_more_timings(&trial->timings, trial->options) ||
-				     (first && trial->timings.spent_ns < SLOW_RUN_NS)))
+	if (trial->clients) {
+		if (needs_more_timings(&trial->timings, trial->options))
+			run_guarded(trial->allocator, time_under_load, trial, &trial->error);
+	} else if (needs_more_timings(&trial->timings, trial->options) ||
+		   (first && trial->timings.spent_ns < SLOW_RUN_NS)) {
 		time_alone(trial);
+	}
 	if (trial->error.code == -EBUSY)
-		trial->objection = "not applicable: serves one pool at a time";
+		trial->skip_reason = "not applicable: serves one pool at a time";
 	if (trial->error.call && trial->error.call <= plan_of(trial)->count)
 		trial->error_op = plan_of(trial)->ops[trial->error.call - 1];
 }
 
+/*
+ * Add a trial of @workload to @bench for each allocator, with this many @clients (0 for one in a
+ * private arena). All the trials run the same ops, which are generated here into @plans, one plan
+ * for each client.
+ */
 static void add_trials(struct bench *bench, const struct workload *workload, uint32_t clients,
 		       struct plan *plans)
 {
@@ -121,13 +151,17 @@ static void add_trials(struct bench *bench, const struct workload *workload, uin
 		trial->options = bench->options;
 		trial->plans = plans;
 		trial->clients = clients;
-		trial->in_summary = bench->summary;
-		trial->objection = objection_to(trial);
+		if (trial->allocator->load_error)
+			trial->error.kind = ERROR_NOT_LOADED;
+		trial->skip_reason = skip_reason_of(trial);
 		trial->setup = setup_for(bench, trial);
 	}
 }
 
-/* The trials take turns, so that a slow spell of the machine hits them all. */
+/*
+ * Create and run all the trials of @workload. They are timed in rounds, one timing each per
+ * round, so that a period in which the machine is slow affects them all alike.
+ */
 static void run_workload(struct bench *bench, const struct workload *workload)
 {
 	const size_t loads = bench->sweep->count ?: 1, count = loads * bench->allocators.count;
@@ -136,10 +170,17 @@ static void run_workload(struct bench *bench, const struct workload *workload)
 	struct trial *trials = bench->trials + bench->count;
 	size_t n;
 
-	for (n = 0; n < loads; n++)
-		add_trials(bench, workload, bench->sweep->count ? bench->sweep->at[n] :
-			   workload->kind == WORKLOAD_HANDOFF ? HANDOFF_THREADS : 0,
-			   plans + n * MAX_CLIENTS);
+	for (n = 0; n < loads; n++) {
+		uint32_t clients = 0;
+
+		if (bench->sweep->count)
+			clients = bench->sweep->at[n];
+		else if (workload->kind == WORKLOAD_HANDOFF)
+			clients = HANDOFF_THREADS;
+		add_trials(bench, workload, clients, plans + n * MAX_CLIENTS);
+	}
+	for (n = 0; loads > 1 && n < count; n++)
+		trials[n].baseline = &trials[n % bench->allocators.count];
 	for (n = 0; n < runs; n++) {
 		progress(workload->name, n, runs);
 		run_trial(&trials[n % count], n < count);
@@ -180,26 +221,26 @@ int cmd_bench(const struct options *options)
 	};
 	const size_t size = bench.workloads.count * (bench.sweep->count ?: 1) *
 			    bench.allocators.count * sizeof(struct trial);
-	struct results results = {};
+	struct results results = { options, &bench.allocators };
+	struct bench_scores scores;
+	int status;
 	size_t i;
 
 	check_options(&bench);
-	bench.summary = !options->policy && !options->workload && !options->sizes &&
-			!bench.sweep->count && !options->json && !options->csv &&
-			!options->report && !options->z88_time && !options->batch;
 	bench.trials = shared_alloc(size);
 	prepare_for_timing(options);
 	for (i = 0; i < bench.workloads.count; i++)
 		run_workload(&bench, &bench.workloads.at[i]);
 
-	results.verdict = bench_verdict(&bench);
-	fill_bench_results(&results, &bench);
-	if (bench.summary)
-		print_summary(&results, bench.allocators.count);
-	else
-		print_data(&results, options);
+	mark_bench_winners(&bench);
+	add_bench_rows(&results, &bench);
+	scores = score_bench(&bench, options->z88_time);
+	summarise_bench(&results, &bench, &scores);
+	status = output_results(&results);
+
+	bench_scores_free(&scores);
 	shared_free(bench.trials, size);
 	workloads_free(&bench.workloads);
 	allocators_free(&bench.allocators);
-	return results_finish(&results, options);
+	return status;
 }

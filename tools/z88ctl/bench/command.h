@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* z88ctl bench. It returns an exit status. */
+/* The entry point of z88ctl bench, which returns the exit status. */
 #ifndef BENCH_COMMAND_H
 #define BENCH_COMMAND_H
 

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A trial of several clients at once in the shared arena. They start together, each on a CPU
- * of its own if there are enough, and all keep going until the last has done its share.
- * Reading the clock costs as much as a call, so they run twice: for throughput, and then
- * timing every call.
+ * Benchmarking an allocator with several threads or processes ("clients") in the shared arena.
+ *
+ * The clients start together, each on its own CPU if there are enough. All keep running until the
+ * slowest has run for long enough, so that the load stays constant. Reading the clock costs as
+ * much as an allocator call, so each timing has two phases. The first measures throughput, and the
+ * second measures the latency of every call.
  */
 #include <pthread.h>
 #include <sched.h>
@@ -19,59 +21,84 @@
 #define LONGEST_RUN_NS	1000000000
 #define OPS_AT_ONCE	1024
 
-/* The runner is apart from the rest, since in "handoff" other threads use it. */
+/*
+ * One thread or process of the benchmark. In the "handoff" workload, threads take turns at using
+ * each other's @runner and @position. @gap keeps those two off the cache lines of the members that
+ * only this client writes.
+ */
 struct client {
 	_Alignas(128) struct runner runner;
-	size_t position;	/* in the plan's timed ops */
+	size_t position;	/* the index of the next op, among the plan's timed ops */
 	char gap[128];
-	struct load *load;
+	struct shared_state *state;
 	uint32_t number;
-	uint32_t turn;		/* in "handoff", how far round it has moved */
-	uint64_t calls, start, end;
+	uint32_t turn;		/* in "handoff", it runs the ops of client @number + @turn */
+	uint64_t calls, start, end;	/* of the throughput phase; the times are in ns */
 	struct latencies latencies;
 	struct run_error error;
 };
 
-/* In memory that processes share. */
-struct load {
+/*
+ * The state that the concurrent clients of one timing share. They may be separate processes, so it
+ * is in memory from shared_alloc().
+ */
+struct shared_state {
 	const struct trial *trial;
 	pthread_barrier_t barrier;
-	uint32_t unsatisfied[2];	/* clients that have yet to do their share of each run */
+	/*
+	 * How many clients have not yet run for long enough: [0] in the phase that measures
+	 * throughput, and [1] in the phase that measures latency.
+	 */
+	uint32_t unfinished[2];
 	struct client clients[];
 };
 
-static bool hands_off(const struct load *load)
+static bool hands_off(const struct shared_state *state)
 {
-	return load->trial->workload->kind == WORKLOAD_HANDOFF;
+	return state->trial->workload->kind == WORKLOAD_HANDOFF;
 }
 
+/* Pin the calling thread to the @number-th of the CPUs that it may use, wrapping around. */
 static void pin_to_cpu(uint32_t number)
 {
 	cpu_set_t allowed, one;
-	int cpu = -1, left;
+	int cpu, skip;
 
 	if (sched_getaffinity(0, sizeof(allowed), &allowed))
 		return;
-	for (left = (int)number % CPU_COUNT(&allowed); left >= 0;)
-		left -= CPU_ISSET(++cpu, &allowed);
+	skip = (int)number % CPU_COUNT(&allowed);
+	for (cpu = 0; cpu < CPU_SETSIZE; cpu++) {
+		if (!CPU_ISSET(cpu, &allowed))
+			continue;
+		if (!skip)
+			break;
+		skip--;
+	}
 	CPU_ZERO(&one);
 	CPU_SET(cpu, &one);
 	sched_setaffinity(0, sizeof(one), &one);
 }
 
-/* The next ops of its plan; in "handoff", all those of the next client's. */
+/*
+ * Run the next few of @client's timed ops, and return how many were run. With @timing_calls,
+ * record the latency of each call or batch.
+ *
+ * The "handoff" workload is different: the threads take turns at each other's ops. One call then
+ * runs all the timed ops of one client, on that client's runner, and so frees the blocks that
+ * another thread allocated in the turn before.
+ */
 static size_t play_some(struct client *client, bool timing_calls)
 {
-	struct load *load = client->load;
-	const struct trial *trial = load->trial;
+	struct shared_state *state = client->state;
+	const struct trial *trial = state->trial;
 	const uint32_t whose = (client->number + client->turn) % trial->clients;
 	const struct plan *plan = &trial->plans[whose];
-	struct client *owner = &load->clients[whose];
+	struct client *owner = &state->clients[whose];
 	const struct op *ops = plan->ops + plan->nr_setup + owner->position;
 	const size_t step = owner->runner.batcher ? trial->options->batch : 1;
 	size_t count = plan->nr_timed - owner->position, done;
 
-	if (!hands_off(load))
+	if (!hands_off(state))
 		count = MIN(count, MAX(OPS_AT_ONCE, step));
 	for (done = 0; timing_calls && done < count; done += step)
 		latencies_add(&client->latencies,
@@ -82,31 +109,41 @@ static size_t play_some(struct client *client, bool timing_calls)
 	return count;
 }
 
+/*
+ * Run one phase of the benchmark on @client: wait for the other clients, and then run ops until
+ * all of them have finished. With @timing_calls the phase records the latency of each call.
+ * Without, it records the number of calls and the time that they took.
+ *
+ * A client counts as finished after SHORTEST_RUN_NS. When measuring throughput it must also have
+ * made the number of calls in --ops, unless LONGEST_RUN_NS has passed. A finished client keeps
+ * running, so that the load on the others stays the same.
+ */
 static void run_together(struct client *client, bool timing_calls)
 {
-	struct load *load = client->load;
-	const uint64_t share = timing_calls ? 0 : load->trial->options->ops;
-	uint32_t *unsatisfied = &load->unsatisfied[timing_calls];
-	bool satisfied = false, more;
+	struct shared_state *state = client->state;
+	const uint64_t min_calls = timing_calls ? 0 : state->trial->options->ops;
+	uint32_t *unfinished = &state->unfinished[timing_calls];
+	bool finished = false, more;
 	uint64_t start, now, calls = 0;
 
-	pthread_barrier_wait(&load->barrier);
+	pthread_barrier_wait(&state->barrier);
 	start = now_ns();
 	do {
-		client->turn += hands_off(load);
+		if (hands_off(state))
+			client->turn++;
 		calls += play_some(client, timing_calls);
 		now = now_ns();
-		if (!satisfied &&
-		    now - start >= (calls < share ? LONGEST_RUN_NS : SHORTEST_RUN_NS)) {
-			satisfied = true;
-			__atomic_sub_fetch(unsatisfied, 1, __ATOMIC_RELAXED);
+		if (!finished &&
+		    now - start >= (calls < min_calls ? LONGEST_RUN_NS : SHORTEST_RUN_NS)) {
+			finished = true;
+			__atomic_sub_fetch(unfinished, 1, __ATOMIC_RELAXED);
 		}
-		/* Between two barriers, so that all come to the same decision. */
-		if (hands_off(load))
-			pthread_barrier_wait(&load->barrier);
-		more = __atomic_load_n(unsatisfied, __ATOMIC_RELAXED);
-		if (hands_off(load))
-			pthread_barrier_wait(&load->barrier);
+		/* "handoff" runs in lockstep, so all its threads must read the same count. */
+		if (hands_off(state))
+			pthread_barrier_wait(&state->barrier);
+		more = __atomic_load_n(unfinished, __ATOMIC_RELAXED);
+		if (hands_off(state))
+			pthread_barrier_wait(&state->barrier);
 	} while (more);
 	if (!timing_calls) {
 		client->calls = calls;
@@ -115,23 +152,28 @@ static void run_together(struct client *client, bool timing_calls)
 	}
 }
 
+/*
+ * Open @client's runner, and allocate its working set. Each client has a pool of its own, except
+ * in the "handoff" workload, where threads free each other's blocks and so all use the pool of
+ * client 0.
+ */
 static void open_runner(struct client *client)
 {
-	struct load *load = client->load;
-	const struct trial *trial = load->trial;
+	struct shared_state *state = client->state;
+	const struct trial *trial = state->trial;
 	const struct plan *plan = &trial->plans[client->number];
-	const bool joins = hands_off(load) && client->number;
+	const bool joins = hands_off(state) && client->number;
 	struct setup setup = trial->setup;
 
 	setup.client = client->number;
-	setup.shared_by_threads = hands_off(load);
+	setup.shared_by_threads = hands_off(state);
 	setup.nr_ids = plan->nr_ids;
 	if (!joins)
 		runner_open(&client->runner, trial->allocator, &setup);
-	pthread_barrier_wait(&load->barrier);
+	pthread_barrier_wait(&state->barrier);
 	if (joins)
-		runner_join(&client->runner, &load->clients[0].runner, &setup);
-	pthread_barrier_wait(&load->barrier);
+		runner_join(&client->runner, &state->clients[0].runner, &setup);
+	pthread_barrier_wait(&state->barrier);
 	runner_run(&client->runner, plan->ops, plan->nr_setup);
 }
 
@@ -143,60 +185,70 @@ static void *run_client(void *context)
 	open_runner(client);
 	run_together(client, false);
 	run_together(client, true);
-	pthread_barrier_wait(&client->load->barrier);
+	pthread_barrier_wait(&client->state->barrier);
 	runner_close(&client->runner, &client->error);
 	return NULL;
 }
 
-static void run_threads(struct load *load, size_t count)
+static void run_threads(struct shared_state *state, size_t count)
 {
 	pthread_t threads[MAX_CLIENTS];
 	size_t i;
 
 	for (i = 0; i < count; i++)
-		if (pthread_create(&threads[i], NULL, run_client, &load->clients[i]))
+		if (pthread_create(&threads[i], NULL, run_client, &state->clients[i]))
 			errx(EXIT_FAILED, "cannot start a thread");
 	for (i = 0; i < count; i++)
 		pthread_join(threads[i], NULL);
 }
 
-static void run_processes(struct load *load, size_t count)
+/* Run @count clients, each in a child process, and wait for them. Exit if any of them fails. */
+static void run_processes(struct shared_state *state, size_t count)
 {
 	pid_t children[MAX_CLIENTS];
 	size_t started, ended = 0;
 	int status = 0;
 
 	fflush(NULL);
-	for (started = 0; started < count && !status; started += !status) {
+	for (started = 0; started < count; started++) {
 		children[started] = fork();
+		if (children[started] < 0) {
+			status = 1;
+			break;
+		}
 		if (!children[started]) {
 			prctl(PR_SET_PDEATHSIG, SIGKILL);
-			_exit(!!run_client(&load->clients[started]));
+			run_client(&state->clients[started]);
+			_exit(0);
 		}
-		status = children[started] < 0;
 	}
 	while (!status && ended < count && wait(&status) > 0)
 		ended++;
 	if (!status)
 		return;
-	/* The others would wait at the barrier for ever. */
+	/* A client failed. Kill the others, which would wait for it at the barrier for ever. */
 	while (started--)
 		if (!waitpid(children[started], NULL, WNOHANG))
 			kill(children[started], SIGKILL);
-	/* Die as it did, so that run_guarded() can say how. */
-	if (WIFSIGNALED(status) && is_plugin(load->trial->allocator))
+	/* Die of the same signal as the client, so that run_guarded() can report the crash. */
+	if (WIFSIGNALED(status) && is_plugin(state->trial->allocator))
 		raise(WTERMSIG(status));
 	errx(EXIT_FAILED, "a client process failed");
 }
 
-static void summarise(struct trial *trial, struct load *load)
+/*
+ * Add one timing to @trial, from the results that its clients left in @state. The time per call is
+ * the elapsed time divided by the calls of all the clients together. Their latencies, failed
+ * requests and errors are merged too.
+ */
+static void summarise(struct trial *trial, struct shared_state *state)
 {
-	struct latencies *all = &load->clients[0].latencies;
+	struct latencies *all = &state->clients[0].latencies;
 	uint64_t start = UINT64_MAX, end = 0, calls = 0, failed = 0;
 	size_t i;
 
 	for (i = 0; i < trial->clients; i++) {
-		const struct client *client = &load->clients[i];
+		const struct client *client = &state->clients[i];
 
 		start = MIN(start, client->start);
 		end = MAX(end, client->end);
@@ -219,32 +271,32 @@ static void summarise(struct trial *trial, struct load *load)
 void time_under_load(void *context)
 {
 	struct trial *trial = context;
-	const size_t size = sizeof(struct load) + trial->clients * sizeof(struct client);
-	struct load *load = shared_alloc(size);
+	const size_t size = sizeof(struct shared_state) + trial->clients * sizeof(struct client);
+	struct shared_state *state = shared_alloc(size);
 	struct z88 *holder = NULL;
 	pthread_barrierattr_t shared;
 	uint32_t i;
 
-	/* The shared arena cannot be given a shape, but the rest of it can be taken. */
+	/* The shared arena cannot be resized, so occupy the pages that the run must not use. */
 	if (asks_for_memory(trial->options) && trial->allocator->kind != ALLOCATOR_SYSTEM) {
 		holder = backend_open_new(trial->allocator->backend);
 		hold_the_rest(holder, &trial->setup.memory);
 	}
 
-	*load = (struct load) { trial, .unsatisfied = { trial->clients, trial->clients } };
+	*state = (struct shared_state) { trial, .unfinished = { trial->clients, trial->clients } };
 	for (i = 0; i < trial->clients; i++) {
-		load->clients[i].load = load;
-		load->clients[i].number = i;
+		state->clients[i].state = state;
+		state->clients[i].number = i;
 	}
 	pthread_barrierattr_init(&shared);
 	pthread_barrierattr_setpshared(&shared, PTHREAD_PROCESS_SHARED);
-	pthread_barrier_init(&load->barrier, &shared, trial->clients);
+	pthread_barrier_init(&state->barrier, &shared, trial->clients);
 
 	if (trial->options->processes.count)
-		run_processes(load, trial->clients);
+		run_processes(state, trial->clients);
 	else
-		run_threads(load, trial->clients);
-	summarise(trial, load);
+		run_threads(state, trial->clients);
+	summarise(trial, state);
 	z88_close(holder);
-	shared_free(load, size);
+	shared_free(state, size);
 }

@@ -1,38 +1,44 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A trial of one client in a private arena. */
+/* Benchmarking an allocator with a single client in a private arena. */
 #include "adversary.h"
 #include "one_client.h"
 #include "play/calls.h"
 
-#define OPS_AT_ONCE	4096
-
-/* Returns ns a call. */
-static double run_timed_ops(struct runner *runner, struct trial *trial)
+/* Run the setup ops and then the timed ops of @trial. Return the timed ops' ns per call. */
+static double run_timed_ops(struct runner *runner, const struct trial *trial)
 {
 	const struct plan *plan = plan_of(trial);
-	const size_t step = trial->in_summary ? OPS_AT_ONCE : plan->nr_timed;
-	size_t done = 0, count;
-	uint64_t ns = 0;
 
 	runner_run(runner, plan->ops, plan->nr_setup);
-	for (; done < plan->nr_timed && ns < SLOW_RUN_NS; done += count) {
-		count = MIN(step, plan->nr_timed - done);
-		ns += runner_run(runner, plan->ops + plan->nr_setup + done, count);
-	}
-	trial->stopped |= done < plan->nr_timed;
-	return (double)ns / (double)(done ?: 1);
+	return (double)runner_run(runner, plan->ops + plan->nr_setup, plan->nr_timed) /
+	       (double)(plan->nr_timed ?: 1);
 }
 
-/* The failure that ends the filling is what is measured, and so is not counted as one. */
-static void fill_up(struct trial *trial, struct runner *runner)
+/*
+ * Return how many runs of consecutive pages the second pool of the "assembler" workload holds. The
+ * more there are, the more the pool under test has fragmented it. Return 0 if @runner has no
+ * second pool.
+ */
+static uint32_t count_neighbour_runs(const struct runner *runner)
 {
 	struct z88_pool_info neighbour = { runner->neighbour };
-	const uint64_t failed = runner->stats.failed_allocs;
-	const struct plan *plan = trial->plans;
 
 	if (runner->neighbour)
 		must(z88_call(runner->z, Z88_IOC_POOL, &neighbour), "pool");
-	trial->neighbour_runs = neighbour.runs;
+	return neighbour.runs;
+}
+
+/*
+ * Measure how full the memory can get. The ops that follow the timed ones in the plan allocate
+ * more and more, so run them until a request fails. Store the bytes that were then live in
+ * @trial->filled. That failure is intended, so it is not counted in the runner's statistics. If
+ * one of the timed ops has failed already, run nothing, and use the live bytes at that failure.
+ */
+static void fill_up(struct trial *trial, struct runner *runner)
+{
+	const uint64_t failed = runner->stats.failed_allocs;
+	const struct plan *plan = trial->plans;
+
 	runner->mode = RUN_TRACKED;
 	while (!runner->stats.failed_allocs && runner->done < plan->count)
 		runner_run_singly(runner, plan->ops + runner->done, 1);
@@ -40,6 +46,10 @@ static void fill_up(struct trial *trial, struct runner *runner)
 	runner->stats.failed_allocs = failed;
 }
 
+/*
+ * Run a synthetic workload once, and then keep allocating until memory runs out, to measure how
+ * much of it the allocator can fill. @context is the struct trial, which receives the results.
+ */
 static void measure_workload(void *context)
 {
 	struct trial *trial = context;
@@ -50,17 +60,22 @@ static void measure_workload(void *context)
 	runner_open(&runner, trial->allocator, &trial->setup);
 	ns = run_timed_ops(&runner, trial);
 	in_all = (uint64_t)(ns * (double)trial->plans->nr_timed);
-	/* A slow subject has had its first timing. */
+	/* If the run was long enough to be a timing, count it, to save a slow allocator a run. */
 	if (in_all > SHORTEST_TIMING_NS) {
 		series_add(&trial->timings.in_pool, ns);
 		trial->timings.spent_ns = in_all;
 	}
-	if (runner.z && !trial->stopped)
+	if (runner.z) {
+		trial->neighbour_runs = count_neighbour_runs(&runner);
 		fill_up(trial, &runner);
+	}
 	finish_measuring(trial, &runner);
 }
 
-/* A trace has no fill, and its bookkeeping is taken at its peak. */
+/*
+ * Run a trace once for its statistics. @context is the struct trial. A trace does not go on until
+ * memory is full, so its metadata is read at the point where the most bytes are live.
+ */
 static void measure_trace(void *context)
 {
 	struct trial *trial = context;
@@ -78,7 +93,10 @@ static void measure_trace(void *context)
 	trial->metadata = metadata;
 }
 
-/* A run of its own, so that the snapshots disturb no timing. */
+/*
+ * Record the timeline of page maps for the HTML report. @context is the struct trial. This is a
+ * separate run, so that taking the snapshots does not disturb any timing.
+ */
 static void record(void *context)
 {
 	struct trial *trial = context;
@@ -93,7 +111,8 @@ static void record(void *context)
 	runner_close(&runner, &trial->error);
 }
 
-static void price(struct trial *trial)
+/* Set @trial->tstates to the clock cycles that its timed ops would take on a real Z88. */
+static void count_cycles(struct trial *trial)
 {
 	const struct plan *plan = plan_of(trial);
 	struct setup setup = trial->setup;
@@ -119,19 +138,23 @@ void measure_alone(struct trial *trial)
 		run_guarded(trial->allocator, trace ? measure_trace : measure_workload, trial,
 			    &trial->error);
 	if (trial->options->z88_time && is_oz(trial->allocator) && !trial->error.kind)
-		price(trial);
-	if (!trial->options->report || trial->allocator->kind == ALLOCATOR_SYSTEM || trial->error.kind)
+		count_cycles(trial);
+	if (!trial->options->report || trial->allocator->kind == ALLOCATOR_SYSTEM ||
+	    trial->error.kind)
 		return;
 	trial->timeline = timeline_new(plan_of(trial)->count, trace ? trace->log.peak_op : 0,
 				       plan_of(trial)->nr_ids);
 	run_guarded(trial->allocator, record, trial, &trial->error);
 }
 
-/* In shared memory. */
+/*
+ * The argument and the result of time_one_pool(). It is kept in shared memory, because that
+ * function may run in a child process.
+ */
 struct timed_run {
 	struct trial *trial;
 	enum run_mode mode;
-	double ns;
+	double ns;	/* the result, in ns per call */
 };
 
 static double play_again(struct runner *runner, const void *run)
@@ -139,7 +162,12 @@ static double play_again(struct runner *runner, const void *run)
 	return run_timed_ops(runner, ((const struct timed_run *)run)->trial);
 }
 
-/* A workload's first ops warm its pool up. A trace has none for that, so it is run again. */
+/*
+ * Open a new pool, time the trial's ops on it, and store the ns per call in @context, a struct
+ * timed_run. The pool should be warm when it is timed. A synthetic workload warms it by allocating
+ * its working set first, untimed. A trace has no such phase, so it is run repeatedly on the same
+ * pool.
+ */
 static void time_one_pool(void *context)
 {
 	struct timed_run *run = context;
@@ -154,6 +182,10 @@ static void time_one_pool(void *context)
 	runner_close(&runner, &trial->error);
 }
 
+/*
+ * Time the ops of @context, a struct timed_run, on a new pool, and in a child process if the
+ * allocator is a plugin. Return ns per call, or -1 if the run had an error.
+ */
 static double run_once(void *context)
 {
 	struct timed_run *run = context;

@@ -1,11 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* bench's results on one screen: a line for each policy, a column for each workload. */
-#ifndef Z88_SUMMARY_H
-#define Z88_SUMMARY_H
+/* The text that bench prints for a person: a heading, a table, notes, warnings and the answer. */
+#ifndef Z88_BENCH_SUMMARY_H
+#define Z88_BENCH_SUMMARY_H
 
-#include "report/output.h"
+#include "report/results.h"
+#include "scores.h"
 
-/* The rows come workload by workload, @each to a workload. */
-void print_summary(const struct results *results, size_t each);
+/*
+ * Add the heading, table, notes, warnings and answer for @bench to @results. add_bench_rows()
+ * must have been called first.
+ */
+void summarise_bench(struct results *results, const struct bench *bench,
+		     const struct bench_scores *scores);
 
 #endif

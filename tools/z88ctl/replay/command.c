@@ -1,131 +1,233 @@
 // SPDX-License-Identifier: GPL-2.0
-/* z88ctl replay: one trace on each policy. */
+/* z88ctl replay: run each trace on each allocator. */
 #include "base/progress.h"
 #include "command.h"
+#include "oom_report.h"
 #include "passes.h"
 #include "play/plugin.h"
+#include "report/output.h"
 #include "report/z88_time.h"
 #include "rows.h"
+#include "scores.h"
 #include "search.h"
-#include "oom_report.h"
-#include "verdict.h"
+#include "summary.h"
+#include "trace/caveats.h"
 
-/* The table has no use for the released figures that take time to find. */
-static bool wants_every_key(const struct options *options)
-{
-	return options->json || options->csv || options->report;
-}
-
+/*
+ * Initialise @outcome for @allocator, and note if the allocator must be skipped. This sets up the
+ * main pass, which runs the trace in the memory that the options describe, but does not run it.
+ */
 static void prepare(const struct replay *replay, struct outcome *outcome,
-		    const struct allocator *subject)
+		    const struct allocator *allocator)
 {
 	const struct options *options = replay->options;
 	const struct op_log *log = &replay->trace.log;
 
-	outcome->asked = (struct pass) {
-		subject, log, {
-			replay->memory, pool_size_for(subject, &replay->memory, 1, 0),
+	outcome->main_pass = (struct pass) {
+		allocator, log, {
+			replay->memory, pool_size_for(allocator, &replay->memory, 1, 0),
 			log->nr_ids, options->batch, .flat = true
 		},
+		.error.kind = allocator->load_error ? ERROR_NOT_LOADED : ERROR_NONE,
 	};
-	outcome->objection = allocator_skip_reason(subject, log->max_size, options->batch);
-	if (options->report && !outcome->objection && subject->kind != ALLOCATOR_SYSTEM)
-		outcome->asked.timeline = timeline_new(log->nr_ops, log->peak_op, log->nr_ids);
+	outcome->skip_reason = allocator_skip_reason(allocator, log->max_size, options->batch);
+	/* The report has charts only if there is a single trace. */
+	if (options->report && options->nr_args == 1 && has_run(outcome) &&
+	    allocator->kind != ALLOCATOR_SYSTEM)
+		outcome->main_pass.timeline = timeline_new(log->nr_ops, log->peak_op, log->nr_ids);
 }
 
-/* All that is not timed. */
+/*
+ * Take the untimed measurements of allocator @number in @context, a struct replay: its memory
+ * use, the corruption check and the smallest heap. This runs in a worker process.
+ */
 static void measure(void *context, size_t number)
 {
 	const struct replay *replay = context;
+	const struct options *options = replay->options;
 	struct outcome *outcome = &replay->outcomes[number];
-	struct pass *pass = &outcome->asked;
+	struct pass *pass = &outcome->main_pass;
+	bool must_search;
 
-	if (outcome->objection || pass->allocator->kind == ALLOCATOR_SYSTEM)
+	if (!has_run(outcome) || pass->allocator->kind == ALLOCATOR_SYSTEM)
 		return;
 	fit_pool_size(pass->allocator, &pass->setup, &outcome->crash);
 	run_pass(measure_pass, pass);
 	inspect_pass(pass);
-	if (pass->stats.failed_allocs && !pass->error.kind)
+	if (pass->error.kind)
+		return;
+	if (pass->stats.failed_allocs)
 		explain_failure(pass, false);
-	if (replay->options->z88_time && is_oz(pass->allocator) && !pass->error.kind)
+	if (options->z88_time && is_oz(pass->allocator))
 		outcome->tstates = count_cycles(pass);
-	if (replay->finds_least && pass->log->nr_ops && !pass->error.kind)
-		find_least_heap(outcome, wants_every_key(replay->options));
+	/*
+	 * The size in --heap must also hold the allocator's external metadata. The main pass gave
+	 * all of it to the heap, so fits() needs to know whether a smaller heap is enough.
+	 */
+	must_search = options->heap && pass->external_metadata && !pass->stats.failed_allocs;
+	if (pass->log->nr_ops && (wants_min_heap(options) || must_search))
+		find_min_heap(outcome, options);
 }
 
-/* The subjects take turns, so that a slow spell of the machine hits them all. */
+/*
+ * Time every allocator on the trace. They are timed in rounds, one timing each per round, so that
+ * a period in which the machine is slow affects them all alike.
+ */
 static void time_all(const struct replay *replay)
 {
 	const struct options *options = replay->options;
 	const size_t rounds = replay->trace.log.nr_ops < MIN_TIMED_CALLS ? 1 : max_repeats(options);
-	const size_t count = replay->allocators.count;
+	const size_t count = replay->allocators->count;
 	size_t n;
 
 	for (n = 0; n < rounds * count; n++) {
 		struct outcome *outcome = &replay->outcomes[n % count];
 
 		progress("timing", n, rounds * count);
-		/* One that failed requests is not ranked, and is often very slow. */
-		if (n >= count && outcome->asked.stats.failed_allocs && !options->repeat)
+		/*
+		 * Time an allocator with failed requests only once: it is not ranked, and often
+		 * slow.
+		 */
+		if (n >= count && outcome->main_pass.stats.failed_allocs && !options->repeat)
 			continue;
 		if (has_run(outcome) && needs_more_timings(&outcome->timings, options))
-			time_outcome(outcome, wants_every_key(options));
+			time_outcome(outcome, prints_data(options));
 	}
 }
 
-static void list_processes(struct replay *replay)
+/*
+ * Return true if the allocator of @outcome served every request and made no error. A size given
+ * by --heap must also have room for the metadata that the allocator keeps outside its heap.
+ */
+static bool fits(const struct outcome *outcome, const struct options *options)
 {
+	const struct pass *pass = &outcome->main_pass;
+
+	if (!has_run(outcome) || went_wrong(outcome) || pass->stats.failed_allocs)
+		return false;
+	if (!options->heap || !pass->log->nr_ops)
+		return true;
+	return pass->setup.memory.bytes + pass->external_metadata <= options->heap ||
+	       (outcome->heap && outcome->need <= options->heap);
+}
+
+static void run_replay(struct replay *replay)
+{
+	const size_t count = replay->allocators->count;
+	size_t i;
+
+	replay->outcomes = shared_alloc(count * sizeof(*replay->outcomes));
+	for (i = 0; i < count; i++)
+		prepare(replay, &replay->outcomes[i], &replay->allocators->at[i]);
+	run_in_parallel(measure, replay, count);
+	time_all(replay);
+	for (i = 0; i < count; i++)
+		replay->outcomes[i].fits = fits(&replay->outcomes[i], replay->options);
+	mark_winners(replay);
+}
+
+/*
+ * Read the trace at @replay->path, and work out the facts about it that do not depend on any
+ * allocator: the warnings that it may be incomplete, the functions that hold the most memory, and
+ * the processes that allocate. Exit if it cannot be read.
+ */
+static void load_replay(struct replay *replay)
+{
+	const struct options *options = replay->options;
+	const struct trace *trace = &replay->trace;
 	size_t count, i;
 
-	replay->processes = op_log_processes(&replay->trace.log, &count);
+	check_report(options, replay->path);
+	trace_load(replay->path, options, &replay->trace);
+	replay->label = short_name(replay->path, (const char **)options->args, options->nr_args);
+	replay->warnings = trace_warnings(trace);
+	replay->callers = callers_at_peak(&trace->log);
+	replay->processes = op_log_processes(&trace->log, &count);
 	for (i = 0; i < count; i++)
 		if (replay->processes[i].allocs)
 			replay->processes[replay->nr_processes++] = replay->processes[i];
+	for (i = 0; prints_data(options) && i < trace->nr_unseen; i++)
+		warnx("not recorded: %s", trace->unseen[i]);
 }
 
-static int replay_trace(struct replay *replay)
+static void replay_free(struct replay *replay)
 {
-	const struct options *options = replay->options;
-	const size_t count = replay->allocators.count;
-	struct results results = {};
+	shared_free(replay->outcomes, replay->allocators->count * sizeof(*replay->outcomes));
+	free(replay->processes);
+	free(replay->warnings);
+	callers_free(&replay->callers);
+	trace_free(&replay->trace);
+}
+
+/*
+ * Exit if --check was given without --policy, or with a system allocator, which has no fixed heap
+ * for a trace to fit in.
+ */
+static void validate_check(const struct options *options, const struct allocators *allocators)
+{
 	size_t i;
 
-	for (i = 0; (options->json || options->csv) && i < replay->trace.nr_unseen; i++)
-		warnx("not recorded: %s", replay->trace.unseen[i]);
-	list_processes(replay);
-	replay->outcomes = shared_alloc(count * sizeof(*replay->outcomes));
-	for (i = 0; i < count; i++)
-		prepare(replay, &replay->outcomes[i], &replay->allocators.at[i]);
+	if (options->check && !options->policy)
+		errx(EXIT_USAGE, "--check needs --policy, to name the allocator that must fit");
+	for (i = 0; options->check && i < allocators->count; i++)
+		if (allocators->at[i].kind == ALLOCATOR_SYSTEM)
+			errx(EXIT_USAGE, "--check cannot take %s: %s", allocators->at[i].name,
+			     "a system allocator has no heap of a fixed size");
+}
 
-	prepare_for_timing(options);
-	run_in_parallel(measure, replay, count);
-	time_all(replay);
-	results.verdict = replay_verdict(replay);
-	fill_results(&results, replay);
-	print_data(&results, options);
-	shared_free(replay->outcomes, count * sizeof(*replay->outcomes));
-	free(replay->processes);
-	return results_finish(&results, options);
+/*
+ * Return true if @replay passes --check: the trace fits with every allocator, and has no warnings
+ * that it may be incomplete. Otherwise say why on stderr and return false.
+ */
+static bool passes_check(const struct replay *replay)
+{
+	char *misfits = NULL;
+	size_t i;
+
+	for (i = 0; i < replay->allocators->count; i++)
+		if (!replay->outcomes[i].fits)
+			append_text(&misfits, "%s%s", misfits ? ", " : "",
+				    replay->allocators->at[i].label);
+	progress_end();
+	if (replay->warnings)
+		warnx("--check failed: %s has warnings", replay->path);
+	if (!misfits)
+		return !replay->warnings;
+	warnx("--check failed: %s does not fit with %s", replay->path, misfits);
+	free(misfits);
+	return false;
 }
 
 int cmd_replay(const struct options *options)
 {
-	struct replay replay = {
-		options, options->smallest || options->report || !(options->json || options->csv),
-		memory_from_options(options), select_allocators(options, false),
-	};
-	struct input *input;
-	int status = EXIT_USAGE;
+	const struct memory memory = memory_from_options(options);
+	struct allocators allocators = select_allocators(options, false);
+	struct results results = { options, &allocators };
+	const size_t count = options->nr_args;
+	struct replay *replays = xcalloc(count, sizeof(*replays));
+	int status;
+	size_t i;
 
-	check_report(options, options->args[0]);
-	check_z88_time(options, &replay.allocators);
-	input = input_open(options->args[0]);
-	if (input) {
-		if (!trace_read(input, options, &replay.trace))
-			status = replay_trace(&replay);
-		trace_free(&replay.trace);
-		input_close(input);
+	validate_check(options, &allocators);
+	check_z88_time(options, &allocators);
+	/* Read every trace first, so that a bad one is found before any long run. */
+	for (i = 0; i < count; i++) {
+		replays[i] = (struct replay) { options, &allocators, memory, options->args[i] };
+		load_replay(&replays[i]);
 	}
-	allocators_free(&replay.allocators);
+	prepare_for_timing(options);
+	for (i = 0; i < count; i++) {
+		run_replay(&replays[i]);
+		add_replay_rows(&results, &replays[i]);
+		if (options->check && !passes_check(&replays[i]))
+			results.status = MAX(results.status, EXIT_FAILED);
+	}
+	summarise_replays(&results, replays, count);
+	status = output_results(&results);
+
+	for (i = 0; i < count; i++)
+		replay_free(&replays[i]);
+	free(replays);
+	allocators_free(&allocators);
 	return status;
 }

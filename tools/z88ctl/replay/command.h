@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* z88ctl replay. It returns an exit status. */
+/* The entry point of z88ctl replay, which returns the exit status. */
 #ifndef REPLAY_COMMAND_H
 #define REPLAY_COMMAND_H
 

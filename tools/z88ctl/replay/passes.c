@@ -1,17 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Playing a trace from its file, for each thing that replay wants to know. */
+/* The runs of a trace ("passes") with which replay measures, checks and times an allocator. */
 #include "passes.h"
 #include "play/plugin.h"
 
 #define OPS_AT_ONCE	4096
-#define LEAST_LOOKS	64
+/* measure_pass() reads the statistics about this many times, or more often in a long trace. */
+#define MIN_SAMPLES	64
 
 uint64_t play_until(const struct pass *pass, struct runner *runner, uint64_t end, bool stop)
 {
 	struct op ops[OPS_AT_ONCE];
 	uint64_t ns = 0;
 
-	while (runner->done < end && !runner->error.kind && !(stop && runner->stats.failed_allocs)) {
+	while (runner->done < end && !runner->error.kind &&
+	       !(stop && runner->stats.failed_allocs)) {
 		const size_t count = MIN(ARRAY_SIZE(ops), end - runner->done);
 
 		op_log_read(pass->log, runner->done, ops, count);
@@ -38,7 +40,7 @@ void measure_pass(void *context)
 {
 	struct pass *pass = context;
 	const struct op_log *log = pass->log;
-	const uint64_t step = MIN(howmany(log->nr_ops, LEAST_LOOKS), OPS_AT_ONCE);
+	const uint64_t step = MIN(howmany(log->nr_ops, MIN_SAMPLES), OPS_AT_ONCE);
 	struct setup setup = pass->setup;
 	struct z88_stats stats;
 	struct runner runner;
@@ -58,7 +60,8 @@ void measure_pass(void *context)
 		timeline_snapshot(pass->timeline, &runner);
 	pass->peak_held = stats.peak_held;
 	pass->stats = runner.stats;
-	pass->outside = runner.error.kind ? 0 : runner_external_metadata(&runner, pass->metadata);
+	pass->external_metadata = runner.error.kind ? 0 :
+				  runner_external_metadata(&runner, pass->metadata);
 	runner_close(&runner, &pass->error);
 }
 
@@ -98,6 +101,7 @@ uint64_t count_cycles(const struct pass *pass)
 	return tstates;
 }
 
+/* Run the whole trace in @context, a struct op_log, on @runner, and return ns per call. */
 static double time_whole(struct runner *runner, const void *context)
 {
 	const struct op_log *log = context;
@@ -108,7 +112,7 @@ static double time_whole(struct runner *runner, const void *context)
 
 static void add_timing(struct outcome *outcome, enum run_mode mode, struct series *series)
 {
-	struct pass *pass = &outcome->asked;
+	struct pass *pass = &outcome->main_pass;
 	struct setup setup = pass->setup;
 	struct runner runner;
 
@@ -132,14 +136,14 @@ static void time_directly(void *context)
 	add_timing(outcome, RUN_DIRECT, &outcome->timings.direct);
 }
 
-void time_outcome(struct outcome *outcome, bool checked_too)
+void time_outcome(struct outcome *outcome, bool in_pool_too)
 {
-	struct pass *pass = &outcome->asked;
+	struct pass *pass = &outcome->main_pass;
 	const uint64_t start = now_ns();
 
 	if (pass->allocator->functions)
 		run_guarded(pass->allocator, time_directly, outcome, &pass->error);
-	if (checked_too || !is_timed_directly(&outcome->timings, &pass->setup))
+	if (in_pool_too || !is_timed_directly(&outcome->timings, &pass->setup))
 		run_guarded(pass->allocator, time_through_pool, outcome, &pass->error);
 	outcome->timings.spent_ns += now_ns() - start;
 }

@@ -1,25 +1,52 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The passes over a trace that measure a subject, inspect it and time it. */
+/* The runs of a trace ("passes") with which replay measures, checks and times an allocator. */
 #ifndef Z88_PASSES_H
 #define Z88_PASSES_H
 
 #include "outcome.h"
 
-/* Play on up to op @end, or with @stop to the first failure. Returns the time of the calls. */
+/*
+ * Continue the trace of @pass on @runner until @end ops have been run in all, or there is an
+ * error. With @stop, also give up soon after a request fails. Return the ns that the calls took,
+ * or 0 if the pass records a timeline.
+ */
 uint64_t play_until(const struct pass *pass, struct runner *runner, uint64_t end, bool stop);
 
-/* Fill in a pass: the first only its tally, as far as the first failure. */
+/*
+ * Find out quickly whether a trace fits. Run the trace of @context, a struct pass, and stop soon
+ * after any request fails. Of the pass's results, only its stats and error are filled in. Call
+ * this through run_pass(), which guards against a crash.
+ */
 void try_pass(void *context);
+
+/*
+ * Run the whole trace of @context, a struct pass, and fill in its statistics, memory use and
+ * metadata. Call this through run_pass(), which guards against a crash.
+ */
 void measure_pass(void *context);
 
-/* Call one of those, or the like, guarded and through shared memory. */
+/*
+ * Call @job on a copy of @pass in shared memory, and copy the results back. A user's allocator
+ * runs in a child process, and a crash or a hang sets @pass->error.
+ */
 void run_pass(void (*job)(void *pass), struct pass *pass);
 
+/* Check a user's allocator for memory corruption on the trace. Any found sets @pass->error. */
 void inspect_pass(struct pass *pass);
-/* The T-states of its calls on a Z88, opening the pool included. */
+
+/*
+ * Return the T-states (Z80 clock cycles) that a Z88 would take to open the pool and run the trace
+ * of @pass. The allocator must be one of OZ's.
+ */
 uint64_t count_cycles(const struct pass *pass);
 
-/* Add one timing to each of the outcome's series that is wanted. */
-void time_outcome(struct outcome *outcome, bool checked_too);
+/*
+ * Time the trace once more, and add the result to @outcome->timings.
+ *
+ * A textbook or plugin allocator in this process is timed by direct calls. It is timed through a
+ * pool as well with --batch, since it is then ranked by that time, or if @in_pool_too is set. Any
+ * other allocator is timed only in the ordinary way: through a pool, or through its own malloc().
+ */
+void time_outcome(struct outcome *outcome, bool in_pool_too);
 
 #endif

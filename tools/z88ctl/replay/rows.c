@@ -1,24 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Every key of replay's JSON, its columns, and its heading. */
+/* Every key of replay's JSON and CSV. Documentation/json.rst says what each one means. */
+#include "oom_report.h"
 #include "report/condition.h"
 #include "report/z88_time.h"
 #include "rows.h"
-#include "oom_report.h"
+#include "trace/caveats.h"
 #include "view/stats.h"
 
-#define PROCESSES_SHOWN	8
-
-/* What the verdict rests on comes first. Only the page has the second list. */
-static const struct column columns[] = {
-	{ "policy", "policy" }, { "need_bytes", "needs", COMMAS },
-	{ "ns_compared", "ns/call", ONE_PLACE }, { "unsteady", "" }, { "failed", "failed" },
-	{ "as_is", "as is" }, Z88_TIME_COLUMN, { "heap_bytes", "heap", COMMAS },
-	{ "alignment", "align" }, {}
-}, page_columns[] = {
-	{ "smallest_machine", "least machine" }, { "peak_held_bytes", "peak held", KIB },
-	{ "efficiency", "live/held", PERCENT }, { "ns_per_op", "ns in z88mem", ONE_PLACE }, {}
-};
-
+/* The CSV columns of the first release. They stay first and in order, as scripts may expect. */
 static const char *const released_keys[] = {
 	"policy", "backend", "file", "format", "allocs", "skipped", "frees", "unknown_frees",
 	"peak_live_bytes", "applicable", "failed", "note", "peak_held_bytes", "efficiency",
@@ -42,17 +31,22 @@ static void machine_cells(struct row *row, const struct outcome *outcome)
 	}
 }
 
-static void why_cells(struct row *row, const struct shortage *why)
+/* Add the keys that explain why the trace fails in one page less than its smallest heap. */
+static void why_cells(struct row *row, const struct op_log *log, const struct oom_report *why)
 {
-	char *text = describe_oom(why);
+	char *text = describe_oom(log, why);
 	struct table blockers = {};
 	size_t i;
 
 	for (i = 0; i < MIN(why->nr_blockers, MAX_BLOCKERS); i++) {
+		char *caller = op_log_caller(log, &why->blockers[i]);
 		struct row *blocker = table_add(&blockers);
 
 		row_int(blocker, "line", why->blockers[i].line);
 		row_int(blocker, "bytes", why->blockers[i].size);
+		if (caller)
+			row_text(blocker, "caller", caller);
+		free(caller);
 	}
 	row_text(row, "why", text);
 	row_int(row, "why_line", why->request.line);
@@ -77,7 +71,7 @@ static void heap_cells(struct row *row, const struct outcome *outcome)
 	if (outcome->fails_again)
 		row_int(row, "fails_again_bytes", outcome->fails_again);
 	if (outcome->why.heap)
-		why_cells(row, &outcome->why);
+		why_cells(row, outcome->main_pass.log, &outcome->why);
 }
 
 static void memory_cells(struct row *row, const struct pass *pass)
@@ -90,16 +84,21 @@ static void memory_cells(struct row *row, const struct pass *pass)
 	fragmentation_cells(row, &pass->at_peak);
 }
 
-/* Returns the note. */
+/*
+ * Add the size, line and cause of the first failed request of @pass to @row. Return a sentence
+ * about that failure for the row's "note", which the caller frees.
+ */
 static char *failure_cells(struct row *row, const struct pass *pass)
 {
 	const struct op_source source = op_log_source(pass->log, pass->stats.first_failure);
 	const struct memory *memory = &pass->setup.memory;
 	const bool too_large = source.size > memory->bytes;
-	const char *cause = too_large ? "too large" :
-			    pass->shortage.heap && is_fragmented(&pass->shortage) ? "fragmented" :
-										    "full";
+	const char *cause = "full";
 
+	if (too_large)
+		cause = "too large";
+	else if (pass->oom.heap && is_fragmented(&pass->oom))
+		cause = "fragmented";
 	row_int(row, "first_failure_bytes", source.size);
 	row_int(row, "first_failure_line", source.line);
 	row_text(row, "first_failure_cause", cause);
@@ -112,23 +111,33 @@ static char *failure_cells(struct row *row, const struct pass *pass)
 			 !too_large ? cause : memory->is_heap ? "heap" : "machine");
 }
 
-static char *describe_call_fault(const struct op_log *log, const struct run_error *fault)
+/*
+ * Return a message that says what error the allocator of @outcome made, and at which line of the
+ * trace. The caller frees it.
+ */
+static char *describe_error(const struct outcome *outcome)
 {
+	const struct pass *pass = &outcome->main_pass;
+	const struct run_error *error = pass->error.kind ? &pass->error : &outcome->crash;
+	const struct op_log *log = pass->log;
 	char *what = NULL, *text;
 	struct op op;
 
-	if (fault->call && fault->call <= log->nr_ops) {
-		const struct op_source source = op_log_source(log, fault->call - 1);
+	if (pass->allocator->load_error)
+		return xstrdup(pass->allocator->load_error);
+	if (error->call && error->call <= log->nr_ops) {
+		const struct op_source source = op_log_source(log, error->call - 1);
 
-		op_log_read(log, fault->call - 1, &op, 1);
+		op_log_read(log, error->call - 1, &op, 1);
 		what = xasprintf("line %llu, %s", (unsigned long long)source.line,
 				 describe_op(op, source.size).text);
 	}
-	text = describe_run_error(fault, what);
+	text = describe_run_error(error, what);
 	free(what);
 	return text;
 }
 
+/* Append @note, which may be NULL, to *@notes after a semicolon, and free @note. */
 static void add_note(char **notes, char *note)
 {
 	if (note)
@@ -139,30 +148,37 @@ static void add_note(char **notes, char *note)
 static void result_cells(struct row *row, const struct replay *replay,
 			 const struct outcome *outcome, char **notes)
 {
-	const struct pass *pass = &outcome->asked;
-	const bool peer = pass->allocator->kind == ALLOCATOR_SYSTEM;
+	const struct pass *pass = &outcome->main_pass;
+	const bool is_system = pass->allocator->kind == ALLOCATOR_SYSTEM;
 	char *condition = condition_of(pass->allocator, &pass->stats);
 
 	row_int(row, "failed", pass->stats.failed_allocs);
-	if (!peer)
+	if (!is_system)
 		memory_cells(row, pass);
-	row_real(row, "ns_per_op", quantile(&outcome->timings.in_pool, 0.5));
-	if (!peer && replay->finds_least && pass->log->nr_ops) {
-		machine_cells(row, outcome);
+	if (prints_data(replay->options))
+		row_real(row, "ns_per_op", quantile(&outcome->timings.in_pool, 0.5));
+	if (!is_system && wants_min_heap(replay->options) && pass->log->nr_ops) {
+		if (prints_data(replay->options))
+			machine_cells(row, outcome);
 		heap_cells(row, outcome);
 	} else {
 		row_null(row, "total_bytes");
 	}
-	time_cells(row, &outcome->timings, &outcome->asked.setup);
+	time_cells(row, &outcome->timings, &outcome->main_pass.setup);
 	z88_time_cells(row, outcome->tstates);
-	row_bool(row, "peer", peer);
+	row_bool(row, "peer", is_system);
 	row_int(row, "split", pass->stats.split);
-	row_int(row, "failed_bytes", pass->stats.failed_bytes);
-	if (!peer)
+	/*
+	 * An op's size is capped at just over the arena's size. Such a request always fails in an
+	 * arena, so add the bytes that the cap took off.
+	 */
+	row_int(row, "failed_bytes",
+		pass->stats.failed_bytes + (is_system ? 0 : pass->log->capped_bytes));
+	if (!is_system)
 		row_int(row, "alignment", alignment_of(&pass->stats));
 	if (condition)
 		row_text(row, "condition", condition);
-	add_note(notes, describe_share(pass->allocator, &pass->setup));
+	add_note(notes, describe_small_pool(pass->allocator, &pass->setup));
 	if (pass->stats.failed_allocs)
 		add_note(notes, failure_cells(row, pass));
 	free(condition);
@@ -186,104 +202,99 @@ static struct table process_table(const struct replay *replay)
 	return table;
 }
 
+/* Join @lines with spaces and add them to @row under @key. Do nothing if @lines is NULL. */
+static void sentences_cell(struct row *row, const char *key, const char *lines)
+{
+	char *text, *at;
+
+	if (!lines)
+		return;
+	text = xasprintf("%.*s", (int)strlen(lines) - 1, lines);
+	for (at = strchr(text, '\n'); at; at = strchr(at, '\n'))
+		*at = ' ';
+	row_text(row, key, text);
+	free(text);
+}
+
+/*
+ * Add the keys that describe the trace itself, whatever the allocator: any signs that the
+ * recording missed some of the program's calls, the memory that the program never freed, and the
+ * functions that hold the most memory at the peak.
+ */
+static void evidence_cells(struct row *row, const struct replay *replay)
+{
+	const struct op_log *log = &replay->trace.log;
+	char *notes = trace_notes(&replay->trace);
+
+	sentences_cell(row, "warnings", replay->warnings);
+	sentences_cell(row, "trace_notes", notes);
+	row_int(row, "overlaps", log->overlaps.count);
+	row_int(row, "never_freed_bytes", log->never_freed_bytes);
+	if (trace_span(&replay->trace))
+		row_int(row, "recorded_span_bytes", trace_span(&replay->trace));
+	if (log->callers)
+		row_table(row, "callers", callers_table(&replay->callers));
+	free(notes);
+}
+
 static void add_row(struct results *results, const struct replay *replay,
 		    const struct outcome *outcome)
 {
-	const struct pass *pass = &outcome->asked;
-	const struct run_error *fault = pass->error.kind ? &pass->error : &outcome->crash;
-	char *notes = NULL, *error = fault->kind ? describe_call_fault(pass->log, fault) : NULL;
+	const struct pass *pass = &outcome->main_pass;
+	char *notes = NULL, *error = went_wrong(outcome) ? describe_error(outcome) : NULL;
 	struct row *row = table_add(&results->rows);
 	const struct op_log *log = pass->log;
 
 	row_text(row, "policy", pass->allocator->name);
 	row_text(row, "backend", backend_name(pass->allocator->backend));
-	row_text(row, "file", replay->options->args[0]);
+	row_text(row, "file", replay->path);
 	row_text(row, "format", replay->trace.format);
 	row_int(row, "allocs", log->allocs);
 	row_int(row, "skipped", log->skipped);
 	row_int(row, "frees", log->frees);
 	row_int(row, "unknown_frees", log->unknown_frees);
 	row_int(row, "peak_live_bytes", log->peak_live_bytes);
-	row_bool(row, "applicable", !outcome->objection);
-	if (outcome->objection)
+	row_bool(row, "applicable", !outcome->skip_reason);
+	if (outcome->skip_reason)
 		row_int(row, "failed", 0);
 	else if (!has_run(outcome))
 		row_null(row, "failed");
 	else
 		result_cells(row, replay, outcome, &notes);
-	if (error)
+	if (error) {
 		row_text(row, "error", error);
+		results_add_error(results, pass->allocator,
+				  replay->options->nr_args > 1 ? replay->label : NULL, error);
+	}
 	add_note(&notes, error);
-	if (outcome->objection || notes)
-		row_text(row, "note", outcome->objection ?: notes);
+	if (outcome->skip_reason || notes)
+		row_text(row, "note", outcome->skip_reason ?: notes);
 	row_int(row, "aligned", log->aligned);
 	row_int(row, "passed_over", replay->trace.unreadable.count);
 	row_bool(row, "cut_short", replay->trace.cut_short);
 	row_int(row, "failed_in_program", log->failed);
 	row_bool(row, "least_memory", outcome->least_memory);
 	row_bool(row, "quickest", outcome->quickest);
+	if (replay->options->z88_time)
+		row_bool(row, "quickest_on_z88", outcome->quickest_on_z88);
+	if (pass->allocator->kind != ALLOCATOR_SYSTEM)
+		row_bool(row, "fits", outcome->fits);
+	if (pass->allocator->file)
+		row_text(row, "allocator_file", pass->allocator->file);
+	evidence_cells(row, replay);
 	if (replay->nr_processes > 1)
 		row_table(row, "processes", process_table(replay));
-	if (pass->timeline)
-		timeline_finish(pass->timeline, pass->allocator, table_add(&results->timelines));
+	if (pass->timeline && !went_wrong(outcome))
+		timeline_export(pass->timeline, pass->allocator, table_add(&results->timelines));
+	timeline_free(pass->timeline);
 	free(notes);
 }
 
-static void describe_processes(const struct replay *replay, char **text)
-{
-	size_t i;
-
-	append_text(text, "That is %zu processes in one heap. --pid picks one:\n",
-		    replay->nr_processes);
-	for (i = 0; i < MIN(replay->nr_processes, PROCESSES_SHOWN); i++)
-		append_text(text, "%9llu  peak %11s  %.50s\n",
-			    (unsigned long long)replay->processes[i].pid,
-			    with_commas(replay->processes[i].peak_live_bytes).text,
-			    replay->processes[i].command ?: "");
-	if (i < replay->nr_processes)
-		append_text(text, "  and %zu smaller, which --json lists\n",
-			    replay->nr_processes - i);
-}
-
-static void note_count(char **text, uint64_t count, const char *what)
-{
-	if (count)
-		append_text(text, "%s: %s\n", what, with_commas(count).text);
-}
-
-static char *describe(const struct replay *replay)
-{
-	const struct trace *trace = &replay->trace;
-	const struct op_log *log = &trace->log;
-	char *text = xasprintf("%s (%s), %s backend, %zu-bit allocators, in %s\n",
-			       replay->options->args[0], trace->format,
-			       backend_name(backend_choose(replay->options)), 8 * sizeof(void *),
-			       memory_text(&replay->memory).text);
-	size_t i;
-
-	append_text(&text, "%s, %s, %s bytes live at the peak\n",
-		    counted(log->allocs, "allocation").text, counted(log->frees, "free").text,
-		    with_commas(log->peak_live_bytes).text);
-	if (replay->nr_processes > 1)
-		describe_processes(replay, &text);
-	if (log->failed)
-		append_text(&text,
-			    "Left out: %s that failed in the program,%s for %s at line %llu\n",
-			    counted(log->failed, "request").text,
-			    log->failed > 1 ? " the largest" : "",
-			    counted(log->largest_failed.size, "byte").text,
-			    (unsigned long long)log->largest_failed.line);
-	note_count(&text, log->skipped, "Requests left out by --max-size");
-	note_count(&text, log->aligned, "Requests with an alignment");
-	note_count(&text, log->unknown_frees, "Frees of nothing allocated, passed over");
-	note_count(&text, trace->unreadable.count, "Damaged lines, passed over");
-	if (trace->cut_short)
-		append_text(&text, "The trace is cut short.\n");
-	for (i = 0; i < trace->nr_unseen; i++)
-		append_text(&text, "Not recorded: %s\n", trace->unseen[i]);
-	return text;
-}
-
+/*
+ * Add a histogram called @name, such as that of the blocks' sizes, to @histograms for the HTML
+ * report. @bins has HISTOGRAM_BINS counts. @rest counts the values that belong in no bin, such as
+ * the lifetimes of blocks that are never freed.
+ */
 static void add_histogram(struct table *histograms, const char *name, const uint64_t *bins,
 			  uint64_t rest)
 {
@@ -298,19 +309,16 @@ static void add_histogram(struct table *histograms, const char *name, const uint
 	row_int(row, "rest", rest);
 }
 
-void fill_results(struct results *results, const struct replay *replay)
+void add_replay_rows(struct results *results, const struct replay *replay)
 {
 	const struct op_log *log = &replay->trace.log;
 	size_t i;
 
-	results->columns = columns;
-	results->page_columns = page_columns;
 	results->released_keys = released_keys;
-	results->heading = describe(replay);
-	for (i = 0; i < replay->allocators.count; i++)
+	for (i = 0; i < replay->allocators->count; i++)
 		add_row(results, replay, &replay->outcomes[i]);
-	add_notes(results, replay->options);
-	note_z88_time(&results->notes, replay->options);
+	if (replay->options->nr_args > 1)
+		return;
 	add_histogram(&results->histograms, "sizes", log->sizes, 0);
 	add_histogram(&results->histograms, "lifetimes", log->lifetimes, log->never_freed);
 }

@@ -1,12 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* replay's outcomes as rows, under a heading about the trace. */
+/* The outcomes of a replay as rows of JSON or CSV. */
 #ifndef Z88_REPLAY_ROWS_H
 #define Z88_REPLAY_ROWS_H
 
 #include "replay.h"
-#include "report/output.h"
+#include "report/results.h"
 
-/* All but the verdict, which must have marked the outcomes by now. */
-void fill_results(struct results *results, const struct replay *replay);
+/*
+ * Add a row for each allocator of @replay to @results, and record any errors that they had. Also
+ * add the data for the HTML report's charts, and free the outcomes' timelines.
+ */
+void add_replay_rows(struct results *results, const struct replay *replay);
 
 #endif

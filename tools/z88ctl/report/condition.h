@@ -1,19 +1,31 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a program must do, or put up with, to use a subject. */
+/* Describing the restrictions that a program would have to accept to use an allocator. */
 #ifndef Z88_CONDITION_H
 #define Z88_CONDITION_H
 
 #include "play/runner.h"
 
-/* The largest power of two, up to 16, that divides the address of every block. */
+/* Blocks that are aligned to less than this cannot hold an int on most processors. */
+#define MIN_ALIGNMENT	4
+
+/* Return the largest power of two, up to 16, that divides the address of every block. */
 static inline uint32_t alignment_of(const struct run_stats *stats)
 {
 	return 1U << __builtin_ctz(stats->address_bits | 16);
 }
 
-/* In words, after a watched run; NULL if an unchanged C program could. The caller frees it. */
-char *condition_of(const struct allocator *subject, const struct run_stats *stats);
-/* A note if its pool of fixed size is less than the memory, and not by its own size=; or NULL. */
-char *describe_share(const struct allocator *subject, const struct setup *setup);
+/*
+ * Return what a program must accept to use @allocator, such as "a size at every free", or NULL if
+ * an unchanged C program could use it. @stats must come from a run in RUN_TRACKED mode, which
+ * records the blocks' alignment. The caller frees the text.
+ */
+char *condition_of(const struct allocator *allocator, const struct run_stats *stats);
+
+/*
+ * If @setup gives @allocator a pool of fixed size that is smaller than the memory, return a note
+ * that says so and why. Return NULL otherwise, or if the user chose that size with a parameter.
+ * The caller frees the note.
+ */
+char *describe_small_pool(const struct allocator *allocator, const struct setup *setup);
 
 #endif

@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Taking snapshots of a run's pages, and encoding them for the page. */
+/* Taking snapshots of the arena's pages during a run, and encoding them for the HTML report. */
 #include "timeline.h"
 #include "view/stats.h"
 
-/* A page's state. Two make one character of a frame's map; see page.html. */
+/*
+ * The state of a page in a snapshot. A page that a pool holds is PAGE_HELD_EMPTY plus the number
+ * of its quarters that are live, rounded up. STATES in page.html must list these in the same
+ * order.
+ */
 enum { PAGE_ABSENT, PAGE_FREE, PAGE_HELD_EMPTY, PAGE_HELD_FULL = PAGE_HELD_EMPTY + 4, PAGE_STATES };
 
 static size_t timeline_size(size_t nr_ids)
@@ -21,6 +25,10 @@ struct timeline *timeline_new(uint64_t nr_ops, uint64_t peak_op, size_t nr_ids)
 	return timeline;
 }
 
+/*
+ * Count the block of @size bytes at @ptr in @live, which has the number of live bytes in each page
+ * of the arena. A block may span several pages. Return @size.
+ */
 static uint32_t count_block(struct z88_ptr ptr, uint32_t size, uint16_t *live)
 {
 	uint32_t at = z88_offset(ptr), end = at + size, step;
@@ -32,26 +40,37 @@ static uint32_t count_block(struct z88_ptr ptr, uint32_t size, uint16_t *live)
 	return size;
 }
 
-/* Add up the live bytes of each page; return their total. */
+/*
+ * Count the bytes of @runner's live blocks in each page of the arena, and add them to the array
+ * @live. A runner does not record its blocks' sizes, so they come from @timeline. Return the total
+ * of live bytes.
+ */
 static uint64_t count_live(const struct timeline *timeline, const struct runner *runner,
 			   uint16_t *live)
 {
 	uint64_t total = 0;
-	size_t slot, i;
+	size_t id, i;
 
-	for (slot = 0; slot < runner->nr_ids; slot++) {
-		const union block *block = &runner->blocks[slot];
+	for (id = 0; id < runner->nr_ids; id++) {
+		const union block *block = &runner->blocks[id];
 
 		if (block->pool && block->pool != IN_PARTS)
-			total += count_block(block->ptr, timeline->sizes[slot], live);
-		for (i = 0; block->pool == IN_PARTS && i < runner->parts[slot].count; i++)
-			total += count_block(runner->parts[slot].at[i].block.ptr,
-					     runner->parts[slot].at[i].size, live);
+			total += count_block(block->ptr, timeline->sizes[id], live);
+		for (i = 0; block->pool == IN_PARTS && i < runner->parts[id].count; i++)
+			total += count_block(runner->parts[id].at[i].block.ptr,
+					     runner->parts[id].at[i].size, live);
 	}
 	return total;
 }
 
-/* The pages that a loaded allocator has not yet reached count as free. */
+/*
+ * Work out the state of every page for the report's page map, and store it in the snapshot @frame.
+ * A page is free, or is held and shaded by how full it is; @live gives the number of live bytes in
+ * each page.
+ *
+ * A loaded allocator owns its whole region from the start, so the pages beyond the furthest that
+ * it has used are shown as free. The pages of a workload's second pool are shown as full.
+ */
 static void classify_pages(const struct runner *runner, const uint16_t *live, struct frame *frame)
 {
 	const bool loaded = runner->allocator->kind == ALLOCATOR_LOADED;
@@ -74,7 +93,8 @@ static void classify_pages(const struct runner *runner, const uint16_t *live, st
 			else
 				frame->pages[number] = PAGE_HELD_EMPTY +
 						       howmany(live[number], Z88_PAGE_SIZE / 4);
-			reached -= own && reached;
+			if (own && reached)
+				reached--;
 		}
 	}
 	snapshot_free(&snapshot);
@@ -115,7 +135,11 @@ void timeline_run(struct timeline *timeline, struct runner *runner, const struct
 	}
 }
 
-/* A letter for each pair of pages, followed by a count if it repeats. */
+/*
+ * Compress a page map into a string for the HTML report, where decode() in page.html expands it.
+ * @states has one byte for each page of the arena. Each pair of pages becomes one letter, which is
+ * followed by a decimal count if the same pair repeats. The caller frees the result.
+ */
 static char *encode_map(const uint8_t *states)
 {
 	static const char letters[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvw";
@@ -133,7 +157,8 @@ static char *encode_map(const uint8_t *states)
 	return text;
 }
 
-void timeline_finish(struct timeline *timeline, const struct allocator *subject, struct row *row)
+void timeline_export(const struct timeline *timeline, const struct allocator *allocator,
+		     struct row *row)
 {
 	struct table frames = {};
 	size_t i;
@@ -151,7 +176,12 @@ void timeline_finish(struct timeline *timeline, const struct allocator *subject,
 		row_text(cells, "map", map);
 		free(map);
 	}
-	row_text(row, "policy", subject->name);
+	row_text(row, "policy", allocator->name);
 	row_table(row, "frames", frames);
-	shared_free(timeline, timeline_size(timeline->nr_ids));
+}
+
+void timeline_free(struct timeline *timeline)
+{
+	if (timeline)
+		shared_free(timeline, timeline_size(timeline->nr_ids));
 }
