@@ -29,6 +29,14 @@ table("Real programs: fast";
 	  ($rows | transpose | ["all", "", "", "", (.[4] | geomean | places(2)), (.[5] | median | percent),
 				(.[6] | geomean | places(1)), (.[7:][] | geomean | places(2))] | line)),
 
+table("Real programs, requests of up to 16K, a realloc as two calls: the time of fast over each";
+      ["glibc", "mimalloc", "checked", "scudo"]),
+([$programs[][0].file as $name | [$name, (("glibc", "mimalloc", "checked", "scudo") as $rival
+	| [$small[] | select(.[0].file == $name + ".rep") | of("fast").ns_per_op / of($rival).ns_per_op]
+	| median)]] as $rows
+	| ($rows[], ($rows | transpose | ["all", (.[1:][] | geomean)]))
+	| [.[0], (.[1:][] | places(2))] | line),
+
 table("Every policy: programs that fit; need over the peak, and ns a call, on those; the adversary";
       ["fit", "memory", "worst", "ns", "direct", "adversary"]),
 ($programs[0][] | select(.applicable and (.peer | not)) | .policy as $p
@@ -52,6 +60,9 @@ table("Fill, then net fill; the runs that the assembler's neighbour is left in";
 
 table("Small blocks in a process with a second thread: ns a call"; ["locked", "promised", "ratio"]),
 (["fast", ($lock | map(.locked), map(.promised), map(.locked / .promised) | median | places(1))] | line),
+
+"", "Worst cases: the time of a call, over that of the same call in an easy case",
+($worst | group_by(.case)[] | "\(map(.ratio) | median | places(2) | pad(8))  \(.[0].case)"),
 
 table("Many threads in the shared arena: ns a call over all of them, on mixed; all requests that failed";
       [1, 4, 8, 64, "failed"]),
