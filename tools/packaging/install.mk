@@ -8,8 +8,10 @@ UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 DKMS_DIR := /usr/src/z88mem-$(VERSION)
 
 P := tools/packaging
-EXAMPLES := $(wildcard Documentation/experiments/*.z88 Documentation/sweeps/*.z88 Documentation/traces/*.trace)
+EXAMPLES := $(wildcard Documentation/experiments/*.z88 Documentation/sweeps/*.z88 Documentation/traces/*)
+MANUAL := $(wildcard Documentation/*.rst Documentation/*.png)
 ALLOCATORS := $(shell find tools/allocators -type f ! -name textbook.h)
+FIRMWARE := $(shell find tools/firmware -type f)
 
 # MODE:SOURCE:DESTINATION, so that installing and uninstalling cannot disagree.
 # z88ctl looks for the recorder in ../lib/z88mem, whatever LIBDIR is.
@@ -27,10 +29,15 @@ INSTALLED := 755:$(B)/z88ctl:$(PREFIX)/bin/z88ctl \
 	644:$(P)/z88ctl.bash:$(PREFIX)/share/bash-completion/completions/z88ctl \
 	644:$(P)/60-z88mem.rules:$(UDEVDIR)/60-z88mem.rules \
 	644:$(P)/z88mem.sysusers:$(PREFIX)/lib/sysusers.d/z88mem.conf \
-	$(foreach file,$(ALLOCATORS),644:$(file):$(PREFIX)/share/z88mem/$(file:tools/%=%)) \
+	$(foreach file,$(ALLOCATORS) $(FIRMWARE),644:$(file):$(PREFIX)/share/z88mem/$(file:tools/%=%)) \
+	$(foreach file,$(MANUAL),644:$(file):$(PREFIX)/share/doc/z88mem/$(notdir $(file))) \
 	$(foreach file,$(EXAMPLES),644:$(file):$(PREFIX)/share/z88mem/$(file:Documentation/%=%))
 # TARGET:LINK
 LINKS := libz88mem.so.$(VERSION):$(LIBDIR)/$(SONAME) $(SONAME):$(LIBDIR)/libz88mem.so
+# The 32-bit z88ctl has a directory of its own, where it finds the 32-bit recorder beside it.
+INSTALLED_32 := 755:$(B)/32/z88ctl:$(PREFIX)/lib/z88mem/32/z88ctl \
+	644:$(B)/32/z88record.so:$(PREFIX)/lib/z88mem/32/z88record.so
+LINKS_32 := ../lib/z88mem/32/z88ctl:$(PREFIX)/bin/z88ctl32
 
 field = $(word $(1),$(subst :, ,$(2)))
 define newline
@@ -38,7 +45,14 @@ define newline
 
 endef
 
-.PHONY: install uninstall dkms-source deb
+# $(call install_files,FILES,LINKS)
+define install_files
+$(foreach f,$(1),$(Q)install -D -m $(call field,1,$f) $(call field,2,$f) \
+	"$(DESTDIR)$(call field,3,$f)"$(newline))
+$(foreach l,$(2),$(Q)ln -sf $(call field,1,$l) "$(DESTDIR)$(call field,2,$l)"$(newline))
+endef
+
+.PHONY: install install32 uninstall dkms-source deb
 
 $(B)/z88mem.pc $(B)/dkms.conf: $(B)/%: $(P)/%.in FORCE
 	@mkdir -p $(@D)
@@ -46,9 +60,7 @@ $(B)/z88mem.pc $(B)/dkms.conf: $(B)/%: $(P)/%.in FORCE
 	$(Q)sed 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@VERSION@|$(VERSION)|' $< >$@
 
 install: tools $(B)/z88mem.pc
-	$(foreach f,$(INSTALLED),$(Q)install -D -m $(call field,1,$f) $(call field,2,$f) \
-		"$(DESTDIR)$(call field,3,$f)"$(newline))
-	$(foreach l,$(LINKS),$(Q)ln -sf $(call field,1,$l) "$(DESTDIR)$(call field,2,$l)"$(newline))
+	$(call install_files,$(INSTALLED),$(LINKS))
 ifeq ($(DESTDIR)$(shell id -u),0)
 	-$(Q)ldconfig
 endif
@@ -57,11 +69,16 @@ ifeq ($(DESTDIR),)
 		echo "To let users at the device: groupadd -r z88mem && usermod -aG z88mem USER"
 endif
 
+install32: tools32
+	$(Q)install -d "$(DESTDIR)$(PREFIX)/bin"
+	$(call install_files,$(INSTALLED_32),$(LINKS_32))
+
 uninstall:
-	$(Q)rm -f $(foreach f,$(INSTALLED),"$(DESTDIR)$(call field,3,$f)") \
-		$(foreach l,$(LINKS),"$(DESTDIR)$(call field,2,$l)")
+	$(Q)rm -f $(foreach f,$(INSTALLED) $(INSTALLED_32),"$(DESTDIR)$(call field,3,$f)") \
+		$(foreach l,$(LINKS) $(LINKS_32),"$(DESTDIR)$(call field,2,$l)")
 	$(Q)find "$(DESTDIR)$(PREFIX)"/share/z88mem "$(DESTDIR)$(PREFIX)"/lib/z88mem \
-		"$(DESTDIR)$(PREFIX)"/include/z88mem -type d -empty -delete 2>/dev/null || true
+		"$(DESTDIR)$(PREFIX)"/include/z88mem "$(DESTDIR)$(PREFIX)"/share/doc/z88mem \
+		-type d -empty -delete 2>/dev/null || true
 
 dkms-source: $(B)/dkms.conf
 	$(Q)install -d "$(DESTDIR)$(DKMS_DIR)"
