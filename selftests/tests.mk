@@ -66,7 +66,7 @@ $(addprefix $(B)/fuzz/bin/,mtrace rep valgrind log): $(B)/fuzz/selftests/fuzz/tr
 $(FUZZ_TARGETS:%=$(B)/fuzz/bin/%):
 	$(call link,$(FUZZ),$(CTL_LIBS))
 
-.PHONY: test test-report test-matrix test-debug test-package lint fuzz coverage
+.PHONY: test test-report test-firmware test-matrix test-debug test-package lint fuzz coverage
 .PHONY: asan-tests host-tests gcov-tests guest-tests debug-tests $(FUZZ_TARGETS:%=fuzz-%)
 asan-tests: $(asan-tests) $(B)/asan/z88ctl
 host-tests: $(embedded-tests) $(device-tests)
@@ -93,6 +93,11 @@ test-report:
 	$(Q)tools/vm/need tools test browser
 	$(Q)$(MAKE) -s $(JOBS) tools
 	$(Q)selftests/run report
+
+test-firmware:
+	$(Q)tools/vm/need tools firmware
+	$(Q)$(MAKE) -s $(JOBS) tools tools32
+	$(Q)selftests/run firmware firmware-manual
 
 test-matrix:
 	$(Q)tools/vm/need tools vm
