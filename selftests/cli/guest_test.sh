@@ -77,6 +77,32 @@ test_no_room_on_the_command_line_is_a_failure() {
 	has "$(z88ctl pools)" "fast"
 }
 
+test_boot_on_a_descriptor_goes_by_the_state_of_its_arena() {
+	exec 3<>/dev/z88mem 4<>/dev/z88mem
+	status 1 z88ctl --fd 3 boot
+	has "$err" "start with 'machine'"
+	z88ctl --fd 3 machine 128K 0 0 0
+	z88ctl --fd 3 boot
+	same "$(z88ctl --fd 3 calc arena.free)" 109568
+	status 1 z88ctl --fd 3 boot
+	has "$err" "directly after 'machine'"
+
+	z88ctl --fd 4 machine 128K 0 0 0
+	z88ctl --fd 4 mcl "$(z88ctl --fd 4 mop S1)"
+	status 1 z88ctl --fd 4 boot
+	has "$err" "directly after 'machine'"
+	same "$(z88ctl --fd 4 calc arena.free)" 131072
+}
+
+test_the_mop_command_takes_a_policy_as_the_option_does() {
+	exec 3<>/dev/z88mem
+	export Z88_FD=3
+	same "$(z88ctl mal "$(z88ctl mop oz-mul)" 256)" "7F:4000 256"
+	p=$(z88ctl mop puddle:puddle=8K:order=newest)
+	z88ctl mal "$p" 8
+	same "$(z88ctl calc "$p.held")" 8192
+}
+
 test_cat_and_dd_read_a_whole_arena() {
 	exec 3<>/dev/z88mem
 	z88ctl --fd 3 machine 1M 1M 1M 1M
@@ -213,6 +239,14 @@ test_the_readme_tells_the_truth() {
 
 test_the_tutorial_tells_the_truth() {
 	follow "$top/Documentation/tutorial.rst" 12
+}
+
+test_the_page_on_scripts_tells_the_truth() {
+	follow "$top/Documentation/scripts.rst" 9
+}
+
+test_the_page_on_the_memory_model_tells_the_truth() {
+	follow "$top/Documentation/memory-model.rst" 3
 }
 
 run_tests
