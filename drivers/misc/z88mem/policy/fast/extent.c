@@ -156,15 +156,6 @@ void z88_extent_set_hole(struct z88_pool *pool, struct z88_extents *heap, u32 in
 }
 
 /*
- * Return how many bytes of the hole after @extent a new extent must skip: with @on_page, those up
- * to the next page boundary, and otherwise none.
- */
-static __always_inline u32 padding_after(const struct z88_extent *extent, bool on_page)
-{
-	return on_page ? -z88_hole_start(extent) % Z88_PAGE_SIZE : 0;
-}
-
-/*
  * Allocate an extent of @size bytes at the start of the hole after extent @left, or with @on_page
  * at the first page boundary in that hole. It must fit, and z88_extents_reserve() must have been
  * called. Return the new extent's index.
@@ -174,7 +165,8 @@ int z88_extent_alloc_after(struct z88_pool *pool, struct z88_extents *heap, u32 
 {
 	const size_t index = take_unused(heap);
 	struct z88_extent *before = &heap->at[left], *extent = &heap->at[index];
-	const u32 hole = remove_hole(pool, heap, before), padding = padding_after(before, on_page);
+	const u32 hole = remove_hole(pool, heap, before);
+	const u32 padding = z88_hole_padding(before, on_page);
 	const size_t right = before->right;
 
 	extent->start = z88_hole_start(before) + padding;
@@ -205,7 +197,7 @@ int z88_extent_alloc(struct z88_pool *pool, struct z88_extents *heap, u32 size, 
 	     list++) {
 		left = heap->lists[list];
 		for (probes = 0; left && probes < PROBES; probes++, left = heap->at[left].next)
-			if (heap->at[left].hole >= size + padding_after(&heap->at[left], on_page))
+			if (z88_hole_fits(&heap->at[left], size, on_page))
 				return z88_extent_alloc_after(pool, heap, left, size, on_page);
 	}
 	return -ENOSPC;

@@ -107,6 +107,24 @@ static inline u32 z88_hole_start(const struct z88_extent *extent)
 }
 
 /*
+ * Return how many bytes of the hole after @extent a new extent must skip: with @on_page, those up
+ * to the next page boundary, and otherwise none.
+ */
+static __always_inline u32 z88_hole_padding(const struct z88_extent *extent, bool on_page)
+{
+	return on_page ? -z88_hole_start(extent) % Z88_PAGE_SIZE : 0;
+}
+
+/*
+ * Return whether @size bytes fit in the hole after @extent. With @on_page they must start at a
+ * page boundary.
+ */
+static __always_inline bool z88_hole_fits(const struct z88_extent *extent, u32 size, bool on_page)
+{
+	return extent->hole >= size + z88_hole_padding(extent, on_page);
+}
+
+/*
  * Record in a page's @private word which slab or large block the page belongs to. @index is a
  * slab's index with Z88_PRIVATE_IN_SLAB set, an extent's index, or 0 for neither. The upper half
  * of the word is left as it is.

@@ -455,9 +455,7 @@ static void give_hole(struct z88_pool *pool, struct z88_extents *heap, u32 left)
 /* Whether the hole after @extent covers at least one page from its first byte to its last. */
 static bool hole_has_whole_page(const struct z88_extent *extent)
 {
-	const u32 from = z88_hole_start(extent);
-
-	return round_up(from, Z88_PAGE_SIZE) + Z88_PAGE_SIZE <= from + extent->hole;
+	return z88_hole_fits(extent, Z88_PAGE_SIZE, true);
 }
 
 /*
