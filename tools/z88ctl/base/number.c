@@ -42,24 +42,15 @@ static bool has_hex_suffix(const char *text)
 	return text[strspn(text, "0123456789ABCDEF")] == 'h';
 }
 
-/* If *@text starts with @prefix, in either letter case, move past it and return true. */
-static bool skip_prefix(const char **text, const char *prefix)
-{
-	if (strncasecmp(*text, prefix, strlen(prefix)) != 0)
-		return false;
-	*text += strlen(prefix);
-	return true;
-}
-
 /* Read a binary, hex or decimal number and move *@text past it. Return false if there is none. */
 static bool scan_number(const char **text, uint64_t *number)
 {
-	if (skip_prefix(text, "%"))
+	if (skip_text(text, "%"))
 		return scan_digits(text, 2, number);
-	if (skip_prefix(text, "$") || skip_prefix(text, "&") || skip_prefix(text, "0x"))
+	if (skip_text(text, "$") || skip_text(text, "&") || skip_text(text, "0x"))
 		return scan_digits(text, 16, number);
 	if (has_hex_suffix(*text))
-		return scan_digits(text, 16, number) && skip_prefix(text, "h");
+		return scan_digits(text, 16, number) && skip_text(text, "h");
 	return scan_digits(text, 10, number);
 }
 

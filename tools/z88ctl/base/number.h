@@ -3,6 +3,8 @@
 #ifndef Z88_NUMBER_H
 #define Z88_NUMBER_H
 
+#include <strings.h>
+
 #include "util.h"
 
 #define NUMBER_FORMS	"64, 0x40, $40, &40, 40h, %1000000 or 16K"
@@ -18,6 +20,16 @@ struct range {
 struct number_text {
 	char text[48];
 };
+
+/* If *@text starts with @expected, in either case, move past it and return true. */
+static inline bool skip_text(const char **text, const char *expected)
+{
+	const bool found = !strncasecmp(*text, expected, strlen(expected));
+
+	if (found)
+		*text += strlen(expected);
+	return found;
+}
 
 /*
  * Read digits in @base from *@text into *@value, and move *@text past them. Return false, without

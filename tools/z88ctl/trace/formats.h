@@ -3,8 +3,6 @@
 #ifndef FORMATS_H
 #define FORMATS_H
 
-#include <strings.h>
-
 #include "op_log.h"
 
 #define MAX_PENDING	64
@@ -67,16 +65,6 @@ bool proves_valgrind(const char *line);
  * cannot parse, which would otherwise be skipped silently.
  */
 bool looks_like_allocation(const char *text);
-
-/* If *@text starts with @expected, in either case, move past it and return true. */
-static inline bool skip_text(const char **text, const char *expected)
-{
-	const bool found = !strncasecmp(*text, expected, strlen(expected));
-
-	if (found)
-		*text += strlen(expected);
-	return found;
-}
 
 static inline void skip_blanks(const char **text)
 {
