@@ -61,14 +61,11 @@ static void spend(struct adversary *adversary, uint32_t size, uint32_t budget)
 
 	while (adversary->live + size <= budget) {
 		struct held *held = &adversary->held[adversary->count];
-		const union block *block = &runner->blocks[held->id];
 
 		call(adversary, held->id, size);
 		if (runner->stats.failed_allocs)
 			break;
-		if (block->pool == IN_PARTS)
-			block = &runner->parts[held->id].at[0].block;
-		held->addr = z88_offset(block->ptr);
+		held->addr = block_addr(runner, held->id);
 		held->size = size;
 		adversary->count++;
 		adversary->live += size;

@@ -134,6 +134,19 @@ static inline bool holds_block(const struct runner *runner, uint32_t id)
 }
 
 /*
+ * Return the offset in the arena of the live block @id, which must be in a z88mem pool. If the
+ * request was split into parts, return the offset of the first part.
+ */
+static inline uint32_t block_addr(const struct runner *runner, uint32_t id)
+{
+	const union block *block = &runner->blocks[id];
+
+	if (block->pool == IN_PARTS)
+		block = &runner->parts[id].at[0].block;
+	return z88_offset(block->ptr);
+}
+
+/*
  * Return the size to ask for in order to get at least @size bytes. That is @size itself, with one
  * exception: OZ grants only 253 bytes for a request of 254 (@runner->short_size), so ask it for
  * 255. This is in the timed loops, and is written as a sum because GCC then emits no branch.

@@ -36,15 +36,6 @@ struct window {
 	uint32_t room;		/* the size of the hole that freeing them would make */
 };
 
-static uint32_t addr_of(const struct runner *runner, uint32_t id)
-{
-	const union block *block = &runner->blocks[id];
-
-	if (block->pool == IN_PARTS)
-		block = &runner->parts[id].at->block;
-	return z88_offset(block->ptr);
-}
-
 static int by_addr(const void *a, const void *b)
 {
 	const struct placed_block *first = a, *second = b;
@@ -71,7 +62,7 @@ static void reach_failure(struct heap_state *state, struct pass *pass)
 	state->end = memory_start(&pass->setup.memory) + oom->heap;
 	/* Whatever lies below the first block is taken to be the allocator's own state. */
 	play_until(pass, runner, MIN(1, pass->stats.first_failure), false);
-	state->start = holds_block(runner, 0) ? addr_of(runner, 0) : state->end;
+	state->start = holds_block(runner, 0) ? block_addr(runner, 0) : state->end;
 	play_until(pass, runner, pass->stats.first_failure, false);
 
 	live = op_log_live_after(pass->log, pass->stats.first_failure);
@@ -82,9 +73,9 @@ static void reach_failure(struct heap_state *state, struct pass *pass)
 		if (!live[id].size || !holds_block(runner, id))
 			continue;
 		oom->live += live[id].size;
-		state->start = MIN(state->start, addr_of(runner, id));
+		state->start = MIN(state->start, block_addr(runner, id));
 		state->blocks[state->count++] = (struct placed_block) {
-			live[id].number, id, live[id].size, addr_of(runner, id)
+			live[id].number, id, live[id].size, block_addr(runner, id)
 		};
 	}
 	free(live);
