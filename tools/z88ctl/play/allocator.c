@@ -10,21 +10,20 @@
 
 /*
  * The names that --policy has for the built-in policies. OZ has three, because the flags that a
- * pool is opened with change how it places blocks.
+ * pool is opened with change how it places blocks. oz_schemes[] has those flags.
  */
 static const struct builtin {
 	const char *name;
 	uint8_t policy;
-	uint32_t flags;	/* for OS_Mop */
 	uint32_t max_size;	/* the largest request that it serves; 0 for no limit */
 	enum allocator_kind kind;
 } builtins[] = {
-	{ "oz-bank", Z88_POLICY_OZ, 0, Z88_PAGE_SIZE, ALLOCATOR_BANK_POOLS },
-	{ "oz-mul", Z88_POLICY_OZ, Z88_MM_MUL },
-	{ "oz-exc", Z88_POLICY_OZ, Z88_MM_EXC | Z88_MM_MUL },
+	{ "oz-bank", Z88_POLICY_OZ, Z88_PAGE_SIZE, ALLOCATOR_BANK_POOLS },
+	{ "oz-mul", Z88_POLICY_OZ },
+	{ "oz-exc", Z88_POLICY_OZ },
 	{ "exec", Z88_POLICY_EXEC },
 	{ "puddle", Z88_POLICY_PUDDLE },
-	{ "osmem", Z88_POLICY_OSMEM, 0, EMUTOS_BLOCK },
+	{ "osmem", Z88_POLICY_OSMEM, EMUTOS_BLOCK },
 	{ "fast", Z88_POLICY_FAST },
 };
 
@@ -131,11 +130,13 @@ static void add_builtin(struct selection *selection, const struct builtin *built
 			const char *params)
 {
 	const struct z88_policy_info *info = &selection->catalog->policies[builtin->policy];
+	const struct oz_scheme *scheme = oz_scheme_find(builtin->name);
+	const uint32_t flags = scheme ? scheme->flags : 0;
 	struct allocator allocator = {
 		xasprintf("%s%s", builtin->name, params),
 		.kind = builtin->kind,
 		.backend = selection->backend,
-		.mop = { .policy = builtin->policy, .flags = builtin->flags, .segment = 1 },
+		.mop = { .policy = builtin->policy, .flags = flags, .segment = 1 },
 		.can_be_flat = info->mop_flags & Z88_FLAT,
 		.can_resize = info->mal_flags & Z88_RESIZE,
 		.frees_with_size = builtin->policy <= Z88_POLICY_PUDDLE,
