@@ -3,19 +3,18 @@
 #include "report/z88_time.h"
 #include "tables.h"
 
-/* Add columns under @heading for the time on a Z88 and on this machine, if @scores has them. */
-static void add_time_columns(struct grid *grid, const struct replay *replay, const char *heading,
+/* Add columns for the time on a Z88 and on this machine, if @scores has them. */
+static void add_time_columns(struct grid *grid, const struct replay *replay,
 			     const struct replay_scores *scores)
 {
 	const size_t count = replay->allocators->count;
 
 	if (has_figures(scores->of[REPLAY_Z88_TIME], count))
-		grid_add_column(grid, heading, "Z88 s", &metric_seconds,
-				scores->of[REPLAY_Z88_TIME], count);
+		grid_add_column(grid, "", "Z88 s", &metric_seconds, scores->of[REPLAY_Z88_TIME],
+				count);
 	if (has_figures(scores->of[REPLAY_TIME], count) &&
 	    shows_host_time(replay->options, replay->allocators))
-		grid_add_column(grid, heading, "ns/call", &metric_ns, scores->of[REPLAY_TIME],
-				count);
+		grid_add_column(grid, "", "ns/call", &metric_ns, scores->of[REPLAY_TIME], count);
 }
 
 /*
@@ -126,7 +125,7 @@ struct grid *add_trace_table(struct results *results, const struct replay *repla
 		needs[count] = (struct score) { true, span };
 	}
 	grid_add_bars(grid);
-	add_time_columns(grid, replay, "", &scores);
+	add_time_columns(grid, replay, &scores);
 	add_fits_column(grid, replay, scores.of[REPLAY_FITS], replay->warnings);
 	replay_scores_free(&scores);
 	return grid;
@@ -142,7 +141,7 @@ void add_multi_trace_table(struct results *results, const struct replay *replays
 	add_rows(grid, replays, overall, REPLAY_UTILISATION);
 	grid_add_column(grid, "", "mean", &metric_utilisation, overall->of[REPLAY_UTILISATION],
 			each);
-	add_time_columns(grid, replays, "", overall);
+	add_time_columns(grid, replays, overall);
 	add_fits_column(grid, replays, overall->of[REPLAY_FITS], has_warnings(replays, count));
 	for (i = 0; i < count; i++) {
 		const struct replay_scores scores =
