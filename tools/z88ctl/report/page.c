@@ -31,8 +31,10 @@ static void describe_row(struct row *out, const struct grid *grid, size_t index)
 		struct row *cell = table_add(&cells);
 
 		if (column->cells) {
-			row_text(cell, "figure", grid_cell(column, index).figure);
-			row_text(cell, "marks", grid_cell(column, index).marks);
+			const struct cell_text text = grid_cell(column, index);
+
+			row_text(cell, "figure", text.figure);
+			row_text(cell, "marks", text.marks);
 		}
 	}
 	row_text(out, "name", row->name);
