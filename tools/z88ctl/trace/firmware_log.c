@@ -60,7 +60,8 @@ struct call {
 
 enum match { ORDINARY_TEXT, READABLE_CALL, UNREADABLE_CALL };
 
-static size_t name_length(const char *text)
+/* Return how many letters, digits and underscores @text starts with. */
+static size_t word_length(const char *text)
 {
 	size_t length = 0;
 
@@ -189,7 +190,7 @@ static const char *after_arguments(const char *text)
 
 bool looks_like_allocation(const char *text)
 {
-	const size_t length = name_length(text);
+	const size_t length = word_length(text);
 	const char *arguments = text + length, *at;
 	bool is_allocator = false;
 	struct call call;
@@ -238,7 +239,7 @@ static const struct form *find_function(const char *name, size_t length)
  */
 static enum match match_function(const char **text, struct call *call)
 {
-	const char *name_end = *text + name_length(*text), *arguments = name_end, *at = name_end;
+	const char *name_end = *text + word_length(*text), *arguments = name_end, *at = name_end;
 	const struct form *form = find_function(*text, name_end - *text);
 	bool may_be_prose;
 
@@ -289,13 +290,13 @@ static enum match match_mbed(const char **text, struct call *call)
  */
 static bool next_call(const char **text, struct call *call, bool *unreadable)
 {
-	for (; **text; *text += name_length(*text) ?: 1) {
+	for (; **text; *text += word_length(*text) ?: 1) {
 		enum match match = ORDINARY_TEXT;
 
 		*call = (struct call) { .count = 1 };
 		if (**text == '#')
 			match = match_mbed(text, call);
-		else if (name_length(*text))
+		else if (word_length(*text))
 			match = match_function(text, call);
 		if (match == READABLE_CALL) {
 			call->request.size = product(call->count, call->request.size);
