@@ -82,6 +82,13 @@ test_a_note_says_how_loaded_allocators_were_timed() {
 	done
 }
 
+# A first run of over a second is an allocator's only timing, and that run has the checks in it.
+test_the_note_is_true_of_an_allocator_too_slow_to_time_again() {
+	build stalling "$top/selftests/cli/stalling.c"
+	status 0 quick_ctl bench --repeat 1 --ops 20 --live 16 --policy fast,./stalling.so --workload small
+	has "$out" "timed with z88mem's checks."
+}
+
 test_with_z88_time_the_answer_is_in_a_z88s_seconds() {
 	set -- --z88-time --policy oz-bank,oz-mul,fast --machine 128K --workload chunks --ops 5000
 	bench "$@"

@@ -176,10 +176,10 @@ static void note_trials(struct results *results, const struct bench *bench, cons
 		if (!has_run(trial) || trial->allocator->kind != ALLOCATOR_LOADED ||
 		    !is_judged_by(trial, BENCH_TIME))
 			continue;
-		if (trial->clients || trial->setup.batch || !trial->allocator->functions)
-			checked++;
-		else
+		if (is_timed_directly(&trial->timings, &trial->setup))
 			direct++;
+		else
+			checked++;
 	}
 	results_note_checks(results, direct, checked);
 }
