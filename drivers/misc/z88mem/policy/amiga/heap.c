@@ -72,8 +72,10 @@ static __always_inline int take_pages(struct z88_heap *heap, struct z88_span blo
 	int err = 0;
 
 	/* Skip the first and the last page if the pool holds them for neighbouring blocks. */
-	first += z88_pool_holds(&heap->pool, first);
-	end -= first < end && z88_pool_holds(&heap->pool, end - 1);
+	if (z88_pool_holds(&heap->pool, first))
+		first++;
+	if (first < end && z88_pool_holds(&heap->pool, end - 1))
+		end--;
 	if (first < end)
 		err = z88_pool_take(&heap->pool, first, end - first);
 	if (!err)
