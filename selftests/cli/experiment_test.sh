@@ -24,7 +24,7 @@ test_each_recordings_time_is_within_two_percent_of_the_roms() {
 	same $timed 9
 }
 
-# Each figure is worked out by hand from the prices.
+# Each figure is worked out by hand from the cost of each step.
 test_single_calls_cost_their_steps() {
 	script 0 'machine 0 32K 0 0' 'p = mop S1,MUL' 'calc arena.tstates => 1945' \
 		'x = mal p 256' 'expect arena.tstates == 1945 + 681 + 364 + 649 + 691' 't = calc arena.tstates' \
@@ -36,14 +36,14 @@ test_single_calls_cost_their_steps() {
 		'expect arena.tstates - t == 3 * 590 + 3 * 1100 + 3 * 120 + 2444'
 }
 
-test_a_time_that_cannot_be_known_is_refused_and_unpriced_calls_are_named() {
+test_a_time_that_cannot_be_known_is_refused_and_uncounted_calls_are_named() {
 	script 1 'mop S1' 'calc arena.tstates'
 	has "$err" "s.z88:2: arena.tstates cannot be known: others may take pages in the shared arena"
 	script 1 'machine 0 32K 0 0' 'mop exec' 'calc arena.tstates'
 	has "$err" "another policy"
 	script 0 'machine 0 32K 0 0' 'p = mop S1,MUL' 'axp p 0x41 0' 'mal p 0 => RC_ERR' \
 		'calc arena.tstates => 1945' 'mal p 256 => 41:4100' 'fxm p 0x41 0 2' 'mal p 256' 'calc arena.tstates'
-	has "$err" "leaves out axp, which is not priced"
+	has "$err" "leaves out axp, whose cost is not known"
 	has "$err" "leaves out a call that was refused"
 	for options in '--threads 2' '--workload handoff' '--policy fast'; do
 		# shellcheck disable=SC2086

@@ -25,6 +25,6 @@ char *describe_small_pool(const struct allocator *allocator, const struct setup 
 		return NULL;
 	return xasprintf("it got %s of the %s, %s", in_bytes(size).text,
 			 in_bytes(setup->memory.bytes).text,
-			 size == largest_region(&setup->memory, 1) ? "the longest stretch" :
+			 size == largest_region(&setup->memory, 1) ? "the longest contiguous part" :
 								      "the most that it takes");
 }

@@ -262,7 +262,7 @@ static bool check_tstates_known(struct script *script, const struct statement *s
 		return false;
 	}
 	for (; script->nr_warned < script->nr_uncounted; script->nr_warned++)
-		complain(&st->place, "warning: " TSTATES " leaves out %s, which is not priced",
+		complain(&st->place, "warning: " TSTATES " leaves out %s, whose cost is not known",
 			 script->uncounted[script->nr_warned]);
 	return true;
 }
