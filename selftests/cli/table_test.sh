@@ -97,6 +97,9 @@ test_a_devices_log_shows_its_callers_its_span_and_its_leaks() {
 	has "$(grep '^(device)' stdout)" " 16,884 "
 	has "$out" "1,500 still live at the end"
 	has "$out" "make tools32"
+	# No cell has a dash, so the legend explains none.
+	show 0 29 replay t --heap 40K --policy first-fit
+	lacks "$out" "- not applicable"
 }
 
 test_a_class_is_graded_in_one_command() {
