@@ -82,6 +82,7 @@ test_ordinary_output_raises_no_warning() {
 
 test_frees_and_reallocs_of_unknown_blocks_are_warned_of() {
 	for lines in 'free(0x20)\nmalloc(8) = 0x10' 'realloc(0x20, 8) = 0x10' '+ 0x10 0x8\n- 0x20' \
+		'realloc(0x20, 8) = NULL' '+ 0x10 0x8\n! 0x20 0x9' \
 		'0\n0\n0\n0\nr 5 8' '--1-- malloc(8) = 0x10\n--2-- free(0x10)' \
 		'==9== z88ctl record, format 1\n--1-- malloc(8) = 0x10\n--1-- free(0x20)'; do
 		printf '%b\n' "$lines" >t

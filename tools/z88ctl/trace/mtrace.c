@@ -84,9 +84,13 @@ const char *read_mtrace(struct reader *reader, const char *line)
 	if (operator == '<') {
 		realloc->request.old.address = address;
 		realloc->line = reader->log->line;
+	} else if (operator == '!') {
+		/* This is a realloc that failed, and the address is that of the old block. */
+		request.reallocates = address;
+		request.old.address = address;
+		op_log_result(reader->log, &request, 0);
 	} else if (operator != '-') {
-		/* "!" is a realloc that failed, and its address is that of the old block. */
-		op_log_result(reader->log, &request, operator == '!' ? 0 : address);
+		op_log_result(reader->log, &request, address);
 	} else if (address) {
 		op_log_release(reader->log, (struct block_name) { 0, address });
 	}

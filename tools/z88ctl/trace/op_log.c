@@ -260,6 +260,18 @@ static struct live_block *take_known(struct op_log *log, struct process *process
 }
 
 /*
+ * Check that @process has a live block at @address, and leave it live. If there is none, count
+ * that for a warning, as take_known() does.
+ */
+static void check_known(struct op_log *log, struct process *process, uint64_t address)
+{
+	struct live_block *block = take_known(log, process, address);
+
+	if (block)
+		live_blocks_add(&process->live, block);
+}
+
+/*
  * Count an overlap if the new @block lies on top of a live one, which suggests that the trace has
  * missed a free. Also widen the range of addresses that the trace has used to include @block.
  */
@@ -318,10 +330,13 @@ void op_log_alloc(struct op_log *log, const struct request *request, uint64_t ad
  */
 static void log_failure(struct op_log *log, const struct request *request)
 {
+	struct process *process = process_of(log, request->old.process);
 	uint32_t id;
 
-	if (!process_of(log, request->old.process))
+	if (!process)
 		return;
+	if (request->reallocates)
+		check_known(log, process, request->old.address);
 	log->failed++;
 	if (request->size > log->largest_failed.size)
 		log->largest_failed = (struct op_source) { log->line, request->size };
