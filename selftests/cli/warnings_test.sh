@@ -52,6 +52,7 @@ test_what_looks_like_a_call_is_never_dropped_in_silence() {
 		pool_alloc(3, 40) = 2000
 		tx_byte_allocate(40) @0x800 returned 0x2000
 		posix_memalign(&p, 64, 100) = 0
+		strdup(0x8000100) = 0x2000
 		vPortFree(pv=0x1000)
 		free(0x20 00)
 		#m:0x2000;0x800

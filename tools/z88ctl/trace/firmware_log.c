@@ -188,22 +188,35 @@ static const char *after_arguments(const char *text)
 	return NULL;
 }
 
+/*
+ * Return true if the @length characters at @name look like the name of a function that allocates.
+ */
+static bool suggests_allocation(const char *name, size_t length)
+{
+	static const char *const stems[] = { "alloc", "memalign", "strdup", "strndup", NULL };
+	const char *const *stem;
+	size_t end;
+
+	/* These have "alloc" in their names and a result, but allocate nothing. */
+	if (ends_with(name, length, "usable_size") || ends_with(name, length, "malloc_trim"))
+		return false;
+	for (stem = stems; *stem; stem++)
+		for (end = 1; end <= length; end++)
+			if (ends_with(name, end, *stem))
+				return true;
+	return false;
+}
+
 bool looks_like_allocation(const char *text)
 {
 	const size_t length = word_length(text);
 	const char *arguments = text + length, *at;
-	bool is_allocator = false;
 	struct call call;
-	size_t i;
 
-	for (i = 1; i <= length; i++)
-		if (ends_with(text, i, "alloc") || ends_with(text, i, "memalign"))
-			is_allocator = true;
-	/* These have a result, but allocate nothing. */
-	if (ends_with(text, length, "usable_size") || ends_with(text, length, "malloc_trim"))
-		return false;
 	skip_blanks(&arguments);
-	at = is_allocator && *arguments == '(' ? after_arguments(arguments) : NULL;
+	if (*arguments != '(' || !suggests_allocation(text, length))
+		return false;
+	at = after_arguments(arguments);
 	if (!at)
 		return false;
 	scan_caller(&at, &call);
