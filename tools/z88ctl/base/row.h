@@ -76,10 +76,20 @@ void table_free(struct table *table);
 void print_table(const struct table *table, const struct column *columns);
 
 /*
- * Print @table as CSV, with a heading. The columns whose keys are in @leading, a list that ends
- * with NULL, come first. Cells that hold a nested table are left out.
+ * Which columns of a CSV file come first and which come last. A script may pick a column by its
+ * number, so one that is added in a later release must not move the older ones. Each member is a
+ * list of keys that ends with NULL, or is NULL for none.
  */
-void print_csv(const struct table *table, const char *const *leading);
+struct csv_order {
+	const char *const *first;
+	const char *const *last;
+};
+
+/*
+ * Print @table as CSV, with a heading. Apart from those that @order puts first or last, the columns
+ * are in the order in which their keys first occur. Cells that hold a nested table are left out.
+ */
+void print_csv(const struct table *table, struct csv_order order);
 
 /* Print @row on standard output, as a JSON object on one line. */
 void json_print_row(const struct row *row);

@@ -119,20 +119,31 @@ static void print_csv_cell(const struct cell *cell)
 	putchar('"');
 }
 
+/* Return true if @word is in @words, a list that ends with NULL, or that may itself be NULL. */
 static bool is_among(const char *word, const char *const *words)
 {
-	while (*words && strcmp(*words, word) != 0)
-		words++;
-	return *words;
+	for (; words && *words; words++)
+		if (!strcmp(*words, word))
+			return true;
+	return false;
+}
+
+enum csv_section { CSV_FIRST, CSV_MIDDLE, CSV_LAST, NR_CSV_SECTIONS };
+
+static enum csv_section section_of(const char *key, struct csv_order order)
+{
+	if (is_among(key, order.first))
+		return CSV_FIRST;
+	return is_among(key, order.last) ? CSV_LAST : CSV_MIDDLE;
 }
 
 /*
- * Collect the column names for printing @table as CSV, since its rows may have different keys. The
- * row @keys serves as an ordered set: each key that it lacks is appended as an empty cell. Cells
- * that hold nested tables are skipped. If @only is not NULL, it is a NULL-terminated list of the
- * only keys to add.
+ * Collect the names of the CSV columns that @order puts in @section. The rows of @table may have
+ * different keys, so look at them all. The row @keys serves as an ordered set: each key that it
+ * lacks is appended as an empty cell. Cells that hold nested tables are skipped.
  */
-static void add_keys(struct row *keys, const struct table *table, const char *const *only)
+static void add_keys(struct row *keys, const struct table *table, struct csv_order order,
+		     enum csv_section section)
 {
 	size_t i, k;
 
@@ -140,20 +151,21 @@ static void add_keys(struct row *keys, const struct table *table, const char *co
 		for (k = 0; k < table->rows[i].count; k++) {
 			const struct cell *cell = &table->rows[i].cells[k];
 
-			if (cell->type != CELL_TABLE && (!only || is_among(cell->key, only)) &&
+			if (cell->type != CELL_TABLE && section_of(cell->key, order) == section &&
 			    !row_find(keys, cell->key))
 				row_null(keys, cell->key);
 		}
 	}
 }
 
-void print_csv(const struct table *table, const char *const *leading)
+void print_csv(const struct table *table, struct csv_order order)
 {
+	enum csv_section section;
 	struct row keys = {};
 	size_t i, k;
 
-	add_keys(&keys, table, leading);
-	add_keys(&keys, table, NULL);
+	for (section = 0; section < NR_CSV_SECTIONS; section++)
+		add_keys(&keys, table, order, section);
 	for (k = 0; k < keys.count; k++)
 		printf("%s%c", keys.cells[k].key, k + 1 < keys.count ? ',' : '\n');
 	for (i = 0; i < table->count; i++) {

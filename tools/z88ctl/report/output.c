@@ -37,7 +37,7 @@ int output_results(struct results *results)
 	if (options->json)
 		json_write_table(stdout, &results->rows);
 	else if (options->csv)
-		print_csv(&results->rows, results->released_keys);
+		print_csv(&results->rows, results->csv_order);
 	else
 		print_results(results);
 	if (options->report)

@@ -31,7 +31,7 @@ struct results {
 
 	/* For programs */
 	struct table rows;
-	const char *const *released_keys;	/* the keys that come first in CSV, in order */
+	struct csv_order csv_order;
 
 	/* For people, in the order in which a terminal shows them */
 	char *heading;

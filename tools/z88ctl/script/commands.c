@@ -75,7 +75,7 @@ int cmd_run(const struct options *options)
 		puts("]");
 	if (options->csv) {
 		close(redirect_output(output));
-		print_csv(&rows, (const char *[]) { NULL });
+		print_csv(&rows, (struct csv_order) {});
 		table_free(&rows);
 	}
 	if (options->summary)
