@@ -82,6 +82,17 @@ test_the_answer_says_whether_it_fits() {
 	has "$(tail -1 stdout)" "Does not fit in an empty machine of 4 MiB."
 }
 
+test_an_empty_z88_is_not_passed_off_as_a_real_one() {
+	blocks 20 1024 >t.rep
+	show 0 24 replay t.rep --machine 32K --z88-time
+	has "$out" "add --booted"
+	for options in '--machine 32K --booted' '--machine 0,32K' '--heap 32K'; do
+		# shellcheck disable=SC2086
+		show 0 24 replay t.rep --z88-time $options
+		lacks "$out" "add --booted"
+	done
+}
+
 test_an_incomplete_trace_gets_only_a_lower_bound() {
 	printf '%s\n' 'malloc(100) = 0x1000' 'free(0x2000)' >t
 	show 0 30 replay t --heap 40K --policy first-fit

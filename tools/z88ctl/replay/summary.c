@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Building the heading, notes and answer that are printed around replay's tables. */
+#include "base/boot.h"
 #include "report/answer.h"
 #include "report/condition.h"
 #include "report/z88_time.h"
@@ -157,6 +158,18 @@ static void note_times(struct results *results, const struct replay *replay,
 }
 
 /*
+ * If --machine describes a Z88 that OZ could boot, but without --booted, point out that the answer
+ * is about an empty machine. A program that fits there may not fit on a real Z88.
+ */
+static void note_empty_machine(struct results *results, const struct replay *replay)
+{
+	if (replay->options->machine && !replay->options->booted &&
+	    !boot_obstacle(&replay->memory.machine))
+		append_text(&results->notes,
+			    "On a real Z88, OZ holds some of this memory; add --booted for that.\n");
+}
+
+/*
  * Return the text that names the memory in the answer, such as the "40K" of "Fits in 40K with
  * tlsf." If --policy gave any allocator a size of its own, no one size applies to all, so return
  * "the size given".
@@ -228,6 +241,7 @@ void summarise_replays(struct results *results, const struct replay *replays, si
 	else
 		results->callers = callers_table(&replays->callers);
 	note_times(results, replays, scores.of[REPLAY_TIME]);
+	note_empty_machine(results, replays);
 	for (i = 0; i < count; i++) {
 		struct grid *grid = add_trace_table(results, &replays[i]);
 
