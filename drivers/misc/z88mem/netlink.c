@@ -89,9 +89,9 @@ static void *start_part(const struct dump *dump, enum z88_cmd cmd)
 }
 
 /*
- * Return what a dump callback should return after it has stopped with @err. Running out of
- * room in @skb is not an error if @skb holds something: returning its length makes netlink
- * send it and call the callback again.
+ * Convert @err, the error at which a dump stopped, into the return value of its netlink callback.
+ * If @skb is merely full, return its length. Netlink then sends it, and calls the callback again
+ * for the rest.
  */
 static int dump_result(const struct sk_buff *skb, int err)
 {
@@ -266,10 +266,10 @@ static struct genl_family z88_genl_family __ro_after_init = {
 /*
  * Register the netlink family. Return 0 or a negative errno.
  *
- * An unprivileged socket can join the events group's number before the family exists. On a
- * kernel that cannot filter events by listener, the group must therefore start with no
- * members. Unregistering a family removes the members of its groups, so if there are any,
- * unregister and try again.
+ * Only privileged sockets may join the events group, but any socket can join a multicast group's
+ * number before that number is given to us. A kernel that cannot filter events by listener would
+ * send our events to such a socket. So if the new group already has members, unregister the family,
+ * which removes them, and try again.
  */
 int __init z88_genl_register(void)
 {

@@ -54,9 +54,11 @@ void z88_arena_put(struct z88_arena *arena)
 }
 
 /*
- * Work out the layout of the arena's indexes of banks, and return how many words one index
- * needs. An index has a byte for each bank, eight to a word, but leaves out the words after each
- * slot's last bank of RAM. So set @arena->slot_words to the word at which each slot starts.
+ * Work out the layout of the arrays that searches use to pick a bank (the "indexes" of search.c).
+ * An index has one byte for each bank, packed eight to a word. To save memory, each slot gets only
+ * as many words as it takes to reach the slot's last bank of RAM.
+ *
+ * Set @arena->slot_words[n] to the first word of slot n, and return the total number of words.
  */
 static size_t place_slots(struct z88_arena *arena)
 {
@@ -74,8 +76,9 @@ static size_t place_slots(struct z88_arena *arena)
 }
 
 /*
- * Give each of the arena's indexes of banks its storage: @words words of the array @keys. There
- * are two indexes for each combination of search flags.
+ * Divide the array @keys among the arena's indexes, the tables that searches use to pick a bank.
+ * Each index gets @words words. For each combination of Z88_SEARCH_ flags there are two: one has
+ * the number of free pages in each bank, and the other the longest free run.
  */
 static void add_indexes(struct z88_arena *arena, u64 *keys, size_t words)
 {

@@ -63,9 +63,10 @@ static u32 arg_words(u32 nr)
 }
 
 /*
- * @op, which is entry @index of the batch, links to an earlier OS_Mop or OS_Mal. Copy that
- * operation's handle into @op, and also its pointer if @op frees or resizes what it
- * allocated. Return 0, -EINVAL for an invalid link, or -ECANCELED if the earlier operation
+ * An operation in a batch can use the result of an earlier OS_Mop or OS_Mal, by giving that one's
+ * position in z88_op.link. Resolve the link of @op, which is entry @index of the batch: copy the
+ * earlier operation's pool handle into @op. If @op frees or resizes a block, copy the block's
+ * pointer too. Return 0, -EINVAL for an invalid link, or -ECANCELED if the earlier operation
  * failed.
  */
 static int follow_link(const struct batch *batch, u32 index, struct z88_op *op)
@@ -114,8 +115,8 @@ static int run_op(struct z88_client *client, const struct batch *batch, u32 inde
 }
 
 /*
- * Run the first @count operations of @batch, and store each one's result in it. Stop early
- * on a fatal signal, or if @stop is set after the first failure. Return how many ran.
+ * Run the first @count operations of @batch, and store each one's result in it. A fatal signal ends
+ * the batch early. If @stop is true, so does the first operation that fails. Return how many ran.
  */
 static u32 run_ops(struct z88_client *client, const struct batch *batch, u32 count, bool stop)
 {

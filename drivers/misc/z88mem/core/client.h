@@ -121,9 +121,9 @@ static inline struct z88_pool *z88_client_pool(const struct z88_client *client, 
 }
 
 /*
- * Return whether one of the pools of @client holds @page. This looks up the handle of the page's
- * owner among the client's own. No two pools of an arena have the same handle, so another
- * client's pool cannot match.
+ * Return whether one of the pools of @client holds @page. Each page records the handle of its
+ * owner, so look that handle up in the client's table. No two pools of an arena have the same
+ * handle, so another client's pool cannot match.
  */
 static inline bool z88_client_holds(const struct z88_client *client, u32 page)
 {

@@ -159,9 +159,10 @@ int z88_data_write(struct z88_client *client, bool logical, u64 address, struct 
 /*
  * Zero the pages of @client in @bank whose zeroing was put off when they were taken.
  *
- * The client's account has a range that covers all such pages, so shrink that too, by moving its
- * start past @bank. Leave a start that is in another bank alone: another thread may have taken
- * earlier pages while the lock was dropped, and those still need zeroing.
+ * The client records where such pages are as one range, from unzeroed_first to unzeroed_end. If
+ * that range starts in @bank, move its start to the next bank. It can start lower down, if another
+ * thread has taken pages while the lock was dropped. Then leave it, since those pages still need
+ * zeroing.
  */
 static void zero_pending_in_bank(struct z88_client *client, u32 bank)
 {

@@ -36,9 +36,9 @@ void z88_directory_remove(struct z88_directory *directory, struct z88_directory_
 }
 
 /*
- * The comparison with which rb_find_first() finds the lowest handle above *@handle. That
- * function returns the leftmost node that matches. So return 0, a match, if @node's handle is
- * above *@handle, and otherwise 1, which sends the search to the right.
+ * The comparison callback for finding the lowest handle above *@handle. rb_find_first() returns the
+ * leftmost node for which its callback returns 0. So return 0 if the handle of @node is above
+ * *@handle. Otherwise return 1, which sends the search to the right.
  */
 static int is_not_above(const void *handle, const struct rb_node *node)
 {

@@ -100,10 +100,12 @@ int z88_pool_take_and_unlock(struct z88_pool *pool, u32 page, u32 count)
 }
 
 /*
- * Mark the pages from @first up to @end as no longer free, but put off zeroing them, since
- * zeroing many banks at once would hold a lock for too long. Mark the dirty ones as needing it,
- * and widen the range of pages in which z88_unlock_and_zero() looks for the client's. The caller
- * must then call become_owner().
+ * Mark the pages from @first up to @end as no longer free, but put off zeroing them, since zeroing
+ * many banks at once would hold a lock for too long. Instead, flag the dirty pages in
+ * z88_bank.needs_zeroing, and extend the client's range of unzeroed pages to cover them.
+ * z88_unlock_and_zero() zeroes that range before the call returns to its user.
+ *
+ * The caller must then record the pages' owner, with become_owner().
  */
 static void take_without_zeroing(struct z88_pool *pool, u32 first, u32 end)
 {
@@ -260,9 +262,9 @@ void z88_pool_give_all(struct z88_pool *pool)
 }
 
 /*
- * Make the @size bytes at @addr read as zeros. The part in each bank is skipped if none of its
- * pages needs the work: a page that is not dirty is zero already, and one in
- * z88_bank.needs_zeroing will be zeroed before a user sees it.
+ * Make the @size bytes at @addr read as zeros, one bank at a time. A bank is skipped if none of
+ * those bytes is in a dirty page. A clean page is either zero already, or is waiting in
+ * z88_bank.needs_zeroing and will be zeroed before a user sees it.
  */
 void z88_pool_zero(struct z88_pool *pool, u32 addr, u32 size)
 {

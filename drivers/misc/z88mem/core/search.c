@@ -22,9 +22,10 @@ static_assert(Z88_BANK_PAGES < 0x80, "keys_at_least() needs the top bit of each 
 static_assert(Z88_ALL_SLOTS + 1 == BIT(Z88_SLOTS), "Z88_ALL_SLOTS has a bit for each slot");
 
 /*
- * Update the entry of @bank in an index, which has one byte, or key, for each bank. *@word is
- * the word that holds that byte. @pages is the mask of the bank's free pages that a search may
- * use. The key is the length of their longest run if @by_run is set, or else their number.
+ * Store how much room @bank has in an index, which has one byte for each bank. *@word is the word
+ * of the index that contains this bank's byte, and @pages is the mask of the bank's usable free
+ * pages. If @by_run is set, store the length of the longest run in @pages. Otherwise store the
+ * number of pages.
  */
 static void set_key(u64 *word, u32 bank, u64 pages, bool by_run)
 {
@@ -35,10 +36,11 @@ static void set_key(u64 *word, u32 bank, u64 pages, bool by_run)
 }
 
 /*
- * Bring an index of the banks up to date, and return it. An index has a byte for each bank,
- * about those of its free pages that @search_flags allow: the length of their longest run if
- * @by_run is set, or else their number. Only the banks that have changed since the index was
- * last used are recomputed.
+ * Return an up-to-date index of how much room each bank has. Only the free pages that @search_flags
+ * allow count as room. If @by_run is set, the index has each bank's longest run of such pages.
+ * Otherwise it has their number.
+ *
+ * Only the banks that have changed since this index was last used are recomputed.
  */
 static const struct z88_bank_index *update_index(struct z88_arena *arena, u32 search_flags,
 						 bool by_run)

@@ -91,8 +91,9 @@ static bool copy_next_pool(struct z88_arena *arena, enum z88_listing listing, u3
 
 /*
  * Add @bytes of free memory, which lie in holes of size class @class, to the figures for
- * fragmentation. @stats->unusable[n] is the free bytes in holes too small for a request of
- * Z88_FRAG_SIZE(n). These holes are too small for entry @class and for every later one.
+ * fragmentation. @stats->unusable[n] counts the free bytes that are in holes smaller than
+ * Z88_FRAG_SIZE(n). A hole of class @class is smaller than that for every n from @class up, so add
+ * @bytes to all of those entries.
  */
 static void add_holes(struct z88_stats *stats, u32 class, u32 bytes)
 {
@@ -101,9 +102,10 @@ static void add_holes(struct z88_stats *stats, u32 class, u32 bytes)
 }
 
 /*
- * Add to @stats the counters of the pools that belong to @account, or of all pools if
- * @account is NULL. Only pools that hold a page have anything to add. There cannot be more
- * of those than pages, which bounds the loop even if other clients keep opening pools.
+ * Add to @stats the counters of the pools that belong to @account, or of all pools if @account is
+ * NULL. Only the pools that hold a page are visited, since the others have nothing to add. The loop
+ * stops after as many pools as the arena has pages, so it ends even if other clients keep opening
+ * pools.
  */
 static void add_pools(struct z88_arena *arena, const struct z88_account *account,
 		      struct z88_stats *stats)

@@ -6,10 +6,11 @@
 #include <linux/uaccess.h>
 
 /*
- * Check that the @size bytes at @user are writable, before a call does anything that it
- * would have to report there, so that a call with a bad pointer changes nothing. @copy
- * holds the bytes that were just read from @user, and one of them is written back in each
- * of the host's pages. Return 0 or -EFAULT.
+ * Check that the @size bytes at @user are writable. An ioctl does this before it acts, so that one
+ * with a bad result pointer fails without changing anything.
+ *
+ * @copy must hold the bytes that were just read from @user. The check writes one of those bytes
+ * back, unchanged, in each of the host's pages. Return 0 or -EFAULT.
  *
  * If the user unmaps the memory after this check, the call fails but its effects remain.
  */

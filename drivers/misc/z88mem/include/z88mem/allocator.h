@@ -23,9 +23,10 @@
 #endif
 
 /*
- * z88_allocator.layout holds the size of the struct that an allocator was built with, plus
- * this magic number. The struct's first version may have padding where that field is, and
- * the magic number keeps whatever is in the padding from being taken for a size.
+ * z88_allocator.layout tells which version of the struct an allocator was built with: it holds the
+ * struct's size plus this magic number. The first version had no such field, and may have
+ * uninitialised padding in its place. The magic number keeps that padding from being mistaken for a
+ * size.
  */
 #define Z88_LAYOUT_MARK		0x5a388800U
 #define Z88_ALLOCATOR_LAYOUT	(Z88_LAYOUT_MARK + (unsigned int)sizeof(struct z88_allocator))

@@ -17,9 +17,11 @@ static size_t maps_size(const struct z88_pool *pool)
 }
 
 /*
- * Allocate the structure in which @pool keeps its maps of the blocks and holes in each bank.
- * Return it, or an ERR_PTR(). It starts empty, so rewind the pool's position in the arena's log
- * of changes, which makes the first z88_maps_catch_up() look at every bank.
+ * Allocate the structure in which @pool keeps its maps of the blocks and holes in each bank. Return
+ * it, or an ERR_PTR().
+ *
+ * The new structure knows nothing about any bank. So mark the pool as having seen none of the
+ * arena's changes, which makes the first z88_maps_catch_up() look at every bank.
  */
 struct z88_maps *z88_maps_create(struct z88_pool *pool)
 {
@@ -124,9 +126,9 @@ static struct z88_span pop_span(u64 *pages)
 
 /*
  * Update @map, a pool's record of one bank's blocks and holes, with what other pools have done
- * there. @foreign is the mask of the bank's pages that are now neither free nor this pool's.
- * Pages that have joined it are marked as blocks, so that searches avoid them, and pages that
- * have left it become holes.
+ * there. @foreign is the mask of the bank's pages that are now neither free nor this pool's. Pages
+ * that another pool has taken since the last update are marked as blocks, so that searches avoid
+ * them. Pages that another pool has given back become holes.
  */
 static void follow_foreign_pages(struct z88_bank_map *map, u64 foreign)
 {

@@ -15,10 +15,12 @@ size_t z88_first_fit_storage(u32 granules)
 }
 
 /*
- * Add a hole to the pool's statistics, or with @sign -1 remove it. It runs from @start up to
- * @end, in 8-byte granules. The statistics work out holes of under a page for themselves, so
- * those are skipped. If @heap covers a bank, and not a puddle, the whole pages inside the hole
- * belong to the arena, so only the partial pages at its two ends count.
+ * Add a hole to the pool's statistics, or with @sign -1 remove it. It runs from @start up to @end,
+ * in 8-byte granules.
+ *
+ * A hole of under a page is skipped, because readers of the statistics work those out by
+ * subtraction. If @heap is a whole bank, the pool does not hold the pages that lie entirely inside
+ * the hole: they are free in the arena. So only the partial pages at the hole's two ends count.
  */
 static __always_inline void count_hole(const struct z88_first_fit *heap, u32 start, u32 end,
 				       int sign)
@@ -48,9 +50,9 @@ void z88_first_fit_init(struct z88_first_fit *heap, struct z88_pool *pool, u32 g
 }
 
 /*
- * Return the next hole in a walk over the heap's bitmap of holes, which has a bit set where each
- * hole starts. @holes is one word of that bitmap, with the bits already visited cleared, and
- * @unit is the position in the heap that its bit 0 stands for.
+ * Return the hole that starts at the lowest set bit of @holes. @holes is one word of the heap's
+ * bitmap of holes, in which a bit is set where each hole starts. Bit 0 of that word stands for
+ * position @unit in the heap.
  */
 static __always_inline struct z88_span lowest_hole(const struct z88_first_fit *heap, u32 unit,
 						   u64 holes)
@@ -68,10 +70,10 @@ static bool is_in_group(const struct z88_first_fit *heap, u32 unit, u32 group)
 }
 
 /*
- * Update @heap->longest after a hole of length @size has gone or shrunk. That search tree holds
- * the longest hole that starts in each of the heap's equal parts, or groups, and this hole
- * started in @group. If it may have been the longest there, scan the group for the longest that
- * remains.
+ * The heap is divided into equal parts called groups, and the tree @heap->longest records the
+ * longest hole that starts in each. Update that tree after a hole of length @size, which started in
+ * @group, has gone or shrunk. If it may have been the group's longest hole, scan the group for the
+ * new longest.
  */
 static void unindex_hole(struct z88_first_fit *heap, u32 group, u32 size)
 {

@@ -15,8 +15,9 @@
 #include "policy/lib/fit_queue.h"
 
 /*
- * A granule counts as this many units in the fit queue. The queue follows OZ's rule that a hole 1
- * unit too large does not fit. With every size even, that rule never applies.
+ * Sizes in granules are multiplied by this before they go into the fit queue, the structure that
+ * finds a puddle with room. The queue is shared with the oz policy, and follows OZ's rule that a
+ * hole exactly 1 larger than a request does not fit. Making every size even turns that rule off.
  */
 #define FIT_UNITS	2
 /*
@@ -106,9 +107,10 @@ static void set_first_in_page(struct z88_pool *pool, u32 addr, const struct pudd
 }
 
 /*
- * Update a page's private word after a puddle has moved from @old_position in the pool's queue
- * of puddles, as happens when the queue is compacted. The word holds 1 plus the position of one
- * of the puddles that start in the page, so it changes only if that is this puddle.
+ * The queue of puddles calls this when it compacts itself, for a puddle @entry that it has moved
+ * from @old_position. A free finds puddles through the private word of the page that they start in,
+ * which holds 1 plus the queue position of one of them. If the word refers to this puddle, update
+ * it to the new position.
  */
 static void puddle_moved(struct z88_pool *pool, struct z88_fit_entry *entry, u32 old_position)
 {
@@ -188,8 +190,8 @@ static void rekey(struct puddle_pool *pp, const struct puddle *puddle)
  * Find a puddle with a hole of @granules (8-byte units) by trying each in turn, and add a new
  * one if none has. Return it, or an ERR_PTR().
  *
- * This is for requests that are too large for the 15-bit sizes in the queue's search tree.
- * Puddles that can hold such a request are so long that there are few to try.
+ * This is the fallback for requests that are too large for the usual search, whose tree stores
+ * sizes in 15 bits. Such a request needs very long puddles, so a pool has only a few to try.
  */
 static struct puddle *walk_puddles(struct puddle_pool *pp, u32 granules)
 {

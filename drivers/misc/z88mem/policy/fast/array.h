@@ -6,8 +6,9 @@
  * Index 0 means none, so that entry is never handed out. A record's first member must be
  * a u16, in which an unused entry holds the index of the next unused one.
  *
- * The owner keeps the pointer to the entries, so that it can have their type, and passes it
- * as @entries, with the size of one as @entry_size.
+ * struct z88_array does not hold the pointer to the entries. The caller keeps that pointer, so that
+ * it can be of the entries' own type. The functions take it as @entries, and take sizeof(*entries)
+ * as @entry_size.
  */
 #ifndef Z88_ARRAY_H
 #define Z88_ARRAY_H

@@ -14,9 +14,10 @@
 #define PROBES		4
 
 /*
- * The most entries that a heap can need. A large block or a slab covers at least a page, and each
- * region adds a head and a tail. Within a bank, regions are at least a page apart. So the worst
- * case is a region of one page in every other page, and one more extent in each bank.
+ * The most entries that a heap can need. Every block and slab takes one entry and covers at least a
+ * page, and every region takes two more entries for its head and tail. Two regions in one bank have
+ * at least a page between them. So the worst case is that every other page is a region of its own,
+ * with three entries. One more entry for each bank allows for a page that is left over.
  */
 #define MAX_EXTENTS	(1 + Z88_ARENA_PAGES / 2 * 3 + Z88_BANKS + RESERVE)
 

@@ -45,10 +45,10 @@ static bool is_short_of_room(int result)
 }
 
 /*
- * Allocate an extent of @size bytes, starting on a page boundary if @on_page, with one more
- * resort than alloc_extent() has. That function spares the one empty slab that each size class
- * may keep ready for its next request. If there is no room, free those slabs too and try again.
- * Return the extent's index, or a negative errno.
+ * Allocate an extent of @size bytes, starting on a page boundary if @on_page. First try
+ * alloc_extent(), which may free empty slabs to make room, but leaves one in each size class for
+ * that class's next request. If there is still no room, give up those last empty slabs too, and try
+ * again. Return the extent's index, or a negative errno.
  */
 static int alloc_extent_or_fail(struct z88_fast_pool *fast, u32 size, bool on_page)
 {

@@ -32,9 +32,9 @@ struct gap {
 };
 
 /*
- * Record, in the upper half of @page's private word, that a region starts or ends in the page.
- * That lets the region be found from the free pages beside it. @index is the region's head or
- * tail, the zero-length extents that mark its start and its end, or 0 to erase the record.
+ * Record that a region starts or ends in @page, so that the region can be found from the free pages
+ * beside it. @index is the zero-length extent that marks the region's start (its head) or its end
+ * (its tail), or 0 to erase the record. It is stored in the upper half of the page's private word.
  */
 static void set_edge(struct z88_pool *pool, u32 page, u32 index)
 {
@@ -69,9 +69,9 @@ static bool is_free(const struct z88_pool *pool, u32 page)
 }
 
 /*
- * Return the index of the head, the zero-length first extent, of the region that starts with
- * @page. The page normally records that index. But if the region is a single page, it records
- * the region's last extent instead, so follow the links leftward until they end.
+ * Return the index of the head, the zero-length first extent, of the region that starts with @page.
+ * That index is normally in the page's private word. But if the region is a single page, the word
+ * has the index of the region's last extent instead, so walk left from there to the first.
  */
 static u32 head_at(const struct z88_pool *pool, const struct z88_extents *heap, u32 page)
 {
@@ -219,9 +219,10 @@ static void remove_head(struct z88_pool *pool, struct z88_extents *heap, u32 hea
  * Delete @tail, the zero-length extent that marks a region's end, because pages are about to be
  * added after it.
  *
- * A region's first page normally records its head (the extent that marks its start), and its
- * last page records its tail. So erase the last page's record. If the region has only that page,
- * record the head there, since it will now be just the first.
+ * The private word of the region's last page holds the index of @tail, so clear that. There is one
+ * exception. A region's first page should hold the index of its head (the extent that marks its
+ * start), but in a region of one page the tail takes that place. So in that case store the head's
+ * index there now.
  */
 static void remove_tail(struct z88_pool *pool, struct z88_extents *heap, u32 tail)
 {
@@ -462,9 +463,9 @@ static bool hole_has_whole_page(const struct z88_extent *extent)
  * Give the arena the whole pages of the holes that have at least @least bytes, largest first.
  * @least must be a power of two, and at least a page.
  *
- * This stops early in two cases. A hole shorter than two pages may have no whole page, and to look
- * past such holes would mean walking them on every call. And removing a hole may split a region
- * in two, which needs new extent records that perhaps cannot be allocated.
+ * This stops early in two cases. It stops at the first hole that contains no whole page, because
+ * searching on past such holes would take linear time on every call. It also stops if it cannot
+ * allocate the extent records that splitting a region at a hole may need.
  */
 void z88_regions_shrink(struct z88_pool *pool, struct z88_extents *heap, u32 least)
 {

@@ -158,9 +158,10 @@ bool z88_slab_reopen(struct z88_slabs *slabs, const struct z88_extents *heap, u3
 }
 
 /*
- * Each size class may keep one empty slab in its list of open slabs, those that it allocates
- * from. Move all such slabs to the lists of empty slabs, where z88_slabs_trim() can free them.
- * Return whether there were any.
+ * Normally a slab that becomes empty moves to its size class's list of empty slabs, where
+ * z88_slabs_trim() can free it. But each class may "keep" one in the list that it allocates from,
+ * ready for its next request. Move all those kept slabs to the lists of empty slabs too. Return
+ * whether there were any.
  *
  * A kept slab is the last in its list, so the list must be walked. The amortised cost is
  * constant: the slab was alone in the list when it was kept, so each slab before it was added by

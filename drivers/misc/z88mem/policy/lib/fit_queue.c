@@ -31,10 +31,10 @@ void z88_fit_queue_release(struct z88_pool *pool, struct z88_fit_queue *queue)
 /*
  * Make room for one z88_fit_queue_add(). Return 0, or a negative errno with the queue unchanged.
  *
- * The queue is an array: entries are added at its end, and removing one leaves its position
- * vacant. If the end is reached, or most positions are vacant, the entries are packed into a new
- * array, of which about a third or more is left free. That changes their positions, so @moved is
- * called for each entry, oldest first, with the position that it had before.
+ * The queue is an array: entries are added at its end, and removing one leaves its position vacant.
+ * If the array is full to its end, or is mostly vacant, the entries are packed into a new array
+ * that has room to spare. That changes their positions, so @moved is called for each entry, oldest
+ * first, with the position that it had before.
  */
 int z88_fit_queue_reserve(struct z88_pool *pool, struct z88_fit_queue *queue,
 			  void (*moved)(struct z88_pool *pool, struct z88_fit_entry *entry,
@@ -108,9 +108,9 @@ void z88_fit_queue_rekey(struct z88_fit_queue *queue, const struct z88_fit_entry
  * Tell the queue that a free has made a hole of size @hole in @entry, so that searches see it.
  * Unlike with z88_fit_queue_rekey(), the caller need not scan the entry's other holes.
  *
- * Old holes that were merged into the new one need not be removed from the search tree. The tree
- * records only the largest hole and whether another is 1 smaller, and they were at least 2
- * smaller than the new hole.
+ * If the free merged old holes into the new one, they need not be removed from the search tree.
+ * Each of them was at least 2 smaller than the new hole, and the tree records only the largest hole
+ * and whether another is exactly 1 smaller.
  */
 void z88_fit_queue_raise(struct z88_fit_queue *queue, const struct z88_fit_entry *entry, u32 hole)
 {

@@ -27,8 +27,10 @@ static __always_inline u64 z88_children(const u16 *keys, size_t node)
  * Compare four 15-bit keys with @min_key at once. @keys holds one in each 16-bit lane. Return a
  * word in which the top bit of a lane is set if its key is at least @min_key.
  *
- * Each lane's top bit is set before @min_key is subtracted from the lane, and the subtraction
- * borrows that bit only if the key is smaller.
+ *
+ *
+ * The method is to set the top bit of every lane, and then subtract @min_key from every lane. A
+ * lane whose key is smaller has to borrow from its top bit, which clears it.
  */
 static __always_inline u64 z88_keys_at_least(u64 keys, u32 min_key)
 {

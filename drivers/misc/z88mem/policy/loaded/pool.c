@@ -95,10 +95,10 @@ static u32 find_run(const struct z88_arena *arena, u32 wanted, u32 step, u32 *fi
  * Choose a run of @wanted free pages for the pool, or if @wanted is 0, the longest run. Set
  * *@first to its first page and return its length, or return 0 if there is none.
  *
- * The allocator works in a separate, aligned region, and its blocks are handed out at the same
- * offsets in the run. They keep their alignment only if the run is aligned too, so an allocator
- * that has memalign gets an aligned run if there is one. When @wanted is 0, an aligned run of
- * under a bank is passed over, since an unaligned one may be much longer.
+ * If the allocator has memalign, prefer a run that starts at a multiple of Z88_MAX_ALIGNMENT. The
+ * allocator aligns its blocks relative to the start of its region, so in any other run, requests
+ * for a large alignment would have to be refused. But if @wanted is 0 and the best aligned run is
+ * shorter than a bank, take the longest run instead, aligned or not.
  */
 static u32 choose_run(const struct loaded_pool *lp, u32 wanted, u32 *first)
 {

@@ -129,9 +129,10 @@ static struct z88_chunk_page *find_page(struct z88_oz_pool *oz, u32 size)
 }
 
 /*
- * Store in a page's private word where its record, @entry, is in the pool's queue of pages of
- * chunks. That is how a free gets from an address to the record. The queue also calls this for
- * each entry that it moves, which is the only reason for @old_position.
+ * The pool keeps a record of each page of chunks in a queue. Store the queue position of the record
+ * @entry in its page's private word, which is how a free gets from an address to the record.
+ * @old_position is unused; it is there because this is also the queue's callback for an entry that
+ * has moved.
  */
 static void record_position(struct z88_pool *pool, struct z88_fit_entry *entry, u32 old_position)
 {
@@ -190,8 +191,9 @@ static void remove_page(struct z88_oz_pool *oz, struct z88_chunk_page *page)
  * Cut a chunk of @size from the top of the lowest hole in @page that fits; there must be one.
  * Return the chunk's entry in @page->extents.
  *
- * The same pass sums up the holes that remain, for the queue in which later requests look for a
- * page. If some of the hole is left, the next request tries this page first.
+ * While looking for the hole, also note the largest hole that will remain, and pass that to the
+ * queue that later requests search for a page with room. If some of the hole is left, OZ tries this
+ * page first for the next request, so remember it for that.
  */
 static u16 *cut_chunk(struct z88_oz_pool *oz, struct z88_chunk_page *page, u32 size)
 {

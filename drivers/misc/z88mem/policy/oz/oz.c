@@ -56,9 +56,9 @@ static int oz_open(struct z88_pool *pool, const struct z88_mop *req)
  * OS_Mal: allocate a chunk or whole pages, according to @size. Set *@ptr and return the size
  * granted, or return a negative errno.
  *
- * A nonzero @card is the slot that any new pages must come from. It is allowed only if the pool
- * may use any bank (MM_MUL), and neither fills one bank at a time (MM_EXC) nor was given a slot
- * or bank when it was opened (MM_SLT).
+ * A nonzero @card is the slot that any new pages must come from. Only a pool that is free to use
+ * any bank accepts one. That is a pool opened with MM_MUL, but without MM_EXC (fill one bank at a
+ * time) or MM_SLT (stay in one slot or bank).
  */
 static int oz_alloc(struct z88_pool *pool, u32 size, u32 card, struct z88_ptr *ptr)
 {

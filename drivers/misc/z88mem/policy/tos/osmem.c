@@ -135,8 +135,8 @@ static void free_block(struct z88_osmem_pool *os, struct z88_osmem_block *block)
 }
 
 /*
- * Allocate a block that is not shared with other requests. If there is no room, and this version
- * of TOS does so, free all the blocks that the user has marked as idle and try again. Return the
+ * Allocate a block that is not shared with other requests. If there is no room and the pool
+ * imitates EmuTOS, free all the blocks that the user has marked as idle, and try again. Return the
  * block's offset in the arena, or a negative errno.
  */
 static int alloc_block(struct z88_osmem_pool *os, u32 requested)

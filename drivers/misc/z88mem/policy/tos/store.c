@@ -141,7 +141,10 @@ clear:
 	return err;
 }
 
-/* Allocate the pool's first @size bytes. Return 0, or a negative errno with no pages taken. */
+/*
+ * Give a new pool its initial memory: take @size bytes from the arena, as one or more runs of
+ * pages. Return 0, or a negative errno with no pages taken.
+ */
 int z88_osmem_add_first_stores(struct z88_osmem_pool *os, u32 size)
 {
 	return add_stores(os, size, Z88_BANK_SIZE, false);
@@ -178,9 +181,9 @@ static struct z88_osmem_block *cut_from(struct z88_osmem_pool *os, struct z88_os
 }
 
 /*
- * Cut a new block of @size from the pool's unused memory. That memory is a series of runs of
- * pages, or stores, which are used up in order. A block never spans two, so if the current store
- * has too little left, go on to the next. Return the block, or an ERR_PTR().
+ * Cut a new block of @size from the pool's unused memory. That memory is a series of runs of pages,
+ * or stores, which are used up in order. A block never spans two, so if the current store has too
+ * little left, try the one after it. Return the block, or an ERR_PTR().
  */
 struct z88_osmem_block *z88_osmem_cut(struct z88_osmem_pool *os, u32 size)
 {
@@ -222,9 +225,9 @@ int z88_osmem_extend(struct z88_osmem_pool *os, u32 count, u32 block_size)
 
 /*
  * Look up the block record for @addr, which must be in a page that the pool holds. If a block
- * starts at @addr, return it. In the modes where all blocks have one size, any address within a
- * block finds it too. For other addresses the result is NULL or a nearby block, so the caller
- * must check the block's address.
+ * starts at @addr, return it. If the pool imitates a version of TOS in which all blocks have one
+ * size, also return the block for any address inside it. For any other address, return NULL or the
+ * record of a nearby block. The caller must therefore compare the block's address with @addr.
  */
 struct z88_osmem_block *z88_osmem_block_at(const struct z88_osmem_pool *os, u32 addr)
 {
