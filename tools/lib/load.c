@@ -26,12 +26,11 @@ static size_t size_of_symbol(const void *address)
 }
 
 /*
- * Return a version of @allocator whose layout field, which says how long the struct is, can be
- * read safely. That is normally @allocator itself.
- *
- * But a plugin may have been built with the first version of the struct, which has no such
- * field, and in a 32-bit build ends just before it. Then return a copy that is padded with
- * zeros, or NULL if out of memory. Like the shared object, the copy is never freed.
+ * The member z88_allocator.layout says how long the struct is. A plugin that was built with the
+ * first version of the struct has no such member, and in a 32-bit build, reading it would read past
+ * the struct's end. For such a plugin, return a copy of @allocator that is padded with zeros, or
+ * NULL if out of memory. For any other, return @allocator itself. Like the shared object, the copy
+ * is never freed.
  */
 static const struct z88_allocator *with_layout_field(const struct z88_allocator *allocator)
 {

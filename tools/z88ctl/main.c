@@ -340,9 +340,9 @@ static const struct command *find_command(const char *name)
 }
 
 /*
- * Settle @options->fd, the descriptor of /dev/z88mem that the user's shell holds open for us. It
- * comes from --fd, or else from $Z88_FD. If @command or the embedded backend cannot use one, exit
- * if --fd was given, and ignore $Z88_FD.
+ * Set @options->fd, the descriptor of /dev/z88mem that the user's shell holds open for us, from
+ * --fd or else from $Z88_FD. Some commands cannot use such a descriptor, and nor can the embedded
+ * backend. In those cases --fd is an error, and $Z88_FD is ignored.
  */
 static void resolve_fd(struct options *options, const struct command *command)
 {

@@ -78,9 +78,9 @@ static void advance(struct bytes *bytes, size_t left)
 }
 
 /*
- * Evaluate the library function @call on the buffers of the stream @s, and advance those by what
- * it read and wrote. @state is the struct of zlib, liblzma or libbz2, which all give their buffer
- * fields the same names.
+ * Evaluate the library function @call on the buffers of the stream @s, and advance those by what it
+ * read and wrote. @state is the library's own stream struct. One macro serves for zlib, liblzma and
+ * libbz2, because their structs use the same names for the buffers.
  */
 #define WITH_BUFFERS(s, state, call) ({			\
 	int _result;					\

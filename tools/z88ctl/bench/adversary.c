@@ -30,10 +30,10 @@ struct adversary {
 /*
  * Return the size in bytes of a buffer that can hold all the ops of any attack on @trial.
  *
- * The adversary never has more than twice the arena's size live, which bounds the number of blocks
- * in its first round, where they are smallest. The block size then doubles in each round, so all
- * the later rounds together allocate at most twice as many. Each block takes at most two ops,
- * which makes six ops for each block of the first round.
+ * The first round allocates the smallest blocks, and at most twice the arena's size of them; call
+ * their number n. The block size then doubles in each round, so all the later rounds together
+ * allocate at most 2n more. Each block takes at most two ops, an allocation and a free, which makes
+ * 6n ops.
  */
 static size_t attack_size(const struct trial *trial)
 {
@@ -154,8 +154,9 @@ static bool attack_succeeds(struct trial *trial, uint32_t budget)
 }
 
 /*
- * Bisect on the budget, which is the most bytes that the adversary may have live. With a budget of
- * 0 no request fails, and with one larger than the memory some request must.
+ * Find, by bisection, the smallest budget of live bytes with which the adversary can make a request
+ * fail. The two ends are known: with a budget of 0 no request fails, and with one larger than the
+ * memory some request must.
  */
 void plan_attack(struct trial *trial)
 {

@@ -14,8 +14,9 @@
 
 #define HANDOFF_THREADS	2
 /*
- * If the run that measures an allocator's memory use takes this long, its time serves as the
- * allocator's only timing, unless --repeat asks for more.
+ * Before an allocator is timed, it is run once to measure its memory use. If that run takes this
+ * long, the allocator is too slow to repeat, and that run's time is used instead. --repeat
+ * overrides this.
  */
 #define SLOW_RUN_NS	1000000000
 /* The bytes that a pool of fixed size leaves free for the second pool of "assembler". */

@@ -22,9 +22,9 @@
 #define OPS_AT_ONCE	1024
 
 /*
- * One thread or process of the benchmark. In the "handoff" workload, threads take turns at using
- * each other's @runner and @position. @gap keeps those two off the cache lines of the members that
- * only this client writes.
+ * One thread or process of the benchmark. In the "handoff" workload, other threads also write to
+ * this client's @runner and @position. The padding @gap avoids false sharing between those two
+ * members and the rest.
  */
 struct client {
 	_Alignas(128) struct runner runner;
@@ -83,9 +83,9 @@ static void pin_to_cpu(uint32_t number)
  * Run the next few of @client's timed ops, and return how many were run. With @timing_calls,
  * record the latency of each call or batch.
  *
- * The "handoff" workload is different: the threads take turns at each other's ops. One call then
- * runs all the timed ops of one client, on that client's runner, and so frees the blocks that
- * another thread allocated in the turn before.
+ * In the "handoff" workload, each thread must free blocks that another thread allocated. So the
+ * threads swap clients in turns, and this function runs one whole turn: all the timed ops of
+ * whichever client this thread has now.
  */
 static size_t play_some(struct client *client, bool timing_calls)
 {

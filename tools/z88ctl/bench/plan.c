@@ -115,8 +115,9 @@ static struct plan plan_trace(const struct op_log *log)
  *
  * "assembler" and "handoff" have a fixed number of ops. The others are generated a step at a time
  * until there are at least @wanted, where a step is a free and an allocation, or a whole burst of
- * short-lived blocks. A client that runs @alone times exactly @wanted ops. Concurrent clients
- * repeat their timed ops in a loop, so they must time the whole of the last step too.
+ * short-lived blocks. If the client runs @alone, only the first @wanted ops are timed. Concurrent
+ * clients run their timed ops in a loop, which must end where it began, so for them the last step
+ * is timed in full.
  */
 static void plan_timed_ops(struct planner *planner, uint32_t wanted, bool alone)
 {

@@ -105,8 +105,8 @@ static struct score load_score(const struct candidate *candidate, const struct t
 
 /*
  * Score and rank the allocators on one workload with one number of clients, by the quantity
- * @figure. Their trials are consecutive in @bench->trials, from index @first. @all->of[@figure] is
- * an array parallel to @bench->trials, and receives the scores.
+ * @figure. Their trials are consecutive in @bench->trials, from index @first. Store each trial's
+ * score in @all->of[@figure], at the same index as the trial.
  */
 static void score_comparison(const struct bench *bench, struct bench_scores *all, size_t first,
 			     enum bench_figure figure)

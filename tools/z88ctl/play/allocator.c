@@ -28,9 +28,9 @@ static const struct builtin {
 };
 
 /*
- * The size of the unit, a bank or a slot, within which each block of a built-in policy must lie,
- * or 0 if there is no such limit. This holds even with Z88_FLAT, the flag that asks a pool to let
- * blocks cross banks.
+ * Some built-in policies cannot place a block across the end of a bank or of a slot, even in a pool
+ * that was opened with Z88_FLAT. For each policy, this is the distance between such boundaries, or
+ * 0 if it has none.
  */
 static const uint32_t boundaries[Z88_POLICY_FAST + 1] = {
 	[Z88_POLICY_OZ] = Z88_BANK_SIZE,

@@ -9,9 +9,9 @@
 #include "oz_calls.h"
 
 /*
- * The functions through which run_ops() calls one kind of allocator. @resize and @align are NULL
- * if that kind has no such call. Each returns a negative errno on failure, and otherwise 0 or
- * more.
+ * The functions through which run_ops() calls one kind of allocator. @resize and @align are NULL if
+ * that kind has no such call. Each returns a negative errno on failure, and any other value on
+ * success.
  */
 struct call_ops {
 	int (*alloc)(struct runner *runner, uint32_t size, union block *block);
@@ -165,9 +165,10 @@ static int alloc_parts(struct runner *runner, const struct call_ops *call_ops, u
 }
 
 /*
- * Allocate @size bytes for block @id, even if that is more than one call can ask for. OZ is the
- * only policy whose blocks can never cross a bank, so only its oversized requests are split into
- * parts. For other allocators they fail with -ENOSPC. Return 0 or more, or a negative errno.
+ * Allocate @size bytes for block @id. @size may exceed the largest request that the allocator
+ * accepts. OZ's blocks can never cross a bank, so for OZ such a request is split into several
+ * parts. For any other allocator it fails with -ENOSPC. Return a negative errno on failure, and any
+ * other value on success.
  */
 static int alloc_any(struct runner *runner, const struct call_ops *call_ops, uint32_t id,
 		     uint32_t size)
@@ -262,8 +263,8 @@ static int alloc_neighbour(struct runner *runner, uint32_t size)
 
 /*
  * Run an @op that is not a plain allocation or free: a resize, an aligned or oversized request, or
- * a request on the second pool. This is not inlined, so that the timed loop stays small. Return 0
- * or more, or a negative errno.
+ * a request on the second pool. This is not inlined, so that the timed loop stays small. Return a
+ * negative errno on failure, and any other value on success.
  */
 static __attribute__((__noinline__)) int run_unusual(struct runner *runner,
 						     const struct call_ops *call_ops, struct op op)

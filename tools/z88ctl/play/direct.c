@@ -36,9 +36,10 @@ static void fill(uint32_t at, uint32_t size)
 }
 
 /*
- * Return how many of the @size bytes at offset @at of space[] still hold the fill pattern, up to
- * the first that does not. The pattern depends on the address, so @from gives the offset at which
- * the bytes were filled. It differs from @at only if a realloc has moved them.
+ * Live blocks are filled with a pattern that depends on their address, so that corruption shows.
+ * Check the @size bytes at offset @at of space[], and return how many match before the first that
+ * does not. @from is the offset at which they were filled. That is @at too, unless a realloc has
+ * moved them.
  */
 static uint32_t count_intact(uint32_t at, uint32_t from, uint32_t size)
 {

@@ -23,8 +23,9 @@ static struct watchdog {
 } *watchdog;
 
 /*
- * The first call of this function allocates the counters. It must come before any thread or child
- * process is started, so that they all share the same ones.
+ * Return the counter in which @client records which allocator call it is making, for the watchdog
+ * to read. The counters are in shared memory, which is allocated on first use. So use this function
+ * once before starting any thread or child process, or they will not all share the same counters.
  */
 uint64_t *current_call_of(uint32_t client)
 {
@@ -44,9 +45,12 @@ static uint64_t sum_of_calls(void)
 }
 
 /*
- * Wait for the child to exit, which closes the other end of the pipe @fd, and return true. Return
- * false if it starts no allocator call for HANG_SECONDS. That time is counted in polls, not read
- * from a clock, so that suspending z88ctl does not look like a hang.
+ * Wait for the child process that runs a user's allocator. @fd is a pipe whose other end closes
+ * when the child exits. Return true when it has exited, or false if it seems to hang: it has
+ * started no allocator call for HANG_SECONDS.
+ *
+ * That time is measured by counting poll() timeouts and not by a clock, so that suspending z88ctl
+ * does not look like a hang.
  */
 static bool wait_unless_hung(int fd)
 {

@@ -14,9 +14,10 @@ struct memory memory_of_machine(struct z88_machine machine)
 }
 
 /*
- * A heap must be contiguous, so slots 1 to 3, which adjoin each other, are filled first. Slot 0
- * adjoins slot 1 only if it has 512K or 1M of RAM. For a heap of over 3M, slot 0 therefore gets
- * one of those two sizes, and slot 3 gets what is left.
+ * Choose a machine that has a contiguous heap of @bytes. Slots 1 to 3 are adjacent, so a heap of up
+ * to 3M simply fills them in order. A larger heap needs slot 0 too, whose RAM reaches slot 1 only
+ * if it is exactly 512K or 1M. So slot 0 gets one of those two sizes, and slot 3 is left partly
+ * empty to make the total right.
  */
 struct memory memory_of_heap(uint32_t bytes)
 {
@@ -54,7 +55,10 @@ static struct memory memory_after_boot(struct z88 *z, struct z88_machine machine
 	return memory;
 }
 
-/* Parse @text, the RAM in each slot as in "512K,1M", into @machine. Return 0 or -EINVAL. */
+/*
+ * Parse @text, the RAM in each slot as in "512K,1M" or "512K 1M", into @machine. Return 0 or
+ * -EINVAL.
+ */
 static int parse_machine(const char *text, struct z88_machine *machine)
 {
 	char *copy = xstrdup(text), *rest = copy;

@@ -190,9 +190,10 @@ uint64_t runner_tstates(const struct runner *runner)
 }
 
 /*
- * Count a historical policy's bookkeeping at the size that it has on the original system. That
- * leaves out the indexes that z88mem adds for speed. The fast policy has no original, so all of
- * its real @metadata counts. Every other allocator counts as having none outside its heap.
+ * Return the bytes of bookkeeping that the allocator is charged for outside its heap. A historical
+ * policy is charged what the original system uses, and not for the indexes that z88mem adds for
+ * speed. The fast policy has no original, so it is charged @metadata, all that it really uses. Any
+ * other allocator is charged nothing.
  */
 uint64_t runner_external_metadata(const struct runner *runner, uint64_t metadata)
 {

@@ -46,8 +46,9 @@ void runner_rewind(struct runner *runner);
 
 /*
  * Return z88mem's statistics for the runner's arena, or zeros if it has none. A loaded allocator
- * holds its whole region from the start, so for one of those, held and peak_held are how far into
- * the region it has reached, and metadata is 0.
+ * takes its whole region at the start, which says nothing about what it uses. So for a loaded
+ * allocator, held and peak_held are replaced by the end of its highest block so far, and metadata
+ * by 0.
  */
 struct z88_stats runner_stats(const struct runner *runner);
 

@@ -75,10 +75,10 @@ struct run_stats {
 };
 
 /*
- * A runner has two block IDs of its own, which come after those that the ops use. The ID
- * runner.nr_ids + ID_MOVING holds the new block while a realloc is emulated by an allocation and a
- * free. The ID runner.nr_ids + ID_KEPT holds a one-byte block that keeps the pool from becoming
- * empty between repeated runs.
+ * A runner allocates two blocks for its own purposes. Their IDs are runner.nr_ids plus these
+ * offsets, so that they do not clash with the IDs in the ops. ID_MOVING is the new block while a
+ * realloc is emulated by an allocation and a free. ID_KEPT is a block of one byte that keeps the
+ * pool from becoming empty between repeated runs.
  */
 enum { ID_MOVING, ID_KEPT, NR_OWN_IDS };
 

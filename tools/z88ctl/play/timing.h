@@ -25,9 +25,9 @@ struct timings {
 
 /*
  * Return true if the allocator is ranked by the time of direct calls to its functions, without
- * z88mem's checks. Only textbook and plugin allocators have such timings. With --batch they are
- * not used, because the other allocators are then timed in batches, and direct calls cannot be
- * batched.
+ * z88mem's checks. Only textbook and plugin allocators have such timings. With --batch those
+ * timings are not used, because the other allocators are then timed in batches, and direct calls
+ * cannot be batched.
  */
 static inline bool is_timed_directly(const struct timings *timings, const struct setup *setup)
 {

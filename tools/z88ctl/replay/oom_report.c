@@ -135,8 +135,8 @@ static void count_holes(void *context)
 /*
  * Return the size of the largest hole that freeing some neighbouring blocks would leave.
  * @state->blocks lists the live blocks by address, and those to be freed have the indexes from
- * @first up to, but not including, @end. If @first equals @end, the result is the gap that is
- * already there below that block.
+ * @first up to, but not including, @end. If @first equals @end, no block is freed, and the result
+ * is the existing gap just below block @first.
  *
  * Some allocators' blocks cannot cross a bank or a slot, so for them a hole ends at such a
  * boundary.
@@ -201,9 +201,9 @@ static bool is_better_window(const struct window *a, const struct window *b)
  * failed request. Put that range of blocks (a "window") in @best and return true, or return false
  * if there is none.
  *
- * If the request is a realloc, the block being resized cannot be freed. A window may start with
- * that block if the allocator can grow it in place, into the hole above it. Otherwise a window
- * must not contain it.
+ * If the request is a realloc, the block being resized cannot be freed, so normally a window must
+ * not contain it. The exception is an allocator that can grow a block in place. The window may then
+ * start with that block, since it can grow into the space that the others leave.
  */
 static bool choose_window(const struct heap_state *state, struct window *best)
 {

@@ -43,9 +43,9 @@ uint64_t count_cycles(const struct pass *pass);
 /*
  * Time the trace once more, and add the result to @outcome->timings.
  *
- * A textbook or plugin allocator in this process is timed by direct calls. It is timed through a
- * pool as well with --batch, since it is then ranked by that time, or if @in_pool_too is set. Any
- * other allocator is timed only in the ordinary way: through a pool, or through its own malloc().
+ * Most allocators are timed in one way: through a z88mem pool, or through their own malloc(). A
+ * textbook or plugin allocator in this process is instead timed by direct calls to its functions.
+ * If @in_pool_too is set or --batch was given, it is timed through a pool as well.
  */
 void time_outcome(struct outcome *outcome, bool in_pool_too);
 

@@ -30,9 +30,9 @@ struct search {
  * Run the trace in a heap of @heap bytes, and return the results. @job does the run, and is
  * try_pass() or measure_pass().
  *
- * A crash only rules out this size: the first one is recorded in outcome.crash, and the search
- * goes on. Any other error is stored in outcome.main_pass.error, and from then on this function
- * returns that error without running anything.
+ * If the allocator crashes, only this size is ruled out and the search goes on; the first such
+ * crash is recorded in outcome.crash. Any other error ends the search. It is stored in
+ * outcome.main_pass.error, and later calls return it without running anything.
  */
 static struct pass run_in(struct search *search, uint32_t heap, void (*job)(void *pass))
 {

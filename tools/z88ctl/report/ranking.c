@@ -123,8 +123,9 @@ void score_z88_times(const struct candidate *candidates, size_t count, struct sc
 }
 
 /*
- * Return the mean or maximum of @count values, as @metric says. @next is the last of the values,
- * and @so_far is the mean or maximum of those before it.
+ * Add one more value to a running mean or maximum, whichever @metric uses, and return the result.
+ * @so_far covers the earlier values, @next is the new one, and @count is their number including
+ * @next.
  */
 static double combine(const struct metric *metric, double so_far, double next, size_t count)
 {

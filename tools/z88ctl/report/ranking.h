@@ -107,9 +107,9 @@ void score_z88_times(const struct candidate *candidates, size_t count, struct sc
 
 /*
  * Combine one allocator's scores on @count traces or workloads into their mean or maximum, as
- * @metric says. The array has all the allocators' scores interleaved, so this one's are
- * @scores[0], @scores[@stride], and so on. If only some of them have a value, the result gets
- * MARK_PARTIAL, which keeps it from winning.
+ * @metric says. This allocator's scores are @scores[0], @scores[@stride], @scores[2 * @stride] and
+ * so on; those in between belong to other allocators. If only some of them have a value, the result
+ * gets MARK_PARTIAL, which keeps it from winning.
  */
 struct score combine_scores(const struct metric *metric, const struct score *scores,
 			    size_t count, size_t stride);

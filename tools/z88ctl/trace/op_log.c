@@ -127,8 +127,9 @@ static void emit(struct op_log *log, struct op op, struct op_source source)
 
 /*
  * Append an op that allocates or resizes the block @id as @request asks, with the OP_* @flags, and
- * update the statistics on the largest requests. The op's size is at least 1, since 0 would mean a
- * free, and at most one byte more than the arena.
+ * update the statistics on the largest requests. The size that is stored in the op is clamped. It
+ * is at least 1, since 0 would mean a free, and at most one byte more than the arena, which is
+ * enough to make it fail.
  *
  * @log->live_bytes must not include the block yet, because its size is added to that here to find
  * the peak demand.
@@ -177,7 +178,7 @@ static bool is_replayed(const struct live_block *block)
 /*
  * Take @block, which may be NULL, out of the counts of live memory, and free the struct. This adds
  * no op, so it serves for the old block of a realloc as well as for a free. @was_freed is false if
- * the block ends only because its process does; it then still counts as never freed.
+ * the program did not free the block but simply exited. It then still counts as never freed.
  */
 static void retire_block(struct op_log *log, struct process *process, struct live_block *block,
 			 bool was_freed)
@@ -198,8 +199,8 @@ static void retire_block(struct op_log *log, struct process *process, struct liv
 
 /*
  * Append the op that frees @block, take it out of the counts of live memory, and free the struct.
- * There is no op if @block is NULL, or if --max-size left it out of the replay. @was_freed is
- * false if the block ends only because its process does.
+ * There is no op if @block is NULL, or if --max-size left it out of the replay. @was_freed is false
+ * if the program did not free the block but simply exited.
  */
 static void free_block(struct op_log *log, struct process *process, struct live_block *block,
 		       bool was_freed)

@@ -17,9 +17,10 @@
 #define SLOT_TIMEOUT_NS	20000
 
 /*
- * Empty the ring buffer's @slot, and reserve it for the event with the sequence number @ticket. A
- * recorded process writes by compare-and-swap, and expects to find its own sequence number there,
- * so one that is late with an earlier number cannot overwrite the slot.
+ * Empty the ring buffer's @slot, and reserve it for the event whose sequence number is @ticket, by
+ * storing that number in it. A recorded process writes its event with a compare-and-swap that
+ * expects its own sequence number. So a process that is late with an older event fails, and cannot
+ * overwrite the slot.
  */
 static void empty_slot(struct ring_slot *slot, uint64_t ticket)
 {

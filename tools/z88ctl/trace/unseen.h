@@ -37,11 +37,12 @@ void unseen_launch(struct unseen *unseen, uint32_t number, enum obstacle obstacl
 		   const char *program);
 
 /*
- * Stop waiting to hear from the program that unseen_launch() noted under @number. Either its exec
- * has @failed, or z88record.so has loaded and reported that number.
+ * Stop waiting to hear from the program that unseen_launch() noted under @number. If @failed is
+ * set, its exec failed, and there is nothing to warn of. Otherwise z88record.so has loaded and
+ * reported that number.
  *
- * In the second case, still warn if the program was known to be unrecordable. A static program,
- * for example, cannot load the library, so the report must have come from one of its children.
+ * Even then, warn if the program was known to be unrecordable. A static program, for example,
+ * cannot load the library, so the report must have come from one of its children.
  */
 void unseen_launch_ended(struct unseen *unseen, uint32_t number, bool failed);
 

@@ -223,8 +223,9 @@ static void write_event(struct writer *writer, struct sender *sender,
  * If the recorded process @sender has ended and all its events have been written, write its end to
  * the trace, and remove it from @writer->senders.
  *
- * Only now can we tell whether to warn about a program that defines its own malloc(). That may
- * just wrap libc's, so the warning is added only if no allocation was seen.
+ * If the program defines its own malloc() and made no allocation that we saw, also warn that it was
+ * not recorded. This cannot be decided earlier, because such a malloc() may just be a wrapper
+ * around libc's, whose calls we do see.
  */
 static void end_if_done(struct writer *writer, struct sender *sender)
 {

@@ -13,9 +13,9 @@
  * select. The module's shared arena is read through netlink, which shows the pools of every
  * client. Any other arena, and any part that netlink refuses, is read through ioctls.
  *
- * Return 0, or the reason that other clients' pools could not be listed: -EPERM without
- * CAP_NET_ADMIN, or -ENOENT without the netlink family. Other errors end the program, but see
- * SNAPSHOT_IF_LOADED.
+ * Return 0 if the snapshot is complete. If it lacks other clients' pools, return why: -EPERM
+ * without CAP_NET_ADMIN, or -ENOENT without the netlink family. If the module is not loaded and
+ * @parts has SNAPSHOT_IF_LOADED, return -ENODEV. On any other error, exit.
  */
 int snapshot_fetch(struct snapshot *snapshot, const struct options *options, unsigned int parts);
 

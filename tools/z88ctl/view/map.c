@@ -104,8 +104,8 @@ static char *pool_label(const struct map *map, size_t letter)
 }
 
 /*
- * Print the character @glyph @count times. With @color, its background is the colour of the pool
- * whose letter on the map is @symbol. A @symbol that is no pool's letter gets no colour.
+ * Print the character @glyph @count times. Each pool has a letter on the map. If @color is set and
+ * @symbol is such a letter, use that pool's colour as the background.
  */
 static void print_run(char symbol, char glyph, size_t count, bool color)
 {

@@ -142,10 +142,10 @@ int z80_clock_mop(struct z80_clock *clock, uint32_t a, uint32_t c, int result)
 }
 
 /*
- * Record an allocation of @size bytes at @addr in @clock->sizes, so that a later free need not
- * give the size. That array has an entry for each byte of memory, which is nonzero only where an
- * allocation starts. Closing a pool does not erase its entries, so clear any that lie inside the
- * new allocation.
+ * Record an allocation of @size bytes at @addr in @clock->sizes, so that a later free need not give
+ * the size. That array has an entry for each byte of memory, which is nonzero only where an
+ * allocation starts. It may still have stale entries from pools that were closed, so clear any that
+ * lie inside the new allocation.
  */
 static void add_allocation(struct z80_clock *clock, int addr, int size)
 {

@@ -22,7 +22,7 @@
 #define OZ_NOBODY	0
 #define OZ_ANY_SLOT	(-1)
 
-/* Holes and chunks alternate in a page, and each has at least 2 bytes. */
+/* The most holes that a page can have: holes and chunks alternate, and each has 2 bytes or more. */
 #define OZ_MAX_HOLES	(Z88_PAGE_SIZE / 4 + 1)
 
 /* A page that may be divided into chunks, and its holes (free ranges) in order of address. */
@@ -93,8 +93,8 @@ bool oz_is_usable(const struct oz_pool *pool, int page);
 
 /*
  * Choose the bank that @pool takes its next pages from: set @pool->bank to the one with the most
- * pages that the pool can use. If the pool was opened for one slot or bank (MM_SLT), that limits
- * the choice during OS_Mop, when @at_opening is set, but not later. Return 0, or -ENOSPC if no
+ * pages that the pool can use. @at_opening is set if the call is OS_Mop. Only then is the choice
+ * limited to the slot or bank that the pool was opened for with MM_SLT. Return 0, or -ENOSPC if no
  * bank has any.
  */
 int oz_choose_bank(struct oz_pool *pool, bool at_opening);

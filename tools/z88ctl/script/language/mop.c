@@ -108,9 +108,10 @@ static int read_param(const struct mop_reader *reader, const char *text)
 
 /*
  * Parse @text, the card slot or bank that an oz pool is to use, such as the C2 of "mop S1,SLT C2".
- * Store it in the statement's @oz_c, named after the Z80 register in which OZ takes it. It must be
- * the second argument, not counting the policy and parameters, so @lists, the number of such
- * arguments before it, must be 1. Return 0, or -1 after an error message.
+ * Store it in statement.oz_c, which is named after the Z80 register in which OZ takes it.
+ *
+ * A slot or bank may only follow the list of flags. @lists is how many arguments other than
+ * parameters came before @text, and so must be 1. Return 0, or -1 after an error message.
  */
 static int read_slot(const struct mop_reader *reader, const char *text, size_t lists)
 {

@@ -124,8 +124,10 @@ static bool is_number(const struct cell *cell)
  * after the dot, and set the operand's type. Return 0, or -1 after a message that lists the valid
  * names.
  *
- * arena.tstates is the time that the script's calls would take on a Z88. That is only worked out
- * for scripts that ask for it, so this is also where @script->clock is created.
+ *
+ *
+ * If the statistic is arena.tstates, the time that the script's calls would take on a Z88, also
+ * create @script->clock to add that time up. Scripts that never read it are spared the work.
  */
 static int check_figure(struct script *script, const struct statement *st, struct operand *operand)
 {

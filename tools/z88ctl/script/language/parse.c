@@ -223,10 +223,10 @@ static bool has_text(const struct script *script, const struct words *words)
 }
 
 /*
- * Return true if the command-line argument @size is a block's size that should be ignored. "z88ctl
- * mal" prints a pointer and a size. If a shell script keeps both in $x, then "z88ctl write $x
- * hello" arrives as "write 7F:4000 256 hello", and the text to write is not "256". @words holds
- * the arguments before @size, and @text is the one after it.
+ * "z88ctl mal" prints a pointer and a size, and a shell script may keep both in $x. Then "z88ctl
+ * write $x hello" arrives as "write 7F:4000 256 hello", where the "256" is not meant as text to
+ * write. Return true if the command-line argument @size is such a stray size, which should be
+ * ignored. @words holds the arguments before @size, and @text is the one after it.
  */
 static bool is_size_before_text(const struct words *words, const char *size, const char *text)
 {

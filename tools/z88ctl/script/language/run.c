@@ -58,10 +58,10 @@ static int complain_of_error(const struct statement *st, int error, const char *
 }
 
 /*
- * Note if the statement @st, which has just run, is missing from arena.tstates, the time that the
- * script's calls would take on a Z88. The script gets a warning if it reads that total later. We
- * do not know the time of verbs marked NO_CYCLE_COST, or of calls that fail with an @error other
- * than RC_ROOM (out of memory).
+ * A script can read arena.tstates, the time that its calls would take on a Z88. That time is
+ * unknown for verbs marked NO_CYCLE_COST, and for calls that fail with an @error other than RC_ROOM
+ * (out of memory). If the statement @st, which has just run, is one of those, remember that, so
+ * that the script gets a warning if it reads the total later.
  */
 static void note_if_uncounted(struct script *script, const struct statement *st, int error)
 {

@@ -33,9 +33,9 @@ bool is_trace_line(const char *line)
 }
 
 /*
- * Read on through @input, which has failed to parse as a script, and return true if a line shows
- * it to be a trace. If @input is a terminal, return false at once, so as not to wait for the user
- * to type.
+ * @input has failed to parse as a script. Read up to MAX_LINES_AHEAD more lines, and return true if
+ * one of them shows it to be a trace. If @input is standard input and a terminal, return false at
+ * once, so as not to wait for the user to type.
  */
 bool has_trace_line_ahead(struct input *input)
 {

@@ -115,10 +115,11 @@ bool wants_text(const struct script *script, const struct words *words)
 }
 
 /*
- * Return which characters start a comment, and which join words, in the word that follows @words.
- * That depends on the verb. "#" always starts a comment, and ";" does except in a text argument.
- * "," and "|" always join, as in "S1, MUL". "+" joins only if the verb takes flags, since
- * elsewhere it is an operator or a part of a text.
+ * Return the lexer's rules for the next word of a line, given the @words so far: which characters
+ * start a comment, and which join two words into one. The rules depend on the verb. "#" always
+ * starts a comment, and ";" does except in a text argument. "," and "|" always join, as in "S1,
+ * MUL". "+" joins only if the verb takes flags, since elsewhere it is an operator or a part of a
+ * text.
  */
 static struct syntax syntax_after(const struct script *script, const struct words *words)
 {

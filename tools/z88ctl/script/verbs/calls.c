@@ -22,8 +22,10 @@ static int run_machine(struct script *script, struct statement *st, struct resul
 
 /*
  * Check that the statement "boot" directly follows "machine", which creates the arena to boot.
- * Return 0, or -1 after an error message. With --fd, an earlier z88ctl command may have run
- * "machine" on the same file, so "boot" may also come first. run_boot() then checks the arena.
+ * Return 0, or -1 after an error message.
+ *
+ * With --fd, "boot" may also be the first statement, since an earlier z88ctl command may have run
+ * "machine" on the same file. run_boot() checks that it did.
  */
 static int parse_boot(struct script *script, struct statement *st, const struct word *words,
 		      size_t count)
@@ -212,9 +214,9 @@ int allocate(struct script *script, struct statement *st, struct z88_mal *req,
 }
 
 /*
- * Make the driver's reply @req to an allocation the statement's @result: the pointer, the size
- * granted, and how many idle blocks the policy took back to make room. Return @error, the
- * allocation's status, so that a verb can end with this call.
+ * Copy the outcome of an allocation from the driver's reply, @req, into the statement's @result.
+ * That is the pointer, the size granted, and how many idle blocks the policy took back to make
+ * room. Return @error, the allocation's status, unchanged.
  */
 static int add_block(struct result *result, int error, const struct z88_mal *req)
 {
@@ -271,9 +273,9 @@ int release(struct script *script, uint32_t pool, struct z88_ptr ptr, uint32_t s
 }
 
 /*
- * Return how many bytes a successful free of @size bytes released, or 0 for the whole block. Only
- * the oz policy can free a part of a block, and it rounds @size as it does for an allocation. A
- * @size of 0 always frees the whole block.
+ * A free that was given @size has just succeeded in a pool of @policy. Return how many bytes it
+ * released, or 0 if it released the whole block. Only the oz policy can free a part of a block, and
+ * it rounds @size as it does for an allocation. A @size of 0 always frees the whole block.
  */
 static uint32_t bytes_freed(const struct z88_policy_info *policy, uint32_t size)
 {
