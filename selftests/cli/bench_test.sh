@@ -76,13 +76,13 @@ test_the_answer_is_on_what_each_workload_shows() {
 
 test_a_note_says_how_loaded_allocators_were_timed() {
 	for case in "small:without z88mem's checks." "handoff:with z88mem's checks." \
-		'small,handoff:if alone and in-process.'; do
+		'small,handoff:Some times of textbook'; do
 		status 0 quick_ctl bench --repeat 1 --ops 2000 --live 64K --policy fast,tlsf --workload "${case%%:*}"
 		has "$out" "${case#*:}"
 	done
 }
 
-# A first run of over a second is an allocator's only timing, and that run has the checks in it.
+# A first run of over three seconds is an allocator's only timing, and that run has the checks in it.
 test_the_note_is_true_of_an_allocator_too_slow_to_time_again() {
 	build stalling "$top/selftests/cli/stalling.c"
 	status 0 quick_ctl bench --repeat 1 --ops 20 --live 16 --policy fast,./stalling.so --workload small

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* An allocator that never reuses memory, and sleeps for over a second at its third request. */
+/* An allocator that never reuses memory, and sleeps for over three seconds at its third request. */
 #include <unistd.h>
 #include <z88mem/allocator.h>
 
@@ -20,7 +20,7 @@ static void *stalling_alloc(void *state, size_t size)
 	struct heap *heap = state;
 
 	if (++heap->requests == 3)
-		usleep(1100000);
+		usleep(3100000);
 	if (size > heap->size - heap->used)
 		return NULL;
 	heap->used += size;

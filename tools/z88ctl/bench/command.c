@@ -18,7 +18,7 @@
  * long, the allocator is too slow to repeat, and that run's time is used instead. --repeat
  * overrides this.
  */
-#define SLOW_RUN_NS	1000000000
+#define SLOW_RUN_NS	3000000000
 /* The bytes that a pool of fixed size leaves free for the second pool of "assembler". */
 #define NEIGHBOUR_ROOM	(10 * Z88_BANK_SIZE)
 

@@ -79,11 +79,15 @@ void results_note_checks(struct results *results, size_t nr_direct, size_t nr_ch
 
 	for (i = 0; i < allocators->count; i++)
 		has_others |= allocators->at[i].kind != ALLOCATOR_LOADED;
-	if (has_others && nr_direct + nr_checked)
-		append_text(&results->notes, "Textbook and plugin allocators %s.\n",
-			    !nr_direct ? "are timed with z88mem's checks" :
-			    !nr_checked ? "are timed without z88mem's checks" :
-					  "skip z88mem's checks if alone and in-process");
+	if (!has_others)
+		return;
+	if (nr_direct && nr_checked)
+		append_text(&results->notes,
+			    "Some times of textbook and plugin allocators include z88mem's checks.\n");
+	else if (nr_direct || nr_checked)
+		append_text(&results->notes,
+			    "Textbook and plugin allocators are timed %s z88mem's checks.\n",
+			    nr_checked ? "with" : "without");
 }
 
 char *results_notes(const struct results *results)
