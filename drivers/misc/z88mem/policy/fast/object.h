@@ -107,7 +107,7 @@ static __always_inline bool z88_object_free(struct z88_pool *pool, struct z88_sl
 	 *		*head = index;
 	 *	}
 	 *
-	 * Plain ifs here and in z88_object_take() were measured. They gain under 4% on real
+	 * Plain ifs here and in z88_object_take() were measured. They gain about 5% on real
 	 * programs, but lose 10% on random workloads, where the branch is unpredictable.
 	 */
 	slab->next ^= (slab->next ^ first) & was_full;
