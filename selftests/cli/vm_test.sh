@@ -10,12 +10,13 @@ test_input_output_and_status_are_passed_on() {
 	echo piped >input
 	status 7 sh -c '"$top/tools/z88vm" --add "$1" --get "$1" --get absent --get "$PWD/new/x" --param ram_kb=64 \
 		-- sh -c "$2" "$1" <input' - "it's here" \
-		'cat - "$0/file"; z88ctl stats | head -1 >&2; echo made | tee new/x >"$0/.other"; exit 7'
+		'cat - "$0/file"; z88ctl stats | head -1 >&2; echo "$(nproc) CPUs" >&2; echo made | tee new/x >"$0/.other"; exit 7'
 	same "$(cat "it's here/.other" new/x | xargs)" "made made"
 	has "$err" "the guest has no $PWD/absent"
 	same "$out" "piped
 added"
 	has "$err" "booting Linux "
+	has "$err" "2 CPUs"
 	has "$err" "arena        shared, device backend: 64K + 0K + 0K + 0K"
 }
 
