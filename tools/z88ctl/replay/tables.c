@@ -120,7 +120,7 @@ struct grid *add_trace_table(struct results *results, const struct replay *repla
 	if (span) {
 		grid->rows[count] = (struct grid_row) {
 			"(device)", GROUP_RECORDED,
-			.remark = "or more, with its own allocator: the span of the log"
+			.remark = "or more were used by the device's own allocator"
 		};
 		needs[count] = (struct score) { true, span };
 	}

@@ -9,7 +9,7 @@ static const struct {
 } marks[] = {
 	{ MARK_BEST, '*', "best or tied" },
 	{ MARK_UNSTEADY, '~', "unsteady" },
-	{ MARK_NO_COPY, '+', "plus realloc's copy" },
+	{ MARK_NO_COPY, '+', "excludes realloc's copy" },
 	{ MARK_FAILS_IN_LARGER, '?', "a larger heap may fail" },
 	{ MARK_FAILED, '!', "did not fit: not ranked" },
 	{ MARK_IN_PROCESS, '^', "made no system calls: not ranked" },
