@@ -38,9 +38,9 @@ void runner_close(struct runner *runner, struct run_error *error);
 uint64_t runner_run(struct runner *runner, const struct op *ops, size_t count);
 
 /*
- * Free all the blocks that the ops left and reset the statistics, so that the ops can be run again
- * on the same pool. First allocate one extra byte, which stays live from then on. A real program
- * seldom lets its pool become empty, so the timed runs should not either.
+ * Free all the blocks that are still live, and reset the statistics, so that the ops can be run
+ * again on the same pool. First allocate one extra byte, which stays live from then on. A real
+ * program seldom lets its pool become empty, so the timed runs should not either.
  */
 void runner_rewind(struct runner *runner);
 

@@ -4,9 +4,9 @@
 #include "view/stats.h"
 
 /*
- * The state of a page in a snapshot. A page that a pool holds is PAGE_HELD_EMPTY plus the number
- * of its quarters that are live, rounded up. STATES in page.html must list these in the same
- * order.
+ * The state of a page in a snapshot. For a page that a pool holds, the state is PAGE_HELD_EMPTY
+ * plus how full the page is, from 0 (no live byte) to 4 (over three quarters live). STATES in
+ * page.html must list these in the same order.
  */
 enum { PAGE_ABSENT, PAGE_FREE, PAGE_HELD_EMPTY, PAGE_HELD_FULL = PAGE_HELD_EMPTY + 4, PAGE_STATES };
 

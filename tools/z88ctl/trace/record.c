@@ -172,7 +172,7 @@ static void note_write_error(struct recording *recording, bool failed)
 }
 
 /*
- * The main loop of recording: keep writing the calls that the recorded processes send to the
+ * The main loop of recording: receive the calls of the recorded processes and write them to the
  * trace, until all those processes have ended or a signal stops us.
  */
 static void follow(struct recording *recording)

@@ -3,9 +3,9 @@
  * Turning the events that recorded processes send, such as their calls of malloc(), into the text
  * of a trace.
  *
- * The hard part is where to write a process's end, which frees its blocks. It must come before
- * anything that happened later, or the trace would overstate the memory in use. But a process that
- * is killed sends no last event, so we can only poll for its end.
+ * The hard part is where in the trace to write that a process has ended, which frees its blocks. It
+ * must come before anything that happened later, or the trace would overstate the memory in use.
+ * But a process that is killed sends no last event, so we can only poll for its end.
  *
  * Events are therefore written one call of writer_step() late. Each call first checks which
  * processes are gone, then receives the waiting events, which include the last ones of those

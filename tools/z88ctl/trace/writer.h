@@ -24,9 +24,10 @@ struct writer {
 void writer_begin(struct writer *writer, const char *program);
 
 /*
- * Do one round of recording: queue the events that recorded processes have sent, and write those
- * that the previous round queued to the trace. The delay gives time to notice a process that was
- * killed, so that its end is written in the right place. Return the number of events newly queued.
+ * Do one round of recording. Queue the events that recorded processes have newly sent, and write
+ * the previous round's events to the trace. That delay leaves time to notice that a process was
+ * killed, so that its exit can be written before any event that came after it. Return the number of
+ * events newly queued.
  */
 size_t writer_step(struct writer *writer);
 

@@ -85,7 +85,10 @@ static void print_json(const struct snapshot *snapshot)
 	row_free(&row);
 }
 
-/* Sleep for @milliseconds. On a @terminal, wake at any key, and set @stopping if it is "q". */
+/*
+ * Sleep for @milliseconds. On a @terminal, wake at any key. If that is "q", or the input has ended,
+ * set the global variable stopping.
+ */
 static void wait_for_key(bool terminal, uint32_t milliseconds)
 {
 	struct pollfd input = { .fd = STDIN_FILENO, .events = POLLIN };

@@ -100,14 +100,15 @@ bool oz_is_usable(const struct oz_pool *pool, int page);
 int oz_choose_bank(struct oz_pool *pool, bool at_opening);
 
 /*
- * Search for one free page as the ROM would for @pool, and give it to the pool. @card is the
- * slot that the call names, or OZ_ANY_SLOT. Return the page, or -ENOSPC.
+ * Search for one free page as the ROM would, and take it for @pool. @card is the slot that the call
+ * names, or OZ_ANY_SLOT. Return the page, or -ENOSPC.
  */
 int oz_take_page(struct oz_pool *pool, int card);
 
 /*
- * Give @pool the lowest @count consecutive usable pages in one bank. Return the first, or
- * -ENOSPC.
+ * Take @count consecutive pages for @pool, from the first bank that has such a run of pages that
+ * the pool may use. @card is the slot that the call names, or OZ_ANY_SLOT. Return the first page,
+ * or -ENOSPC.
  */
 int oz_take_block(struct oz_pool *pool, int count, int card);
 

@@ -183,7 +183,7 @@ static int run_in_bank(const struct oz_pool *pool, int bank, int count)
 }
 
 /*
- * Search the banks in @scope, and give @pool the lowest usable page of the first bank that has
+ * Search the banks in @scope, and take for @pool the lowest usable page of the first bank that has
  * one. Return the page, or -ENOSPC.
  *
  * A bank that has none is marked as full, so that later searches skip it. A pool in segment 0

@@ -107,8 +107,8 @@ static inline u64 z88_page_mask(u32 page, u32 count)
 }
 
 /*
- * Return the mask of the pages of @bank that lie in the range from page @first up to, but
- * not including, page @end. The range must overlap the bank.
+ * Return a mask of the pages that are both in @bank and in the range of pages from @first up to,
+ * but not including, @end. The range must overlap the bank.
  */
 static inline u64 z88_bank_mask(u32 bank, u32 first, u32 end)
 {

@@ -7,8 +7,8 @@
 #include "trace.h"
 
 /*
- * Report @event for @pool through its client's callback, if there is one; the module's
- * sends a netlink event. @size is the request that failed, for Z88_CMD_NO_ROOM. The caller
+ * Report @event for @pool through its client's callback, if there is one. In the module, that
+ * callback sends a netlink event. @size is the request that failed, for Z88_CMD_NO_ROOM. The caller
  * holds the client's lock, or is destroying the client.
  */
 static inline void z88_notify(enum z88_cmd event, const struct z88_pool *pool, u32 size)

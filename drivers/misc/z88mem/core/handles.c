@@ -9,10 +9,10 @@
 #include "registry.h"
 
 /*
- * Make @handles, an empty array of @count entries, the client's table of handles, and enter
- * every open pool in it. The old table is freed, unless it is the built-in one. That one is
- * cleared, because libz88mem's fast path looks there without checking which table is in
- * use.
+ * Make @handles, an empty array of @count entries, the client's table of handles, and enter every
+ * open pool in it. The old table is freed. But if it is the small table that is embedded in the
+ * client, it is cleared instead, because libz88mem's fast path looks there without checking which
+ * table is in use.
  */
 static void replace_table(struct z88_client *client, struct z88_pool **handles, u32 count)
 {

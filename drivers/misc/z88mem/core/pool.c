@@ -57,9 +57,10 @@ static __always_inline void count_taken(struct z88_arena *arena, u32 count)
 }
 
 /*
- * Finish taking @count pages from @first on, which are already marked as not free: record @pool
- * as their owner, and add them to its counts. If they are its first pages, also add it to the
- * arena's set of pools that hold pages, which statistics walk. Called without z88_arena.lock.
+ * Finish taking @count pages from @first on, which are already marked as not free: record @pool as
+ * their owner, and add them to its counts. If the pool held no page until now, also add it to the
+ * arena's directory of pools that hold pages, which readers of statistics walk. Called without
+ * z88_arena.lock.
  */
 static __always_inline void become_owner(struct z88_pool *pool, u32 first, u32 count)
 {

@@ -90,10 +90,10 @@ static bool copy_next_pool(struct z88_arena *arena, enum z88_listing listing, u3
 }
 
 /*
- * Add @bytes of free memory, which lie in holes of size class @class, to the figures for
- * fragmentation. @stats->unusable[n] counts the free bytes that are in holes smaller than
- * Z88_FRAG_SIZE(n). A hole of class @class is smaller than that for every n from @class up, so add
- * @bytes to all of those entries.
+ * Add @bytes of free memory to the figures for fragmentation. @class says how large the holes are
+ * that they lie in: smaller than Z88_FRAG_SIZE(@class). @stats->unusable[n] counts the free bytes
+ * that are in holes smaller than Z88_FRAG_SIZE(n). Those sizes rise with n, so @bytes count in
+ * entry @class and in every later one.
  */
 static void add_holes(struct z88_stats *stats, u32 class, u32 bytes)
 {

@@ -4,9 +4,9 @@
 #include "names.h"
 
 /*
- * The names by which a script gives a segment (S0 to S3) or a card slot to OZ's calls. OZ takes
- * these as bits of its arguments, so scripts write them like flags, but they are not among the
- * flags that the oz policy declares.
+ * The names that a script uses for the segments (S0 to S3) and the card slots. OZ takes these as
+ * bits of its arguments, so scripts write them like flags, but they are not among the flags that
+ * the oz policy declares.
  */
 const struct z88_flag_info segment_names[] = {
 	{ "S0", Z88_MM_S0 }, { "S1", Z88_MM_S1 }, { "S2", Z88_MM_S2 }, { "S3", Z88_MM_S3 }, {}

@@ -36,9 +36,10 @@ bool whole_value(const struct variable *variable, uint32_t *number);
 bool parse_number_or_name(const struct script *script, const char *text, uint32_t *number);
 
 /*
- * Expand a variable to which the option --set gave text rather than a number. After "--set
- * p=fast", for example, the argument "p" becomes "fast", and "policy=p" becomes "policy=fast".
- * Return the expansion of @text, which the caller frees, or NULL if there is nothing to expand.
+ * The option --set can give a variable text in place of a number. Replace such a variable in the
+ * argument @text by its text. After "--set p=fast", for example, the argument "p" becomes "fast",
+ * and "policy=p" becomes "policy=fast". Return the expansion of @text, which the caller frees, or
+ * NULL if there is nothing to expand.
  */
 char *with_set_word(const struct script *script, const char *text);
 

@@ -347,8 +347,9 @@ int get_numbers(struct script *script, const struct statement *st, size_t first,
 }
 
 /*
- * Return the OFFSET of an operand NAME+OFFSET, or 0 if it has none. If OFFSET is a variable that
- * holds no whole number, return Z88_ARENA_SIZE, which is past the end of every block.
+ * Return the OFFSET of an operand NAME+OFFSET, or 0 if it has none. If OFFSET is larger than the
+ * arena, or is a variable that holds no whole number, return Z88_ARENA_SIZE, which is past the end
+ * of every block.
  */
 static uint32_t offset_of(const struct operand *operand)
 {

@@ -165,9 +165,10 @@ static int parse_statement(struct script *script, struct statement *st, const st
 }
 
 /*
- * Expand the variables in @words to which the option --set gave text rather than a number. After
- * "--set p=fast", for example, "mop p" becomes "mop fast". A variable is expanded if it is a whole
- * argument, or all that follows the "=" in one. Quoted arguments are left alone.
+ * The option --set can give a variable text in place of a number. Replace each such variable in
+ * @words by its text. After "--set p=fast", for example, "mop p" becomes "mop fast". A variable is
+ * expanded if it is a whole argument, or all that follows the "=" in one. Quoted arguments are left
+ * alone.
  */
 static void substitute_settings(const struct script *script, struct words *words)
 {

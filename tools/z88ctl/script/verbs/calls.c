@@ -273,9 +273,10 @@ int release(struct script *script, uint32_t pool, struct z88_ptr ptr, uint32_t s
 }
 
 /*
- * A free that was given @size has just succeeded in a pool of @policy. Return how many bytes it
- * released, or 0 if it released the whole block. Only the oz policy can free a part of a block, and
- * it rounds @size as it does for an allocation. A @size of 0 always frees the whole block.
+ * A free that was given @size has just succeeded in a pool of @policy. Only the oz policy can free
+ * a part of a block. So for oz, return the number of bytes that were freed, which is @size rounded
+ * as for an allocation. Return 0, meaning "the whole block", if @size is 0 or the policy is any
+ * other.
  */
 static uint32_t bytes_freed(const struct z88_policy_info *policy, uint32_t size)
 {

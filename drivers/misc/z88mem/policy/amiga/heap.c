@@ -205,8 +205,8 @@ static struct z88_span hole_over_end(const struct z88_heap *heap, u32 bank)
  * @bank. Use the lowest hole that fits, or with @reverse the highest. If the pool's blocks may
  * cross banks (Z88_FLAT), the hole may run on into the next bank.
  *
- * Return the block's offset in the arena, or a negative errno. The caller has seen that @bank
- * has room, so -EAGAIN means that another pool has taken it since.
+ * Return the block's offset in the arena, or a negative errno. The caller has seen that @bank has
+ * room, so -EAGAIN means that another pool has taken that room since.
  */
 static int place_short(struct z88_heap *heap, u32 bank, u32 granules, bool reverse, u32 tag)
 {
@@ -236,8 +236,8 @@ static int place_short(struct z88_heap *heap, u32 bank, u32 granules, bool rever
  * hole stops counting at a bank's length, so this walks the banks, and joins up the free space
  * at their ends.
  *
- * Return the first hole of at least @granules (8-byte units), or with @last the last one. If
- * none is long enough, return the longest that touches a bank's start or end.
+ * Return the first hole of at least @granules (8-byte units), or with @last the last one. If none
+ * is long enough, return the longest hole that the walk saw.
  */
 static struct z88_span find_long(const struct z88_heap *heap, u32 slot, u32 granules, bool last)
 {

@@ -194,10 +194,10 @@ static __always_inline bool is_nearly_idle(const struct z88_pool *pool)
 }
 
 /*
- * Whether the pool keeps so much unused memory that it should give some back. What counts is its
- * empty slabs and its holes of a bank or more. These may add up to the bytes of its live blocks,
- * or to a sixteenth of the RAM if that is more. Once the arena is seven eighths full, any at all
- * is too much.
+ * Whether the pool keeps so much unused memory that it should give some back. Unused memory here
+ * means its empty slabs, and its holes of a bank or more. That is too much if it exceeds both the
+ * pool's live bytes and a sixteenth of the RAM. Once the arena is seven eighths full, any at all is
+ * too much.
  */
 static __always_inline bool caches_too_much(const struct z88_fast_pool *fast)
 {

@@ -148,10 +148,10 @@ static bool gap_has_room(const struct z88_extents *heap, const struct gap *gap, 
 }
 
 /*
- * Shorten @gap, a run of free pages, to those that the pool should take for a new extent of
- * @size bytes. The pool takes what the extent needs, but at least a fixed fraction of its own
- * size, so that it seldom has to come back. It takes no such extra pages if they would exceed
- * its quota, or if many pools compete for the arena.
+ * @gap is a run of free pages. Shorten it to the pages that the pool should take for a new extent
+ * of @size bytes. The pool takes what the extent needs, but at least a fixed fraction of its own
+ * size, so that it seldom has to come back. It takes no such extra pages if they would exceed its
+ * quota, or if many pools compete for the arena.
  */
 static void trim_gap(const struct z88_pool *pool, const struct z88_extents *heap, struct gap *gap,
 		     u32 size, bool on_page)

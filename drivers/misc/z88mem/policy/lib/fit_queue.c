@@ -13,8 +13,8 @@ static size_t storage_size(u32 capacity)
 
 /*
  * Return the key that @node's parent should have in the search tree @keys, if @node has @key. A
- * key sums up all the holes below a node, so this combines @key with those of the three
- * siblings.
+ * node's key describes the largest holes anywhere below it, so this combines @key with those of the
+ * three siblings.
  */
 static __always_inline u32 join_siblings(const u16 *keys, size_t node, u32 key)
 {
@@ -90,8 +90,9 @@ void z88_fit_queue_remove(struct z88_pool *pool, struct z88_fit_queue *queue,
 }
 
 /*
- * Tell the queue that the holes of @entry have changed, so that searches see them. @key sums up
- * all of the entry's holes, and is built with z88_fit_key() and z88_fit_join().
+ * @entry stands for a page of chunks or a puddle. Call this after its holes have changed, so that
+ * searches of the queue see the change. @key describes the largest of its holes. The caller works
+ * that out with z88_fit_key() for each hole, and z88_fit_join() to combine them.
  */
 void z88_fit_queue_rekey(struct z88_fit_queue *queue, const struct z88_fit_entry *entry, u32 key)
 {

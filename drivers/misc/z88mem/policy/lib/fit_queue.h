@@ -47,8 +47,9 @@ struct z88_fit_queue {
 };
 
 /*
- * Return the key for a single hole of @hole_size. A key sums up a set of holes for searching: it
- * is twice the size of the largest, plus 1 if another hole is exactly 1 smaller.
+ * Return the key for a single hole of @hole_size. A key is the number that stands for a set of
+ * holes in a search: it is twice the size of the largest, plus 1 if another hole is exactly 1
+ * smaller.
  */
 static inline u32 z88_fit_key(u32 hole_size)
 {

@@ -24,9 +24,8 @@ static inline u32 z88_tree_get(const u16 *tree, u32 leaves, u32 leaf)
 }
 
 /*
- * Set @leaf to @key, and recompute its ancestors. The loop goes on to the root even when a node
- * does not change: @leaves is a constant, so the loop unrolls, and stopping early would prevent
- * that.
+ * Set @leaf to @key, and recompute its ancestors. The loop does not stop early at a node that is
+ * unchanged. With no such test the compiler can unroll it, since @leaves is a constant.
  */
 static __always_inline void z88_tree_set(u16 *tree, u32 leaves, u32 leaf, u32 key)
 {

@@ -89,8 +89,8 @@ static int reserve_extents(struct z88_oz_pool *oz, struct z88_chunk_page *page, 
 }
 
 /*
- * Open or close a space in @page->extents: move the entries from @from to the end of the array so
- * that they start at @to, and adjust the count.
+ * Insert or delete entries in the array @page->extents. Move the entry at @from and all later ones
+ * so that they start at @to, and adjust the count.
  */
 static void shift_extents(struct z88_chunk_page *page, u16 *to, const u16 *from)
 {
