@@ -52,7 +52,7 @@ test_a_sweep_has_a_row_for_each_number_of_clients() {
 		"[[0,2,true,true,true]]"
 	same "$(json '[.[] | .unsteady == (.ns_max - .ns_min > .ns_per_op / 10)] | unique')" "[true]"
 	status 0 ctl bench --repeat 1 --ops 1000 --live 64K --policy fast --workload small --processes 2
-	has "$out" "Processes, each with an arena of its own"
+	has "$out" "Each process in an arena of its own"
 	lacks "$out" shared
 }
 
@@ -107,7 +107,7 @@ test_a_policy_that_failed_in_its_share_does_not_win() {
 	bench "$@"
 	same "$(json '[.[] | [.failed > 0, .quickest]]')" "[[false,true],[true,false]]"
 	status 0 quick_ctl bench --repeat 1 "$@"
-	has "$out" "buddy: it failed within the fixed share"
+	has "$out" "buddy: it failed in a client's fixed share"
 	[ "$(nproc)" -ge 64 ] || has "$out" "max is the scheduler's"
 }
 

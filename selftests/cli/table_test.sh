@@ -164,6 +164,12 @@ test_a_load_run_takes_ten_lines_more_than_its_rows() {
 	show 0 18 bench --policy fast,buddy,exec,glibc --workload pages --threads 1,64 --ops 100
 	has "$(grep '^buddy.* 64 ' stdout)" "!"
 	has "$out" "! did not fit: not ranked"
+	# The default allocators bring every group, and notes on those that fail or do not apply.
+	for workload in mixed small; do
+		show 0 40 bench --workload $workload --threads 64 --ops 100
+		has "$out" "with z88mem's checks"
+		[ "$(grep -vc " $workload  *64 " stdout)" -le 10 ] || fail "over ten other lines" "$out"
+	done
 }
 
 test_messages_say_what_to_do() {

@@ -75,7 +75,7 @@ static char *describe_trial(const struct trial *trial)
 	if (trial->stats.open_failed)
 		return xstrdup("its pool of fixed size cannot be set up, so every request fails");
 	if (shares && trial->stats.failed_allocs)
-		return xstrdup("it failed within the fixed share of memory that each client gets");
+		return xstrdup("it failed in a client's fixed share of memory");
 	if (has_separate_arenas(trial))
 		return xstrdup("in-process, each process has an arena of its own");
 	if (shares || is_of_kind(trial, WORKLOAD_ASSEMBLER))

@@ -106,7 +106,7 @@ static void add_load_table(struct results *results, const struct bench *bench,
 	for (figure = 0; figure < NR_BENCH_FIGURES; figure++)
 		if (is_shown(bench, scores, figure))
 			grid_add_column(grid, "",
-					figure == BENCH_TIME ? "ns/call" : words[figure].title,
+					figure == BENCH_TIME ? "wall ns/call" : words[figure].title,
 					bench_metrics[figure], scores->of[figure], bench->count);
 }
 
@@ -117,7 +117,7 @@ static char *describe_run(const struct bench *bench)
 	char *text;
 
 	if (options->processes.count && backend == Z88_EMBEDDED)
-		text = xstrdup("Processes, each with an arena of its own");
+		text = xstrdup("Each process in an arena of its own");
 	else if (most_clients(bench))
 		text = xasprintf("%s in the shared arena",
 				 options->processes.count ? "Processes" : "Threads");
@@ -125,9 +125,12 @@ static char *describe_run(const struct bench *bench)
 		text = xstrdup("One client");
 	if (options->batch)
 		append_text(&text, ", batches of %u", options->batch);
-	append_text(&text, ", %s backend: %s\n", backend_name(backend),
-		    most_clients(bench) ? "ns/call is over all" :
-					  "time, and % of the memory filled");
+	append_text(&text, ", %s backend", backend_name(backend));
+	if (bench->sweep->count)
+		append_text(&text, ", with z88mem's checks");
+	else if (!most_clients(bench))
+		append_text(&text, ": time, and %% of the memory filled");
+	append_text(&text, "\n");
 	if (asks_for_memory(options) || options->z88_time)
 		append_text(&text, "In %s\n", memory_text(&bench->memory).text);
 	return text;
@@ -181,7 +184,9 @@ static void note_trials(struct results *results, const struct bench *bench, cons
 		else
 			checked++;
 	}
-	results_note_checks(results, direct, checked);
+	/* With --threads or --processes every run has the checks, and the heading says so. */
+	if (!bench->sweep->count)
+		results_note_checks(results, direct, checked);
 }
 
 /*
