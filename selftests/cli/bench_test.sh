@@ -74,6 +74,15 @@ test_the_answer_is_on_what_each_workload_shows() {
 	same "$(json '[.[] | [.net_fill > 0.99, has("condition"), .least_memory]]')" "[[true,true,false],[false,false,true]]"
 }
 
+test_a_badly_aligned_allocator_is_not_drop_in_under_load_either() {
+	printf '%s\n' 0 0 0 0 'a 0 24' 'a 1 24' >t.rep
+	for options in '--workload small' '--workload small --batch 64' '--workload ./t.rep'; do
+		# shellcheck disable=SC2086
+		bench --policy osmem,tlsf --threads 2 --ops 100 --live 16K $options
+		same "$(json '[.[] | [.condition, .quickest]]')" '[["an alignment of 2",false],[null,true]]'
+	done
+}
+
 test_a_note_says_how_loaded_allocators_were_timed() {
 	for case in "small:without z88mem's checks." "handoff:with z88mem's checks." \
 		'small,handoff:Some times of textbook'; do

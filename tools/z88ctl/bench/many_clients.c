@@ -16,6 +16,7 @@
 
 #include "latency.h"
 #include "many_clients.h"
+#include "play/calls.h"
 
 #define SHORTEST_RUN_NS	100000000
 #define LONGEST_RUN_NS	1000000000
@@ -153,6 +154,17 @@ static void run_together(struct client *client, bool timing_calls)
 }
 
 /*
+ * Run the untimed ops that allocate the working set of @plan, and note how well the blocks are
+ * aligned. A trace has no such ops, so run all of it once instead; it frees what it allocates.
+ */
+static void warm_up(struct runner *runner, const struct plan *plan)
+{
+	runner->mode = RUN_TRACKED;
+	runner_run_singly(runner, plan->ops, plan->nr_setup ?: plan->nr_timed);
+	runner->mode = RUN_IN_POOL;
+}
+
+/*
  * Open @client's runner, and allocate its working set. Each client has a pool of its own, except
  * in the "handoff" workload, where threads free each other's blocks and so all use the pool of
  * client 0.
@@ -174,7 +186,7 @@ static void open_runner(struct client *client)
 	if (joins)
 		runner_join(&client->runner, &state->clients[0].runner, &setup);
 	pthread_barrier_wait(&state->barrier);
-	runner_run(&client->runner, plan->ops, plan->nr_setup);
+	warm_up(&client->runner, plan);
 }
 
 static void *run_client(void *context)
@@ -239,7 +251,7 @@ static void run_processes(struct shared_state *state, size_t count)
 /*
  * Add one timing to @trial, from the results that its clients left in @state. The time per call is
  * the elapsed time divided by the calls of all the clients together. Their latencies, failed
- * requests and errors are merged too.
+ * requests, alignment and errors are merged too.
  */
 static void summarise(struct trial *trial, struct shared_state *state)
 {
@@ -254,6 +266,7 @@ static void summarise(struct trial *trial, struct shared_state *state)
 		end = MAX(end, client->end);
 		calls += client->calls;
 		failed += client->runner.stats.failed_allocs;
+		trial->stats.address_bits |= client->runner.stats.address_bits;
 		trial->stats.open_failed |= client->runner.stats.open_failed;
 		if (client->error.kind)
 			trial->error = client->error;
