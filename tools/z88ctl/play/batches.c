@@ -71,8 +71,8 @@ static uint32_t prepare(struct runner *runner, const struct op *ops, size_t coun
 
 /*
  * Read the results of the first @calls calls of a finished batch, which was built from @ops. Count
- * the failures. Store the address of each new block under its block ID, unless the same batch
- * freed it again.
+ * the failures, except those of frees that were cancelled because their allocation had failed.
+ * Store the address of each new block under its block ID, unless the same batch freed it again.
  */
 static void collect(struct runner *runner, const struct op *ops, uint32_t calls)
 {

@@ -83,9 +83,9 @@ static void reach_failure(struct heap_state *state, struct pass *pass)
 }
 
 /*
- * Close the runner of @state and free its list of blocks. Discard any error that the runner has.
- * Explaining a failure takes calls that are not in the trace, and an error in those is not held
- * against the allocator.
+ * Close the runner of @state and free its list of blocks. Discard any error that the runner has. To
+ * find out why a request ran out of memory, this file makes extra calls that are not in the trace,
+ * and the allocator is not blamed for an error in those.
  */
 static void close_heap_state(struct heap_state *state)
 {

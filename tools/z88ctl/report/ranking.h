@@ -115,12 +115,13 @@ struct score combine_scores(const struct metric *metric, const struct score *sco
 			    size_t count, size_t stride);
 
 /*
- * Find the best of the @count @scores, by the direction that @metric gives. Set MARK_BEST on it
- * and on every score that ties with it, and clear that mark on the others. Return the best score,
- * or NULL if none can win.
+ * Find the best of the @count @scores: the lowest or the highest, as @metric says. Set MARK_BEST on
+ * it and on every score that ties with it, and clear that mark on the others. Return the best
+ * score, or NULL if none can win.
  *
- * A score cannot win if it has no value, or if its group or one of its marks rules it out. A
- * drop-in allocator beats any other, whatever their values.
+ * A score cannot win if it has no value, or has one of MARKS_NOT_RANKED, as when requests failed.
+ * Nor can it if its allocator is in a section of the table that is not ranked, such as the system
+ * allocators. A drop-in allocator beats any other, whatever their values.
  */
 const struct score *rank(const struct metric *metric, struct score *scores, size_t count);
 

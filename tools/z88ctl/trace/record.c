@@ -142,10 +142,11 @@ static bool reap(struct recording *recording)
 }
 
 /*
- * Act on a signal that z88ctl has received, and return true if recording should stop at once. The
- * first request to stop is passed on to the program; a second one, or one after the program has
- * ended, stops the recording. A signal from the terminal is ignored while the program runs, since
- * the program has received it too.
+ * Act on a signal that z88ctl has received, and return true if recording should stop at once.
+ * SIGCHLD only wakes the main loop, and needs no action here. The first request to stop is passed
+ * on to the program; a second one, or one after the program has ended, stops the recording. A
+ * signal from the terminal is ignored while the program runs, since the program has received it
+ * too.
  */
 static bool handle_signal(struct recording *recording, const siginfo_t *info)
 {

@@ -63,8 +63,11 @@ static inline struct z88_ptr z88_addr_to_banked_ptr(u32 addr, u32 segment)
 }
 
 /*
- * Convert the arena offset @addr to a Z88 pointer in @segment. In segment 0 the pointer
- * names a half-bank, and its address is from 0x2000 to 0x3fff.
+ * Convert the arena offset @addr to a Z88 pointer in @segment.
+ *
+ * Segment 0 is only 8K wide, from 0x2000 to 0x3fff. It can reach only the even-numbered banks, so
+ * @addr must then be in one. The pointer's bank number is n for the lower half of bank n, and n + 1
+ * for its upper half.
  */
 static inline struct z88_ptr z88_addr_to_ptr(u32 addr, u32 segment)
 {

@@ -32,9 +32,9 @@ struct address_range {
 };
 
 /*
- * Return the offset in the arena of @address. If @logical is set, @address is a Z80
- * address, in the bank that @client has bound to its segment. Otherwise it is an offset
- * already.
+ * Return the offset in the arena of @address. If @logical is set, @address is a Z80 address, which
+ * refers to whichever bank @client has bound to the segment that the address is in. Otherwise it is
+ * an offset already.
  */
 static u32 resolve(const struct z88_client *client, bool logical, u32 address)
 {

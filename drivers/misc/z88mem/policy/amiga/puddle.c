@@ -177,7 +177,8 @@ static struct puddle *puddle_at(const struct puddle_pool *pp, u32 addr)
 
 /*
  * Call this after @puddle's holes have changed. Allocations search the pool's queue of puddles for
- * one with room, so give the queue the length of @puddle's longest hole, capped at MAX_KEYED.
+ * one with room, so give the queue the length of @puddle's longest hole. That length in granules is
+ * capped at MAX_KEYED, and then converted to the queue's own units.
  */
 static void rekey(struct puddle_pool *pp, const struct puddle *puddle)
 {

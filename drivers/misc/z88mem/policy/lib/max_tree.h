@@ -45,7 +45,7 @@ static __always_inline void z88_tree_set(u16 *tree, u32 leaves, u32 leaf, u32 ke
 /*
  * Increase the key of @leaf to @key, unless it is higher already, and do the same to each node
  * above it, since a node holds the maximum of its children. This is faster than z88_tree_set(),
- * because no level depends on the result of the level below.
+ * because each node is only compared with @key, and its children need not be read.
  */
 static __always_inline void z88_tree_raise(u16 *tree, u32 leaves, u32 leaf, u32 key)
 {

@@ -60,9 +60,9 @@ static struct loaded_pool *to_loaded_pool(struct z88_pool *pool)
 }
 
 /*
- * Return how much kernel memory a pool of @size bytes needs. That is the "shadow", the region of
- * the same size that the user's allocator manages in place of the arena, with room to align it,
- * and two bitmaps with a bit for each of its bytes.
+ * Return how much kernel memory a pool of @size bytes needs. The user's allocator does not work in
+ * the arena, but in a private copy called the shadow. So the total is @size for the shadow, some
+ * slack to align it, and two bitmaps that record the live blocks, each with a bit for every byte.
  */
 static size_t memory_size(u32 size)
 {
