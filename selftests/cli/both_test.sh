@@ -278,7 +278,7 @@ test_bench_runs_alone_and_under_load() {
 	for how in "--threads 2" "--processes 2" "--threads 2 --batch 64"; do
 		# shellcheck disable=SC2086
 		status 0 z88ctl bench $quick $how
-		has "$out" "$backend backend: "
+		has "$out" "$backend backend, with z88mem's checks"
 		has "$out" " p99 "
 		has "$(tr -s ' ' <stdout)" "osmem lifetimes 2 - - - -"
 		has "$out" "- not applicable"
