@@ -124,7 +124,7 @@ static char *describe_run(const struct bench *bench)
 	else
 		text = xstrdup("One client");
 	if (options->batch)
-		append_text(&text, ", batches of %u", options->batch);
+		append_text(&text, ", batch %u", options->batch);
 	append_text(&text, ", %s backend", backend_name(backend));
 	if (bench->sweep->count)
 		append_text(&text, ", with z88mem's checks");
