@@ -30,8 +30,8 @@ struct adversary {
 /*
  * Return the size in bytes of a buffer that can hold all the ops of any attack on @trial.
  *
- * The first round allocates the smallest blocks, and at most twice the arena's size of them; call
- * their number n. The block size then doubles in each round, so all the later rounds together
+ * The first round allocates the smallest blocks, which add up to at most twice the arena's size.
+ * Call their number n. The block size then doubles in each round, so all the later rounds together
  * allocate at most 2n more. Each block takes at most two ops, an allocation and a free, which makes
  * 6n ops.
  */

@@ -15,8 +15,8 @@
 #define HANDOFF_THREADS	2
 /*
  * Before an allocator is timed, it is run once to measure its memory use. If that run takes this
- * long, the allocator is too slow to repeat, and that run's time is used instead. --repeat
- * overrides this.
+ * long, the allocator is too slow to run again, so that run's time serves as its only timing. It is
+ * still timed again if --repeat asks for more than one timing.
  */
 #define SLOW_RUN_NS	3000000000
 /* The bytes that a pool of fixed size leaves free for the second pool of "assembler". */

@@ -113,7 +113,7 @@ char *grid_legend(const struct grid *grid)
 		for (row = 0; cells && row < grid->nr_rows; row++) {
 			if (!grid->rows[row].name)
 				continue;
-			/* A row's remark is printed over its empty cells, so they show no dash. */
+			/* An empty cell shows a dash, unless its row's remark covers it. */
 			if (cells[row].known)
 				used |= cells[row].marks;
 			else if (!cells[row].text && !grid->rows[row].remark)

@@ -124,8 +124,6 @@ static bool is_number(const struct cell *cell)
  * after the dot, and set the operand's type. Return 0, or -1 after a message that lists the valid
  * names.
  *
- *
- *
  * If the statistic is arena.tstates, the time that the script's calls would take on a Z88, also
  * create @script->clock to add that time up. Scripts that never read it are spared the work.
  */

@@ -27,8 +27,6 @@ static __always_inline u64 z88_children(const u16 *keys, size_t node)
  * Compare four 15-bit keys with @min_key at once. @keys holds one in each 16-bit lane. Return a
  * word in which the top bit of a lane is set if its key is at least @min_key.
  *
- *
- *
  * The method is to set the top bit of every lane, and then subtract @min_key from every lane. A
  * lane whose key is smaller has to borrow from its top bit, which clears it.
  */
