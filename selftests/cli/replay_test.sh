@@ -27,11 +27,11 @@ test_traces_read_the_same_however_they_were_saved() {
 	done <<-EOT
 		odd.mtrace [6,1,0,4128,4,1]
 		odd.rep [7,1,0,900,4,2]
-		odd.valgrind [9,1,0,3064,7,1]
+		odd.valgrind [9,1,0,3064,7,0]
 		device.log [6,0,0,330,3,0]
 		mbed.log [3,0,0,154,2,0]
 		stamped.mtrace [3,0,0,154,1,0]
-		format-1.trace [4,0,0,700,2,1]
+		format-1.trace [4,0,0,500,2,0]
 	EOT
 }
 
@@ -153,7 +153,7 @@ test_processes_are_listed_and_one_can_be_picked() {
 		'--2-- malloc(500) = 0x10' '==1== HEAP SUMMARY:' '--2-- malloc(1) = 0x800' '==2== HEAP SUMMARY:' >t
 	replay t --policy exec
 	same "$(json '.[0] | [.peak_live_bytes, [.processes[] | [.pid, .peak_live_bytes, .command]]]')" \
-		'[800,[[2,501,"two"],[1,300,"one"]]]'
+		'[501,[[2,501,"two"],[1,300,"one"]]]'
 	replay t --policy exec --pid 1
 	same "$(json '.[0] | [.allocs, .peak_live_bytes]')" "[1,300]"
 	status 2 ctl replay t --pid 3

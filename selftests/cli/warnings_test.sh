@@ -84,14 +84,13 @@ test_ordinary_output_raises_no_warning() {
 test_frees_and_reallocs_of_unknown_blocks_are_warned_of() {
 	for lines in 'free(0x20)\nmalloc(8) = 0x10' 'realloc(0x20, 8) = 0x10' '+ 0x10 0x8\n- 0x20' \
 		'realloc(0x20, 8) = NULL' '+ 0x10 0x8\n! 0x20 0x9' \
-		'0\n0\n0\n0\nr 5 8' '--1-- malloc(8) = 0x10\n--2-- free(0x10)' \
+		'--1-- malloc(8) = 0x10\n--2-- free(0x7f0000000000)' \
 		'==9== z88ctl record, format 1\n--1-- malloc(8) = 0x10\n--1-- free(0x20)'; do
 		printf '%b\n' "$lines" >t
 		has "$(row .warnings --strict)" "1 call freed or reallocated a block that was never allocated"
 	done
 	calls '==9== z88ctl record, format 1' '--1-- malloc(8) = 0x10' '--2-- free(0x10)'
-	same "$(row '[.unknown_frees, .warnings]')" "[1,null]"
-	same "$(row .warnings --pid 2)" null
+	same "$(row '[.unknown_frees, .warnings]')" "[0,null]"
 }
 
 # awk counts the overlaps by comparing each new block with every live one.
@@ -123,14 +122,14 @@ test_overlaps_are_counted_exactly() {
 
 test_a_request_that_failed_in_the_program_is_replayed() {
 	calls 'malloc(9000) = 0x1000' 'realloc(0x1000, 30000) = NULL' 'malloc(100) = 0x4000' 'free(0x1000)'
-	same "$(row '[.allocs, .frees, .peak_live_bytes, .failed_in_program, .heap_bytes, .warnings]' --smallest)" \
-		"[2,1,9100,1,39168,null]"
-	has "$(json '.[0].trace_notes')" "1 request failed on the device, for 30,000 bytes at line 2"
+	same "$(row '[.allocs, .frees, .peak_live_bytes, .failed_in_program, .heap_bytes]' --smallest)" \
+		"[2,1,9100,1,39168]"
+	has "$(json '.[0].warnings')" "1 request failed on the device, for 30,000 bytes at line 2"
 	same "$(row '[.failed_in_program, .heap_bytes, .warnings]' --smallest --skip-failed)" "[1,9216,null]"
-	same "$(row '[.heap_bytes, .warnings]' --smallest --max-size 10000)" "[9216,null]"
+	same "$(row '.heap_bytes' --smallest --max-size 10000)" 9216
 
 	calls 'malloc(8) = 0x10' 'malloc(5000000) = 0'
-	has "$(row '[.failed, .warnings]')" '[0,"1 request for over 4 MiB failed in the program'
+	has "$(row '[.failed, .warnings]')" '[0,"1 request failed on the device, for 5,000,000 bytes'
 	same "$(row .warnings --skip-failed)" null
 	calls 'malloc(8) = 0x10' 'malloc(8000000) = 0x20'
 	same "$(row '[.failed_bytes, .recorded_span_bytes]')" "[8000000,null]"
@@ -158,13 +157,10 @@ test_callers_are_added_up_at_the_peak() {
 	same "$(row 'has("callers")')" false
 }
 
-test_what_the_user_left_out_and_the_word_size_get_notes() {
+test_what_the_user_left_out_gets_a_note() {
 	calls 'malloc(8) = 0x20000000' 'malloc(900) = 0x20000010'
 	same "$(row .warnings --max-size 100)" null
 	has "$(json '.[0].trace_notes')" "--max-size left out 1 request"
-	has "$(json '.[0].trace_notes')" "make tools32"
-	calls 'malloc(8) = 0x7f0020000000'
-	same "$(row .trace_notes)" null
 }
 
 run_tests

@@ -18,25 +18,32 @@ static const char *opening(void)
 							      "--1-- free(0x1)\n";
 }
 
-static void check_log(const struct op_log *log)
+static void check_ops(const struct op_log *log, const struct process *process)
 {
-	bool *live = xcalloc(log->nr_ids, sizeof(*live));
-	uint64_t allocs = 0, ops = 0;
+	bool *live = xcalloc(process->nr_ids, sizeof(*live));
+	uint64_t number;
 	struct op op;
 
-	for (; ops < log->nr_ops; ops++) {
-		bool allocates;
-
-		op_log_read(log, ops, &op, 1);
-		allocates = op.size;
-		assert(op.id < log->nr_ids && op_bytes(op) <= Z88_ARENA_SIZE + 1);
-		assert(live[op.id] == (!allocates || op.size & OP_RESIZE));
-		live[op.id] = allocates;
-		allocs += allocates;
+	for (number = 0; number < process->nr_ops; number++) {
+		op_log_read(log, process, number, &op, 1);
+		assert(op.id < process->nr_ids && op_bytes(op) <= process->max_size);
+		assert(live[op.id] == (!op.size || op.size & OP_RESIZE));
+		live[op.id] = op.size;
 	}
-	assert(allocs == log->allocs - log->skipped + log->failed_and_replayed);
-	assert(log->live_bytes <= log->peak_live_bytes && log->peak_op <= ops);
+	assert(process->live_bytes <= process->peak_live_bytes && process->peak_op <= number);
 	free(live);
+}
+
+static void check_trace(const struct trace *trace)
+{
+	uint64_t allocs = 0;
+	size_t i;
+
+	for (i = 0; i < trace->nr_processes; i++) {
+		check_ops(&trace->log, &trace->processes[i]);
+		allocs += trace->processes[i].allocs;
+	}
+	assert(allocs == trace->log.allocs && !trace->log.processes.nr_live_blocks);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -44,7 +51,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	/* One input in four goes without, to try the guessing and the encodings too. */
 	const size_t skip = size % 4 ? strlen(opening()) : 0;
 	char *text = memcpy(xcalloc(skip + size, 1), opening(), skip);
-	const struct options options = { .max_size = size % 3 * 5000 };
+	const struct trace_options options = { .max_size = size % 3 * 5000 };
 	struct input *input;
 	struct trace trace;
 
@@ -52,7 +59,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	input = input_from_file(fmemopen(text, skip + size, "r"), "fuzz");
 	if (input) {
 		if (!trace_read(input, &options, &trace))
-			check_log(&trace.log);
+			check_trace(&trace);
 		trace_free(&trace);
 		input_close(input);
 	}

@@ -79,7 +79,7 @@ static void measure_workload(void *context)
 static void measure_trace(void *context)
 {
 	struct trial *trial = context;
-	const uint64_t peak = trial->workload->trace->log.peak_op;
+	const uint64_t peak = trial->workload->trace->processes->peak_op;
 	struct setup setup = trial->setup;
 	struct runner runner;
 	uint64_t metadata;
@@ -142,7 +142,7 @@ void measure_alone(struct trial *trial)
 	if (!trial->options->report || trial->allocator->kind == ALLOCATOR_SYSTEM ||
 	    trial->error.kind)
 		return;
-	trial->timeline = timeline_new(plan_of(trial)->count, trace ? trace->log.peak_op : 0,
+	trial->timeline = timeline_new(plan_of(trial)->count, trace ? trace->processes->peak_op : 0,
 				       plan_of(trial)->nr_ids);
 	run_guarded(trial->allocator, record, trial, &trial->error);
 }

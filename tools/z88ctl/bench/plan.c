@@ -92,20 +92,20 @@ static void replace_all(struct planner *planner)
  * Return a plan with the ops of the trace @log. Frees are appended for the blocks that the
  * program left allocated, so that the plan can be run repeatedly on one pool.
  */
-static struct plan plan_trace(const struct op_log *log)
+static struct plan plan_trace(const struct op_log *log, const struct process *process)
 {
-	struct plan plan = { xcalloc(log->nr_ops + log->nr_ids, sizeof(*plan.ops)), log->nr_ops };
-	bool *live = xcalloc(log->nr_ids, sizeof(*live));
+	struct plan plan = { xcalloc(process->nr_ops + process->nr_ids, sizeof(*plan.ops)), process->nr_ops };
+	bool *live = xcalloc(process->nr_ids, sizeof(*live));
 	size_t i;
 
-	op_log_read(log, 0, plan.ops, log->nr_ops);
-	for (i = 0; i < log->nr_ops; i++)
+	op_log_read(log, process, 0, plan.ops, process->nr_ops);
+	for (i = 0; i < process->nr_ops; i++)
 		live[plan.ops[i].id] = op_bytes(plan.ops[i]);
-	for (i = 0; i < log->nr_ids; i++)
+	for (i = 0; i < process->nr_ids; i++)
 		if (live[i])
 			plan.ops[plan.count++].id = i;
 	plan.nr_timed = plan.count;
-	plan.nr_ids = log->nr_ids;
+	plan.nr_ids = process->nr_ids;
 	free(live);
 	return plan;
 }
@@ -152,7 +152,7 @@ struct plan make_plan(const struct workload *workload, const struct options *opt
 	struct plan *plan = &planner.plan;
 
 	if (workload->trace)
-		return plan_trace(&workload->trace->log);
+		return plan_trace(&workload->trace->log, workload->trace->processes);
 	if (workload->kind == WORKLOAD_ADVERSARY)
 		return *plan;
 

@@ -35,12 +35,14 @@ static void add_trace(struct workloads *workloads, char *path, const struct opti
 	struct workload workload = { path, WORKLOAD_TRACE,
 				     .trace = xcalloc(1, sizeof(struct trace)) };
 
-	trace_load(path, options, workload.trace);
-	if (!workload.trace->log.nr_ops)
+	trace_load(path, &(struct trace_options) {
+		options->pid, options->max_size, options->skip_failed, options->strict
+	}, workload.trace);
+	if (!workload.trace->processes->nr_ops)
 		errx(EXIT_USAGE, "%s: there is nothing in it to replay", path);
 	if (options->sizes)
 		errx(EXIT_USAGE, "%s has sizes of its own, and takes no --sizes", path);
-	workload.sizes.high = workload.trace->log.max_size;
+	workload.sizes.high = workload.trace->processes->max_size;
 	add(workloads, workload);
 }
 

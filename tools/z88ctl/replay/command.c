@@ -21,20 +21,21 @@ static void prepare(const struct replay *replay, struct outcome *outcome,
 		    const struct allocator *allocator)
 {
 	const struct options *options = replay->options;
+	const struct process *process = replay->trace.processes;
 	const struct op_log *log = &replay->trace.log;
 
 	outcome->main_pass = (struct pass) {
-		allocator, log, {
+		allocator, log, process, {
 			replay->memory, pool_size_for(allocator, &replay->memory, 1, 0),
-			log->nr_ids, options->batch, .flat = true
+			process->nr_ids, options->batch, .flat = true
 		},
 		.error.kind = allocator->load_error ? ERROR_NOT_LOADED : ERROR_NONE,
 	};
-	outcome->skip_reason = allocator_skip_reason(allocator, log->max_size, options->batch);
+	outcome->skip_reason = allocator_skip_reason(allocator, process->max_size, options->batch);
 	/* The report has charts only if there is a single trace. */
 	if (options->report && options->nr_args == 1 && has_run(outcome) &&
 	    allocator->kind != ALLOCATOR_SYSTEM)
-		outcome->main_pass.timeline = timeline_new(log->nr_ops, log->peak_op, log->nr_ids);
+		outcome->main_pass.timeline = timeline_new(process->nr_ops, process->peak_op, process->nr_ids);
 }
 
 /*
@@ -65,7 +66,7 @@ static void measure(void *context, size_t number)
 	 * all of it to the heap, so fits() needs to know whether a smaller heap is enough.
 	 */
 	must_search = options->heap && pass->external_metadata && !pass->stats.failed_allocs;
-	if (pass->log->nr_ops && (wants_min_heap(options) || must_search))
+	if (pass->process->nr_ops && (wants_min_heap(options) || must_search))
 		find_min_heap(outcome, options);
 }
 
@@ -76,7 +77,7 @@ static void measure(void *context, size_t number)
 static void time_all(const struct replay *replay)
 {
 	const struct options *options = replay->options;
-	const size_t rounds = replay->trace.log.nr_ops < MIN_TIMED_CALLS ? 1 : max_repeats(options);
+	const size_t rounds = replay->trace.processes->nr_ops < MIN_TIMED_CALLS ? 1 : max_repeats(options);
 	const size_t count = replay->allocators->count;
 	size_t n;
 
@@ -105,7 +106,7 @@ static bool fits(const struct outcome *outcome, const struct options *options)
 
 	if (!has_run(outcome) || went_wrong(outcome) || pass->stats.failed_allocs)
 		return false;
-	if (!options->heap || !pass->log->nr_ops)
+	if (!options->heap || !pass->process->nr_ops)
 		return true;
 	return pass->setup.memory.bytes + pass->external_metadata <= options->heap ||
 	       (outcome->heap && outcome->need <= options->heap);
@@ -135,17 +136,17 @@ static void load_replay(struct replay *replay)
 {
 	const struct options *options = replay->options;
 	const struct trace *trace = &replay->trace;
-	size_t count, i;
+	size_t i;
 
 	check_report(options, replay->path);
-	trace_load(replay->path, options, &replay->trace);
+	trace_load(replay->path, &(struct trace_options) {
+		options->pid, options->max_size, options->skip_failed, options->strict
+	}, &replay->trace);
 	replay->label = short_name(replay->path, (const char **)options->args, options->nr_args);
 	replay->warnings = trace_warnings(trace);
-	replay->callers = callers_at_peak(&trace->log);
-	replay->processes = op_log_processes(&trace->log, &count);
-	for (i = 0; i < count; i++)
-		if (replay->processes[i].allocs)
-			replay->processes[replay->nr_processes++] = replay->processes[i];
+	replay->callers = callers_at_peak(&trace->log, trace->processes);
+	replay->processes = trace->processes;
+	replay->nr_processes = trace->nr_processes;
 	for (i = 0; prints_data(options) && i < trace->nr_unseen; i++)
 		warnx("not recorded: %s", trace->unseen[i]);
 }
@@ -153,7 +154,6 @@ static void load_replay(struct replay *replay)
 static void replay_free(struct replay *replay)
 {
 	shared_free(replay->outcomes, replay->allocators->count * sizeof(*replay->outcomes));
-	free(replay->processes);
 	free(replay->warnings);
 	callers_free(&replay->callers);
 	trace_free(&replay->trace);

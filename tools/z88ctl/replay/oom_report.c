@@ -56,8 +56,8 @@ static void reach_failure(struct heap_state *state, struct pass *pass)
 	size_t id;
 
 	*state = (struct heap_state) { pass };
-	state->blocks = xcalloc(pass->log->nr_ids, sizeof(*state->blocks));
-	op_log_read(pass->log, pass->stats.first_failure, &state->request, 1);
+	state->blocks = xcalloc(pass->process->nr_ids, sizeof(*state->blocks));
+	op_log_read(pass->log, pass->process, pass->stats.first_failure, &state->request, 1);
 	runner_open(runner, pass->allocator, &pass->setup);
 	state->end = memory_start(&pass->setup.memory) + oom->heap;
 	/* Whatever lies below the first block is taken to be the allocator's own state. */
@@ -65,11 +65,11 @@ static void reach_failure(struct heap_state *state, struct pass *pass)
 	state->start = holds_block(runner, 0) ? block_addr(runner, 0) : state->end;
 	play_until(pass, runner, pass->stats.first_failure, false);
 
-	live = op_log_live_after(pass->log, pass->stats.first_failure);
+	live = op_log_live_after(pass->log, pass->process, pass->stats.first_failure);
 	oom->more = op_bytes(state->request);
 	if (pass->allocator->can_resize)
 		oom->more -= MIN(oom->more, live[state->request.id].size);
-	for (id = 0, oom->live = 0; id < pass->log->nr_ids; id++) {
+	for (id = 0, oom->live = 0; id < pass->process->nr_ids; id++) {
 		if (!live[id].size || !holds_block(runner, id))
 			continue;
 		oom->live += live[id].size;
@@ -258,7 +258,7 @@ static void free_blocker(struct heap_state *state, size_t index)
 		return;
 	if (oom->nr_blockers < MAX_BLOCKERS)
 		oom->blockers[oom->nr_blockers] =
-			op_log_source(state->pass->log, state->blocks[index].op);
+			op_log_source(state->pass->log, state->pass->process, state->blocks[index].op);
 	oom->nr_blockers++;
 	runner_run(&state->runner, &(struct op) { state->blocks[index].id }, 1);
 }
@@ -315,12 +315,14 @@ static void find_blockers(void *context)
 
 void explain_failure(struct pass *pass, bool blockers)
 {
-	struct pass probe = { pass->allocator, pass->log, pass->setup, .stats = pass->stats };
+	struct pass probe = {
+		pass->allocator, pass->log, pass->process, pass->setup, .stats = pass->stats
+	};
 
 	if (pass->stats.open_failed)
 		return;
 	probe.oom.heap = pass->setup.pool_size ?: pass->setup.memory.bytes;
-	probe.oom.request = op_log_source(pass->log, pass->stats.first_failure);
+	probe.oom.request = op_log_source(pass->log, pass->process, pass->stats.first_failure);
 	run_pass(count_holes, &probe);
 	if (blockers && is_fragmented(&probe.oom))
 		run_pass(find_blockers, &probe);

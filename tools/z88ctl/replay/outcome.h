@@ -31,6 +31,7 @@ struct oom_report {
 struct pass {
 	const struct allocator *allocator;
 	const struct op_log *log;
+	const struct process *process;
 	struct setup setup;
 	struct timeline *timeline;	/* where to record snapshots for --report, or NULL */
 

@@ -16,7 +16,7 @@ uint64_t play_until(const struct pass *pass, struct runner *runner, uint64_t end
 	       !(stop && runner->stats.failed_allocs)) {
 		const size_t count = MIN(ARRAY_SIZE(ops), end - runner->done);
 
-		op_log_read(pass->log, runner->done, ops, count);
+		op_log_read(pass->log, pass->process, runner->done, ops, count);
 		if (pass->timeline)
 			timeline_run(pass->timeline, runner, ops, count);
 		else
@@ -31,7 +31,7 @@ void try_pass(void *context)
 	struct runner runner;
 
 	runner_open(&runner, pass->allocator, &pass->setup);
-	play_until(pass, &runner, pass->log->nr_ops, true);
+	play_until(pass, &runner, pass->process->nr_ops, true);
 	pass->stats = runner.stats;
 	runner_close(&runner, &pass->error);
 }
@@ -39,8 +39,8 @@ void try_pass(void *context)
 void measure_pass(void *context)
 {
 	struct pass *pass = context;
-	const struct op_log *log = pass->log;
-	const uint64_t step = MIN(howmany(log->nr_ops, MIN_SAMPLES), OPS_AT_ONCE);
+	const struct process *process = pass->process;
+	const uint64_t step = MIN(howmany(process->nr_ops, MIN_SAMPLES), OPS_AT_ONCE);
 	struct setup setup = pass->setup;
 	struct z88_stats stats;
 	struct runner runner;
@@ -48,14 +48,14 @@ void measure_pass(void *context)
 	setup.mode = RUN_TRACKED;
 	runner_open(&runner, pass->allocator, &setup);
 	do {
-		const uint64_t end = runner.done < log->peak_op ? log->peak_op : log->nr_ops;
+		const uint64_t end = runner.done < process->peak_op ? process->peak_op : process->nr_ops;
 
 		play_until(pass, &runner, MIN(end, runner.done + step), false);
 		stats = runner_stats(&runner);
 		pass->metadata = MAX(pass->metadata, stats.metadata);
-		if (runner.done == log->peak_op)
+		if (runner.done == process->peak_op)
 			pass->at_peak = stats;
-	} while (runner.done < log->nr_ops && !runner.error.kind);
+	} while (runner.done < process->nr_ops && !runner.error.kind);
 	if (pass->timeline)
 		timeline_snapshot(pass->timeline, &runner);
 	pass->peak_held = stats.peak_held;
@@ -79,7 +79,8 @@ static void play_whole(struct runner *runner, const void *context)
 {
 	const struct pass *pass = context;
 
-	play_until(&(struct pass) { .log = pass->log }, runner, pass->log->nr_ops, false);
+	play_until(&(struct pass) { .log = pass->log, .process = pass->process }, runner,
+		   pass->process->nr_ops, false);
 }
 
 void inspect_pass(struct pass *pass)
@@ -101,13 +102,14 @@ uint64_t count_cycles(const struct pass *pass)
 	return tstates;
 }
 
-/* Run the whole trace in @context, a struct op_log, on @runner, and return ns per call. */
+/* Run the whole trace in @context, a struct pass, on @runner, and return ns per call. */
 static double time_whole(struct runner *runner, const void *context)
 {
-	const struct op_log *log = context;
+	const struct pass *pass = context;
+	const struct pass untracked = { .log = pass->log, .process = pass->process };
 
-	return (double)play_until(&(struct pass) { .log = log }, runner, log->nr_ops, false) /
-	       (double)(log->nr_ops ?: 1);
+	return (double)play_until(&untracked, runner, pass->process->nr_ops, false) /
+	       (double)(pass->process->nr_ops ?: 1);
 }
 
 static void add_timing(struct outcome *outcome, enum run_mode mode, struct series *series)
@@ -118,7 +120,7 @@ static void add_timing(struct outcome *outcome, enum run_mode mode, struct serie
 
 	setup.mode = mode;
 	runner_open(&runner, pass->allocator, &setup);
-	series_add(series, time_warm_runs(&runner, time_whole, pass->log));
+	series_add(series, time_warm_runs(&runner, time_whole, pass));
 	runner_close(&runner, &pass->error);
 }
 

@@ -86,7 +86,7 @@ static void memory_cells(struct row *row, const struct pass *pass)
 	if (pass->stats.failed_allocs || !pass->peak_held)
 		row_null(row, "efficiency");
 	else
-		row_real(row, "efficiency", (double)pass->log->peak_live_bytes / pass->peak_held);
+		row_real(row, "efficiency", (double)pass->process->peak_live_bytes / pass->peak_held);
 	fragmentation_cells(row, &pass->at_peak);
 }
 
@@ -96,7 +96,7 @@ static void memory_cells(struct row *row, const struct pass *pass)
  */
 static char *failure_cells(struct row *row, const struct pass *pass)
 {
-	const struct op_source source = op_log_source(pass->log, pass->stats.first_failure);
+	const struct op_source source = op_log_source(pass->log, pass->process, pass->stats.first_failure);
 	const struct memory *memory = &pass->setup.memory;
 	const bool too_large = source.size > memory->bytes;
 	const char *cause = "full";
@@ -125,16 +125,17 @@ static char *describe_error(const struct outcome *outcome)
 {
 	const struct pass *pass = &outcome->main_pass;
 	const struct run_error *error = pass->error.kind ? &pass->error : &outcome->crash;
+	const struct process *process = pass->process;
 	const struct op_log *log = pass->log;
 	char *what = NULL, *text;
 	struct op op;
 
 	if (pass->allocator->load_error)
 		return xstrdup(pass->allocator->load_error);
-	if (error->call && error->call <= log->nr_ops) {
-		const struct op_source source = op_log_source(log, error->call - 1);
+	if (error->call && error->call <= process->nr_ops) {
+		const struct op_source source = op_log_source(log, process, error->call - 1);
 
-		op_log_read(log, error->call - 1, &op, 1);
+		op_log_read(log, process, error->call - 1, &op, 1);
 		what = xasprintf("line %llu, %s", (unsigned long long)source.line,
 				 describe_op(op, source.size).text);
 	}
@@ -163,7 +164,7 @@ static void result_cells(struct row *row, const struct replay *replay,
 		memory_cells(row, pass);
 	if (prints_data(replay->options))
 		row_real(row, "ns_per_op", quantile(&outcome->timings.in_pool, 0.5));
-	if (!is_system && wants_min_heap(replay->options) && pass->log->nr_ops) {
+	if (!is_system && wants_min_heap(replay->options) && pass->process->nr_ops) {
 		if (prints_data(replay->options))
 			machine_cells(row, outcome);
 		heap_cells(row, outcome);
@@ -238,7 +239,7 @@ static void evidence_cells(struct row *row, const struct replay *replay)
 	row_int(row, "never_freed_bytes", log->never_freed_bytes);
 	if (trace_span(&replay->trace))
 		row_int(row, "recorded_span_bytes", trace_span(&replay->trace));
-	if (log->callers)
+	if (log->has_callers)
 		row_table(row, "callers", callers_table(&replay->callers));
 	free(notes);
 }
@@ -249,6 +250,7 @@ static void add_row(struct results *results, const struct replay *replay,
 	const struct pass *pass = &outcome->main_pass;
 	char *notes = NULL, *error = went_wrong(outcome) ? describe_error(outcome) : NULL;
 	struct row *row = table_add(&results->rows);
+	const struct process *process = pass->process;
 	const struct op_log *log = pass->log;
 
 	row_text(row, "policy", pass->allocator->name);
@@ -259,7 +261,7 @@ static void add_row(struct results *results, const struct replay *replay,
 	row_int(row, "skipped", log->skipped);
 	row_int(row, "frees", log->frees);
 	row_int(row, "unknown_frees", log->unknown_frees);
-	row_int(row, "peak_live_bytes", log->peak_live_bytes);
+	row_int(row, "peak_live_bytes", process->peak_live_bytes);
 	row_bool(row, "applicable", !outcome->skip_reason);
 	if (outcome->skip_reason)
 		row_int(row, "failed", 0);

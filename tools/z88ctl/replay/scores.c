@@ -36,7 +36,7 @@ static struct candidate candidate_of(const struct replay *replay, const struct o
 static struct score memory_score(const struct candidate *candidate, const struct outcome *outcome,
 				 enum replay_figure figure)
 {
-	const double peak = (double)outcome->main_pass.log->peak_demand;
+	const double peak = (double)outcome->main_pass.process->peak_demand;
 	const double need = (double)outcome->need;
 	struct score score;
 
@@ -60,12 +60,13 @@ static struct score memory_score(const struct candidate *candidate, const struct
 static bool score_trace(const struct replay *replay, enum replay_figure figure, bool on_z88,
 			struct score *scores)
 {
+	const struct process *process = replay->trace.processes;
 	const struct op_log *log = &replay->trace.log;
 	const size_t count = replay->allocators->count;
 	struct candidate *candidates;
 	size_t i;
 
-	if (log->nr_ops < (figure == REPLAY_TIME ? MIN_TIMED_CALLS : 1))
+	if (process->nr_ops < (figure == REPLAY_TIME ? MIN_TIMED_CALLS : 1))
 		return false;
 	candidates = xcalloc(count, sizeof(*candidates));
 	for (i = 0; i < count; i++)

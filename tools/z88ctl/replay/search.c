@@ -37,7 +37,10 @@ struct search {
 static struct pass run_in(struct search *search, uint32_t heap, void (*job)(void *pass))
 {
 	struct outcome *outcome = search->outcome;
-	struct pass pass = { &search->allocator, outcome->main_pass.log, outcome->main_pass.setup };
+	struct pass pass = {
+		&search->allocator, outcome->main_pass.log, outcome->main_pass.process,
+		outcome->main_pass.setup
+	};
 
 	pass.setup.memory = memory_of_heap(heap);
 	pass.setup.pool_size = size_parameter(pass.allocator) < 0 ? 0 : heap;
@@ -68,7 +71,7 @@ static bool runs_in(struct search *search, uint32_t heap)
  */
 static uint32_t too_small(const struct search *search, uint32_t unit)
 {
-	const uint64_t peak = search->outcome->main_pass.log->peak_live_bytes;
+	const uint64_t peak = search->outcome->main_pass.process->peak_live_bytes;
 
 	return MIN(roundup(peak ?: 1, unit) - unit, Z88_ARENA_SIZE);
 }
@@ -112,7 +115,7 @@ static void scan_below(struct search *search)
 {
 	struct outcome *outcome = search->outcome;
 	const uint32_t first_failure = outcome->heap - Z88_PAGE_SIZE;
-	const uint32_t scans = SCAN_CALLS / (outcome->main_pass.log->nr_ops + OPENING_CALLS);
+	const uint32_t scans = SCAN_CALLS / (outcome->main_pass.process->nr_ops + OPENING_CALLS);
 	uint32_t heap = first_failure, tried = 0;
 
 	if (scans < MIN_SCANS || outcome->crash.kind)

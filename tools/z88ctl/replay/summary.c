@@ -9,10 +9,12 @@
 #include "trace/caveats.h"
 
 /* Return a summary like "1,731 allocations, at most 33,393 bytes live". The caller frees it. */
-static char *describe_trace(const struct op_log *log)
+static char *describe_trace(const struct trace *trace)
 {
+	const struct process *process = trace->processes;
+	const struct op_log *log = &trace->log;
 	char *text = xasprintf("%s, at most %s live", counted(log->allocs, "allocation").text,
-			       counted(log->peak_live_bytes, "byte").text);
+			       counted(process->peak_live_bytes, "byte").text);
 
 	if (log->never_freed_bytes)
 		append_text(&text, ", %s still live at the end",
@@ -23,7 +25,7 @@ static char *describe_trace(const struct op_log *log)
 static char *describe_run(const struct replay *replays, size_t count)
 {
 	const char *key = "Utilisation: the peak of live bytes, over the memory that is needed";
-	char *about = count == 1 ? describe_trace(&replays->trace.log) : xstrdup(key);
+	char *about = count == 1 ? describe_trace(&replays->trace) : xstrdup(key);
 	char *text = xasprintf("%s: %zu-bit allocators in %s%s\n%s\n",
 			       count == 1 ? replays->label : counted(count, "trace").text,
 			       8 * sizeof(void *), memory_text(&replays->memory).text,
@@ -45,16 +47,16 @@ static void append_about(char **text, const struct replay *replay, const char *l
 
 static void note_trace(struct results *results, const struct replay *replay)
 {
-	const struct op_log *log = &replay->trace.log;
+	const struct process *process = replay->trace.processes;
 	char *notes = NULL, *caveats = trace_notes(&replay->trace);
 
 	if (replay->nr_processes > 1)
-		append_text(&notes, "%zu processes share this heap; %s.\n", replay->nr_processes,
+		append_text(&notes, "%zu processes; this is the largest; %s.\n", replay->nr_processes,
 			    "--verbose lists them, and --pid picks one");
-	if (log->largest.size > replay->memory.bytes)
+	if (process->largest.size > replay->memory.bytes)
 		append_text(&notes, "The request for %s at line %llu is larger than the %s; %s.\n",
-			    counted(log->largest.size, "byte").text,
-			    (unsigned long long)log->largest.line,
+			    counted(process->largest.size, "byte").text,
+			    (unsigned long long)process->largest.line,
 			    replay->memory.is_heap ? "heap" : "machine",
 			    "--max-size leaves such requests out");
 	append_about(&results->notes, replay, notes);
@@ -153,7 +155,7 @@ static void note_times(struct results *results, const struct replay *replay,
 			checked++;
 	}
 	results_note_checks(results, direct, checked);
-	if (!timed && replay->trace.log.nr_ops && replay->trace.log.nr_ops < MIN_TIMED_CALLS)
+	if (!timed && replay->trace.processes->nr_ops && replay->trace.processes->nr_ops < MIN_TIMED_CALLS)
 		append_text(&results->notes, "There are too few calls to compare times.\n");
 }
 
@@ -224,7 +226,7 @@ static void add_answer(struct results *results, const struct replay *replays, si
 			count == 1 ? " ns a call" : " ns a call (geometric mean)"
 		}, allocators, scores->of[REPLAY_TIME]);
 	if (!*answer)
-		append_text(answer, "No answer: %s.\n", count == 1 && !replays->trace.log.nr_ops ?
+		append_text(answer, "No answer: %s.\n", count == 1 && !replays->trace.processes->nr_ops ?
 			    "the trace has no allocations" : "no allocator could be ranked");
 }
 
@@ -246,7 +248,7 @@ void summarise_replays(struct results *results, const struct replay *replays, si
 		struct grid *grid = add_trace_table(results, &replays[i]);
 
 		if (count > 1) {
-			char *about = describe_trace(&replays[i].trace.log);
+			char *about = describe_trace(&replays[i].trace);
 
 			append_about(&grid->caption, &replays[i], about);
 			free(about);

@@ -91,7 +91,7 @@ static void add_rows(struct grid *grid, const struct replay *replay,
 static void fill_bar(double *bar, const struct outcome *outcome)
 {
 	const struct oom_report *why = &outcome->why;
-	const uint64_t live = MIN(outcome->main_pass.log->peak_demand, outcome->need);
+	const uint64_t live = MIN(outcome->main_pass.process->peak_demand, outcome->need);
 	uint64_t overhead = outcome->need - live;
 
 	if (why->heap)

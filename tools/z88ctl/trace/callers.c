@@ -17,20 +17,21 @@ static int most_bytes_first(const void *a, const void *b)
 }
 
 /*
- * Fill @callers with an entry for each block that is live when the trace's memory use peaks: the
+ * Fill @callers with an entry for each block that is live when @process's memory use peaks: the
  * function that allocated it, and its size. Return the number of entries.
  */
-static size_t list_blocks(const struct op_log *log, struct caller *callers)
+static size_t list_blocks(const struct op_log *log, const struct process *process,
+			  struct caller *callers)
 {
-	struct live_op *live = op_log_live_after(log, log->peak_op);
+	struct live_op *live = op_log_live_after(log, process, process->peak_op);
 	size_t count = 0, id;
 
-	for (id = 0; id < log->nr_ids; id++) {
+	for (id = 0; id < process->nr_ids; id++) {
 		struct op_source source;
 
 		if (!live[id].size)
 			continue;
-		source = op_log_source(log, live[id].number);
+		source = op_log_source(log, process, live[id].number);
 		callers[count++] = (struct caller) {
 			op_log_caller(log, &source) ?: xstrdup("unknown"), source.size, 1
 		};
@@ -57,16 +58,16 @@ static size_t merge_by_name(struct caller *callers, size_t count)
 	return kept;
 }
 
-struct callers callers_at_peak(const struct op_log *log)
+struct callers callers_at_peak(const struct op_log *log, const struct process *process)
 {
 	struct callers top = {};
 	struct caller *all;
 	size_t count, i;
 
-	if (!log->callers)
+	if (!log->has_callers)
 		return top;
-	all = xcalloc(log->nr_ids, sizeof(*all));
-	count = merge_by_name(all, list_blocks(log, all));
+	all = xcalloc(process->nr_ids, sizeof(*all));
+	count = merge_by_name(all, list_blocks(log, process, all));
 	qsort(all, count, sizeof(*all), most_bytes_first);
 	for (i = 0; i < count; i++) {
 		if (i < CALLERS_LISTED)

@@ -19,10 +19,10 @@ struct callers {
 };
 
 /*
- * Return the functions whose blocks add up to the most bytes when the memory use of @log peaks.
- * The list is empty if the trace does not say who made each call.
+ * Return the functions whose blocks add up to the most bytes when the memory use of @process
+ * peaks. The list is empty if the trace does not say who made each call.
  */
-struct callers callers_at_peak(const struct op_log *log);
+struct callers callers_at_peak(const struct op_log *log, const struct process *process);
 void callers_free(struct callers *callers);
 
 /* Return @callers as a new table, with the keys "caller", "bytes" and "blocks". */

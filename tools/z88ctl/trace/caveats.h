@@ -12,9 +12,8 @@
 char *trace_warnings(const struct trace *trace);
 
 /*
- * Return notes on what affects the results without making @trace incomplete: requests that failed
- * in the program, what the options left out, and the word size. There is one sentence to a line.
- * Return NULL if there are none. The caller frees the text.
+ * Return notes on what the options left out of @trace, one sentence to a line, or NULL if there are
+ * none. The caller frees the text.
  */
 char *trace_notes(const struct trace *trace);
 

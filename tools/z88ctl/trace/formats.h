@@ -3,6 +3,7 @@
 #ifndef FORMATS_H
 #define FORMATS_H
 
+#include "base/number.h"
 #include "op_log.h"
 
 #define MAX_PENDING	64
@@ -24,6 +25,7 @@ struct reader {
 	struct op_log *log;
 	unsigned int header_lines;		/* how many lines of a header have been read */
 	bool fatal;				/* the whole file is unusable, not just one line */
+	unsigned int pointer_bytes;		/* 0 unless the trace has said */
 	struct pending pending[MAX_PENDING];	/* one for mtrace; one per process for valgrind */
 
 	/* Only for .rep files */
@@ -33,7 +35,6 @@ struct reader {
 
 	/* Only for traces from z88ctl record */
 	bool awaits_closing;	/* the recording's last line is still to come */
-	uint64_t first_pid;	/* the one process that cannot be a forked child */
 	char **unseen;		/* the texts of its "Not recorded:" lines */
 	size_t nr_unseen;
 };

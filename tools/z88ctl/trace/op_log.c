@@ -1,92 +1,35 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Converting the calls of a trace into ops, and reading those back. */
-#include <ctype.h>
-#include <search.h>
-#include <unistd.h>
-
+#include "base/input.h"
 #include "op_log.h"
 
-/* The block ID of a block that --max-size leaves out. */
+/* The block ID of a block that gets no ops, such as one that --max-size leaves out. */
 #define SKIPPED		UINT32_MAX
 
 /* Sizes are capped at 2 TiB, which is more than any heap, but keeps their sums from overflowing. */
 #define LARGEST_SIZE	(1ULL << 41)
 
-#define TEMPORARY_ERROR	"cannot use a temporary file; set TMPDIR"
-
-/* Compare two structs by their first member, a uint64_t. */
-static int by_first_member(const void *a, const void *b)
-{
-	const uint64_t *first = a, *second = b;
-
-	return (*first > *second) - (*first < *second);
-}
-
-static FILE *temporary_file(void)
-{
-	char *path = xasprintf("%s/z88ctl-XXXXXX", getenv("TMPDIR") ?: "/tmp");
-	const int fd = mkstemp(path);
-	FILE *file = fd < 0 ? NULL : fdopen(fd, "w+");
-
-	if (!file)
-		err(EXIT_FAILED, "cannot create %s; set TMPDIR", path);
-	unlink(path);
-	free(path);
-	return file;
-}
-
-void op_log_init(struct op_log *log, const struct options *options)
+void op_log_init(struct op_log *log, const struct trace_options *options)
 {
 	*log = (struct op_log) {
-		options, temporary_file(), temporary_file(),
-		.lowest_address = UINT64_MAX, .has_addresses = true,
+		*options, .lowest_address = UINT64_MAX, .processes.store = &log->store
 	};
-}
-
-static void free_process(void *node)
-{
-	struct process *process = node;
-
-	while (process->live.root)
-		free(live_blocks_take_lowest(&process->live));
-	free(process->command);
-	free(process);
+	op_store_init(&log->store);
 }
 
 void op_log_free(struct op_log *log)
 {
-	fclose(log->ops);
-	fclose(log->sources);
-	if (log->callers)
-		fclose(log->callers);
-	tdestroy(log->processes, free_process);
-	free(log->spare_ids);
+	processes_free(&log->processes);
+	op_store_free(&log->store);
 }
 
 /*
- * Return the record of the traced process @pid, and create it if this is its first mention. Return
- * NULL if the option --pid selects a different process.
+ * Return true if the calls of @process belong in the trace's counts. Those that --pid leaves out
+ * still become ops, since the process that it selects may inherit from them.
  */
-static struct process *process_of(struct op_log *log, uint64_t pid)
+static bool is_counted(const struct op_log *log, const struct process *process)
 {
-	struct process **found, *process;
-
-	if (log->options->pid && pid != log->options->pid)
-		return NULL;
-	found = tfind(&pid, &log->processes, by_first_member);
-	if (found)
-		return *found;
-	process = xcalloc(1, sizeof(*process));
-	process->pid = pid;
-	if (!tsearch(process, &log->processes, by_first_member))
-		errx(EXIT_FAILED, "out of memory");
-	return process;
-}
-
-static void count_occurrence(const struct op_log *log, struct occurrences *occurrences)
-{
-	if (!occurrences->count++)
-		occurrences->first_line = log->line;
+	return !log->options.pid || process->pid == log->options.pid;
 }
 
 static size_t significant_bits(uint64_t value)
@@ -96,33 +39,23 @@ static size_t significant_bits(uint64_t value)
 
 /*
  * Save @log->caller, the name of the function that made the call being logged, so that reports can
- * say who allocated a block. The names are kept in the temporary file @log->callers. Return this
- * one's offset there plus 1, or 0 if the trace names no caller for the call.
+ * say who allocated a block. Return its number in the store, or 0 if the trace names no caller.
  */
-static uint64_t save_caller(struct op_log *log)
+static uint32_t save_caller(struct op_log *log)
 {
-	const uint64_t offset = log->callers_size;
-	size_t i;
+	char name[MAX_LINE + 1];
 
 	if (!log->caller_length)
 		return 0;
-	if (!log->callers)
-		log->callers = temporary_file();
-	/* The name will be printed, and a trace must not be able to control the terminal. */
-	for (i = 0; i < log->caller_length; i++)
-		putc_unlocked(iscntrl((uint8_t)log->caller[i]) ? '?' : log->caller[i],
-			      log->callers);
-	putc_unlocked(0, log->callers);
-	log->callers_size += log->caller_length + 1;
-	return offset + 1;
+	*(char *)mempcpy(name, log->caller, log->caller_length) = 0;
+	log->has_callers = true;
+	return op_store_add_name(&log->store, make_printable(name));
 }
 
-static void emit(struct op_log *log, struct op op, struct op_source source)
+static void emit(struct op_log *log, struct process *process, struct op op, struct op_source source)
 {
-	if (fwrite_unlocked(&op, sizeof(op), 1, log->ops) != 1 ||
-	    fwrite_unlocked(&source, sizeof(source), 1, log->sources) != 1)
-		err(EXIT_FAILED, TEMPORARY_ERROR);
-	log->nr_ops++;
+	op_stream_append(&log->store, &process->own_ops, op, source);
+	process->nr_ops++;
 }
 
 /*
@@ -131,196 +64,183 @@ static void emit(struct op_log *log, struct op op, struct op_source source)
  * is at least 1, since 0 would mean a free, and at most one byte more than the arena, which is
  * enough to make it fail.
  *
- * @log->live_bytes must not include the block yet, because its size is added to that here to find
- * the peak demand.
+ * @process->live_bytes must not include the block yet, because its size is added to that here to
+ * find the peak demand.
  */
-static void emit_request(struct op_log *log, uint32_t id, uint32_t flags,
+static void emit_request(struct op_log *log, struct process *process, uint32_t id, uint32_t flags,
 			 const struct request *request)
 {
 	const uint64_t size = MIN(request->size, LARGEST_SIZE);
 	const uint32_t capped = MIN(size, Z88_ARENA_SIZE + 1);
 	const uint32_t alignment = MIN(request->alignment ?: 1, Z88_ARENA_SIZE);
-	const struct op_source source = { log->line, size, save_caller(log) };
+	const struct op_source source = { size, log->line, save_caller(log) };
 
 	flags |= significant_bits(alignment - 1) << OP_ALIGN_SHIFT;
-	emit(log, (struct op) { id, flags | (capped ?: 1) }, source);
-	if (size > log->largest.size)
-		log->largest = source;
-	log->max_size = MAX(log->max_size, MIN(capped + alignment - 1, Z88_ARENA_SIZE + 1));
-	log->capped_bytes += size - capped;
-	log->peak_demand = MAX(log->peak_demand, log->live_bytes + size);
+	emit(log, process, (struct op) { id, flags | (capped ?: 1) }, source);
+	if (size > process->largest.size)
+		process->largest = source;
+	process->max_size = MAX(process->max_size, MIN(capped + alignment - 1, Z88_ARENA_SIZE + 1));
+	process->peak_demand = MAX(process->peak_demand, process->live_bytes + size);
+	if (is_counted(log, process))
+		log->capped_bytes += size - capped;
 }
 
-static uint32_t take_id(struct op_log *log)
+static uint32_t take_id(struct process *process)
 {
-	if (log->nr_spare_ids)
-		return log->spare_ids[--log->nr_spare_ids];
-	log->spare_ids = grow_array(log->spare_ids, log->nr_ids, sizeof(uint32_t));
-	return log->nr_ids++;
+	return process->nr_spare_ids ? process->spare_ids[--process->nr_spare_ids] :
+				       process->nr_ids++;
 }
 
 /* Add an op that frees the block @id, and make that ID available for another block. */
-static void emit_free(struct op_log *log, uint32_t id)
+static void emit_free(struct op_log *log, struct process *process, uint32_t id)
 {
-	emit(log, (struct op) { id }, (struct op_source) { log->line });
-	log->spare_ids[log->nr_spare_ids++] = id;
+	emit(log, process, (struct op) { id }, (struct op_source) { .line = log->line });
+	if (process->nr_spare_ids == process->most_spare_ids)
+		process->spare_ids = grow_array(process->spare_ids, process->most_spare_ids++,
+						sizeof(id));
+	process->spare_ids[process->nr_spare_ids++] = id;
 }
 
 /*
- * Return true if @block is not NULL and will be replayed. A block that is larger than the option
- * --max-size gets no ops. It is tracked only so that its free is recognized.
+ * Take @block out of the counts of live memory. This adds no op, so it serves for the old block of
+ * a realloc as well as for a free.
  */
-static bool is_replayed(const struct live_block *block)
+static void retire_block(struct op_log *log, struct process *process,
+			 const struct live_block *block)
 {
-	return block && block->id != SKIPPED;
+	process->live_bytes -= block->size;
+	if (!is_counted(log, process) || block->born < process->inherited_ops)
+		return;
+	log->lifetimes[significant_bits(process->nr_ops - block->born)]++;
+	log->never_freed--;
+	log->never_freed_bytes -= block->size;
 }
 
-/*
- * Take @block, which may be NULL, out of the counts of live memory, and free the struct. This adds
- * no op, so it serves for the old block of a realloc as well as for a free. @was_freed is false if
- * the program did not free the block but simply exited. It then still counts as never freed.
- */
-static void retire_block(struct op_log *log, struct process *process, struct live_block *block,
-			 bool was_freed)
+/* Append the op that frees @block, unless its ID is SKIPPED. */
+static void free_block(struct op_log *log, struct process *process, struct live_block block)
 {
-	if (is_replayed(block)) {
-		log->live_bytes -= block->size;
-		process->live_bytes -= block->size;
-	}
-	if (is_replayed(block) && was_freed) {
-		log->lifetimes[significant_bits(log->nr_ops - block->born)]++;
-		log->never_freed--;
-		log->never_freed_bytes -= block->size;
-	}
-	if (block)
-		log->nr_live--;
-	free(block);
-}
-
-/*
- * Append the op that frees @block, take it out of the counts of live memory, and free the struct.
- * There is no op if @block is NULL, or if --max-size left it out of the replay. @was_freed is false
- * if the program did not free the block but simply exited.
- */
-static void free_block(struct op_log *log, struct process *process, struct live_block *block,
-		       bool was_freed)
-{
-	const uint32_t id = block ? block->id : SKIPPED;
-
-	retire_block(log, process, block, was_freed);
-	if (id != SKIPPED)
-		emit_free(log, id);
+	if (block.id == SKIPPED)
+		return;
+	retire_block(log, process, &block);
+	emit_free(log, process, block.id);
 }
 
 /*
  * Append the op that allocates @block, give the block an ID, and add it to the statistics. For a
- * realloc, @replaced is the old block, and otherwise NULL. The op is then a resize, @block takes
- * over the old block's ID, and @replaced is freed.
+ * realloc, @replaced is the old block: the op is a resize, and @block takes over the old block's
+ * ID. Otherwise the ID of @replaced is SKIPPED.
  */
 static void allocate_block(struct op_log *log, struct process *process,
 			   const struct request *request, struct live_block *block,
-			   struct live_block *replaced)
+			   const struct live_block *replaced)
 {
 	uint32_t flags = 0;
 
-	block->born = log->nr_ops;
-	if (is_replayed(replaced)) {
+	block->born = process->nr_ops;
+	if (replaced->id != SKIPPED) {
 		flags = OP_RESIZE | (block->size <= replaced->size ? OP_SHRINK : 0);
 		block->id = replaced->id;
-		log->resizes++;
+		retire_block(log, process, replaced);
 	} else {
-		block->id = take_id(log);
+		block->id = take_id(process);
 	}
-	retire_block(log, process, replaced, true);
-	emit_request(log, block->id, flags, request);
-
+	emit_request(log, process, block->id, flags, request);
+	process->live_bytes += block->size;
+	if (process->live_bytes > process->peak_live_bytes) {
+		process->peak_live_bytes = process->live_bytes;
+		process->peak_op = process->nr_ops;
+	}
+	if (!is_counted(log, process))
+		return;
+	log->resizes += !!flags;
 	log->sizes[significant_bits(block->size)]++;
 	log->never_freed++;
 	log->never_freed_bytes += block->size;
-	process->live_bytes += block->size;
-	process->peak_live_bytes = MAX(process->peak_live_bytes, process->live_bytes);
-	log->live_bytes += block->size;
-	if (log->live_bytes > log->peak_live_bytes) {
-		log->peak_live_bytes = log->live_bytes;
-		log->peak_op = log->nr_ops;
-	}
 }
 
 /*
- * Remove the block at @address from @process's live blocks, for a free or a realloc, and return
- * it. Return NULL if there is none. That suggests that the trace missed an allocation, so it is
- * counted for a warning, unless @log->allows_unknown_blocks is set.
+ * Return true if we know which blocks @process has, so that a free of another block, or a block on
+ * top of one of them, shows that the trace has missed a call. After a fork we do not quite know:
+ * the parent may have made calls between the fork and the line that we take for it.
  */
-static struct live_block *take_known(struct op_log *log, struct process *process, uint64_t address)
+static bool has_exact_addresses(const struct op_log *log, const struct process *process)
 {
-	struct live_block *block = live_blocks_take(&process->live, address);
+	return !log->has_ids && !process->is_forked;
+}
 
-	if (!block && !log->allows_unknown_blocks)
-		count_occurrence(log, &log->strays);
+/* Return true if @process has a live block at @address. If not, count that for a warning. */
+static bool check_known(struct op_log *log, const struct process *process, uint64_t address)
+{
+	if (live_blocks_find(&process->live, address))
+		return true;
+	if (has_exact_addresses(log, process))
+		count_occurrence(&log->strays, log->line);
+	return false;
+}
+
+/* Remove and return @process's live block at @address. If there is none, the ID is SKIPPED. */
+static struct live_block take_block(struct process *process, uint64_t address)
+{
+	struct live_block block = { .id = SKIPPED };
+
+	live_blocks_take(&process->live, address, &block);
 	return block;
 }
 
 /*
- * Check that @process has a live block at @address, and leave it live. If there is none, count
- * that for a warning, as take_known() does.
- */
-static void check_known(struct op_log *log, struct process *process, uint64_t address)
-{
-	struct live_block *block = take_known(log, process, address);
-
-	if (block)
-		live_blocks_add(&process->live, block);
-}
-
-/*
  * Count an overlap if the new @block lies on top of a live one, which suggests that the trace has
- * missed a free. Also widen the range of addresses that the trace has used to include @block.
+ * missed a free. Also add @block to what is known of the addresses that the trace uses.
  */
 static void check_address(struct op_log *log, const struct process *process,
 			  const struct live_block *block)
 {
-	if (live_blocks_overlap(&process->live, block->address, block->size ?: 1))
-		count_occurrence(log, &log->overlaps);
+	if (has_exact_addresses(log, process) &&
+	    live_blocks_overlap(&process->live, block->address, block->size ?: 1))
+		count_occurrence(&log->overlaps, log->line);
 	log->lowest_address = MIN(log->lowest_address, block->address);
 	log->highest_end = MAX(log->highest_end, end_address(block->address, block->size));
+	if (block->size > 16 && block->address % 16)
+		log->has_loose_alignment = true;
 }
 
 static bool is_over_max_size(const struct op_log *log, const struct request *request)
 {
-	return log->options->max_size && request->size > log->options->max_size;
+	return log->options.max_size && request->size > log->options.max_size;
+}
+
+/* Count a call, and return the process that made it. It was a @request that returned @address. */
+static struct process *requester(struct op_log *log, const struct request *request,
+				 uint64_t address)
+{
+	log->nr_calls++;
+	return process_of(&log->processes, request->old.process,
+			  request->reallocates ? request->old.address : address,
+			  request->reallocates);
 }
 
 void op_log_alloc(struct op_log *log, const struct request *request, uint64_t address)
 {
-	struct process *process = process_of(log, request->old.process);
-	struct live_block *block, *replaced;
+	struct live_block block = { address, MIN(request->size, LARGEST_SIZE), .id = SKIPPED };
+	struct process *process = requester(log, request, address);
+	struct live_block replaced = { .id = SKIPPED };
 
-	if (request->reallocates && !request->size) {
-		op_log_release(log, request->old);
-		return;
-	}
-	if (!process)
-		return;
-	replaced = request->reallocates ? take_known(log, process, request->old.address) : NULL;
-	block = xcalloc(1, sizeof(*block));
-	*block = (struct live_block) { address, MIN(request->size, LARGEST_SIZE), .id = SKIPPED };
-	if (log->has_addresses)
-		check_address(log, process, block);
+	if (request->reallocates && check_known(log, process, request->old.address))
+		replaced = take_block(process, request->old.address);
+	check_address(log, process, &block);
 	/* If a live block has this very address, the trace has missed its free. Supply one. */
-	free_block(log, process, live_blocks_take(&process->live, address), true);
+	free_block(log, process, take_block(process, address));
 
+	if (is_over_max_size(log, request))
+		free_block(log, process, replaced);
+	else
+		allocate_block(log, process, request, &block, &replaced);
 	live_blocks_add(&process->live, block);
 	process->allocs++;
-	log->nr_live++;
+	if (!is_counted(log, process))
+		return;
 	log->allocs++;
-	if (request->alignment)
-		log->aligned++;
-	if (is_over_max_size(log, request)) {
-		log->skipped++;
-		free_block(log, process, replaced, true);
-	} else {
-		allocate_block(log, process, request, block, replaced);
-	}
+	log->aligned += !!request->alignment;
+	log->skipped += block.id == SKIPPED;
 }
 
 /*
@@ -331,164 +251,86 @@ void op_log_alloc(struct op_log *log, const struct request *request, uint64_t ad
  */
 static void log_failure(struct op_log *log, const struct request *request)
 {
-	struct process *process = process_of(log, request->old.process);
-	uint32_t id;
+	const bool replayed = !log->options.skip_failed && !is_over_max_size(log, request) &&
+			      request->size <= Z88_ARENA_SIZE;
+	struct process *process = requester(log, request, 0);
 
-	if (!process)
-		return;
 	if (request->reallocates)
 		check_known(log, process, request->old.address);
-	log->failed++;
-	if (request->size > log->largest_failed.size)
-		log->largest_failed = (struct op_source) { log->line, request->size };
-	if (log->options->skip_failed || is_over_max_size(log, request))
-		return;
-	if (request->size > Z88_ARENA_SIZE) {
-		count_occurrence(log, &log->failed_too_large);
-		return;
+	if (replayed) {
+		const uint32_t id = take_id(process);
+
+		emit_request(log, process, id, 0, request);
+		emit_free(log, process, id);
 	}
-	log->failed_and_replayed++;
-	id = take_id(log);
-	emit_request(log, id, 0, request);
-	emit_free(log, id);
+	if (!is_counted(log, process))
+		return;
+	log->failed++;
+	log->failed_and_replayed += replayed;
+	if (request->size > log->largest_failed.size)
+		log->largest_failed = (struct op_source) { request->size, log->line };
 }
 
 void op_log_result(struct op_log *log, const struct request *request, uint64_t address)
 {
-	/* A request for 0 bytes may return NULL without having failed. As a realloc, it frees. */
-	if (address || (request->reallocates && !request->size))
+	if (address)
 		op_log_alloc(log, request, address);
 	else if (request->size)
 		log_failure(log, request);
+	else if (request->reallocates)
+		op_log_release(log, request->old);
 }
 
 void op_log_release(struct op_log *log, struct block_name name)
 {
-	struct process *process = process_of(log, name.process);
-	struct live_block *block;
+	struct process *process = process_of(&log->processes, name.process, name.address, true);
+	const bool known = check_known(log, process, name.address);
 
-	if (!process)
+	log->nr_calls++;
+	free_block(log, process, take_block(process, name.address));
+	if (!is_counted(log, process))
 		return;
-	block = take_known(log, process, name.address);
 	log->frees++;
-	if (!block)
-		log->unknown_frees++;
-	free_block(log, process, block, true);
+	log->unknown_frees += !known;
 }
 
 void op_log_disown(struct op_log *log, struct block_name name)
 {
-	struct process *process = process_of(log, name.process);
-
-	if (process)
-		free(live_blocks_take(&process->live, name.address));
+	take_block(process_of(&log->processes, name.process, name.address, false), name.address);
 }
 
-void op_log_end_process(struct op_log *log, uint64_t pid)
+void op_log_read(const struct op_log *log, const struct process *process, uint64_t first,
+		 struct op *ops, size_t count)
 {
-	struct process *process = process_of(log, pid);
+	/* Fill @ops from its end: first the process's own, then its parent's, and so on. */
+	for (; count; process = process->parent) {
+		const uint64_t start = MAX(first, process->inherited_ops);
 
-	if (!process)
-		return;
-	process->running = false;
-	while (process->live.root)
-		free_block(log, process, live_blocks_take_lowest(&process->live), false);
+		if (start >= first + count)
+			continue;
+		op_stream_read(&log->store, &process->own_ops, start - process->inherited_ops,
+			       ops + (start - first), first + count - start);
+		count = start - first;
+	}
 }
 
-void op_log_start_process(struct op_log *log, uint64_t pid, const char *command)
+struct op_source op_log_source(const struct op_log *log, const struct process *process,
+			       uint64_t number)
 {
-	struct process *process = process_of(log, pid);
-
-	if (!process)
-		return;
-	op_log_end_process(log, pid);
-	free(process->command);
-	process->command = xstrdup(command);
-	process->running = true;
-}
-
-void op_log_flush(const struct op_log *log)
-{
-	if (fflush(log->ops) || fflush(log->sources) ||
-	    (log->callers && (fflush(log->callers) || ferror(log->callers))))
-		err(EXIT_FAILED, TEMPORARY_ERROR);
-}
-
-struct listing {
-	struct process *at;
-	size_t count;
-};
-
-static void list_process(const void *node, VISIT which, void *context)
-{
-	struct listing *listing = context;
-
-	if (which == postorder || which == leaf)
-		*APPEND(listing->at, listing->count) = **(struct process *const *)node;
-}
-
-static int highest_peak_first(const void *a, const void *b)
-{
-	const struct process *first = a, *second = b;
-
-	return by_first_member(&second->peak_live_bytes, &first->peak_live_bytes) ?:
-	       by_first_member(a, b);
-}
-
-struct process *op_log_processes(const struct op_log *log, size_t *count)
-{
-	struct listing listing = {};
-
-	twalk_r(log->processes, list_process, &listing);
-	if (listing.count)
-		qsort(listing.at, listing.count, sizeof(*listing.at), highest_peak_first);
-	*count = listing.count;
-	return listing.at;
-}
-
-/*
- * Read @size bytes at @offset of the temporary @file, or exit. This uses pread(), because forked
- * children read the same file and would disturb each other's file position.
- */
-static void read_at(FILE *file, void *to, size_t size, uint64_t offset)
-{
-	if (pread(fileno(file), to, size, (off_t)offset) != (ssize_t)size)
-		err(EXIT_FAILED, TEMPORARY_ERROR);
-}
-
-void op_log_read(const struct op_log *log, uint64_t first, struct op *ops, size_t count)
-{
-	read_at(log->ops, ops, count * sizeof(*ops), first * sizeof(*ops));
-}
-
-struct op_source op_log_source(const struct op_log *log, uint64_t number)
-{
-	struct op_source source;
-
-	read_at(log->sources, &source, sizeof(source), number * sizeof(source));
-	return source;
+	while (number < process->inherited_ops)
+		process = process->parent;
+	return op_stream_source(&log->store, &process->own_ops, number - process->inherited_ops);
 }
 
 char *op_log_caller(const struct op_log *log, const struct op_source *source)
 {
-	uint64_t offset = source->caller - 1;
-	char part[128], *name = NULL;
-	size_t size;
-
-	if (!source->caller)
-		return NULL;
-	do {
-		size = MIN(sizeof(part), log->callers_size - offset);
-		read_at(log->callers, part, size, offset);
-		append_text(&name, "%.*s", (int)size, part);
-		offset += size;
-	} while (!memchr(part, 0, size));
-	return name;
+	return source->caller ? op_store_name(&log->store, source->caller) : NULL;
 }
 
-struct live_op *op_log_live_after(const struct op_log *log, uint64_t count)
+struct live_op *op_log_live_after(const struct op_log *log, const struct process *process,
+				  uint64_t count)
 {
-	struct live_op *live = xcalloc(log->nr_ids, sizeof(*live));
+	struct live_op *live = xcalloc(process->nr_ids, sizeof(*live));
 	struct op ops[1024];
 	uint64_t number;
 
@@ -496,7 +338,8 @@ struct live_op *op_log_live_after(const struct op_log *log, uint64_t count)
 		const struct op *op = &ops[number % ARRAY_SIZE(ops)];
 
 		if (op == ops)
-			op_log_read(log, number, ops, MIN(ARRAY_SIZE(ops), count - number));
+			op_log_read(log, process, number, ops,
+				    MIN(ARRAY_SIZE(ops), count - number));
 		live[op->id] = (struct live_op) { number, op_bytes(*op) };
 	}
 	return live;

@@ -7,6 +7,7 @@
 #include "reader.h"
 
 #define PROGRESS_LINES	(1 << 18)
+#define MAX_LIVE_BLOCKS	(4U << 20)
 
 struct format {
 	const char *name;
@@ -56,8 +57,7 @@ static const struct format *recognize(const char *line)
 
 static bool has_calls(const struct reading *reading)
 {
-	return reading->trace->log.allocs || reading->trace->log.frees ||
-	       reading->trace->log.failed;
+	return reading->trace->log.nr_calls;
 }
 
 /*
@@ -90,9 +90,11 @@ static void read_line(struct reading *reading, const char *line)
 	const char *problem;
 
 	if (reading->format == &firmware_log && proves_valgrind(line)) {
+		const struct trace_options options = reader->log->options;
+
 		format = &valgrind;
 		op_log_free(reader->log);
-		op_log_init(reader->log, reader->log->options);
+		op_log_init(reader->log, &options);
 	}
 	if (format && format != reading->format) {
 		*reader = (struct reader) { reader->log };
@@ -109,23 +111,12 @@ static void read_line(struct reading *reading, const char *line)
 	reader->fatal = !reading->format;
 	problem = reading->format ? reading->format->read(reader, line) :
 		  "not an mtrace, valgrind or .rep file, nor a log with lines like: " SAMPLE_LINE;
-	if (reader->log->nr_live > MAX_LIVE_BLOCKS) {
+	if (reader->log->processes.nr_live_blocks > MAX_LIVE_BLOCKS) {
 		problem = "more than 4194304 blocks are live at once";
 		reader->fatal = true;
 	}
 	if (problem)
 		note_unreadable(reading, problem, input->place.line);
-}
-
-static bool a_process_is_running(const struct op_log *log)
-{
-	size_t count;
-	struct process *processes = op_log_processes(log, &count);
-
-	while (count && !processes[count - 1].running)
-		count--;
-	free(processes);
-	return count;
 }
 
 /*
@@ -147,11 +138,13 @@ static const char *check_end(struct reading *reading)
 		return "the last line has no newline, and may be cut off";
 	if (reader->awaits_closing)
 		return "the recording is cut off before its end";
-	return a_process_is_running(reader->log) ? "the log ends before its program does" : NULL;
+	if (a_process_is_running(&reader->log->processes))
+		return "the log ends before its program does";
+	return NULL;
 }
 
 /* Check that the file just read is a usable trace. Return 0, or -1 after saying why it is not. */
-static int check_format(const struct reading *reading, const struct options *options)
+static int check_format(const struct reading *reading, const struct trace_options *options)
 {
 	const struct place file = { reading->input->place.file };
 	const struct reader *reader = &reading->reader;
@@ -162,7 +155,7 @@ static int check_format(const struct reading *reading, const struct options *opt
 		return complain(&file, "%s", reading->input->damage ?: "the file is empty");
 	if (reading->format == &rep && reader->header_lines < 4)
 		return complain(&reading->input->place, "cut off in its header of four numbers");
-	if (options->pid && !has_calls(reading))
+	if (options->pid && !reader->log->allocs && !reader->log->frees && !reader->log->failed)
 		return complain(&file, "process %u allocates nothing here; %s", options->pid,
 				"without --pid, replay lists those that do");
 	if (reading->format == &valgrind && !reader->header_lines && !has_calls(reading))
@@ -185,6 +178,7 @@ static int report_damage(struct reading *reading, bool strict)
 	struct trace *trace = reading->trace;
 
 	trace->cut_short = cut;
+	trace->sizeless = reading->reader.sizeless;
 	if (trace->unreadable.count && strict)
 		return complain(&reading->where, "%s", reading->problem);
 	if (cut && strict)
@@ -201,7 +195,27 @@ static int report_damage(struct reading *reading, bool strict)
 	return 0;
 }
 
-int trace_read(struct input *input, const struct options *options, struct trace *trace)
+/*
+ * Return the size of a pointer in the program that made the trace. Low addresses alone do not show
+ * a 32-bit program, as a 64-bit one has them too if it is not position independent or runs under
+ * valgrind. But its blocks are then aligned to 16, and its heap starts below 0x50000000.
+ */
+static unsigned int pointer_bytes(const struct reading *reading)
+{
+	const struct op_log *log = &reading->trace->log;
+
+	if (reading->format == &rep)
+		return 0;
+	if (reading->reader.pointer_bytes)
+		return reading->reader.pointer_bytes;
+	if (log->highest_end > 1ULL << 32)
+		return 8;
+	if (reading->format == &firmware_log || log->has_loose_alignment)
+		return 4;
+	return log->highest_end && log->lowest_address >= 0x50000000 ? 4 : 8;
+}
+
+int trace_read(struct input *input, const struct trace_options *options, struct trace *trace)
 {
 	struct reading reading = { trace, input, .reader.log = &trace->log };
 	int more;
@@ -225,11 +239,13 @@ int trace_read(struct input *input, const struct options *options, struct trace 
 		return -1;
 	trace->format = reading.format == &valgrind && reading.reader.header_lines ?
 			"z88ctl" : reading.format->name;
-	op_log_flush(&trace->log);
+	trace->pointer_bytes = pointer_bytes(&reading);
+	trace->processes = processes_finish(&trace->log.processes, options->pid,
+					    &trace->nr_processes);
 	return 0;
 }
 
-void trace_load(const char *path, const struct options *options, struct trace *trace)
+void trace_load(const char *path, const struct trace_options *options, struct trace *trace)
 {
 	struct input *input = input_open(path);
 	int error;
@@ -256,5 +272,6 @@ void trace_free(struct trace *trace)
 	while (trace->nr_unseen)
 		free(trace->unseen[--trace->nr_unseen]);
 	free(trace->unseen);
+	free(trace->processes);
 	op_log_free(&trace->log);
 }

@@ -8,7 +8,17 @@
 
 struct trace {
 	const char *format;
+	unsigned int pointer_bytes;	/* 4 or 8 on the traced platform; 0 for a .rep file */
 	struct op_log log;
+
+	/*
+	 * One for each heap, the highest peak first; there is at least one. With the option @pid, a
+	 * process's parent may lie in the array beyond @nr_processes.
+	 */
+	struct process *processes;
+	size_t nr_processes;
+
+	struct occurrences sizeless;	/* requests in a .rep file that leave out their size */
 	struct occurrences unreadable;	/* lines and calls that could not be understood */
 	const char *cut_short;		/* why its end seems to be missing, or NULL */
 	char **unseen;			/* messages on what z88ctl record could not record */
@@ -19,10 +29,10 @@ struct trace {
  * Read all of @input into @trace. Return 0, or -1 after an error message. In both cases the caller
  * must call trace_free().
  */
-int trace_read(struct input *input, const struct options *options, struct trace *trace);
+int trace_read(struct input *input, const struct trace_options *options, struct trace *trace);
 
 /* Read the file at @path into @trace. If that fails, print why and exit. */
-void trace_load(const char *path, const struct options *options, struct trace *trace);
+void trace_load(const char *path, const struct trace_options *options, struct trace *trace);
 void trace_free(struct trace *trace);
 
 /*

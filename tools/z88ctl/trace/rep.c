@@ -2,6 +2,9 @@
 /*
  * The .rep files of the CS:APP malloc lab. A header of four numbers, which are often wrong and
  * are ignored, is followed by lines of "a ID SIZE", "r ID SIZE" and "f ID".
+ *
+ * The lab's driver starts every ID as NULL, and a realloc to 0 bytes makes it NULL again. So any
+ * ID may be freed or reallocated.
  */
 #include <ctype.h>
 
@@ -29,8 +32,7 @@ static bool scan_field(const char **text, uint64_t *value, bool may_be_negative)
 static bool scan_size(struct reader *reader, const char **text, uint64_t *size)
 {
 	if (!**text && reader->has_last_size) {
-		if (!reader->sizeless.count++)
-			reader->sizeless.first_line = reader->log->line;
+		count_occurrence(&reader->sizeless, reader->log->line);
 		*size = reader->last_size;
 		return true;
 	}
@@ -63,12 +65,10 @@ const char *read_rep(struct reader *reader, const char *line)
 	if (*line)
 		return "unexpected text at the end of the line";
 
-	reader->log->has_addresses = false;
-	/* The malloc lab writes free(NULL) as "f -1". */
-	reader->log->allows_unknown_blocks = name.address == UINT64_MAX;
+	reader->log->has_ids = true;
 	if (operation == 'a')
 		op_log_disown(reader->log, name);
-	if (operation == 'f')
+	if (operation == 'f' || (operation == 'r' && !size))
 		op_log_release(reader->log, name);
 	else
 		op_log_alloc(reader->log, &(struct request) { size, 0, operation == 'r', name },
