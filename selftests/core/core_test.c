@@ -7,7 +7,6 @@
 #include <sys/mman.h>
 
 #include "harness.h"
-#include "core/limits.h"
 #include "core/ops.h"
 #include "core/stats.h"
 #include "invariants.h"

@@ -7,9 +7,8 @@
 #include <unistd.h>
 
 #include "backends.h"
-#include "core/limits.h"
+#include "core/registry.h"
 #include "include/z88mem/allocator.h"
-#include "policy/table.h"
 #include "z88mem.h"
 
 /*

@@ -12,8 +12,8 @@ z88mem-y += policy/fast/array.o
 z88mem-y += policy/loaded/register.o policy/loaded/pool.o
 z88mem-y += policy/lib/fit_queue.o
 z88mem-y += core/request.o core/batch.o core/data.o core/ops.o core/stats.o
-z88mem-y += core/client.o core/handles.o core/registry.o core/pool.o core/pool_metadata.o
-z88mem-y += core/search.o core/arena.o core/directory.o core/limits.o
+z88mem-y += core/client.o core/handles.o core/registry.o core/pool.o
+z88mem-y += core/search.o core/arena.o core/directory.o
 
 # Before Linux 6.10, $(src) is relative to the source tree.
 ccflags-y += -I$(src) $(addprefix -I,$(wildcard $(srctree)/$(src)))

@@ -3,8 +3,8 @@
 #include <linux/miscdevice.h>
 #include <linux/module.h>
 
+#include "core/registry.h"
 #include "module.h"
-#include "policy/table.h"
 
 #define CREATE_TRACE_POINTS
 #include "core/trace.h"

@@ -7,7 +7,6 @@
 #include <linux/slab.h>
 #include <linux/string.h>
 
-#include "core/limits.h"
 #include "module.h"
 
 static unsigned int ram_kb[Z88_SLOTS] = Z88_DEFAULT_RAM_KB;

@@ -12,7 +12,7 @@
 #include <linux/sizes.h>
 
 #include "core/ops.h"
-#include "policy/table.h"
+#include "core/registry.h"
 
 #define LIVE		SZ_2M
 #define MAX_BLOCKS	SZ_32K

@@ -5,10 +5,8 @@
 
 #include "batch.h"
 #include "data.h"
-#include "limits.h"
 #include "metadata.h"
 #include "ops.h"
-#include "user_copy.h"
 
 /*
  * After this many operations a batch drops the client's lock, so that other threads can use

@@ -3,7 +3,6 @@
 #include <linux/sched/signal.h>
 
 #include "client.h"
-#include "limits.h"
 #include "metadata.h"
 
 /* private_lock protects the list of clients that have a private arena, or are creating one. */

@@ -3,6 +3,7 @@
 #ifndef Z88_DATA_H
 #define Z88_DATA_H
 
+#include <linux/uaccess.h>
 #include <linux/uio.h>
 
 #include "client.h"
@@ -18,6 +19,25 @@
  */
 int z88_data_read(struct z88_client *client, bool logical, u64 address, struct iov_iter *iter);
 int z88_data_write(struct z88_client *client, bool logical, u64 address, struct iov_iter *iter);
+
+/*
+ * Check that the @size bytes at @user are writable. An ioctl does this before it acts, so that one
+ * with a bad result pointer fails without changing anything.
+ *
+ * @copy must hold the bytes that were just read from @user. The check writes one of those bytes
+ * back, unchanged, in each of the host's pages. Return 0 or -EFAULT.
+ *
+ * If the user unmaps the memory after this check, the call fails but its effects remain.
+ */
+static inline int z88_probe_writable(void __user *user, const void *copy, size_t size)
+{
+	size_t at;
+
+	for (at = 0; at < size; at += PAGE_SIZE - ((unsigned long)user + at) % PAGE_SIZE)
+		if (put_user(((const u8 *)copy)[at], (u8 __user *)user + at))
+			return -EFAULT;
+	return 0;
+}
 
 /*
  * The slow path of z88_unlock_and_zero(), for when the client has new pages that are not yet

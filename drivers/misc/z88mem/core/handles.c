@@ -4,7 +4,6 @@
 
 #include "client.h"
 #include "events.h"
-#include "limits.h"
 #include "metadata.h"
 #include "registry.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Taking pages from the arena for a pool, giving them back, and writing to them. pool.h
- * documents the functions.
+ * A pool's memory: taking pages and bookkeeping within its client's quotas, giving them back,
+ * and writing to the pages. pool.h documents the functions.
  *
  * To keep z88_arena.lock short, only the banks' masks and the arena's counters change under
  * it. The pages' records are written, and the pages zeroed, outside the lock. That is safe
@@ -9,11 +9,72 @@
  */
 #include <linux/string.h>
 
-#include "limits.h"
+#include "metadata.h"
 #include "pool.h"
 #include "search.h"
 
 static_assert(Z88_ARENA_PAGES - 1 <= U16_MAX, "z88_pool_take_runs() returns pages in a u16");
+
+struct z88_limits z88_limits = {
+	.pools = Z88_ARENA_PAGES,
+	.pages = Z88_ARENA_PAGES,
+	.metadata = 64 << 20,
+	.private_arenas = 1024,
+	.private_per_user = 64,
+	.batch = 4096,
+};
+
+void *z88_account_alloc(struct z88_account *account, struct z88_arena *arena, size_t size)
+{
+	const size_t cost = z88_metadata_cost(size);
+	void *meta;
+
+	if (account->metadata + cost > READ_ONCE(z88_limits.metadata))
+		return ERR_PTR(-EDQUOT);
+	meta = z88_metadata_alloc(size, Z88_GFP);
+	if (!meta)
+		return ERR_PTR(-ENOMEM);
+	z88_add(account->metadata, cost);
+	atomic_long_add(cost, &arena->metadata);
+	return meta;
+}
+
+void z88_account_free(struct z88_account *account, struct z88_arena *arena, const void *meta,
+		      size_t size)
+{
+	if (!meta)
+		return;
+	z88_add(account->metadata, -z88_metadata_cost(size));
+	atomic_long_sub(z88_metadata_cost(size), &arena->metadata);
+	kvfree(meta);
+}
+
+void *z88_meta_alloc(struct z88_pool *pool, size_t size)
+{
+	void *meta = z88_account_alloc(pool->account, pool->arena, size);
+
+	if (!IS_ERR(meta))
+		z88_add(pool->metadata, z88_metadata_cost(size));
+	return meta;
+}
+
+void z88_meta_free(struct z88_pool *pool, const void *meta, size_t size)
+{
+	if (meta)
+		z88_add(pool->metadata, -z88_metadata_cost(size));
+	z88_account_free(pool->account, pool->arena, meta, size);
+}
+
+void *z88_meta_grow(struct z88_pool *pool, const void *meta, size_t size, size_t new_size)
+{
+	void *grown = z88_meta_alloc(pool, new_size);
+
+	if (!IS_ERR(grown) && meta) {
+		memcpy(grown, meta, size);
+		z88_meta_free(pool, meta, size);
+	}
+	return grown;
+}
 
 int z88_pool_check_quota(const struct z88_pool *pool, u32 count)
 {

@@ -21,6 +21,28 @@
 #include "policy.h"
 
 /**
+ * struct z88_limits - the values of the module parameters whose names start with max_
+ * @pools: the most pools that one client may have open
+ * @pages: the most pages that one client's pools may hold
+ * @metadata: the most bytes of bookkeeping that one client may have
+ * @private_arenas: the most private arenas that may exist at once
+ * @private_per_user: the most private arenas that one user may have
+ * @batch: the most operations in one batch
+ *
+ * An administrator may change them at any time, so read them with READ_ONCE().
+ */
+struct z88_limits {
+	unsigned int pools;
+	unsigned int pages;
+	unsigned int metadata;
+	unsigned int private_arenas;
+	unsigned int private_per_user;
+	unsigned int batch;
+};
+
+extern struct z88_limits z88_limits;
+
+/**
  * struct z88_account - the state that all the pools of one client share
  * @pid: the process that opened the client
  * @notify: called when a pool is opened, is closed or finds no room; may be NULL

@@ -9,6 +9,9 @@
 
 static_assert(Z88_MAX_POLICIES - 1 <= U8_MAX, "z88_mop.policy is a u8");
 
+/* Install the built-in policies, which policy/table.c lists. Call it once, before any client. */
+void z88_install_policies(void);
+
 void z88_policy_install(const struct z88_policy *policy);
 int z88_policy_register(struct z88_policy *policy);
 const struct z88_policy *z88_policy_unregister(const struct z88_allocator *allocator);

@@ -5,13 +5,11 @@
 
 #include "batch.h"
 #include "data.h"
-#include "limits.h"
 #include "metadata.h"
 #include "ops.h"
 #include "registry.h"
 #include "request.h"
 #include "stats.h"
-#include "user_copy.h"
 
 #define FIRST_NR	Z88_NR_VERSION
 

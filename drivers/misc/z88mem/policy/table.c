@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "amiga/amiga.h"
+/* The policies that are built into the driver. */
+#include "amiga/heap.h"
 #include "core/registry.h"
 #include "fast/fast.h"
 #include "oz/oz.h"
-#include "table.h"
 #include "tos/osmem.h"
 
 void z88_install_policies(void)

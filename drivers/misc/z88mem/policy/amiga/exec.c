@@ -2,7 +2,6 @@
 /* The exec policy: AmigaOS's AllocMem, AllocVec and AvailMem. */
 #include <asm/byteorder.h>
 
-#include "amiga.h"
 #include "heap.h"
 
 /*

@@ -46,6 +46,10 @@ struct z88_heap {
 	u32 free_bytes[Z88_SLOTS];
 };
 
+/* The two policies that allocate from this heap: AmigaOS's AllocMem() and its CreatePool(). */
+extern const struct z88_policy z88_exec_policy;
+extern const struct z88_policy z88_puddle_policy;
+
 static inline struct z88_heap *z88_to_heap(struct z88_pool *pool)
 {
 	return container_of(pool, struct z88_heap, pool);

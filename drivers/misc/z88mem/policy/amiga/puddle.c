@@ -10,7 +10,6 @@
  */
 #include <linux/sched/signal.h>
 
-#include "amiga.h"
 #include "heap.h"
 #include "policy/lib/fit_queue.h"
 
