@@ -188,7 +188,7 @@ static int run(struct z88 *z, enum z88_nr nr, void *arg)
 	int err;
 
 	mutex_lock(&z->client->lock);
-	err = z88_op_run(z->client, nr, arg);
+	err = z88_op_run(z88_find_ioctl(nr), z->client, arg);
 	mutex_unlock(&z->client->lock);
 	return err;
 }

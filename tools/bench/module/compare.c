@@ -188,7 +188,7 @@ static int compare_all(struct bench *b)
 	int err;
 
 	mutex_lock(&b->client.lock);
-	err = z88_op_run(&b->client, Z88_NR_MOP, &req);
+	err = z88_op_run(z88_find_ioctl(Z88_NR_MOP), &b->client, &req);
 	mutex_unlock(&b->client.lock);
 	b->handle = req.handle;
 	for (i = 0; i < ARRAY_SIZE(workloads) && !err; i++)

@@ -50,6 +50,7 @@ typedef __s16 s16;
 #define PTR_ALIGN(p, step)	((typeof(p))round_up((uintptr_t)(p), step))
 #define lower_32_bits(n)	((u32)(n))
 #define upper_32_bits(n)	((u32)((n) >> 32))
+#define offsetofend(type, member)	(offsetof(type, member) + sizeof(((type *)0)->member))
 #define container_of(p, type, member)	((type *)((char *)(p) - offsetof(type, member)))
 
 #define min(a, b)	({ __auto_type _l = (a); __auto_type _m = (b); _l < _m ? _l : _m; })

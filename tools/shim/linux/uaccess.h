@@ -31,12 +31,12 @@ static inline size_t clear_user(void *to, size_t length)
 	return 0;
 }
 
-/* Unlike the kernel's function of this name, this requires @user_size to be at least @size. */
+/* The caller has zeroed @to, so the rest of it needs no clearing if @from is the shorter. */
 static inline int copy_struct_from_user(void *to, size_t size, const void *from, size_t user_size)
 {
-	if (copy_from_user(to, from, size))
+	if (copy_from_user(to, from, min(size, user_size)))
 		return -EFAULT;
-	return memchr_inv(from + size, 0, user_size - size) ? -E2BIG : 0;
+	return user_size > size && memchr_inv(from + size, 0, user_size - size) ? -E2BIG : 0;
 }
 
 #endif

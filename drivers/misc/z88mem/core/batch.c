@@ -16,6 +16,9 @@
 
 #define MAX_OP_SIZE	256
 
+static_assert(sizeof(struct z88_op) == 48,
+	      "if it grows, z88_batch() must pad the shorter operations of older programs");
+
 /*
  * The kernel's copy of the user's array of operations. The entries are @op_size bytes
  * apart, which exceeds sizeof(struct z88_op) if the program was built with a newer header.
@@ -28,36 +31,6 @@ struct batch {
 static struct z88_op *op_at(const struct batch *batch, u32 index)
 {
 	return batch->ops + index * batch->op_size;
-}
-
-/*
- * Return how many 64-bit words of the union in struct z88_op the operation @nr uses, or 0
- * if that operation is not allowed in a batch.
- */
-static u32 arg_words(u32 nr)
-{
-	switch (nr) {
-	case Z88_NR_MOP:
-		return sizeof(struct z88_mop) / sizeof(u64);
-	case Z88_NR_MAL:
-		return sizeof(struct z88_mal) / sizeof(u64);
-	case Z88_NR_MFR:
-		return sizeof(struct z88_mfr) / sizeof(u64);
-	case Z88_NR_MCL:
-		return sizeof(struct z88_mcl) / sizeof(u64);
-	case Z88_NR_AXM:
-	case Z88_NR_FXM:
-		return sizeof(struct z88_pages) / sizeof(u64);
-	case Z88_NR_FMA:
-		return sizeof(struct z88_fma) / sizeof(u64);
-	case Z88_NR_MPB:
-	case Z88_NR_MGB:
-		return sizeof(struct z88_binding) / sizeof(u64);
-	case Z88_NR_BIX:
-		return sizeof(struct z88_bix) / sizeof(u64);
-	default:
-		return 0;
-	}
 }
 
 /*
@@ -95,13 +68,13 @@ static int run_op(struct z88_client *client, const struct batch *batch, u32 inde
 {
 	const u64 *word, *end = (const u64 *)op_at(batch, index + 1);
 	struct z88_op *op = op_at(batch, index);
-	const u32 words = arg_words(op->nr);
+	const struct z88_ioctl *ioctl = z88_find_ioctl(op->nr);
 	int err;
 
-	if (!words)
+	if (!ioctl || ioctl->locking != Z88_BATCHABLE)
 		return -EINVAL;
 	/* Whatever follows the one-word header and the operation's own struct must be zero. */
-	for (word = (const u64 *)op + 1 + words; word < end; word++)
+	for (word = (const u64 *)op + 1 + _IOC_SIZE(ioctl->cmd) / sizeof(u64); word < end; word++)
 		if (*word)
 			return -EINVAL;
 	if (op->link) {
@@ -109,7 +82,7 @@ static int run_op(struct z88_client *client, const struct batch *batch, u32 inde
 		if (err)
 			return err;
 	}
-	return z88_op_run(client, op->nr, op->words);
+	return z88_op_run(ioctl, client, op->words);
 }
 
 /*

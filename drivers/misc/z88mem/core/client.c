@@ -59,7 +59,7 @@ void z88_client_exit(struct z88_client *client)
 
 struct z88_arena *z88_client_arena(const struct z88_client *client)
 {
-	/* Pairs with the store in move_to_private_arena(). */
+	/* Pairs with the store in z88_client_go_private(). */
 	return smp_load_acquire(&client->arena);
 }
 
@@ -88,12 +88,14 @@ static int join_private_clients(struct z88_client *client)
 	return err;
 }
 
-static int move_to_private_arena(struct z88_client *client, const struct z88_machine *machine)
+int z88_client_go_private(struct z88_client *client, const struct z88_machine *machine)
 {
 	struct z88_arena *arena;
 	int err;
 
 	lockdep_assert_held(&client->lock);
+	if (z88_machine_error(machine))
+		return -EINVAL;
 	if (client->arena != client->shared || client->arena_is_final)
 		return -EBUSY;
 	err = join_private_clients(client);
@@ -110,19 +112,6 @@ static int move_to_private_arena(struct z88_client *client, const struct z88_mac
 	/* Pairs with z88_client_arena(), whose callers must see a fully initialised arena. */
 	smp_store_release(&client->arena, arena);
 	return 0;
-}
-
-int z88_client_go_private(struct z88_client *client, const struct z88_machine *machine)
-{
-	int err;
-
-	if (z88_machine_error(machine))
-		return -EINVAL;
-	if (mutex_lock_killable(&client->lock))
-		return -EINTR;
-	err = move_to_private_arena(client, machine);
-	mutex_unlock(&client->lock);
-	return err;
 }
 
 int z88_client_mark(struct z88_client *client, const struct z88_mark *mark)

@@ -68,10 +68,10 @@ void z88_client_init(struct z88_client *client, struct z88_arena *shared, u32 pi
 void z88_client_exit(struct z88_client *client);
 
 /*
- * Move @client to a new arena of its own, with the RAM that @machine gives. Takes the
- * client's lock. Return 0, -EINVAL for an impossible machine, -EBUSY if the client already
- * has a private arena or has used the shared one, -EUSERS if there are too many private
- * arenas, -ENOMEM or -EINTR.
+ * Move @client to a new arena of its own, with the RAM that @machine gives. The caller holds the
+ * client's lock. Return 0, -EINVAL for an impossible machine, -EBUSY if the client already has a
+ * private arena or has used the shared one, -EUSERS if there are too many private arenas, or
+ * -ENOMEM.
  */
 int z88_client_go_private(struct z88_client *client, const struct z88_machine *machine);
 

@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The OZ calls, such as OS_Mop and OS_Mal. Each function makes the checks that are the same
- * for every policy, and then calls the pool's policy, if the call has one.
+ * The table of ioctls, and their handlers. Most are OZ calls, such as OS_Mop and OS_Mal. Each of
+ * those makes the checks that are the same for every policy, and then calls the pool's policy.
  */
 #include <linux/nospec.h>
 #include <linux/string.h>
 
+#include "data.h"
 #include "ops.h"
 #include "registry.h"
 #include "search.h"
+#include "stats.h"
 
 static_assert(Z88_MAX_PARAMS < 32, "z88_mop.given has a bit for each parameter");
 
@@ -62,8 +64,9 @@ static int open_pool(struct z88_client *client, const struct z88_policy *policy,
 	return z88_client_open_pool(client, policy, &req);
 }
 
-static int os_mop(struct z88_client *client, struct z88_mop *req)
+static int os_mop(struct z88_client *client, void *arg)
 {
+	struct z88_mop *req = arg;
 	const struct z88_policy *policy = z88_policy_get(req->policy);
 	int handle;
 
@@ -99,8 +102,9 @@ int z88_op_resize(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *pt
 	return granted;
 }
 
-static int os_mal(struct z88_client *client, struct z88_mal *req)
+int z88_os_mal(struct z88_client *client, void *arg)
 {
+	struct z88_mal *req = arg;
 	struct z88_pool *pool = z88_client_pool(client, req->handle);
 	const int granted = z88_op_mal(pool, req->size, req->flags, req->slot, &req->ptr);
 
@@ -112,16 +116,19 @@ static int os_mal(struct z88_client *client, struct z88_mal *req)
 	return 0;
 }
 
-static int os_mfr(struct z88_client *client, const struct z88_mfr *req)
+int z88_os_mfr(struct z88_client *client, void *arg)
 {
+	const struct z88_mfr *req = arg;
+
 	if (req->pad)
 		return -EINVAL;
 	return z88_op_mfr(client, z88_client_pool(client, req->handle), req->ptr, req->size);
 }
 
 /* OS_Mcl: close a pool, and free all that it holds. */
-static int os_mcl(struct z88_client *client, const struct z88_mcl *req)
+static int os_mcl(struct z88_client *client, void *arg)
 {
+	const struct z88_mcl *req = arg;
 	struct z88_pool *pool = z88_client_pool(client, req->handle);
 
 	if (req->pad)
@@ -133,8 +140,9 @@ static int os_mcl(struct z88_client *client, const struct z88_mcl *req)
 }
 
 /* OS_Axm: take exactly the pages that @req names, if the pool's policy supports that. */
-static int os_axm(struct z88_client *client, struct z88_pages *req)
+static int os_axm(struct z88_client *client, void *arg)
 {
+	struct z88_pages *req = arg;
 	struct z88_pool *pool = z88_client_pool(client, req->handle);
 	int addr;
 
@@ -153,8 +161,9 @@ static int os_axm(struct z88_client *client, struct z88_pages *req)
 }
 
 /* OS_Fxm: free exactly the pages that @req names, if the pool's policy supports that. */
-static int os_fxm(struct z88_client *client, const struct z88_pages *req)
+static int os_fxm(struct z88_client *client, void *arg)
 {
+	const struct z88_pages *req = arg;
 	struct z88_pool *pool = z88_client_pool(client, req->handle);
 	struct z88_ptr ptr;
 	int addr;
@@ -174,8 +183,9 @@ static int os_fxm(struct z88_client *client, const struct z88_pages *req)
 }
 
 /* OS_Fma: find a run of free pages, without taking it. */
-static int os_fma(struct z88_client *client, struct z88_fma *req)
+static int os_fma(struct z88_client *client, void *arg)
 {
+	struct z88_fma *req = arg;
 	int err;
 
 	spin_lock(&client->arena->lock);
@@ -186,11 +196,11 @@ static int os_fma(struct z88_client *client, struct z88_fma *req)
 
 /*
  * Run one of the extra operations that a policy may offer, such as exec's "avail" or osmem's
- * "extend". @req->op is its number in the policy's list. A query (Z88_IOC_QUERY, with @query
- * set) returns results and changes nothing; a command (Z88_IOC_COMMAND) has no results. Return 0
- * or a negative errno.
+ * "extend". @req->op is its number in the policy's list. A query (Z88_IOC_QUERY, with
+ * @is_query set) returns results and changes nothing; a command (Z88_IOC_COMMAND) has no results.
+ * Return 0 or a negative errno.
  */
-static int control(struct z88_client *client, struct z88_ctl *req, bool query)
+static int control(struct z88_client *client, struct z88_ctl *req, bool is_query)
 {
 	struct z88_pool *pool = z88_client_pool(client, req->handle);
 	const struct z88_op_info *op;
@@ -203,7 +213,7 @@ static int control(struct z88_client *client, struct z88_ctl *req, bool query)
 		return -EINVAL;
 	op = &pool->policy->info.ops[array_index_nospec(req->op, Z88_MAX_OPS)];
 	/* An operation is a query if it has a result, and must be called as what it is. */
-	if (!op->name[0] || query != !!op->results[0][0])
+	if (!op->name[0] || is_query != !!op->results[0][0])
 		return -EINVAL;
 
 	if (op->arg == Z88_ARG_POINTER) {
@@ -215,6 +225,16 @@ static int control(struct z88_client *client, struct z88_ctl *req, bool query)
 	memset(req->results, 0, sizeof(req->results));
 	err = pool->policy->control(pool, req->op, arg, req->results);
 	return z88_notify_if_no_room(pool, err, 0);
+}
+
+static int command(struct z88_client *client, void *arg)
+{
+	return control(client, arg, false);
+}
+
+static int query(struct z88_client *client, void *arg)
+{
+	return control(client, arg, true);
 }
 
 /*
@@ -236,9 +256,21 @@ static int os_mgb_or_mpb(struct z88_client *client, struct z88_binding *req, boo
 	return 0;
 }
 
-/* OS_Bix: bind the bank of @req->ptr to the pointer's segment, and report the old binding. */
-static int os_bix(struct z88_client *client, struct z88_bix *req)
+static int os_mpb(struct z88_client *client, void *arg)
 {
+	return os_mgb_or_mpb(client, arg, true);
+}
+
+static int os_mgb(struct z88_client *client, void *arg)
+{
+	return os_mgb_or_mpb(client, arg, false);
+}
+
+/* OS_Bix: bind the bank of @req->ptr to the pointer's segment, and report the old binding. */
+static int os_bix(struct z88_client *client, void *arg)
+{
+	struct z88_bix *req = arg;
+
 	if (z88_ptr_to_addr(req->ptr) < 0)
 		return -EINVAL;
 	req->address = req->ptr.hl;
@@ -248,36 +280,101 @@ static int os_bix(struct z88_client *client, struct z88_bix *req)
 	return 0;
 }
 
-int z88_op_run(struct z88_client *client, enum z88_nr nr, void *arg)
+/* Read the client's memory at a 16-bit address, in the banks that it has bound to its segments. */
+static int peek(struct z88_client *client, void *arg)
 {
-	lockdep_assert_held(&client->lock);
+	const struct z88_access *req = arg;
+	struct iov_iter iter;
 
-	switch (nr) {
-	case Z88_NR_MARK:
-		return z88_client_mark(client, arg);
-	case Z88_NR_MOP:
-		return os_mop(client, arg);
-	case Z88_NR_MAL:
-		return os_mal(client, arg);
-	case Z88_NR_MFR:
-		return os_mfr(client, arg);
-	case Z88_NR_MCL:
-		return os_mcl(client, arg);
-	case Z88_NR_AXM:
-		return os_axm(client, arg);
-	case Z88_NR_FXM:
-		return os_fxm(client, arg);
-	case Z88_NR_FMA:
-		return os_fma(client, arg);
-	case Z88_NR_COMMAND:
-	case Z88_NR_QUERY:
-		return control(client, arg, nr == Z88_NR_QUERY);
-	case Z88_NR_MPB:
-	case Z88_NR_MGB:
-		return os_mgb_or_mpb(client, arg, nr == Z88_NR_MPB);
-	case Z88_NR_BIX:
-		return os_bix(client, arg);
-	default:
-		return -ENOTTY;
-	}
+	iov_iter_ubuf(&iter, READ, u64_to_user_ptr(req->buffer), req->length);
+	return z88_data_read(client, true, req->address, &iter);
 }
+
+/* Write the client's memory at a 16-bit address, in the banks that it has bound to its segments. */
+static int poke(struct z88_client *client, void *arg)
+{
+	const struct z88_access *req = arg;
+	struct iov_iter iter;
+
+	iov_iter_ubuf(&iter, WRITE, u64_to_user_ptr(req->buffer), req->length);
+	return z88_data_write(client, true, req->address, &iter);
+}
+
+static int get_version(struct z88_client *client, void *arg)
+{
+	struct z88_version *version = arg;
+
+	*version = (struct z88_version) {
+		.abi = Z88_ABI_VERSION,
+		.policies = z88_policy_count(),
+		.max_pools = READ_ONCE(z88_limits.pools),
+		.max_pages = READ_ONCE(z88_limits.pages),
+		.max_private = READ_ONCE(z88_limits.private_arenas),
+		.max_batch = READ_ONCE(z88_limits.batch),
+	};
+	return 0;
+}
+
+static int get_policy(struct z88_client *client, void *arg)
+{
+	return z88_policy_describe(arg);
+}
+
+static int go_private(struct z88_client *client, void *arg)
+{
+	return z88_client_go_private(client, arg);
+}
+
+static int mark(struct z88_client *client, void *arg)
+{
+	return z88_client_mark(client, arg);
+}
+
+static int get_stats(struct z88_client *client, void *arg)
+{
+	z88_arena_stats(z88_client_arena(client), arg);
+	return 0;
+}
+
+static int get_pool(struct z88_client *client, void *arg)
+{
+	return z88_client_pool_info(client, arg);
+}
+
+static int get_bank(struct z88_client *client, void *arg)
+{
+	return z88_client_bank_info(client, arg);
+}
+
+/* A row for Z88_IOC_@name. When it was first released, its struct @type ended with @last. */
+#define IOCTL(name, type, last, mode, handler) \
+	[Z88_NR_##name - Z88_NR_VERSION] = { \
+		Z88_IOC_##name, offsetofend(struct type, last), mode, handler \
+	}
+
+const struct z88_ioctl z88_ioctls[] = {
+	IOCTL(VERSION,	z88_version,	 max_batch, Z88_UNLOCKED,  get_version),
+	IOCTL(POLICY,	z88_policy_info, ops,	    Z88_UNLOCKED,  get_policy),
+	IOCTL(PRIVATE,	z88_machine,	 ram,	    Z88_LOCKED,	   go_private),
+	IOCTL(MARK,	z88_mark,	 count,	    Z88_LOCKED,	   mark),
+	IOCTL(MOP,	z88_mop,	 pad,	    Z88_BATCHABLE, os_mop),
+	IOCTL(MAL,	z88_mal,	 reclaimed, Z88_BATCHABLE, z88_os_mal),
+	IOCTL(MFR,	z88_mfr,	 pad,	    Z88_BATCHABLE, z88_os_mfr),
+	IOCTL(MCL,	z88_mcl,	 pad,	    Z88_BATCHABLE, os_mcl),
+	IOCTL(AXM,	z88_pages,	 pad,	    Z88_BATCHABLE, os_axm),
+	IOCTL(FXM,	z88_pages,	 pad,	    Z88_BATCHABLE, os_fxm),
+	IOCTL(FMA,	z88_fma,	 offset,    Z88_BATCHABLE, os_fma),
+	IOCTL(COMMAND,	z88_ctl,	 results,   Z88_LOCKED,	   command),
+	IOCTL(QUERY,	z88_ctl,	 results,   Z88_LOCKED,	   query),
+	IOCTL(MPB,	z88_binding,	 pad,	    Z88_BATCHABLE, os_mpb),
+	IOCTL(MGB,	z88_binding,	 pad,	    Z88_BATCHABLE, os_mgb),
+	IOCTL(BIX,	z88_bix,	 old_bank,  Z88_BATCHABLE, os_bix),
+	IOCTL(PEEK,	z88_access,	 length,    Z88_UNLOCKED,  peek),
+	IOCTL(POKE,	z88_access,	 length,    Z88_UNLOCKED,  poke),
+	IOCTL(BATCH,	z88_batch,	 done,	    Z88_BATCH,	   NULL),
+	IOCTL(STATS,	z88_stats,	 peak_held, Z88_UNLOCKED,  get_stats),
+	IOCTL(POOL,	z88_pool_info,	 pad,	    Z88_LOCKED,	   get_pool),
+	IOCTL(BANK,	z88_bank_info,	 owners,    Z88_LOCKED,	   get_bank),
+};
+
+const u32 z88_nr_ioctls = ARRAY_SIZE(z88_ioctls);

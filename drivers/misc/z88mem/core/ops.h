@@ -1,20 +1,62 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Running one operation, such as OS_Mal, whose argument is already in kernel memory. The
- * caller holds z88_client.lock. OS_Mal and OS_Mfr are inline because their checks cost less
- * than a function call that passes their arguments in a struct.
+ * The table of ioctls, and running one whose argument is already in kernel memory. The checks of
+ * OS_Mal and OS_Mfr are inline here, so that libz88mem can make them without building a struct.
  */
 #ifndef Z88_OPS_H
 #define Z88_OPS_H
 
+#include <linux/indirect_call_wrapper.h>
+#include <linux/nospec.h>
+
 #include "client.h"
 #include "events.h"
 
-/*
- * Run the operation @nr for @client. @arg points to the struct that the ioctl of that
- * number takes, and receives the results. Return 0 or a negative errno.
+/* How an ioctl's handler is called. */
+enum z88_locking {
+	Z88_UNLOCKED,	/* with no lock held */
+	Z88_LOCKED,	/* under the client's lock */
+	Z88_BATCHABLE,	/* under the client's lock, either by itself or in a batch */
+	Z88_BATCH,	/* it has no handler: z88_batch() runs those of other ioctls */
+};
+
+/**
+ * struct z88_ioctl - one row of the table of ioctls
+ * @cmd: its Z88_IOC_ number, which includes its direction and the present size of its struct
+ * @min_size: the size that its struct was first released with, and so the least that is accepted
+ * @locking: how @handler is called
+ * @handler: run the request whose struct is at @arg, and store the results there. Return 0 or a
+ *	negative errno.
  */
-int z88_op_run(struct z88_client *client, enum z88_nr nr, void *arg);
+struct z88_ioctl {
+	unsigned int cmd;
+	u16 min_size;
+	enum z88_locking locking;
+	int (*handler)(struct z88_client *client, void *arg);
+};
+
+extern const struct z88_ioctl z88_ioctls[];
+extern const u32 z88_nr_ioctls;
+
+int z88_os_mal(struct z88_client *client, void *arg);
+int z88_os_mfr(struct z88_client *client, void *arg);
+
+/* Return the ioctl whose enum z88_nr is @nr, or NULL if there is none. */
+static inline const struct z88_ioctl *z88_find_ioctl(u32 nr)
+{
+	const u32 index = nr - Z88_NR_VERSION;
+
+	return index < z88_nr_ioctls ? &z88_ioctls[array_index_nospec(index, z88_nr_ioctls)] : NULL;
+}
+
+/*
+ * Call the handler of @ioctl with the struct at @arg, and return its result. The two that nearly
+ * every call is for are called directly, if the kernel would otherwise use a retpoline.
+ */
+static inline int z88_op_run(const struct z88_ioctl *ioctl, struct z88_client *client, void *arg)
+{
+	return INDIRECT_CALL_2(ioctl->handler, z88_os_mal, z88_os_mfr, client, arg);
+}
 
 int z88_op_resize(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr);
 
