@@ -35,6 +35,7 @@ static bool totals_equal_the_ioctls(struct z88 *z)
 		.largest_run = attr(Z88_A_LARGEST_RUN), .free_runs = attr(Z88_A_FREE_RUNS),
 		.clients = attr(Z88_A_CLIENTS), .pools = attr(Z88_A_POOLS),
 		.allocations = attr(Z88_A_ALLOCATIONS), .peak_held = attr(Z88_A_PEAK_HELD),
+		.refused = attr(Z88_A_REFUSED),
 	};
 	memcpy(got.ram, attr_array(&message, Z88_A_RAM, 4), sizeof(got.ram));
 	memcpy(got.unusable, attr_array(&message, Z88_A_UNUSABLE, 4), sizeof(got.unusable));
@@ -57,6 +58,18 @@ TEST(anyone_sees_the_totals_of_an_empty_a_used_and_a_full_arena)
 	EXPECT_TRUE(totals_equal_the_ioctls(z));
 	EXPECT_EQ(0, attr(Z88_A_FREE));
 	EXPECT_EQ(3584 << 10, attr(Z88_A_HELD));
+}
+
+TEST(a_dump_has_each_pools_refusals)
+{
+	DEFINE_CLIENT(z, open_shared());
+	const int pool = mop(z, S1 | MUL | SLT, 0x40);
+
+	need_root();
+	ASSERT_EQ(1, fill(z, pool, 16384, NULL));
+	ASSERT_EQ(-ENOSPC, mal(z, pool, 256));
+	ASSERT_EQ(1, ask(Z88_CMD_GET_POOLS, NLM_F_DUMP, NULL, 0));
+	EXPECT_EQ(2, attr(Z88_A_REFUSED));
 }
 
 TEST(pools_banks_and_events_need_privilege)

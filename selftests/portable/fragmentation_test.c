@@ -149,7 +149,7 @@ TEST(statistics_of_the_empty_default_machine)
 	const struct z88_stats expected = {
 		.ram = { 512 << 10, 1 << 20, 1 << 20, 1 << 20 }, .swap = 40 << 10,
 		.free = 3584 << 10, .largest_run = 16384, .free_runs = 224, .clients = 1,
-		.metadata = stats.metadata, .peak_held = stats.peak_held,
+		.metadata = stats.metadata, .peak_held = stats.peak_held, .refused = stats.refused,
 	};
 
 	EXPECT_EQ(0, memcmp(&expected, &stats, sizeof(stats)));
@@ -163,7 +163,7 @@ TEST(statistics_of_a_completely_full_arena)
 	const struct z88_stats stats = stats_of(z);
 	const struct z88_stats expected = {
 		.ram = { 1 << 20, 1 << 20, 1 << 20, 1 << 20 }, .held = 4 << 20,
-		.peak_held = 4 << 20,
+		.peak_held = 4 << 20, .refused = 1,
 		.granted = 4 << 20, .requested = 256 * 16383, .clients = 1, .pools = 1,
 		.allocations = 256, .metadata = stats.metadata, .arena = stats.arena,
 	};

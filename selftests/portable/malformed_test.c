@@ -88,7 +88,13 @@ TEST(one_wrong_field_is_refused_and_changes_nothing)
 	}
 }
 
-TEST(short_structs_are_refused_and_long_ones_must_end_in_zeroes)
+/* The size that the struct of @cmd was first released with. */
+static unsigned long first_size(unsigned long cmd)
+{
+	return cmd == Z88_IOC_STATS ? 96 : cmd == Z88_IOC_POOL ? 56 : _IOC_SIZE(cmd);
+}
+
+TEST(structs_shorter_than_ever_released_are_refused_and_long_ones_must_end_in_zeroes)
 {
 	struct scene scene;
 	size_t i;
@@ -99,7 +105,7 @@ TEST(short_structs_are_refused_and_long_ones_must_end_in_zeroes)
 
 		set_scene(&scene, cmd);
 		EXPECT_EQ(-EINVAL, call(scene.z, RESIZED(cmd, 0), &scene.arg));
-		EXPECT_EQ(-EINVAL, call(scene.z, RESIZED(cmd, size - 1), &scene.arg));
+		EXPECT_EQ(-EINVAL, call(scene.z, RESIZED(cmd, first_size(cmd) - 1), &scene.arg));
 		EXPECT_EQ(-EFAULT, call(scene.z, cmd, NULL));
 		EXPECT_EQ(-EFAULT, call(scene.z, RESIZED(cmd, size + 8), NULL));
 		scene.arg.bytes[size + 7] = 1;

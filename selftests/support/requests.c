@@ -78,13 +78,14 @@ void set_scene(struct scene *scene, unsigned long cmd)
 	scene->before = stats_of(scene->z);
 }
 
-/* Tables that have grown may stay grown, and the peak remembers pages that went back. */
+/* Tables that have grown may stay grown, and the peak and the refusals remember the attempt. */
 bool scene_unchanged(const struct scene *scene)
 {
 	struct z88_stats now = stats_of(scene->z);
 	struct z88_binding binding = { .segment = 1 };
 
 	now.metadata = scene->before.metadata;
+	now.refused = scene->before.refused;
 	now.peak_held = scene->before.peak_held;
 	return !memcmp(&now, &scene->before, sizeof(now)) &&
 	       !call(scene->z, Z88_IOC_MGB, &binding) && binding.old_bank == BOUND_BANK;

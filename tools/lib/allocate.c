@@ -36,12 +36,15 @@ static int mal_by_request(struct z88 *z, struct z88_mal req, struct z88_ptr *ptr
 static noinline int mal_slow(struct z88 *z, u32 pool, size_t size, u32 flags, struct z88_ptr *ptr)
 {
 	struct z88_client *client = z->client;
+	struct z88_pool *found;
 	int granted;
 
 	if (!client)
 		return mal_by_request(z, (struct z88_mal) { pool, clamp_size(size), flags }, ptr);
 	mutex_lock(&client->lock);
-	granted = z88_op_mal(z88_client_pool(client, pool), clamp_size(size), flags, 0, ptr);
+	found = z88_client_pool(client, pool);
+	granted = z88_op_mal(found, clamp_size(size), flags, 0, ptr);
+	z88_report_if_no_room(found, granted, clamp_size(size));
 	if (z88_unlock_and_zero(client))
 		return -EINTR;
 	return granted;
@@ -77,19 +80,31 @@ static __always_inline struct z88_pool *pool_without_lock(const struct z88_clien
 	return likely(found && found->handle == pool) ? found : NULL;
 }
 
+/*
+ * Finish a call on z88_mal()'s fast path that has failed, or has taken pages that are not yet
+ * zeroed. @granted is the call's result so far. Return its final one.
+ */
+static noinline int finish_mal(struct z88_pool *pool, int granted)
+{
+	/* The size is only for netlink's event, which the library does not send. */
+	z88_report_if_no_room(pool, granted, 0);
+	/* No lock was taken, but the shim's mutex_unlock() ignores a mutex that is not locked. */
+	if (z88_unlock_and_zero(container_of(pool->account, struct z88_client, account)))
+		return -EINTR;
+	return granted;
+}
+
 int z88_mal(struct z88 *z, uint32_t pool, size_t size, uint32_t flags, struct z88_ptr *ptr)
 {
-	struct z88_client *client = &z->embedded;
-	struct z88_pool *found = pool_without_lock(client, pool);
+	struct z88_pool *found = pool_without_lock(&z->embedded, pool);
 	int granted;
 
 	/* One test catches both any flag and a size that does not fit in 32 bits. */
 	if (unlikely(!found) || unlikely(flags | (u64)size >> 32))
 		return mal_slow(z, pool, size, flags, ptr);
 	granted = z88_op_mal(found, size, 0, 0, ptr);
-	/* No lock was taken, but the shim's mutex_unlock() ignores a mutex that is not locked. */
-	if (unlikely(client->account.unzeroed_end) && z88_unlock_and_zero_slow(client))
-		return -EINTR;
+	if (unlikely(granted < 0) || unlikely(found->account->unzeroed_end))
+		return finish_mal(found, granted);
 	return granted;
 }
 

@@ -55,7 +55,8 @@ static bool put_stats(struct sk_buff *skb, const struct z88_stats *stats)
 	       nla_put_u32(skb, Z88_A_CLIENTS, stats->clients) ||
 	       nla_put_u32(skb, Z88_A_POOLS, stats->pools) ||
 	       nla_put_u32(skb, Z88_A_ALLOCATIONS, stats->allocations) ||
-	       nla_put_u32(skb, Z88_A_PEAK_HELD, stats->peak_held);
+	       nla_put_u32(skb, Z88_A_PEAK_HELD, stats->peak_held) ||
+	       nla_put_u64_64bit(skb, Z88_A_REFUSED, stats->refused, Z88_A_PAD);
 }
 
 static int get_stats(struct sk_buff *request, struct genl_info *info)
@@ -126,7 +127,8 @@ static int put_pool(const struct dump *dump, u32 pid, const struct z88_pool_info
 			      nla_put_u32(skb, Z88_A_SPARE, info->spare) ||
 			      nla_put_u32(skb, Z88_A_RUNS, info->runs) ||
 			      nla_put_u32(skb, Z88_A_BANKS, info->banks) ||
-			      nla_put_u64_64bit(skb, Z88_A_METADATA, info->metadata, Z88_A_PAD));
+			      nla_put_u64_64bit(skb, Z88_A_METADATA, info->metadata, Z88_A_PAD) ||
+			      nla_put_u64_64bit(skb, Z88_A_REFUSED, info->refused, Z88_A_PAD));
 }
 
 /*

@@ -7,8 +7,8 @@
  * of the corresponding calls in OZ, the Z88's operating system.
  *
  * Padding must be zero, and unknown flags are refused. Fields marked "out" are ignored on
- * entry. Structs only ever grow at the end, and a longer one is accepted as long as the
- * part that the module does not know is zero.
+ * entry. Structs only ever grow at the end. The module accepts the shorter struct of any
+ * earlier release, and a longer one as long as the part that it does not know is zero.
  */
 #ifndef _UAPI_LINUX_Z88MEM_H
 #define _UAPI_LINUX_Z88MEM_H
@@ -16,7 +16,7 @@
 #include <linux/ioctl.h>
 #include <linux/types.h>
 
-#define Z88_ABI_VERSION		3
+#define Z88_ABI_VERSION		4
 
 #define Z88_SLOTS		4
 #define Z88_SEGMENTS		4
@@ -534,6 +534,8 @@ struct z88_batch {
  * @pools: the number of open pools
  * @allocations: the number of live allocations
  * @peak_held: the highest that @held has ever been
+ * @refused: how many requests have found no room (ENOSPC) since the arena was made. That
+ *	includes those of pools that have closed, and any OS_Mop. Since ABI version 4.
  */
 struct z88_stats {
 	__aligned_u64 metadata;
@@ -553,6 +555,7 @@ struct z88_stats {
 	__u32 pools;
 	__u32 allocations;
 	__u32 peak_held;
+	__aligned_u64 refused;
 };
 
 /*
@@ -579,6 +582,7 @@ struct z88_stats {
  * @banks: the number of banks in which it holds a page
  * @metadata: bytes of the pool's bookkeeping, which lie outside the arena
  * @pad: zero
+ * @refused: how many of its requests have found no room (ENOSPC). Since ABI version 4.
  */
 struct z88_pool_info {
 	__u32 handle;
@@ -595,6 +599,7 @@ struct z88_pool_info {
 	__u32 banks;
 	__u32 metadata;
 	__u32 pad;
+	__aligned_u64 refused;
 };
 
 /**
@@ -723,6 +728,7 @@ enum z88_attr {
 	Z88_A_RESERVED_MASK,	/* u64 */
 	Z88_A_SWAP_MASK,	/* u64 */
 	Z88_A_OWNERS,		/* u32[Z88_BANK_PAGES]: pool handles, of any open file */
+	Z88_A_REFUSED,		/* u64 */
 
 	__Z88_A_MAX,
 	Z88_A_MAX = __Z88_A_MAX - 1

@@ -104,7 +104,7 @@ struct z88_bank_index {
  * @nr_clients: the number of clients that use the arena, for statistics
  * @nr_pools: the number of open pools, for statistics
  * @metadata: bytes of bookkeeping of the arena and of its clients, for statistics
- * @lock: protects the masks in @banks, and all the members below
+ * @lock: protects the masks in @banks, and the members from here to @longest_run
  * @mapped: a client has mapped @memory, so any page may be written without our knowledge
  * @nr_taken: the number of pages that pools hold
  * @peak_taken: the highest that @nr_taken has been
@@ -117,6 +117,8 @@ struct z88_bank_index {
  *	bank has
  * @longest_run: for each value of the search flags, an index of each bank's longest run of
  *	usable pages
+ * @refused: the number of requests that have found no room, for statistics. It needs no lock,
+ *	and comes last so that it shares no cache line with what every call reads.
  */
 struct z88_arena {
 	u8 *memory;
@@ -135,7 +137,7 @@ struct z88_arena {
 	atomic_t nr_pools;
 	atomic_long_t metadata;
 
-	spinlock_t lock;	/* protects the masks in @banks, and the members below */
+	spinlock_t lock;	/* protects the masks in @banks, and this group of members */
 	bool mapped;
 	u32 nr_taken;
 	u32 peak_taken;
@@ -144,6 +146,8 @@ struct z88_arena {
 	u8 changed[Z88_BANKS];
 	struct z88_bank_index most_free[Z88_SEARCH_MODES];
 	struct z88_bank_index longest_run[Z88_SEARCH_MODES];
+
+	atomic64_t refused;
 };
 
 static_assert(Z88_BANKS - 1 <= U8_MAX, "z88_arena.bank_place and .changed hold banks in a u8");

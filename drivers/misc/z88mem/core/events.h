@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* How the core reports what pools do: through tracepoints, and through netlink events. */
+/* How the core reports what pools do: tracepoints, netlink events and the count of refusals. */
 #ifndef Z88_EVENTS_H
 #define Z88_EVENTS_H
 
@@ -17,11 +17,17 @@ static inline void z88_notify(enum z88_cmd event, const struct z88_pool *pool, u
 		pool->account->notify(event, pool, size);
 }
 
-/* If @err is -ENOSPC, report that @pool had no room for @size bytes. Return @err in any case. */
-static inline int z88_notify_if_no_room(const struct z88_pool *pool, int err, u32 size)
+/*
+ * If @err is -ENOSPC, count and report that @pool had no room for @size bytes. Return @err in any
+ * case. Call this once for each request that has failed.
+ */
+static inline int z88_report_if_no_room(struct z88_pool *pool, int err, u32 size)
 {
-	if (unlikely(err == -ENOSPC))
+	if (unlikely(err == -ENOSPC)) {
+		atomic64_inc(&pool->refused);
+		atomic64_inc(&pool->arena->refused);
 		z88_notify(Z88_CMD_NO_ROOM, pool, size);
+	}
 	return err;
 }
 

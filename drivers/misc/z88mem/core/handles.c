@@ -126,7 +126,7 @@ int z88_client_open_pool(struct z88_client *client, const struct z88_policy *pol
 	return (int)pool->handle;
 
 empty_pool:
-	z88_notify_if_no_room(pool, err, 0);
+	z88_report_if_no_room(pool, err, 0);
 	empty_pool(pool);
 	return_handle(pool);
 free_pool:

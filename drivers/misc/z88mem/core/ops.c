@@ -109,7 +109,7 @@ int z88_os_mal(struct z88_client *client, void *arg)
 	const int granted = z88_op_mal(pool, req->size, req->flags, req->slot, &req->ptr);
 
 	if (granted < 0)
-		return z88_notify_if_no_room(pool, granted, req->size);
+		return z88_report_if_no_room(pool, granted, req->size);
 	req->granted = granted;
 	req->segment = pool->segment;
 	req->reclaimed = pool->reclaimed;
@@ -154,7 +154,7 @@ static int os_axm(struct z88_client *client, void *arg)
 		return -ERANGE;
 	addr = pool->policy->take_pages(pool, req);
 	if (addr < 0)
-		return z88_notify_if_no_room(pool, addr, req->count * Z88_PAGE_SIZE);
+		return z88_report_if_no_room(pool, addr, req->count * Z88_PAGE_SIZE);
 	req->ptr = z88_addr_to_ptr(addr, pool->segment);
 	trace_z88mem_alloc(pool, req->count * Z88_PAGE_SIZE, &req->ptr, 0);
 	return 0;
@@ -224,7 +224,7 @@ static int control(struct z88_client *client, struct z88_ctl *req, bool is_query
 	}
 	memset(req->results, 0, sizeof(req->results));
 	err = pool->policy->control(pool, req->op, arg, req->results);
-	return z88_notify_if_no_room(pool, err, 0);
+	return z88_report_if_no_room(pool, err, 0);
 }
 
 static int command(struct z88_client *client, void *arg)

@@ -92,6 +92,7 @@ static_assert(Z88_FRAG_SIZE(Z88_FRAG_SIZES - 1) == Z88_BANK_SIZE,
  *	sets it, and the core reports it as z88_mal.reclaimed.
  * @is_open: the policy's open() has succeeded, so statistics may show the pool
  * @metadata: bytes of bookkeeping that the pool has, this struct included
+ * @refused: the number of the pool's requests that have found no room
  * @changes_seen: the policy's position in the arena's log, if it calls
  *	z88_arena_changed_banks(). While it is up to date, the core moves it past the pool's
  *	own changes.
@@ -117,6 +118,7 @@ struct z88_pool {
 	u32 reclaimed;
 	bool is_open;
 	size_t metadata;
+	atomic64_t refused;
 	u64 changes_seen;
 	struct z88_account *account;
 	struct list_head node;

@@ -48,6 +48,7 @@ static void copy_pool(const struct z88_pool *pool, struct pool_copy *copy)
 		.held = held,
 		.spare = spare,
 		.metadata = READ_ONCE(pool->metadata),
+		.refused = atomic64_read(&pool->refused),
 	};
 	copy->account = pool->account;
 	copy->pid = pool->account->pid;
@@ -162,6 +163,7 @@ void z88_arena_stats(struct z88_arena *arena, struct z88_stats *stats)
 		.metadata = atomic_long_read(&arena->metadata),
 		.clients = atomic_read(&arena->nr_clients),
 		.pools = atomic_read(&arena->nr_pools),
+		.refused = atomic64_read(&arena->refused),
 	};
 	memcpy(stats->ram, arena->machine.ram, sizeof(stats->ram));
 	add_pools(arena, NULL, stats);
