@@ -47,6 +47,7 @@ $(B)/$(1)/%.o: %.c Makefile tools/tools.mk
 	@mkdir -p $$(@D)
 	$$(Q)$(2) $$(BASE_FLAGS) $$(PART_FLAGS) $$(CORE_TOO) -MMD -MP -c -o $$@ $$<
 $(B)/$(1)/$(DRIVER)/%.o $(B)/$(1)/tools/lib/%.o $(B)/$(1)/tools/shim/%.o: PART_FLAGS = $$(CORE_FLAGS)
+$(B)/$(1)/tools/allocators/%.o: PART_FLAGS = -include tools/allocators/textbook.h -DALIGNMENT=textbook_alignment
 $(B)/$(1)/tools/z88ctl/%.o: PART_FLAGS = $$(CTL_FLAGS)
 $(B)/$(1)/tools/z88ctl/report/page.o: tools/z88ctl/report/page.html
 -include $(shell find $(B)/$(1) -name '*.d' 2>/dev/null)

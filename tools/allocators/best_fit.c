@@ -13,8 +13,8 @@ static void *best_fit_alloc(void *state, size_t request)
 	struct heap *heap = state;
 	struct block *block, *best = &heap->ring;
 
-	for (block = heap->ring.next; block != &heap->ring && best->tag != size;
-	     block = block->next)
+	for (block = next_free(heap, &heap->ring); block != &heap->ring && best->tag != size;
+	     block = next_free(heap, block))
 		if (block->tag >= size && (!best->tag || block->tag < best->tag))
 			best = block;
 	return heap_take(heap, best, size);

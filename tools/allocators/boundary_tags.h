@@ -8,25 +8,31 @@
  * circular list, the "ring", whose links lie where the user's bytes would be:
  *
  *	| tag | user's bytes ...... | tag || tag | next | prev | ...... | tag |
+ *
+ * Tags and links have 32 bits on every platform. A link is an offset from the start of the heap.
  */
 #ifndef BOUNDARY_TAGS_H
 #define BOUNDARY_TAGS_H
 
 #include <z88mem/allocator.h>
 
+/* What malloc() must give on this platform. The build may choose 8 or 16 instead. */
+#ifndef ALIGNMENT
+#define ALIGNMENT	(2 * sizeof(void *))
+#endif
+
 #define USED		1
-#define TAG		sizeof(size_t)
-#define ALIGNMENT	8
+#define TAG		sizeof(unsigned int)
 #define MIN_BLOCK	(sizeof(struct block) + TAG)
 
 struct block {
-	size_t tag;
-	struct block *next, *prev;
+	unsigned int tag;
+	unsigned int next, prev;
 };
 
 struct heap {
 	struct block ring;	/* the free list's head; its size is 0, so no request fits it */
-	struct block *rover;	/* the free block at which next fit resumes its search */
+	unsigned int rover;	/* the free block at which next fit resumes its search */
 	int by_address;		/* whether the free list is kept in address order */
 };
 
@@ -35,25 +41,35 @@ static inline struct block *block_at(void *start, ptrdiff_t offset)
 	return (struct block *)((char *)start + offset);
 }
 
-static inline void set_tags(struct block *block, size_t size, size_t used)
+static inline unsigned int link_to(const struct heap *heap, const struct block *block)
 {
-	block->tag = size + used;
-	*(size_t *)block_at(block, size - TAG) = size + used;
+	return (const char *)block - (const char *)heap;
 }
 
-static inline void link_after(struct block *before, struct block *block)
+static inline struct block *next_free(struct heap *heap, const struct block *block)
 {
-	block->prev = before;
+	return block_at(heap, block->next);
+}
+
+static inline void set_tags(struct block *block, size_t size, unsigned int used)
+{
+	block->tag = size + used;
+	*(unsigned int *)block_at(block, size - TAG) = size + used;
+}
+
+static inline void link_after(struct heap *heap, struct block *before, struct block *block)
+{
+	block->prev = link_to(heap, before);
 	block->next = before->next;
-	block->next->prev = block;
-	before->next = block;
+	next_free(heap, block)->prev = link_to(heap, block);
+	before->next = link_to(heap, block);
 }
 
 static inline void unlink_block(struct heap *heap, struct block *block)
 {
-	block->prev->next = block->next;
-	block->next->prev = block->prev;
-	if (heap->rover == block)
+	block_at(heap, block->prev)->next = block->next;
+	next_free(heap, block)->prev = block->prev;
+	if (heap->rover == link_to(heap, block))
 		heap->rover = block->prev;
 }
 
@@ -64,26 +80,25 @@ static inline void unlink_block(struct heap *heap, struct block *block)
  */
 static inline void *heap_init(void *memory, size_t size, int by_address)
 {
-	const size_t start = (sizeof(struct heap) + 2 * TAG + ALIGNMENT - 1) / ALIGNMENT *
-			     ALIGNMENT - TAG;
+	const size_t start = ((sizeof(struct heap) + 2 * TAG + ALIGNMENT - 1) & -ALIGNMENT) - TAG;
 	struct block *block = block_at(memory, start);
 	struct heap *heap = memory;
 
 	if (size < start + MIN_BLOCK + ALIGNMENT + TAG)
 		return NULL;
-	size = (size - start - TAG) / ALIGNMENT * ALIGNMENT;
-	*heap = (struct heap) { { 0, &heap->ring, &heap->ring }, &heap->ring, by_address };
-	*(size_t *)block_at(block, -TAG) = USED;
-	*(size_t *)block_at(block, size) = USED;
+	size = (size - start - TAG) & -ALIGNMENT;
+	*heap = (struct heap) { .by_address = by_address };
+	*(unsigned int *)block_at(block, -TAG) = USED;
+	*(unsigned int *)block_at(block, size) = USED;
 	set_tags(block, size, 0);
-	link_after(&heap->ring, block);
+	link_after(heap, &heap->ring, block);
 	return heap;
 }
 
 /* Return the size of the block, with its two tags, that a request of @request bytes needs. */
 static inline size_t block_size(size_t request)
 {
-	const size_t size = (request + 2 * TAG + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+	const size_t size = (request + 2 * TAG + ALIGNMENT - 1) & -ALIGNMENT;
 
 	return size < MIN_BLOCK ? MIN_BLOCK : size;
 }
@@ -98,7 +113,7 @@ static inline void *heap_take(struct heap *heap, struct block *block, size_t siz
 		return NULL;
 	if (block->tag - size >= MIN_BLOCK) {
 		set_tags(block_at(block, size), block->tag - size, 0);
-		link_after(block, block_at(block, size));
+		link_after(heap, block, block_at(block, size));
 	} else {
 		size = block->tag;
 	}
@@ -116,23 +131,25 @@ static inline struct block *place_in_ring(struct heap *heap, const struct block 
 {
 	struct block *before = &heap->ring;
 
-	while (heap->by_address && before->next != &heap->ring && before->next < block)
-		before = before->next;
+	while (heap->by_address && before->next && before->next < link_to(heap, block))
+		before = next_free(heap, before);
 	return before;
 }
 
 static inline void heap_free(void *state, void *memory)
 {
 	struct block *block = block_at(memory, -TAG), *right = block_at(block, block->tag - USED);
-	const size_t left_tag = *(size_t *)block_at(block, -TAG);
+	const size_t left_tag = *(unsigned int *)block_at(block, -TAG);
 	size_t size = block->tag - USED;
 	struct heap *heap = state;
 
 	if (!(left_tag & USED)) {
 		block = block_at(block, -left_tag);
 		size += left_tag;
+	} else if (right->tag & USED) {
+		link_after(heap, place_in_ring(heap, block), block);
 	} else {
-		link_after(right->tag & USED ? place_in_ring(heap, block) : right->prev, block);
+		link_after(heap, block_at(heap, right->prev), block);
 	}
 	if (!(right->tag & USED)) {
 		size += right->tag;

@@ -3,24 +3,31 @@
  * The binary buddy system. A block of order n has 2^n bytes, at an offset that is a multiple
  * of that. Its buddy is the other half of the block that it was split from, so their offsets
  * differ in just bit n. Each order has a list of its free blocks, and a block starts with a
- * header of 8 bytes.
+ * header that is as long as the alignment.
+ *
+ * The lists' links are 32-bit offsets from the start of the heap, and 0 ends a list.
  */
 #include <z88mem/allocator.h>
 
+/* What malloc() must give on this platform. The build may choose 8 or 16 instead. */
+#ifndef ALIGNMENT
+#define ALIGNMENT	(2 * sizeof(void *))
+#endif
+
 #define MIN_ORDER	5
 #define ORDERS		23
-#define HEADER		8
+#define HEADER		ALIGNMENT
 
 struct block {
 	unsigned int order;
 	unsigned int is_free;
-	struct block *next;	/* the next free block; next and link are valid only while free */
-	struct block **link;	/* the list head or next field that points to this block */
+	unsigned int next;	/* the next free block; next and link are valid only while free */
+	unsigned int link;	/* the list head or next field that refers to this block */
 };
 
 struct heap {
-	struct block *lists[ORDERS];
-	size_t start, end;	/* all blocks lie between these offsets from this struct */
+	unsigned int lists[ORDERS];
+	unsigned int start, end;	/* all blocks lie between these offsets from this struct */
 };
 
 static size_t size_of(unsigned int order)
@@ -28,21 +35,26 @@ static size_t size_of(unsigned int order)
 	return (size_t)1 << order;
 }
 
-static void add_free(struct heap *heap, size_t offset, unsigned int order)
+static struct block *block_at(struct heap *heap, size_t offset)
 {
-	struct block *block = (struct block *)((char *)heap + offset);
-
-	*block = (struct block) { order, 1, heap->lists[order], &heap->lists[order] };
-	if (block->next)
-		block->next->link = &block->next;
-	heap->lists[order] = block;
+	return (struct block *)((char *)heap + offset);
 }
 
-static void remove_free(struct block *block)
+static void add_free(struct heap *heap, size_t offset, unsigned int order)
 {
-	*block->link = block->next;
+	struct block *block = block_at(heap, offset);
+
+	*block = (struct block) { order, 1, heap->lists[order], order * sizeof(*heap->lists) };
 	if (block->next)
-		block->next->link = block->link;
+		block_at(heap, block->next)->link = offset + offsetof(struct block, next);
+	heap->lists[order] = offset;
+}
+
+static void remove_free(struct heap *heap, struct block *block)
+{
+	*(unsigned int *)((char *)heap + block->link) = block->next;
+	if (block->next)
+		block_at(heap, block->next)->link = block->link;
 	block->is_free = 0;
 }
 
@@ -98,8 +110,8 @@ static void *buddy_alloc(void *state, size_t request)
 	if (order >= ORDERS)
 		return NULL;
 
-	block = heap->lists[order];
-	remove_free(block);
+	block = block_at(heap, heap->lists[order]);
+	remove_free(heap, block);
 	return split(heap, block, wanted);
 }
 
@@ -109,7 +121,7 @@ static void *buddy_alloc(void *state, size_t request)
  */
 static struct block *free_buddy(struct heap *heap, size_t offset, unsigned int order)
 {
-	struct block *buddy = (struct block *)((char *)heap + (offset ^ size_of(order)));
+	struct block *buddy = block_at(heap, offset ^ size_of(order));
 
 	if ((offset & ~size_of(order)) < heap->start ||
 	    (offset | size_of(order)) + size_of(order) > heap->end)
@@ -121,10 +133,10 @@ static void buddy_free(void *state, void *memory)
 {
 	struct heap *heap = state;
 	size_t offset = (char *)memory - HEADER - (char *)heap;
-	unsigned int order = ((struct block *)((char *)heap + offset))->order;
+	unsigned int order = block_at(heap, offset)->order;
 
 	for (; free_buddy(heap, offset, order); order++) {
-		remove_free(free_buddy(heap, offset, order));
+		remove_free(heap, free_buddy(heap, offset, order));
 		offset &= ~size_of(order);
 	}
 	add_free(heap, offset, order);
@@ -146,7 +158,7 @@ static void *buddy_realloc(void *heap, void *memory, size_t request)
 		order++;
 	if (order >= wanted) {
 		for (; block->order < wanted; block->order++)
-			remove_free(free_buddy(heap, offset, block->order));
+			remove_free(heap, free_buddy(heap, offset, block->order));
 		return split(heap, block, wanted);
 	}
 	moved = buddy_alloc(heap, request);

@@ -11,10 +11,10 @@ static void *first_fit_alloc(void *state, size_t request)
 {
 	const size_t size = block_size(request);
 	struct heap *heap = state;
-	struct block *block = heap->ring.next;
+	struct block *block = next_free(heap, &heap->ring);
 
 	while (block != &heap->ring && block->tag < size)
-		block = block->next;
+		block = next_free(heap, block);
 	return heap_take(heap, block, size);
 }
 

@@ -11,10 +11,10 @@ static void *next_fit_alloc(void *state, size_t request)
 {
 	const size_t size = block_size(request);
 	struct heap *heap = state;
-	struct block *block = heap->rover;
+	struct block *block = block_at(heap, heap->rover);
 
 	while (block->tag < size && block->next != heap->rover)
-		block = block->next;
+		block = next_free(heap, block);
 	return heap_take(heap, block, size);
 }
 

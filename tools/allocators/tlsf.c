@@ -8,38 +8,43 @@
  * searched.
  *
  * A block in use has only one word of overhead, its size. A free block also holds its list links,
- * and its own address in its last word, so that the next block can find it in order to merge.
+ * and its size again in its last word, so that the next block can find it in order to merge.
+ * A word has 32 bits on every platform. A link is an offset from the start of the heap, or 0.
  */
 #include <z88mem/allocator.h>
 
-#define ALIGNMENT	8
+/* What malloc() must give on this platform. The build may choose 8 or 16 instead. */
+#ifndef ALIGNMENT
+#define ALIGNMENT	(2 * sizeof(void *))
+#endif
+
 #define SECOND_BITS	5
 #define SECOND_LISTS	(1 << SECOND_BITS)
-#define LINEAR_BITS	8	/* sizes below 2^8 have a list for every ALIGNMENT bytes */
+#define LINEAR_BITS	8	/* sizes below 2^8 have a list for every 8 bytes */
 #define FIRST_LISTS	16	/* enough first-level ranges for a block of 4 MiB */
 
 /* Flags in the low bits of block.word: this block is free; the block just before it is free. */
-#define FREE		1
-#define LEFT_FREE	2
+#define FREE		1U
+#define LEFT_FREE	2U
 
-#define WORD		sizeof(size_t)
+#define WORD		sizeof(unsigned int)
 #define MIN_BLOCK	(sizeof(struct block) + WORD)
 
 struct block {
-	size_t word;		/* the block's size, including this word, and the two flags */
-	struct block *next;
-	struct block *prev;
+	unsigned int word;	/* the block's size, including this word, and the two flags */
+	unsigned int next;
+	unsigned int prev;
 };
 
 struct heap {
 	unsigned int first_map;
 	unsigned int second_maps[FIRST_LISTS];
-	struct block *lists[FIRST_LISTS][SECOND_LISTS];
+	unsigned int lists[FIRST_LISTS][SECOND_LISTS];
 };
 
 static size_t size_of(const struct block *block)
 {
-	return block->word & ~(size_t)(FREE | LEFT_FREE);
+	return block->word & ~(FREE | LEFT_FREE);
 }
 
 static struct block *block_at(void *start, size_t offset)
@@ -66,17 +71,18 @@ static void list_of(size_t size, unsigned int *first, unsigned int *second)
  */
 static void add_free(struct heap *heap, struct block *block, size_t size)
 {
+	const unsigned int link = (char *)block - (char *)heap;
 	unsigned int first, second;
 
 	list_of(size, &first, &second);
-	*block = (struct block) { size | FREE, heap->lists[first][second], NULL };
+	*block = (struct block) { size | FREE, heap->lists[first][second], 0 };
 	if (block->next)
-		block->next->prev = block;
-	heap->lists[first][second] = block;
+		block_at(heap, block->next)->prev = link;
+	heap->lists[first][second] = link;
 	heap->second_maps[first] |= 1U << second;
 	heap->first_map |= 1U << first;
 
-	((struct block **)block_at(block, size))[-1] = block;
+	((unsigned int *)block_at(block, size))[-1] = size;
 	block_at(block, size)->word |= LEFT_FREE;
 }
 
@@ -85,9 +91,12 @@ static void remove_free(struct heap *heap, struct block *block)
 	unsigned int first, second;
 
 	list_of(size_of(block), &first, &second);
-	*(block->prev ? &block->prev->next : &heap->lists[first][second]) = block->next;
+	if (block->prev)
+		block_at(heap, block->prev)->next = block->next;
+	else
+		heap->lists[first][second] = block->next;
 	if (block->next)
-		block->next->prev = block->prev;
+		block_at(heap, block->next)->prev = block->prev;
 	if (!heap->lists[first][second])
 		heap->second_maps[first] &= ~(1U << second);
 	if (!heap->second_maps[first])
@@ -101,17 +110,16 @@ static void remove_free(struct heap *heap, struct block *block)
  */
 static void *tlsf_init(void *memory, size_t size)
 {
-	const size_t start = (sizeof(struct heap) + WORD + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT -
-			     WORD;
+	const size_t start = ((sizeof(struct heap) + WORD + ALIGNMENT - 1) & -ALIGNMENT) - WORD;
 
 	if (size < start + MIN_BLOCK + ALIGNMENT + WORD)
 		return NULL;
-	add_free(memory, block_at(memory, start), (size - start - WORD) / ALIGNMENT * ALIGNMENT);
+	add_free(memory, block_at(memory, start), (size - start - WORD) & -ALIGNMENT);
 	return memory;
 }
 
 /* Return a free block from the first non-empty list whose blocks all have @size bytes, or NULL. */
-static struct block *find_free(const struct heap *heap, size_t size)
+static struct block *find_free(struct heap *heap, size_t size)
 {
 	unsigned int first, second, map;
 
@@ -126,12 +134,12 @@ static struct block *find_free(const struct heap *heap, size_t size)
 		first = __builtin_ctz(map);
 		map = heap->second_maps[first];
 	}
-	return heap->lists[first][__builtin_ctz(map)];
+	return block_at(heap, heap->lists[first][__builtin_ctz(map)]);
 }
 
 static size_t block_size(size_t request)
 {
-	const size_t size = (request + WORD + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+	const size_t size = (request + WORD + ALIGNMENT - 1) & -ALIGNMENT;
 
 	return size < MIN_BLOCK ? MIN_BLOCK : size;
 }
@@ -146,7 +154,7 @@ static void *use(struct heap *heap, struct block *block, size_t room, size_t siz
 		add_free(heap, block_at(block, size), room - size);
 	} else {
 		size = room;
-		block_at(block, size)->word &= ~(size_t)LEFT_FREE;
+		block_at(block, size)->word &= ~LEFT_FREE;
 	}
 	block->word = size | (block->word & LEFT_FREE);
 	return block_at(block, WORD);
@@ -193,7 +201,7 @@ static void tlsf_free(void *heap, void *memory)
 		size += size_of(right);
 	}
 	if (block->word & LEFT_FREE) {
-		block = ((struct block **)block)[-1];
+		block = (struct block *)((char *)block - ((unsigned int *)block)[-1]);
 		remove_free(heap, block);
 		size += size_of(block);
 	}

@@ -13,7 +13,8 @@ static void *worst_fit_alloc(void *state, size_t request)
 	struct heap *heap = state;
 	struct block *block, *largest = &heap->ring;
 
-	for (block = heap->ring.next; block != &heap->ring; block = block->next)
+	for (block = next_free(heap, &heap->ring); block != &heap->ring;
+	     block = next_free(heap, block))
 		if (block->tag > largest->tag)
 			largest = block;
 	return heap_take(heap, largest, size);
