@@ -102,16 +102,6 @@ test_failures_and_the_smallest_machine() {
 	same "$(json '.[6] | [.first_failure_line, .first_failure_bytes, .first_failure_cause]')" '[133,254,"full"]'
 }
 
-# The headings are those that earlier releases printed, and a script may count their columns.
-test_new_csv_columns_move_no_released_one() {
-	printf '%s\n' 0 0 0 0 'a 0 5000' 'a 1 10' >t.rep
-	set -- --csv --z88-time --policy osmem,oz-mul,tlsf
-	status 0 ctl "$@" replay t.rep --smallest
-	has "$out" "policy,backend,file,format,allocs,skipped,frees,unknown_frees,peak_live_bytes,applicable,failed,note,peak_held_bytes,efficiency,unusable_256,unusable_1k,unusable_4k,unusable_16k,largest_run,metadata_bytes,ns_per_op,smallest_bytes,smallest_machine,aligned,passed_over,cut_short,failed_in_program,least_memory,quickest,smallest_metadata_bytes,total_bytes,heap_bytes,need_bytes,why,why_line,why_bytes,why_live_bytes,why_overhead_bytes,why_hole_bytes,why_blocks,ns_compared,repeats,unsteady,tstates,z88_seconds,peer,split,failed_bytes,alignment,condition,ns_unchecked,"
-	status 0 ctl "$@" bench --ops 100 --live 9K --heap 64K --workload mixed --repeat 1
-	has "$out" "policy,workload,backend,seed,clients,batch,applicable,ns_per_op,note,ns_min,ns_max,failed,fill,fill_with_metadata,metadata_bytes,peer,least_memory,quickest,ns_compared,repeats,unsteady,net_fill,tstates,z88_seconds,condition,ns_unchecked,"
-}
-
 test_the_smallest_machine_runs_it_and_one_bank_less_does_not() {
 	trace=$top/Documentation/traces/perl-hash.trace
 	for policy in oz-mul exec puddle fast best-fit buddy tlsf; do

@@ -7,10 +7,18 @@
 
 static struct json_object *from_table(const struct table *table);
 
+/* Return @number in JSON: to ten digits, or to the millisecond if it is as large as a date. */
+static struct json_object *from_real(double number)
+{
+	char digits[32];
+
+	snprintf(digits, sizeof(digits), "%.*g", fabs(number) < 1e9 ? 10 : 13, number);
+	return isfinite(number) ? json_object_new_double_s(number, digits) : NULL;
+}
+
 static struct json_object *from_cell(const struct cell *cell)
 {
 	struct json_object *array;
-	char digits[32];
 	size_t i;
 
 	switch (cell->type) {
@@ -19,15 +27,13 @@ static struct json_object *from_cell(const struct cell *cell)
 	case CELL_INT:
 		return json_object_new_uint64((uint64_t)cell->number);
 	case CELL_REAL:
-		snprintf(digits, sizeof(digits), "%.10g", cell->number);
-		return isfinite(cell->number) ? json_object_new_double_s(cell->number, digits) :
-						NULL;
+		return from_real(cell->number);
 	case CELL_TEXT:
 		return json_object_new_string(cell->text);
-	case CELL_INTS:
+	case CELL_LIST:
 		array = json_object_new_array();
-		for (i = 0; i < cell->nr_ints; i++)
-			json_object_array_add(array, json_object_new_uint64(cell->ints[i]));
+		for (i = 0; i < cell->length; i++)
+			json_object_array_add(array, from_real(cell->list[i]));
 		return array;
 	case CELL_TABLE:
 		return from_table(&cell->table);

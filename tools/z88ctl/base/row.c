@@ -60,12 +60,30 @@ void row_text(struct row *row, const char *key, const char *value)
 			*at = '?';
 }
 
+/* Add a cell with a list of @length numbers, and return the list for the caller to fill in. */
+static double *add_list(struct row *row, const char *key, size_t length)
+{
+	struct cell *cell = add_cell(row, key, CELL_LIST, 0);
+
+	cell->length = length;
+	cell->list = xcalloc(length, sizeof(*cell->list));
+	return cell->list;
+}
+
 void row_ints(struct row *row, const char *key, const uint32_t *values, size_t count)
 {
-	struct cell *cell = add_cell(row, key, CELL_INTS, 0);
+	double *list = add_list(row, key, count);
 
-	cell->ints = memcpy(xcalloc(count, sizeof(*values)), values, count * sizeof(*values));
-	cell->nr_ints = count;
+	while (count--)
+		list[count] = values[count];
+}
+
+void row_reals(struct row *row, const char *key, const double *values, size_t count)
+{
+	double *list = add_list(row, key, count);
+
+	while (count--)
+		list[count] = values[count];
 }
 
 void row_table(struct row *row, const char *key, struct table table)
@@ -111,7 +129,7 @@ void row_free(struct row *row)
 	for (i = 0; i < row->count; i++) {
 		free(row->cells[i].key);
 		free(row->cells[i].text);
-		free(row->cells[i].ints);
+		free(row->cells[i].list);
 		table_free(&row->cells[i].table);
 	}
 	free(row->cells);

@@ -8,7 +8,7 @@
 
 #include "util.h"
 
-enum cell_type { CELL_NULL, CELL_BOOL, CELL_INT, CELL_REAL, CELL_TEXT, CELL_INTS, CELL_TABLE };
+enum cell_type { CELL_NULL, CELL_BOOL, CELL_INT, CELL_REAL, CELL_TEXT, CELL_LIST, CELL_TABLE };
 
 struct table {
 	struct row *rows;
@@ -21,8 +21,8 @@ struct cell {
 	enum cell_type type;
 	double number;
 	char *text;
-	uint32_t *ints;
-	size_t nr_ints;
+	double *list;
+	size_t length;		/* of @list */
 	struct table table;
 };
 
@@ -47,6 +47,7 @@ void row_int(struct row *row, const char *key, uint64_t value);
 void row_real(struct row *row, const char *key, double value);
 void row_text(struct row *row, const char *key, const char *value);
 void row_ints(struct row *row, const char *key, const uint32_t *values, size_t count);
+void row_reals(struct row *row, const char *key, const double *values, size_t count);
 void row_table(struct row *row, const char *key, struct table table);
 
 /* Return the cell of @row that is called @key, or NULL. */
@@ -76,20 +77,18 @@ void table_free(struct table *table);
 void print_table(const struct table *table, const struct column *columns);
 
 /*
- * Which columns of a CSV file come first and which come last. A script may pick a column by its
- * number, so one that is added in a later release must not move the older ones. Each member is a
- * list of keys that ends with NULL, or is NULL for none.
+ * Print @table as CSV, with a heading. The columns are in the order in which their keys first
+ * occur. Cells that hold a nested table are left out, and a list's numbers are joined by spaces.
  */
-struct csv_order {
-	const char *const *first;
-	const char *const *last;
-};
+void print_csv(const struct table *table);
 
 /*
- * Print @table as CSV, with a heading. Apart from those that @order puts first or last, the columns
- * are in the order in which their keys first occur. Cells that hold a nested table are left out.
+ * The steps of print_csv(), for rows that are printed as they come. The row @keys is an ordered set
+ * of the columns' names: csv_add_keys() adds those of @row that it lacks.
  */
-void print_csv(const struct table *table, struct csv_order order);
+void csv_add_keys(struct row *keys, const struct row *row);
+void csv_print_heading(FILE *out, const struct row *keys);
+void csv_print_row(FILE *out, const struct row *keys, const struct row *row);
 
 /* Print @row on standard output, as a JSON object on one line. */
 void json_print_row(const struct row *row);

@@ -89,90 +89,82 @@ void print_table(const struct table *table, const struct column *columns)
 	free(left_out);
 }
 
-static void print_csv_cell(const struct cell *cell)
+static void print_csv_text(FILE *out, const char *text)
 {
-	const char *text;
-
-	if (!cell || cell->type == CELL_NULL)
-		return;
-	if (cell->type == CELL_BOOL) {
-		fputs(cell->number ? "true" : "false", stdout);
-		return;
-	}
-	if (cell->type != CELL_TEXT) {
-		fputs(to_digits(cell->number, 6).text, stdout);
-		return;
-	}
-
-	text = cell->text;
 	if (!strpbrk(text, "\",\r\n") && !strspn(text, "=+-@\t")) {
-		fputs(text, stdout);
+		fputs(text, out);
 		return;
 	}
 	/* The apostrophe keeps a spreadsheet from running a name as a formula. */
-	fputs(strspn(text, "=+-@\t\r") ? "\"'" : "\"", stdout);
+	fputs(strspn(text, "=+-@\t\r") ? "\"'" : "\"", out);
 	for (; *text; text++) {
 		if (*text == '"')
-			putchar('"');
-		putchar(*text);
+			putc('"', out);
+		putc(*text, out);
 	}
-	putchar('"');
+	putc('"', out);
 }
 
-/* Return true if @word is in @words, a list that ends with NULL, or that may itself be NULL. */
-static bool is_among(const char *word, const char *const *words)
+static void print_csv_cell(FILE *out, const struct cell *cell)
 {
-	for (; words && *words; words++)
-		if (!strcmp(*words, word))
-			return true;
-	return false;
-}
+	size_t i;
 
-enum csv_section { CSV_FIRST, CSV_MIDDLE, CSV_LAST, NR_CSV_SECTIONS };
-
-static enum csv_section section_of(const char *key, struct csv_order order)
-{
-	if (is_among(key, order.first))
-		return CSV_FIRST;
-	return is_among(key, order.last) ? CSV_LAST : CSV_MIDDLE;
-}
-
-/*
- * Collect the names of the CSV columns that @order puts in @section. The rows of @table may have
- * different keys, so look at them all. The row @keys serves as an ordered set: each key that it
- * lacks is appended as an empty cell. Cells that hold nested tables are skipped.
- */
-static void add_keys(struct row *keys, const struct table *table, struct csv_order order,
-		     enum csv_section section)
-{
-	size_t i, k;
-
-	for (i = 0; i < table->count; i++) {
-		for (k = 0; k < table->rows[i].count; k++) {
-			const struct cell *cell = &table->rows[i].cells[k];
-
-			if (cell->type != CELL_TABLE && section_of(cell->key, order) == section &&
-			    !row_find(keys, cell->key))
-				row_null(keys, cell->key);
-		}
+	switch (cell ? cell->type : CELL_NULL) {
+	case CELL_BOOL:
+		fputs(cell->number ? "true" : "false", out);
+		break;
+	case CELL_INT:
+	case CELL_REAL:
+		fputs(to_digits(cell->number, 6).text, out);
+		break;
+	case CELL_TEXT:
+		print_csv_text(out, cell->text);
+		break;
+	case CELL_LIST:
+		for (i = 0; i < cell->length; i++)
+			fprintf(out, "%s%s", i ? " " : "", to_digits(cell->list[i], 6).text);
+		break;
+	default:
+		break;
 	}
 }
 
-void print_csv(const struct table *table, struct csv_order order)
+void csv_add_keys(struct row *keys, const struct row *row)
 {
-	enum csv_section section;
+	size_t i;
+
+	for (i = 0; i < row->count; i++)
+		if (row->cells[i].type != CELL_TABLE && !row_find(keys, row->cells[i].key))
+			row_null(keys, row->cells[i].key);
+}
+
+void csv_print_heading(FILE *out, const struct row *keys)
+{
+	size_t i;
+
+	for (i = 0; i < keys->count; i++)
+		fprintf(out, "%s%c", keys->cells[i].key, i + 1 < keys->count ? ',' : '\n');
+}
+
+void csv_print_row(FILE *out, const struct row *keys, const struct row *row)
+{
+	size_t i;
+
+	for (i = 0; i < keys->count; i++) {
+		print_csv_cell(out, row_find(row, keys->cells[i].key));
+		putc(i + 1 < keys->count ? ',' : '\n', out);
+	}
+}
+
+void print_csv(const struct table *table)
+{
 	struct row keys = {};
-	size_t i, k;
+	size_t i;
 
-	for (section = 0; section < NR_CSV_SECTIONS; section++)
-		add_keys(&keys, table, order, section);
-	for (k = 0; k < keys.count; k++)
-		printf("%s%c", keys.cells[k].key, k + 1 < keys.count ? ',' : '\n');
-	for (i = 0; i < table->count; i++) {
-		for (k = 0; k < keys.count; k++) {
-			print_csv_cell(row_find(&table->rows[i], keys.cells[k].key));
-			putchar(k + 1 < keys.count ? ',' : '\n');
-		}
-	}
+	for (i = 0; i < table->count; i++)
+		csv_add_keys(&keys, &table->rows[i]);
+	csv_print_heading(stdout, &keys);
+	for (i = 0; i < table->count; i++)
+		csv_print_row(stdout, &keys, &table->rows[i]);
 	row_free(&keys);
 }

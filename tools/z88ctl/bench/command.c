@@ -204,7 +204,6 @@ static void check_options(const struct bench *bench)
 	for (i = 0; i < bench->workloads.count; i++) {
 		const struct workload *workload = &bench->workloads.at[i];
 
-		check_report(options, workload->trace ? workload->name : NULL);
 		if (options->z88_time &&
 		    (bench->sweep->count || workload->kind == WORKLOAD_HANDOFF))
 			errx(EXIT_USAGE, "--z88-time cannot know the time in a shared arena, %s",
@@ -228,6 +227,10 @@ int cmd_bench(const struct options *options)
 	size_t i;
 
 	check_options(&bench);
+	results.report = output_open(options->report, &report_file);
+	for (i = 0; i < bench.workloads.count; i++)
+		if (bench.workloads.at[i].trace)
+			output_spare_input(results.report, bench.workloads.at[i].name);
 	bench.trials = shared_alloc(size);
 	prepare_for_timing(options);
 	for (i = 0; i < bench.workloads.count; i++)

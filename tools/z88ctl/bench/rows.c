@@ -4,18 +4,6 @@
 #include "report/z88_time.h"
 #include "rows.h"
 
-/* The CSV columns of the first release. They stay first and in order, as scripts may expect. */
-static const char *const oldest_keys[] = {
-	"policy", "workload", "backend", "seed", "clients", "batch", "applicable", "ns_per_op",
-	"note", "ns_min", "ns_max", "vs_glibc", "failed", "ops_per_second", "p50_ns", "p99_ns",
-	"worst_ns", "fill", "fill_with_metadata", "metadata_bytes", NULL
-};
-
-/* The CSV columns that were added most recently. They go last, so that they move no other. */
-static const char *const newest_keys[] = {
-	"quickest_on_z88", "allocator_file", NULL
-};
-
 static void load_cells(struct row *row, const struct trial *trial)
 {
 	const double ns = quantile(&trial->timings.in_pool, 0.5);
@@ -153,7 +141,6 @@ void add_bench_rows(struct results *results, const struct bench *bench)
 	const size_t each = bench->allocators.count;
 	size_t glibc = 0, start, i;
 
-	results->csv_order = (struct csv_order) { oldest_keys, newest_keys };
 	while (glibc < each && strcmp(bench->allocators.at[glibc].name, "glibc") != 0)
 		glibc++;
 	for (start = 0; start < bench->count; start += each) {

@@ -138,7 +138,6 @@ static void load_replay(struct replay *replay)
 	const struct trace *trace = &replay->trace;
 	size_t i;
 
-	check_report(options, replay->path);
 	trace_load(replay->path, &(struct trace_options) {
 		options->pid, options->max_size, options->skip_failed, options->strict
 	}, &replay->trace);
@@ -210,9 +209,11 @@ int cmd_replay(const struct options *options)
 
 	validate_check(options, &allocators);
 	check_z88_time(options, &allocators);
+	results.report = output_open(options->report, &report_file);
 	/* Read every trace first, so that a bad one is found before any long run. */
 	for (i = 0; i < count; i++) {
 		replays[i] = (struct replay) { options, &allocators, memory, options->args[i] };
+		output_spare_input(results.report, options->args[i]);
 		load_replay(&replays[i]);
 	}
 	prepare_for_timing(options);

@@ -7,20 +7,6 @@
 #include "trace/caveats.h"
 #include "view/stats.h"
 
-/* The CSV columns of the first release. They stay first and in order, as scripts may expect. */
-static const char *const oldest_keys[] = {
-	"policy", "backend", "file", "format", "allocs", "skipped", "frees", "unknown_frees",
-	"peak_live_bytes", "applicable", "failed", "note", "peak_held_bytes", "efficiency",
-	"unusable_256", "unusable_1k", "unusable_4k", "unusable_16k", "largest_run",
-	"metadata_bytes", "ns_per_op", "smallest_bytes", "smallest_machine", NULL
-};
-
-/* The CSV columns that were added most recently. They go last, so that they move no other. */
-static const char *const newest_keys[] = {
-	"quickest_on_z88", "fits", "allocator_file", "warnings", "trace_notes", "overlaps",
-	"never_freed_bytes", "recorded_span_bytes", NULL
-};
-
 static void machine_cells(struct row *row, const struct outcome *outcome)
 {
 	const struct memory memory = memory_of_heap(outcome->machine_bytes);
@@ -322,7 +308,6 @@ void add_replay_rows(struct results *results, const struct replay *replay)
 	const struct op_log *log = &replay->trace.log;
 	size_t i;
 
-	results->csv_order = (struct csv_order) { oldest_keys, newest_keys };
 	for (i = 0; i < replay->allocators->count; i++)
 		add_row(results, replay, &replay->outcomes[i]);
 	if (replay->options->nr_args > 1)

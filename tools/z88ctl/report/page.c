@@ -95,7 +95,7 @@ static void describe_results(struct row *out, const struct results *results)
 	take_text(out, "errors", results_errors(results));
 }
 
-void write_page(const struct results *results, const char *path)
+void write_page(const struct results *results, FILE *out)
 {
 	const char *mark = strstr(report_html, DATA_MARK);
 	struct table about = {}, grids = {};
@@ -103,7 +103,6 @@ void write_page(const struct results *results, const char *path)
 		&about, &grids, &results->rows, &results->timelines, &results->histograms,
 		&results->callers,
 	};
-	FILE *out = create_file(path);
 	size_t i;
 
 	describe_results(table_add(&about), results);
@@ -117,7 +116,6 @@ void write_page(const struct results *results, const char *path)
 		json_write_table(out, parts[i]);
 	}
 	fputs(mark + strlen(DATA_MARK), out);
-	finish_file(out, path);
 	table_free(&about);
 	table_free(&grids);
 }

@@ -8,7 +8,7 @@
 /* The text of page.html, which is built into z88ctl. */
 extern const char report_html[];
 
-/* Write @results to the file at @path as one self-contained page. Exit if that fails. */
-void write_page(const struct results *results, const char *path);
+/* Write @results to @out as one self-contained page. */
+void write_page(const struct results *results, FILE *out);
 
 #endif

@@ -4,6 +4,7 @@
 #define Z88_RESULTS_H
 
 #include "base/row.h"
+#include "base/output.h"
 #include "grid.h"
 
 /* A note under the table, with the labels of all the allocators to which it applies. */
@@ -31,7 +32,7 @@ struct results {
 
 	/* For programs */
 	struct table rows;
-	struct csv_order csv_order;
+	struct output *report;		/* for --report, or NULL */
 
 	/* For people, in the order in which a terminal shows them */
 	char *heading;

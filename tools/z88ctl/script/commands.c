@@ -75,7 +75,7 @@ int cmd_run(const struct options *options)
 		puts("]");
 	if (options->csv) {
 		close(redirect_output(output));
-		print_csv(&rows, (struct csv_order) {});
+		print_csv(&rows);
 		table_free(&rows);
 	}
 	if (options->summary)

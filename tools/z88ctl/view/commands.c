@@ -44,15 +44,16 @@ int cmd_pools(const struct options *options)
 
 int cmd_map(const struct options *options)
 {
+	struct output *svg = output_open(options->svg, &svg_file);
 	struct snapshot snapshot;
 
 	snapshot_fetch(&snapshot, options, SNAPSHOT_POOLS | SNAPSHOT_BANKS);
-	if (options->svg)
-		write_svg(&snapshot, options->svg);
+	if (svg)
+		write_svg(&snapshot, svg->file);
 	if (options->json)
 		print_json_table(map_table(&snapshot));
-	else if (!options->svg)
+	else if (!svg)
 		print_map(&snapshot, options->color);
 	snapshot_free(&snapshot);
-	return 0;
+	return svg ? output_commit(svg) : 0;
 }

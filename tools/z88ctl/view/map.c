@@ -208,6 +208,7 @@ struct table map_table(const struct snapshot *snapshot)
 #define LEFT		28
 #define TOP		24
 #define LINE		16
+#define SVG_STYLE	"font-family='monospace' font-size='12' shape-rendering='crispEdges'"
 
 static const char *symbol_rgb(char symbol)
 {
@@ -249,10 +250,18 @@ static void svg_key(FILE *out, size_t *y, char symbol, const char *label)
 	fprintf(out, "<text x='%d' y='%zu'>%s</text>\n", LEFT + 16, *y, label);
 }
 
-void write_svg(const struct snapshot *snapshot, const char *path)
+/* The first line is the same in every release, apart from the height. */
+static bool is_map_svg(const char *path)
+{
+	return file_head_matches(path, "<svg xmlns='http://www.w3.org/2000/svg' width='*' "
+				       "height='*' " SVG_STYLE ">\n*");
+}
+
+const struct file_kind svg_file = { "a map that z88ctl drew", is_map_svg };
+
+void write_svg(const struct snapshot *snapshot, FILE *out)
 {
 	size_t y = TOP + Z88_SLOT_BANKS * CELL + 8, keys, line = 0, i;
-	FILE *out = create_file(path);
 	struct map map;
 
 	draw(&map, snapshot);
@@ -260,8 +269,7 @@ void write_svg(const struct snapshot *snapshot, const char *path)
 		if (shows(&map, others[i].symbol))
 			keys++;
 	fprintf(out, "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%zu' %s>\n",
-		LEFT + Z88_SLOTS * SLOT_WIDTH - 20, y + (keys + 1) * LINE,
-		"font-family='monospace' font-size='12' shape-rendering='crispEdges'");
+		LEFT + Z88_SLOTS * SLOT_WIDTH - 20, y + (keys + 1) * LINE, SVG_STYLE);
 	fputs("<rect width='100%' height='100%' fill='white'/>\n", out);
 	for (i = 0; i < snapshot->nr_banks; i++, line++) {
 		if (snapshot->banks[i].bank % Z88_SLOT_BANKS == 0)
@@ -278,5 +286,4 @@ void write_svg(const struct snapshot *snapshot, const char *path)
 		if (shows(&map, others[i].symbol))
 			svg_key(out, &y, others[i].symbol, others[i].meaning);
 	fputs("</svg>\n", out);
-	finish_file(out, path);
 }

@@ -3,6 +3,7 @@
 #ifndef MAP_H
 #define MAP_H
 
+#include "base/output.h"
 #include "snapshot.h"
 
 /* Return a table with a row for each bank: its number, and each page's symbol and owner. */
@@ -16,6 +17,8 @@ void print_map(const struct snapshot *snapshot, bool color);
  * @color, the character has the colour of the first pool that holds a page in the bank.
  */
 void print_overview(const struct snapshot *snapshot, bool color);
-void write_svg(const struct snapshot *snapshot, const char *path);
+
+extern const struct file_kind svg_file;
+void write_svg(const struct snapshot *snapshot, FILE *out);
 
 #endif

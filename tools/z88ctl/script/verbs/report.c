@@ -46,14 +46,29 @@ static int run_map(struct script *script, struct statement *st, struct result *r
 {
 	struct snapshot snapshot = take_snapshot(script, SNAPSHOT_POOLS | SNAPSHOT_BANKS);
 
-	if (st->nr_args)
-		write_svg(&snapshot, st->args[0].text);
-	else if (script->options->json)
+	if (script->options->json)
 		row_table(&result->report, "map", map_table(&snapshot));
 	else
 		print_map(&snapshot, script->options->color);
 	snapshot_free(&snapshot);
 	return 0;
+}
+
+/* Refuse a file that "svg" may not write, before the script starts. */
+static int check_svg(struct script *script, struct statement *st, const struct word *words,
+		     size_t count)
+{
+	return output_check(st->args[0].text, &svg_file) ? 0 : -1;
+}
+
+static int run_svg(struct script *script, struct statement *st, struct result *result)
+{
+	struct output *svg = output_open(st->args[0].text, &svg_file);
+	struct snapshot snapshot = take_snapshot(script, SNAPSHOT_POOLS | SNAPSHOT_BANKS);
+
+	write_svg(&snapshot, svg->file);
+	snapshot_free(&snapshot);
+	return output_commit(svg) ? ERROR_PRINTED : 0;
 }
 
 static int parse_echo(struct script *script, struct statement *st, const struct word *words,
@@ -111,7 +126,7 @@ const struct verb report_verbs[] = {
 	{ "stats", "", "the arena's totals and fragmentation", "", run_stats, .traits = REPORTS },
 	{ "pools", "", "the script's pools", "", run_pools, .traits = REPORTS },
 	{ "map", "", "who holds each page", "", run_map, .traits = REPORTS },
-	{ "svg", "FILE", "draw that map", "t", run_map, .traits = REPORTS },
+	{ "svg", "FILE", "draw that map", "t", run_svg, .traits = REPORTS, .parse = check_svg },
 	{ "echo", "[\"TEXT\" or VALUE]...", "print a line", NULL, run_echo, .traits = REPORTS,
 	  .parse = parse_echo },
 	{ "row", "KEY=VALUE...", "print a line of a table; see run --csv", NULL, run_row,
