@@ -15,7 +15,7 @@ static bool is_harmless(const struct script *script)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	const struct options options = { .fd = -1, .json = size % 2, .echo = size % 3 };
+	const struct options options = { .fd = -1, .json = size % 2 };
 	struct input *input = input_from_file(fmemopen((void *)data, size, "r"), "fuzz");
 	static struct z88 *keeper;
 	struct script *script;
@@ -26,6 +26,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	keeper = keeper ?: z88_open(Z88_EMBEDDED);
 	z = z88_open(Z88_EMBEDDED);
 	script = script_new(z, &options, "fuzz", json_print_row);
+	script->echo = size % 3;
 	if (!script_parse(script, input) && is_harmless(script))
 		script_run(script);
 	script_free(script);

@@ -46,10 +46,13 @@ __weak FILE *open_compressor(FILE *file, const char *path)
 	return file;
 }
 
-__weak int cmd_shell(const struct options *options)
+static int cmd_shell(const void *options)
 {
 	lacking("libedit-dev");
 }
+
+__weak const struct command shell_command = { "shell", .summary = "not built", .details = "",
+					      .run = cmd_shell };
 
 __weak int netlink_fetch(struct snapshot *snapshot, enum snapshot_part part)
 {

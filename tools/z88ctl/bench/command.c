@@ -39,9 +39,9 @@ static const char *skip_reason_of(const struct trial *trial)
 }
 
 /* Return the size and shape of the backend's shared arena, less its reserved pages. */
-static struct memory shared_arena(const struct options *options)
+static struct memory shared_arena(const struct lab_options *options)
 {
-	struct z88 *z = backend_open(options);
+	struct z88 *z = backend_open(&options->common);
 	struct z88_machine machine;
 	struct z88_stats stats;
 	struct memory memory;
@@ -195,7 +195,7 @@ static void run_workload(struct bench *bench, const struct workload *workload)
 
 static void check_options(const struct bench *bench)
 {
-	const struct options *options = bench->options;
+	const struct lab_options *options = bench->options;
 	size_t i;
 
 	if (options->threads.count && options->processes.count)
@@ -211,8 +211,9 @@ static void check_options(const struct bench *bench)
 	}
 }
 
-int cmd_bench(const struct options *options)
+static int cmd_bench(const void *given)
 {
+	const struct lab_options *options = given;
 	struct bench bench = {
 		options, options->threads.count ? &options->threads : &options->processes,
 		.memory = memory_from_options(options),
@@ -248,3 +249,27 @@ int cmd_bench(const struct options *options)
 	allocators_free(&bench.allocators);
 	return status;
 }
+
+static const struct flag bench_flags[] = {
+	{ "workload", "NAMES", "chunks, pages, mixed, small, lifetimes (those five),\n"
+	  "assembler, adversary, handoff, or a trace's path", TEXT(lab_options, workload) },
+	{ "sizes", "RANGE", "of the requests, as in " RANGE_FORMS, TEXT(lab_options, sizes) },
+	{ "ops", "N", "calls to time (400000)", NUMBER(lab_options, ops, 2, 20000000) },
+	{ "live", "N", "bytes kept live (half the RAM; small a quarter)",
+	  NUMBER(lab_options, live, 1, Z88_ARENA_SIZE) },
+	{ "seed", "N", "for the workloads (1)", NUMBER(lab_options, seed, 0, UINT32_MAX) },
+	{ "threads", "N,...", "load the shared arena from each N in turn",
+	  NUMBERS(lab_options, threads, 1, 64) },
+	{ "processes", "N,...", "likewise", NUMBERS(lab_options, processes, 1, 64) },
+	{}
+};
+
+const struct command bench_command = {
+	.name = "bench",
+	.summary = "compare allocators on workloads, or under load",
+	.details = "It times their calls, and finds how much of the memory each can fill.",
+	.traits = USES_BACKEND | USES_COLOR,
+	.flags = { lab_flags, bench_flags },
+	.options = &(struct lab_options) { .ops = 400000, .seed = 1 },
+	.run = cmd_bench,
+};

@@ -3,8 +3,8 @@
 #ifndef BENCH_COMMAND_H
 #define BENCH_COMMAND_H
 
-#include "base/options.h"
+#include "play/options.h"
 
-int cmd_bench(const struct options *options);
+extern const struct command bench_command;
 
 #endif

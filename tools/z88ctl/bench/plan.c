@@ -142,7 +142,7 @@ static void plan_timed_ops(struct planner *planner, uint32_t wanted, bool alone)
 	plan->nr_timed = alone ? wanted : plan->count - plan->nr_setup;
 }
 
-struct plan make_plan(const struct workload *workload, const struct options *options,
+struct plan make_plan(const struct workload *workload, const struct lab_options *options,
 		      uint32_t ram, uint32_t client, uint32_t clients)
 {
 	const uint32_t live = (options->live ?: (uint64_t)workload->live * ram / Z88_ARENA_SIZE) /

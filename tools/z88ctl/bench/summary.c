@@ -112,8 +112,8 @@ static void add_load_table(struct results *results, const struct bench *bench,
 
 static char *describe_run(const struct bench *bench)
 {
-	const struct options *options = bench->options;
-	const enum z88_backend backend = backend_choose(options);
+	const struct lab_options *options = bench->options;
+	const enum z88_backend backend = backend_choose(&options->common);
 	char *text;
 
 	if (options->processes.count && backend == Z88_EMBEDDED)
@@ -148,7 +148,7 @@ static bool deserves_remark(const struct trial *trial, bool has_row)
 		return false;
 	/* The heading already says so if every process has an arena of its own. */
 	return trial->stats.failed_allocs || !has_separate_arenas(trial) ||
-	       backend_choose(trial->options) == Z88_DEVICE;
+	       backend_choose(&trial->options->common) == Z88_DEVICE;
 }
 
 /*

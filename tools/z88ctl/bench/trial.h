@@ -18,7 +18,7 @@
 struct trial {
 	const struct allocator *allocator;
 	const struct workload *workload;
-	const struct options *options;
+	const struct lab_options *options;
 	const struct plan *plans;	/* one for each client; freed once the workload has run */
 	uint32_t clients;		/* in the shared arena; 0 for one in a private arena */
 	struct setup setup;
@@ -119,7 +119,7 @@ static inline void finish_measuring(struct trial *trial, struct runner *runner)
  * allocator.
  */
 struct bench {
-	const struct options *options;
+	const struct lab_options *options;
 	/* The numbers of clients to try, from --threads or --processes. The list may be empty. */
 	const struct number_list *sweep;
 	struct memory memory;

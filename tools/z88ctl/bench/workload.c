@@ -30,7 +30,7 @@ static void add(struct workloads *workloads, struct workload workload)
 	*APPEND(workloads->at, workloads->count) = workload;
 }
 
-static void add_trace(struct workloads *workloads, char *path, const struct options *options)
+static void add_trace(struct workloads *workloads, char *path, const struct lab_options *options)
 {
 	struct workload workload = { path, WORKLOAD_TRACE,
 				     .trace = xcalloc(1, sizeof(struct trace)) };
@@ -47,7 +47,7 @@ static void add_trace(struct workloads *workloads, char *path, const struct opti
 }
 
 /* Add one @item of the --workload list: "all", a workload's name, or the path of a trace. */
-static void add_item(struct workloads *workloads, char *item, const struct options *options)
+static void add_item(struct workloads *workloads, char *item, const struct lab_options *options)
 {
 	const bool all = !strcasecmp(item, "all");
 	bool found = false;
@@ -83,7 +83,7 @@ static void shorten_labels(const struct workloads *workloads)
 	free(names);
 }
 
-struct workloads select_workloads(const struct options *options)
+struct workloads select_workloads(const struct lab_options *options)
 {
 	struct workloads workloads = {};
 	struct range sizes = {};

@@ -3,7 +3,7 @@
 #ifndef Z88_WORKLOAD_H
 #define Z88_WORKLOAD_H
 
-#include "base/options.h"
+#include "play/options.h"
 #include "trace/reader.h"
 
 enum workload_kind {
@@ -46,7 +46,7 @@ struct plan {
  * Return the workloads that --workload and --sizes ask for, or the default ones. Exit if a name
  * is unknown or a trace cannot be read.
  */
-struct workloads select_workloads(const struct options *options);
+struct workloads select_workloads(const struct lab_options *options);
 void workloads_free(struct workloads *workloads);
 
 /*
@@ -54,7 +54,7 @@ void workloads_free(struct workloads *workloads);
  * workload keeps a set number of bytes live, and each of the @clients gets an equal share of
  * those. @clients is 0 for one client in a private arena. The caller frees plan.ops.
  */
-struct plan make_plan(const struct workload *workload, const struct options *options,
+struct plan make_plan(const struct workload *workload, const struct lab_options *options,
 		      uint32_t ram, uint32_t client, uint32_t clients);
 
 /*

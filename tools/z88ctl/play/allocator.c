@@ -57,7 +57,7 @@ static const struct system_allocator {
 /* The state of select_allocators() while it reads the list in --policy. */
 struct selection {
 	struct allocators allocators;
-	const struct options *options;
+	const struct lab_options *options;
 	enum z88_backend backend;
 	const struct catalog *catalog;		/* the policies that @backend has */
 	const struct catalog *embedded;		/* the policies that the embedded backend has */
@@ -164,7 +164,7 @@ static void add_loaded(struct selection *selection, const struct z88_policy_info
 
 	if (allocator.functions && plugin_file(info->policy))
 		allocator.file = xstrdup(plugin_file(info->policy));
-	if (backend == Z88_EMBEDDED && selection->options->backend == Z88_DEVICE)
+	if (backend == Z88_EMBEDDED && selection->options->common.backend == Z88_DEVICE)
 		allocator.unavailable = "not applicable: not loaded into the kernel";
 	apply_params(&allocator, info, params);
 	add(selection, allocator);
@@ -337,7 +337,7 @@ static void add_item(struct selection *selection, const char *item, bool all_has
  * Reduce @allocators to those that a table shows when there is no --policy. With --z88-time, keep
  * only OZ's. Otherwise drop next-fit and worst-fit, which seldom win and take most of the time.
  */
-static void keep_defaults(struct allocators *allocators, const struct options *options)
+static void keep_defaults(struct allocators *allocators, const struct lab_options *options)
 {
 	size_t kept = 0, i;
 
@@ -379,19 +379,19 @@ static void set_labels(const struct allocators *allocators)
 	free(files);
 }
 
-struct allocators select_allocators(const struct options *options, bool all_has_system)
+struct allocators select_allocators(const struct lab_options *options, bool all_has_system)
 {
-	struct selection selection = { .options = options, .backend = backend_choose(options) };
+	struct selection selection = { .options = options, .backend = backend_choose(&options->common) };
 	char *copy = xstrdup(options->policy ?: "all"), *rest = copy;
 
 	/* Open the backend once, only to exit with a helpful message if that fails. */
-	z88_close(backend_open(options));
+	z88_close(backend_open(&options->common));
 	selection.catalog = catalog_of(selection.backend);
 	selection.embedded = catalog_of(Z88_EMBEDDED);
 	while (rest)
 		add_item(&selection, strsep(&rest, ","), all_has_system);
 	free(copy);
-	if (!options->policy && !prints_data(options))
+	if (!options->policy && !prints_data(&options->common))
 		keep_defaults(&selection.allocators, options);
 	set_labels(&selection.allocators);
 	return selection.allocators;

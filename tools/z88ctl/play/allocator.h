@@ -4,6 +4,7 @@
 #define Z88_ALLOCATOR_H
 
 #include "base/loaded.h"
+#include "options.h"
 #include "base/catalog.h"
 
 enum allocator_kind {
@@ -49,7 +50,7 @@ struct allocators {
  * "all" and the default include system allocators such as glibc. Exit if a name is unknown. If an
  * allocator's file does not load, print a warning and return the allocator with load_error set.
  */
-struct allocators select_allocators(const struct options *options, bool all_has_system);
+struct allocators select_allocators(const struct lab_options *options, bool all_has_system);
 void allocators_free(struct allocators *allocators);
 bool has_only_system(const struct allocators *allocators);
 

@@ -72,10 +72,10 @@ static int parse_machine(const char *text, struct z88_machine *machine)
 	return error;
 }
 
-struct memory memory_from_options(const struct options *options)
+struct memory memory_from_options(const struct lab_options *options)
 {
 	const char *by_default = options->booted ? "512K,1M,1M,1M" : "1M,1M,1M,1M";
-	struct z88 *z = backend_open(options);
+	struct z88 *z = backend_open(&options->common);
 	struct z88_machine machine = {};
 	struct memory memory;
 	int error;

@@ -6,7 +6,7 @@
 #ifndef Z88_MEMORY_H
 #define Z88_MEMORY_H
 
-#include "base/options.h"
+#include "options.h"
 
 struct memory {
 	struct z88_machine machine;
@@ -28,9 +28,9 @@ struct memory memory_of_heap(uint32_t bytes);
  * Return the memory that --heap, --machine and --booted describe; the default is an empty machine
  * of 4 MiB. Exit if those options are not valid.
  */
-struct memory memory_from_options(const struct options *options);
+struct memory memory_from_options(const struct lab_options *options);
 
-static inline bool asks_for_memory(const struct options *options)
+static inline bool asks_for_memory(const struct lab_options *options)
 {
 	return options->heap || options->machine || options->booted;
 }

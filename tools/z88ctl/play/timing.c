@@ -28,12 +28,12 @@ double quantile(const struct series *series, double share)
 	return series->count ? series->at[(size_t)(share * (double)(series->count - 1))] : 0;
 }
 
-uint32_t max_repeats(const struct options *options)
+uint32_t max_repeats(const struct lab_options *options)
 {
 	return options->repeat ?: DEFAULT_REPEATS;
 }
 
-bool needs_more_timings(const struct timings *timings, const struct options *options)
+bool needs_more_timings(const struct timings *timings, const struct lab_options *options)
 {
 	const size_t count = MAX(timings->in_pool.count, timings->direct.count);
 
@@ -105,7 +105,7 @@ static void *sleep_for_ever(void *unused)
 	return NULL;
 }
 
-void prepare_for_timing(const struct options *options)
+void prepare_for_timing(const struct lab_options *options)
 {
 	pthread_t thread;
 

@@ -52,13 +52,13 @@ void series_add(struct series *series, double value);
  */
 double quantile(const struct series *series, double share);
 
-uint32_t max_repeats(const struct options *options);
+uint32_t max_repeats(const struct lab_options *options);
 
 /*
  * Return true if the allocator with @timings should be timed again. With --repeat it is timed
  * that many times. Without, it is timed five times, or until it has used up half a second.
  */
-bool needs_more_timings(const struct timings *timings, const struct options *options);
+bool needs_more_timings(const struct timings *timings, const struct lab_options *options);
 
 /*
  * Take one timing: call @run(@context) repeatedly for SHORTEST_TIMING_NS, and return the median
@@ -84,6 +84,6 @@ bool is_unsteady(const struct series *series);
  * so that no allocator pays for the same page faults on every run. With --threaded, also start an
  * idle thread, so that allocators take the locks that they skip in a single-threaded process.
  */
-void prepare_for_timing(const struct options *options);
+void prepare_for_timing(const struct lab_options *options);
 
 #endif

@@ -20,7 +20,7 @@
 static void prepare(const struct replay *replay, struct outcome *outcome,
 		    const struct allocator *allocator)
 {
-	const struct options *options = replay->options;
+	const struct lab_options *options = replay->options;
 	const struct process *process = replay->trace.processes;
 	const struct op_log *log = &replay->trace.log;
 
@@ -33,7 +33,7 @@ static void prepare(const struct replay *replay, struct outcome *outcome,
 	};
 	outcome->skip_reason = allocator_skip_reason(allocator, process->max_size, options->batch);
 	/* The report has charts only if there is a single trace. */
-	if (options->report && options->nr_args == 1 && has_run(outcome) &&
+	if (options->report && options->common.nr_args == 1 && has_run(outcome) &&
 	    allocator->kind != ALLOCATOR_SYSTEM)
 		outcome->main_pass.timeline = timeline_new(process->nr_ops, process->peak_op, process->nr_ids);
 }
@@ -45,7 +45,7 @@ static void prepare(const struct replay *replay, struct outcome *outcome,
 static void measure(void *context, size_t number)
 {
 	const struct replay *replay = context;
-	const struct options *options = replay->options;
+	const struct lab_options *options = replay->options;
 	struct outcome *outcome = &replay->outcomes[number];
 	struct pass *pass = &outcome->main_pass;
 	bool must_search;
@@ -76,7 +76,7 @@ static void measure(void *context, size_t number)
  */
 static void time_all(const struct replay *replay)
 {
-	const struct options *options = replay->options;
+	const struct lab_options *options = replay->options;
 	const size_t rounds = replay->trace.processes->nr_ops < MIN_TIMED_CALLS ? 1 : max_repeats(options);
 	const size_t count = replay->allocators->count;
 	size_t n;
@@ -92,7 +92,7 @@ static void time_all(const struct replay *replay)
 		if (n >= count && outcome->main_pass.stats.failed_allocs && !options->repeat)
 			continue;
 		if (has_run(outcome) && needs_more_timings(&outcome->timings, options))
-			time_outcome(outcome, prints_data(options));
+			time_outcome(outcome, prints_data(&options->common));
 	}
 }
 
@@ -100,7 +100,7 @@ static void time_all(const struct replay *replay)
  * Return true if the allocator of @outcome served every request and made no error. A size given
  * by --heap must also have room for the metadata that the allocator keeps outside its heap.
  */
-static bool fits(const struct outcome *outcome, const struct options *options)
+static bool fits(const struct outcome *outcome, const struct lab_options *options)
 {
 	const struct pass *pass = &outcome->main_pass;
 
@@ -134,19 +134,19 @@ static void run_replay(struct replay *replay)
  */
 static void load_replay(struct replay *replay)
 {
-	const struct options *options = replay->options;
+	const struct lab_options *options = replay->options;
 	const struct trace *trace = &replay->trace;
 	size_t i;
 
 	trace_load(replay->path, &(struct trace_options) {
 		options->pid, options->max_size, options->skip_failed, options->strict
 	}, &replay->trace);
-	replay->label = short_name(replay->path, (const char **)options->args, options->nr_args);
+	replay->label = short_name(replay->path, (const char **)options->common.args, options->common.nr_args);
 	replay->warnings = trace_warnings(trace);
 	replay->callers = callers_at_peak(&trace->log, trace->processes);
 	replay->processes = trace->processes;
 	replay->nr_processes = trace->nr_processes;
-	for (i = 0; prints_data(options) && i < trace->nr_unseen; i++)
+	for (i = 0; prints_data(&options->common) && i < trace->nr_unseen; i++)
 		warnx("not recorded: %s", trace->unseen[i]);
 }
 
@@ -162,7 +162,7 @@ static void replay_free(struct replay *replay)
  * Exit if --check was given without --policy, or with a system allocator, which has no fixed heap
  * for a trace to fit in.
  */
-static void validate_check(const struct options *options, const struct allocators *allocators)
+static void validate_check(const struct lab_options *options, const struct allocators *allocators)
 {
 	size_t i;
 
@@ -197,12 +197,13 @@ static bool passes_check(const struct replay *replay)
 	return false;
 }
 
-int cmd_replay(const struct options *options)
+static int cmd_replay(const void *given)
 {
+	const struct lab_options *options = given;
 	const struct memory memory = memory_from_options(options);
 	struct allocators allocators = select_allocators(options, false);
 	struct results results = { options, &allocators };
-	const size_t count = options->nr_args;
+	const size_t count = options->common.nr_args;
 	struct replay *replays = xcalloc(count, sizeof(*replays));
 	int status;
 	size_t i;
@@ -212,8 +213,8 @@ int cmd_replay(const struct options *options)
 	results.report = output_open(options->report, &report_file);
 	/* Read every trace first, so that a bad one is found before any long run. */
 	for (i = 0; i < count; i++) {
-		replays[i] = (struct replay) { options, &allocators, memory, options->args[i] };
-		output_spare_input(results.report, options->args[i]);
+		replays[i] = (struct replay) { options, &allocators, memory, options->common.args[i] };
+		output_spare_input(results.report, options->common.args[i]);
 		load_replay(&replays[i]);
 	}
 	prepare_for_timing(options);
@@ -232,3 +233,26 @@ int cmd_replay(const struct options *options)
 	allocators_free(&allocators);
 	return status;
 }
+
+static const struct flag replay_flags[] = {
+	{ "check", NULL, "exit 1 unless every --policy fits, with no warning",
+	  SWITCH(lab_options, check) },
+	{ "smallest", NULL, "add the least heap that runs it to JSON and CSV",
+	  SWITCH(lab_options, smallest) },
+	{}
+};
+
+const struct command replay_command = {
+	.name = "replay",
+	.args = "FILE...",
+	.min_args = 1,
+	.max_args = SIZE_MAX,
+	.summary = "find the allocator and heap that suit a trace",
+	.details = "A FILE is from 'z88ctl record', mtrace, valgrind or the malloc lab, or is a log\n"
+		   "with lines like: malloc(40) = 0x20001000\n"
+		   "With several, the table shows each allocator against each trace.",
+	.traits = USES_BACKEND | USES_COLOR,
+	.flags = { lab_flags, replay_flags },
+	.options = &(struct lab_options) {},
+	.run = cmd_replay,
+};

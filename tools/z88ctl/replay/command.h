@@ -3,8 +3,8 @@
 #ifndef REPLAY_COMMAND_H
 #define REPLAY_COMMAND_H
 
-#include "base/options.h"
+#include "play/options.h"
 
-int cmd_replay(const struct options *options);
+extern const struct command replay_command;
 
 #endif

@@ -15,7 +15,7 @@
 
 /* One trace, the memory and allocators that it is run on, and the results. */
 struct replay {
-	const struct options *options;
+	const struct lab_options *options;
 	const struct allocators *allocators;
 	struct memory memory;
 	const char *path;
@@ -33,9 +33,9 @@ struct replay {
  * Return true if the output will show the smallest heap in which the trace runs. Tables and
  * reports always do; JSON and CSV do only with --smallest.
  */
-static inline bool wants_min_heap(const struct options *options)
+static inline bool wants_min_heap(const struct lab_options *options)
 {
-	return options->smallest || options->report || !prints_data(options);
+	return options->smallest || options->report || !prints_data(&options->common);
 }
 
 /*

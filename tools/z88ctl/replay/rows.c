@@ -148,10 +148,10 @@ static void result_cells(struct row *row, const struct replay *replay,
 	row_int(row, "failed", pass->stats.failed_allocs);
 	if (!is_system)
 		memory_cells(row, pass);
-	if (prints_data(replay->options))
+	if (prints_data(&replay->options->common))
 		row_real(row, "ns_per_op", quantile(&outcome->timings.in_pool, 0.5));
 	if (!is_system && wants_min_heap(replay->options) && pass->process->nr_ops) {
-		if (prints_data(replay->options))
+		if (prints_data(&replay->options->common))
 			machine_cells(row, outcome);
 		heap_cells(row, outcome);
 	} else {
@@ -258,7 +258,7 @@ static void add_row(struct results *results, const struct replay *replay,
 	if (error) {
 		row_text(row, "error", error);
 		results_add_error(results, pass->allocator,
-				  replay->options->nr_args > 1 ? replay->label : NULL, error);
+				  replay->options->common.nr_args > 1 ? replay->label : NULL, error);
 	}
 	add_note(&notes, error);
 	if (outcome->skip_reason || notes)
@@ -310,7 +310,7 @@ void add_replay_rows(struct results *results, const struct replay *replay)
 
 	for (i = 0; i < replay->allocators->count; i++)
 		add_row(results, replay, &replay->outcomes[i]);
-	if (replay->options->nr_args > 1)
+	if (replay->options->common.nr_args > 1)
 		return;
 	add_histogram(&results->histograms, "sizes", log->sizes, 0);
 	add_histogram(&results->histograms, "lifetimes", log->lifetimes, log->never_freed);

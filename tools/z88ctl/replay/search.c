@@ -153,13 +153,13 @@ static void measure_min_heap(struct search *search)
  * minimum, and store the state of the heap at the first failed request in outcome.why. The blocks
  * that were in the request's way are looked for only if @options will show them.
  */
-static void explain_min_heap(struct search *search, const struct options *options)
+static void explain_min_heap(struct search *search, const struct lab_options *options)
 {
 	struct outcome *outcome = search->outcome;
 	struct pass pass = run_in(search, outcome->heap - Z88_PAGE_SIZE, try_pass);
 
 	if (!pass.error.kind && pass.stats.failed_allocs)
-		explain_failure(&pass, prints_data(options) || options->verbose || options->report);
+		explain_failure(&pass, prints_data(&options->common) || options->verbose || options->report);
 	outcome->why = pass.oom;
 }
 
@@ -178,7 +178,7 @@ static void find_min_machine(struct search *search)
 			run_in(search, outcome->machine_bytes, measure_pass).metadata;
 }
 
-void find_min_heap(struct outcome *outcome, const struct options *options)
+void find_min_heap(struct outcome *outcome, const struct lab_options *options)
 {
 	const struct pass *main_pass = &outcome->main_pass;
 	const struct memory *given = &main_pass->setup.memory;
@@ -201,6 +201,6 @@ void find_min_heap(struct outcome *outcome, const struct options *options)
 	measure_min_heap(&search);
 	if (outcome->heap > Z88_PAGE_SIZE)
 		explain_min_heap(&search, options);
-	if (prints_data(options) && wants_min_heap(options))
+	if (prints_data(&options->common) && wants_min_heap(options))
 		find_min_machine(&search);
 }

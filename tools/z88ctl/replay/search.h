@@ -10,6 +10,6 @@
  * both in @outcome. @outcome->main_pass must already have been run. Results that are slow to find
  * are left out unless @options will show them.
  */
-void find_min_heap(struct outcome *outcome, const struct options *options);
+void find_min_heap(struct outcome *outcome, const struct lab_options *options);
 
 #endif

@@ -29,7 +29,7 @@ static char *describe_run(const struct replay *replays, size_t count)
 	char *text = xasprintf("%s: %zu-bit allocators in %s%s\n%s\n",
 			       count == 1 ? replays->label : counted(count, "trace").text,
 			       8 * sizeof(void *), memory_text(&replays->memory).text,
-			       backend_choose(replays->options) == Z88_DEVICE ? " (device)" : "",
+			       backend_choose(&replays->options->common) == Z88_DEVICE ? " (device)" : "",
 			       about);
 
 	free(about);
@@ -42,7 +42,7 @@ static char *describe_run(const struct replay *replays, size_t count)
  */
 static void append_about(char **text, const struct replay *replay, const char *lines)
 {
-	append_lines(text, replay->options->nr_args > 1 ? replay->label : NULL, lines);
+	append_lines(text, replay->options->common.nr_args > 1 ? replay->label : NULL, lines);
 }
 
 static void note_trace(struct results *results, const struct replay *replay)

@@ -7,13 +7,13 @@
 
 int output_results(struct results *results)
 {
-	const struct options *options = results->options;
+	const struct lab_options *options = results->options;
 	int status = results->status;
 
 	progress_end();
-	if (options->json)
+	if (options->common.json)
 		json_write_table(stdout, &results->rows);
-	else if (options->csv)
+	else if (options->common.csv)
 		print_csv(&results->rows);
 	else
 		print_results(results);

@@ -39,7 +39,7 @@ void results_add_remark(struct results *results, const struct allocator *allocat
 static void print_error(const struct results *results, const struct allocator *allocator,
 			const char *trace, const char *text)
 {
-	if (!prints_data(results->options) && isatty(STDOUT_FILENO) && isatty(STDERR_FILENO))
+	if (!prints_data(&results->options->common) && isatty(STDOUT_FILENO) && isatty(STDERR_FILENO))
 		return;
 	progress_end();
 	warnx("%s: %s%s%s%s%s", allocator->name, text, allocator->file ? "; from " : "",

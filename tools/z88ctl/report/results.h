@@ -26,7 +26,7 @@ struct error_report {
  * newline, or is NULL if there is nothing to say.
  */
 struct results {
-	const struct options *options;
+	const struct lab_options *options;
 	const struct allocators *allocators;
 	int status;				/* z88ctl's exit status */
 

@@ -8,7 +8,7 @@
 
 #define HANGING_INDENT	2
 
-struct screen screen_open(const struct options *options)
+struct screen screen_open(const struct lab_options *options)
 {
 	/* Avoid setlocale(), which would also change how traces and options are parsed. */
 	const locale_t locale = newlocale(LC_CTYPE_MASK, "", NULL);
@@ -16,7 +16,7 @@ struct screen screen_open(const struct options *options)
 
 	if (locale)
 		freelocale(locale);
-	return (struct screen) { options->color, utf8 };
+	return (struct screen) { options->common.color, utf8 };
 }
 
 static bool continues_character(char byte)

@@ -3,7 +3,7 @@
 #include "z80/cycle_costs.h"
 #include "z88_time.h"
 
-void check_z88_time(const struct options *options, const struct allocators *allocators)
+void check_z88_time(const struct lab_options *options, const struct allocators *allocators)
 {
 	size_t i = 0;
 
@@ -21,7 +21,7 @@ void z88_time_cells(struct row *row, uint64_t tstates)
 	row_real(row, "z88_seconds", (double)tstates / TSTATES_A_SECOND);
 }
 
-bool shows_host_time(const struct options *options, const struct allocators *allocators)
+bool shows_host_time(const struct lab_options *options, const struct allocators *allocators)
 {
 	size_t i;
 
@@ -31,7 +31,7 @@ bool shows_host_time(const struct options *options, const struct allocators *all
 	return !options->z88_time;
 }
 
-void note_z88_time(char **notes, const struct options *options)
+void note_z88_time(char **notes, const struct lab_options *options)
 {
 	if (options->z88_time)
 		append_text(notes, "Z88 s is the seconds in OZ's calls, %s.\n",

@@ -1,12 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The commands that run statements. Each returns an exit status. */
+/* The commands that run statements. */
 #ifndef SCRIPT_COMMANDS_H
 #define SCRIPT_COMMANDS_H
 
 #include "base/options.h"
 
-int cmd_run(const struct options *options);
-int cmd_shell(const struct options *options);
-int cmd_statement(const struct options *options);
+extern const struct command run_command;
+extern const struct command shell_command;
+
+/* What runs if the first argument names no command: the arguments are one statement. */
+extern const struct command statement_command;
 
 #endif

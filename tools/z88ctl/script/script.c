@@ -20,9 +20,18 @@ static void add_verbs(struct script *script, const struct verb *list)
 		*APPEND(script->verbs, script->nr_verbs) = *list;
 }
 
+void flag_setting(const struct flag *flag, const char *text, void *member)
+{
+	const size_t length = name_length(text);
+
+	if (!length || text[length] != '=' || !text[length + 1] || strpbrk(text, " \t\n"))
+		errx(EXIT_USAGE, "--set takes NAME=NUMBER or NAME=WORD, not '%s'", text);
+	flag_texts(flag, text, member);
+}
+
 /*
- * Define the script variable that one option --set NAME=VALUE asks for. main() has checked that
- * @setting has that form. A number becomes the variable's value. Any other VALUE, such as a
+ * Define the script variable that one option --set NAME=VALUE asks for. flag_setting() has checked
+ * that @setting has that form. A number becomes the variable's value. Any other VALUE, such as a
  * policy's name, is kept as text, which the parser puts in place of NAME like a macro.
  */
 static void set_name(struct script *script, const char *setting)
@@ -42,11 +51,18 @@ static void set_name(struct script *script, const char *setting)
 	free(name);
 }
 
+void script_set_all(struct script *script, const struct text_list *settings)
+{
+	size_t i;
+
+	for (i = 0; i < settings->count; i++)
+		set_name(script, settings->at[i]);
+}
+
 struct script *script_new(struct z88 *z, const struct options *options, const char *file,
 			  void (*emit)(const struct row *row))
 {
 	struct script *script = xcalloc(1, sizeof(*script));
-	size_t i;
 
 	script->z = z;
 	script->options = options;
@@ -57,8 +73,6 @@ struct script *script_new(struct z88 *z, const struct options *options, const ch
 	 * does not, or each run of it would draw the same "random" size.
 	 */
 	script->random = file ? 1 : now_ns();
-	for (i = 0; i < options->nr_settings; i++)
-		set_name(script, options->settings[i]);
 	catalog_load(&script->catalog, z);
 	add_verbs(script, call_verbs);
 	load_policy_verbs(script);

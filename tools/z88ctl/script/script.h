@@ -18,6 +18,16 @@ struct script *script_new(struct z88 *z, const struct options *options, const ch
 			  void (*emit)(const struct row *row));
 void script_free(struct script *script);
 
+/* The flag --set, for a struct of options that has a struct text_list called settings. */
+#define SET_FLAG(owner) { \
+	"set", "NAME=VALUE", "give a name a number or a word", \
+	flag_setting, OFFSET_OF_TYPE(owner, settings, struct text_list) \
+}
+void flag_setting(const struct flag *flag, const char *text, void *member);
+
+/* Define the names that --set gave, before @script is parsed. */
+void script_set_all(struct script *script, const struct text_list *settings);
+
 /*
  * List the words for tab completion, by calling @offer with each. If @verbs, they are the verbs.
  * Otherwise they are what an argument may be: variables, flags, policies and parameters.

@@ -13,6 +13,11 @@
 #define WORD_BREAKS	" \t,|+=:"
 #define HISTORY_LINES	1000
 
+struct shell_options {
+	struct options common;
+	struct text_list settings;
+};
+
 /* The shell's script. It is global because readline's callbacks take no context argument. */
 static struct script *script;
 
@@ -177,17 +182,34 @@ static int read_from_stdin(void)
 	return more < 0 || script_incomplete(script) ? EXIT_USAGE : worst;
 }
 
-int cmd_shell(const struct options *options)
+static int cmd_shell(const void *given)
 {
-	struct z88 *z = backend_open(options);
+	const struct shell_options *options = given;
+	struct z88 *z = backend_open(&options->common);
 	int status;
 
-	script = script_new(z, options, "shell", json_print_row);
+	script = script_new(z, &options->common, "shell", json_print_row);
+	script_set_all(script, &options->settings);
 	/* Keep the time on a Z88 from the start, since any later line may ask for arena.tstates. */
-	if (options->fd < 0)
+	if (options->common.fd < 0)
 		script->clock = z80_clock_new(z);
 	status = isatty(STDIN_FILENO) ? read_from_terminal(z) : read_from_stdin();
 	script_free(script);
 	z88_close(z);
 	return status;
 }
+
+static const struct flag shell_flags[] = {
+	SET_FLAG(shell_options),
+	{}
+};
+
+const struct command shell_command = {
+	.name = "shell",
+	.summary = "type statements, with history and completion",
+	.details = "'help' lists the statements, and 'quit' ends it.",
+	.traits = USES_BACKEND | USES_FD | USES_COLOR,
+	.flags = { shell_flags },
+	.options = &(struct shell_options) {},
+	.run = cmd_shell,
+};

@@ -20,8 +20,13 @@
 #define SHORT_SLEEP_NS	200000
 #define LONG_SLEEP_NS	5000000
 
+struct record_options {
+	struct options common;
+	const char *output;
+};
+
 struct recording {
-	const struct options *options;
+	const struct record_options *options;
 	struct writer writer;
 	int ring_id;
 	sigset_t awaited;	/* the signals that are blocked, and taken by sigtimedwait() */
@@ -79,7 +84,7 @@ static char *preload_name(void)
 static int start_program(struct recording *recording, char *const *env)
 {
 	const sighandler_t on_child = signal(SIGCHLD, SIG_DFL);
-	char *const *argv = recording->options->args;
+	char *const *argv = recording->options->common.args;
 	int error = 0, errors[2];
 	sigset_t mask;
 
@@ -107,7 +112,7 @@ static int start_program(struct recording *recording, char *const *env)
  */
 static int launch(struct recording *recording)
 {
-	const char *program = recording->options->args[0];
+	const char *program = recording->options->common.args[0];
 	const enum obstacle obstacle = obstacle_of(program, true);
 	const uint32_t number = ++recording->writer.ring->last_number;
 	char *library = preload_name();
@@ -187,7 +192,7 @@ static void follow(struct recording *recording)
 
 		if (!recording->program && !said_waiting) {
 			warnx("%s has ended; waiting for what it left running (Ctrl-C stops that)",
-			      recording->options->args[0]);
+			      recording->options->common.args[0]);
 			said_waiting = true;
 		}
 		note_write_error(recording, ferror(recording->writer.out) ||
@@ -238,7 +243,7 @@ static int report(const struct recording *recording)
 	row_int(&row, "status", status);
 	row_int(&row, "allocs", writer->allocs);
 	row_int(&row, "unseen", writer->unseen.count);
-	if (recording->options->json)
+	if (recording->options->common.json)
 		json_print_row(&row);
 	row_free(&row);
 	return status;
@@ -258,8 +263,9 @@ static void choose_signals(sigset_t *awaited)
 			sigaddset(awaited, signals[i]);
 }
 
-int cmd_record(const struct options *options)
+static int cmd_record(const void *given)
 {
+	const struct record_options *options = given;
 	struct recording recording = { options };
 	struct writer *writer = &recording.writer;
 	const char *path = options->output;
@@ -274,7 +280,7 @@ int cmd_record(const struct options *options)
 	writer->ring = ring_create(&recording.ring_id);
 	error = launch(&recording);
 	if (error) {
-		warnx("cannot run %s: %s", options->args[0], strerror(error));
+		warnx("cannot run %s: %s", options->common.args[0], strerror(error));
 		return EXIT_USAGE;
 	}
 
@@ -282,7 +288,7 @@ int cmd_record(const struct options *options)
 	signal(SIGXFSZ, SIG_IGN);
 	signal(SIGPIPE, SIG_IGN);
 	writer->out = open_compressor(create_file(path), path);
-	writer_begin(writer, options->args[0]);
+	writer_begin(writer, options->common.args[0]);
 	follow(&recording);
 	writer_finish(writer);
 	note_write_error(&recording, ferror(writer->out));
@@ -291,3 +297,24 @@ int cmd_record(const struct options *options)
 	unseen_free(&writer->unseen);
 	return status;
 }
+
+static const struct flag record_flags[] = {
+	{ "output", "FILE", "or -o; needed. .gz, .xz, .zst or .bz2 compresses",
+	  TEXT(record_options, output), .letter = 'o' },
+	{}
+};
+
+const struct command record_command = {
+	.name = "record",
+	.args = "-- PROGRAM...",
+	.min_args = 1,
+	.max_args = SIZE_MAX,
+	.summary = "save a program's calls of malloc and free",
+	.details = "As in: z88ctl record -o my.trace -- my-program ARGUMENT...\n"
+		   "The program must be dynamically linked. Its children are recorded too, and its\n"
+		   "exit status is passed on. 'z88ctl replay my.trace' then compares allocators.",
+	.traits = OWN_STATUS,
+	.flags = { record_flags },
+	.options = &(struct record_options) {},
+	.run = cmd_record,
+};

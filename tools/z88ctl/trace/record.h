@@ -5,6 +5,6 @@
 
 #include "base/options.h"
 
-int cmd_record(const struct options *options);
+extern const struct command record_command;
 
 #endif

@@ -11,8 +11,9 @@ static void print_json_table(struct table table)
 	table_free(&table);
 }
 
-int cmd_stats(const struct options *options)
+static int cmd_stats(const void *given)
 {
+	const struct options *options = given;
 	struct row row = {};
 	struct snapshot snapshot;
 
@@ -26,15 +27,29 @@ int cmd_stats(const struct options *options)
 	return 0;
 }
 
-int cmd_pools(const struct options *options)
+const struct command stats_command = {
+	.name = "stats",
+	.summary = "show the arena's totals and fragmentation",
+	.details = "That is the shared arena, or with --fd the one of that file.",
+	.traits = USES_BACKEND | USES_FD,
+	.run = cmd_stats,
+};
+
+struct pools_options {
+	struct options common;
+	bool all;
+};
+
+static int cmd_pools(const void *given)
 {
+	const struct pools_options *options = given;
 	struct snapshot snapshot;
-	const int error = snapshot_fetch(&snapshot, options, SNAPSHOT_POOLS);
+	const int error = snapshot_fetch(&snapshot, &options->common, SNAPSHOT_POOLS);
 
 	if (error)
 		errx(EXIT_FAILED, "listing every file's pools needs %s; --fd lists one file's",
 		     error == -EPERM ? "CAP_NET_ADMIN" : "the module's netlink family");
-	if (options->json)
+	if (options->common.json)
 		print_json_table(pools_table(&snapshot));
 	else
 		print_largest_pools(&snapshot, 0, options->all);
@@ -42,18 +57,54 @@ int cmd_pools(const struct options *options)
 	return 0;
 }
 
-int cmd_map(const struct options *options)
+static const struct flag pools_flags[] = {
+	{ "all", NULL, "list every pool, not just a screenful", SWITCH(pools_options, all) },
+	{}
+};
+
+const struct command pools_command = {
+	.name = "pools",
+	.summary = "list the open pools",
+	.details = "Listing everyone's needs CAP_NET_ADMIN. With --fd, it lists that file's.",
+	.traits = USES_BACKEND | USES_FD,
+	.flags = { pools_flags },
+	.options = &(struct pools_options) {},
+	.run = cmd_pools,
+};
+
+struct map_options {
+	struct options common;
+	const char *svg;
+};
+
+static int cmd_map(const void *given)
 {
+	const struct map_options *options = given;
 	struct output *svg = output_open(options->svg, &svg_file);
 	struct snapshot snapshot;
 
-	snapshot_fetch(&snapshot, options, SNAPSHOT_POOLS | SNAPSHOT_BANKS);
+	snapshot_fetch(&snapshot, &options->common, SNAPSHOT_POOLS | SNAPSHOT_BANKS);
 	if (svg)
 		write_svg(&snapshot, svg->file);
-	if (options->json)
+	if (options->common.json)
 		print_json_table(map_table(&snapshot));
 	else if (!svg)
-		print_map(&snapshot, options->color);
+		print_map(&snapshot, options->common.color);
 	snapshot_free(&snapshot);
 	return svg ? output_commit(svg) : 0;
 }
+
+static const struct flag map_flags[] = {
+	{ "svg", "FILE", "draw the map", TEXT(map_options, svg) },
+	{}
+};
+
+const struct command map_command = {
+	.name = "map",
+	.summary = "show who holds each page",
+	.details = "A row is a bank of 16K, and a character is a page of 256 bytes.",
+	.traits = USES_BACKEND | USES_FD | USES_COLOR,
+	.flags = { map_flags },
+	.options = &(struct map_options) {},
+	.run = cmd_map,
+};

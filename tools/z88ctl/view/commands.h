@@ -1,15 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The commands that show an arena. Each returns an exit status. */
+/* The commands that show an arena. */
 #ifndef VIEW_COMMANDS_H
 #define VIEW_COMMANDS_H
 
 #include "base/options.h"
 
-int cmd_map(const struct options *options);
-int cmd_monitor(const struct options *options);
-int cmd_policies(const struct options *options);
-int cmd_pools(const struct options *options);
-int cmd_stats(const struct options *options);
-int cmd_top(const struct options *options);
+extern const struct command map_command;
+extern const struct command monitor_command;
+extern const struct command policies_command;
+extern const struct command pools_command;
+extern const struct command stats_command;
+extern const struct command top_command;
 
 #endif

@@ -6,8 +6,13 @@
 #include "netlink.h"
 #include "stats.h"
 
+struct monitor_options {
+	struct options common;
+	uint32_t count;
+};
+
 struct monitor {
-	const struct options *options;
+	const struct monitor_options *options;
 	uint32_t seen;
 };
 
@@ -70,7 +75,7 @@ static bool handle_event(const struct event *event, void *context)
 	row_text(&row, "event", event_name(event->cmd));
 	if (event->cmd != Z88_CMD_UNSPEC)
 		event_cells(&row, event);
-	if (monitor->options->json)
+	if (monitor->options->common.json)
 		json_print_row(&row);
 	else
 		print_event(&row);
@@ -81,12 +86,13 @@ static bool handle_event(const struct event *event, void *context)
 	return !monitor->options->count || monitor->seen < monitor->options->count;
 }
 
-int cmd_monitor(const struct options *options)
+static int cmd_monitor(const void *given)
 {
+	const struct monitor_options *options = given;
 	struct monitor monitor = { .options = options };
 	int error;
 
-	if (options->backend == Z88_EMBEDDED)
+	if (options->common.backend == Z88_EMBEDDED)
 		errx(EXIT_USAGE, "events come from the module; the embedded backend has none");
 	error = netlink_listen(handle_event, handle_state, &monitor);
 	if (error == -ENOENT && access("/sys/module/z88mem", F_OK))
@@ -99,3 +105,17 @@ int cmd_monitor(const struct options *options)
 		errx(EXIT_FAILED, "netlink: %s", strerror(-error));
 	return 0;
 }
+
+static const struct flag monitor_flags[] = {
+	{ "count", "N", "stop after N events", NUMBER(monitor_options, count, 1, UINT32_MAX) },
+	{}
+};
+
+const struct command monitor_command = {
+	.name = "monitor",
+	.summary = "print a line as pools open, close or run out",
+	.details = "It needs the module, and CAP_NET_ADMIN.",
+	.flags = { monitor_flags },
+	.options = &(struct monitor_options) {},
+	.run = cmd_monitor,
+};

@@ -109,8 +109,9 @@ static void policy_cells(struct row *row, const struct z88_policy_info *info)
 	row_table(row, "statements", ops);
 }
 
-int cmd_policies(const struct options *options)
+static int cmd_policies(const void *given)
 {
+	const struct options *options = given;
 	struct z88 *z = backend_open(options);
 	static struct catalog catalog;
 	struct table table = {};
@@ -131,3 +132,11 @@ int cmd_policies(const struct options *options)
 	table_free(&table);
 	return 0;
 }
+
+const struct command policies_command = {
+	.name = "policies",
+	.summary = "list the policies, their parameters and sizes",
+	.details = "A policy is an allocator; each pool has one.",
+	.traits = USES_BACKEND | USES_FD,
+	.run = cmd_policies,
+};

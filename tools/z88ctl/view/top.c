@@ -13,6 +13,13 @@
 /* The most lines that print_screen() prints above the table of pools. */
 #define HEADER_LINES	15
 
+struct top_options {
+	struct options common;
+	bool all;
+	uint32_t count;
+	uint32_t interval;
+};
+
 static _Atomic bool stopping;
 static struct termios saved_modes;
 
@@ -48,7 +55,7 @@ static bool take_terminal(void)
 }
 
 static void print_screen(struct snapshot *snapshot, bool pools_listed,
-			 const struct options *options, bool terminal)
+			 const struct top_options *options, bool terminal)
 {
 	if (terminal) {
 		fputs("\033[H\033[J", stdout);
@@ -56,7 +63,7 @@ static void print_screen(struct snapshot *snapshot, bool pools_listed,
 	}
 	print_stats(snapshot);
 	putchar('\n');
-	print_overview(snapshot, options->color);
+	print_overview(snapshot, options->common.color);
 	putchar('\n');
 	if (pools_listed)
 		print_largest_pools(snapshot, HEADER_LINES, options->all);
@@ -99,8 +106,9 @@ static void wait_for_key(bool terminal, uint32_t milliseconds)
 		stopping = true;
 }
 
-int cmd_top(const struct options *options)
+static int cmd_top(const void *given)
 {
+	const struct top_options *options = given;
 	const unsigned int parts = SNAPSHOT_STATS | SNAPSHOT_POOLS | SNAPSHOT_BANKS;
 	/* A count of 0 means for ever, the default on a terminal. Into a pipe, print once. */
 	const uint32_t count = options->count ?: (isatty(STDOUT_FILENO) ? 0 : 1);
@@ -109,14 +117,14 @@ int cmd_top(const struct options *options)
 
 	for (shown = 1; !stopping; shown++) {
 		struct snapshot snapshot;
-		const int error = snapshot_fetch(&snapshot, options,
+		const int error = snapshot_fetch(&snapshot, &options->common,
 						 parts | (shown > 1 ? SNAPSHOT_IF_LOADED : 0));
 
-		if (shown == 1 && !count && !options->json)
+		if (shown == 1 && !count && !options->common.json)
 			terminal = take_terminal();
 		if (error == -ENODEV)
 			say_unloaded(terminal, was_loaded);
-		else if (options->json)
+		else if (options->common.json)
 			print_json(&snapshot);
 		else
 			print_screen(&snapshot, !error, options, terminal);
@@ -128,3 +136,21 @@ int cmd_top(const struct options *options)
 	}
 	return 0;
 }
+
+static const struct flag top_flags[] = {
+	{ "all", NULL, "list every pool, not just a screenful", SWITCH(top_options, all) },
+	{ "count", "N", "stop after N screens", NUMBER(top_options, count, 1, UINT32_MAX) },
+	{ "interval", "N", "milliseconds between screens (1000)",
+	  NUMBER(top_options, interval, 10, 3600000) },
+	{}
+};
+
+const struct command top_command = {
+	.name = "top",
+	.summary = "watch the totals, the banks and the largest pools",
+	.details = "On a terminal it redraws until you press q. Into a pipe it prints once.",
+	.traits = USES_BACKEND | USES_FD | USES_COLOR,
+	.flags = { top_flags },
+	.options = &(struct top_options) { .interval = 1000 },
+	.run = cmd_top,
+};

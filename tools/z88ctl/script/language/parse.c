@@ -151,7 +151,7 @@ static int parse_statement(struct script *script, struct statement *st, const st
 	if (match_loops(script, st))
 		return -1;
 
-	if (script->options->echo)
+	if (script->echo)
 		st->source = join_words(words, count + 1);
 	if (words->name) {
 		st->target = declare_variable(script, words->name);

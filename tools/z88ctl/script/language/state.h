@@ -195,6 +195,7 @@ struct script {
 	const struct options *options;
 	const char *file;			/* NULL for a statement on the command line */
 	void (*emit)(const struct row *row);	/* prints a result, with --json */
+	bool echo;				/* print each statement before its result */
 	struct catalog catalog;
 	struct verb *verbs;
 	size_t nr_verbs;
