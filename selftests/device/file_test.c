@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What belongs to an open file: release, fork, read and write, mmap, fdinfo, tracing. */
+/* What belongs to an open file: release, fork, read and write, mmap, fdinfo. */
 #include <fcntl.h>
 #include <linux/futex.h>
 #include <pthread.h>
@@ -14,8 +14,6 @@
 #include "requests.h"
 
 #define PAGE	sysconf(_SC_PAGESIZE)
-
-#define TRACING	"/sys/kernel/tracing/"
 
 static int map_error(int fd, size_t length, int flags, off_t offset)
 {
@@ -242,34 +240,6 @@ TEST(fdinfo_has_the_files_totals)
 			       "z88mem-arena:\t0\nz88mem-pools:\t2\nz88mem-allocations:\t2\n"
 			       "z88mem-requested:\t305\nz88mem-granted:\t520\nz88mem-held:\t768\n"
 			       "z88mem-metadata:\t"));
-}
-
-TEST(tracepoints_show_open_allocate_free_and_close)
-{
-	DEFINE_CLIENT(z, open_machine(0, 16, 0, 0));
-	const char *trace;
-	int pool;
-
-	need_root();
-	ASSERT_EQ(0, write_file(TRACING "trace", ""));
-	ASSERT_EQ(0, write_file(TRACING "events/z88mem/enable", "1"));
-	pool = mop(z, S2 | MUL, 0);
-	mfr(z, pool, mal(z, pool, 10), 10);
-	mal(z, pool, 256);
-	mal(z, pool, 16384);
-	mcl(z, pool);
-	ASSERT_EQ(0, write_file(TRACING "events/z88mem/enable", "0"));
-
-	trace = read_file(TRACING "trace");
-	ASSERT_NE(NULL, trace = strstr(trace, "z88mem_open: arena="));
-	ASSERT_NE(NULL, trace = strstr(trace, "policy=oz segment=2 flags=0x20 pages=0"));
-	ASSERT_NE(NULL, trace = strstr(trace, "z88mem_alloc: "));
-	ASSERT_NE(NULL, trace = strstr(trace, "size=10 ptr=40:80F6 error=0"));
-	ASSERT_NE(NULL, trace = strstr(trace, "z88mem_free: "));
-	ASSERT_NE(NULL, trace = strstr(trace, "size=10 ptr=40:80F6 error=0"));
-	ASSERT_NE(NULL, trace = strstr(trace, "size=16384 ptr=00:0000 error=-28"));
-	ASSERT_NE(NULL, trace = strstr(trace, "z88mem_close: "));
-	ASSERT_NE(NULL, strstr(trace, "pages=1"));
 }
 
 #define LONG_BATCH	4096

@@ -10,6 +10,7 @@
 
 /* on_device.c */
 void need_root(void);
+void need_tracefs(void);
 void need_spinning_locks(void);
 const char *need_module_file(void);
 int open_device(void);

@@ -120,7 +120,8 @@ const uint32_t *attr_array(const struct message *message, enum z88_attr attr, si
 uint64_t attr_number(const struct message *message, enum z88_attr attr)
 {
 	const bool wide = attr == Z88_A_METADATA || attr == Z88_A_FREE_MASK ||
-			  attr == Z88_A_RESERVED_MASK || attr == Z88_A_SWAP_MASK;
+			  attr == Z88_A_RESERVED_MASK || attr == Z88_A_SWAP_MASK ||
+			  attr == Z88_A_REFUSED;
 	const uint32_t *words = attr_array(message, attr, wide ? 2 : 1);
 	uint64_t number = *words;
 

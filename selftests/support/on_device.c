@@ -44,6 +44,13 @@ void need_root(void)
 		skip("needs root");
 }
 
+void need_tracefs(void)
+{
+	need_root();
+	if (access("/sys/kernel/tracing/events/z88mem", F_OK))
+		skip("needs tracefs, at /sys/kernel/tracing");
+}
+
 void need_spinning_locks(void)
 {
 	if (strstr(read_file("/proc/sys/kernel/version"), "PREEMPT_RT"))

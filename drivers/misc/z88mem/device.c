@@ -14,6 +14,7 @@
 #include "core/metadata.h"
 #include "core/request.h"
 #include "core/stats.h"
+#include "core/trace.h"
 #include "module.h"
 
 #define HOST_PAGES	((unsigned long)Z88_ARENA_SIZE >> PAGE_SHIFT)
@@ -55,11 +56,18 @@ static int z88_release(struct inode *inode, struct file *file)
 
 static long z88_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 {
+	struct z88_client *client = file->private_data;
+	int err;
+
 	/* PEEK and POKE read and write the arena, so they need the file modes of read and write. */
 	if ((_IOC_NR(cmd) == Z88_NR_PEEK && !(file->f_mode & FMODE_READ)) ||
 	    (_IOC_NR(cmd) == Z88_NR_POKE && !(file->f_mode & FMODE_WRITE)))
-		return -EBADF;
-	return z88_request(file->private_data, cmd, (void __user *)arg);
+		err = -EBADF;
+	else
+		err = z88_request(client, cmd, (void __user *)arg);
+	if (err)
+		trace_z88mem_error(z88_client_arena(client), _IOC_NR(cmd), err);
+	return err;
 }
 
 static ssize_t transfer(struct kiocb *iocb, struct iov_iter *iter, bool write)

@@ -6,5 +6,7 @@
 #define DECLARE_EVENT_CLASS(...)	struct shim_unused
 #define DEFINE_EVENT(class, name, proto, args) \
 	static inline void trace_##name(proto) {} struct shim_unused
+#define TRACE_EVENT(name, proto, ...) \
+	static inline void trace_##name(proto) {} struct shim_unused
 
 #endif

@@ -103,7 +103,10 @@ static u32 run_ops(struct z88_client *client, const struct batch *batch, u32 cou
 			const int err = run_op(client, batch, done);
 
 			op_at(batch, done)->result = (s16)err;
-			stopped = stop && err;
+			if (err) {
+				trace_z88mem_error(client->arena, op_at(batch, done)->nr, err);
+				stopped = stop;
+			}
 		}
 		if (z88_unlock_and_zero(client))
 			break;

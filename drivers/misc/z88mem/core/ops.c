@@ -84,32 +84,32 @@ static int os_mop(struct z88_client *client, void *arg)
 /*
  * Serve an OS_Mal that has Z88_RESIZE: give the block at *@ptr the new @size, and update *@ptr.
  * Return the size granted, or a negative errno.
- *
- * Tracepoints show a resize as a free and then an allocation. This function emits the first, and
- * its caller, z88_op_mal(), the second.
  */
 int z88_op_resize(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *ptr)
 {
-	const struct z88_ptr old = *ptr;
-	int granted;
 	u32 addr;
 
-	if (!z88_pool_page(pool->arena, pool, old, &addr) || flags != Z88_RESIZE)
+	if (!z88_pool_page(pool->arena, pool, *ptr, &addr) || flags != Z88_RESIZE)
 		return -EINVAL;
-	granted = pool->policy->resize(pool, addr, size, ptr);
-	if (granted >= 0)
-		trace_z88mem_free(pool, 0, &old, 0);
-	return granted;
+	return pool->policy->resize(pool, addr, size, ptr);
 }
 
 int z88_os_mal(struct z88_client *client, void *arg)
 {
 	struct z88_mal *req = arg;
+	const struct z88_ptr old = req->ptr;
 	struct z88_pool *pool = z88_client_pool(client, req->handle);
 	const int granted = z88_op_mal(pool, req->size, req->flags, req->slot, &req->ptr);
 
-	if (granted < 0)
+	if (granted < 0) {
+		/* Only a resize is given a pointer. In any other request it may be anything. */
+		trace_z88mem_alloc(client->arena, req->handle, req->size,
+				   req->flags & Z88_RESIZE ? old : (struct z88_ptr) {}, granted);
 		return z88_report_if_no_room(pool, granted, req->size);
+	}
+	if (req->flags & Z88_RESIZE)
+		trace_z88mem_free(client->arena, req->handle, 0, old, 0);
+	trace_z88mem_alloc(client->arena, req->handle, req->size, req->ptr, granted);
 	req->granted = granted;
 	req->segment = pool->segment;
 	req->reclaimed = pool->reclaimed;
@@ -119,10 +119,11 @@ int z88_os_mal(struct z88_client *client, void *arg)
 int z88_os_mfr(struct z88_client *client, void *arg)
 {
 	const struct z88_mfr *req = arg;
+	struct z88_pool *pool = z88_client_pool(client, req->handle);
+	const int err = req->pad ? -EINVAL : z88_op_mfr(client, pool, req->ptr, req->size);
 
-	if (req->pad)
-		return -EINVAL;
-	return z88_op_mfr(client, z88_client_pool(client, req->handle), req->ptr, req->size);
+	trace_z88mem_free(client->arena, req->handle, req->size, req->ptr, err);
+	return err;
 }
 
 /* OS_Mcl: close a pool, and free all that it holds. */
@@ -139,47 +140,65 @@ static int os_mcl(struct z88_client *client, void *arg)
 	return 0;
 }
 
-/* OS_Axm: take exactly the pages that @req names, if the pool's policy supports that. */
+/* Return the bytes in the pages that @req names, or U32_MAX if there are more than that. */
+static u32 size_of_pages(const struct z88_pages *req)
+{
+	return min_t(u64, (u64)req->count * Z88_PAGE_SIZE, U32_MAX);
+}
+
+/*
+ * Return a pointer to the first page that @req names, in the segment of @pool, which may be NULL.
+ * The tracepoints show this for a bad request too, so a number that is out of range is clamped.
+ */
+static struct z88_ptr first_of_pages(const struct z88_pool *pool, const struct z88_pages *req)
+{
+	/* Segment 0 starts half a bank up. */
+	const u32 start = pool ? max_t(u32, pool->segment * Z88_BANK_SIZE, Z88_HALF_SIZE) : 0;
+
+	return (struct z88_ptr) {
+		.hl = min_t(u64, start + (u64)req->page * Z88_PAGE_SIZE, U16_MAX),
+		.bank = min_t(u32, req->bank, U8_MAX),
+	};
+}
+
+/* OS_Axm: take exactly the pages that the request names, if the pool's policy supports that. */
 static int os_axm(struct z88_client *client, void *arg)
 {
 	struct z88_pages *req = arg;
 	struct z88_pool *pool = z88_client_pool(client, req->handle);
-	int addr;
+	const struct z88_ptr ptr = first_of_pages(pool, req);
+	const u32 size = size_of_pages(req);
+	int err;
 
 	if (req->pad)
-		return -EINVAL;
-	if (!pool)
-		return -ENOENT;
-	if (!pool->policy->take_pages)
-		return -ERANGE;
-	addr = pool->policy->take_pages(pool, req);
-	if (addr < 0)
-		return z88_report_if_no_room(pool, addr, req->count * Z88_PAGE_SIZE);
-	req->ptr = z88_addr_to_ptr(addr, pool->segment);
-	trace_z88mem_alloc(pool, req->count * Z88_PAGE_SIZE, &req->ptr, 0);
+		err = -EINVAL;
+	else if (!pool)
+		err = -ENOENT;
+	else
+		err = pool->policy->take_pages ? pool->policy->take_pages(pool, req) : -ERANGE;
+	trace_z88mem_alloc(client->arena, req->handle, size, ptr, err ?: (int)size);
+	if (err)
+		return z88_report_if_no_room(pool, err, size);
+	req->ptr = ptr;
 	return 0;
 }
 
-/* OS_Fxm: free exactly the pages that @req names, if the pool's policy supports that. */
+/* OS_Fxm: free exactly the pages that the request names, if the pool's policy supports that. */
 static int os_fxm(struct z88_client *client, void *arg)
 {
 	const struct z88_pages *req = arg;
 	struct z88_pool *pool = z88_client_pool(client, req->handle);
-	struct z88_ptr ptr;
-	int addr;
+	int err;
 
 	if (req->pad)
-		return -EINVAL;
-	if (!pool)
-		return -ENOENT;
-	if (!pool->policy->free_pages)
-		return -EINVAL;
-	addr = pool->policy->free_pages(pool, req);
-	if (addr < 0)
-		return addr;
-	ptr = z88_addr_to_ptr(addr, pool->segment);
-	trace_z88mem_free(pool, req->count * Z88_PAGE_SIZE, &ptr, 0);
-	return 0;
+		err = -EINVAL;
+	else if (!pool)
+		err = -ENOENT;
+	else
+		err = pool->policy->free_pages ? pool->policy->free_pages(pool, req) : -EINVAL;
+	trace_z88mem_free(client->arena, req->handle, size_of_pages(req), first_of_pages(pool, req),
+			  err);
+	return err;
 }
 
 /* OS_Fma: find a run of free pages, without taking it. */

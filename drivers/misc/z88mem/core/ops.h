@@ -98,8 +98,6 @@ static __always_inline const struct z88_page *z88_pool_page(const struct z88_are
 static __always_inline int z88_op_mal(struct z88_pool *pool, u32 size, u32 flags, u32 slot,
 				      struct z88_ptr *ptr)
 {
-	int granted;
-
 	if (unlikely(!pool))
 		return -ENOENT;
 	if (unlikely(flags | slot) &&
@@ -110,11 +108,8 @@ static __always_inline int z88_op_mal(struct z88_pool *pool, u32 size, u32 flags
 		return -ERANGE;
 
 	if (unlikely(flags & Z88_RESIZE))
-		granted = z88_op_resize(pool, size, flags, ptr);
-	else
-		granted = pool->policy->alloc(pool, size, flags | slot, ptr);
-	trace_z88mem_alloc(pool, size, ptr, granted);
-	return granted;
+		return z88_op_resize(pool, size, flags, ptr);
+	return pool->policy->alloc(pool, size, flags | slot, ptr);
 }
 
 /*
@@ -127,7 +122,6 @@ static __always_inline int z88_op_mfr(const struct z88_client *client, struct z8
 {
 	const struct z88_page *page;
 	u32 addr;
-	int err;
 
 	lockdep_assert_held(&client->lock);
 	if (unlikely(!pool))
@@ -135,9 +129,7 @@ static __always_inline int z88_op_mfr(const struct z88_client *client, struct z8
 	page = z88_pool_page(client->arena, pool, ptr, &addr);
 	if (unlikely(!page || size > pool->max_size))
 		return -EINVAL;
-	err = pool->policy->free(pool, addr, size, page->private);
-	trace_z88mem_free(pool, size, &ptr, err);
-	return err;
+	return pool->policy->free(pool, addr, size, page->private);
 }
 
 #endif

@@ -28,8 +28,8 @@ struct z88_pool;
  * @control: needed if @info.ops lists any commands or queries. Run number @op of them. If
  *	it takes a pointer, @arg is an offset in the arena that lies in a page of the pool.
  *	A query fills in @results, and must change nothing.
- * @take_pages: optional: serve OS_Axm, and return the offset in the arena of the first page
- * @free_pages: optional: serve OS_Fxm, and return the offset in the arena of the first page
+ * @take_pages: optional: serve OS_Axm, and return 0
+ * @free_pages: optional: serve OS_Fxm, and return 0
  * @pool_size: the size of the policy's own pool struct, which starts with a struct z88_pool
  * @owner: the module to keep loaded while the policy has a pool, or NULL
  * @allocator: the user's allocator that the policy was made from, or NULL if it is built in

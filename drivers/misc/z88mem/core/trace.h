@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Tracepoints for opening and closing a pool, and for allocating and freeing. */
+/* Tracepoints for opening and closing a pool, allocating, freeing, and any call that fails. */
 #undef TRACE_SYSTEM
 #define TRACE_SYSTEM z88mem
 
@@ -45,12 +45,42 @@ DEFINE_EVENT(z88mem_pool, z88mem_close,
 );
 
 /*
- * An allocation or a free. A negative @result is the errno of a call that failed; @ptr may
- * then be uninitialised, so the pointer is recorded as 0.
+ * A request for @size bytes from the pool @handle, which need not exist. @result is the size
+ * granted, or a negative errno. @ptr is the new block, or after a failure the pointer that the
+ * caller gave, if any.
  */
-DECLARE_EVENT_CLASS(z88mem_call,
-	TP_PROTO(const struct z88_pool *pool, u32 size, const struct z88_ptr *ptr, int result),
-	TP_ARGS(pool, size, ptr, result),
+TRACE_EVENT(z88mem_alloc,
+	TP_PROTO(const struct z88_arena *arena, u32 handle, u32 size, struct z88_ptr ptr,
+		 int result),
+	TP_ARGS(arena, handle, size, ptr, result),
+	TP_STRUCT__entry(
+		__field(u32, arena)
+		__field(u32, handle)
+		__field(u32, size)
+		__field(int, error)
+		__field(u16, hl)
+		__field(u8, bank)
+		__field(u32, granted)
+	),
+	TP_fast_assign(
+		__entry->arena = arena->id;
+		__entry->handle = handle;
+		__entry->size = size;
+		__entry->error = min(result, 0);
+		__entry->hl = ptr.hl;
+		__entry->bank = ptr.bank;
+		__entry->granted = max(result, 0);
+	),
+	TP_printk("arena=%u handle=%u size=%u ptr=%02X:%04X error=%d granted=%u",
+		  __entry->arena, __entry->handle, __entry->size, __entry->bank,
+		  __entry->hl, __entry->error, __entry->granted)
+);
+
+/* A request to free @size bytes at @ptr, both as the caller gave them. @error is 0 or negative. */
+TRACE_EVENT(z88mem_free,
+	TP_PROTO(const struct z88_arena *arena, u32 handle, u32 size, struct z88_ptr ptr,
+		 int error),
+	TP_ARGS(arena, handle, size, ptr, error),
 	TP_STRUCT__entry(
 		__field(u32, arena)
 		__field(u32, handle)
@@ -60,26 +90,33 @@ DECLARE_EVENT_CLASS(z88mem_call,
 		__field(u8, bank)
 	),
 	TP_fast_assign(
-		__entry->arena = pool->arena->id;
-		__entry->handle = pool->handle;
+		__entry->arena = arena->id;
+		__entry->handle = handle;
 		__entry->size = size;
-		__entry->error = min(result, 0);
-		__entry->hl = result < 0 ? 0 : ptr->hl;
-		__entry->bank = result < 0 ? 0 : ptr->bank;
+		__entry->error = error;
+		__entry->hl = ptr.hl;
+		__entry->bank = ptr.bank;
 	),
 	TP_printk("arena=%u handle=%u size=%u ptr=%02X:%04X error=%d",
 		  __entry->arena, __entry->handle, __entry->size, __entry->bank,
 		  __entry->hl, __entry->error)
 );
 
-DEFINE_EVENT(z88mem_call, z88mem_alloc,
-	TP_PROTO(const struct z88_pool *pool, u32 size, const struct z88_ptr *ptr, int result),
-	TP_ARGS(pool, size, ptr, result)
-);
-
-DEFINE_EVENT(z88mem_call, z88mem_free,
-	TP_PROTO(const struct z88_pool *pool, u32 size, const struct z88_ptr *ptr, int result),
-	TP_ARGS(pool, size, ptr, result)
+/* Any ioctl, or operation of a batch, that has failed. @nr is its enum z88_nr. */
+TRACE_EVENT(z88mem_error,
+	TP_PROTO(const struct z88_arena *arena, u32 nr, int error),
+	TP_ARGS(arena, nr, error),
+	TP_STRUCT__entry(
+		__field(u32, arena)
+		__field(u32, nr)
+		__field(int, error)
+	),
+	TP_fast_assign(
+		__entry->arena = arena->id;
+		__entry->nr = nr;
+		__entry->error = error;
+	),
+	TP_printk("arena=%u nr=%#x error=%d", __entry->arena, __entry->nr, __entry->error)
 );
 
 #endif

@@ -161,10 +161,7 @@ static int named_page(const struct z88_oz_pool *oz, const struct z88_pages *req)
 	return z88_arena_has_bank(oz->pool.arena, page / Z88_BANK_PAGES) ? (int)page : -ENXIO;
 }
 
-/*
- * OS_Axm: allocate exactly the pages that @req names, all or none. Return their offset in the
- * arena, or a negative errno.
- */
+/* OS_Axm: allocate exactly the pages that @req names, all or none. Return 0 or a negative errno. */
 int z88_oz_axm(struct z88_pool *pool, const struct z88_pages *req)
 {
 	const struct z88_oz_pool *oz = z88_to_oz(pool);
@@ -182,12 +179,12 @@ int z88_oz_axm(struct z88_pool *pool, const struct z88_pages *req)
 	if (err)
 		return err == -EAGAIN ? -ENOSPC : err;
 	record_block(pool, page, req->count);
-	return page * Z88_PAGE_SIZE;
+	return 0;
 }
 
 /*
  * OS_Fxm: free the pages that @req names. Unlike in OS_Mfr, they may span several blocks, but
- * none may be a page of chunks. Return their offset in the arena, or -EINVAL with nothing freed.
+ * none may be a page of chunks. Return 0, or -EINVAL with nothing freed.
  */
 int z88_oz_fxm(struct z88_pool *pool, const struct z88_pages *req)
 {
@@ -209,5 +206,5 @@ int z88_oz_fxm(struct z88_pool *pool, const struct z88_pages *req)
 		to = min(end, block_end(pool, start));
 		carve_block(pool, start, page, to);
 	}
-	return first * Z88_PAGE_SIZE;
+	return 0;
 }
