@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# Users' allocators in-process. vm_test.sh has them in the kernel.
+# Users' allocators in-process. vm_test.sh runs them in the kernel.
 # shellcheck shell=dash disable=SC2016
 . selftests/cli/host.sh
 
@@ -79,6 +79,17 @@ test_what_is_no_allocator_is_refused() {
 	refused ctl --load ./bare.so policies
 	has "$err" "needs init, alloc and free"
 	refused ctl --load ./bare.c policies
+}
+
+test_a_plugin_of_another_version_is_refused_with_the_remedy() {
+	build outdated "$top/selftests/cli/outdated.c"
+	refused ctl --load ./outdated.so policies
+	has "$err" "./outdated.so was built for another version of z88mem; rebuild it"
+}
+
+test_a_module_of_another_version_is_refused_with_the_remedy() {
+	status 125 "$top/tools/z88vm" --allocator "$top/selftests/cli/outdated.c" -- true
+	has "$err" "outdated was built for another version of z88mem; rebuild it"
 }
 
 run_tests

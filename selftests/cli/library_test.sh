@@ -50,35 +50,4 @@ test_the_headers_serve_cxx() {
 	status 48 ./client
 }
 
-# Packed, the struct's first version ends where "layout" starts, as it does in any 32-bit build.
-# The bytes after it here look like a layout and a realloc.
-test_an_allocator_of_the_first_version_is_not_read_beyond_its_end() {
-	cat >old.c <<-'EOT'
-		#include <z88mem/allocator.h>
-		static void *init(void *memory, size_t size) { return memory; }
-		static void *resize(void *heap, void *block, size_t size) { return block; }
-		__attribute__((used)) static const struct z88_allocator bytes = {
-			.identifier = "old", .init = init, .layout = Z88_ALLOCATOR_LAYOUT, .realloc = resize,
-		};
-		extern const struct z88_allocator z88_allocator_old;
-		const struct z88_allocator *const z88_allocator = &z88_allocator_old;
-		#define TEXT(x) #x
-		#define SIZE(pointer) "6 * " TEXT(pointer) " + 4"
-		asm(".globl z88_allocator_old; .set z88_allocator_old, bytes;"
-		    ".size z88_allocator_old, " SIZE(__SIZEOF_POINTER__));
-	EOT
-	cat >client.c <<-'EOT'
-		#include <z88mem.h>
-		#include <z88mem/allocator.h>
-		int main(void) {
-			struct z88_allocator copy;
-			z88_allocator_copy(&copy, z88_load("./old.so"));
-			return !copy.init || copy.realloc;
-		}
-	EOT
-	compile cc -shared -fPIC old.c -o old.so
-	compile cc client.c "$top/build/libz88mem.a" -o client
-	status 0 ./client
-}
-
 run_tests

@@ -152,7 +152,6 @@ TEST(flags_and_numbers)
 	EXPECT_EQ(0, count_changed(pins, ARRAY_SIZE(pins)));
 }
 
-/* Its first seven fields are the first version, which had no layout. */
 TEST(the_struct_of_a_users_allocator)
 {
 	static const struct pin pins[] = {
@@ -162,18 +161,11 @@ TEST(the_struct_of_a_users_allocator)
 		AT(allocator, one_pool, 6 * sizeof(long)),
 		AT(allocator, layout, 6 * sizeof(long) + 4),
 		AT(allocator, realloc, 6 * sizeof(long) + 8),
-		AT(allocator, memalign, 7 * sizeof(long) + 8), VALUE(LAYOUT_MARK, 0x5a388800),
+		AT(allocator, memalign, 7 * sizeof(long) + 8),
+		VALUE(ALLOCATOR_LAYOUT, 0x5a388800 + 8 * sizeof(long) + 8),
 	};
-	struct z88_allocator first, copy;
 
 	EXPECT_EQ(0, count_changed(pins, ARRAY_SIZE(pins)));
-	memset(&first, 0xee, sizeof(first));
-	z88_allocator_copy(&copy, &first);
-	EXPECT_EQ(0, memcmp(&copy, &first, offsetof(struct z88_allocator, layout)));
-	EXPECT_TRUE(!copy.realloc && !copy.memalign);
-	first.layout = Z88_ALLOCATOR_LAYOUT + 16;
-	z88_allocator_copy(&copy, &first);
-	EXPECT_TRUE(copy.realloc == first.realloc && copy.memalign == first.memalign);
 }
 
 TEST(netlink_commands_and_attributes)

@@ -122,7 +122,8 @@ struct z88_allocator;
 
 /*
  * Add @allocator as a policy of the embedded backend, and return the policy's number. It
- * cannot be removed again.
+ * cannot be removed again. -ENOEXEC means that it was built for another version of
+ * <z88mem/allocator.h>: rebuild it.
  */
 int z88_register(const struct z88_allocator *allocator);
 

@@ -40,7 +40,7 @@ static int register_renamed(const struct z88_allocator *allocator)
 	static uint8_t count;
 
 	snprintf(names[count], Z88_NAME_LEN, "%.11s-%u", loaded_name(allocator), count + 2U);
-	z88_allocator_copy(&copies[count], allocator);
+	copies[count] = *allocator;
 	copies[count].name = names[count];
 	return z88_register(&copies[count++]);
 }
@@ -101,6 +101,8 @@ int plugin_load(const char *path, char **problem)
 	if (number == -EINVAL)
 		*problem = xasprintf("%s: an allocator needs init, alloc and free, and a name %s",
 				     path, "of up to 15 letters, digits, _ and -");
+	else if (number == -ENOEXEC)
+		*problem = xasprintf("%s was built for another version of z88mem; rebuild it", path);
 	else if (number < 0)
 		*problem = xasprintf("%s: too many allocators for one command", path);
 	if (number < 0)

@@ -79,7 +79,7 @@ int direct_open(struct runner *runner, const struct setup *setup)
 	watchpoint.offset = setup->watch_offset;
 	watchpoint.was_intact = count_intact(watchpoint.offset, watchpoint.offset, 1);
 
-	z88_allocator_copy(&runner->functions, runner->allocator->functions);
+	runner->functions = *runner->allocator->functions;
 	runner->heap = runner->functions.init(space + MARGIN, region_size);
 	runner->largest = region_size;
 	poll_watchpoint(runner);

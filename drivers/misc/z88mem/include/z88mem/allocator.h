@@ -23,13 +23,10 @@
 #endif
 
 /*
- * z88_allocator.layout tells which version of the struct an allocator was built with: it holds the
- * struct's size plus this magic number. The first version had no such field, and may have
- * uninitialised padding in its place. The magic number keeps that padding from being mistaken for a
- * size.
+ * The value of z88_allocator.layout: a magic number plus the struct's size. z88mem refuses an
+ * allocator that has any other, since it was built for another version of the struct.
  */
-#define Z88_LAYOUT_MARK		0x5a388800U
-#define Z88_ALLOCATOR_LAYOUT	(Z88_LAYOUT_MARK + (unsigned int)sizeof(struct z88_allocator))
+#define Z88_ALLOCATOR_LAYOUT	(0x5a388800U + (unsigned int)sizeof(struct z88_allocator))
 
 /**
  * struct z88_allocator - a user's allocator
@@ -44,8 +41,7 @@
  * @free: free @block. It is always a live block that this allocator returned.
  * @one_pool: nonzero if the allocator has global state, and so can serve only one pool at a
  *	time. That is assumed anyway if @init returns a pointer outside its region.
- * @layout: Z88_ALLOCATOR_LAYOUT; Z88_ALLOCATOR() sets it. If it is not set, the struct is
- *	taken to be of the first version, which ends before this field.
+ * @layout: must be Z88_ALLOCATOR_LAYOUT; Z88_ALLOCATOR() sets it
  * @realloc: optional: resize the live @block to @size bytes, at least 1, and keep its
  *	contents. Return the block, which may have moved, or NULL with the block left as it
  *	was.
@@ -63,11 +59,6 @@ struct z88_allocator {
 	void *(*alloc)(void *heap, size_t size);
 	void (*free)(void *heap, void *block);
 	int one_pool;
-	/*
-	 * Hide the later fields from genksyms, so that the CRCs of the exported symbols stay
-	 * the same and a module that was built with the first version still loads.
-	 */
-#ifndef __GENKSYMS__
 #ifdef __cplusplus
 	/* private: kernel-doc cannot parse a default initialiser. */
 	unsigned int layout = Z88_ALLOCATOR_LAYOUT;
@@ -77,7 +68,6 @@ struct z88_allocator {
 #endif
 	void *(*realloc)(void *heap, void *block, size_t size);
 	void *(*memalign)(void *heap, size_t alignment, size_t size);
-#endif
 };
 
 /*
@@ -105,21 +95,6 @@ struct z88_allocator {
 #define Z88_EXTERN		extern
 #define Z88_IDENTIFY(id)	.layout = Z88_ALLOCATOR_LAYOUT, .identifier = #id
 #endif
-
-/*
- * Copy the allocator @from, which may have been built with an older or a newer version of
- * this header, to @to. Any fields that the older version lacks are set to NULL.
- */
-static inline void z88_allocator_copy(struct z88_allocator *to, const struct z88_allocator *from)
-{
-	size_t size = from->layout - Z88_LAYOUT_MARK;
-
-	if (size > 255 || size <= __builtin_offsetof(struct z88_allocator, layout))
-		size = __builtin_offsetof(struct z88_allocator, layout);
-	__builtin_memset((void *)to, 0, sizeof(*to));
-	__builtin_memcpy((void *)to, from, size < sizeof(*to) ? size : sizeof(*to));
-	to->layout = Z88_ALLOCATOR_LAYOUT;
-}
 
 /*
  * Kernel only: the module @owner calls these from its init and exit functions.

@@ -21,8 +21,7 @@ enum z88_loaded_state {
 /**
  * struct z88_loaded - a user's allocator that has been registered as a policy
  * @policy: the policy that the core calls
- * @allocator: a copy of the user's struct, in which any fields that were added after it was built
- *	are NULL
+ * @allocator: a copy of the user's struct, which a caller of z88_register() need not keep
  * @state: an enum z88_loaded_state
  */
 struct z88_loaded {

@@ -30,7 +30,8 @@ static bool is_valid_name(const char *name)
 /*
  * Make @allocator a policy. @owner is the module that must stay loaded while a pool uses it.
  * Return the policy's number, or a negative errno: -EINVAL for a bad name or a missing function,
- * -EEXIST if the name is taken, -ENOSPC if the table of policies is full, or -ENOMEM.
+ * -ENOEXEC if @allocator was built for another version of its struct, -EEXIST if the name is
+ * taken, -ENOSPC if the table of policies is full, or -ENOMEM.
  */
 int z88_allocator_register(const struct z88_allocator *allocator, struct module *owner)
 {
@@ -38,6 +39,10 @@ int z88_allocator_register(const struct z88_allocator *allocator, struct module 
 	struct z88_loaded *loaded;
 	int err;
 
+	if (allocator->layout != Z88_ALLOCATOR_LAYOUT) {
+		pr_err("z88mem: %s was built for another version of z88mem; rebuild it\n", name);
+		return -ENOEXEC;
+	}
 	if (!allocator->init || !allocator->alloc || !allocator->free || !is_valid_name(name))
 		return -EINVAL;
 	loaded = kzalloc(sizeof(*loaded), GFP_KERNEL);
@@ -48,9 +53,9 @@ int z88_allocator_register(const struct z88_allocator *allocator, struct module 
 	strscpy(loaded->policy.info.name, name, Z88_NAME_LEN);
 	strscpy(loaded->policy.info.summary, allocator->summary ?: "", Z88_TEXT_LEN);
 	loaded->policy.allocator = allocator;
-	z88_allocator_copy(&loaded->allocator, allocator);
-	loaded->policy.info.mal_flags = (loaded->allocator.realloc ? Z88_RESIZE : 0) |
-					(loaded->allocator.memalign ? Z88_ALIGN_MASK : 0);
+	loaded->allocator = *allocator;
+	loaded->policy.info.mal_flags = (allocator->realloc ? Z88_RESIZE : 0) |
+					(allocator->memalign ? Z88_ALIGN_MASK : 0);
 	atomic_set(&loaded->state, allocator->one_pool ? Z88_ONE_POOL_UNUSED : Z88_NEVER_OPENED);
 
 	err = z88_policy_register(&loaded->policy);
