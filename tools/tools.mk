@@ -20,23 +20,15 @@ LOAD_SRC := tools/lib/load.c
 LIB_SRC := $(filter-out $(LOAD_SRC),$(wildcard $(DRIVER)/core/*.c $(DRIVER)/policy/*.c $(DRIVER)/policy/*/*.c \
 	tools/lib/*.c tools/shim/*.c))
 TEXTBOOK_SRC := $(wildcard tools/allocators/*.c)
-CTL_ALL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c tools/z88ctl/*/*/*.c) \
+CTL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c tools/z88ctl/*/*/*.c) \
 	tools/record/launch.c $(TEXTBOOK_SRC)
 
-# z88ctl builds without a library that is missing, so that "make demo" can always run.
-LIBRARIES := json-c libedit libnl-genl-3.0 zlib liblzma libzstd bzip2
-needs-json-c := base/json.c
-needs-libedit := script/shell.c
-needs-libnl-genl-3.0 := view/netlink.c
-$(foreach lib,zlib liblzma libzstd bzip2,$(eval needs-$(lib) := base/compress.c))
-# bzip2 has no pkg-config file on most systems.
-exists = $(if $(filter bzip2,$(1)),$(CC) $(CPPFLAGS) -E -include bzlib.h -xc /dev/null,$(PKG_CONFIG) --exists $(1))
-FOUND := $(foreach lib,$(LIBRARIES),$(shell $(call exists,$(lib)) >/dev/null 2>&1 && echo $(lib)))
-MISSING := $(filter-out $(FOUND),$(LIBRARIES))
-CTL_SRC := $(filter-out $(foreach lib,$(MISSING),$(addprefix tools/z88ctl/,$(needs-$(lib)))),$(CTL_ALL_SRC))
-pkg = $(if $(filter-out bzip2,$(FOUND)),$(shell $(PKG_CONFIG) $(1) $(filter-out bzip2,$(FOUND))))
-CTL_FLAGS := -Itools/z88ctl $(patsubst -I%,-isystem %,$(call pkg,--cflags))
-CTL_LIBS := $(call pkg,--libs) $(if $(filter bzip2,$(FOUND)),-lbz2) -lm
+LIBRARIES := json-c libedit libnl-genl-3.0 zlib liblzma libzstd
+CTL_FLAGS := -Itools/z88ctl $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(LIBRARIES) 2>/dev/null))
+# libarchive is linked statically, since its shared library would load libxml2 and ICU at every
+# start. base/compress.c wraps four of the functions that it calls.
+WRAPPED := lzma_stream_decoder ZSTD_initDStream ZSTD_decompressStream inflate
+CTL_LIBS = -l:libarchive.a $(WRAPPED:%=-Xlinker --wrap=%) $(shell $(PKG_CONFIG) --libs $(LIBRARIES)) -lbz2 -lm
 
 objects = $(patsubst %.c,$(B)/$(1)/%.o,$(2))
 
@@ -63,7 +55,6 @@ endef
 
 .PHONY: tools FORCE
 tools: $(B)/z88ctl $(B)/z88record.so $(B)/libz88mem.a $(B)/$(SONAME)
-	$(if $(MISSING),@echo "z88ctl was built without $(MISSING); run tools/vm/need tools to get them." >&2)
 
 # The static library is first linked into one object, so that the core's symbols can be made local
 # and cannot clash with a program's.
@@ -77,11 +68,7 @@ $(B)/$(SONAME): tools/lib/libz88mem.map $(call objects,obj,$(LOAD_SRC) $(LIB_SRC
 	$(call link,$(CC) $(LDFLAGS) -shared -Xlinker -soname=$(SONAME) -Xlinker --version-script=$<)
 	$(Q)ln -sf $(SONAME) $(B)/libz88mem.so
 
-$(B)/libraries: FORCE
-	@mkdir -p $(@D)
-	@echo $(FOUND) | cmp -s - $@ || echo $(FOUND) >$@
-
-$(B)/z88ctl: $(call objects,obj,$(CTL_SRC)) $(B)/libz88mem.a $(B)/libraries
+$(B)/z88ctl: $(call objects,obj,$(CTL_SRC)) $(B)/libz88mem.a
 	$(call link,$(CC) $(LDFLAGS),$(CTL_LIBS))
 
 $(B)/obj/tools/record/%.o: PART_FLAGS = -fPIC -fno-builtin -fvisibility=hidden

@@ -31,9 +31,7 @@ resave() {
 	sed 's/$/\r/' saved-plain >saved-crlf
 	tr '\n' '\r' <saved-plain >saved-cr
 	sed 's/ /\t/g; s/^/ /; s/$/ \n/' saved-plain >saved-blanks
-	for encoding in UTF-16 UTF-16LE UTF-16BE UTF-32; do
-		iconv -f UTF-8 -t $encoding saved-crlf >saved-$encoding
-	done
+	iconv -f UTF-8 -t UTF-16 saved-crlf >saved-UTF-16
 	iconv -f UTF-8 -t UTF-16BE saved-bom >saved-UTF-16BE-bom
 	for tool in gzip xz zstd bzip2; do
 		$tool <saved-UTF-16 >saved-$tool

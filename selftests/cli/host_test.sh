@@ -243,13 +243,6 @@ test_the_kselftests_skip_a_device_that_is_not_there() {
 	status 2 make -s -C "$top/selftests" run_tests TEST_GEN_PROGS=/bin/false
 }
 
-test_it_builds_and_runs_without_its_optional_libraries() {
-	make -s -C "$top" -j2 B="$PWD/bare" CFLAGS=-O0 PKG_CONFIG=false tools
-	status 0 bare/z88ctl run "$top/Documentation/experiments/checkerboard.z88"
-	status 2 bare/z88ctl --json stats
-	has "$err" "built without libjson-c-dev"
-}
-
 test_installed_it_runs_and_a_client_builds_with_pkg_config() {
 	make -s -C "$top" install DESTDIR="$PWD/root" PREFIX=/opt/z88
 	"$top/selftests/package/check_installed" "$PWD/root" /opt/z88

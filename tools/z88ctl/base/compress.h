@@ -6,19 +6,21 @@
 #include "util.h"
 
 /* The most bytes from the start of a file that are needed to recognize its compression. */
-#define MAGIC_SIZE	6
+#define MAGIC_SIZE	4
+
+/* Return true if a file that begins with the @length bytes at @start is compressed. */
+bool is_compressed(const char *start, size_t length);
 
 /*
- * Check whether @file is compressed. The caller has already read its first @length bytes, at most
- * MAGIC_SIZE, into @start. Return NULL if it is not, or else a stream of the decompressed
- * contents; closing that stream closes @file. If the data turns out to be damaged, the stream
- * ends early and *@problem is set to a message.
+ * Return a stream of the decompressed contents of @file, which must stay open for as long as that
+ * stream. If the data turns out to be damaged, the stream ends early and *@problem is set to a
+ * message. Only one such stream may be open at a time.
  */
-FILE *open_decompressor(FILE *file, const uint8_t *start, size_t length, const char **problem);
+FILE *open_decompressor(FILE *file, const char **problem);
 
 /*
- * If @path ends in .gz, .xz, .zst, .zstd or .bz2, return a stream that compresses into @file and
- * that closes @file when it is closed. Otherwise return @file itself.
+ * Return a stream that writes to @file, and compresses if @path ends in .gz, .xz, .zst, .zstd or
+ * .bz2. Closing the stream leaves @file open.
  */
 FILE *open_compressor(FILE *file, const char *path);
 

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reading lines in any encoding, and messages about a place in a file. */
+/* Reading the lines of a text file, and quoting them safely in messages. */
 #include <ctype.h>
+#include <iconv.h>
 #include <stdarg.h>
 
+#include "compress.h"
 #include "input.h"
 
 #define BYTE_ORDER_MARK	"\xef\xbb\xbf"
@@ -92,64 +94,84 @@ int complain(const struct place *place, const char *format, ...)
 }
 
 /*
- * Tell from the file's first bytes whether it is UTF-8, UTF-16 or UTF-32, and its byte order.
- * Scripts and traces start with an ASCII character, so even without a byte-order mark the
- * positions of the zero bytes show the encoding.
+ * Copy up to MAGIC_SIZE of the next bytes of @file to @start, without consuming them, and return
+ * their number. Stop at the end of a line: whoever is writing to us through a pipe may be waiting
+ * for the answer to that line, so reading more could block for ever.
  */
-static void detect_encoding(struct input *input)
+static size_t peek(FILE *file, char *start)
 {
-	const uint8_t *first = input->ahead;
+	size_t length = 0, i;
+	int byte = 0;
 
-	input->unit_size = 1;
-	if (input->nr_ahead < 2)
-		return;
-	input->big_endian = !first[0] || (first[0] == 0xfe && first[1] == 0xff);
-	if (input->big_endian || !first[1] || (first[0] == 0xff && first[1] == 0xfe))
-		input->unit_size = 2;
-	if (input->unit_size == 2 && input->nr_ahead >= 4 &&
-	    !memcmp(input->big_endian ? first : first + 2, "\0", 2))
-		input->unit_size = 4;
+	while (length < MAGIC_SIZE && byte != '\n' && (byte = getc(file)) != EOF)
+		start[length++] = (char)byte;
+	for (i = length; i--;)
+		ungetc((uint8_t)start[i], file);
+	return length;
 }
 
-/*
- * Read the file's first few bytes into @input->ahead, to detect its compression and encoding.
- * Stop early at the end of a short first line of plain text: whoever is writing to us through a
- * pipe may be waiting for the answer to that line, so reading more could block for ever.
- */
-static void read_ahead(struct input *input)
-{
-	bool plain = true;
-	int byte;
+/* The state of a stream that converts UTF-16 to UTF-8. */
+struct converter {
+	FILE *file;
+	iconv_t iconv;
+	const char **problem;
+	size_t length;		/* the bytes in @buffer that are still to be converted */
+	char buffer[4096];
+};
 
-	for (input->nr_ahead = 0; input->nr_ahead < sizeof(input->ahead);) {
-		byte = getc(input->file);
-		if (byte == EOF)
-			break;
-		input->ahead[input->nr_ahead++] = byte;
-		if (plain && byte == '\n' && input->nr_ahead > 1)
-			break;
-		if (!isprint(byte))
-			plain = false;
-	}
+static ssize_t read_converted(void *cookie, char *to, size_t size)
+{
+	struct converter *c = cookie;
+	char *from = c->buffer;
+	size_t room = size;
+
+	c->length += fread(c->buffer + c->length, 1, sizeof(c->buffer) - c->length, c->file);
+	iconv(c->iconv, &from, &c->length, &to, &room);
+	memmove(c->buffer, from, c->length);
+	if (room == size && c->length && !*c->problem)
+		*c->problem = "the UTF-16 text is cut short or damaged";
+	return ferror(c->file) ? -1 : (ssize_t)(size - room);
+}
+
+static int close_converter(void *cookie)
+{
+	struct converter *c = cookie;
+
+	iconv_close(c->iconv);
+	free(c);
+	return 0;
+}
+
+static FILE *open_converter(FILE *file, const char **problem)
+{
+	struct converter *c = xcalloc(1, sizeof(*c));
+
+	*c = (struct converter) { file, iconv_open("UTF-8", "UTF-16"), problem };
+	if ((intptr_t)c->iconv == -1)
+		err(EXIT_USAGE, "iconv cannot convert from UTF-16 here");
+	return checked(fopencookie(c, "r", (cookie_io_functions_t) {
+		.read = read_converted, .close = close_converter
+	}));
 }
 
 struct input *input_from_file(FILE *file, const char *name)
 {
 	struct input *input = xcalloc(1, sizeof(*input));
-	FILE *contents;
+	char start[MAGIC_SIZE];
+	size_t length = peek(file, start);
 
 	input->file = file;
+	input->stream = file;
 	input->place.file = name;
-	read_ahead(input);
-	contents = open_decompressor(file, input->ahead, input->nr_ahead, &input->damage);
-	if (contents) {
-		input->file = contents;
-		read_ahead(input);
+	if (is_compressed(start, length)) {
+		input->decompressed = open_decompressor(file, &input->damage);
+		input->stream = input->decompressed;
+		length = peek(input->stream, start);
 	}
-	if (!ferror(input->file)) {
-		detect_encoding(input);
+	if (length >= 2 && (!memcmp(start, "\xff\xfe", 2) || !memcmp(start, "\xfe\xff", 2)))
+		input->stream = open_converter(input->stream, &input->damage);
+	if (!ferror(file))
 		return input;
-	}
 	complain(&input->place, "%s", strerror(errno));
 	input_close(input);
 	return NULL;
@@ -171,90 +193,82 @@ struct input *input_open(const char *path)
 
 void input_close(struct input *input)
 {
+	if (input->stream != (input->decompressed ?: input->file))
+		fclose(input->stream);
+	if (input->decompressed)
+		fclose(input->decompressed);
 	if (input->file != stdin)
 		fclose(input->file);
 	free(input);
 }
 
-static int next_byte(struct input *input)
-{
-	if (input->next_ahead < input->nr_ahead)
-		return input->ahead[input->next_ahead++];
-	return getc_unlocked(input->file);
-}
-
-/* Return the next code unit (a byte of UTF-8, 16 bits of UTF-16 or 32 of UTF-32), or EOF. */
-static int64_t next_unit(struct input *input)
-{
-	int64_t unit = 0;
-	unsigned int i;
-
-	for (i = 0; i < input->unit_size; i++) {
-		const int64_t byte = next_byte(input);
-
-		if (byte == EOF)
-			return EOF;
-		unit = input->big_endian ? unit << 8 | byte : unit | byte << 8 * i;
-	}
-	return unit;
-}
-
 /*
- * Convert the non-ASCII UTF-16 or UTF-32 character that begins with the unit @code to UTF-8 at
- * @to. If @code starts a surrogate pair, read the other half. Return the number of bytes stored.
+ * Return true if the @length bytes at @line have several letters or digits, and a NUL between
+ * every two characters, as in UTF-16 and UTF-32. The noise on a serial line does not look so.
  */
-static size_t store_wide(struct input *input, int64_t code, char *to)
+static bool is_wide_text(const char *line, size_t length)
 {
-	size_t length, i;
+	size_t letters = 0, i;
 
-	if ((code & ~0x3ff) == 0xd800)
-		code = 0x10000 + ((code & 0x3ff) << 10 | (next_unit(input) & 0x3ff));
-	if (code > 0x10ffff)
-		code = 0xfffd;
-	length = code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
-	for (i = length - 1; i; i--, code >>= 6)
-		to[i] = (char)(0x80 | (code & 0x3f));
-	to[0] = (char)(0xf00 >> length | code);
-	return length;
+	for (i = 0; i < length; i++) {
+		if (i && line[i - 1] && line[i])
+			return false;
+		letters += !!isalnum((uint8_t)line[i]);
+	}
+	return letters >= 3;
+}
+
+/* Make a string of the line of @length bytes that is in @input->text. Return its new length. */
+static size_t tidy_line(struct input *input, size_t length)
+{
+	char *text = input->text;
+	size_t i, marks = 0;
+
+	for (i = 0; input->has_nul && i < length; i++)
+		if (!text[i])
+			text[i] = '?';
+	text[length] = 0;
+	/* Drop byte-order marks. Files joined with cat have them on later lines too. */
+	while (!strncmp(text + marks, BYTE_ORDER_MARK, 3))
+		marks += 3;
+	if (marks)
+		memmove(text, text + marks, length - marks + 1);
+	return length - marks;
 }
 
 int input_next(struct input *input)
 {
-	int64_t unit = next_unit(input);
-	char *text = input->text;
+	FILE *stream = input->stream;
+	int byte = getc_unlocked(stream);
 	size_t length = 0;
 
-	if (input->after_cr && unit == '\n')
-		unit = next_unit(input);
+	if (input->after_cr && byte == '\n')
+		byte = getc_unlocked(stream);
 	input->place.line++;
-	input->has_nul = false;
-	for (; unit != EOF && unit != '\n' && unit != '\r'; unit = next_unit(input)) {
-		if (length >= MAX_LINE)
+	for (; byte != EOF && byte != '\n' && byte != '\r'; byte = getc_unlocked(stream)) {
+		if (length == MAX_LINE)
 			return complain(&input->place, "the line is longer than %d bytes",
 					MAX_LINE);
-		if (!unit)
-			input->has_nul = true;
-		if (unit < 0x80 || input->unit_size == 1)
-			text[length++] = (char)(unit ?: '?');
-		else
-			length += store_wide(input, unit, text + length);
+		input->text[length++] = (char)byte;
 	}
 	if (ferror(input->file))
 		return complain(&input->place, "%s", strerror(errno));
+	input->length += length + 1;
+	input->has_nul = memchr(input->text, 0, length);
+	if (input->has_nul && is_wide_text(input->text, length))
+		return complain(&input->place, "%s; convert it to UTF-8 with iconv",
+				"this is UTF-32, or UTF-16 with no byte-order mark");
 
-	if (unit == EOF && length && text[length - 1] == DOS_END_OF_FILE)
+	if (byte == EOF && length && input->text[length - 1] == DOS_END_OF_FILE)
 		length--;
-	text[length] = 0;
-	/* Drop byte-order marks. Files joined with cat have them on later lines too. */
-	while (!strncmp(text, BYTE_ORDER_MARK, 3)) {
-		length -= 3;
-		memmove(text, text + 3, length + 1);
-	}
-	input->after_cr = unit == '\r';
-	if (unit == EOF && !length) {
+	input->after_cr = byte == '\r';
+	if (!tidy_line(input, length) && byte == EOF) {
 		input->place.line--;
 		return 0;
 	}
-	input->unterminated = unit == EOF;
+	if (input->place.line > MAX_LINES || input->length > MAX_TEXT_BYTES)
+		return complain(&input->place, "a file may have at most %s",
+				"100,000,000 lines, and 4 GB of text");
+	input->unterminated = byte == EOF;
 	return 1;
 }

@@ -1,14 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Reading a text file line by line. The file may be compressed, may be in UTF-8, UTF-16 or
- * UTF-32, and may have any line ending. Scripts and traces are all read in this way.
+ * Reading a text file line by line. The file may be compressed, may be in UTF-16 if it starts with
+ * a byte-order mark, and may have any line ending. Scripts and traces are all read in this way.
  */
 #ifndef INPUT_H
 #define INPUT_H
 
-#include "compress.h"
+#include "util.h"
 
 #define MAX_LINE	65536
+
+/* A small compressed file can hold any amount of text, and a pipe may never end. */
+#define MAX_LINES	100000000
+#define MAX_TEXT_BYTES	4000000000U
 
 /* A file name and a line number, for messages. The line is 0 if the whole file is meant. */
 struct place {
@@ -20,17 +24,16 @@ struct place {
 struct input {
 	FILE *file;
 	struct place place;
-	char text[MAX_LINE + 4];	/* UTF-8, without its line ending */
+	char text[MAX_LINE + 1];	/* without its line ending */
 	bool unterminated;		/* the file ended before the line did */
-	const char *damage;		/* why decompression stopped early, or NULL */
+	const char *damage;		/* why the text ended before the file, or NULL */
 	bool has_nul;			/* a NUL byte, which @text shows as "?" */
 
 	/* Private */
-	unsigned int unit_size;		/* bytes in a code unit: 1, 2 or 4 */
-	bool big_endian;
+	FILE *decompressed;		/* the contents of @file, or NULL if it is plain */
+	FILE *stream;			/* the text: @file, @decompressed, or that as UTF-8 */
+	uint64_t length;		/* the bytes of text so far */
 	bool after_cr;			/* the last line ended in CR, so skip an LF */
-	uint8_t ahead[MAGIC_SIZE];	/* the first bytes, read to detect the format */
-	size_t nr_ahead, next_ahead;
 };
 
 /*

@@ -10,7 +10,7 @@
 
 #include "util.h"
 
-static void *checked(void *memory)
+void *checked(void *memory)
 {
 	if (!memory)
 		errx(EXIT_FAILED, "out of memory");

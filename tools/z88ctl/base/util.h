@@ -22,6 +22,9 @@
 #define ARRAY_SIZE(a)	(sizeof(a) / sizeof((a)[0]))
 #define __printf(string, first)	__attribute__((__format__(printf, string, first)))
 
+/* Return @memory, the result of an allocation, or exit if it is NULL. */
+void *checked(void *memory);
+
 /* Like calloc(), strdup() and asprintf(), but these three exit if memory runs out. */
 void *xcalloc(size_t count, size_t size);
 char *xstrdup(const char *text);
