@@ -115,12 +115,25 @@ void run_guarded(const struct allocator *allocator, void (*job)(void *context), 
 		};
 }
 
-static void await_worker(void)
+/*
+ * Wait until one of the @count @workers ends. A shell can leave z88ctl with other children, as it
+ * does for <(COMMAND), and their ends must not be taken for a worker's.
+ */
+static void await_worker(const pid_t *workers, size_t count)
 {
+	size_t i = count;
 	int status;
 
+	while (i == count) {
+		const pid_t child = wait(&status);
+
+		if (child < 0)
+			err(EXIT_FAILED, "cannot wait for a worker process");
+		for (i = 0; i < count && workers[i] != child;)
+			i++;
+	}
 	/* A worker that exits with an error has printed its own message; a killed one has not. */
-	if (wait(&status) < 0 || WIFSIGNALED(status))
+	if (WIFSIGNALED(status))
 		errx(EXIT_FAILED, "a worker process died");
 	if (status)
 		exit(WEXITSTATUS(status));
@@ -129,17 +142,17 @@ static void await_worker(void)
 void run_in_parallel(void (*job)(void *context, size_t number), void *context, size_t count)
 {
 	const size_t most = MIN(count_cpus(), MAX_WORKERS);
+	pid_t *workers = xcalloc(count, sizeof(*workers));
 	size_t started = 0, ended;
-	pid_t child;
 
 	fflush(NULL);
 	signal(SIGCHLD, SIG_DFL);
 	for (ended = 0; ended < count; ended++) {
 		for (; started < MIN(count, ended + most); started++) {
-			child = fork();
-			if (child < 0)
+			workers[started] = fork();
+			if (workers[started] < 0)
 				err(EXIT_FAILED, "cannot start a process");
-			if (child)
+			if (workers[started])
 				continue;
 			prctl(PR_SET_PDEATHSIG, SIGKILL);
 			watchdog = NULL;
@@ -147,8 +160,9 @@ void run_in_parallel(void (*job)(void *context, size_t number), void *context, s
 			_exit(0);
 		}
 		progress("measuring", ended, count);
-		await_worker();
+		await_worker(workers, started);
 	}
+	free(workers);
 }
 
 struct number_text describe_op(struct op op, uint64_t size)
