@@ -5,9 +5,6 @@
 
 #include "allocator.h"
 
-/* The largest request, in bytes, that the osmem policy serves. */
-#define EMUTOS_BLOCK	64
-
 /*
  * The names that --policy has for the built-in policies. OZ has three, because the flags that a
  * pool is opened with change how it places blocks. oz_schemes[] has those flags.
@@ -15,15 +12,14 @@
 static const struct builtin {
 	const char *name;
 	uint8_t policy;
-	uint32_t max_size;	/* the largest request that it serves; 0 for no limit */
 	enum allocator_kind kind;
 } builtins[] = {
-	{ "oz-bank", Z88_POLICY_OZ, Z88_PAGE_SIZE, ALLOCATOR_BANK_POOLS },
+	{ "oz-bank", Z88_POLICY_OZ, ALLOCATOR_BANK_POOLS },
 	{ "oz-mul", Z88_POLICY_OZ },
 	{ "oz-exc", Z88_POLICY_OZ },
 	{ "exec", Z88_POLICY_EXEC },
 	{ "puddle", Z88_POLICY_PUDDLE },
-	{ "osmem", Z88_POLICY_OSMEM, EMUTOS_BLOCK },
+	{ "osmem", Z88_POLICY_OSMEM },
 	{ "fast", Z88_POLICY_FAST },
 };
 
@@ -104,6 +100,7 @@ static void allocator_free(const struct allocator *allocator)
 	free(allocator->label);
 	free(allocator->file);
 	free(allocator->load_error);
+	free(allocator->too_large);
 }
 
 /*
@@ -126,6 +123,30 @@ static void add(struct selection *selection, struct allocator allocator)
 	*APPEND(allocators->at, allocators->count) = allocator;
 }
 
+/*
+ * Ask a pool of the built-in @allocator for the largest request that it can ever serve, which may
+ * depend on its parameters. Note that size in @allocator if it is less than a bank: larger requests
+ * are split, or simply find no room.
+ */
+static void find_max_size(struct allocator *allocator)
+{
+	struct z88 *z = backend_open_new(Z88_EMBEDDED);
+	uint32_t served = 0, step;
+	struct z88_mop req = allocator->mop;
+	struct z88_ptr ptr;
+
+	if (!z88_call(z, Z88_IOC_MOP, &req))
+		for (step = Z88_BANK_SIZE; step; step /= 2)
+			if (z88_mal(z, req.handle, served + step, 0, &ptr) != -ERANGE)
+				served += step;
+	z88_close(z);
+	if (!served || served >= Z88_BANK_SIZE)
+		return;
+	allocator->max_size = served;
+	allocator->too_large = xasprintf("not applicable: serves up to %s",
+					 counted(served, "byte").text);
+}
+
 static void add_builtin(struct selection *selection, const struct builtin *builtin,
 			const char *params)
 {
@@ -141,10 +162,10 @@ static void add_builtin(struct selection *selection, const struct builtin *built
 		.can_resize = info->mal_flags & Z88_RESIZE,
 		.frees_with_size = builtin->policy <= Z88_POLICY_PUDDLE,
 		.boundary = boundaries[builtin->policy],
-		.max_size = builtin->max_size,
 	};
 
 	apply_params(&allocator, info, params);
+	find_max_size(&allocator);
 	add(selection, allocator);
 }
 
@@ -419,9 +440,7 @@ const char *allocator_skip_reason(const struct allocator *allocator, uint32_t ma
 				  bool batched)
 {
 	if (allocator->max_size && max_size > allocator->max_size)
-		return allocator->max_size == EMUTOS_BLOCK ?
-		       "not applicable: serves up to 64 bytes" :
-		       "not applicable: serves up to 256 bytes";
+		return allocator->too_large;
 	if (batched && allocator->kind == ALLOCATOR_BANK_POOLS)
 		return "not applicable: must see each result, so cannot batch";
 	return allocator->unavailable;

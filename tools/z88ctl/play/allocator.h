@@ -28,6 +28,7 @@ struct allocator {
 	bool frees_with_size;		/* on its original system, free must be given the size */
 	uint32_t boundary;		/* no block crosses a multiple of this; 0 for none */
 	uint32_t max_size;		/* the largest request that it serves; 0 for no limit */
+	char *too_large;		/* with a @max_size, why larger ones cannot be run */
 	const char *unavailable;	/* why it cannot run at all, or NULL */
 
 	/* The code of a textbook or user's allocator that is loaded in this process, or NULL. */
