@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Turning the --policy option into the list of allocators that replay or bench will run. */
 #include <dlfcn.h>
+#include <gnu/libc-version.h>
 #include <malloc.h>
 
 #include "allocator.h"
@@ -215,6 +216,20 @@ static void *function_of(void *library, const struct system_allocator *system, c
 	return function;
 }
 
+/*
+ * Return the path of the library that provides @function, if that is not glibc itself: LD_PRELOAD
+ * can put any malloc() in its place. Otherwise return NULL. The caller frees the path.
+ */
+static char *impostor_of(const void *function)
+{
+	Dl_info glibc, provider;
+
+	if (!dladdr(gnu_get_libc_version, &glibc) || !dladdr(function, &provider) ||
+	    provider.dli_fbase == glibc.dli_fbase)
+		return NULL;
+	return xstrdup(provider.dli_fname);
+}
+
 static void add_system(struct selection *selection, const struct system_allocator *system,
 		       const char *params)
 {
@@ -240,6 +255,8 @@ static void add_system(struct selection *selection, const struct system_allocato
 		allocator.free = free;
 		allocator.realloc = realloc;
 		allocator.memalign = memalign;
+		allocator.file = impostor_of(malloc) ?: impostor_of(free) ?:
+				 impostor_of(realloc) ?: impostor_of(memalign);
 	}
 	if (*params)
 		errx(EXIT_USAGE, "--policy: %s has no parameters", system->name);
