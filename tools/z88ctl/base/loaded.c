@@ -4,6 +4,8 @@
  * textbook allocators that are linked into z88ctl.
  */
 #include <dlfcn.h>
+#include <fcntl.h>
+#include <link.h>
 #include <signal.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -134,6 +136,52 @@ const struct z88_allocator *loaded_functions(uint32_t policy)
 const char *plugin_file(uint32_t policy)
 {
 	return by_number[policy].file;
+}
+
+/* Return true if the writable section called @name holds a program's variables, not the linker's. */
+static bool holds_variables(const char *name)
+{
+	static const char *const linkers[] = { ".got", ".data.rel.ro", ".relro", ".tm_clone" };
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(linkers); i++)
+		if (!strncmp(name, linkers[i], strlen(linkers[i])))
+			return false;
+	return true;
+}
+
+/* Read @size bytes at @offset of the open plugin @fd, which is called @path. Exit on failure. */
+static void read_at(int fd, const char *path, void *buffer, size_t size, uint64_t offset)
+{
+	if (pread(fd, buffer, size, (off_t)offset) != (ssize_t)size)
+		errx(EXIT_USAGE, "%s: cannot read its section headers, to size its globals", path);
+}
+
+uint64_t plugin_globals(const char *path)
+{
+	/* Every shared object has __dso_handle, and one flag of the C runtime's. */
+	const uint64_t of_runtime = 2 * sizeof(void *);
+	const int fd = open(path, O_RDONLY | O_CLOEXEC);
+	ElfW(Shdr) names, section;
+	ElfW(Ehdr) header;
+	uint64_t bytes = 0;
+	size_t i;
+
+	read_at(fd, path, &header, sizeof(header), 0);
+	if (!header.e_shnum)
+		errx(EXIT_USAGE, "%s: it has no section headers, to size its globals by", path);
+	read_at(fd, path, &names, sizeof(names), header.e_shoff + header.e_shstrndx * sizeof(names));
+	for (i = 0; i < header.e_shnum; i++) {
+		char name[16] = "";
+
+		read_at(fd, path, &section, sizeof(section), header.e_shoff + i * sizeof(section));
+		read_at(fd, path, name, sizeof(name) - 1, names.sh_offset + section.sh_name);
+		if (section.sh_flags & SHF_WRITE && holds_variables(name) &&
+		    (section.sh_type == SHT_PROGBITS || section.sh_type == SHT_NOBITS))
+			bytes += section.sh_size;
+	}
+	close(fd);
+	return bytes - MIN(bytes, of_runtime);
 }
 
 bool is_textbook(const struct z88_allocator *allocator)

@@ -29,6 +29,9 @@ const struct z88_allocator *loaded_functions(uint32_t policy);
  * backend, or NULL if that policy is not a plugin.
  */
 const char *plugin_file(uint32_t policy);
+/* Return the bytes of writable global and thread-local variables in the plugin at @path. */
+uint64_t plugin_globals(const char *path);
+
 bool is_textbook(const struct z88_allocator *allocator);
 
 #endif

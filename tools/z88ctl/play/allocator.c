@@ -184,8 +184,10 @@ static void add_loaded(struct selection *selection, const struct z88_policy_info
 		.functions = backend == Z88_EMBEDDED ? loaded_functions(info->policy) : NULL,
 	};
 
-	if (allocator.functions && plugin_file(info->policy))
+	if (allocator.functions && plugin_file(info->policy)) {
 		allocator.file = xstrdup(plugin_file(info->policy));
+		allocator.globals = plugin_globals(allocator.file);
+	}
 	if (backend == Z88_EMBEDDED && selection->options->common.backend == Z88_DEVICE)
 		allocator.unavailable = "not applicable: not loaded into the kernel";
 	apply_params(&allocator, info, params);

@@ -20,6 +20,7 @@ struct allocator {
 	char *label;			/* the name as tables show it */
 	char *file;			/* the shared object that it was loaded from, or NULL */
 	char *load_error;		/* why @file did not load, or NULL */
+	uint64_t globals;		/* the bytes of writable variables in a plugin's @file */
 	enum allocator_kind kind;
 	enum z88_backend backend;
 	struct z88_mop mop;		/* the request that opens its pool */

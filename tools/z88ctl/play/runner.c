@@ -192,8 +192,8 @@ uint64_t runner_tstates(const struct runner *runner)
 /*
  * Return the bytes of bookkeeping that the allocator is charged for outside its heap. A historical
  * policy is charged what the original system uses, and not for the indexes that z88mem adds for
- * speed. The fast policy has no original, so it is charged @metadata, all that it really uses. Any
- * other allocator is charged nothing.
+ * speed. The fast policy has no original, so it is charged @metadata, all that it really uses. A
+ * plugin is charged for its global variables.
  */
 uint64_t runner_external_metadata(const struct runner *runner, uint64_t metadata)
 {
@@ -218,6 +218,6 @@ uint64_t runner_external_metadata(const struct runner *runner, uint64_t metadata
 	case Z88_POLICY_FAST:
 		return metadata;
 	default:
-		return 0;
+		return runner->allocator->globals;
 	}
 }
