@@ -7,11 +7,8 @@
 #include "language/names.h"
 #include "language/operand.h"
 #include "script.h"
-#include "verbs/calls.h"
-#include "verbs/data.h"
-#include "verbs/experiment.h"
 #include "verbs/live.h"
-#include "verbs/report.h"
+#include "verbs/verbs.h"
 #include "z80/clock.h"
 
 static void add_verbs(struct script *script, const struct verb *list)

@@ -1,9 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Taking a snapshot of the arena that the command line selects. */
+/* Taking a snapshot of an arena. */
 #ifndef FETCH_H
 #define FETCH_H
 
 #include "snapshot.h"
+
+/*
+ * Fill in the @parts (a mask of enum snapshot_part) of @snapshot through the ioctls of the client
+ * @z. The ioctls list only that client's own pools, and name only those as owners of pages. Exit
+ * on failure.
+ */
+void snapshot_from_client(struct snapshot *snapshot, struct z88 *z, unsigned int parts);
+void snapshot_free(struct snapshot *snapshot);
 
 /* A flag for snapshot_fetch()'s @parts: if the module is not loaded, return -ENODEV, not exit. */
 #define SNAPSHOT_IF_LOADED	0x100

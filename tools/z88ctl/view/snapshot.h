@@ -24,12 +24,4 @@ struct snapshot {
 	size_t nr_banks;
 };
 
-/*
- * Fill in the @parts (a mask of enum snapshot_part) of @snapshot through the ioctls of the client
- * @z. The ioctls list only that client's own pools, and name only those as owners of pages. Exit
- * on failure.
- */
-void snapshot_from_client(struct snapshot *snapshot, struct z88 *z, unsigned int parts);
-void snapshot_free(struct snapshot *snapshot);
-
 #endif

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The statements that bind banks, read and write. */
-#include "data.h"
 #include "script/language/operand.h"
+#include "verbs.h"
 
 /*
  * Copy @length bytes from @buffer into the arena if @write, or else the other way. The first

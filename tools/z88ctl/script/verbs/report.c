@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The statements that show the script's arena. */
-#include "report.h"
 #include "row.h"
 #include "script/language/names.h"
 #include "script/language/operand.h"
 #include "script/language/result.h"
+#include "verbs.h"
+#include "view/fetch.h"
 #include "view/map.h"
 #include "view/stats.h"
 

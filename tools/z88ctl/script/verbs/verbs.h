@@ -1,11 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The statements that set up the machine, open and close pools, allocate and free. */
-#ifndef SCRIPT_CALLS_H
-#define SCRIPT_CALLS_H
+/* The tables of verbs, and the calls that several of them make. */
+#ifndef SCRIPT_VERBS_H
+#define SCRIPT_VERBS_H
 
 #include "script/language/state.h"
 
-extern const struct verb call_verbs[];
+extern const struct verb call_verbs[];		/* the machine, pools, allocating and freeing */
+extern const struct verb data_verbs[];		/* binding banks, reading and writing */
+extern const struct verb experiment_verbs[];	/* loops, arithmetic, and many calls at once */
+extern const struct verb report_verbs[];	/* printing */
 
 /* Add a verb to @script for each extra command that a policy declares, such as exec's "avail". */
 void load_policy_verbs(struct script *script);
