@@ -31,6 +31,8 @@ void catalog_load(struct catalog *catalog, struct z88 *z)
 		/* This fails if the last policies were unloaded after we read their count. */
 		if (z88_call(z, Z88_IOC_POLICY, &catalog->policies[i]))
 			catalog->count = i;
+		/* A user's allocator may give any summary. */
+		make_printable(catalog->policies[i].summary);
 	}
 }
 

@@ -10,68 +10,6 @@
 #define BYTE_ORDER_MARK	"\xef\xbb\xbf"
 #define DOS_END_OF_FILE	0x1a
 
-/*
- * Decode the UTF-8 character at @text into *@code, and return its length in bytes. Return 0 if the
- * bytes there are not the shortest encoding of a character.
- */
-static size_t decode_utf8(const uint8_t *text, uint32_t *code)
-{
-	static const uint32_t lowest[] = { [2] = 0x80, [3] = 0x800, [4] = 0x10000 };
-	const size_t length = *text < 0x80 ? 1 : *text < 0xe0 ? 2 : *text < 0xf0 ? 3 : 4;
-	size_t i;
-
-	*code = length == 1 ? *text : *text & 0xff >> length;
-	for (i = 1; i < length; i++) {
-		if (text[i] >> 6 != 2)
-			return 0;
-		*code = *code << 6 | (text[i] & 0x3f);
-	}
-	return *text >> 6 == 2 || *code < lowest[length] || *code > 0x10ffff ? 0 : length;
-}
-
-/* Return true if the character @code would control a terminal, or hide or reorder other text. */
-static bool is_control(uint32_t code)
-{
-	static const struct {
-		uint32_t first, last;
-	} ranges[] = {
-		{ 0x00, 0x1f }, { 0x7f, 0x9f },		/* the C0 and C1 controls */
-		{ 0x61c, 0x61c }, { 0x200e, 0x200f },	/* marks of direction */
-		{ 0x200b, 0x200b }, { 0xfeff, 0xfeff },	/* spaces of no width */
-		{ 0x2028, 0x202e },			/* line breaks, and overrides of direction */
-		{ 0x2060, 0x206f },			/* invisible operators, and isolates */
-		{ 0xd800, 0xdfff },			/* surrogates, which UTF-8 must not hold */
-		{ 0xfff9, 0xfffb }, { 0xe0000, 0xe007f },	/* annotations and tags */
-	};
-	size_t i;
-
-	for (i = 0; i < ARRAY_SIZE(ranges); i++)
-		if (code >= ranges[i].first && code <= ranges[i].last)
-			return true;
-	return false;
-}
-
-char *make_printable(char *text)
-{
-	const char *from = text;
-	char *to = text;
-
-	while (*from) {
-		uint32_t code;
-		size_t length = decode_utf8((const uint8_t *)from, &code);
-
-		if (!length || (!(code >= ' ' && code <= '~') && is_control(code))) {
-			*to++ = '?';
-			from += length ?: 1;
-			continue;
-		}
-		while (length--)
-			*to++ = *from++;
-	}
-	*to = 0;
-	return text;
-}
-
 int complain(const struct place *place, const char *format, ...)
 {
 	char message[400];

@@ -36,13 +36,6 @@ struct input {
 	bool after_cr;			/* the last line ended in CR, so skip an LF */
 };
 
-/*
- * Make @text, which came from a file or a user, safe to show on one line of a terminal or a page.
- * Each control character, each that hides or reorders text, and each byte that is not UTF-8 is
- * replaced in place by "?". Return @text.
- */
-char *make_printable(char *text);
-
 /* Print an error message, after the file and line of @place. Always return -1. */
 __printf(2, 3) int complain(const struct place *place, const char *format, ...);
 

@@ -30,34 +30,9 @@ void row_real(struct row *row, const char *key, double value)
 	add_cell(row, key, CELL_REAL, value);
 }
 
-/* Return the length in bytes of the UTF-8 character at @s, or 0 if it is not well formed. */
-static size_t utf8_length(const uint8_t *s)
-{
-	const size_t length = *s < 0x80 ? 1 : *s < 0xc2 ? 0 : *s < 0xe0 ? 2 : *s < 0xf0 ? 3 : 4;
-	const uint8_t low = *s == 0xe0 ? 0xa0 : *s == 0xf0 ? 0x90 : 0x80;
-	const uint8_t high = *s == 0xed ? 0x9f : *s == 0xf4 ? 0x8f : 0xbf;
-	size_t i;
-
-	if (*s > 0xf4 || (length > 1 && (s[1] < low || s[1] > high)))
-		return 0;
-	for (i = 2; i < length; i++)
-		if ((s[i] & 0xc0) != 0x80)
-			return 0;
-	return length;
-}
-
-/*
- * Add a cell with a copy of @value, in which each byte that is not valid UTF-8 becomes "?". A
- * file's name may contain any bytes, but JSON and HTML must be UTF-8.
- */
 void row_text(struct row *row, const char *key, const char *value)
 {
-	char *at = xstrdup(value);
-
-	add_cell(row, key, CELL_TEXT, 0)->text = at;
-	for (; *at; at += utf8_length((uint8_t *)at))
-		if (!utf8_length((uint8_t *)at))
-			*at = '?';
+	add_cell(row, key, CELL_TEXT, 0)->text = make_lines_printable(xstrdup(value));
 }
 
 /* Add a cell with a list of @length numbers, and return the list for the caller to fill in. */

@@ -39,7 +39,7 @@ struct column {
 
 /*
  * Each of these functions adds a cell called @key to @row. The key and the value are copied,
- * except that row_table() takes ownership of its @table.
+ * except that row_table() takes ownership of its @table. Text is made printable.
  */
 void row_null(struct row *row, const char *key);
 void row_bool(struct row *row, const char *key, bool value);

@@ -5,8 +5,6 @@
 #ifndef UTIL_H
 #define UTIL_H
 
-#include <err.h>
-#include <errno.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -14,6 +12,7 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "printable.h"
 #include "z88mem.h"
 
 #define EXIT_FAILED	1	/* a call failed, or a script's expectation did */

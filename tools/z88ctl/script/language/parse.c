@@ -114,7 +114,7 @@ static char *join_words(const struct words *words, size_t count)
 			fputs(words->at[i].text, out);
 	}
 	fclose(out);
-	return text;
+	return make_lines_printable(text);
 }
 
 /* Parse a line's @words into @st. Return 0, or -1 after an error message. */

@@ -118,7 +118,7 @@ static int run_echo(struct script *script, struct statement *st, struct result *
 	if (script->options->json)
 		row_text(&result->report, "text", text);
 	else if (!error)
-		puts(text);
+		puts(make_lines_printable(text));
 	free(text);
 	return error;
 }
