@@ -1,13 +1,23 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * The format of a recording. It is that of valgrind --trace-malloc=yes, with the extra "==PID=="
- * lines and the one extra call that are defined here.
+ * lines and the pseudo-calls that are defined here.
  */
 #ifndef RECORD_FORMAT_H
 #define RECORD_FORMAT_H
 
 #define RECORD_HEADER	"z88ctl record, format"
 #define RECORD_FORMAT	1
+
+/* The start of the line that gives the size of the programs' pointers, since format 2. */
+#define RECORD_POINTER	"Bytes in a pointer:"
+
+/*
+ * Since format 2, a process that forks makes the pseudo-call z88_fork(N), where N is unique. Its
+ * child then begins with z88_child(N). A child that exits without a call has the PID 0.
+ */
+#define RECORD_FORK	"z88_fork"
+#define RECORD_CHILD	"z88_child"
 
 /* A pseudo-call that frees all that a process holds, because it has exited or called exec. */
 #define RECORD_END	"z88_end"

@@ -136,7 +136,6 @@ static void load_replay(struct replay *replay)
 {
 	const struct lab_options *options = replay->options;
 	const struct trace *trace = &replay->trace;
-	size_t i;
 
 	trace_load(replay->path, &(struct trace_options) {
 		options->pid, options->max_size, options->skip_failed, options->strict
@@ -146,8 +145,6 @@ static void load_replay(struct replay *replay)
 	replay->callers = callers_at_peak(&trace->log, trace->processes);
 	replay->processes = trace->processes;
 	replay->nr_processes = trace->nr_processes;
-	for (i = 0; prints_data(&options->common) && i < trace->nr_unseen; i++)
-		warnx("not recorded: %s", trace->unseen[i]);
 }
 
 static void replay_free(struct replay *replay)

@@ -32,7 +32,6 @@ char *trace_warnings(const struct trace *trace)
 {
 	const struct op_log *log = &trace->log;
 	char *text = NULL;
-	size_t i;
 
 	warn_of(&text, &trace->unreadable, "line", "could not be read",
 		"Any calls there are left out");
@@ -54,8 +53,8 @@ char *trace_warnings(const struct trace *trace)
 		append_text(&text, "The trace has no allocations to replay.\n");
 	if (trace->cut_short)
 		append_text(&text, "The trace is cut short: %s.\n", trace->cut_short);
-	for (i = 0; i < trace->nr_unseen; i++)
-		append_text(&text, "Not recorded: %s.\n", trace->unseen[i]);
+	if (trace->unseen)
+		append_text(&text, "%s", trace->unseen);
 	return text;
 }
 

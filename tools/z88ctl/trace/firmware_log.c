@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Reading the log that a firmware prints. It has calls such as "malloc(40) = 0x20001000
- * @0x8000a11", RIOT OS's "malloc(40) @0x8000a11 returned 0x20001000", or Mbed OS's "#m:" lines,
+ * @0x8000a11", RIOT OS's "malloc(40) @ 0x8000a11 returned 0x20001000", or Mbed OS's "#m:" lines,
  * among any other output. The address after "@" is the caller's.
  *
  * The hard part is that other output. If we miss a call, replay finds too small a heap, so
  * whatever looks like a call and cannot be read must be reported. But a line such as "heap: free
  * (1234 bytes)" must not be.
  */
-#include <ctype.h>
-
 #include "formats.h"
 
 /* How far to search for a closing parenthesis. The limit keeps reading a line linear in time. */
@@ -19,6 +17,9 @@
  * A number without "0x" is taken to be a pointer for certain only if it has this many hex digits.
  */
 #define POINTER_DIGITS		8
+
+/* A smaller result of an unknown function is taken for a plain number, and not for a pointer. */
+#define LOWEST_HEAP_ADDRESS	0x100
 
 /*
  * How one kind of call is written in a log: its @name, and then its arguments as in @pattern.
@@ -38,10 +39,11 @@ struct form {
  * The calls that a log may hold: C functions, and the lines of Mbed OS's memory tracer. Each entry
  * is a name, and a pattern for what follows it, in which a letter stands for a field: S is the
  * size, P the old pointer, and so on (struct form lists them all). A function is matched by the
- * end of its name, so pvPortMalloc() counts as malloc().
+ * end of its name, so pvPortMalloc() counts as malloc(). RIOT's heap monitor prints calloc() with
+ * one argument, the product.
  */
 static const struct form functions[] = {
-	{ "malloc", "(S)" }, { "calloc", "(N,S)" }, { "realloc", "(P,S)" },
+	{ "malloc", "(S)" }, { "calloc", "(N,S)" }, { "calloc", "(S)" }, { "realloc", "(P,S)" },
 	{ "reallocarray", "(P,N,S)" }, { "memalign", "(A,S)" }, { "aligned_alloc", "(A,S)" },
 	{ "free", "(P)" }, {}
 }, mbed_forms[] = {
@@ -59,16 +61,6 @@ struct call {
 };
 
 enum match { ORDINARY_TEXT, READABLE_CALL, UNREADABLE_CALL };
-
-/* Return how many letters, digits and underscores @text starts with. */
-static size_t word_length(const char *text)
-{
-	size_t length = 0;
-
-	while (isalnum((uint8_t)text[length]) || text[length] == '_')
-		length++;
-	return length;
-}
 
 static bool ends_with(const char *name, size_t length, const char *suffix)
 {
@@ -139,6 +131,8 @@ static void scan_caller(const char **text, struct call *call)
 	skip_blanks(text);
 	if (!skip_text(text, "@"))
 		return;
+	if (starts_with_pointer(*text))
+		skip_blanks(text);
 	call->caller = *text;
 	while (isgraph((uint8_t)**text) && !strchr("()=", **text))
 		++*text;
@@ -207,7 +201,11 @@ static bool suggests_allocation(const char *name, size_t length)
 	return false;
 }
 
-bool looks_like_allocation(const char *text)
+/*
+ * Return true if @text starts with what looks like a call of some allocation function, known or
+ * not, such as "pool_alloc(3, 40) = 0x2000".
+ */
+static bool looks_like_allocation(const char *text)
 {
 	const size_t length = word_length(text);
 	const char *arguments = text + length, *at;
@@ -229,17 +227,15 @@ bool looks_like_allocation(const char *text)
 }
 
 /*
- * Return the entry of functions[] for the identifier of @length characters at @name, or NULL. Only
- * its end has to match, so that wrappers such as pvPortMalloc() are found too.
+ * Return the first entry of functions[], from @form on, for the identifier of @length characters at
+ * @name, or NULL. Only its end has to match, so that wrappers such as pvPortMalloc() are found too.
  */
-static const struct form *find_function(const char *name, size_t length)
+static const struct form *find_function(const struct form *form, const char *name, size_t length)
 {
-	const struct form *form;
-
 	/* Newlib's reentrant functions are _malloc_r() and so on. */
 	if (ends_with(name, length, "_r"))
 		length -= 2;
-	for (form = functions; form->name; form++)
+	for (; form->name; form++)
 		if (ends_with(name, length, form->name))
 			return form;
 	return NULL;
@@ -252,9 +248,9 @@ static const struct form *find_function(const char *name, size_t length)
  */
 static enum match match_function(const char **text, struct call *call)
 {
-	const char *name_end = *text + word_length(*text), *arguments = name_end, *at = name_end;
-	const struct form *form = find_function(*text, name_end - *text);
-	bool may_be_prose;
+	const char *name = *text, *name_end = name + word_length(name), *arguments = name_end;
+	const struct form *form;
+	bool may_be_prose, known;
 
 	skip_blanks(&arguments);
 	if (*arguments != '(')
@@ -265,11 +261,17 @@ static enum match match_function(const char **text, struct call *call)
 	 */
 	may_be_prose = arguments[1] == ')' ||
 		       (arguments > name_end && !starts_with_pointer(arguments + 1));
-	if (form && scan_function(&at, form, call) && (call->allocates || !may_be_prose)) {
-		*text = at;
-		return READABLE_CALL;
+	form = find_function(functions, name, name_end - name);
+	for (known = form; form; form = find_function(form + 1, name, name_end - name)) {
+		const char *at = name_end;
+
+		*call = (struct call) { .count = 1 };
+		if (scan_function(&at, form, call) && (call->allocates || !may_be_prose)) {
+			*text = at;
+			return READABLE_CALL;
+		}
 	}
-	if ((form && !may_be_prose) || looks_like_allocation(*text))
+	if ((known && !may_be_prose) || looks_like_allocation(name))
 		return UNREADABLE_CALL;
 	return ORDINARY_TEXT;
 }
@@ -322,28 +324,123 @@ static bool next_call(const char **text, struct call *call, bool *unreadable)
 	return false;
 }
 
-bool is_firmware_log(const char *line)
+/*
+ * Return true if the text from @start to @end, which stands before a pointer, makes that pointer
+ * the result of a call: it ends in "->" or the like, or in ")" and "=".
+ */
+static bool leads_to_result(const char *start, const char *end)
+{
+	static const char *const signs[] = { "->", "=>", "returned", "returns", ")=", ") =", "):" };
+	size_t i;
+
+	while (end > start && strchr(" \t", end[-1]))
+		end--;
+	for (i = 0; i < ARRAY_SIZE(signs); i++)
+		if (ends_with(start, end - start, signs[i]))
+			return true;
+	return false;
+}
+
+/*
+ * Return true if @line has the shape of an allocation, whatever the function is called, and store
+ * its likely size and its address in @suspect. That shape is a number and then a pointer, which is
+ * either a result, as in "OSMemGet(100) = 0x2000", or follows a word that speaks of allocating, as
+ * in "malloc: size=100 ptr=0x2000". It also fits the rest of a call that other output cut in two.
+ */
+static bool find_suspect(const char *line, struct suspect *suspect)
+{
+	const char *after_size = NULL, *at;
+	bool named = false;
+	uint64_t value;
+
+	for (; *line; line += word_length(line) ?: 1) {
+		const size_t length = word_length(line);
+
+		at = line;
+		if (after_size && length && line[-1] != '@' && starts_with_pointer(line) &&
+		    scan_hex(&at, &suspect->address) && at == line + length &&
+		    (named || leads_to_result(after_size, line)))
+			return suspect->address >= LOWEST_HEAP_ADDRESS && suspect->address % 2 == 0;
+		at = line;
+		if (length && scan_value(&at, &value) && at == line + length) {
+			if (value && (value <= Z88_ARENA_SIZE || !starts_with_pointer(line))) {
+				suspect->size = value;
+				after_size = at;
+			}
+		} else if (suggests_allocation(line, length) && !ends_with(line, length, "ator")) {
+			named = true;
+			after_size = NULL;
+		} else if (ends_with(line, length, "brk")) {
+			return false;
+		}
+	}
+	return false;
+}
+
+/*
+ * Count @suspect as an unreadable call if its address is near the blocks that the log has shown.
+ * Otherwise it was some other number, such as a register's. A range that holds the lowest block
+ * is the heap itself.
+ */
+static void judge_suspect(struct reader *reader, const struct suspect *suspect)
+{
+	const struct op_log *log = reader->log;
+	const uint64_t address = suspect->address;
+
+	if (log->highest_end && (end_address(address, Z88_ARENA_SIZE) < log->lowest_address ||
+				 address > end_address(log->highest_end, Z88_ARENA_SIZE)))
+		return;
+	if (address <= log->lowest_address && log->highest_end &&
+	    log->lowest_address - address < suspect->size && suspect->line < log->line)
+		return;
+	note_unreadable(reader, "an unknown call, or one cut in two; a call is like " SAMPLE_LINE,
+			suspect->line);
+}
+
+/* Check a @line that has no call of a known function for one that we would otherwise miss. */
+static void check_other_line(struct reader *reader, const char *line)
+{
+	struct suspect suspect = { reader->log->line };
+
+	if (!find_suspect(line, &suspect))
+		return;
+	if (!reader->log->highest_end) {
+		if (reader->nr_suspects < MAX_SUSPECTS)
+			reader->suspects[reader->nr_suspects++] = suspect;
+	} else if (!op_log_is_live(reader->log, (struct block_name) { 0, suspect.address })) {
+		judge_suspect(reader, &suspect);
+	}
+}
+
+static enum evidence log_evidence(const char *line)
 {
 	/* In the other formats "#" starts a comment, which may well mention malloc(size). */
 	const bool is_comment = line[0] == '#' && line[1] && line[2] != ':';
 	bool unreadable = false;
 	const char *at = line;
+	struct suspect suspect;
 	struct call call;
 
 	/* A banner may say "free(10)", so a free only counts if it has an obvious pointer. */
 	while (next_call(&at, &call, &unreadable))
 		if (call.allocates || call.has_clear_pointer)
-			return true;
-	return unreadable && !is_comment;
+			return EVIDENCE_TYPICAL;
+	return !is_comment && (unreadable || find_suspect(line, &suspect)) ? EVIDENCE_TYPICAL :
+									     EVIDENCE_NONE;
 }
 
-const char *read_firmware_log(struct reader *reader, const char *line)
+static const char *read_log(struct reader *reader, const char *line)
 {
+	bool unreadable = false, has_call = false;
 	struct op_log *log = reader->log;
-	bool unreadable = false;
+	const char *at = line;
 	struct call call;
 
-	while (next_call(&line, &call, &unreadable)) {
+	/* RIOT's heap monitor repeats a call, with this word, if it has lost track of the block. */
+	if (strstr(line, "malloc_monitor:") && strstr(line, "invalid"))
+		return NULL;
+	while (next_call(&at, &call, &unreadable)) {
+		has_call = true;
 		log->caller = call.caller;
 		log->caller_length = call.caller_length;
 		if (call.allocates)
@@ -351,6 +448,23 @@ const char *read_firmware_log(struct reader *reader, const char *line)
 		else if (call.request.old.address)
 			op_log_release(log, call.request.old);
 	}
-	return unreadable ?
-	       "a call that is garbled, unknown or has no result; one is like " SAMPLE_LINE : NULL;
+	if (unreadable)
+		return "a call that is garbled, unknown or has no result; one is like " SAMPLE_LINE;
+	if (!has_call)
+		check_other_line(reader, line);
+	return NULL;
 }
+
+static const char *finish_log(struct reader *reader)
+{
+	size_t i;
+
+	for (i = 0; i < reader->nr_suspects; i++)
+		judge_suspect(reader, &reader->suspects[i]);
+	reader->pointer_bytes = reader->log->highest_end > 1ULL << 32 ? 8 : 4;
+	return NULL;
+}
+
+const struct format log_format = {
+	"log", log_evidence, read_log, finish_log, .may_be_output = true
+};

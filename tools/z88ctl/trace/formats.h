@@ -1,12 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The reader of each trace format, and the scanning functions that they share. */
+/* What the reader of a trace format provides, and the scanning functions that they all share. */
 #ifndef FORMATS_H
 #define FORMATS_H
+
+#include <ctype.h>
 
 #include "base/number.h"
 #include "op_log.h"
 
 #define MAX_PENDING	64
+#define MAX_SUSPECTS	256
 #define SAMPLE_LINE	"malloc(40) = 0x20001000"
 
 /*
@@ -16,56 +19,82 @@
 struct pending {
 	bool waiting;
 	bool reallocates_null;	/* it is realloc(NULL, n); only for valgrind */
+	uint64_t last_result;	/* of the call before; only for valgrind */
 	struct request request;
 	uint64_t line;
 };
 
-/* The state that a format's read_*() function keeps from one line of a trace to the next. */
+/* A line of a device's log that has the shape of an allocation, but of no function that we know. */
+struct suspect {
+	uint64_t line, size, address;
+};
+
+/* The state that a format's functions keep from one line of a trace to the next. */
 struct reader {
 	struct op_log *log;
-	unsigned int header_lines;		/* how many lines of a header have been read */
 	bool fatal;				/* the whole file is unusable, not just one line */
+	struct occurrences unreadable;		/* see note_unreadable() */
+	const char *problem;			/* of the first of those, or of the fatal one */
 	unsigned int pointer_bytes;		/* 0 unless the trace has said */
 	struct pending pending[MAX_PENDING];	/* one for mtrace; one per process for valgrind */
 
 	/* Only for .rep files */
+	unsigned int header_lines;		/* how many have been read */
 	bool has_last_size;
 	uint64_t last_size;
-	struct occurrences sizeless;	/* requests that leave out their size */
+	struct occurrences sizeless;		/* requests that leave out their size */
+
+	/* Only for a device's log: those that came before any address of the heap was known */
+	struct suspect suspects[MAX_SUSPECTS];
+	size_t nr_suspects;
 
 	/* Only for traces from z88ctl record */
-	bool awaits_closing;	/* the recording's last line is still to come */
-	char **unseen;		/* the texts of its "Not recorded:" lines */
-	size_t nr_unseen;
+	bool awaits_closing;			/* the recording's last line is still to come */
+	char *unseen;				/* its "Not recorded:" lines, as warnings */
 };
 
-/*
- * Each of these parses one @line of its trace format, and adds the calls on it to @reader->log.
- * It returns NULL, or a message that says what is wrong with the line.
- */
-const char *read_mtrace(struct reader *reader, const char *line);
-const char *read_rep(struct reader *reader, const char *line);
-const char *read_valgrind(struct reader *reader, const char *line);
-const char *read_firmware_log(struct reader *reader, const char *line);
+/* How strongly one line suggests that a file is in some format. */
+enum evidence {
+	EVIDENCE_NONE,
+	EVIDENCE_HINT,		/* enough to try the format, if nothing else is known */
+	EVIDENCE_TYPICAL,	/* but a program's own output could look the same */
+	EVIDENCE_PROOF,
+};
 
-/* Each of these returns true if @line is typical of its format. */
-bool is_mtrace(const char *line);
-bool is_valgrind(const char *line);
-bool is_firmware_log(const char *line);
+struct format {
+	const char *name;
+	enum evidence (*evidence)(const char *line);
+	/* Add the calls on @line to @reader->log. Return NULL, or what is wrong with the line. */
+	const char *(*read)(struct reader *reader, const char *line);
+	/* Called after the last line, if set. Return NULL, or why the file is unusable. */
+	const char *(*finish)(struct reader *reader);
+	bool has_comments;	/* lines that start with "#" */
+	bool may_be_output;	/* its lines may be what a program printed under valgrind */
+};
+
+extern const struct format recording_format, mtrace_format, valgrind_format, log_format, rep_format;
 
 /*
- * Return true if @line can only come from valgrind: it is a call, or the "Command:" line that
- * starts a process. A program under valgrind may print lines that look like a firmware's log, so
- * this overrules an earlier decision that the file is one.
+ * Count the trace's line number @line as unreadable, because of @problem. Only one problem is shown
+ * to the user: the first, unless a later one makes the whole file unusable.
  */
-bool proves_valgrind(const char *line);
+static inline void note_unreadable(struct reader *reader, const char *problem, uint64_t line)
+{
+	if (!reader->unreadable.count++ || reader->fatal || line < reader->unreadable.first_line) {
+		reader->problem = problem;
+		reader->unreadable.first_line = line;
+	}
+}
 
-/*
- * Return true if @text starts with what looks like a call of some allocation function, known or
- * not, such as "pool_alloc(3, 40) = 0x2000". The readers use this to warn of calls that they
- * cannot parse, which would otherwise be skipped silently.
- */
-bool looks_like_allocation(const char *text);
+/* Return how many letters, digits and underscores @text starts with. */
+static inline size_t word_length(const char *text)
+{
+	size_t length = 0;
+
+	while (isalnum((uint8_t)text[length]) || text[length] == '_')
+		length++;
+	return length;
+}
 
 static inline void skip_blanks(const char **text)
 {

@@ -17,22 +17,28 @@ static const char *find_operator(const char *line)
 	return line;
 }
 
-bool is_mtrace(const char *line)
+/* Return true if @line is mtrace's first line, an allocation, or a free that names its caller. */
+static bool is_typical(const char *line)
 {
 	const char *at = find_operator(line);
 	const char operator = *at++;
 	uint64_t address, size;
 
 	skip_blanks(&at);
-	if (operator == '=') {
-		if (!skip_text(&at, "Start"))
-			return false;
-	} else if (operator != '+' || !skip_text(&at, "0x") || !scan_hex(&at, &address) ||
-		   !scan_hex(&at, &size)) {
+	if (operator == '=')
+		return skip_text(&at, "Start") && !at[strspn(at, " \t")];
+	if (!skip_text(&at, "0x") || !scan_hex(&at, &address))
 		return false;
-	}
-	skip_blanks(&at);
-	return !*at;
+	if (operator == '+' ? !scan_hex(&at, &size) : !strchr("-<", operator) || *line != '@')
+		return false;
+	return !at[strspn(at, " \t")];
+}
+
+static enum evidence mtrace_evidence(const char *line)
+{
+	if (*line != '#' && is_typical(line))
+		return EVIDENCE_TYPICAL;
+	return strchr("@+-<!", *line) && strchr(" \t", line[1]) ? EVIDENCE_HINT : EVIDENCE_NONE;
 }
 
 /* Set @log->caller to the text between the "@" and the @operator of an mtrace @line, if any. */
@@ -51,7 +57,7 @@ static void set_caller(struct op_log *log, const char *line, const char *operato
 	log->caller_length = operator - at;
 }
 
-const char *read_mtrace(struct reader *reader, const char *line)
+static const char *read_mtrace(struct reader *reader, const char *line)
 {
 	const char *at = find_operator(line);
 	struct pending *realloc = &reader->pending[0];
@@ -96,3 +102,7 @@ const char *read_mtrace(struct reader *reader, const char *line)
 	}
 	return broken ? "a realloc is '<' and then '>' on the next line" : NULL;
 }
+
+const struct format mtrace_format = {
+	"mtrace", mtrace_evidence, read_mtrace, .has_comments = true
+};

@@ -294,6 +294,14 @@ void op_log_release(struct op_log *log, struct block_name name)
 	log->unknown_frees += !known;
 }
 
+bool op_log_is_live(struct op_log *log, struct block_name name)
+{
+	const struct process *process = process_of(&log->processes, name.process, name.address,
+						   false);
+
+	return live_blocks_overlap(&process->live, name.address, 1);
+}
+
 void op_log_disown(struct op_log *log, struct block_name name)
 {
 	take_block(process_of(&log->processes, name.process, name.address, false), name.address);

@@ -109,6 +109,9 @@ void op_log_result(struct op_log *log, const struct request *request, uint64_t a
 /* Log a free of the block @name. */
 void op_log_release(struct op_log *log, struct block_name name);
 
+/* Return true if the address in @name lies within a live block. */
+bool op_log_is_live(struct op_log *log, struct block_name name);
+
 /*
  * Treat the block @name, if there is one, as leaked: it stays allocated for the rest of the trace,
  * and its name becomes available. This is for a .rep file that allocates an ID again without

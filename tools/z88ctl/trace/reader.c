@@ -1,197 +1,197 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Reading a trace: detecting its format, passing each line to that format, and reporting damage. */
-#include <ctype.h>
-
 #include "base/progress.h"
 #include "formats.h"
 #include "reader.h"
 
 #define PROGRESS_LINES	(1 << 18)
 #define MAX_LIVE_BLOCKS	(4U << 20)
+#define MAX_PROCESSES	1000000
+#define MAX_CALLS	100000000
 
-struct format {
-	const char *name;
-	const char *(*read)(struct reader *reader, const char *line);
-	bool has_comments;
+/* If a line suggests several formats equally, the first is taken. */
+static const struct format *const formats[] = {
+	&recording_format, &mtrace_format, &valgrind_format, &log_format, &rep_format,
 };
-
-static const struct format mtrace = { "mtrace", read_mtrace, true },
-			   rep = { "rep", read_rep, true },
-			   valgrind = { "valgrind", read_valgrind },
-			   firmware_log = { "log", read_firmware_log };
 
 /* The state of trace_read() while it goes through one file. */
 struct reading {
-	struct trace *trace;
 	struct input *input;
 	const struct format *format;
+	enum evidence evidence;		/* for @format */
 	struct reader reader;
-	const char *problem;	/* the first problem with a line, or the fatal one */
-	struct place where;	/* the line that has @problem */
 };
 
-/*
- * Guess a trace's format from its first @line, when that line is not clearly of any format. A bare
- * number suggests the header of a .rep file, and a sign such as "+" or "@" suggests mtrace. Return
- * NULL if it is neither. A later line may overrule the guess.
- */
-static const struct format *guess(const char *line)
+/* Return the format that @line suggests most, and store in *@evidence how strongly it does. */
+static const struct format *suggested_format(const char *line, enum evidence *evidence)
 {
-	const char *rest = line + strspn(line, "0123456789");
+	const struct format *best = NULL;
+	size_t i;
 
-	skip_blanks(&rest);
-	if (!*rest)
-		return &rep;
-	return strchr("@+-<!", *line) && strchr(" \t", line[1]) ? &mtrace : NULL;
-}
+	*evidence = EVIDENCE_NONE;
+	for (i = 0; i < ARRAY_SIZE(formats); i++) {
+		const enum evidence found = formats[i]->evidence(line);
 
-/* Return the format that @line clearly belongs to, or NULL if it could be anything. */
-static const struct format *recognize(const char *line)
-{
-	if (is_valgrind(line))
-		return &valgrind;
-	if (is_firmware_log(line))
-		return &firmware_log;
-	return *line != '#' && is_mtrace(line) ? &mtrace : NULL;
-}
-
-static bool has_calls(const struct reading *reading)
-{
-	return reading->trace->log.nr_calls;
-}
-
-/*
- * Count line number @line as unreadable, because of @problem. Only one problem is shown to the
- * user: the first, unless a later one makes the whole file unusable.
- */
-static void note_unreadable(struct reading *reading, const char *problem, uint64_t line)
-{
-	if (!reading->trace->unreadable.count++ || reading->reader.fatal) {
-		reading->problem = problem;
-		reading->where = (struct place) { reading->input->place.file, line };
-		reading->trace->unreadable.first_line = line;
+		if (found > *evidence) {
+			*evidence = found;
+			best = formats[i];
+		}
 	}
+	return best;
+}
+
+bool looks_like_trace(const char *line)
+{
+	enum evidence evidence;
+
+	return suggested_format(line, &evidence) && evidence >= EVIDENCE_TYPICAL;
 }
 
 /*
- * Parse one @line of a trace, and detect the trace's format if that is not yet certain.
+ * Use @line to choose the trace's format, if that is still in doubt.
  *
  * A log may start with anything that its program printed, so early lines can suggest the wrong
- * format. Until a call has been read, a line that is clearly of another format therefore switches
- * to that one, and the problems found so far are forgotten, even fatal ones.
+ * format. Until a call has been read, a line that is typical of another format therefore switches
+ * to that one. All that was read before is then forgotten, even a fatal problem.
  */
-static void read_line(struct reading *reading, const char *line)
+static void choose_format(struct reading *reading, const char *line)
 {
-	const struct input *input = reading->input;
-	struct reader *reader = &reading->reader;
-	const bool settled = has_calls(reading) ||
-			     (reading->format == &valgrind && reader->header_lines);
-	const struct format *format = settled ? NULL : recognize(line);
-	const char *problem;
+	struct op_log *log = reading->reader.log;
+	const struct format *format;
+	enum evidence evidence;
 
-	if (reading->format == &firmware_log && proves_valgrind(line)) {
-		const struct trace_options options = reader->log->options;
-
-		format = &valgrind;
-		op_log_free(reader->log);
-		op_log_init(reader->log, &options);
-	}
-	if (format && format != reading->format) {
-		*reader = (struct reader) { reader->log };
-		reading->format = format;
-		reading->trace->unreadable.count = 0;
-	}
-	if (reader->fatal || !*line ||
-	    (*line == '#' && (!reading->format || reading->format->has_comments)))
+	if (reading->evidence == EVIDENCE_PROOF)
 		return;
+	if (log->nr_calls &&
+	    !(reading->format->may_be_output && valgrind_format.evidence(line) == EVIDENCE_PROOF))
+		return;
+	format = suggested_format(line, &evidence);
+	if (evidence < (reading->format ? EVIDENCE_TYPICAL : EVIDENCE_HINT))
+		return;
+	reading->evidence = evidence;
+	if (format == reading->format)
+		return;
+	reading->format = format;
+	free(reading->reader.unseen);
+	reading->reader = (struct reader) { log };
+	log->has_ids = false;
+	if (log->nr_calls) {
+		const struct trace_options options = log->options;
 
-	reader->log->line = input->place.line;
-	if (!reading->format)
-		reading->format = guess(line);
+		op_log_free(log);
+		op_log_init(log, &options);
+	}
+}
+
+/* Return a message if @log has grown past one of our limits, or else NULL. */
+static const char *check_limits(const struct op_log *log)
+{
+	if (log->processes.nr_live_blocks > MAX_LIVE_BLOCKS)
+		return "more than 4194304 blocks are live at once";
+	if (log->processes.count > MAX_PROCESSES)
+		return "a trace may have at most 1,000,000 processes";
+	return log->nr_calls > MAX_CALLS ? "a trace may have at most 100,000,000 calls" : NULL;
+}
+
+/* Parse one @line of a trace. Return false if the file is unusable, whatever may follow. */
+static bool read_line(struct reading *reading, const char *line)
+{
+	struct reader *reader = &reading->reader;
+	const char *problem, *limit;
+
+	skip_blanks(&line);
+	if (!*line)
+		return true;
+	choose_format(reading, line);
+	if (reader->fatal || (*line == '#' && (!reading->format || reading->format->has_comments)))
+		return true;
+
+	reader->log->line = reading->input->place.line;
 	reader->fatal = !reading->format;
 	problem = reading->format ? reading->format->read(reader, line) :
 		  "not an mtrace, valgrind or .rep file, nor a log with lines like: " SAMPLE_LINE;
-	if (reader->log->processes.nr_live_blocks > MAX_LIVE_BLOCKS) {
-		problem = "more than 4194304 blocks are live at once";
+	limit = check_limits(reader->log);
+	if (limit)
 		reader->fatal = true;
-	}
-	if (problem)
-		note_unreadable(reading, problem, input->place.line);
+	if (limit || problem)
+		note_unreadable(reader, limit ?: problem, reader->log->line);
+	return !reader->fatal || !(reader->log->nr_calls || reading->evidence == EVIDENCE_PROOF);
 }
 
-/*
- * At the end of the file, count each call that still lacks its result as unreadable. Return a
- * message if the file seems to have been cut short, or else NULL.
- */
-static const char *check_end(struct reading *reading)
+/* Return a message if the file that has just been read seems to be cut short, or else NULL. */
+static const char *why_cut_short(const struct reading *reading)
 {
-	const struct reader *reader = &reading->reader;
-	size_t i;
-
-	for (i = 0; i < MAX_PENDING; i++)
-		if (reader->pending[i].waiting)
-			note_unreadable(reading, "the trace is cut off before this call's result",
-					reader->pending[i].line);
 	if (reading->input->damage)
 		return reading->input->damage;
 	if (reading->input->unterminated)
 		return "the last line has no newline, and may be cut off";
-	if (reader->awaits_closing)
+	if (reading->reader.awaits_closing)
 		return "the recording is cut off before its end";
-	if (a_process_is_running(&reader->log->processes))
+	if (a_process_is_running(&reading->reader.log->processes))
 		return "the log ends before its program does";
 	return NULL;
 }
 
-/* Check that the file just read is a usable trace. Return 0, or -1 after saying why it is not. */
-static int check_format(const struct reading *reading, const struct trace_options *options)
+/* Return the place of the unreadable line that is shown to the user. */
+static struct place problem_place(const struct reading *reading)
+{
+	return (struct place) { reading->input->place.file, reading->reader.unreadable.first_line };
+}
+
+/*
+ * After the last line, let the format finish its work. Return 0 if the file is a usable trace, or
+ * -1 after saying why it is not.
+ */
+static int finish_reading(struct reading *reading)
 {
 	const struct place file = { reading->input->place.file };
-	const struct reader *reader = &reading->reader;
+	struct reader *reader = &reading->reader;
+	const struct op_log *log = reader->log;
+	const char *problem = NULL;
+	struct place where;
+	size_t i;
 
-	if (reader->fatal || (reading->trace->unreadable.count && !has_calls(reading)))
-		return complain(&reading->where, "%s", reading->problem);
+	if (!reader->fatal && reading->format && reading->format->finish)
+		problem = reading->format->finish(reader);
+	where = problem_place(reading);
+	if (reader->fatal || (reader->unreadable.count && !log->nr_calls))
+		return complain(&where, "%s", reader->problem);
 	if (!reading->format)
 		return complain(&file, "%s", reading->input->damage ?: "the file is empty");
-	if (reading->format == &rep && reader->header_lines < 4)
-		return complain(&reading->input->place, "cut off in its header of four numbers");
-	if (options->pid && !reader->log->allocs && !reader->log->frees && !reader->log->failed)
-		return complain(&file, "process %u allocates nothing here; %s", options->pid,
+	if (problem)
+		return complain(&reading->input->place, "%s", problem);
+	if (log->options.pid && !log->allocs && !log->frees && !log->failed)
+		return complain(&file, "process %u allocates nothing here; %s", log->options.pid,
 				"without --pid, replay lists those that do");
-	if (reading->format == &valgrind && !reader->header_lines && !has_calls(reading))
-		return complain(&file,
-				"a valgrind log with no calls in it; use --trace-malloc=yes");
+	for (i = 0; i < MAX_PENDING; i++)
+		if (reader->pending[i].waiting)
+			note_unreadable(reader, "the trace is cut off before this call's result",
+					reader->pending[i].line);
 	return 0;
 }
 
 /*
- * Once the whole trace is read, warn of its flaws: lines that could not be parsed, an end that
- * seems cut off, and requests in a .rep file that have no size. Return 0. With @strict, the first
- * two are errors: print a message and return -1.
+ * Print what is wrong with the first unreadable line, and why the file seems @cut short, if it
+ * does. With @strict those are errors, so return -1 if there is either. Otherwise return 0.
  */
-static int report_damage(struct reading *reading, bool strict)
+static int report_damage(const struct reading *reading, const char *cut, bool strict)
 {
-	const char *cut = check_end(reading);
-	const struct place sizeless = {
-		reading->input->place.file, reading->reader.sizeless.first_line
-	};
-	struct trace *trace = reading->trace;
+	const struct reader *reader = &reading->reader;
+	const struct place where = problem_place(reading);
 
-	trace->cut_short = cut;
-	trace->sizeless = reading->reader.sizeless;
-	if (trace->unreadable.count && strict)
-		return complain(&reading->where, "%s", reading->problem);
+	if (reader->unreadable.count && strict)
+		return complain(&where, "%s", reader->problem);
 	if (cut && strict)
 		return complain(&reading->input->place, "%s", cut);
-	if (trace->unreadable.count)
-		complain(&reading->where, "warning: %s; %llu passed over in all (see --strict)",
-			 reading->problem, (unsigned long long)trace->unreadable.count);
+	if (reader->unreadable.count)
+		complain(&where, "warning: %s; %llu passed over in all (see --strict)",
+			 reader->problem, (unsigned long long)reader->unreadable.count);
 	if (cut)
 		complain(&reading->input->place, "warning: %s", cut);
-	if (reading->reader.sizeless.count)
-		complain(&sizeless,
+	if (reader->sizeless.count)
+		complain(&(struct place) { where.file, reader->sizeless.first_line },
 			 "warning: no size, so the one before is used; %llu such lines in all",
-			 (unsigned long long)reading->reader.sizeless.count);
+			 (unsigned long long)reader->sizeless.count);
 	return 0;
 }
 
@@ -200,46 +200,42 @@ static int report_damage(struct reading *reading, bool strict)
  * a 32-bit program, as a 64-bit one has them too if it is not position independent or runs under
  * valgrind. But its blocks are then aligned to 16, and its heap starts below 0x50000000.
  */
-static unsigned int pointer_bytes(const struct reading *reading)
+static unsigned int pointer_bytes(const struct reader *reader)
 {
-	const struct op_log *log = &reading->trace->log;
+	const struct op_log *log = reader->log;
 
-	if (reading->format == &rep)
+	if (log->has_ids)
 		return 0;
-	if (reading->reader.pointer_bytes)
-		return reading->reader.pointer_bytes;
+	if (reader->pointer_bytes)
+		return reader->pointer_bytes;
 	if (log->highest_end > 1ULL << 32)
 		return 8;
-	if (reading->format == &firmware_log || log->has_loose_alignment)
+	if (log->has_loose_alignment)
 		return 4;
 	return log->highest_end && log->lowest_address >= 0x50000000 ? 4 : 8;
 }
 
 int trace_read(struct input *input, const struct trace_options *options, struct trace *trace)
 {
-	struct reading reading = { trace, input, .reader.log = &trace->log };
+	struct reading reading = { input, .reader.log = &trace->log };
+	const struct reader *reader = &reading.reader;
 	int more;
 
 	*trace = (struct trace) {};
 	op_log_init(&trace->log, options);
-	while ((more = input_next(input)) > 0) {
-		const char *line = input->text;
-
+	while ((more = input_next(input)) > 0 && read_line(&reading, input->text))
 		if (input->place.line % PROGRESS_LINES == 0)
 			progress("lines read", input->place.line, 0);
-		skip_blanks(&line);
-		read_line(&reading, line);
-		if (reading.reader.fatal && (reading.format == &valgrind || has_calls(&reading)))
-			break;
-	}
 	progress_end();
-	trace->unseen = reading.reader.unseen;
-	trace->nr_unseen = reading.reader.nr_unseen;
-	if (more < 0 || check_format(&reading, options) || report_damage(&reading, options->strict))
+	trace->unseen = reader->unseen;
+	trace->cut_short = why_cut_short(&reading);
+	if (more < 0 || finish_reading(&reading) ||
+	    report_damage(&reading, trace->cut_short, options->strict))
 		return -1;
-	trace->format = reading.format == &valgrind && reading.reader.header_lines ?
-			"z88ctl" : reading.format->name;
-	trace->pointer_bytes = pointer_bytes(&reading);
+	trace->format = reading.format->name;
+	trace->pointer_bytes = pointer_bytes(reader);
+	trace->unreadable = reader->unreadable;
+	trace->sizeless = reader->sizeless;
 	trace->processes = processes_finish(&trace->log.processes, options->pid,
 					    &trace->nr_processes);
 	return 0;
@@ -269,8 +265,6 @@ uint64_t trace_span(const struct trace *trace)
 
 void trace_free(struct trace *trace)
 {
-	while (trace->nr_unseen)
-		free(trace->unseen[--trace->nr_unseen]);
 	free(trace->unseen);
 	free(trace->processes);
 	op_log_free(&trace->log);

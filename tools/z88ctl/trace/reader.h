@@ -21,8 +21,7 @@ struct trace {
 	struct occurrences sizeless;	/* requests in a .rep file that leave out their size */
 	struct occurrences unreadable;	/* lines and calls that could not be understood */
 	const char *cut_short;		/* why its end seems to be missing, or NULL */
-	char **unseen;			/* messages on what z88ctl record could not record */
-	size_t nr_unseen;
+	char *unseen;			/* warnings of what z88ctl record missed, or NULL */
 };
 
 /*
@@ -30,6 +29,9 @@ struct trace {
  * must call trace_free().
  */
 int trace_read(struct input *input, const struct trace_options *options, struct trace *trace);
+
+/* Return true if @line, which starts with no blank, is typical of some format of trace. */
+bool looks_like_trace(const char *line);
 
 /* Read the file at @path into @trace. If that fails, print why and exit. */
 void trace_load(const char *path, const struct trace_options *options, struct trace *trace);

@@ -6,8 +6,6 @@
  * The lab's driver starts every ID as NULL, and a realloc to 0 bytes makes it NULL again. So any
  * ID may be freed or reallocated.
  */
-#include <ctype.h>
-
 #include "formats.h"
 
 #define HEADER_LINES	4
@@ -43,7 +41,14 @@ static bool scan_size(struct reader *reader, const char **text, uint64_t *size)
 	return true;
 }
 
-const char *read_rep(struct reader *reader, const char *line)
+static enum evidence rep_evidence(const char *line)
+{
+	uint64_t number;
+
+	return scan_field(&line, &number, false) && !*line ? EVIDENCE_HINT : EVIDENCE_NONE;
+}
+
+static const char *read_rep(struct reader *reader, const char *line)
 {
 	const int operation = tolower((uint8_t)*line);
 	struct block_name name = {};
@@ -51,6 +56,7 @@ const char *read_rep(struct reader *reader, const char *line)
 
 	if (reader->header_lines < HEADER_LINES) {
 		reader->header_lines++;
+		reader->log->has_ids = true;
 		reader->fatal = !scan_field(&line, &size, true) || *line;
 		return reader->fatal ? "a .rep file starts with four lines of one number each" :
 		       NULL;
@@ -65,7 +71,6 @@ const char *read_rep(struct reader *reader, const char *line)
 	if (*line)
 		return "unexpected text at the end of the line";
 
-	reader->log->has_ids = true;
 	if (operation == 'a')
 		op_log_disown(reader->log, name);
 	if (operation == 'f' || (operation == 'r' && !size))
@@ -75,3 +80,12 @@ const char *read_rep(struct reader *reader, const char *line)
 			     name.address);
 	return NULL;
 }
+
+static const char *finish_rep(struct reader *reader)
+{
+	return reader->header_lines < HEADER_LINES ? "cut off in its header of four numbers" : NULL;
+}
+
+const struct format rep_format = {
+	"rep", rep_evidence, read_rep, finish_rep, .has_comments = true
+};

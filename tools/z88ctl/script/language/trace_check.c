@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "trace/formats.h"
+#include "trace/reader.h"
 #include "trace_check.h"
 
 /*
@@ -28,8 +29,7 @@ bool is_trace_line(const char *line)
 	 */
 	if (!*line || *line == ';' || !strncmp(line, "# ", 2))
 		return false;
-	return is_valgrind(line) || is_firmware_log(line) || is_mtrace(line) ||
-	       is_rep_allocation(line);
+	return looks_like_trace(line) || is_rep_allocation(line);
 }
 
 /*
