@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Helpers for memory, strings, output files, time and random numbers. */
-#include <fcntl.h>
+/* Helpers for memory, strings, time and random numbers. */
 #include <math.h>
 #include <sched.h>
 #include <stdarg.h>
@@ -110,36 +109,6 @@ const char *short_name(const char *path, const char *const *others, size_t count
 		    !strcmp(basename(others[i]), basename(path)))
 			return strncmp(path, "./", 2) ? path : path + 2;
 	return basename(path);
-}
-
-FILE *create_file(const char *path)
-{
-	FILE *file = strcmp(path, "-") ? fopen(path, "we") : stdout;
-
-	if (!file)
-		err(EXIT_USAGE, "cannot write %s", path);
-	return file;
-}
-
-void finish_file(FILE *file, const char *path)
-{
-	if (fflush(file) || ferror(file) || (file != stdout && fclose(file)))
-		err(EXIT_FAILED, "cannot write %s", path);
-}
-
-void check_writable(const char *path)
-{
-	const bool existed = path && !access(path, F_OK);
-	int fd;
-
-	if (!path || !strcmp(path, "-"))
-		return;
-	fd = open(path, O_WRONLY | O_CREAT | O_CLOEXEC | O_NONBLOCK, 0666);
-	if (fd < 0 && errno != ENXIO)
-		err(EXIT_USAGE, "cannot write %s", path);
-	close(fd);
-	if (!existed)
-		unlink(path);
 }
 
 uint64_t now_ns(void)

@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/*
- * Helpers that every part of z88ctl uses: memory, strings, output files, time and random numbers.
- */
+/* Helpers that every part of z88ctl uses: memory, strings, time and random numbers. */
 #ifndef UTIL_H
 #define UTIL_H
 
@@ -58,19 +56,6 @@ void add_once(char ***texts, size_t *count, const char *text);
  * the @count paths in @others has the same base name.
  */
 const char *short_name(const char *path, const char *const *others, size_t count);
-
-/*
- * Exit with a message if the file @path cannot be written. Call this before a long run, so that
- * its results are not lost at the end. The file is neither changed nor left created. A @path of
- * NULL or "-" always passes.
- */
-void check_writable(const char *path);
-
-/* Open @path for writing, or return stdout for "-". Exit with a message on failure. */
-FILE *create_file(const char *path);
-
-/* Flush and close a @file from create_file(). Exit with a message if any write to it failed. */
-void finish_file(FILE *file, const char *path);
 
 uint64_t now_ns(void);
 

@@ -11,8 +11,11 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "../../record/format.h"
 #include "../../record/launch.h"
 #include "base/compress.h"
+#include "base/input.h"
+#include "base/output.h"
 #include "base/row.h"
 #include "record.h"
 #include "writer.h"
@@ -25,13 +28,21 @@ struct record_options {
 	const char *output;
 };
 
+/* What z88ctl and its keeper, the process that is the recorded program's parent, both see. */
+struct program {
+	_Atomic pid_t pid;	/* 0 once it has ended */
+	_Atomic int status;	/* its exit status, or 128 + the signal that killed it */
+	_Atomic bool outlived;	/* it has ended, and left other processes running */
+	_Atomic int error;	/* the errno if it could not be started */
+};
+
 struct recording {
 	const struct record_options *options;
 	struct writer writer;
 	int ring_id;
 	sigset_t awaited;	/* the signals that are blocked, and taken by sigtimedwait() */
-	pid_t program;		/* the recorded program, or 0 once it has ended */
-	int status;		/* its exit status, or 128 + the signal that killed it */
+	pid_t keeper;		/* 0 once it has ended */
+	struct program *program;
 	int asked_to_stop;	/* the signal that told z88ctl to stop, or 0 */
 	int write_error;	/* the first errno from writing the trace, or 0 */
 };
@@ -77,32 +88,68 @@ static char *preload_name(void)
 }
 
 /*
- * Fork and execute the program to be recorded, with the environment @env. It gets the signal mask
- * and dispositions that z88ctl was started with. Return 0, or a positive errno if it cannot
- * start.
+ * Be the parent of the program, whose PID is @pid, and of its orphans. Note its status, and exit
+ * once all of them have ended. z88ctl cannot do this itself, because it may have inherited other
+ * children, such as the reader of a shell's >(...), which it must not wait for.
+ */
+static _Noreturn void keep(struct program *program, pid_t pid)
+{
+	int status = 0;
+	pid_t ended;
+
+	closefrom(0);
+	do {
+		ended = waitpid(-1, &status, __WALL);
+	} while (ended > 0 && ended != pid);
+	program->status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+	program->pid = 0;
+	do {
+		ended = waitpid(-1, NULL, __WALL | (program->outlived ? 0 : WNOHANG));
+		if (!ended)
+			program->outlived = true;
+	} while (ended >= 0);
+	_exit(0);
+}
+
+/*
+ * Fork the keeper, and from it execute the program to be recorded, with the environment @env. The
+ * program gets the signal mask and dispositions that z88ctl was started with. Return 0, or a
+ * positive errno if it cannot start.
  */
 static int start_program(struct recording *recording, char *const *env)
 {
 	const sighandler_t on_child = signal(SIGCHLD, SIG_DFL);
 	char *const *argv = recording->options->common.args;
-	int error = 0, errors[2];
+	struct program *program = recording->program;
+	int started[2];
 	sigset_t mask;
+	pid_t pid;
 
 	sigprocmask(SIG_BLOCK, &recording->awaited, &mask);
-	recording->program = pipe2(errors, O_CLOEXEC) ? -1 : fork();
-	if (recording->program < 0)
+	recording->keeper = pipe2(started, O_CLOEXEC) ? -1 : fork();
+	if (recording->keeper < 0)
 		return errno;
-	if (!recording->program) {
+	if (recording->keeper) {
+		/* The pipe closes once the program has made its exec, or has failed to. */
+		close(started[1]);
+		while (read(started[0], &pid, sizeof(pid)) > 0)
+			;
+		close(started[0]);
+		return program->error;
+	}
+	prctl(PR_SET_CHILD_SUBREAPER, 1);
+	pid = fork();
+	if (pid > 0) {
+		program->pid = pid;
+		keep(program, pid);
+	}
+	if (!pid) {
 		signal(SIGCHLD, on_child);
 		sigprocmask(SIG_SETMASK, &mask, NULL);
 		execvpe(argv[0], argv, env);
-		_exit(write(errors[1], &errno, sizeof(errno)) < 0);
 	}
-	close(errors[1]);
-	if (read(errors[0], &error, sizeof(error)) > 0)
-		waitpid(recording->program, NULL, 0);
-	close(errors[0]);
-	return error;
+	program->error = errno;
+	_exit(EXIT_FAILED);
 }
 
 /*
@@ -119,8 +166,6 @@ static int launch(struct recording *recording)
 	void *buffer = xcalloc(injected_size(environ, library), 1);
 	int error;
 
-	/* Orphans become our children, so that we know when the last of them has gone. */
-	prctl(PR_SET_CHILD_SUBREAPER, 1);
 	error = start_program(recording, !should_inject(obstacle) ? environ :
 			      inject(buffer, environ, library, recording->ring_id, number));
 	if (!error)
@@ -130,20 +175,12 @@ static int launch(struct recording *recording)
 	return error;
 }
 
-/* Collect the children that have ended, noting the program's status. Return true if any is left. */
-static bool reap(struct recording *recording)
+/* Return true if the program, or anything that it started, is still running. */
+static bool is_running(struct recording *recording)
 {
-	int status;
-	pid_t pid;
-
-	while ((pid = waitpid(-1, &status, WNOHANG | __WALL)) > 0) {
-		if (pid != recording->program)
-			continue;
-		recording->program = 0;
-		recording->status = WIFEXITED(status) ? WEXITSTATUS(status) :
-				    128 + WTERMSIG(status);
-	}
-	return !pid;
+	if (recording->keeper && waitpid(recording->keeper, NULL, WNOHANG))
+		recording->keeper = 0;
+	return recording->keeper;
 }
 
 /*
@@ -155,14 +192,15 @@ static bool reap(struct recording *recording)
  */
 static bool handle_signal(struct recording *recording, const siginfo_t *info)
 {
+	const pid_t program = recording->program->pid;
 	const bool again = recording->asked_to_stop;
 
-	if (info->si_signo == SIGCHLD || (recording->program && info->si_code == SI_KERNEL))
+	if (info->si_signo == SIGCHLD || (program && info->si_code == SI_KERNEL))
 		return false;
 	recording->asked_to_stop = info->si_signo;
-	if (recording->program && !again)
-		kill(recording->program, info->si_signo);
-	return again || !recording->program;
+	if (program && !again)
+		kill(program, info->si_signo);
+	return again || !program;
 }
 
 /*
@@ -183,14 +221,15 @@ static void note_write_error(struct recording *recording, bool failed)
  */
 static void follow(struct recording *recording)
 {
+	const struct program *program = recording->program;
 	struct timespec nap = {};
 	bool said_waiting = false;
 	siginfo_t info;
 
-	while (reap(recording) && (recording->program || !recording->asked_to_stop)) {
+	while (is_running(recording) && (program->pid || !recording->asked_to_stop)) {
 		const size_t count = writer_step(&recording->writer);
 
-		if (!recording->program && !said_waiting) {
+		if (program->outlived && !said_waiting) {
 			warnx("%s has ended; waiting for what it left running (Ctrl-C stops that)",
 			      recording->options->common.args[0]);
 			said_waiting = true;
@@ -208,45 +247,59 @@ static void follow(struct recording *recording)
 		    handle_signal(recording, &info))
 			break;
 	}
-	if (recording->program)
-		recording->status = 128 + recording->asked_to_stop;
+	if (recording->keeper)
+		kill(recording->keeper, SIGKILL);
 }
 
+static bool is_recording(const char *path)
+{
+	struct input *input = input_open(path);
+	bool found;
+
+	if (!input)
+		return false;
+	found = input_next(input) > 0 && strstr(input->text, "== " RECORD_HEADER);
+	input_close(input);
+	return found;
+}
+
+static const struct file_kind recording_file = { "a trace that z88ctl recorded", is_recording };
+
 /*
- * At the end of a recording, warn of programs that were not recorded and of any write error, and
- * with --json print a summary. Return the status for z88ctl to exit with: the program's own, or
- * EXIT_FAILED if that is 0 but the recording failed.
+ * Put the finished trace in the place of any earlier one, and warn of programs that were not
+ * recorded. Return 0, or EXIT_FAILED after a message, with the earlier file unchanged. That file
+ * is checked again, since the program itself may have created it.
  */
-static int report(const struct recording *recording)
+static int save(const struct recording *recording, struct output *output)
 {
 	const struct writer *writer = &recording->writer;
-	const char *path = recording->options->output;
-	int status = recording->status;
-	struct stat written = {};
-	struct row row = {};
 	size_t i;
 
 	for (i = 0; !recording->write_error && i < writer->unseen.count; i++)
 		warnx("%s", writer->unseen.sentences[i]);
-	if (!writer->allocs && writer->unseen.count) {
+	if (recording->write_error)
+		warnx("cannot write %s: %s", output->path, strerror(recording->write_error));
+	else if (!writer->allocs && writer->unseen.count)
 		warnx("nothing was recorded");
-		status = status ?: EXIT_FAILED;
-	}
-	if (recording->write_error) {
-		warnx("cannot write %s: %s; the trace is cut short", path,
-		      strerror(recording->write_error));
-		status = status ?: EXIT_FAILED;
-	}
-	stat(path, &written);
-	row_text(&row, "file", path);
+	else if (output->file == stdout || output_check(output->path, &recording_file))
+		return output_commit(output);
+	output_discard(output);
+	return EXIT_FAILED;
+}
+
+static void print_summary(const struct recording *recording, int status)
+{
+	struct stat written = {};
+	struct row row = {};
+
+	stat(recording->options->output, &written);
+	row_text(&row, "file", recording->options->output);
 	row_int(&row, "bytes", written.st_size);
 	row_int(&row, "status", status);
-	row_int(&row, "allocs", writer->allocs);
-	row_int(&row, "unseen", writer->unseen.count);
-	if (recording->options->common.json)
-		json_print_row(&row);
+	row_int(&row, "allocs", recording->writer.allocs);
+	row_int(&row, "unseen", recording->writer.unseen.count);
+	json_print_row(&row);
 	row_free(&row);
-	return status;
 }
 
 /* Set @awaited to SIGCHLD and the signals that ask us to stop, apart from any that are ignored. */
@@ -269,31 +322,37 @@ static int cmd_record(const void *given)
 	struct recording recording = { options };
 	struct writer *writer = &recording.writer;
 	const char *path = options->output;
+	struct output *output;
 	int error, status;
 
 	if (!path)
 		errx(EXIT_USAGE, "usage: z88ctl record -o FILE -- PROGRAM [ARGUMENT]...");
 	if (!strcmp(path, "-"))
 		errx(EXIT_USAGE, "standard output is the program's; the trace must go to a file");
-	check_writable(path);
+	output = output_open(path, &recording_file);
+	recording.program = shared_alloc(sizeof(*recording.program));
 	choose_signals(&recording.awaited);
 	writer->ring = ring_create(&recording.ring_id);
 	error = launch(&recording);
 	if (error) {
 		warnx("cannot run %s: %s", options->common.args[0], strerror(error));
+		output_discard(output);
 		return EXIT_USAGE;
 	}
 
-	/* Create the file only now, so that a program that cannot start spares an earlier trace. */
 	signal(SIGXFSZ, SIG_IGN);
 	signal(SIGPIPE, SIG_IGN);
-	writer->out = open_compressor(create_file(path), path);
+	writer->out = open_compressor(output->file, path);
 	writer_begin(writer, options->common.args[0]);
 	follow(&recording);
 	writer_finish(writer);
 	note_write_error(&recording, ferror(writer->out));
 	note_write_error(&recording, fclose(writer->out));
-	status = report(&recording);
+	error = save(&recording, output);
+	status = recording.program->pid ? 128 + recording.asked_to_stop : recording.program->status;
+	status = status ?: error;
+	if (options->common.json)
+		print_summary(&recording, status);
 	unseen_free(&writer->unseen);
 	return status;
 }
