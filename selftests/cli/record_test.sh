@@ -159,10 +159,93 @@ test_operator_new_is_seen_or_named() {
 	[ "$(grep -c '(1006)' t)" = 500 ] || has "$(cat stderr)" "operator new past malloc, unseen, from "
 }
 
-test_a_trace_that_cannot_be_written_is_a_failure() {
+test_a_programs_own_operator_new_is_named_unless_it_calls_malloc() {
+	cat >new.cc <<-'EOT'
+		#include <cstdlib>
+		#include <string>
+		char pool[9000];
+		void *operator new(size_t size) { return SOURCE; }
+		void operator delete(void *) noexcept {}
+		void operator delete(void *, size_t) noexcept {}
+		int main(int argc, char **) { free(malloc(1)); return std::string(5000 * argc, 0)[argc]; }
+	EOT
+	c++ -O2 -fno-builtin -DSOURCE=pool new.cc -o new
+	status 0 ctl record -o t -- ./new
+	has "$(figures .warnings)" "./new gets C++'s operator new past malloc"
+	c++ -O2 -fno-builtin -DSOURCE='malloc(size)' new.cc -o new
+	status 0 ctl record -o t -- ./new
+	same "$(figures .warnings) $(grep -c '(5001)' t)" "null 1"
+}
+
+test_a_child_starts_with_the_heap_that_its_parent_had_at_the_fork() {
 	compile
-	status 1 prlimit --fsize=9000 z88ctl record -o t -- sh -c './program threads; exit 0'
-	has "$err" "the trace is cut short"
+	for expected in daemon:400001 free-after-fork:100000 clone:100000 idle:100; do
+		status 0 ctl record -o t -- ./program "${expected%:*}"
+		same "$expected $(figures '[.peak_live_bytes, .warnings]')" "$expected [${expected#*:},null]"
+	done
+	same "$(grep -c z88_fork t) $(grep -c z88_child t)" "10 10"
+}
+
+# The library stands for a newer C library or another malloc, whose functions call no wrapper.
+test_the_newer_functions_are_recorded() {
+	cat >newer.c <<-'EOT'
+		#include <dlfcn.h>
+		#include <spawn.h>
+		void __libc_free(void *p);
+		void free_sized(void *p, long size) { __libc_free(p); }
+		void free_aligned_sized(void *p, long alignment, long size) { __libc_free(p); }
+		int pidfd_spawn(int *pid, char *path, void *a, void *b, char **argv, char **env)
+		{
+			return ((typeof(posix_spawn) *)dlsym(RTLD_NEXT, "posix_spawn"))(pid, path, a, b, argv, env);
+		}
+	EOT
+	cat >main.c <<-'EOT'
+		void *malloc(long), *aligned_alloc(long, long), *pvalloc(long);
+		void free_sized(void *, long), free_aligned_sized(void *, long, long);
+		int pidfd_spawn(int *, char *, void *, void *, char **, char **), wait(int *), child;
+		int main(int argc, char **argv)
+		{
+			if (argc > 1)
+				return !malloc(90001);
+			free_sized(malloc(100), 100);
+			free_aligned_sized(aligned_alloc(64, 128), 64, 128);
+			pvalloc(1);
+			return pidfd_spawn(&child, argv[0], 0, 0, (char *[]) { argv[0], "child", 0 }, 0) || wait(0) < 0;
+		}
+	EOT
+	cc -D_GNU_SOURCE -shared -fPIC newer.c -o newer.so
+	cc -fno-builtin main.c "$PWD/newer.so" -o program
+	status 0 ctl record -o t -- ./program
+	same "$(figures '[.frees, [.processes[].peak_live_bytes], .warnings]')" "[2,[90001,$(getconf PAGESIZE)],null]"
+}
+
+test_only_a_recording_is_replaced_and_only_by_a_complete_one() {
+	compile
+	printf 'b\na\n' | tee data >copy
+	refused ctl record -o data -- sort data
+	has "$err" "will not replace data"
+	refused ctl record -o program -- ./program workers
+	status 1 ctl record -o sorted -- cp data sorted
+	cmp data copy
+	cmp sorted copy
+
+	ln -s t.gz link.gz
+	status 0 ctl record -o link.gz -- ./program idle
+	status 3 ctl record -o link.gz -- ./program threads
+	[ -L link.gz ]
+	cp t.gz earlier
+	status 1 prlimit --fsize=900 z88ctl record -o t.gz -- sh -c './program threads; exit 0'
+	has "$err" "cannot write t.gz: File too large"
+	compile -static 2>/dev/null
+	status 1 ctl record -o t.gz -- ./program idle
+	cmp t.gz earlier
+}
+
+test_it_does_not_wait_for_a_child_that_it_inherited() {
+	mkfifo gate
+	status 4 timeout 60 sh -c 'cat gate >/dev/null 2>&1 & exec z88ctl record -o t -- sh -c "exit 4"'
+	: >gate
+	same "$err" ""
 }
 
 run_tests

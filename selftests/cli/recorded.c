@@ -149,6 +149,62 @@ static int fork_in_a_sandbox(char *self)
 	return status;
 }
 
+/* A daemon forks twice. Its second child holds 300,000 bytes of its ancestors', and 100,001. */
+static int daemonize(char *self)
+{
+	void *dropped = malloc(50000);
+
+	kept = malloc(200000);
+	if (fork())
+		return 0;
+	free(dropped);
+	kept = malloc(100000);
+	if (fork())
+		_exit(0);
+	usleep(100000);
+	kept = malloc(100001);
+	return 0;
+}
+
+/* The child's first call comes after its parent has freed what the child still holds. */
+static int free_after_fork(char *self)
+{
+	int done[2];
+	char byte;
+
+	kept = malloc(70000);
+	if (pipe(done))
+		return 1;
+	if (fork()) {
+		free(kept);
+		return write(done[1], "", 1) != 1 || wait(NULL) < 0;
+	}
+	kept = read(done[0], &byte, 1) ? malloc(30000) : NULL;
+	return 0;
+}
+
+static int clone_without_fork(char *self)
+{
+	kept = malloc(70000);
+	if (!syscall(SYS_clone, SIGCHLD, 0, 0, 0, 0))
+		kept = malloc(30000);
+	wait(NULL);
+	return 0;
+}
+
+static int idle_children(char *self)
+{
+	int i;
+
+	for (i = 0; i < 10; i++) {
+		kept = malloc(10);
+		if (!fork())
+			_exit(0);
+		wait(NULL);
+	}
+	return 0;
+}
+
 int main(int argc, char **argv)
 {
 	static const struct {
@@ -158,7 +214,9 @@ int main(int argc, char **argv)
 		{ "threads", threads_fork_and_exec }, { "close", close_everything },
 		{ "environment", environment_and_dlerror }, { "workers", workers },
 		{ "outlive", outlive }, { "stay", stay }, { "race", race_in_children },
-		{ "sandbox", fork_in_a_sandbox },
+		{ "sandbox", fork_in_a_sandbox }, { "daemon", daemonize },
+		{ "free-after-fork", free_after_fork }, { "clone", clone_without_fork },
+		{ "idle", idle_children },
 	};
 	size_t i;
 

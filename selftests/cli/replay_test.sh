@@ -60,7 +60,7 @@ test_strictly_a_damaged_trace_gives_the_line_and_the_cause() {
 		==7== Memcheck\n~no calls in it
 		--7-- malloc(5) = 0x10\n--7-- malloc(1~t:2: 
 		--7-- malloc(5) = 0x10\n--7-- malloc(16)\n~t:2: the trace is cut off
-		==7== z88ctl record, format 2\n~recorded by a newer z88ctl
+		==7== z88ctl record, format 3\n~recorded by a newer z88ctl
 	EOT
 	printf '+ 0x10 0x13' >t
 	status 0 ctl replay t --policy fast

@@ -15,10 +15,16 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "launch.h"
 #include "sender.h"
+
+/* How long a trial call of an operator new may take. */
+#define PROBE_SECONDS	5
 
 #define Elf_Sym		ElfW(Sym)
 #define Elf_Nhdr	ElfW(Nhdr)
@@ -91,9 +97,15 @@ WRAPPER void *malloc(size_t size)
 	return find_next() ? allocated(next.malloc(size), size, 0) : early_alloc(size);
 }
 
+/* Return @count * @size, or SIZE_MAX if that overflows. */
+static size_t array_size(size_t count, size_t size)
+{
+	return size && count > SIZE_MAX / size ? SIZE_MAX : count * size;
+}
+
 WRAPPER void *calloc(size_t nmemb, size_t size)
 {
-	const size_t total = size && nmemb > SIZE_MAX / size ? SIZE_MAX : nmemb * size;
+	const size_t total = array_size(nmemb, size);
 
 	return find_next() ? allocated(next.calloc(nmemb, size), total, 0) : early_alloc(total);
 }
@@ -115,7 +127,9 @@ WRAPPER void *valloc(size_t size)
 
 WRAPPER void *pvalloc(size_t size)
 {
-	return find_next() ? allocated(next.pvalloc(size), size, getpagesize()) : NULL;
+	const size_t page = getpagesize(), rounded = MAX(roundup(size, page), size);
+
+	return find_next() ? allocated(next.pvalloc(size), rounded, page) : NULL;
 }
 
 WRAPPER int posix_memalign(void **memptr, size_t alignment, size_t size)
@@ -163,6 +177,24 @@ WRAPPER void free(void *ptr)
 	if (is_recording())
 		send_event(EVENT_FREE, (uintptr_t)ptr, 0, 0);
 	next.free(ptr);
+}
+
+/* A malloc() that has any of the next three need not call the wrappers above from them. */
+WRAPPER void *reallocarray(void *ptr, size_t nmemb, size_t size)
+{
+	return realloc(ptr, array_size(nmemb, size));
+}
+
+WRAPPER void free_sized(void *ptr, size_t size);
+WRAPPER void free_sized(void *ptr, size_t size)
+{
+	free(ptr);
+}
+
+WRAPPER void free_aligned_sized(void *ptr, size_t alignment, size_t size);
+WRAPPER void free_aligned_sized(void *ptr, size_t alignment, size_t size)
+{
+	free(ptr);
 }
 
 /*
@@ -242,6 +274,56 @@ static int is_go(struct dl_phdr_info *object, size_t size, void *unused)
 	return 0;
 }
 
+/* C++'s operator new and operator new[], by their mangled names. They are NULL in a C program. */
+#define MANGLED(name)	__asm__(name SIZE_T_CODE) __attribute__((__weak__))
+#if __SIZEOF_SIZE_T__ == 8
+#define SIZE_T_CODE	"m"
+#else
+#define SIZE_T_CODE	"j"
+#endif
+void *operator_new(size_t size) MANGLED("_Znw");
+void *operator_new_array(size_t size) MANGLED("_Zna");
+
+static void exit_with_success(void)
+{
+	syscall(SYS_exit_group, 0);
+}
+
+/*
+ * Return true if @new, an operator new, takes its memory from malloc() or the like. Try it in a
+ * child process that has no descriptors and sends no SIGCHLD, so that the program cannot notice.
+ */
+static bool calls_malloc(void *(*new)(size_t size))
+{
+	const long child = is_sandboxed() ? -1 : syscall(SYS_clone, 0, 0, 0, 0, 0);
+	int status = 1;
+
+	if (!child) {
+		void *const succeed = exit_with_success;
+
+		prctl(PR_SET_DUMPABLE, 0);
+		closefrom(0);
+		alarm(PROBE_SECONDS);
+		next = (typeof(next)) {
+			succeed, succeed, succeed, next.free, succeed, succeed, succeed, succeed,
+			succeed
+		};
+		new(1);
+		syscall(SYS_exit_group, 1);
+	}
+	return child > 0 && waitpid((pid_t)child, &status, __WCLONE) > 0 && !status;
+}
+
+/* Tell z88ctl if @new, an operator new or NULL, has been replaced by one that avoids malloc(). */
+static void report_own_new(void *(*new)(size_t size))
+{
+	Dl_info where;
+
+	if (new && dladdr(new, &where) && !strstr(where.dli_fname, "/libstdc++.so") &&
+	    !calls_malloc(new))
+		send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_NEW, 0, where.dli_fname);
+}
+
 /*
  * When the recorder loads, tell z88ctl of any allocator that the program can reach without
  * passing through these wrappers: a language runtime's heap, or its own malloc() or operator new.
@@ -249,21 +331,17 @@ static int is_go(struct dl_phdr_info *object, size_t size, void *unused)
 static __attribute__((__constructor__)) void report_other_allocators(void)
 {
 	const int saved_errno = errno;
-	Dl_info ours, theirs, found;
+	Dl_info ours, found;
 
-	if (!find_next() || !is_recording() || !dladdr(early_heap, &ours) ||
-	    !dladdr(next.malloc, &theirs))
+	if (!find_next() || !is_recording() || !dladdr(early_heap, &ours))
 		return;
 	report_own_heap();
 	if (dl_iterate_phdr(is_go, NULL))
 		send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_HEAP, 0, "");
 	if (find_definition("malloc", &found) && found.dli_fbase != ours.dli_fbase)
 		send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_MALLOC, 0, "");
-	/* Skip this for libc: it has no operator new, and a failed dlsym() would allocate. */
-	if (!strstr(theirs.dli_fname, "/libc.so") &&
-	    find_definition(sizeof(size_t) == 8 ? "_Znwm" : "_Znwj", &found) &&
-	    found.dli_fbase == theirs.dli_fbase)
-		send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_NEW, 0, theirs.dli_fname);
+	report_own_new(operator_new);
+	report_own_new(operator_new_array);
 	dlerror();
 	errno = saved_errno;
 }

@@ -7,7 +7,7 @@
 #define RECORD_FORMAT_H
 
 #define RECORD_HEADER	"z88ctl record, format"
-#define RECORD_FORMAT	1
+#define RECORD_FORMAT	2
 
 /* The start of the line that gives the size of the programs' pointers, since format 2. */
 #define RECORD_POINTER	"Bytes in a pointer:"

@@ -97,8 +97,10 @@ static __attribute__((__constructor__)) void on_load(void)
 
 	find_next();
 	/* Send EVENT_START, so that z88ctl knows of this process even if it never allocates. */
-	if (is_recording())
+	if (is_recording()) {
 		release_events(hold_events());
+		send_forks();
+	}
 	remove_from_environment();
 	errno = saved_errno;
 }
@@ -215,6 +217,30 @@ WRAPPER int posix_spawnp(pid_t *pid, const char *file,
 {
 	return LAUNCH(file, true, envp,
 		      next.posix_spawnp(pid, file, file_actions, attrp, argv, envp));
+}
+
+/*
+ * glibc has had the next two since 2.39, and they differ from posix_spawn() only in giving a
+ * descriptor for a PID. They are looked up late, since a dlsym() that fails would allocate.
+ */
+WRAPPER typeof(posix_spawn) pidfd_spawn, pidfd_spawnp;
+
+WRAPPER int pidfd_spawn(int *fd, const char *path, const posix_spawn_file_actions_t *actions,
+			const posix_spawnattr_t *attrp, char *const argv[], char *const envp[])
+{
+	typeof(posix_spawn) *spawn = dlsym(RTLD_NEXT, __func__);
+
+	return spawn ? LAUNCH(path, false, envp, spawn(fd, path, actions, attrp, argv, envp)) :
+		       ENOSYS;
+}
+
+WRAPPER int pidfd_spawnp(int *fd, const char *file, const posix_spawn_file_actions_t *actions,
+			 const posix_spawnattr_t *attrp, char *const argv[], char *const envp[])
+{
+	typeof(posix_spawn) *spawn = dlsym(RTLD_NEXT, __func__);
+
+	return spawn ? LAUNCH(file, true, envp, spawn(fd, file, actions, attrp, argv, envp)) :
+		       ENOSYS;
 }
 
 /*

@@ -36,7 +36,7 @@
 /*
  * The kinds of event. The comment on each lists its values in order. An event that needs a string
  * ("text") is preceded by EVENT_TEXT events that carry it. A "launch" is the unique number of one
- * attempt to start a program, and struct ring explains a "token".
+ * attempt to start a program, a "fork" that of one fork(), and struct ring explains a "token".
  */
 enum event_kind {
 	EVENT_MALLOC,		/* address, size */
@@ -46,6 +46,9 @@ enum event_kind {
 	EVENT_TEXT,		/* seven characters in each value, the first in the lowest byte */
 	EVENT_START,		/* pid, 1 + token or 0, launch; text: the program's name */
 	EVENT_EXIT,		/* no values; the process is about to exit */
+	EVENT_FORK,		/* fork; the process is about to fork */
+	EVENT_CHILD,		/* fork or 0, the parent's sender number; follows EVENT_START */
+	EVENT_IDLE_CHILD,	/* fork; its child is exiting without having sent anything */
 	EVENT_LAUNCH,		/* launch, enum obstacle; text: the program */
 	EVENT_LAUNCH_FAILED,	/* launch */
 	EVENT_OBSTACLE,		/* enum obstacle; text: a library, or an environment setting */
@@ -64,6 +67,7 @@ enum obstacle {
 	OBSTACLE_OWN_MALLOC,
 	OBSTACLE_OWN_NEW,
 	OBSTACLE_OWN_HEAP,
+	OBSTACLE_RAW_FORK,
 	NR_OBSTACLES
 };
 
@@ -78,7 +82,7 @@ struct ring_slot {
  * @head: the next ticket (sequence number) for a sender to take
  * @tail: the first ticket whose slot z88ctl has not emptied
  * @closed: z88ctl has stopped reading, so nothing more should be sent
- * @last_number: the counter that gives each sender and each launch a unique number
+ * @last_number: the counter that gives each sender, launch and fork a unique number
  * @filters: the number of seccomp filters on z88ctl. They must allow System V IPC, since z88ctl
  *	made this ring, but any further filter on a recorded process might not.
  * @reader: a robust mutex that z88ctl holds, so that a sender can tell if it has died

@@ -23,6 +23,7 @@ struct identity {
 	_Atomic uint32_t number;	/* 0 until EVENT_START has been sent */
 	pthread_once_t start_sent;
 	pid_t pid;
+	uint32_t fork;			/* the number of the fork() that made this process, or 0 */
 	pthread_mutex_t lock;		/* see hold_events() */
 };
 
@@ -30,6 +31,12 @@ static struct ring *ring;
 static struct identity *self;
 static int shared_memory_id;
 static uint32_t launch;
+
+/* The sender number of this process or, until it has one, that of its parent. */
+static uint32_t inherited_number;
+
+/* The number of the fork() that this thread is making, or 0. */
+static __thread uint32_t forking __attribute__((__tls_model__("initial-exec")));
 
 /* Attach the ring that @setting, the value of Z88_RECORD, names. On failure @ring stays NULL. */
 static void join_ring(const char *setting)
@@ -186,6 +193,11 @@ static void send_start(void)
 	self->pid = getpid();
 	put_text(number, program_invocation_name ?: "");
 	put(number, EVENT_START, (uint64_t[]) { self->pid, make_token(), launch });
+	/* Another library's fork handler may allocate before ours has set self->fork. */
+	if (inherited_number)
+		put(number, EVENT_CHILD,
+		    (uint64_t[]) { self->fork ?: forking, inherited_number, 0 });
+	inherited_number = number;
 	self->number = number;
 	errno = saved_errno;
 }
@@ -234,4 +246,30 @@ void send_exit(void)
 {
 	if (self->number && self->pid == getpid())
 		send_event(EVENT_EXIT, 0, 0, 0);
+	else if (!self->number && self->fork)
+		put(next_unique_number(), EVENT_IDLE_CHILD, (uint64_t[]) { self->fork, 0, 0 });
+}
+
+static void before_fork(void)
+{
+	if (!is_recording())
+		return;
+	forking = next_unique_number();
+	send_event(EVENT_FORK, forking, 0, 0);
+}
+
+static void after_fork_in_parent(void)
+{
+	forking = 0;
+}
+
+static void after_fork_in_child(void)
+{
+	self->fork = forking;
+	forking = 0;
+}
+
+void send_forks(void)
+{
+	pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
 }

@@ -18,7 +18,7 @@ bool is_recording(void);
 /* Return the System V shared memory ID of the ring. */
 int ring_id(void);
 
-/* Return a number for a new sender or launch that is unique across the whole recording. */
+/* Return a number for a new sender, launch or fork that is unique across the whole recording. */
 uint32_t next_unique_number(void);
 
 /* Send an event with the values @a, @b and @c, whose meanings enum event_kind gives. */
@@ -32,6 +32,9 @@ void send_with_text(enum event_kind kind, uint64_t a, uint64_t b, const char *te
  * shares its parent's memory and so would be taken for the parent.
  */
 void send_exit(void);
+
+/* From now on, tell z88ctl of each fork(), so that it knows which blocks the child inherits. */
+void send_forks(void);
 
 /*
  * Return true if this thread has more seccomp filters than z88ctl has. Such a filter might kill

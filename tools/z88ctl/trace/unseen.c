@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Finding the programs whose allocations "z88ctl record" missed, and telling the user why. */
+#include "base/input.h"
 #include "unseen.h"
 
 /*
@@ -27,6 +28,7 @@ static const char *const reasons[NR_OBSTACLES] = {
 	[OBSTACLE_OWN_MALLOC] =
 		"has a malloc of its own linked in, which the recorder cannot see into",
 	[OBSTACLE_OWN_NEW] = "gets C++'s operator new past malloc, unseen, from ",
+	[OBSTACLE_RAW_FORK] = "was cloned without fork(), so the heap that it inherited is unknown",
 };
 
 void unseen_add(struct unseen *unseen, enum obstacle obstacle, const char *program,
@@ -35,7 +37,7 @@ void unseen_add(struct unseen *unseen, enum obstacle obstacle, const char *progr
 	char *sentence = xasprintf("%s %s%s%s", program, reasons[obstacle], library,
 				   strstr(library, "libasan") ? " (AddressSanitizer)" : "");
 
-	add_once(&unseen->sentences, &unseen->count, sentence);
+	add_once(&unseen->sentences, &unseen->count, make_printable(sentence));
 	free(sentence);
 }
 

@@ -3,9 +3,9 @@
  * Turning the events that recorded processes send, such as their calls of malloc(), into the text
  * of a trace.
  *
- * The hard part is where in the trace to write that a process has ended, which frees its blocks. It
- * must come before anything that happened later, or the trace would overstate the memory in use.
- * But a process that is killed sends no last event, so we can only poll for its end.
+ * The hard part is where in the trace to write that a process has ended. That must follow its last
+ * event, and precede those of the next process with its PID, as after an exec. But a process that
+ * is killed sends no last event, so we can only poll for its end.
  *
  * Events are therefore written one call of writer_step() late. Each call first checks which
  * processes are gone, then receives the waiting events, which include the last ones of those
@@ -13,10 +13,10 @@
  * every process that had ended before those were sent, and write its end straight after its last
  * event.
  */
-#include <ctype.h>
 #include <unistd.h>
 
 #include "../../record/format.h"
+#include "base/input.h"
 #include "writer.h"
 
 /* A number above every real process ID. Adding it to a PID gives one that no process has. */
@@ -28,7 +28,7 @@ struct sender {
 	uint32_t pid;			/* its PID in the trace, made unique if need be */
 	int token;			/* for token_is_gone(); negative if the process has none */
 	bool gone;			/* it has exited or called exec */
-	bool named;			/* its "Command:" line has been written */
+	bool named;			/* its "Command:" or z88_child() has been written */
 	bool has_own_malloc;
 	uint64_t allocs;
 	size_t nr_queued;		/* its events in writer.queue */
@@ -54,14 +54,14 @@ static struct sender *sender_of(struct writer *writer, uint32_t number)
 	return sender;
 }
 
-/* Write the line "==PID== LABEL TEXT", with any control characters in @text replaced by "?". */
+/* Write the line "==PID== LABEL TEXT", with @text made printable. */
 static void write_remark(const struct writer *writer, uint32_t pid, const char *label,
 			 const char *text)
 {
-	fprintf(writer->out, "==%u== %s%s", pid, label, *text ? " " : "");
-	for (; *text; text++)
-		putc(iscntrl((uint8_t)*text) ? '?' : *text, writer->out);
-	putc('\n', writer->out);
+	char *printable = make_printable(xstrdup(text));
+
+	fprintf(writer->out, "==%u== %s%s%s\n", pid, label, *text ? " " : "", printable);
+	free(printable);
 }
 
 void writer_begin(struct writer *writer, const char *program)
@@ -69,6 +69,7 @@ void writer_begin(struct writer *writer, const char *program)
 	writer->queue = xcalloc(2 * RING_SLOTS, sizeof(*writer->queue));
 	fprintf(writer->out, "==%d== %s %d\n", getpid(), RECORD_HEADER, RECORD_FORMAT);
 	write_remark(writer, getpid(), RECORD_OPENING, program);
+	write_remark(writer, getpid(), RECORD_POINTER, sizeof(void *) == 8 ? "8" : "4");
 }
 
 /*
@@ -87,14 +88,55 @@ static __always_inline char *put_number(char *to, const char *before, uint64_t n
 	return mempcpy(mempcpy(to, before, strlen(before)), at, digits + sizeof(digits) - at);
 }
 
+/* Write the line that starts the process @sender, unless that has been done. */
+static void name_sender(const struct writer *writer, struct sender *sender)
+{
+	if (!sender->named)
+		write_remark(writer, sender->pid, "Command:", sender->program);
+	sender->named = true;
+}
+
+static void write_pseudo_call(const struct writer *writer, const struct sender *sender,
+			      const char *name, uint32_t number)
+{
+	fprintf(writer->out, "--%u-- %s(%u)\n", sender->pid, name, number);
+}
+
+static void write_fork(const struct writer *writer, struct sender *parent, uint32_t fork)
+{
+	name_sender(writer, parent);
+	write_pseudo_call(writer, parent, RECORD_FORK, fork);
+}
+
+/*
+ * Write that @child comes from the fork() numbered @fork. That is 0 after a bare clone(), of which
+ * the parent could not tell us. The child then gets the heap that the sender numbered @parent has
+ * now, or a warning if that process has ended.
+ */
+static void write_child(struct writer *writer, struct sender *child, uint32_t fork, uint32_t parent)
+{
+	size_t i;
+
+	for (i = 0; !fork && i < writer->nr_senders; i++) {
+		if (writer->senders[i].number == parent) {
+			fork = child->number;
+			write_fork(writer, &writer->senders[i], fork);
+		}
+	}
+	if (!fork) {
+		unseen_add(&writer->unseen, OBSTACLE_RAW_FORK, child->program, "");
+		return;
+	}
+	write_pseudo_call(writer, child, RECORD_CHILD, fork);
+	child->named = true;
+}
+
 static void write_call(struct writer *writer, struct sender *sender, const struct ring_event *event)
 {
 	const uint64_t *values = event->values;
 	char line[128], *at = put_number(line, "--", sender->pid, 10);
 
-	if (!sender->named)
-		write_remark(writer, sender->pid, "Command:", sender->program);
-	sender->named = true;
+	name_sender(writer, sender);
 	if (event->kind == EVENT_FREE)
 		at = stpcpy(put_number(at, "-- free(0x", values[0], 16), ")");
 	else if (event->kind == EVENT_MALLOC)
@@ -193,12 +235,21 @@ static void write_event(struct writer *writer, struct sender *sender,
 		sender->pid = unused_pid(writer, values[0]);
 		memcpy(sender->program, take_text(sender), sizeof(sender->program));
 		unseen_launch_ended(&writer->unseen, values[2], false);
-		writer->nr_started++;
 		break;
 	case EVENT_EXIT:
 		/* Normally token_is_gone() detects the end. Without a token, rely on this event. */
 		if (sender->token < 0)
 			sender->gone = true;
+		break;
+	case EVENT_FORK:
+		write_fork(writer, sender, values[0]);
+		break;
+	case EVENT_CHILD:
+		write_child(writer, sender, values[0], values[1]);
+		break;
+	case EVENT_IDLE_CHILD:
+		write_child(writer, sender, values[0], 0);
+		sender->gone = true;
 		break;
 	case EVENT_LAUNCH:
 		unseen_launch(&writer->unseen, values[0], values[1] % NR_OBSTACLES,
@@ -232,7 +283,7 @@ static void end_if_done(struct writer *writer, struct sender *sender)
 	if (!sender->gone || sender->nr_queued)
 		return;
 	if (sender->named)
-		fprintf(writer->out, "--%u-- " RECORD_END "(0)\n", sender->pid);
+		write_pseudo_call(writer, sender, RECORD_END, 0);
 	if (sender->has_own_malloc && !sender->allocs)
 		unseen_add(&writer->unseen, OBSTACLE_OWN_MALLOC, sender->program, "");
 	writer->allocs += sender->allocs;

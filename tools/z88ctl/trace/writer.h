@@ -11,7 +11,6 @@ struct writer {
 	FILE *out;
 	struct unseen unseen;
 	uint64_t allocs;	/* the allocations of the processes that have ended */
-	uint64_t nr_started;	/* processes that loaded the recorder */
 
 	/* Private */
 	struct sender *senders;		/* the processes whose end is not yet written */
