@@ -27,8 +27,8 @@ boot() {
 		-kernel firmware.elf 2>&1
 }
 
-ctl32() {
-	"$top/build/32/z88ctl" --backend embedded "$@"
+ctl() {
+	"$top/build/z88ctl" --backend embedded "$@"
 }
 
 # replayed FILTER ARGUMENT...: apply a jq filter to the one row of a replay of heap.log.
@@ -36,12 +36,14 @@ replayed() {
 	local filter=$1
 
 	shift
-	ctl32 replay heap.log --json "$@" | jq -c ".[0] | $filter"
+	ctl replay heap.log --json "$@" | jq -c ".[0] | $filter"
 }
 
+# log_is_clean OPTION...
+# shellcheck disable=SC2120
 log_is_clean() {
-	same "$(replayed '[has("warnings"), .unknown_frees, .passed_over]' --policy first-fit)" '[false,0,0]'
-	status 0 ctl32 replay heap.log --policy first-fit --check
+	same "$(replayed '[.warnings, .unknown_frees, .passed_over]' --policy first-fit "$@")" '[null,0,0]'
+	status 0 ctl replay heap.log --policy first-fit --check "$@"
 }
 
 # Print how many lines of heap.log hand out a block that is live, or free one that is not.

@@ -106,12 +106,22 @@ test_two_tasks_need_the_lock() {
 	done
 }
 
+# Full newlib's realloc() takes the lock twice by itself.
+test_the_logger_adds_one_level_to_the_lock() {
+	local sources=(-fno-builtin "$here"/{calls,lock_depth}.c "-Wl,--wrap="{_Exit,__malloc_{,un}lock})
+
+	with_logger nano "${sources[@]}"
+	status 2 boot
+	with_logger newlib "${sources[@]}"
+	status 3 boot
+}
+
 test_a_writer_that_allocates_raises_a_warning() {
 	with_logger nano "$logger/example/main.c" "$here/allocating_writer.c" -Wl,--wrap=z88_log_write
 	status 0 boot
 	has "$(cat heap.log)" "z88_log_write() used the heap"
 	same "$(replayed 'has("warnings")' --policy first-fit)" true
-	status 1 ctl32 replay heap.log --policy first-fit --check
+	status 1 ctl replay heap.log --policy first-fit --check
 }
 
 test_the_logger_builds_strictly_and_uses_no_stdio() {

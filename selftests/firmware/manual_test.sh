@@ -83,7 +83,7 @@ test_freertos() {
 			'calloc(2, 300) = 0x0')"
 	same "$(grep -v -e '^malloc(77)' -e ^free heap.log | calling_functions)" main
 	same "$(lines_out_of_order)" 0
-	log_is_clean
+	log_is_clean --skip-failed
 }
 
 calls_without_addresses() {

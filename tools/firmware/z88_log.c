@@ -52,21 +52,39 @@ WEAK void z88_log_unlock(void)
 #endif
 
 /* Only the task that holds z88_log_lock() uses these. */
+static unsigned int holds;		/* calls of hold_lock() that are not yet undone */
 static unsigned int depth;		/* how many wrapped calls are in progress */
 static const void *outer_caller;	/* who called strdup() or the like, while that runs */
 static bool writing;			/* z88_log_write() is running */
 static bool writer_used_heap;		/* and has made a call that could not be logged */
 
-void z88_log_enter(void)
+/*
+ * Take z88_log_lock(), but never keep it more than once, since some locks allow little nesting.
+ * Only by taking it can we tell whether this task already holds it.
+ */
+static void hold_lock(void)
 {
 	z88_log_lock();
+	if (holds++)
+		z88_log_unlock();
+}
+
+static void release_lock(void)
+{
+	if (!--holds)
+		z88_log_unlock();
+}
+
+void z88_log_enter(void)
+{
+	hold_lock();
 	depth++;
 }
 
 void z88_log_leave(void)
 {
 	depth--;
-	z88_log_unlock();
+	release_lock();
 }
 
 /* Write the digits of @value at @at, and return the position after them. */
@@ -121,11 +139,11 @@ static void log_call(const void *caller, const char *format, ...)
 	char *at = line;
 	va_list arguments;
 
-	z88_log_lock();
+	hold_lock();
 	if (writing)
 		writer_used_heap = true;
 	if (writing || depth > 1) {
-		z88_log_unlock();
+		release_lock();
 		return;
 	}
 
@@ -149,7 +167,7 @@ static void log_call(const void *caller, const char *format, ...)
 	}
 	*at++ = '\n';
 	write_line(line, (size_t)(at - line));
-	z88_log_unlock();
+	release_lock();
 }
 
 void z88_log_malloc(size_t size, const void *result, const void *caller)
@@ -219,13 +237,13 @@ void z88_log_free(const void *block, const void *caller)
 	const void *previous;				\
 	void *result;					\
 							\
-	z88_log_lock();					\
+	hold_lock();					\
 	previous = outer_caller;			\
 	if (!previous)					\
 		outer_caller = Z88_LOG_CALLER;		\
 	result = (call);				\
 	outer_caller = previous;			\
-	z88_log_unlock();				\
+	release_lock();					\
 	result;						\
 })
 
