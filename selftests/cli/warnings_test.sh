@@ -30,6 +30,8 @@ test_the_spellings_of_a_call_are_read() {
 		reallocarray(NULL, 8, 12) = 0x2000
 		[12.5] k_calloc(8, 12) -> 0x2000 (ok)
 		malloc(96) @0x800 returned 0x2000
+		malloc(96) @ 0x800 returned 0x2000
+		calloc(96) @ 0x800 returned 0x2000
 	EOT
 }
 
@@ -56,9 +58,49 @@ test_what_looks_like_a_call_is_never_dropped_in_silence() {
 		vPortFree(pv=0x1000)
 		free(0x20 00)
 		#m:0x2000;0x800
+		realloc(64) @ 0x800 returned 0x2000
+		operator new[](100) = 0x2000
+		_Znwj(100) = 0x2000
+		get_buffer(100, 0x1000) = 0x00002000
+		getmem 100 -> 0x2000
+		[12.5] alloc: bytes=100 at=0x2000
+		oc(9000) = 0x2000 @0x81
+		(9000) = 0x2000
 	EOT
 	calls '--1-- malloc(8) = 0x10' '--1-- zone_alloc(5) = 0x20' '--1-- malloc_usable_size(0x10) = 8'
 	same "$(row .passed_over)" 1
+}
+
+test_the_quirks_of_valgrinds_log() {
+	calls '--1-- malloc_usable_size(0x0)realloc(0x0,700)malloc(700) = 0x1000' \
+		'--1-- reallocarray(0x1000,3,300) = 0x2000' '--1--  = 0x2000' \
+		'--1-- posix_memalign(0x1FFF00, 3, 10) = 0' '--1-- mallinfo()' '--1-- malloc(1) = 0x3000'
+	same "$(row '[.allocs, .peak_live_bytes, .warnings]')" "[3,901,null]"
+	echo '--1--  = 0x4000' >>t
+	same "$(row .passed_over)" 1
+	has "$(cat stderr)" "t:7: warning: an allocation of unknown size"
+}
+
+test_a_realloc_to_0_bytes_frees_only_if_it_gives_null() {
+	calls 'malloc(100) = 0x1000' 'realloc(0x1000, 0) = 0x1000' 'free(0x1000)' \
+		'malloc(60) = 0x1000' 'realloc(0x1000, 0) = 0x0' 'malloc(70) = 0x1000' 'malloc(0) = 0x0'
+	same "$(row '[.frees, .peak_live_bytes, .failed_in_program, .warnings]')" "[2,100,0,null]"
+	calls 0 0 0 0 'r 0 10' 'r 0 0' 'f 0' 'a 1 0' 'f 1' 'f 2'
+	same "$(row '[.peak_live_bytes, .never_freed_bytes, .warnings]')" "[10,0,null]"
+}
+
+test_a_trace_with_no_allocations_or_no_size_is_warned_of() {
+	calls 'malloc(0) = 0x0'
+	has "$(row .warnings)" "no allocations"
+	calls 0 0 0 0 'a 0 16' 'a 1'
+	has "$(row .warnings)" "1 request had no size (line 6)"
+}
+
+test_a_trace_cannot_control_the_terminal() {
+	printf '@ a\302\233b\342\200\256c\233d\303\251 + 0x1000 0x10\n' >t
+	same "$(row '.callers[0].caller')" '"a?b?c?dé"'
+	printf '==1== %b\n' 'z88ctl record, format 2' 'Not recorded: \033[2J\0342\0201\0246x' >t
+	has "$(row .warnings)" "Not recorded: ?[2J?x."
 }
 
 test_ordinary_output_raises_no_warning() {
@@ -74,8 +116,15 @@ test_ordinary_output_raises_no_warning() {
 		malloc_usable_size(0x1000) = 8
 		read_register(4) = 0x20
 		#f: a hash tag
+		read_register(4) = 0x40021000
+		crc16(64) = 0x1d0f
+		heap_init(8192) = 0xff0
+		_sbrk(4096) = 0x2000
+		allocator: 8192 bytes at 0x3000
+		stack of 1024 bytes at 0x3000
+		malloc_monitor: free(0x5000) @ 0x800 invalid
 	EOT
-	{ cat prose; echo 'malloc(8) = 0x1000'; cat prose; } >t
+	{ cat prose; printf '%s\n' 'malloc(8) = 0x1000' 'allocated 8 bytes at 0x1000'; cat prose; } >t
 	same "$(row '[.allocs, .frees, .warnings]' --strict)" "[1,0,null]"
 	calls '# malloc(size) = pointer' 0 0 0 0 'a 0 8' 'a 1 8' 'f -1'
 	same "$(row '[.format, .overlaps, .warnings]' --strict)" '["rep",0,null]'

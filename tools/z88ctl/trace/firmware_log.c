@@ -379,7 +379,7 @@ static bool find_suspect(const char *line, struct suspect *suspect)
 
 /*
  * Count @suspect as an unreadable call if its address is near the blocks that the log has shown.
- * Otherwise it was some other number, such as a register's. A range that holds the lowest block
+ * Otherwise it was some other number, such as a register's. A range that holds all those blocks
  * is the heap itself.
  */
 static void judge_suspect(struct reader *reader, const struct suspect *suspect)
@@ -390,8 +390,8 @@ static void judge_suspect(struct reader *reader, const struct suspect *suspect)
 	if (log->highest_end && (end_address(address, Z88_ARENA_SIZE) < log->lowest_address ||
 				 address > end_address(log->highest_end, Z88_ARENA_SIZE)))
 		return;
-	if (address <= log->lowest_address && log->highest_end &&
-	    log->lowest_address - address < suspect->size && suspect->line < log->line)
+	if (log->highest_end && address < log->lowest_address &&
+	    end_address(address, suspect->size) >= log->highest_end)
 		return;
 	note_unreadable(reader, "an unknown call, or one cut in two; a call is like " SAMPLE_LINE,
 			suspect->line);
