@@ -9,25 +9,16 @@
  */
 #include <dlfcn.h>
 #include <errno.h>
-#include <link.h>
 #include <malloc.h>
 #include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
-#include <sys/prctl.h>
 #include <sys/syscall.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
-#include "launch.h"
+#include "other_heaps.h"
 #include "sender.h"
-
-/* How long a trial call of an operator new may take. */
-#define PROBE_SECONDS	5
-
-#define Elf_Sym		ElfW(Sym)
-#define Elf_Nhdr	ElfW(Nhdr)
 
 /* The real functions, which the program would have called without the recorder. */
 static struct {
@@ -197,152 +188,26 @@ WRAPPER void free_aligned_sized(void *ptr, size_t alignment, size_t size)
 	free(ptr);
 }
 
-/*
- * Look up the symbol @name as the program would, and describe the file that has it in @where.
- * Return false if there is no definition, but at most a stub through which the program calls it.
- */
-static bool find_definition(const char *name, Dl_info *where)
-{
-	const Elf_Sym *symbol = NULL;
-	void *address = dlsym(RTLD_DEFAULT, name);
-
-	return address && dladdr1(address, where, (void **)&symbol, RTLD_DL_SYMENT) && symbol &&
-	       symbol->st_shndx != SHN_UNDEF;
-}
-
-/*
- * Report a language runtime that maps a heap of its own, which the recorder cannot see. Each
- * is known by its name, which may have a suffix such as "3.11" or "-fpm". Some have a @setting
- * in the environment that makes them use malloc() instead.
- */
-static void report_own_heap(void)
-{
-	static const struct {
-		const char *name, *setting;
-	} runtimes[] = {
-		{ "python", "PYTHONMALLOC=malloc" }, { "php", "USE_ZEND_ALLOC=0" }, { "ruby" },
-		{ "node" }, { "nodejs" }, { "java" }, { "dotnet" }, { "mono" }, { "luajit" },
-		{ "pypy" }, { "guile" },
-	};
-	const char *name = program_invocation_short_name;
-	size_t i;
-
-	for (i = 0; i < sizeof(runtimes) / sizeof(*runtimes); i++) {
-		const size_t length = strlen(runtimes[i].name);
-		const char *setting = runtimes[i].setting;
-
-		if (!strncmp(name, runtimes[i].name, length) &&
-		    strchr("0123456789.-", name[length]) &&
-		    !(setting && find_variable_entry(environ, setting)))
-			send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_HEAP, 0, setting ?: "");
-	}
-}
-
-/* Return true if the @size bytes of ELF notes at @notes include one from Go's linker. */
-static bool has_go_note(const char *notes, size_t size, size_t alignment)
-{
-	const size_t step = alignment == 8 ? 8 : 4;
-	size_t offset = 0;
-
-	while (offset + sizeof(Elf_Nhdr) + sizeof("Go") <= size) {
-		const Elf_Nhdr *note = (const Elf_Nhdr *)(notes + offset);
-
-		if (!memcmp(note + 1, "Go", sizeof("Go")))
-			return true;
-		offset = roundup(offset + sizeof(*note) + note->n_namesz, step);
-		offset = roundup(offset + note->n_descsz, step);
-	}
-	return false;
-}
-
-/*
- * A callback for dl_iterate_phdr(). Return 1 if @object was written in Go, whose runtime also
- * has a heap of its own, and otherwise 0.
- */
-static int is_go(struct dl_phdr_info *object, size_t size, void *unused)
-{
-	size_t i;
-
-	for (i = 0; i < object->dlpi_phnum; i++) {
-		const Elf_Phdr *segment = &object->dlpi_phdr[i];
-
-		if (segment->p_type == PT_NOTE &&
-		    has_go_note((const char *)(object->dlpi_addr + segment->p_vaddr),
-				segment->p_memsz, segment->p_align))
-			return 1;
-	}
-	return 0;
-}
-
-/* C++'s operator new and operator new[], by their mangled names. They are NULL in a C program. */
-#define MANGLED(name)	__asm__(name SIZE_T_CODE) __attribute__((__weak__))
-#if __SIZEOF_SIZE_T__ == 8
-#define SIZE_T_CODE	"m"
-#else
-#define SIZE_T_CODE	"j"
-#endif
-void *operator_new(size_t size) MANGLED("_Znw");
-void *operator_new_array(size_t size) MANGLED("_Zna");
-
 static void exit_with_success(void)
 {
 	syscall(SYS_exit_group, 0);
 }
 
-/*
- * Return true if @new, an operator new, takes its memory from malloc() or the like. Try it in a
- * child process that has no descriptors and sends no SIGCHLD, so that the program cannot notice.
- */
-static bool calls_malloc(void *(*new)(size_t size))
+static void exit_on_allocation(void)
 {
-	const long child = is_sandboxed() ? -1 : syscall(SYS_clone, 0, 0, 0, 0, 0);
-	int status = 1;
+	void *const succeed = exit_with_success;
 
-	if (!child) {
-		void *const succeed = exit_with_success;
-
-		prctl(PR_SET_DUMPABLE, 0);
-		closefrom(0);
-		alarm(PROBE_SECONDS);
-		next = (typeof(next)) {
-			succeed, succeed, succeed, next.free, succeed, succeed, succeed, succeed,
-			succeed
-		};
-		new(1);
-		syscall(SYS_exit_group, 1);
-	}
-	return child > 0 && waitpid((pid_t)child, &status, __WCLONE) > 0 && !status;
+	next = (typeof(next)) {
+		succeed, succeed, succeed, next.free, succeed, succeed, succeed, succeed, succeed
+	};
 }
 
-/* Tell z88ctl if @new, an operator new or NULL, has been replaced by one that avoids malloc(). */
-static void report_own_new(void *(*new)(size_t size))
-{
-	Dl_info where;
-
-	if (new && dladdr(new, &where) && !strstr(where.dli_fname, "/libstdc++.so") &&
-	    !calls_malloc(new))
-		send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_NEW, 0, where.dli_fname);
-}
-
-/*
- * When the recorder loads, tell z88ctl of any allocator that the program can reach without
- * passing through these wrappers: a language runtime's heap, or its own malloc() or operator new.
- */
-static __attribute__((__constructor__)) void report_other_allocators(void)
+static __attribute__((__constructor__)) void on_load(void)
 {
 	const int saved_errno = errno;
-	Dl_info ours, found;
 
-	if (!find_next() || !is_recording() || !dladdr(early_heap, &ours))
-		return;
-	report_own_heap();
-	if (dl_iterate_phdr(is_go, NULL))
-		send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_HEAP, 0, "");
-	if (find_definition("malloc", &found) && found.dli_fbase != ours.dli_fbase)
-		send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_MALLOC, 0, "");
-	report_own_new(operator_new);
-	report_own_new(operator_new_array);
-	dlerror();
+	if (find_next() && is_recording())
+		report_other_heaps(exit_on_allocation);
 	errno = saved_errno;
 }
 
