@@ -139,6 +139,15 @@ test_damage_to_a_compressed_file_is_never_silent() {
 	has "$err" "needs over 256 MiB"
 }
 
+test_a_missing_final_newline_matters_only_if_more_might_follow() {
+	for text in '0\n1\n2\n1\na 0 8\nf 0' '+ 0x10 0x8\n= End'; do
+		printf '%b' "$text" >t
+		same "$(row .warnings)" null
+	done
+	printf '0\n1\n3\n1\na 0 8\nf 0' >t
+	has "$(row .warnings)" "the last line has no newline"
+}
+
 test_an_endless_file_is_refused() {
 	status 2 sh -c 'yes "" | "$top/build/z88ctl" replay -'
 	has "$err" ":100000001: a file may have at most 100,000,000 lines"

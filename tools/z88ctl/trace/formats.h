@@ -35,11 +35,13 @@ struct reader {
 	bool fatal;				/* the whole file is unusable, not just one line */
 	struct occurrences unreadable;		/* see note_unreadable() */
 	const char *problem;			/* of the first of those, or of the fatal one */
+	bool at_proper_end;			/* the format says that nothing need follow */
 	unsigned int pointer_bytes;		/* 0 unless the trace has said */
 	struct pending pending[MAX_PENDING];	/* one for mtrace; one per process for valgrind */
 
 	/* Only for .rep files */
 	unsigned int header_lines;		/* how many have been read */
+	uint64_t announced_calls;		/* the header's third number */
 	bool has_last_size;
 	uint64_t last_size;
 	struct occurrences sizeless;		/* requests that leave out their size */

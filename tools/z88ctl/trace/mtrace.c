@@ -69,7 +69,8 @@ static const char *read_mtrace(struct reader *reader, const char *line)
 	set_caller(reader->log, line, at - 1);
 	if (operator == '=') {
 		skip_blanks(&at);
-		return skip_text(&at, "Start") || skip_text(&at, "End") ? NULL :
+		reader->at_proper_end = skip_text(&at, "End");
+		return reader->at_proper_end || skip_text(&at, "Start") ? NULL :
 		       "expected '= Start' or '= End'";
 	}
 	if (!strchr("+-<>!", operator))

@@ -107,6 +107,7 @@ static bool read_line(struct reading *reading, const char *line)
 		return true;
 
 	reader->log->line = reading->input->place.line;
+	reader->at_proper_end = false;
 	reader->fatal = !reading->format;
 	problem = reading->format ? reading->format->read(reader, line) :
 		  "not an mtrace, valgrind or .rep file, nor a log with lines like: " SAMPLE_LINE;
@@ -123,7 +124,7 @@ static const char *why_cut_short(const struct reading *reading)
 {
 	if (reading->input->damage)
 		return reading->input->damage;
-	if (reading->input->unterminated)
+	if (reading->input->unterminated && !reading->reader.at_proper_end)
 		return "the last line has no newline, and may be cut off";
 	if (reading->reader.awaits_closing)
 		return "the recording is cut off before its end";

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The .rep files of the CS:APP malloc lab. A header of four numbers, which are often wrong and
- * are ignored, is followed by lines of "a ID SIZE", "r ID SIZE" and "f ID".
+ * The .rep files of the CS:APP malloc lab. A header of four numbers, which are often wrong, is
+ * followed by lines of "a ID SIZE", "r ID SIZE" and "f ID".
  *
  * The lab's driver starts every ID as NULL, and a realloc to 0 bytes makes it NULL again. So any
  * ID may be freed or reallocated.
@@ -58,6 +58,8 @@ static const char *read_rep(struct reader *reader, const char *line)
 		reader->header_lines++;
 		reader->log->has_ids = true;
 		reader->fatal = !scan_field(&line, &size, true) || *line;
+		if (reader->header_lines == 3)
+			reader->announced_calls = size;
 		return reader->fatal ? "a .rep file starts with four lines of one number each" :
 		       NULL;
 	}
@@ -78,6 +80,8 @@ static const char *read_rep(struct reader *reader, const char *line)
 	else
 		op_log_alloc(reader->log, &(struct request) { size, 0, operation == 'r', name },
 			     name.address);
+	reader->at_proper_end = operation == 'f' &&
+				reader->log->nr_calls == reader->announced_calls;
 	return NULL;
 }
 
