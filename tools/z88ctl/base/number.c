@@ -2,6 +2,7 @@
 /* Parsing numbers and ranges, and printing numbers for people. */
 #include <ctype.h>
 #include <math.h>
+#include <time.h>
 
 #include "number.h"
 
@@ -142,5 +143,17 @@ struct number_text to_digits(double number, int digits)
 		snprintf(out.text, sizeof(out.text), "%.0f", number);
 	else
 		snprintf(out.text, sizeof(out.text), "%.*g", digits, number);
+	return out;
+}
+
+struct number_text time_of_day(double seconds)
+{
+	const time_t whole = (time_t)seconds;
+	struct number_text out;
+	struct tm local = {};
+
+	localtime_r(&whole, &local);
+	snprintf(out.text, sizeof(out.text), "%02d:%02d:%02d.%03d", local.tm_hour, local.tm_min,
+		 local.tm_sec, (int)((seconds - (double)whole) * 1000));
 	return out;
 }

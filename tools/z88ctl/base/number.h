@@ -67,4 +67,7 @@ struct number_text in_bytes(uint64_t bytes);
 /* Format @number to @digits significant digits, but keep every digit before the decimal point. */
 struct number_text to_digits(double number, int digits);
 
+/* Format @seconds since 1970 as the local time of day, as in "14:03:07.250". */
+struct number_text time_of_day(double seconds);
+
 #endif

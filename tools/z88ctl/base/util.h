@@ -59,6 +59,9 @@ const char *short_name(const char *path, const char *const *others, size_t count
 
 uint64_t now_ns(void);
 
+/* Return the seconds since 1970. Unlike now_ns(), this can jump when the clock is set. */
+double wall_clock(void);
+
 /* Return the number of CPUs that this process is allowed to run on. */
 size_t count_cpus(void);
 

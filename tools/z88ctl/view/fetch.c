@@ -34,7 +34,7 @@ int snapshot_fetch(struct snapshot *snapshot, const struct options *options, uns
 	unsigned int part;
 
 	parts &= ~SNAPSHOT_IF_LOADED;
-	*snapshot = (struct snapshot) { .catalog = catalog_of(Z88_DEVICE), .backend = Z88_DEVICE };
+	*snapshot = (struct snapshot) { .backend = Z88_DEVICE };
 	for (part = SNAPSHOT_STATS; shared && part <= SNAPSHOT_BANKS; part *= 2) {
 		const int error = parts & part ? netlink_fetch(snapshot, part) : 0;
 
@@ -55,5 +55,8 @@ int snapshot_fetch(struct snapshot *snapshot, const struct options *options, uns
 		snapshot_from_client(snapshot, z, parts);
 		z88_close(z);
 	}
+	/* Only pools need the policies' names, and reading those keeps the module busy. */
+	if (snapshot->nr_pools)
+		snapshot->catalog = catalog_of(snapshot->backend);
 	return pools_error;
 }

@@ -75,10 +75,13 @@ static bool handle_event(const struct event *event, void *context)
 	row_text(&row, "event", event_name(event->cmd));
 	if (event->cmd != Z88_CMD_UNSPEC)
 		event_cells(&row, event);
-	if (monitor->options->common.json)
+	if (monitor->options->common.json) {
+		row_real(&row, "time", wall_clock());
 		json_print_row(&row);
-	else
+	} else {
+		printf("%s ", time_of_day(wall_clock()).text);
 		print_event(&row);
+	}
 	row_free(&row);
 	if (fflush(stdout))
 		return false;

@@ -33,6 +33,13 @@ static int to_errno(int nl_error)
 	return nl_error == -NLE_NOMEM ? -ENOBUFS : -EIO;
 }
 
+/* Store the kernel's own error in the int at @context, since libnl's codes merge many of them. */
+static int on_error(struct sockaddr_nl *peer, struct nlmsgerr *reply, void *context)
+{
+	*(int *)context = reply->error;
+	return NL_STOP;
+}
+
 static int parse(struct nl_msg *msg, struct message *message)
 {
 	const int error = genlmsg_parse(nlmsg_hdr(msg), 0, message->attrs, Z88_A_MAX, NULL);
@@ -69,6 +76,7 @@ static void get_stats(const struct message *message, struct z88_stats *stats)
 	GET(POOLS, stats->pools);
 	GET(ALLOCATIONS, stats->allocations);
 	GET(PEAK_HELD, stats->peak_held);
+	GET(REFUSED, stats->refused);
 }
 
 static void get_pool(const struct message *message, struct snapshot_pool *pool)
@@ -87,6 +95,7 @@ static void get_pool(const struct message *message, struct snapshot_pool *pool)
 	GET(SPARE, pool->info.spare);
 	GET(RUNS, pool->info.runs);
 	GET(BANKS, pool->info.banks);
+	GET(REFUSED, pool->info.refused);
 	GET(METADATA, metadata);
 	pool->info.metadata = metadata;
 }
@@ -132,18 +141,22 @@ int netlink_fetch(struct snapshot *snapshot, enum snapshot_part part)
 	const enum z88_cmd cmd = part == SNAPSHOT_STATS ? Z88_CMD_GET_STATS :
 				 part == SNAPSHOT_POOLS ? Z88_CMD_GET_POOLS : Z88_CMD_GET_BANKS;
 	struct nl_sock *sock = open_socket(on_reply, snapshot);
-	int result;
+	int result, refusal = 0;
 
 	if (!sock)
 		return -ENOENT;
 	result = genl_ctrl_resolve(sock, Z88_GENL_NAME);
+	nl_socket_modify_err_cb(sock, NL_CB_CUSTOM, on_error, &refusal);
 	if (result >= 0)
 		result = genl_send_simple(sock, result, cmd, Z88_GENL_VERSION,
 					  part == SNAPSHOT_STATS ? 0 : NLM_F_DUMP);
 	if (result >= 0)
 		result = nl_recvmsgs_default(sock);
 	nl_socket_free(sock);
-	return to_errno(result);
+	/* This is how the kernel refuses a dump from a module that is being unloaded. */
+	if (refusal == -EPROTONOSUPPORT)
+		return -ENOENT;
+	return refusal ?: to_errno(result);
 }
 
 /*
@@ -202,9 +215,14 @@ static int join_group(struct nl_sock *sock, const char *family, const char *name
 {
 	struct nl_sock *asker = open_socket(NULL, NULL);
 	const int group = asker ? genl_ctrl_resolve_grp(asker, family, name) : -NLE_FAILURE;
+	int error;
 
 	nl_socket_free(asker);
-	return to_errno(group < 0 ? group : nl_socket_add_membership(sock, group));
+	if (group < 0)
+		return to_errno(group);
+	error = nl_socket_add_membership(sock, group);
+	/* The group's number is not valid if the module has gone again since the look-up. */
+	return error == -NLE_INVAL ? -ENOENT : to_errno(error);
 }
 
 int netlink_listen(bool (*handle_event)(const struct event *event, void *context),

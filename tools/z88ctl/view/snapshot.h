@@ -12,16 +12,20 @@ struct snapshot_pool {
 	struct z88_pool_info info;
 	uint32_t pid;		/* the process that opened the pool's file, or 0 if not known */
 	const char *name;	/* what a script calls it, or NULL */
+	bool has_rate;
+	double refusal_rate;	/* requests refused a second, since the snapshot before */
 };
 
 struct snapshot {
-	const struct catalog *catalog;
+	const struct catalog *catalog;	/* may be NULL if there are no pools */
 	enum z88_backend backend;
 	struct z88_stats stats;
 	struct snapshot_pool *pools;
 	size_t nr_pools;
 	struct z88_bank_info *banks;	/* only the banks that have RAM */
 	size_t nr_banks;
+	bool has_rate;
+	double refusal_rate;		/* requests refused a second, since the snapshot before */
 };
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* An arena's totals and its list of pools, as rows for JSON and as text. */
+#include <math.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -85,6 +86,7 @@ void stats_cells(struct row *row, const struct snapshot *snapshot)
 	row_int(row, "clients", stats->clients);
 	row_int(row, "pools", stats->pools);
 	row_int(row, "allocations", stats->allocations);
+	row_int(row, "refused", stats->refused);
 }
 
 void print_stats(const struct snapshot *snapshot)
@@ -103,7 +105,10 @@ void print_stats(const struct snapshot *snapshot)
 	       stats->clients, stats->peak_held);
 	printf("granted      %7u  allocations %u, requested %u\n", stats->granted,
 	       stats->allocations, stats->requested);
-	printf("spare        %7u  in holes inside held pages\n", stats->spare);
+	printf("refused      %7llu  requests that found no room", stats->refused);
+	if (snapshot->has_rate)
+		printf(", now %.0f a second", ceil(snapshot->refusal_rate));
+	printf("\nspare        %7u  in holes inside held pages\n", stats->spare);
 	printf("bookkeeping  %7llu  outside the arena\n", stats->metadata);
 	printf("unusable     %.1f%% of free and spare for 256, %.1f%% 1K, %.1f%% 4K, %.1f%% 16K\n",
 	       100 * unusable_share(stats, 0), 100 * unusable_share(stats, 1),
@@ -130,6 +135,9 @@ void pool_cells(struct row *row, const struct catalog *catalog, const struct sna
 	row_int(row, "runs", info->runs);
 	row_int(row, "banks", info->banks);
 	row_int(row, "metadata_bytes", info->metadata);
+	row_int(row, "refused", info->refused);
+	if (pool->has_rate)
+		row_real(row, "refused_per_second", pool->refusal_rate);
 	free(flags);
 }
 
@@ -143,14 +151,24 @@ struct table pools_table(const struct snapshot *snapshot)
 	return table;
 }
 
+/* The columns on the right are left out if they do not fit, so the ones that matter most lead. */
+static const struct column pool_columns[] = {
+	{ "handle", "pool" }, { "name", "name" }, { "pid", "pid" }, { "policy", "policy" },
+	{ "flags", "flags" }, { "allocations", "allocs" }, { "requested", "requested" },
+	{ "held", "held" }, { "refused", "refused" }, { "granted", "granted" }, { "runs", "runs" },
+	{ "banks", "banks" }, { "metadata_bytes", "bookkeeping" }, {}
+};
+
+/* The columns for a snapshot that has rates, as in top. */
+static const struct column rate_columns[] = {
+	{ "handle", "pool" }, { "pid", "pid" }, { "policy", "policy" }, { "flags", "flags" },
+	{ "allocations", "allocs" }, { "requested", "requested" }, { "held", "held" },
+	{ "refused", "refused" }, { "refused_per_second", "a second" }, {}
+};
+
 void print_pools(const struct snapshot *snapshot, size_t most)
 {
-	static const struct column columns[] = {
-		{ "handle", "pool" }, { "name", "name" }, { "pid", "pid" }, { "policy", "policy" },
-		{ "flags", "flags" }, { "allocations", "allocs" }, { "requested", "requested" },
-		{ "granted", "granted" }, { "held", "held" }, { "runs", "runs" },
-		{ "banks", "banks" }, { "metadata_bytes", "bookkeeping" }, {}
-	};
+	const struct column *columns = snapshot->has_rate ? rate_columns : pool_columns;
 	struct table table = pools_table(snapshot);
 
 	print_table(&(struct table) { table.rows, MIN(most, table.count) }, columns);

@@ -11,7 +11,7 @@
 #include "stats.h"
 
 /* The most lines that print_screen() prints above the table of pools. */
-#define HEADER_LINES	15
+#define HEADER_LINES	16
 
 struct top_options {
 	struct options common;
@@ -57,10 +57,8 @@ static bool take_terminal(void)
 static void print_screen(struct snapshot *snapshot, bool pools_listed,
 			 const struct top_options *options, bool terminal)
 {
-	if (terminal) {
-		fputs("\033[H\033[J", stdout);
-		puts("z88ctl top: q quits");
-	}
+	printf("%sz88ctl top at %s%s\n", terminal ? "\033[H\033[J" : "",
+	       time_of_day(wall_clock()).text, terminal ? ": q quits" : "");
 	print_stats(snapshot);
 	putchar('\n');
 	print_overview(snapshot, options->common.color);
@@ -85,7 +83,12 @@ static void print_json(const struct snapshot *snapshot)
 {
 	struct row row = {};
 
+	row_real(&row, "time", wall_clock());
 	stats_cells(&row, snapshot);
+	if (snapshot->has_rate)
+		row_real(&row, "refused_per_second", snapshot->refusal_rate);
+	else
+		row_null(&row, "refused_per_second");
 	row_table(&row, "pool_list", pools_table(snapshot));
 	row_table(&row, "map", map_table(snapshot));
 	json_print_row(&row);
@@ -106,6 +109,38 @@ static void wait_for_key(bool terminal, uint32_t milliseconds)
 		stopping = true;
 }
 
+static int by_handle(const void *a, const void *b)
+{
+	const struct snapshot_pool *first = a, *second = b;
+
+	return (int)first->info.handle - (int)second->info.handle;
+}
+
+/*
+ * Work out the rates of refusals in @snapshot from the one taken @seconds @before it, whose pools
+ * are sorted here. There are none if the arena's count fell, as when the module is reloaded.
+ */
+static void add_rates(struct snapshot *snapshot, struct snapshot *before, double seconds)
+{
+	size_t i;
+
+	if (snapshot->stats.refused < before->stats.refused)
+		return;
+	snapshot->has_rate = true;
+	snapshot->refusal_rate = (snapshot->stats.refused - before->stats.refused) / seconds;
+	if (before->pools)
+		qsort(before->pools, before->nr_pools, sizeof(*before->pools), by_handle);
+	for (i = 0; i < snapshot->nr_pools; i++) {
+		struct snapshot_pool *pool = &snapshot->pools[i];
+		const struct snapshot_pool *old = !before->pools ? NULL :
+			bsearch(pool, before->pools, before->nr_pools, sizeof(*pool), by_handle);
+		const uint64_t earlier = old ? MIN(old->info.refused, pool->info.refused) : 0;
+
+		pool->has_rate = true;
+		pool->refusal_rate = (pool->info.refused - earlier) / seconds;
+	}
+}
+
 static int cmd_top(const void *given)
 {
 	const struct top_options *options = given;
@@ -113,13 +148,18 @@ static int cmd_top(const void *given)
 	/* A count of 0 means for ever, the default on a terminal. Into a pipe, print once. */
 	const uint32_t count = options->count ?: (isatty(STDOUT_FILENO) ? 0 : 1);
 	bool terminal = false, was_loaded = true;
+	struct snapshot before = {};
+	uint64_t before_ns = 0;
 	uint32_t shown;
 
 	for (shown = 1; !stopping; shown++) {
 		struct snapshot snapshot;
 		const int error = snapshot_fetch(&snapshot, &options->common,
 						 parts | (shown > 1 ? SNAPSHOT_IF_LOADED : 0));
+		const uint64_t taken_ns = now_ns();
 
+		if (shown > 1 && was_loaded && error != -ENODEV)
+			add_rates(&snapshot, &before, (double)(taken_ns - before_ns) / 1e9);
 		if (shown == 1 && !count && !options->common.json)
 			terminal = take_terminal();
 		if (error == -ENODEV)
@@ -129,11 +169,14 @@ static int cmd_top(const void *given)
 		else
 			print_screen(&snapshot, !error, options, terminal);
 		was_loaded = error != -ENODEV;
-		snapshot_free(&snapshot);
+		snapshot_free(&before);
+		before = snapshot;
+		before_ns = taken_ns;
 		if (fflush(stdout) || shown == count)
 			break;
 		wait_for_key(terminal, options->interval);
 	}
+	snapshot_free(&before);
 	return 0;
 }
 
