@@ -24,6 +24,7 @@ void snapshot_free(struct snapshot *snapshot)
 {
 	free(snapshot->pools);
 	free(snapshot->banks);
+	free(snapshot->live_bytes);
 }
 
 int snapshot_fetch(struct snapshot *snapshot, const struct options *options, unsigned int parts)

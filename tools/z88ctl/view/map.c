@@ -48,6 +48,8 @@ struct map {
 	const struct snapshot_pool *lettered[sizeof(letters) - 1];
 	size_t nr_lettered;
 	char rows[Z88_BANKS][Z88_BANK_PAGES + 1];	/* a string for each of snapshot->banks */
+	/* Likewise, how full each page is; empty if that is not known, or if all are full. */
+	char fullness[Z88_BANKS][Z88_BANK_PAGES + 1];
 };
 
 static char page_symbol(const struct map *map, const struct z88_bank_info *bank, size_t page)
@@ -64,6 +66,37 @@ static char page_symbol(const struct map *map, const struct z88_bank_info *bank,
 	return bank->owners[page] ? OVERFLOW : UNKNOWN;
 }
 
+/* Return the character for @used of @size: '0' if none, 'F' if all, and otherwise '1' to '9'. */
+static char fullness_glyph(uint32_t used, uint32_t size)
+{
+	return "0123456789F"[used == size ? 10 : howmany(used * 9, size - 1)];
+}
+
+/* Return the live bytes in @page of the bank at @index, or -1 if they are not known. */
+static int live_in_page(const struct snapshot *snapshot, size_t index, size_t page)
+{
+	const struct z88_bank_info *bank = &snapshot->banks[index];
+
+	if (!snapshot->live_bytes || !bank->owners[page])
+		return -1;
+	return (int)snapshot->live_bytes[bank->bank][page];
+}
+
+/* Write how full each page of the bank at @index is to the zeroed @line, unless all are full. */
+static void draw_fullness(char *line, const struct snapshot *snapshot, size_t index)
+{
+	size_t page, length = 0;
+
+	for (page = 0; page < Z88_BANK_PAGES; page++) {
+		const int live = live_in_page(snapshot, index, page);
+
+		line[page] = (char)(live < 0 ? ' ' : fullness_glyph(live, Z88_PAGE_SIZE));
+		if (live >= 0)
+			length = page + 1;
+	}
+	line[line[strspn(line, "F ")] ? length : 0] = 0;
+}
+
 /* Fill in @map: give a letter to each pool that holds pages, and a symbol to every page. */
 static void draw(struct map *map, const struct snapshot *snapshot)
 {
@@ -73,9 +106,11 @@ static void draw(struct map *map, const struct snapshot *snapshot)
 	for (i = 0; i < snapshot->nr_pools && map->nr_lettered < ARRAY_SIZE(map->lettered); i++)
 		if (snapshot->pools[i].info.held)
 			map->lettered[map->nr_lettered++] = &snapshot->pools[i];
-	for (i = 0; i < snapshot->nr_banks; i++)
+	for (i = 0; i < snapshot->nr_banks; i++) {
 		for (page = 0; page < Z88_BANK_PAGES; page++)
 			map->rows[i][page] = page_symbol(map, &snapshot->banks[i], page);
+		draw_fullness(map->fullness[i], snapshot, i);
+	}
 }
 
 static bool shows(const struct map *map, char symbol)
@@ -128,6 +163,7 @@ static size_t run_length(const char *symbols)
 void print_map(const struct snapshot *snapshot, bool color)
 {
 	size_t first, last, page, i;
+	bool shows_fullness = false;
 	struct map map;
 
 	draw(&map, snapshot);
@@ -138,13 +174,18 @@ void print_map(const struct snapshot *snapshot, bool color)
 		/* Consecutive banks of one slot that look the same are printed as one line. */
 		for (last = first; last + 1 < snapshot->nr_banks; last++)
 			if (snapshot->banks[last + 1].bank % Z88_SLOT_BANKS == 0 ||
-			    strcmp(row, map.rows[last + 1]) != 0)
+			    strcmp(row, map.rows[last + 1]) != 0 ||
+			    strcmp(map.fullness[first], map.fullness[last + 1]) != 0)
 				break;
 		printf(last > first ? "%02X-%02X  " : "%02X     ", snapshot->banks[first].bank,
 		       snapshot->banks[last].bank);
 		for (page = 0; row[page]; page += run_length(row + page))
 			print_run(row[page], row[page], run_length(row + page), color);
 		putchar('\n');
+		if (map.fullness[first][0]) {
+			printf("  live %s\n", map.fullness[first]);
+			shows_fullness = true;
+		}
 	}
 
 	for (i = 0; i < map.nr_lettered; i++) {
@@ -157,14 +198,8 @@ void print_map(const struct snapshot *snapshot, bool color)
 	for (i = 0; i < ARRAY_SIZE(others); i++)
 		if (shows(&map, others[i].symbol))
 			printf("%c %s\n", others[i].symbol, others[i].meaning);
-}
-
-/* Return the character for a bank with @used pages: '.' if empty, 'F' if full, else '1' to '9'. */
-static char fullness_glyph(int used)
-{
-	if (used == Z88_BANK_PAGES)
-		return 'F';
-	return ".123456789"[howmany(used * 9, Z88_BANK_PAGES - 1)];
+	if (shows_fullness)
+		puts("live: how full each page is, from 0 (empty) through 1-9 to F (full)");
 }
 
 void print_overview(const struct snapshot *snapshot, bool color)
@@ -180,7 +215,7 @@ void print_overview(const struct snapshot *snapshot, bool color)
 
 		if (!i || bank % Z88_SLOT_BANKS == 0)
 			printf("%sslot %u  %02X  ", i ? "\n" : "", bank / Z88_SLOT_BANKS, bank);
-		print_run(*owner, fullness_glyph(used), 1, color);
+		print_run(*owner, used ? fullness_glyph(used, Z88_BANK_PAGES) : '.', 1, color);
 	}
 	puts("\n            a character a bank: . empty, 1-9 filling, F full");
 }
@@ -198,13 +233,15 @@ struct table map_table(const struct snapshot *snapshot)
 		row_int(row, "bank", snapshot->banks[i].bank);
 		row_text(row, "pages", map.rows[i]);
 		row_ints(row, "owners", snapshot->banks[i].owners, Z88_BANK_PAGES);
+		if (snapshot->live_bytes)
+			row_ints(row, "live_bytes", snapshot->live_bytes[snapshot->banks[i].bank],
+				 Z88_BANK_PAGES);
 	}
 	return table;
 }
 
-/* The SVG picture's layout, in pixels. A page is a square, and the slots stand side by side. */
-#define CELL		4
-#define SLOT_WIDTH	(Z88_BANK_PAGES * CELL + 32)
+/* The SVG picture's margins and line spacing, in pixels. */
+#define SLOT_GAP	32
 #define LEFT		28
 #define TOP		24
 #define LINE		16
@@ -220,22 +257,73 @@ static const char *symbol_rgb(char symbol)
 	return palette[(strchr(letters, symbol) - letters) % ARRAY_SIZE(palette)].rgb;
 }
 
-static void svg_bank(FILE *out, const struct map *map, size_t index, size_t line)
+/*
+ * Draw the bank at @index of the map's snapshot from (@x, @y), with each page as a square of @side
+ * pixels. A page is pale above the level to which it is full.
+ */
+static void svg_bank(FILE *out, const struct map *map, size_t index, size_t x, size_t y,
+		     size_t side)
 {
-	const uint32_t bank = map->snapshot->banks[index].bank;
-	const size_t x = LEFT + (size_t)bank / Z88_SLOT_BANKS * SLOT_WIDTH, y = TOP + line * CELL;
 	const char *row = map->rows[index];
 	size_t page;
 
-	if (!line)
-		fprintf(out, "<text x='%zu' y='%d'>slot %u</text>\n", x, TOP - 8,
-			bank / Z88_SLOT_BANKS);
-	if (line % 8 == 0)
-		fprintf(out, "<text x='%zu' y='%zu'>%02X</text>\n", x - 20, y + 8, bank);
 	for (page = 0; row[page]; page += run_length(row + page))
-		fprintf(out, "<rect x='%zu' y='%zu' width='%zu' height='%d' fill='%s'/>\n",
-			x + page * CELL, y, run_length(row + page) * CELL, CELL,
+		fprintf(out, "<rect x='%zu' y='%zu' width='%zu' height='%zu' fill='%s'/>\n",
+			x + page * side, y, run_length(row + page) * side, side,
 			symbol_rgb(row[page]));
+	for (page = 0; page < Z88_BANK_PAGES; page++) {
+		const int live = live_in_page(map->snapshot, index, page);
+
+		/* The level is rounded, but never to full or to empty. */
+		if (live >= 0 && live < Z88_PAGE_SIZE)
+			fprintf(out, "<rect x='%zu' y='%zu' width='%zu' height='%zu' %s/>\n",
+				x + page * side, y, side,
+				side - howmany(live * (side - 1), Z88_PAGE_SIZE - 1),
+				"fill='white' fill-opacity='0.7'");
+	}
+}
+
+/* Where the banks go in the picture. The slots that have RAM stand side by side. */
+struct layout {
+	size_t slots;
+	size_t tallest;		/* the most banks in a slot */
+	size_t side;		/* of a page's square, in pixels */
+};
+
+static struct layout lay_out(const struct snapshot *snapshot)
+{
+	size_t banks[Z88_SLOTS] = {}, i;
+	struct layout layout = {};
+
+	for (i = 0; i < snapshot->nr_banks; i++)
+		banks[snapshot->banks[i].bank / Z88_SLOT_BANKS]++;
+	for (i = 0; i < Z88_SLOTS; i++) {
+		layout.slots += banks[i] ? 1 : 0;
+		layout.tallest = MAX(layout.tallest, banks[i]);
+	}
+	layout.side = layout.slots == 1 ? 12 : layout.slots == 2 ? 8 : 4;
+	return layout;
+}
+
+static void svg_banks(FILE *out, const struct map *map, const struct layout *layout)
+{
+	const struct z88_bank_info *banks = map->snapshot->banks;
+	size_t x = LEFT, line = 0, i;
+
+	for (i = 0; i < map->snapshot->nr_banks; i++, line++) {
+		const uint32_t slot = banks[i].bank / Z88_SLOT_BANKS;
+
+		if (i && slot != banks[i - 1].bank / Z88_SLOT_BANKS) {
+			x += Z88_BANK_PAGES * layout->side + SLOT_GAP;
+			line = 0;
+		}
+		if (!line)
+			fprintf(out, "<text x='%zu' y='%d'>slot %u</text>\n", x, TOP - 8, slot);
+		if (line % howmany(LINE, layout->side) == 0)
+			fprintf(out, "<text x='%zu' y='%zu'>%02X</text>\n", x - 20,
+				TOP + line * layout->side + 10, banks[i].bank);
+		svg_bank(out, map, i, x, TOP + line * layout->side, layout->side);
+	}
 }
 
 /*
@@ -250,7 +338,7 @@ static void svg_key(FILE *out, size_t *y, char symbol, const char *label)
 	fprintf(out, "<text x='%d' y='%zu'>%s</text>\n", LEFT + 16, *y, label);
 }
 
-/* The first line is the same in every release, apart from the height. */
+/* The first line is the same in every release, apart from the size. */
 static bool is_map_svg(const char *path)
 {
 	return file_head_matches(path, "<svg xmlns='http://www.w3.org/2000/svg' width='*' "
@@ -261,21 +349,19 @@ const struct file_kind svg_file = { "a map that z88ctl drew", is_map_svg };
 
 void write_svg(const struct snapshot *snapshot, FILE *out)
 {
-	size_t y = TOP + Z88_SLOT_BANKS * CELL + 8, keys, line = 0, i;
+	const struct layout layout = lay_out(snapshot);
+	size_t y = TOP + layout.tallest * layout.side + 8, keys, i;
 	struct map map;
 
 	draw(&map, snapshot);
 	for (i = 0, keys = map.nr_lettered; i < ARRAY_SIZE(others); i++)
 		if (shows(&map, others[i].symbol))
 			keys++;
-	fprintf(out, "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%zu' %s>\n",
-		LEFT + Z88_SLOTS * SLOT_WIDTH - 20, y + (keys + 1) * LINE, SVG_STYLE);
+	fprintf(out, "<svg xmlns='http://www.w3.org/2000/svg' width='%zu' height='%zu' %s>\n",
+		layout.slots * (Z88_BANK_PAGES * layout.side + SLOT_GAP) + 8, y + (keys + 2) * LINE,
+		SVG_STYLE);
 	fputs("<rect width='100%' height='100%' fill='white'/>\n", out);
-	for (i = 0; i < snapshot->nr_banks; i++, line++) {
-		if (snapshot->banks[i].bank % Z88_SLOT_BANKS == 0)
-			line = 0;
-		svg_bank(out, &map, i, line);
-	}
+	svg_banks(out, &map, &layout);
 	for (i = 0; i < map.nr_lettered; i++) {
 		char *label = pool_label(&map, i);
 
@@ -285,5 +371,8 @@ void write_svg(const struct snapshot *snapshot, FILE *out)
 	for (i = 0; i < ARRAY_SIZE(others); i++)
 		if (shows(&map, others[i].symbol))
 			svg_key(out, &y, others[i].symbol, others[i].meaning);
+	if (snapshot->live_bytes && map.nr_lettered)
+		fprintf(out, "<text x='%d' y='%zu'>%s</text>\n", LEFT, y + LINE,
+			"A square is a page. Its pale part holds nothing live.");
 	fputs("</svg>\n", out);
 }

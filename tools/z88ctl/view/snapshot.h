@@ -24,6 +24,8 @@ struct snapshot {
 	size_t nr_pools;
 	struct z88_bank_info *banks;	/* only the banks that have RAM */
 	size_t nr_banks;
+	/* For each bank number and page, the bytes in live allocations; NULL if not known. */
+	uint32_t (*live_bytes)[Z88_BANK_PAGES];
 	bool has_rate;
 	double refusal_rate;		/* requests refused a second, since the snapshot before */
 };

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The list of a script's live allocations. The statement "free" needs it, to choose blocks by a
- * pattern such as "every 3".
+ * pattern such as "every 3", and "map" to show how full each page is.
  */
 #include <search.h>
 
@@ -104,6 +104,41 @@ struct live *live_list(const struct script *script, uint32_t pool, size_t *count
 		qsort(listing.blocks, listing.count, sizeof(*listing.blocks), by_order);
 	*count = listing.count;
 	return listing.blocks;
+}
+
+/* The context of live_measure_pages()'s walk over the live allocations. */
+struct page_counts {
+	const struct z88_bank_info *banks[Z88_BANKS];	/* by number */
+	uint32_t (*live_bytes)[Z88_BANK_PAGES];
+};
+
+static void count_block(const void *node, VISIT which, void *context)
+{
+	const struct live *block = *(struct live *const *)node;
+	struct page_counts *counts = context;
+	int start, end;
+
+	if (which != postorder && which != leaf)
+		return;
+	for (start = start_of(block); start < end_of(block); start = end) {
+		const int bank = start / Z88_BANK_SIZE, page = start % Z88_BANK_SIZE / Z88_PAGE_SIZE;
+
+		end = MIN(roundup(start + 1, Z88_PAGE_SIZE), end_of(block));
+		/* The list still has the blocks of pools that have closed. */
+		if (counts->banks[bank] && counts->banks[bank]->owners[page] == block->pool)
+			counts->live_bytes[bank][page] += end - start;
+	}
+}
+
+void live_measure_pages(const struct script *script, struct snapshot *snapshot)
+{
+	struct page_counts counts = { .live_bytes = xcalloc(Z88_BANKS, sizeof(*counts.live_bytes)) };
+	size_t i;
+
+	for (i = 0; i < snapshot->nr_banks; i++)
+		counts.banks[snapshot->banks[i].bank] = &snapshot->banks[i];
+	twalk_r(script->live, count_block, &counts);
+	snapshot->live_bytes = counts.live_bytes;
 }
 
 void live_free(struct script *script)

@@ -4,6 +4,7 @@
 #define SCRIPT_LIVE_H
 
 #include "script/language/state.h"
+#include "view/snapshot.h"
 
 /* A live allocation. @order counts the script's allocations, so the oldest has the lowest. */
 struct live {
@@ -27,5 +28,8 @@ void live_free(struct script *script);
 
 /* Return an array of the *@count live allocations of @pool, oldest first. The caller frees it. */
 struct live *live_list(const struct script *script, uint32_t pool, size_t *count);
+
+/* Set @snapshot->live_bytes from the script's live allocations. @snapshot must have its banks. */
+void live_measure_pages(const struct script *script, struct snapshot *snapshot);
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The statements that show the script's arena. */
+#include "live.h"
 #include "row.h"
 #include "script/language/names.h"
 #include "script/language/operand.h"
@@ -17,6 +18,9 @@ static struct snapshot take_snapshot(const struct script *script, unsigned int p
 	snapshot_from_client(&snapshot, script->z, parts);
 	for (i = 0; i < snapshot.nr_pools; i++)
 		snapshot.pools[i].name = pool_name(script, snapshot.pools[i].info.handle);
+	/* With --fd, earlier commands may have made allocations that the script does not know. */
+	if (parts & SNAPSHOT_BANKS && script->options->fd < 0)
+		live_measure_pages(script, &snapshot);
 	return snapshot;
 }
 
@@ -126,7 +130,7 @@ static int run_echo(struct script *script, struct statement *st, struct result *
 const struct verb report_verbs[] = {
 	{ "stats", "", "the arena's totals and fragmentation", "", run_stats, .traits = REPORTS },
 	{ "pools", "", "the script's pools", "", run_pools, .traits = REPORTS },
-	{ "map", "", "who holds each page", "", run_map, .traits = REPORTS },
+	{ "map", "", "who holds each page, and how full it is", "", run_map, .traits = REPORTS },
 	{ "svg", "FILE", "draw that map", "t", run_svg, .traits = REPORTS, .parse = check_svg },
 	{ "echo", "[\"TEXT\" or VALUE]...", "print a line", NULL, run_echo, .traits = REPORTS,
 	  .parse = parse_echo },
