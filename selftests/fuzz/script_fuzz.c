@@ -17,6 +17,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	const struct options options = { .fd = -1, .json = size % 2 };
 	struct input *input = input_from_file(fmemopen((void *)data, size, "r"), "fuzz");
+	struct row_output rows = {};
 	static struct z88 *keeper;
 	struct script *script;
 	struct z88 *z;
@@ -25,11 +26,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		return 0;
 	keeper = keeper ?: z88_open(Z88_EMBEDDED);
 	z = z88_open(Z88_EMBEDDED);
-	script = script_new(z, &options, "fuzz", json_print_row);
+	script = script_new(z, &options, "fuzz", json_print_row, &rows);
 	script->echo = size % 3;
-	if (!script_parse(script, input) && is_harmless(script))
+	if (!script_parse(script, input, NULL) && is_harmless(script))
 		script_run(script);
 	script_free(script);
+	row_output_free(&rows);
 	z88_close(z);
 	input_close(input);
 	return 0;

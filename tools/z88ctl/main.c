@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/loaded.h"
+#include "base/output.h"
 #include "bench/command.h"
 #include "replay/command.h"
 #include "script/commands.h"
@@ -355,7 +356,6 @@ int main(int argc, char **argv)
 		status = dispatch(&line);
 
 	free(line.flags);
-	if (fflush(stdout) || ferror(stdout))
-		err(EXIT_FAILED, "cannot write the output");
+	flush_output(stdout);
 	return status;
 }

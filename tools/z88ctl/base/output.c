@@ -250,3 +250,9 @@ void output_discard(struct output *output)
 	close_stream(output);
 	output_free(output);
 }
+
+void flush_output(FILE *file)
+{
+	if (fflush(file) || ferror(file))
+		err(EXIT_FAILED, "cannot write the output");
+}

@@ -60,4 +60,7 @@ int output_commit(struct output *output);
 /* Close and free @output, and leave an earlier file unchanged. */
 void output_discard(struct output *output);
 
+/* Flush @file, which is standard output or stands for it. Exit if any write to it has failed. */
+void flush_output(FILE *file);
+
 #endif

@@ -26,15 +26,8 @@ void flag_setting(const struct flag *flag, const char *text, void *member)
 	flag_texts(flag, text, member);
 }
 
-/*
- * Define the script variable that one option --set NAME=VALUE asks for. flag_setting() has checked
- * that @setting has that form. A number becomes the variable's value. Any other VALUE, such as a
- * policy's name, is kept as text, which the parser puts in place of NAME like a macro.
- */
-static void set_name(struct script *script, const char *setting)
+void script_set(struct script *script, const char *name, const char *value)
 {
-	const char *value = strchr(setting, '=') + 1;
-	char *name = xasprintf("%.*s", (int)(value - 1 - setting), setting);
 	struct variable *variable = declare_variable(script, name);
 	struct result result = {};
 	double number;
@@ -45,19 +38,41 @@ static void set_name(struct script *script, const char *setting)
 	variable->is_unread = true;
 	variable->values = result.values;
 	variable->declared = result.values.at[0].type;
-	free(name);
+}
+
+/* Return the NAME of @setting, which is NAME=VALUE. The caller frees it. */
+static char *setting_name(const char *setting)
+{
+	return checked(strndup(setting, name_length(setting)));
 }
 
 void script_set_all(struct script *script, const struct text_list *settings)
 {
 	size_t i;
 
-	for (i = 0; i < settings->count; i++)
-		set_name(script, settings->at[i]);
+	for (i = 0; i < settings->count; i++) {
+		char *name = setting_name(settings->at[i]);
+
+		script_set(script, name, settings->at[i] + strlen(name) + 1);
+		free(name);
+	}
+}
+
+void warn_of_unused_settings(const struct script *script, const struct text_list *settings)
+{
+	size_t i;
+
+	for (i = 0; i < settings->count; i++) {
+		char *name = setting_name(settings->at[i]);
+
+		if (!is_setting_used(script, name))
+			complain_of_setting(script, "warning: ", "--set", name);
+		free(name);
+	}
 }
 
 struct script *script_new(struct z88 *z, const struct options *options, const char *file,
-			  void (*emit)(const struct row *row))
+			  void (*emit)(const struct row *row), struct row_output *rows)
 {
 	struct script *script = xcalloc(1, sizeof(*script));
 
@@ -65,6 +80,7 @@ struct script *script_new(struct z88 *z, const struct options *options, const ch
 	script->options = options;
 	script->file = file;
 	script->emit = emit;
+	script->rows = rows;
 	/*
 	 * A script gets a fixed seed, so that it is repeatable. A statement on the command line
 	 * does not, or each run of it would draw the same "random" size.
@@ -91,7 +107,6 @@ void script_free(struct script *script)
 	while (script->nr_uncounted)
 		free(script->uncounted[--script->nr_uncounted]);
 	free(script->uncounted);
-	free(script->row_keys);
 	free(script);
 }
 
@@ -148,7 +163,7 @@ int print_statement_help(const char *word)
 {
 	const struct options embedded = { .backend = Z88_EMBEDDED, .fd = -1 };
 	struct z88 *z = backend_open(&embedded);
-	struct script *script = script_new(z, &embedded, NULL, NULL);
+	struct script *script = script_new(z, &embedded, NULL, NULL, NULL);
 	const struct verb *verb, *only = find_verb(script, word);
 	int status = 0;
 

@@ -142,7 +142,7 @@ static int read_from_terminal(const struct z88 *z)
 
 	printf("z88ctl %s, %s backend. 'help' lists the statements; Tab completes.\n", Z88_VERSION,
 	       backend_name(z88_backend(z)));
-	while (status >= 0 && (line = readline(prompt()))) {
+	while (status >= 0 && !script->is_too_long && (line = readline(prompt()))) {
 		if (*line && history) {
 			add_history(line);
 			write_history(history);
@@ -164,7 +164,7 @@ static int read_from_stdin(void)
 	struct input *input = input_open("-");
 	int status = 0, worst = 0, more = -1;
 
-	while (input && status >= 0 && (more = input_next(input)) > 0) {
+	while (input && status >= 0 && !script->is_too_long && (more = input_next(input)) > 0) {
 		if (input->has_nul)
 			complain(&input->place, "a NUL byte: this is not a text file");
 		status = input->has_nul ? EXIT_USAGE : execute_line(input->text, input->place.line);
@@ -186,15 +186,17 @@ static int cmd_shell(const void *given)
 {
 	const struct shell_options *options = given;
 	struct z88 *z = backend_open(&options->common);
+	struct row_output rows = {};
 	int status;
 
-	script = script_new(z, &options->common, "shell", json_print_row);
+	script = script_new(z, &options->common, "shell", json_print_row, &rows);
 	script_set_all(script, &options->settings);
 	/* Keep the time on a Z88 from the start, since any later line may ask for arena.tstates. */
 	if (options->common.fd < 0)
 		script->clock = z80_clock_new(z);
 	status = isatty(STDIN_FILENO) ? read_from_terminal(z) : read_from_stdin();
 	script_free(script);
+	row_output_free(&rows);
 	z88_close(z);
 	return status;
 }

@@ -175,17 +175,20 @@ void offer_variables(const struct script *script, void (*offer)(const char *word
 	twalk_r(script->variables, offer_name, &(struct name_callback) { offer, context });
 }
 
-static void warn_if_unread(const void *node, VISIT which, void *place)
+bool is_setting_used(const struct script *script, const char *name)
 {
-	const struct variable *variable = *(struct variable *const *)node;
+	const struct variable *variable = look_up(script, name);
 
-	if ((which == postorder || which == leaf) && variable->is_unread)
-		complain(place, "warning: the script does not use --set %s", variable->name);
+	return !variable->is_unread && !variable->overridden_at;
 }
 
-void warn_of_unread_settings(const struct script *script)
+void complain_of_setting(const struct script *script, const char *prefix, const char *flag,
+			 const char *name)
 {
-	twalk_r(script->variables, warn_if_unread, &(struct place) { script->file });
+	const struct place place = { script->file, look_up(script, name)->overridden_at };
+
+	complain(&place, "%s%s %s %s", prefix,
+		 place.line ? "this overrides" : "the script does not use", flag, name);
 }
 
 const struct verb *find_verb(const struct script *script, const char *word)

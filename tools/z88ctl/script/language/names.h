@@ -57,8 +57,12 @@ void free_variables(struct script *script);
 /* Return the name of a variable that holds the pool @handle, or NULL if none does. */
 const char *pool_name(const struct script *script, uint32_t handle);
 
-/* Print a warning for each variable from --set that no statement of the script uses. */
-void warn_of_unread_settings(const struct script *script);
+/* Return true if the script, once parsed, reads the value that the command line gave to @name. */
+bool is_setting_used(const struct script *script, const char *name);
+
+/* Say, after @prefix, that the script overrides or never uses the @name that @flag has set. */
+void complain_of_setting(const struct script *script, const char *prefix, const char *flag,
+			 const char *name);
 
 /* Return the verb called @word, in any letter case and with or without "OS_", or NULL. */
 const struct verb *find_verb(const struct script *script, const char *word);

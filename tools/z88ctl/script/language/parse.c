@@ -7,7 +7,6 @@
 #include "operand.h"
 #include "parse.h"
 #include "result.h"
-#include "trace_check.h"
 #include "words.h"
 
 void statement_free(struct statement *st)
@@ -135,8 +134,6 @@ static int parse_statement(struct script *script, struct statement *st, const st
 				words->name ? "=" : st->verb->name);
 	if (words->name && !st->verb->yields)
 		return complain(&st->place, "'%s' gives no value to name", st->verb->name);
-	if (script->nr_statements == MAX_STATEMENTS)
-		return complain(&st->place, "more than %d statements", MAX_STATEMENTS);
 
 	while (count + 1 < words->count &&
 	       (args[count].quoted || strcmp(args[count].text, "=>") != 0))
@@ -156,7 +153,7 @@ static int parse_statement(struct script *script, struct statement *st, const st
 	if (words->name) {
 		st->target = declare_variable(script, words->name);
 		if (st->target->is_unread)
-			complain(&st->place, "warning: this overrides --set %s", words->name);
+			st->target->overridden_at = st->place.line;
 		st->target->is_unread = false;
 		st->target->declared = st->verb->yields;
 		st->target->word = NULL;
@@ -200,6 +197,19 @@ static int add_statement(struct script *script, const struct place *place, struc
 		return -1;
 	}
 	*APPEND(script->statements, script->nr_statements) = st;
+	script->nr_operands += st.nr_args + st.nr_expected;
+	return 0;
+}
+
+/* Return 0 if @script is within the limits on its size, or -1 after a message about @place. */
+static int check_length(const struct script *script, const struct place *place)
+{
+	if (script->nr_statements > MAX_STATEMENTS)
+		return complain(place, "more than %d statements", MAX_STATEMENTS);
+	if (script->nr_operands > MAX_OPERANDS)
+		return complain(place, "more than %d arguments in all", MAX_OPERANDS);
+	if (script->nr_bytes > MAX_SCRIPT_BYTES)
+		return complain(place, "the script is longer than %d MiB", MAX_SCRIPT_BYTES >> 20);
 	return 0;
 }
 
@@ -212,7 +222,9 @@ int script_parse_line(struct script *script, const char *text, uint64_t line)
 	if (lex(script, &place, text, &words) >= 0)
 		err = add_statement(script, &place, &words);
 	words_free(&words);
-	return err;
+	script->nr_bytes += strlen(text) + 1;
+	script->is_too_long = check_length(script, &place);
+	return script->is_too_long ? -1 : err;
 }
 
 /* Return true if the first of @words is a verb that takes a text argument, as "write" does. */
@@ -275,39 +287,4 @@ int script_parse_words(struct script *script, char *const *args, size_t count)
 bool script_incomplete(const struct script *script)
 {
 	return script->nr_open;
-}
-
-static int parse_input_line(struct script *script, const struct input *input)
-{
-	if (input->has_nul)
-		return complain(&input->place, "a NUL byte: this is not a text file");
-	return script_parse_line(script, input->text, input->place.line);
-}
-
-int script_parse(struct script *script, struct input *input)
-{
-	bool saw_trace = false;
-	int more;
-
-	/* A file is suspected of being a trace only while none of its lines is a statement. */
-	while ((more = input_next(input)) > 0) {
-		if (!script->nr_statements && is_trace_line(input->text))
-			saw_trace = true;
-		if (!parse_input_line(script, input))
-			continue;
-		if (!script->nr_statements && (saw_trace || has_trace_line_ahead(input)))
-			suggest_replay(input);
-		return -1;
-	}
-	/* The lines of an Mbed OS trace start with "#", so they all parse as comments. */
-	if (saw_trace && !script->nr_statements)
-		return suggest_replay(input);
-	if (!more && input->damage)
-		return complain(&input->place, "%s", input->damage);
-	if (!more && script->nr_open)
-		return complain(&script->statements[script->open_repeats[0]].place,
-				"'repeat' without 'end'");
-	if (!more)
-		warn_of_unread_settings(script);
-	return more;
 }

@@ -6,11 +6,6 @@
 #include "state.h"
 
 /*
- * Parse all of @input, and add its statements to @script. Return 0, or -1 after an error message.
- */
-int script_parse(struct script *script, struct input *input);
-
-/*
  * Add the statement in @text, which is line number @line. Return 0, or -1 after an error message.
  */
 int script_parse_line(struct script *script, const char *text, uint64_t line);

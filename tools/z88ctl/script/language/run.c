@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Running statements in order, and loops. */
+#include "base/output.h"
 #include "operand.h"
 #include "result.h"
 #include "run.h"
@@ -119,7 +120,7 @@ int script_run(struct script *script)
 	int stop = 0;
 
 	script->is_running = true;
-	while (!stop && script->next < script->nr_statements) {
+	while (!stop && script->next < script->nr_statements && !(script->stop && *script->stop)) {
 		struct statement *st = &script->statements[script->next++];
 		struct result result = {};
 		const int error = st->verb->run(script, st, &result);
@@ -132,6 +133,9 @@ int script_run(struct script *script)
 			st->target->values = result.values;
 			st->target->names_pool = st->verb->traits & OPENS_POOL;
 		}
+		/* So that a script that is killed has lost none of its rows. */
+		if (st->verb->traits & REPORTS)
+			flush_output(stdout);
 		free(result.bytes);
 		free(result.meaning);
 		row_free(&result.report);

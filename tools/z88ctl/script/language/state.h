@@ -16,8 +16,12 @@
 
 #define MAX_WORDS	64
 #define MAX_DEPTH	32
-#define MAX_STATEMENTS	1000000
 #define MAX_VALUES	4
+
+/* A script is kept in memory, so these bound what an endless input can take. */
+#define MAX_STATEMENTS		1000000
+#define MAX_OPERANDS		5000000
+#define MAX_SCRIPT_BYTES	(128 << 20)
 
 /*
  * Returned in place of a negative errno by a function that has already printed an error message.
@@ -25,6 +29,7 @@
  */
 #define ERROR_PRINTED	(-4096)
 
+struct row_output;
 struct script;
 struct z80_clock;
 
@@ -64,6 +69,7 @@ struct variable {
 	enum value_type declared;	/* the type given by the last assignment parsed */
 	bool names_pool;		/* its value is a pool's handle */
 	bool is_unread;			/* it is from --set, and no statement has used it yet */
+	uint64_t overridden_at;		/* the line that assigned to it while unread, or 0 */
 	const char *word;		/* the VALUE from --set, if that is not a number */
 	struct values values;
 };
@@ -202,6 +208,9 @@ struct script {
 
 	struct statement *statements;
 	size_t nr_statements;
+	size_t nr_operands;	/* of all the statements */
+	size_t nr_bytes;	/* of all the lines, comments included */
+	bool is_too_long;	/* a limit was passed, so no further line will be accepted */
 	void *variables;	/* a tsearch() tree of struct variable */
 	/* While parsing, the indexes of the "repeat" statements that have no "end" yet. */
 	size_t open_repeats[MAX_DEPTH];
@@ -220,8 +229,8 @@ struct script {
 	struct z80_clock *clock;	/* keeps arena.tstates; NULL if that is not needed */
 	char **uncounted;		/* the calls made whose time @clock does not know */
 	size_t nr_uncounted, nr_warned;	/* the first @nr_warned have had their warning */
-	struct table *rows;		/* with --csv, collects the output of "row" */
-	char *row_keys;			/* without --csv, the last heading that "row" printed */
+	struct row_output *rows;	/* where the statement "row" writes */
+	const _Atomic int *stop;	/* if not NULL, the run ends once this is not 0 */
 };
 
 #endif

@@ -5,6 +5,7 @@
  */
 #include <math.h>
 
+#include "base/output.h"
 #include "row.h"
 #include "script/language/operand.h"
 #include "script/language/words.h"
@@ -66,43 +67,90 @@ static int add_cell(struct script *script, const struct statement *st, size_t i,
 	return error;
 }
 
+void add_missing_cells(struct row *to, const struct row *from)
+{
+	const struct cell *cell;
+
+	for (cell = from->cells; cell < from->cells + from->count; cell++) {
+		if (row_find(to, cell->key))
+			continue;
+		if (cell->type == CELL_TEXT)
+			row_text(to, cell->key, cell->text);
+		else
+			row_real(to, cell->key, cell->number);
+	}
+}
+
 /*
  * Print the values of @row as a line of a table. First print its keys as a heading, unless the
  * previous row had the same keys.
  */
-static void print_row(struct script *script, const struct row *row)
+static void print_row(struct row_output *rows, const struct row *row)
 {
-	char *keys = NULL, *values = NULL;
-	const struct cell *cell;
+	char *keys = xstrdup(""), *values = xstrdup("");
+	size_t i;
 
-	for (cell = row->cells; cell < row->cells + row->count; cell++) {
-		const int width = (int)MAX(strlen(cell->key), MIN_COLUMN_WIDTH);
+	for (i = 0; i < row->count; i++) {
+		const struct cell *cell = &row->cells[i];
+		const int least = MAX(cell->text ? rows->text_width : 0, MIN_COLUMN_WIDTH);
+		const int width = MAX((int)strlen(cell->key), least);
 
-		append_text(&keys, " %*s", width, cell->key);
-		append_text(&values, " %*s", width,
-			    cell->type == CELL_TEXT ? cell->text : to_digits(cell->number, 5).text);
+		append_text(&keys, "%s%*s", i ? " " : "", width, cell->key);
+		append_text(&values, "%s%*s", i ? " " : "", width,
+			    cell->text ?: to_digits(cell->number, 5).text);
 	}
-	if (keys && (!script->row_keys || strcmp(keys, script->row_keys) != 0))
-		puts(keys + 1);
-	if (values)
-		puts(values + 1);
-	free(script->row_keys);
-	script->row_keys = keys;
+	if (!rows->heading || strcmp(keys, rows->heading) != 0)
+		puts(keys);
+	puts(values);
+	free(rows->heading);
+	rows->heading = keys;
 	free(values);
 }
 
 int run_row(struct script *script, struct statement *st, struct result *result)
 {
+	struct row_output *rows = script->rows;
+	struct row *row = &result->report;
 	int error = 0;
 	size_t i;
 
 	for (i = 0; i < st->nr_args && !error; i += 2)
-		error = add_cell(script, st, i, &result->report);
-	if (!error && script->rows) {
-		*table_add(script->rows) = result->report;
-		result->report = (struct row) {};
-	} else if (!error && !script->options->json) {
-		print_row(script, &result->report);
+		error = add_cell(script, st, i, row);
+	if (error)
+		return error;
+	add_missing_cells(row, &rows->swept);
+	if (rows->observe)
+		rows->observe(row, rows->context);
+
+	/* As JSON, the row is the statement's result, which the caller prints. */
+	if (rows->csv) {
+		if (!rows->count)
+			csv_print_heading(rows->csv, &rows->keys);
+		csv_print_row(rows->csv, &rows->keys, row);
+		flush_output(rows->csv);
+	} else if (!script->options->json) {
+		print_row(rows, row);
 	}
-	return error;
+	rows->count++;
+	return 0;
+}
+
+void add_row_keys(struct row *keys, const struct script *script)
+{
+	size_t n, i;
+
+	for (n = 0; n < script->nr_statements; n++) {
+		const struct statement *st = &script->statements[n];
+
+		for (i = 0; st->verb->run == run_row && i < st->nr_args; i += 2)
+			if (!row_find(keys, st->args[i].text))
+				row_null(keys, st->args[i].text);
+	}
+}
+
+void row_output_free(struct row_output *rows)
+{
+	row_free(&rows->swept);
+	row_free(&rows->keys);
+	free(rows->heading);
 }
