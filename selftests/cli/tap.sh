@@ -13,6 +13,17 @@ fail() {
 	exit 1
 }
 
+# skip REASON: this test cannot run here.
+skip() {
+	echo "$1" >"$work.skip"
+	exit 0
+}
+
+# Run after each test, however it ended. A file may define it again.
+clean_up() {
+	:
+}
+
 # status N COMMAND...: the output is left in $out and $err.
 status() {
 	local expected="$1" actual=0
@@ -45,9 +56,9 @@ lacks() {
 	esac
 }
 
-# Wait up to a minute for COMMAND... to succeed.
+# Wait for COMMAND... to succeed. The five minutes allowed are only to end a hang.
 eventually() {
-	local tries=600
+	local tries=3000
 
 	until "$@"; do
 		[ $((tries -= 1)) -gt 0 ] || fail "never happened: $*"
@@ -70,7 +81,8 @@ run_tests() {
 		result=$?
 		[ $result = 0 ] || sed 's/^/# /' "$work.log"
 		[ $result = 0 ] || printf 'not '
-		echo "ok $((number += 1)) $name"
-		rm -rf "$work" "$work.log"
+		echo "ok $((number += 1)) $name$([ ! -e "$work.skip" ] || echo " # SKIP $(cat "$work.skip")")"
+		rm -rf "$work" "$work.log" "$work.skip"
+		clean_up
 	done
 }

@@ -32,8 +32,10 @@ test_users_allocators_run_in_the_kernel_as_modules_of_their_own() {
 		rmmod stack && z88ctl policies | grep -c '^stack\|^tlsf'
 		z88ctl bench --policy faulty --workload pages >/dev/null
 	EOT
-	status 1 "$top/tools/z88vm" --kernel 6.1 --allocator stack.c \
+	mkdir 'a, b'
+	status 1 env TMPDIR="$PWD/a, b" "$top/tools/z88vm" --kernel 6.1 --allocator stack.c \
 		--allocator "$top/selftests/cli/habits.c" --allocator "$top/selftests/cli/faulty.c" --add stack.z88 --add job -- sh job
+	same "$(ls -A 'a, b')" ""
 	same "$out" "in use
 1"
 	has "$err" "9 expectations held on the device backend"
@@ -48,7 +50,7 @@ test_the_manuals_benchmark_in_a_guest_leaves_its_report_here() {
 }
 
 test_the_32_bit_build_records_such_programs_and_loads_such_allocators() {
-	[ "$(uname -m)" = x86_64 ] || return 0
+	[ "$(uname -m)" = x86_64 ] || skip "the 32-bit build is for x86-64"
 	make -s -C "$top" tools32
 	echo 'int main(void) { for (int i = 0; i < 1000; i++) malloc(3 * sizeof(long)); }' |
 		cc -m32 -w -fno-builtin -include stdlib.h -xc - -o list
@@ -94,8 +96,8 @@ test_the_demo_uses_real_ioctls() {
 }
 
 test_the_demo_falls_back_when_it_cannot_boot() {
-	printf '#!/bin/sh\necho "no emulation here" >&2\nexit 1\n' >qemu-system-x86_64
-	chmod +x qemu-system-x86_64
+	printf '#!/bin/sh\necho "no emulation here" >&2\nexit 1\n' >"qemu-system-$(uname -m)"
+	chmod +x qemu-system-*
 	status 0 env PATH="$PWD:$PATH" make -s -C "$top" demo
 	has "$out" "20     AAAAAAAAAAAA.B.B"
 	has "$err" "no emulation here"
