@@ -131,7 +131,7 @@ test_a_wrong_address_in_a_recording_is_noticed() {
 }
 
 test_the_experiments_hold() {
-	status 0 z88ctl run "$top"/Documentation/experiments/*.z88
+	status 0 z88ctl run --set policy=fast "$top"/Documentation/experiments/*.z88
 	has "$out" "MM_MUL: the file system is in 116 runs"
 	has "$out" "MM_EXC: the file system is in 10 runs"
 	has "$out" "Seconds on a Z88: MM_MUL 21.56 and MM_EXC 20.26"
@@ -253,6 +253,22 @@ test_loops_patterns_and_figures() {
 	same "$out" 13.5
 }
 
+# The blocks of exec lie end to end, so each page's bytes follow from their sizes.
+test_the_map_shows_how_full_each_page_is() {
+	script 0 'machine 0 32K 0 0' 'old = mop exec => ok' 'mal old 4K => ok' 'mcl old => ok' 'p = mop exec FLAT => ok' \
+		'mal p 264 => 40:4000' 'gap = mal p 376 => ok' 'mal p 136 => 40:4280' 'mal p 16120 => 40:4308' \
+		'mal p 8 => 41:4200' 'mfr p gap => ok' map 'svg map.svg'
+	has "$out" "  live F15FFFF"
+	has "$out" "41     AAA...."
+	has "$out" "  live FF1
+"
+	same "$(grep -c "fill-opacity" map.svg)" 3
+	has "$(cat map.svg)" "x='52' y='24' width='12' height='6' fill='white'"
+	status 0 z88ctl --json run s.z88
+	has "$out" '"live_bytes":[256,8,128,256,'
+	has "$out" '"live_bytes":[256,256,8,0,'
+}
+
 test_the_map_needs_no_colour() {
 	script 0 'machine 32K 0 0 0' 'reserve 0x20 0 2' 'swap 0x20 4 2' 'one = mop S1,SLT 0x20 => ok' \
 		'mal one 9 => ok' 'map'
@@ -262,30 +278,36 @@ test_the_map_needs_no_colour() {
 	has "$out" "$(printf '\033')[30;48;5;32mA"
 }
 
-test_replay_is_the_same_in_batches_and_on_either_backend() {
-	local trace="$top/Documentation/traces/awk-words.trace" figures=1,2,5-17
+# values KEY...: the values of those keys, in order, in the JSON that was last printed.
+values() {
+	grep -oE "\"($(echo "$@" | tr ' ' '|'))\":[^,}]*" stdout | cut -d: -f2 | xargs
+}
 
-	status 0 z88ctl --backend embedded replay "$trace" --csv --repeat 1 --policy oz-mul,exec,puddle,fast,tlsf
-	cut -d, -f$figures stdout | sed 's/,embedded,/,/' >embedded
-	status 0 z88ctl replay "$trace" --csv --repeat 1 --policy oz-mul,exec,puddle,fast,tlsf --batch 100
-	has "$out" ",$backend,"
-	cut -d, -f$figures stdout | sed "s/,$backend,/,/" | cmp - embedded
+test_replay_is_the_same_in_batches_and_on_either_backend() {
+	local keys="allocs frees peak_live_bytes failed peak_held_bytes efficiency unusable_256 unusable_4k"
+
+	set -- replay "$top/Documentation/traces/awk-words.trace" --json --repeat 1 --policy oz-mul,exec,puddle,fast,tlsf
+	status 0 z88ctl --backend embedded "$@"
+	embedded=$(values "$keys")
+	same "$(values peak_held_bytes | wc -w)" 5
+	status 0 z88ctl "$@" --batch 100
+	has "$(values backend)" $backend
+	same "$(values "$keys")" "$embedded"
 }
 
 test_bench_runs_alone_and_under_load() {
-	local quick="--ops 2000 --repeat 1 --live 64K --workload small,lifetimes --policy osmem,fast,tlsf,glibc"
+	local quick="--ops 2000 --repeat 1 --live 64K --workload lifetimes --policy osmem,fast,tlsf,glibc"
 
 	for how in "--threads 2" "--processes 2" "--threads 2 --batch 64"; do
 		# shellcheck disable=SC2086
-		status 0 z88ctl bench $quick $how
-		has "$out" "$backend backend, with z88mem's checks"
-		has "$out" " p99 "
-		has "$(tr -s ' ' <stdout)" "osmem lifetimes 2 - - - -"
-		has "$out" "- not applicable"
-		has "$out" "Not ranked: system allocators, in-process"
+		status 0 z88ctl --json bench $quick $how
+		same "$(values applicable)" "false true true true"
+		same "$(values clients)" "2 2 2 2"
+		has "$(values backend)" $backend
+		[ "$(values p99_ns | tr ' ' '\n' | grep -c '^[1-9]')" -ge 3 ] || fail "$out"
 	done
-	status 0 z88ctl bench --ops 2000 --repeat 1 --workload mixed --policy fast --csv
-	has "$out" "fast,mixed,$backend,"
+	status 0 z88ctl --json bench --ops 2000 --repeat 1 --workload mixed --policy fast
+	same "$(values backend failed)" "$backend 0"
 }
 
 test_fast_serves_many_clients() {

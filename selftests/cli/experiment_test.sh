@@ -188,6 +188,71 @@ exec,40:4000,1024,0.25,"a,b"'
 	done
 }
 
+test_a_sweep_gives_what_a_loop_of_settings_does() {
+	printf '%s\n' 'machine 0 64K 0 0' 'p = mop policy' 'n = fill p 8..size' 'row size=size n=n' >s.z88
+	echo size,n,policy >expected
+	for policy in exec puddle:puddle=8K tlsf; do
+		for size in 100 1K; do
+			echo "$(ctl run --csv --set policy=$policy --set size=$size s.z88 2>/dev/null | tail -1),$policy"
+		done
+	done >>expected
+	set -- run --sweep 'policy=exec puddle:puddle=8K	tlsf' --sweep 'size= 100  1K '
+	# From a pipe, which can be read only once.
+	gzip <s.z88 | ctl "$@" --csv - | cmp - expected
+	status 0 ctl "$@" --json s.z88
+	jq -r '"size,n,policy", (.[] | select(.verb == "row") | "\(.size),\(.n),\(.policy)")' stdout | cmp - expected
+	status 0 ctl "$@" s.z88
+	same "$(grep -c policy stdout) $(grep '^ ' stdout | awk '{ print length }' | sort -u | wc -l)" "1 1"
+}
+
+test_a_bad_sweep_is_refused_before_anything_runs() {
+	printf '%s\n' 'echo "ran" a b' 'mop policy' 'c = calc 1' >s.z88
+	while IFS='~' read -r sweep message; do
+		refused ctl run --set b=1 --sweep "a=$(seq 100)" --sweep 'policy=fast exec' --sweep "$sweep" s.z88
+		same "$out" ""
+		has "$err" "$message"
+	done <<-EOT
+		d=1 2~s.z88: the script does not use --sweep d
+		c=1 2~s.z88:3: this overrides --sweep c
+		b=1 2~choose --set or --sweep for b
+		a=1 2~a is swept twice
+		d=$(seq -s ' ' 51)~more than 10,000 combinations
+		d= ~--sweep takes
+		1 2~--sweep takes
+	EOT
+	refused ctl run --set a=1 --set b=1 --sweep 'policy=fast exec frob' s.z88
+	same "$out" ""
+	has "$err" "that was with policy=frob"
+	echo 'row a=a b=b' >s.z88
+	same "$(quick_ctl run --csv --sweep "a=$(seq 100)" --sweep "b=$(seq 100)" s.z88 | sort -u | wc -l)" 10001
+}
+
+test_a_sweep_goes_on_after_a_run_that_fails() {
+	printf '%s\n' 'expect n != 2' 'row x=7' 'row y=8' >s.z88
+	status 1 ctl run --csv --sweep 'n=1 2 3' s.z88
+	same "$(xargs <stdout)" "x,y,n 7,,1 ,8,1 7,,3 ,8,3"
+	has "$err" "that was with n=2"
+}
+
+test_a_script_that_is_stopped_keeps_its_rows() {
+	printf '%s\n' 'row a=1' 'row a=2' 'repeat 4000M' 'repeat 4000M' end end >s.z88
+	for how in csv:KILL:137 json:TERM:143; do
+		rm -f rows
+		z88ctl --backend embedded run "--${how%%:*}" s.z88 >rows &
+		eventually grep -qsE '^2$|"a":2' rows
+		kill -s "$(echo $how | cut -d: -f2)" $!
+		status "${how##*:}" wait $!
+	done
+	same "$(jq -c '[.[].a]' rows)" "[1,2]"
+}
+
+# Kept in memory, these rows would take over 100 MB.
+test_rows_take_no_memory() {
+	printf '%s\n' 'i = repeat 300000' 'row a=i b=i c=i d=i' end >s.z88
+	# shellcheck disable=SC3045
+	same "$(ulimit -d 40000 && quick_ctl run --csv s.z88 | tail -1)" 299999,299999,299999,299999
+}
+
 test_a_refusal_says_what_to_change() {
 	while IFS='~' read -r line message; do
 		script 1 'p = mop exec' "$line"

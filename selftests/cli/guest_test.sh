@@ -8,6 +8,22 @@ as_nobody() {
 	su nobody -c "PATH=$PATH; $*"
 }
 
+# watch ARGUMENT...: start z88ctl in the background. It is stopped when the test ends.
+watch() {
+	z88ctl "$@" &
+	watchers="${watchers-} $!"
+	trap 'kill -KILL $watchers 2>/dev/null || true; wait' EXIT
+}
+
+may_unload() {
+	[ -n "${Z88_MODULE-}" ] || skip "would unload the module; set Z88_MODULE to the file to load"
+}
+
+# However a test ended, the next one has the module.
+clean_up() {
+	[ -d /sys/module/z88mem ] || [ -z "${Z88_MODULE-}" ] || insmod "$Z88_MODULE"
+}
+
 test_pools_outlive_the_command_and_die_with_the_descriptor() {
 	exec 3<>/dev/z88mem
 	p=$(z88ctl --fd 3 mop S1,MUL)
@@ -149,40 +165,37 @@ test_an_ordinary_user_sees_totals_and_is_told_what_else_takes() {
 }
 
 test_monitor_prints_events() {
-	z88ctl monitor --count 3 >events 2>log &
+	watch monitor --count 3 >events 2>log
 	eventually grep -q listening log
 	printf '%s\n' 'machine 16K 0 0 0' 'p = mop S1,MUL' 'fill p 9000' | z88ctl run -
 	wait $!
-	same "$(sed 's/ arena=[0-9]* pid=[0-9]*//' events)" "opened handle=1 policy=oz flags=S1,MUL
+	same "$(sed -n 's/ arena=[0-9]* pid=[0-9]*//; s/^..:..:..[.]... //p' events)" "opened handle=1 policy=oz flags=S1,MUL
 no-room handle=1 policy=oz flags=S1,MUL size=9000
 closed handle=1 policy=oz flags=S1,MUL"
 }
 
 test_monitor_says_when_it_fell_behind() {
-	z88ctl --json monitor >events 2>log &
-	trap 'kill -KILL $!' EXIT
+	watch --json monitor >events 2>log
 	eventually grep -q listening log
 	kill -STOP $!
 	printf 'repeat 5000\np = mop S1\nmcl p\nend\n' | z88ctl run -
 	kill -CONT $!
-	eventually grep -q '{"event":"lost"}' events
+	eventually grep -q '{"event":"lost","time":[0-9.]*}' events
 	eventually grep -q '"event":"opened"' events
 }
 
 test_an_unloaded_module_is_explained() {
-	: "${Z88_MODULE:?names the file to load again}"
-	trap 'insmod "$Z88_MODULE"' EXIT
+	may_unload
 	rmmod z88mem
 	status 1 z88ctl --backend device stats
 	has "$err" "module is not loaded"
 }
 
 test_monitor_and_top_follow_a_reload() {
-	: "${Z88_MODULE:?names the file to load again}"
-	z88ctl monitor --count 1 >events 2>log &
+	may_unload
+	watch monitor --count 1 >events 2>log
 	monitor=$!
-	z88ctl --json top --count 10000 --interval 200 >screens 2>top-log &
-	trap 'kill $!; [ -e /dev/z88mem ] || insmod "$Z88_MODULE"' EXIT
+	watch --json top --count 1000000 --interval 200 >screens 2>top-log
 	eventually grep -q listening log
 	eventually test -s screens
 	eventually rmmod z88mem
@@ -195,6 +208,48 @@ test_monitor_and_top_follow_a_reload() {
 	wait $monitor
 	has "$(cat events)" "opened arena=0"
 	eventually grep -q '"policy":"exec"' screens
+}
+
+# Unloading can catch top at any step of a sample, so it samples as often as it can.
+test_top_outlives_many_reloads() {
+	may_unload
+	watch top --count 1000000 --interval 10 >screens 2>log
+	eventually test -s screens
+	for _ in 1 2 3 4 5; do
+		eventually rmmod z88mem
+		insmod "$Z88_MODULE"
+	done
+	exec 3<>/dev/z88mem
+	z88ctl --fd 3 mop osmem
+	eventually sh -c "grep -q osmem screens || grep -qv 'waiting for it' log"
+	same "$(grep -v 'waiting for it' log)" ""
+}
+
+# number KEY: the first such number in the JSON on standard input.
+number() {
+	grep -o "\"$1\":[0-9]*" | head -1 | cut -d: -f2
+}
+
+test_refusals_and_times_are_shown() {
+	start=$(date +%s)
+	before=$(z88ctl --json stats | number refused)
+	exec 3<>/dev/z88mem
+	p=$(z88ctl --fd 3 mop S1,SLT 0x40)
+	z88ctl --fd 3 mal "$p" 16K
+	watch --json top --count 1000000 --interval 100 >screens
+	eventually test -s screens
+	printf 'repeat 7\nmal %s 1K\nend\n' "$p" | z88ctl --fd 3 shell
+	same "$(z88ctl --json stats | number refused)" $((before + 7))
+	same "$(z88ctl --json pools | number refused)" 7
+	same "$(z88ctl --fd 3 calc "$p.refused")" 7
+	has "$(z88ctl pools | xargs)" " 16384 16384 7 "
+
+	has "$(head -1 screens)" '"refused_per_second":null'
+	eventually grep -q '"refused":7,"refused_per_second":0}' screens
+	grep -qE '"refused":[1-7],"refused_per_second":(0\.|[1-9])' screens
+	time=$(number time <screens)
+	[ "$time" -ge "$start" ] || fail "$time is before $start"
+	[ "$time" -le "$(date +%s)" ] || fail "$time is in the future"
 }
 
 test_the_c_clients_of_the_readme_and_the_tutorial() {

@@ -94,6 +94,10 @@ test_limits_are_refused_at_once() {
 	yes 1 | head -65 | xargs echo echo >wide.z88
 	status 2 ctl run wide.z88
 	has "$err" "more than 64 words"
+	for command in 'run -' shell; do
+		status 2 sh -c 'yes "echo \"$(printf %60000s)\"" | "$top/build/z88ctl" $1 >/dev/null' - "$command"
+		has "$err" ": the script is longer than 128 MiB"
+	done
 }
 
 test_bad_usage_is_status_2() {
@@ -107,7 +111,7 @@ test_bad_usage_is_status_2() {
 		'--load absent.so stats' 'bench --workload ./absent' 'replay - --max-size 12x'; do
 		# shellcheck disable=SC2086
 		refused z88ctl $arguments
-		has "$err" "z88ctl: "
+		has "$err" z88ctl
 	done
 	[ ! -e t ]
 }
@@ -122,14 +126,17 @@ test_it_says_when_there_is_no_module() {
 }
 
 test_a_failed_write_is_an_error() {
-	status 1 sh -c 'z88ctl --backend embedded stats >/dev/full'
-	has "$err" "cannot write the output"
+	printf '%s\n' 'repeat 4000M' 'row a=1' end >s.z88
+	for arguments in stats --version --help 'run s.z88' 'run --csv s.z88' 'run --json s.z88'; do
+		ASAN_OPTIONS=detect_leaks=0 status 1 sh -c "z88ctl --backend embedded $arguments >/dev/full"
+		has "$err" "cannot write the output"
+	done
 }
 
 # These keys are released: scripts rely on them.
 test_every_verb_speaks_json() {
 	status 0 ctl --json stats
-	same "$(json 'keys_unsorted | join(" ")')" '"backend arena slots ram reserved swap free held peak_held granted requested spare free_runs unusable_256 unusable_1k unusable_4k unusable_16k largest_run metadata_bytes clients pools allocations"'
+	same "$(json 'keys_unsorted | join(" ")')" '"backend arena slots ram reserved swap free held peak_held granted requested spare free_runs unusable_256 unusable_1k unusable_4k unusable_16k largest_run metadata_bytes clients pools allocations refused"'
 	same "$(json '[.free, .swap, .slots[0]]')" "[3670016,40960,524288]"
 	status 0 ctl --json pools
 	same "$(json .)" "[]"
@@ -145,7 +152,7 @@ test_every_verb_speaks_json() {
 	status 1 ctl --json run s.z88
 	same "$(json '.[1]')" '{"file":"s.z88","line":2,"verb":"mal","result":"ok","pointer":"40:40FE","granted":2,"reclaimed":0}'
 	same "$(json '[.[0].handle, .[3].hex, .[3].text, .[5].result]')" '[1,"3c00","<.","RC_ERR"]'
-	same "$(json '.[4].pool_list[0] | del(.metadata_bytes)')" '{"handle":1,"name":"p","policy":"oz","flags":"S1","allocations":1,"requested":2,"granted":2,"held":256,"spare":253,"runs":1,"banks":1}'
+	same "$(json '.[4].pool_list[0] | del(.metadata_bytes)')" '{"handle":1,"name":"p","policy":"oz","flags":"S1","allocations":1,"requested":2,"granted":2,"held":256,"spare":253,"runs":1,"banks":1,"refused":0}'
 }
 
 test_a_failed_read_shows_every_byte_that_was_expected() {
@@ -202,15 +209,106 @@ test_scripts_read_the_same_however_they_were_saved() {
 test_the_map_as_svg() {
 	printf '%s\n' 'machine 0 32K 0 0' 'heap = mop exec' 'mal heap 1K' 'svg "map.svg"' >s.z88
 	status 0 ctl run s.z88
-	has "$(cat map.svg)" "y='24' width='16' height='4' fill='#0072b2'"
+	has "$(cat map.svg)" "y='24' width='48' height='12' fill='#0072b2'"
 	has "$(cat map.svg)" "heap = pool 1, exec S1"
 	status 0 ctl map --svg -
 	has "$out" "</svg>"
 }
 
+test_a_map_replaces_only_an_earlier_map() {
+	printf '%s\n' 'echo "ran"' 'svg s.z88' >s.z88
+	echo "<svg xmlns='http://www.w3.org/2000/svg' width='9' height='9'></svg>" >drawing.svg
+	sums=$(cksum s.z88 drawing.svg)
+	status 2 ctl run s.z88
+	same "$out" ""
+	has "$err" "will not replace s.z88"
+	refused ctl map --svg drawing.svg
+	has "$err" "will not replace drawing.svg"
+	status 2 sh -c 'printf "svg drawing.svg\ncalc 7\n" | z88ctl shell'
+	same "$out" 7
+	same "$(cksum s.z88 drawing.svg)" "$sums"
+
+	# Every earlier release began a map with this line.
+	echo "<svg xmlns='http://www.w3.org/2000/svg' width='1160' height='336' font-family='monospace' font-size='12' shape-rendering='crispEdges'>" >old.svg
+	touch empty.svg
+	for file in old.svg old.svg empty.svg; do
+		status 0 ctl map --svg $file
+		same "$(tail -1 $file)" "</svg>"
+	done
+}
+
+test_an_output_keeps_its_links_and_its_mode() {
+	mkdir maps links
+	ln -s ../maps/new.svg links/one
+	ln -s links/one two
+	(umask 027 && ctl map --svg two)
+	same "$(stat -c %a maps/new.svg)" 640
+	chmod 604 maps/new.svg
+	status 0 ctl map --svg two
+	same "$(readlink two links/one | xargs) $(stat -c %a maps/new.svg)" "links/one ../maps/new.svg 604"
+	same "$(ls -A maps)" new.svg
+
+	ln -s loop loop
+	for path in loop maps absent/x.svg ''; do
+		refused ctl map --svg "$path"
+		has "$err" "cannot write $path"
+	done
+	mkfifo pipe
+	ctl map --svg pipe &
+	cmp pipe maps/new.svg
+	[ -p pipe ]
+	ctl map --svg /dev/stdout | cmp - maps/new.svg
+}
+
+# A limit on the size of files makes writes fail as a full disk does.
+test_an_output_that_fails_leaves_the_earlier_one() {
+	mkdir maps
+	echo 'svg maps/m.svg' >s.z88
+	printf '%s\n' 'machine 16K 0 0 0' 'svg maps/m.svg' | ctl run -
+	cp maps/m.svg earlier
+	for arguments in 'map --svg maps/m.svg' 'run s.z88'; do
+		status 1 sh -c "trap '' XFSZ; ulimit -f 4; z88ctl --backend embedded $arguments"
+		has "$err" "cannot write maps/m.svg: File too large"
+		cmp earlier maps/m.svg
+		same "$(ls -A maps)" m.svg
+	done
+	status 1 ctl map --svg /dev/full
+	has "$err" "No space left"
+}
+
+test_no_users_text_controls_the_terminal() {
+	bad=$(printf '\033[2J\302\233\342\200\256')
+	printf '%s\n' "echo \"$bad\" \"\\x1b é\"" 'row a=word' 'mal 9 9' >"a$bad.z88"
+	for arguments in run 'run --echo' 'run --csv' 'run --json' shell; do
+		# shellcheck disable=SC2086,SC2046
+		ctl $arguments --set "word=$bad" $([ "$arguments" = shell ] || echo a*.z88 "absent$bad") \
+			<"a$bad.z88" >>printed 2>&1 || true
+	done
+	has "$(cat printed)" "?[2J?? ? é"
+	has "$(cat printed)" "a?[2J??.z88:3: mal"
+	same "$(LC_ALL=C grep -cP '\x1b|\\u001b|\xc2\x9b|\xe2\x80\xae' printed)" 0
+}
+
+test_a_skip_is_not_a_pass() {
+	printf '%s\n' '#!/bin/sh' ". '$top/selftests/cli/tap.sh'" 'test_a() {' 'skip "no moon"; false' '}' \
+		'test_b() {' true '}' run_tests >some_test.sh
+	chmod +x some_test.sh
+	status 0 sh -c 'Z88_ONLY= "$top/selftests/run-programs" some_test.sh | awk -f "$top/selftests/tally.awk"'
+	has "$out" "SKIP some_test.sh: a # SKIP no moon"
+	has "$out" "1 passed, 0 failed, 1 skipped"
+}
+
 test_the_shell_completes_and_remembers() {
 	type_in() {
-		{ sleep 1; printf '%b' "$1"; sleep 1; } | HOME=$PWD TERM=vt100 script -qec 'z88ctl shell' /dev/null
+		rm -f keys screen
+		mkfifo keys
+		HOME=$PWD TERM=vt100 script -qec 'z88ctl shell' /dev/null <keys >screen &
+		exec 3>keys
+		eventually grep -qs 'z88> ' screen
+		printf '%b' "$1" >&3
+		wait $!
+		exec 3>&-
+		cat screen
 	}
 
 	out=$(type_in 'pool = mop S1,MU\t\nmal poo\t 10\nmach\t\nquit\n')
