@@ -33,6 +33,7 @@ $(B)/$(1)/bin/%: $(B)/$(1)/selftests/$(3)/%.o $(call objects,$(1),$(4))
 endef
 
 $(eval $(call suite,asan,$(CC) $(SANITIZE) -DCONFIG_FAULT_INJECTION,portable faults core,$(ON_EMBEDDED)))
+$(eval $(call suite,tsan,$(CC) -O1 -g -fsanitize=thread,portable,$(ON_EMBEDDED)))
 $(eval $(call suite,gcov,$(CC) -O0 --coverage -DCONFIG_FAULT_INJECTION,portable faults core,$(ON_EMBEDDED)))
 $(eval $(call suite,embedded,$(CC) -O2,portable core,$(ON_EMBEDDED)))
 $(eval $(call suite,device,$(CC) -O2,portable device,$(ON_DEVICE)))
@@ -67,8 +68,9 @@ $(FUZZ_TARGETS:%=$(B)/fuzz/bin/%):
 	$(call link,$(FUZZ),$(CTL_LIBS))
 
 .PHONY: test test-report test-firmware test-matrix test-debug test-package lint fuzz coverage
-.PHONY: asan-tests host-tests gcov-tests guest-tests debug-tests $(FUZZ_TARGETS:%=fuzz-%)
+.PHONY: asan-tests tsan-tests host-tests gcov-tests guest-tests debug-tests $(FUZZ_TARGETS:%=fuzz-%)
 asan-tests: $(asan-tests) $(B)/asan/z88ctl
+tsan-tests: $(B)/tsan/bin/threads_test
 host-tests: $(embedded-tests) $(device-tests)
 gcov-tests: $(gcov-tests)
 guest-tests: tools $(guest-tests) $(B)/guest/bin/readme-client $(B)/guest/bin/tutorial-client \
@@ -81,7 +83,7 @@ $(FUZZ_TARGETS:%=fuzz-%): fuzz-%: $(B)/fuzz/bin/%
 # Each installs what it needs first, and builds in a make that then finds it.
 test:
 	$(Q)tools/vm/need tools vm test programs
-	$(Q)$(MAKE) -s $(JOBS) asan-tests guest-tests
+	$(Q)$(MAKE) -s $(JOBS) asan-tests tsan-tests guest-tests
 	$(Q)selftests/run 6.1 6.12 userspace lab vm
 
 test-debug:
@@ -106,7 +108,7 @@ test-matrix:
 
 test-package:
 	$(Q)tools/vm/need tools vm deb
-	$(Q)selftests/run package
+	$(Q)selftests/run package kselftest
 
 fuzz:
 	$(Q)tools/vm/need tools fuzz

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Threads that share a client, or have promised not to, and forks among them. */
+/* Threads that share a client or only an arena, and forks. Run under ThreadSanitizer too. */
 #include <pthread.h>
 #include <sched.h>
 #include <sys/wait.h>
@@ -10,6 +10,8 @@
 #define BLOCKS	16
 
 static struct z88 *shared;
+static _Atomic unsigned int started;
+static _Atomic bool finished;
 static int pools[2];
 static uint8_t owners[Z88_ARENA_SIZE];
 
@@ -56,8 +58,84 @@ TEST(threads_may_share_a_client)
 	EXPECT_EQ(0, stats_of(z).held);
 }
 
-static _Atomic unsigned int started;
-static _Atomic bool finished;
+/* Replace block @ptr of @pool, if @size says that there is one. Return the new one's size, or 0. */
+static uint32_t replace_block(struct z88 *z, int pool, struct z88_ptr *ptr, uint32_t size,
+			      uint32_t new_size)
+{
+	const uint32_t tag = pool;
+	uint32_t found;
+	int granted;
+
+	if (size) {
+		CHECK(!z88_read(z, *ptr, &found, sizeof(found)) && found == tag);
+		CHECK(!z88_mfr(z, pool, *ptr, size));
+	}
+	granted = z88_mal(z, pool, new_size, 0, ptr);
+	if (granted == -ENOSPC)
+		return 0;
+	CHECK(granted > 0 && !z88_write(z, *ptr, &tag, sizeof(tag)));
+	return new_size;
+}
+
+/* With a client of its own, use a pool of each kind in turn, and check its count of refusals. */
+static void *use_every_kind(void *number)
+{
+	DEFINE_CLIENT(z, open_client());
+	uint64_t seed = (uintptr_t)number;
+	uint32_t turn, step;
+
+	z88_one_thread(z);
+	for (turn = 0; turn < nr_kinds(z); turn++) {
+		const uint32_t kind = (turn + (uintptr_t)number / 2) % nr_kinds(z);
+		const uint32_t largest = kind == Z88_POLICY_OSMEM ? 60 : Z88_BANK_SIZE - 4;
+		struct z88_mop req = opening_of(kind);
+		uint32_t sizes[BLOCKS] = {}, refused = 0;
+		struct z88_ptr ptrs[BLOCKS];
+
+		CHECK(!z88_call(z, Z88_IOC_MOP, &req));
+		for (step = 0; step < (z88_backend(z) == Z88_DEVICE ? 40 : 400); step++) {
+			const uint32_t i = pick(&seed, BLOCKS);
+
+			sizes[i] = replace_block(z, (int)req.handle, &ptrs[i], sizes[i],
+						 4 + pick_size(&seed, largest));
+			refused += !sizes[i];
+		}
+		CHECK(pool_info(z, (int)req.handle).refused == refused);
+		CHECK(!z88_mcl(z, req.handle));
+	}
+	return NULL;
+}
+
+static void *watch_until_finished(void *z)
+{
+	struct z88_bank_info bank = { .bank = 0x20 };
+
+	while (!finished) {
+		const struct z88_stats stats = stats_of(z);
+
+		CHECK(stats.requested <= stats.granted && stats.granted <= stats.held);
+		CHECK(!z88_call(z, Z88_IOC_BANK, &bank));
+	}
+	return NULL;
+}
+
+TEST(clients_of_every_policy_may_share_an_arena_while_another_watches)
+{
+	DEFINE_CLIENT(z, open_shared());
+	pthread_t threads[THREADS], watcher;
+	uintptr_t i;
+
+	/* The first call counts the kinds, and the threads then only read that count. */
+	nr_kinds(z);
+	ASSERT_EQ(0, pthread_create(&watcher, NULL, watch_until_finished, z));
+	for (i = 0; i < THREADS; i++)
+		ASSERT_EQ(0, pthread_create(&threads[i], NULL, use_every_kind, (void *)i));
+	for (i = 0; i < THREADS; i++)
+		pthread_join(threads[i], NULL);
+	finished = true;
+	pthread_join(watcher, NULL);
+	EXPECT_EQ(3584 << 10, stats_of(z).free);
+}
 
 /* Through the client's lock, the arena's two, and the one for the table of policies. */
 static void use_every_lock(struct z88 *z, int pool)

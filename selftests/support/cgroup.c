@@ -20,7 +20,8 @@ static const char *path_of(const char *name, const char *file)
 void cgroup_create(const char *name, const char *file, const char *setting)
 {
 	need_root();
-	CHECK(!write_file(CGROUPS "cgroup.subtree_control", "+cpu +memory"));
+	if (write_file(CGROUPS "cgroup.subtree_control", "+cpu +memory"))
+		skip("needs the cpu and memory controllers of cgroup v2");
 	rmdir(path_of(name, ""));
 	CHECK(!mkdir(path_of(name, ""), 0755) && !write_file(path_of(name, file), setting));
 }

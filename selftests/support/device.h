@@ -9,6 +9,7 @@
 #include "support.h"
 
 /* on_device.c */
+_Noreturn void skip(const char *reason);
 void need_root(void);
 void need_tracefs(void);
 void need_spinning_locks(void);

@@ -16,7 +16,7 @@
 static int fail_nth_fd = -1;
 static bool shared_arena_is_fresh;
 
-static _Noreturn void skip(const char *reason)
+_Noreturn void skip(const char *reason)
 {
 	printf("# SKIP %s\n", reason);
 	exit(SKIPPED);
