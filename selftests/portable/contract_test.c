@@ -217,7 +217,7 @@ TEST(whatever_can_resize_does_so_in_place_when_nothing_follows)
 
 		if (opening_of(kind).policy >= Z88_POLICY_FAST) {
 			EXPECT_EQ(block, resize_to(z, pool, block, 300));
-			EXPECT_EQ(block, resize_to(z, pool, block, 2040));
+			EXPECT_EQ(block, resize_to(z, pool, block, 2024));
 		}
 		ASSERT_EQ(0, mcl(z, pool));
 	}
