@@ -26,9 +26,10 @@ CTL_SRC := $(wildcard tools/z88ctl/*.c tools/z88ctl/*/*.c tools/z88ctl/*/*/*.c) 
 LIBRARIES := json-c libedit libnl-genl-3.0 zlib liblzma libzstd
 CTL_FLAGS := -Itools/z88ctl $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(LIBRARIES) 2>/dev/null))
 # libarchive is linked statically, since its shared library would load libxml2 and ICU at every
-# start. base/compress.c wraps four of the functions that it calls.
+# start. base/compress.c wraps four of the functions that it calls. Naming libc first spares the
+# loader a search of every other library for each of its symbols.
 WRAPPED := lzma_stream_decoder ZSTD_initDStream ZSTD_decompressStream inflate
-CTL_LIBS = -l:libarchive.a $(WRAPPED:%=-Xlinker --wrap=%) $(shell $(PKG_CONFIG) --libs $(LIBRARIES)) -lbz2 -lm
+CTL_LIBS = -lc -l:libarchive.a $(WRAPPED:%=-Xlinker --wrap=%) $(shell $(PKG_CONFIG) --libs $(LIBRARIES)) -lbz2 -lm
 
 objects = $(patsubst %.c,$(B)/$(1)/%.o,$(2))
 
