@@ -7,6 +7,7 @@ export DESTDIR PREFIX=/opt/z88mem
 DESTDIR=$(mktemp -d)
 trap 'rm -rf "$DESTDIR"' EXIT
 PATH=$DESTDIR$PREFIX/bin:$PATH
+make -s -C "$top" install install32 >&2
 
 # code LANGUAGE HEADING: print the code blocks of one section of the page.
 code() {
@@ -25,24 +26,20 @@ follow() {
 	done
 }
 
-# The page installs into DESTDIR here, and so needs no root.
-sudo() {
-	"$@"
-}
-
 qemu-system-arm() {
 	timeout 60 qemu-system-arm "$@" 2>&1
 }
 
-test_the_page_installs_a_32_bit_z88ctl() {
-	cd "$top"
-	follow "Get the 32-bit z88ctl"
-	cd "$OLDPWD"
+test_a_32_bit_z88ctl_installs_beside_the_other() {
 	has "$(readelf -h "$DESTDIR$PREFIX/bin/z88ctl32")" ELF32
 	# It must find its own recorder, and not the 64-bit one.
 	echo 'int main(void) { return !__builtin_strdup("recorded"); }' | cc -m32 -xc - -o program
 	z88ctl32 record -o trace -- ./program
 	has "$(cat trace)" "malloc(9)"
+	has "$(cat trace)" "Bytes in a pointer: 4"
+	for tool in gzip xz zstd bzip2; do
+		same "$(iconv -t UTF-16 trace | $tool | z88ctl32 replay - --policy tlsf --json | jq '.[0].allocs')" 1
+	done
 }
 
 # from_build_to_answer LIBC: the size that the page prints must be what the example needs.
