@@ -1,31 +1,41 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The slow path of the shim's mutex_lock(), for when the pthread mutex must really be taken. */
-#include <sys/syscall.h>
 #include <time.h>
-#include <unistd.h>
 
 #include <linux/mutex.h>
 
-#define NAPS	4
-#define NAP_NS	100000
+#define TRIES		4
+#define BACKOFF_NS	2000
+
+static u64 now_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * 1000000000ULL + now.tv_nsec;
+}
+
+static void spin_for(u64 ns)
+{
+	const u64 start = now_ns();
+
+	while (now_ns() - start < ns)
+		;
+}
 
 /*
- * Lock @lock. If another thread has it, sleep for 0.1 ms and try again, a few times, before
- * waiting in pthread_mutex_lock(). Moving the protected data to another CPU takes longer
- * than a call to the allocator does, so two busy threads get more done if one stays away
- * for a while.
- *
- * The sleep is a bare system call because libc's is a cancellation point, and this thread
- * may be holding another lock.
+ * Lock @lock. If another thread has it, spin without touching it and try again, a few times, before
+ * waiting in pthread_mutex_lock(). Moving the protected data to another CPU takes longer than a
+ * call to the allocator does, so two busy threads do twice as much if one stays away for some
+ * calls. Sleeping would do that too, but the shortest sleep lasts over 50 us.
  */
 void shim_mutex_lock(struct mutex *lock)
 {
-	const long nap[2] = { 0, NAP_NS };
-	unsigned int naps;
+	unsigned int tries;
 
-	for (naps = 0; naps < NAPS && pthread_mutex_trylock(&lock->mutex); naps++)
-		syscall(SYS_clock_nanosleep, CLOCK_MONOTONIC, 0, nap, NULL);
-	if (naps == NAPS)
+	for (tries = 0; tries < TRIES && pthread_mutex_trylock(&lock->mutex); tries++)
+		spin_for(BACKOFF_NS);
+	if (tries == TRIES)
 		pthread_mutex_lock(&lock->mutex);
 	lock->taken = true;
 }
