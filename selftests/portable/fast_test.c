@@ -5,6 +5,7 @@
 #define KIB	1024
 
 static int pointers[Z88_ARENA_PAGES];
+static struct z88_ptr thinned[Z88_ARENA_PAGES];
 
 TEST(an_empty_slab_behind_a_partly_used_one_is_given_up_when_room_runs_out)
 {
@@ -112,7 +113,38 @@ TEST(a_nearly_idle_pool_gives_back_parts_of_banks)
 	for (i = 0; i < 256; i++)
 		if (i % 16)
 			ASSERT_EQ(0, mfr(z, pool, pointers[i], 0));
-	EXPECT_LE(pool_info(z, pool).held, 5 * pool_info(z, pool).granted);
+	EXPECT_LE(pool_info(z, pool).held, 3 * pool_info(z, pool).granted);
+}
+
+/* Fill half of 256K with blocks of @size, and free all but one in @stride, thinning them evenly. */
+static struct z88_pool_info after_thinning(uint32_t size, int stride)
+{
+	DEFINE_CLIENT(z, open_machine(0, 256, 0, 0));
+	const int pool = mop_any(z, Z88_POLICY_FAST), count = 128 * KIB / (int)size;
+	int step, i;
+
+	for (i = 0; i < count; i++)
+		CHECK(z88_mal(z, pool, size, 0, &thinned[i]) > 0);
+	for (step = 1; step < stride; step *= 2)
+		for (i = step; i < count; i += 2 * step)
+			CHECK(!z88_mfr(z, pool, thinned[i], 0));
+	after_call(z);
+	return pool_info(z, pool);
+}
+
+TEST(a_pool_that_keeps_a_few_scattered_blocks_gives_back_the_pages_between_them)
+{
+	static const uint32_t sizes[] = { 264, 512, KIB, 3 * KIB };
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(sizes); i++) {
+		const struct z88_pool_info info = after_thinning(sizes[i], 4);
+
+		EXPECT_LE(info.held, 3 * info.granted + info.allocations * 128)
+			TH_LOG("blocks of %u", sizes[i]);
+	}
+	/* Each of these blocks pins a slab of two pages, and a sixteenth of the RAM may be kept. */
+	EXPECT_LE(after_thinning(8, 512).held, 32 * 512 + 16 * KIB + 16 * KIB);
 }
 
 TEST(slots_are_zeroed_when_the_pool_grows_across_banks)

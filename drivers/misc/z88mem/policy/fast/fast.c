@@ -15,9 +15,6 @@
  */
 #define KEPT_ARRAY	2048
 
-/* Holes shorter than this are the ordinary waste between blocks, not a sign of an idle pool. */
-#define LARGE_HOLE	4096
-
 static struct z88_fast_pool *to_fast(struct z88_pool *pool)
 {
 	return container_of(pool, struct z88_fast_pool, pool);
@@ -184,13 +181,13 @@ static __always_inline u32 allowance(const struct z88_pool *pool)
 }
 
 /*
- * Whether @pool holds far more memory than it uses. That is so when its holes of LARGE_HOLE
- * bytes or more add up to over a sixteenth of the RAM, and also to over four times the bytes of
- * its live blocks.
+ * Whether @pool holds far more memory than it uses. That is so when its holes of a page or more
+ * add up to over a sixteenth of the RAM, and also to over twice the bytes of its live blocks. With
+ * a lower factor, busy pools would count as idle, and would scatter their pages over all the banks.
  */
 static __always_inline bool is_nearly_idle(const struct z88_pool *pool)
 {
-	return z88_bytes_in_holes(pool, LARGE_HOLE) > max(allowance(pool), 4 * pool->granted);
+	return z88_bytes_in_holes(pool, Z88_PAGE_SIZE) > max(allowance(pool), 2 * pool->granted);
 }
 
 /*
