@@ -15,6 +15,12 @@
  */
 #define KEPT_ARRAY	2048
 
+/*
+ * A pool in a crowded arena may keep holes shorter than this. Longer ones would save more calls on
+ * the arena, but with 8K so few banks stay wholly free that the largest requests are refused.
+ */
+#define SHORT_HOLE	2048
+
 static struct z88_fast_pool *to_fast(struct z88_pool *pool)
 {
 	return container_of(pool, struct z88_fast_pool, pool);
@@ -170,6 +176,32 @@ static noinline void give_back(struct z88_fast_pool *fast, u32 least)
 	z88_regions_shrink(&fast->pool, &fast->heap, least);
 }
 
+/* Whether pools hold more than @eighths of the RAM. No lock is taken, so it is only a hint. */
+static bool is_fuller_than(const struct z88_arena *arena, u32 eighths)
+{
+	return READ_ONCE(arena->nr_taken) > arena->nr_banks * (Z88_BANK_PAGES / 8) * eighths;
+}
+
+/*
+ * Give pages back for a pool that shares the arena with many others.
+ *
+ * Most of such a pool's calls would go to the arena if it kept nothing. So it keeps its short
+ * holes, and one empty slab of each size, as long as nobody is likely to miss them: until the arena
+ * is three quarters full, or a third of the pool is unused.
+ */
+static noinline void give_back_in_crowd(struct z88_fast_pool *fast)
+{
+	struct z88_pool *pool = &fast->pool;
+	const u32 held = pool->nr_pages * Z88_PAGE_SIZE;
+
+	if (is_fuller_than(pool->arena, 6) || held - pool->granted > held / 3) {
+		give_back(fast, Z88_PAGE_SIZE);
+		return;
+	}
+	z88_slabs_trim(pool, &fast->slabs, &fast->heap);
+	z88_regions_shrink(pool, &fast->heap, SHORT_HOLE);
+}
+
 /*
  * Return how many unused bytes a pool may always keep for later requests, however little it has
  * allocated: a sixteenth of the arena's RAM. Callers ignore this when the arena is crowded with
@@ -200,9 +232,8 @@ static __always_inline bool caches_too_much(const struct z88_fast_pool *fast)
 {
 	const struct z88_pool *pool = &fast->pool;
 	const u32 cached = z88_bytes_in_holes(pool, Z88_BANK_SIZE) + fast->slabs.empty_bytes;
-	const u32 nearly_full = pool->arena->nr_banks * (Z88_BANK_PAGES * 7 / 8);
 
-	if (cached && READ_ONCE(pool->arena->nr_taken) > nearly_full)
+	if (cached && is_fuller_than(pool->arena, 7))
 		return true;
 	return cached > max(allowance(pool), pool->granted);
 }
@@ -210,17 +241,19 @@ static __always_inline bool caches_too_much(const struct z88_fast_pool *fast)
 /*
  * Give unused pages back to the arena, if need be, after a call that has freed memory.
  *
- * A pool gives back all that it can if it has no live block, uses little of what it holds, or
- * shares the arena with many other pools. Any other pool does so only if it keeps too much, and
- * then gives only holes of a bank or more. If it gave shorter ones, busy pools would fill each
- * other's holes until every bank was shared, and a large block would find no room.
+ * A pool gives back all that it can if it has no live block, or uses little of what it holds. It
+ * gives back most if it shares the arena with many other pools. Any other pool gives back only if
+ * it keeps too much, and then only holes of a bank or more. If it gave shorter ones, busy pools
+ * would fill each other's holes until every bank was shared, and a large block would find no room.
  */
 static __always_inline void give_back_surplus(struct z88_fast_pool *fast)
 {
 	if (unlikely(!fast->pool.allocations))
 		give_back_everything(fast);
-	else if (unlikely(is_nearly_idle(&fast->pool) || z88_is_crowded(&fast->pool)))
+	else if (unlikely(is_nearly_idle(&fast->pool)))
 		give_back(fast, Z88_PAGE_SIZE);
+	else if (unlikely(z88_is_crowded(&fast->pool)))
+		give_back_in_crowd(fast);
 	else if (unlikely(caches_too_much(fast)))
 		give_back(fast, Z88_BANK_SIZE);
 }

@@ -37,14 +37,14 @@ static inline u32 z88_pages_of_others(const struct z88_pool *pool)
 }
 
 /*
- * Whether @pool is "crowded": it shares the arena with so many pools that it must not hold unused
+ * Whether @pool is "crowded": it shares the arena with so many pools that it may hold few unused
  * pages. That is so when there are fewer than Z88_ROOMY_BANKS banks for each pool, and the other
  * pools hold over a fifth of the RAM. Only pools that hold a page count, so opening pools does
  * not by itself slow anyone down.
  *
  * Nobody can take unused pages from a pool, and its owner may never call again. So a crowded pool
- * takes only the pages that it needs, and returns them at once. This is slower, but one pool's
- * cached pages can then not cause another pool's ENOSPC.
+ * takes only the pages that it needs, and returns most of them at once. This is slower, but one
+ * pool's cached pages can then seldom cause another pool's ENOSPC.
  */
 static inline bool z88_is_crowded(const struct z88_pool *pool)
 {
