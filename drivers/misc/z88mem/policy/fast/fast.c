@@ -69,7 +69,7 @@ static int alloc_extent_or_fail(struct z88_fast_pool *fast, u32 size, bool on_pa
  */
 static int add_slab(struct z88_fast_pool *fast, u32 object_size)
 {
-	u32 pages = z88_slab_wanted_pages(&fast->slabs, object_size);
+	u32 pages = z88_slab_wanted_pages(&fast->pool, &fast->slabs, object_size);
 	const int err = z88_slabs_reserve(&fast->pool, &fast->slabs);
 	int extent = -ENOSPC;
 

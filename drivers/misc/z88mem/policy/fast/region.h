@@ -36,6 +36,12 @@ static inline u32 z88_pages_of_others(const struct z88_pool *pool)
 	return READ_ONCE(pool->arena->nr_taken) - pool->nr_pages;
 }
 
+/* Whether @arena has fewer than @banks banks of RAM for each pool that holds a page. */
+static inline bool z88_has_fewer_banks_each(const struct z88_arena *arena, u32 banks)
+{
+	return READ_ONCE(arena->pools[Z88_HOLDERS].count) * banks > arena->nr_banks;
+}
+
 /*
  * Whether @pool is "crowded": it shares the arena with so many pools that it may hold few unused
  * pages. That is so when there are fewer than Z88_ROOMY_BANKS banks for each pool, and the other
@@ -50,7 +56,7 @@ static inline bool z88_is_crowded(const struct z88_pool *pool)
 {
 	const struct z88_arena *arena = pool->arena;
 
-	return READ_ONCE(arena->pools[Z88_HOLDERS].count) * Z88_ROOMY_BANKS > arena->nr_banks &&
+	return z88_has_fewer_banks_each(arena, Z88_ROOMY_BANKS) &&
 	       z88_pages_of_others(pool) * 5 > arena->nr_banks * Z88_BANK_PAGES;
 }
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Creating, recycling and removing the fast policy's slabs. See slab.h. */
+#include "region.h"
 #include "slab.h"
 
 #define FIRST_CAPACITY	6
@@ -10,6 +11,15 @@
  */
 #define GROWTH_DIVISOR	4
 #define MAX_PAGES	32U
+
+/*
+ * In a crowded arena with fewer banks than this for each pool, a pool has only a few dozen objects
+ * of each larger size. A long slab of them is seldom full and never empty, and all such slabs
+ * together waste an eighth of the RAM. So objects above SHORT_SLAB_OBJECT then get short slabs.
+ */
+#define SHORT_SLAB_BANKS	12
+#define SHORT_SLAB_OBJECT	64
+#define SHORT_GROWTH_DIVISOR	16
 
 static_assert(offsetof(struct z88_slab, next) == 0, "array.h links unused entries there");
 static_assert(Z88_CLASSES <= 32, "z88_slabs.kept_classes has a bit for each class");
@@ -50,22 +60,31 @@ void z88_slabs_clear(struct z88_pool *pool, struct z88_slabs *slabs, size_t keep
 	*slabs = (struct z88_slabs) { .at = at, .array = array };
 }
 
-/* Return how many pages the next slab for objects of @object_size should have. */
-u32 z88_slab_wanted_pages(const struct z88_slabs *slabs, u32 object_size)
+/*
+ * Lengthen a slab of @pages, up to @most pages, until at most 1/@share of it is left unused after
+ * its last object. Return its new length.
+ */
+static u32 lengthen(u32 pages, u32 most, u32 object_size, u32 share)
+{
+	while (pages < most && pages * Z88_PAGE_SIZE % object_size > pages * Z88_PAGE_SIZE / share)
+		pages++;
+	return pages;
+}
+
+/* Return how many pages the next slab of @pool for objects of @object_size should have. */
+u32 z88_slab_wanted_pages(const struct z88_pool *pool, const struct z88_slabs *slabs,
+			  u32 object_size)
 {
 	/* Sizes are multiples of 8, so a full set of 64 objects fills whole pages exactly. */
 	const u32 most = min(MAX_PAGES, Z88_SLAB_OBJECTS * object_size / Z88_PAGE_SIZE);
 	const u32 have = slabs->nr_pages[z88_class_of(object_size)];
-	u32 pages = clamp(have / GROWTH_DIVISOR, 1U, most);
 
-	/*
-	 * Lengthen the slab while over 1/32 of it would be left unused after the last object, but
-	 * not beyond half of the pages that the class already has.
-	 */
-	while (pages < min(most, have / 2) &&
-	       pages * Z88_PAGE_SIZE % object_size > pages * Z88_PAGE_SIZE / 32)
-		pages++;
-	return pages;
+	if (object_size > SHORT_SLAB_OBJECT && z88_is_crowded(pool) &&
+	    z88_has_fewer_banks_each(pool->arena, SHORT_SLAB_BANKS))
+		return lengthen(clamp(have / SHORT_GROWTH_DIVISOR, 1U, most), min(most, have),
+				object_size, 6);
+	return lengthen(clamp(have / GROWTH_DIVISOR, 1U, most), min(most, have / 2), object_size,
+			32);
 }
 
 /*

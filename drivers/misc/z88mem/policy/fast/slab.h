@@ -88,7 +88,8 @@ static inline size_t z88_class_of(u32 size)
 int z88_slabs_reserve(struct z88_pool *pool, struct z88_slabs *slabs);
 void z88_slabs_clear(struct z88_pool *pool, struct z88_slabs *slabs, size_t keep);
 
-u32 z88_slab_wanted_pages(const struct z88_slabs *slabs, u32 object_size);
+u32 z88_slab_wanted_pages(const struct z88_pool *pool, const struct z88_slabs *slabs,
+			  u32 object_size);
 void z88_slab_add(struct z88_pool *pool, struct z88_slabs *slabs, struct z88_extents *heap,
 		  u32 extent, u32 object_size);
 void z88_slab_set_aside(struct z88_slabs *slabs, const struct z88_extents *heap, u32 index);
