@@ -78,15 +78,50 @@ TEST(only_neighbours_that_hold_much_memory_crowd_a_pool)
 	EXPECT_EQ(8 * KIB, given_back_beside_pools_of(128 * KIB));
 }
 
+/* The bytes that a crowded pool of 64K gives back when it frees 1K, beside @banks banks of 16. */
+static uint32_t short_hole_given_back_beside(int banks)
+{
+	DEFINE_CLIENT(z, open_machine(0, 256, 0, 0));
+	const int pool = mop_any(z, Z88_POLICY_FAST), neighbour = mop(z, S1 | MUL, 0);
+	int i;
+
+	while (banks--)
+		CHECK(mal(z, neighbour, 16 * KIB) > 0);
+	for (i = 0; i < 64; i++)
+		pointers[i] = mal(z, pool, KIB);
+	CHECK(!mfr(z, pool, pointers[1], 0));
+	return 64 * KIB - pool_info(z, pool).held;
+}
+
+TEST(a_crowded_pool_keeps_a_short_hole_until_the_arena_is_three_quarters_full)
+{
+	EXPECT_EQ(0, short_hole_given_back_beside(8));
+	EXPECT_EQ(KIB, short_hole_given_back_beside(9));
+}
+
+TEST(a_crowded_pool_leaves_at_most_a_third_of_its_pages_unused)
+{
+	DEFINE_CLIENT(z, open_machine(0, 256, 0, 0));
+	const int pool = mop_any(z, Z88_POLICY_FAST);
+	int i;
+
+	ASSERT_GT(mal(z, mop_with(z, Z88_POLICY_EXEC, Z88_FLAT, 0, NULL), 64 * KIB), 0);
+	for (i = 0; i < 64; i++)
+		pointers[i] = mal(z, pool, KIB);
+	for (i = 0; i < 64; i += 2) {
+		ASSERT_EQ(0, mfr(z, pool, pointers[i], 0));
+		EXPECT_LE(2 * pool_info(z, pool).held, 3 * pool_info(z, pool).granted);
+	}
+}
+
 /* Pools that grow side by side get single pages in turn, so most of their holes are one page. */
-TEST(a_crowded_pool_gives_back_a_single_page)
+TEST(a_crowded_pool_in_a_nearly_full_arena_gives_back_a_single_page)
 {
 	DEFINE_CLIENT(z, open_machine(0, 128, 0, 0));
 	const int pool = mop_any(z, Z88_POLICY_FAST), neighbour = mop_any(z, Z88_POLICY_FAST);
 	int i;
 
-	for (i = 0; i < 3; i++)
-		ASSERT_GT(mal(z, neighbour, 16 * KIB), 0);
+	ASSERT_GT(mal(z, mop_with(z, Z88_POLICY_EXEC, Z88_FLAT, 0, NULL), 96 * KIB), 0);
 	/*
 	 * Each block takes one page. Blocks 0 to 2 are consecutive, so freeing block 1 leaves a
 	 * hole inside a run of the pool's pages. Block 3 has a page of the neighbour on each side.
