@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* z88ctl bench: run each workload on each allocator, and print the comparison. */
-#include "adversary.h"
+#include "measure/adversary.h"
 #include "base/progress.h"
 #include "command.h"
-#include "many_clients.h"
+#include "measure/load.h"
 #include "one_client.h"
 #include "play/plugin.h"
 #include "report/output.h"

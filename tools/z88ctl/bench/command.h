@@ -3,7 +3,7 @@
 #ifndef BENCH_COMMAND_H
 #define BENCH_COMMAND_H
 
-#include "play/options.h"
+#include "lab/options.h"
 
 extern const struct command bench_command;
 

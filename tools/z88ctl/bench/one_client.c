@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Benchmarking an allocator with a single client in a private arena. */
-#include "adversary.h"
+#include "measure/adversary.h"
 #include "one_client.h"
 #include "play/calls.h"
 

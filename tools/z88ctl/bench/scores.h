@@ -7,7 +7,7 @@
 #ifndef Z88_BENCH_SCORES_H
 #define Z88_BENCH_SCORES_H
 
-#include "report/ranking.h"
+#include "lab/ranking.h"
 #include "trial.h"
 
 /*

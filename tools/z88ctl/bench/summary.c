@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Building bench's table, and the heading, notes and answer that are printed around it. */
-#include "report/answer.h"
+#include "lab/answer.h"
 #include "report/z88_time.h"
 #include "summary.h"
 #include "trace/caveats.h"

@@ -8,8 +8,8 @@
 #define Z88_TRIAL_H
 
 #include "play/timing.h"
-#include "report/timeline.h"
-#include "workload.h"
+#include "measure/page_maps.h"
+#include "measure/workload.h"
 
 /*
  * The inputs and results of benchmarking one allocator on one workload. A trial is kept in

@@ -4,7 +4,7 @@
 #define Z88_ALLOCATOR_H
 
 #include "base/loaded.h"
-#include "options.h"
+#include "lab/options.h"
 #include "base/catalog.h"
 
 enum allocator_kind {

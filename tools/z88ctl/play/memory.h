@@ -6,7 +6,7 @@
 #ifndef Z88_MEMORY_H
 #define Z88_MEMORY_H
 
-#include "options.h"
+#include "lab/options.h"
 
 struct memory {
 	struct z88_machine machine;

@@ -2,14 +2,14 @@
 /* z88ctl replay: run each trace on each allocator. */
 #include "base/progress.h"
 #include "command.h"
-#include "oom_report.h"
-#include "passes.h"
+#include "measure/oom_report.h"
+#include "measure/pass.h"
 #include "play/plugin.h"
 #include "report/output.h"
 #include "report/z88_time.h"
 #include "rows.h"
 #include "scores.h"
-#include "search.h"
+#include "measure/heap_search.h"
 #include "summary.h"
 #include "trace/caveats.h"
 

@@ -3,7 +3,7 @@
 #ifndef REPLAY_COMMAND_H
 #define REPLAY_COMMAND_H
 
-#include "play/options.h"
+#include "lab/options.h"
 
 extern const struct command replay_command;
 

@@ -3,7 +3,7 @@
 #ifndef Z88_REPLAY_H
 #define Z88_REPLAY_H
 
-#include "outcome.h"
+#include "measure/outcome.h"
 #include "trace/callers.h"
 #include "trace/reader.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Every key of replay's JSON and CSV. Documentation/json.rst says what each one means. */
-#include "oom_report.h"
+#include "measure/oom_report.h"
 #include "report/condition.h"
 #include "report/z88_time.h"
 #include "rows.h"

@@ -4,7 +4,7 @@
 #define Z88_REPLAY_SCORES_H
 
 #include "replay.h"
-#include "report/ranking.h"
+#include "lab/ranking.h"
 
 enum replay_figure {
 	/*

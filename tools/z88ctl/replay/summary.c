@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Building the heading, notes and answer that are printed around replay's tables. */
 #include "base/boot.h"
-#include "report/answer.h"
+#include "lab/answer.h"
 #include "report/condition.h"
 #include "report/z88_time.h"
 #include "summary.h"

@@ -6,7 +6,7 @@
 #ifndef Z88_GRID_H
 #define Z88_GRID_H
 
-#include "ranking.h"
+#include "lab/ranking.h"
 
 enum bar_part { BAR_LIVE, BAR_OVERHEAD, BAR_HOLES, NR_BAR_PARTS };
 

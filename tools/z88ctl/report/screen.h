@@ -3,7 +3,7 @@
 #ifndef Z88_SCREEN_H
 #define Z88_SCREEN_H
 
-#include "play/options.h"
+#include "lab/options.h"
 #include "base/row.h"
 
 /* Text styles, each written as the parameters of the ANSI escape sequence ESC [ ... m. */

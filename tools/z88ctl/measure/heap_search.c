@@ -8,10 +8,10 @@
  * trace, so that scan gives up after about SCAN_CALLS allocator calls in all.
  */
 #include "oom_report.h"
-#include "passes.h"
+#include "pass.h"
 #include "play/plugin.h"
-#include "replay.h"
-#include "search.h"
+#include "replay/replay.h"
+#include "heap_search.h"
 
 /* scan_below() makes about this many allocator calls at most, over all the sizes it tries. */
 #define SCAN_CALLS	2000000

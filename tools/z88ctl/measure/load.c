@@ -14,8 +14,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "latency.h"
-#include "many_clients.h"
+#include "bench/latency.h"
+#include "load.h"
 #include "play/calls.h"
 
 #define SHORTEST_RUN_NS	100000000

@@ -3,7 +3,7 @@
 #ifndef Z88_BENCH_ADVERSARY_H
 #define Z88_BENCH_ADVERSARY_H
 
-#include "trial.h"
+#include "bench/trial.h"
 
 /*
  * Find how few live bytes are enough to make a request fail on @trial's allocator, if the

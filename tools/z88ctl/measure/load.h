@@ -3,7 +3,7 @@
 #ifndef Z88_BENCH_MANY_CLIENTS_H
 #define Z88_BENCH_MANY_CLIENTS_H
 
-#include "trial.h"
+#include "bench/trial.h"
 
 /*
  * Run all the clients of @context, a struct trial, at the same time, and add one measurement of

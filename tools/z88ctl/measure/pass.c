@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The runs of a trace ("passes") with which replay measures, checks and times an allocator. */
-#include "passes.h"
+#include "pass.h"
 #include "play/plugin.h"
 
 #define OPS_AT_ONCE	4096

@@ -3,7 +3,7 @@
 #ifndef Z88_WORKLOAD_H
 #define Z88_WORKLOAD_H
 
-#include "play/options.h"
+#include "lab/options.h"
 #include "trace/reader.h"
 
 enum workload_kind {

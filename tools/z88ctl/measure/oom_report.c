@@ -7,7 +7,7 @@
  * frees the blocks that seem to be in the way, and retries the request to confirm that they were.
  */
 #include "oom_report.h"
-#include "passes.h"
+#include "pass.h"
 
 #define BLOCKERS_NAMED	5
 /* After each refusal, probe_holes() makes its request smaller by 1/PROBE_STEPS. */

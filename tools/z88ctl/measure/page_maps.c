@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Taking snapshots of the arena's pages during a run, and encoding them for the HTML report. */
-#include "timeline.h"
+#include "page_maps.h"
 #include "view/fetch.h"
 #include "view/stats.h"
 

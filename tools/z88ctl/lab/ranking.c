@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdarg.h>
 
-#include "condition.h"
+#include "report/condition.h"
 #include "ranking.h"
 #include "z80/cycle_costs.h"
 

@@ -4,7 +4,7 @@
 #define Z88_OUTCOME_H
 
 #include "play/timing.h"
-#include "report/timeline.h"
+#include "page_maps.h"
 #include "trace/op_log.h"
 
 #define MAX_BLOCKERS	64
