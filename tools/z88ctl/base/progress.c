@@ -19,6 +19,25 @@ void progress(const char *label, uint64_t done, uint64_t total)
 		fprintf(stderr, "\r%llu %s\033[K", (unsigned long long)done, label);
 }
 
+static struct {
+	char label[48];
+	uint64_t done, total;
+} step;
+
+void progress_step(const char *label, uint64_t done, uint64_t total)
+{
+	snprintf(step.label, sizeof(step.label), "%s", label);
+	make_printable(step.label);
+	step.done = done;
+	step.total = total;
+	progress_within(0);
+}
+
+void progress_within(double share)
+{
+	progress(step.label, (uint64_t)(100 * ((double)step.done + share)), 100 * step.total);
+}
+
 void progress_end(void)
 {
 	if (isatty(STDERR_FILENO))

@@ -17,6 +17,10 @@
 #define EXIT_USAGE	2	/* the command line is wrong, or an input cannot be read */
 
 #define ARRAY_SIZE(a)	(sizeof(a) / sizeof((a)[0]))
+/* Access a variable that another thread or process may be using at the same time. */
+#define READ_ONCE(x)		__atomic_load_n(&(x), __ATOMIC_RELAXED)
+#define WRITE_ONCE(x, value)	__atomic_store_n(&(x), value, __ATOMIC_RELAXED)
+
 #define __printf(string, first)	__attribute__((__format__(printf, string, first)))
 
 /* Return @memory, the result of an allocation, or exit if it is NULL. */
