@@ -94,6 +94,20 @@ static void collect(struct runner *runner, const struct op *ops, uint32_t calls)
 	}
 }
 
+/* Add to the runner's live bytes the @count @ops, which became a finished batch of @calls calls. */
+static void count_batch(struct runner *runner, const struct op *ops, size_t count, uint32_t calls)
+{
+	const struct batcher *batcher = runner->batcher;
+	uint32_t call = 0, i;
+
+	for (i = 0; i < count; i++) {
+		const bool was_called = call < calls && batcher->sources[call] == i;
+
+		count_op(&runner->count, ops[i], !ops[i].size || !batcher->calls[call].result);
+		call += was_called;
+	}
+}
+
 /*
  * Return how many of the @count @ops, from the first on, can go into one batch. Only plain
  * allocations and frees can. The batch ends before an op that may need several calls or an earlier
@@ -128,6 +142,8 @@ void batcher_run(struct runner *runner, const struct op *ops, size_t count)
 		req.count = prepare(runner, ops, step);
 		must(z88_call(runner->z, Z88_IOC_BATCH, &req), "batch");
 		collect(runner, ops, req.done);
+		if (runner->count.sizes)
+			count_batch(runner, ops, step, req.done);
 		runner->done += step;
 	}
 }

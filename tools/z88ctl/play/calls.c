@@ -288,6 +288,7 @@ static __always_inline void run_ops(struct runner *runner, const struct op *ops,
 				    const struct call_ops *call_ops, bool track)
 {
 	const uint32_t largest = runner->largest;
+	const bool counts = runner->count.sizes;
 	union block *blocks = runner->blocks;
 	size_t i;
 
@@ -306,6 +307,8 @@ static __always_inline void run_ops(struct runner *runner, const struct op *ops,
 			result = run_unusual(runner, call_ops, op);
 		if (track && call_ops != &direct)
 			runner->stats.address_bits |= blocks[op.id].ptr.hl;
+		if (counts)
+			count_op(&runner->count, op, result >= 0);
 		if (result >= 0)
 			continue;
 		runner_fail(runner, runner->done + i, op_bytes(op), result);

@@ -86,6 +86,18 @@ int direct_open(struct runner *runner, const struct setup *setup)
 	return runner->heap ? 0 : -ENOSPC;
 }
 
+void direct_bypass_pool(struct runner *runner, uint32_t size)
+{
+	if (posix_memalign(&runner->region, Z88_MAX_ALIGNMENT, size))
+		errx(EXIT_FAILED, "out of memory");
+	runner->functions = *runner->allocator->functions;
+	runner->heap = runner->functions.init(memset(runner->region, 0, size), size);
+	if (runner->heap)
+		runner->largest = size;
+	else
+		runner->mode = RUN_IN_POOL;
+}
+
 /*
  * Check that the allocator has not written to @block, which was filled with a known pattern. If a
  * byte has changed, record an error of @kind, unless the runner already has one. Return -EFAULT if

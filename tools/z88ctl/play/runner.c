@@ -26,7 +26,7 @@ uint32_t pool_size_for(const struct allocator *allocator, const struct memory *m
 	if (allocator->mop.params[param])
 		return allocator->mop.params[param];
 	/* Other programs may be using the shared arena, so let the policy take what is free. */
-	if (loaded && memory->is_shared && shares == 1)
+	if (loaded && memory->is_shared && shares == 1 && !leave)
 		return 0;
 	if (loaded)
 		size = MIN(size, largest_region(memory, shares));
@@ -83,6 +83,8 @@ static void init(struct runner *runner, const struct allocator *allocator,
 		.current_call = current_call_of(setup->client),
 	};
 	*runner->current_call = 0;
+	if (setup->counts_live)
+		runner->count.sizes = xcalloc(nr_ids, sizeof(*runner->count.sizes));
 	/* Touch the array here, so that its page faults do not happen during a timed run. */
 	explicit_bzero(runner->blocks, nr_ids * sizeof(*runner->blocks));
 	if (setup->batch && !is_system && setup->mode == RUN_IN_POOL && !setup->counts_cycles)
@@ -92,15 +94,18 @@ static void init(struct runner *runner, const struct allocator *allocator,
 void runner_open(struct runner *runner, const struct allocator *allocator,
 		 const struct setup *setup)
 {
+	const bool is_direct = setup->mode == RUN_DIRECT || setup->mode == RUN_INSPECTED;
 	int error;
 
 	init(runner, allocator, setup);
 	if (allocator->kind == ALLOCATOR_SYSTEM)
 		return;
-	if (setup->mode == RUN_DIRECT || setup->mode == RUN_INSPECTED)
+	if (is_direct && !setup->memory.is_shared)
 		error = direct_open(runner, setup);
 	else
 		error = open_pool(runner, setup);
+	if (is_direct && setup->memory.is_shared && !error)
+		direct_bypass_pool(runner, setup->pool_size ?: runner_held(runner));
 	runner->stats.open_failed = error == -ENOSPC;
 	if (runner->stats.open_failed)
 		runner->largest = 0;
@@ -134,20 +139,39 @@ void runner_close(struct runner *runner, struct run_error *error)
 	bank_pools_free(runner->bank_pools);
 	batcher_free(runner->batcher);
 	free(runner->parts);
+	free(runner->count.sizes);
+	free(runner->region);
 	free(runner->blocks);
 	if (runner->error.kind)
 		*error = runner->error;
+}
+
+void runner_play(struct runner *runner, const struct op *ops, size_t count)
+{
+	if (runner->batcher)
+		batcher_run(runner, ops, count);
+	else
+		runner_run_singly(runner, ops, count);
 }
 
 uint64_t runner_run(struct runner *runner, const struct op *ops, size_t count)
 {
 	const uint64_t start = now_ns();
 
-	if (runner->batcher)
-		batcher_run(runner, ops, count);
-	else
-		runner_run_singly(runner, ops, count);
+	runner_play(runner, ops, count);
 	return now_ns() - start;
+}
+
+uint32_t runner_held(const struct runner *runner)
+{
+	struct z88_pool_info pool = {};
+	uint32_t held = 0;
+
+	for (;; held += pool.held) {
+		pool = (struct z88_pool_info) { pool.handle, Z88_POOL_NEXT };
+		if (z88_call(runner->z, Z88_IOC_POOL, &pool))
+			return held;
+	}
 }
 
 void runner_rewind(struct runner *runner)

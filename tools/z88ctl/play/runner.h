@@ -34,8 +34,14 @@ void runner_join(struct runner *runner, const struct runner *host, const struct 
 /* Free everything that @runner holds. If its run had an error, copy that to @error. */
 void runner_close(struct runner *runner, struct run_error *error);
 
-/* Run @count @ops, in batches if the runner was set up for that. Return the time taken, in ns. */
+/* Run @count @ops, in batches if the runner was set up for that. */
+void runner_play(struct runner *runner, const struct op *ops, size_t count);
+
+/* As runner_play(), and return the time taken, in ns. */
 uint64_t runner_run(struct runner *runner, const struct op *ops, size_t count);
+
+/* Return the bytes in the pages that all the pools of @runner hold. */
+uint32_t runner_held(const struct runner *runner);
 
 /*
  * Free all the blocks that are still live, and reset the statistics, so that the ops can be run

@@ -45,7 +45,7 @@ struct parts {
 enum run_mode {
 	RUN_IN_POOL,	/* through a z88mem pool, or a system allocator's malloc() */
 	RUN_TRACKED,	/* as RUN_IN_POOL, but slower, since it records the blocks' alignment */
-	RUN_DIRECT,	/* straight to a loaded allocator's functions, with no pool or arena */
+	RUN_DIRECT,	/* straight to a loaded allocator's functions, on a region of its own */
 	RUN_INSPECTED,	/* as RUN_DIRECT, and every block is filled and checked for corruption */
 };
 
@@ -58,6 +58,7 @@ struct setup {
 	uint32_t client;	/* the runner's number among those that run at the same time */
 	bool flat;		/* let blocks cross banks (Z88_FLAT), if the policy can */
 	bool shared_by_threads;	/* other threads will use the pool, through runner_join() */
+	bool counts_live;	/* keep runner.count up to date */
 	bool counts_cycles;	/* add up the calls' cycle cost on a Z88; only for OZ */
 	enum run_mode mode;
 	uint32_t watch_offset;	/* in RUN_INSPECTED: a byte to check after every call, or 0 */
@@ -74,6 +75,17 @@ struct run_stats {
 	bool open_failed;
 };
 
+/* In live_count.sizes: the request for this block was refused. */
+#define SIZE_REFUSED	0x80000000U
+
+/* What a runner has asked for. Any allocator can be counted in this way, even one with no pool. */
+struct live_count {
+	uint32_t *sizes;	/* by block ID; NULL unless setup.counts_live was set */
+	uint64_t requests;
+	uint32_t live;		/* the bytes of the blocks that are live */
+	uint32_t missing;	/* the bytes of those that would be, had they not been refused */
+};
+
 /*
  * A runner allocates two blocks for its own purposes. Their IDs are runner.nr_ids plus these
  * offsets, so that they do not clash with the IDs in the ops. ID_MOVING is the new block while a
@@ -88,7 +100,7 @@ enum { ID_MOVING, ID_KEPT, NR_OWN_IDS };
  */
 struct runner {
 	const struct allocator *allocator;
-	struct z88 *z;		/* NULL for a system allocator, or one that is called directly */
+	struct z88 *z;		/* NULL for a system allocator, or one that is alone and direct */
 	uint32_t pool;		/* the handle of the pool under test */
 	uint32_t neighbour;	/* the handle of the second pool, for OP_NEIGHBOUR, or 0 */
 	bool borrows_pool;	/* @z and @pool belong to another runner; see runner_join() */
@@ -103,10 +115,12 @@ struct runner {
 	uint64_t done;		/* the number of ops run so far */
 	uint64_t *current_call;	/* in shared memory: the number of the call in progress */
 	struct run_stats stats;
+	struct live_count count;
 	struct run_error error;	/* once this is set, no more ops are run */
 
 	/* For an allocator that is called directly: the result of its init(), and its functions. */
 	void *heap;
+	void *region;		/* that it manages, if the runner allocated one for it */
 	struct z88_allocator functions;
 
 	struct bank_pools *bank_pools;	/* NULL unless the allocator is oz-bank */
@@ -128,9 +142,28 @@ static inline void runner_fail(struct runner *runner, uint64_t number, uint32_t 
 	runner->stats.failed_bytes += size;
 }
 
+/* Count @op in @count. Unless it was @served, its request found no room. */
+static inline void count_op(struct live_count *count, struct op op, bool served)
+{
+	const uint32_t old = count->sizes[op.id], size = op_bytes(op);
+
+	count->requests += !!op.size;
+	if (__builtin_expect(served && !(old & SIZE_REFUSED) && !(op.size & OP_NEIGHBOUR), 1)) {
+		count->live += size - old;
+		count->sizes[op.id] = size;
+	} else if (!(op.size & OP_NEIGHBOUR) && (!old || old & SIZE_REFUSED)) {
+		/* A realloc that fails leaves its block as it was, so it does not get here. */
+		count->missing -= old & ~SIZE_REFUSED;
+		*(served ? &count->live : &count->missing) += size;
+		count->sizes[op.id] = served ? size : size | SIZE_REFUSED;
+	}
+}
+
 static inline bool holds_block(const struct runner *runner, uint32_t id)
 {
-	return runner->z ? runner->blocks[id].pool : !!runner->blocks[id].memory;
+	const union block *block = &runner->blocks[id];
+
+	return runner->z && runner->mode != RUN_DIRECT ? block->pool : !!block->memory;
 }
 
 /*
