@@ -50,10 +50,10 @@ test_a_sweep_has_a_row_for_each_number_of_clients() {
 	same "$(json '[.[].clients]')" "[1,1,2,2,4,4,1,1,2,2,4,4]"
 	same "$(json '[.[] | [.failed, .repeats, .p50_ns <= .p99_ns, .p99_ns <= .worst_ns, .shared_arena]] | unique')" \
 		"[[0,2,true,true,true]]"
-	same "$(json '[.[] | .unsteady == (.ns_max - .ns_min > .ns_per_op / 10)] | unique')" "[true]"
+	same "$(json '[.[] | [.unsteady, (.ns_compared - (.timings_ns | add / 2) | fabs < 1e-6)]] | unique')" "[[true,true]]"
 	status 0 ctl bench --repeat 1 --ops 1000 --live 64K --policy fast --workload small --processes 2
-	has "$out" "Each process in an arena of its own"
-	lacks "$out" shared
+	has "$err" "these run as threads"
+	has "$out" "fast: in-process, so its clients ran as threads."
 }
 
 test_fast_serves_every_client() {
@@ -79,7 +79,7 @@ test_a_badly_aligned_allocator_is_not_drop_in_under_load_either() {
 	for options in '--workload small' '--workload small --batch 64' '--workload ./t.rep'; do
 		# shellcheck disable=SC2086
 		bench --policy osmem,tlsf --threads 2 --ops 100 --live 16K $options
-		same "$(json '[.[] | [.condition, .quickest]]')" '[["an alignment of 2",false],[null,true]]'
+		same "$(json '[.[].condition]')" '["an alignment of 2",null]'
 	done
 }
 
@@ -99,7 +99,7 @@ test_the_note_is_true_of_an_allocator_too_slow_to_time_again() {
 }
 
 test_with_z88_time_the_answer_is_in_a_z88s_seconds() {
-	set -- --z88-time --policy oz-bank,oz-mul,fast --machine 128K --workload chunks --ops 5000
+	set -- --z88-time --policy oz-bank,oz-mul,fast --machine 128K --empty --workload chunks --ops 5000
 	bench "$@"
 	same "$(json '[.[].quickest_on_z88]')" "[true,false,false]"
 	seconds=$(jq '.[0].z88_seconds' stdout)
@@ -107,7 +107,7 @@ test_with_z88_time_the_answer_is_in_a_z88s_seconds() {
 	has "$out" "Quickest on a Z88: oz-bank, $(printf %.1f "$seconds") s."
 	has "$out" "an empty machine of 128K"
 	lacks "$out" "Quickest:"
-	status 0 quick_ctl bench --repeat 1 "$@" --booted
+	status 0 quick_ctl bench --repeat 1 --z88-time --machine 128K --workload chunks --ops 5000
 	has "$out" "109,568 bytes free"
 }
 
@@ -117,15 +117,15 @@ test_a_policy_that_failed_in_its_share_does_not_win() {
 	same "$(json '[.[] | [.failed > 0, .quickest]]')" "[[false,true],[true,false]]"
 	status 0 quick_ctl bench --repeat 1 "$@"
 	has "$out" "buddy: it failed in a client's fixed share"
-	[ "$(nproc)" -ge 64 ] || has "$out" "max is the scheduler's"
+	[ "$(nproc)" -ge 64 ] || has "$out" "p99.999 is the scheduler's"
 }
 
 test_a_real_z88_can_be_benchmarked() {
 	bench --policy oz-mul --workload pages --ops 100 --heap 40K
 	same "$(json '.[0] | [.failed, .fill]')" "[0,1]"
-	bench --policy oz-mul,tlsf --workload pages --ops 100 --machine 32K,128K --threads 2
+	bench --policy oz-mul,tlsf --workload pages --ops 100 --machine 32K,128K --empty --threads 2
 	same "$(json '[.[].failed]')" "[0,0]"
-	bench --policy oz-mul --workload pages --ops 100 --machine 32K,128K --threads 2 --live 161K
+	bench --policy oz-mul --workload pages --ops 100 --machine 32K,128K --empty --threads 2 --live 161K
 	same "$(json '.[0].failed > 0')" true
 }
 

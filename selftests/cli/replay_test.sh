@@ -92,26 +92,21 @@ test_the_odd_lines_of_real_traces() {
 	same "$(json '.[0] | [.allocs, .frees, .peak_live_bytes, .aligned]')" "[3,1,25,1]"
 }
 
-test_failures_and_the_smallest_machine() {
+test_failures_and_the_smallest_heap() {
 	rep "$(seq 200 | sed 's/.*/a & 254/')"
 	replay t.rep --machine 16K,16K --smallest --policy oz-bank,oz-mul,oz-exc,exec,puddle,osmem,fast
-	same "$(json '[.[] | [.policy, .failed, .smallest_bytes]]')" \
-		'[["oz-bank",72,65536],["oz-mul",72,65536],["oz-exc",72,65536],["exec",72,65536],["puddle",72,65536],["osmem",0,null],["fast",72,65536]]'
+	same "$(json '[.[] | [.policy, .failed, .heap_bytes]]')" \
+		'[["oz-bank",72,51200],["oz-mul",72,51200],["oz-exc",72,51200],["exec",72,51200],["puddle",72,53248],["osmem",0,null],["fast",72,53248]]'
 	same "$(json '.[5] | [.applicable, .peak_live_bytes]')" "[false,50800]"
-	same "$(json '.[6] | .total_bytes - .smallest_metadata_bytes')" 65536
 	same "$(json '.[6] | [.first_failure_line, .first_failure_bytes, .first_failure_cause]')" '[133,254,"full"]'
 }
 
-test_the_smallest_machine_runs_it_and_one_bank_less_does_not() {
-	trace=$top/Documentation/traces/perl-hash.trace
-	for policy in oz-mul exec puddle fast best-fit buddy tlsf; do
-		replay "$trace" --smallest --policy $policy
-		size=$(json '.[0].smallest_bytes')
-		replay "$trace" --policy $policy --machine "0,$size"
-		same "$(json '.[0].failed')" 0
-		replay "$trace" --policy $policy --machine "0,$((size - 16384))"
-		same "$(json '.[0].failed > 0')" true
-	done
+test_a_policys_limit_follows_its_parameters() {
+	rep 'a 0 200' 'a 1 500' 'f 0'
+	replay t.rep --policy osmem,osmem:mode=quick:maxquick=64,osmem:mode=quick:maxquick=16
+	same "$(json '[.[] | [.applicable, .fits, .note]]')" "$(jq -cn '[
+		[false, false, "not applicable: serves up to 64 bytes"], [true, true, null],
+		[false, false, "not applicable: serves up to 240 bytes"]]')"
 }
 
 test_fragmented_memory_is_told_from_full() {
@@ -125,11 +120,11 @@ test_long_requests_are_placed_split_or_failed_but_never_dropped() {
 	for batch in '' '--batch 3'; do
 		# shellcheck disable=SC2086
 		replay t.rep --policy oz-mul,exec,puddle,fast,tlsf --smallest $batch
-		same "$(json '[.[] | [.skipped, .failed, .peak_live_bytes, .smallest_bytes]] | unique')" "[[0,1,50000100,null]]"
+		same "$(json '[.[] | [.skipped, .failed, .peak_live_bytes, .heap_bytes]] | unique')" "[[0,1,50000100,null]]"
 		same "$(json '[.[].split]')" "[3,0,0,0,0]"
 	done
 	replay t.rep --policy exec --max-size 1M --smallest
-	same "$(json '.[0] | [.allocs, .skipped, .peak_live_bytes, .smallest_bytes]')" "[4,1,300100,409600]"
+	same "$(json '.[0] | [.allocs, .skipped, .peak_live_bytes, .heap_bytes]')" "[4,1,300100,400128]"
 }
 
 test_a_realloc_that_shrinks_never_fails() {
@@ -183,7 +178,7 @@ test_names_stay_text() {
 	same "$(grep -c '<script\|<!--' page.html)" 2
 	lacks "$(cat page.html)" 'src='
 	sed -n '/id="data">/,/^]<\/script>/p' page.html | sed 's/.*id="data">//; s/<\/script>//' >stdout
-	same "$(json '[(.[2] | length), .[3][0].policy, (.[3][0].frames | length > 5)]')" '[13,"oz-mul",true]'
+	same "$(json '[(.[2] | length), .[3][0].policy, (.[3][0].frames | length > 5)]')" '[11,"oz-mul",true]'
 	status 0 ctl --csv replay "$name" --policy fast
 	has "$out" ",\"'=<!--<script>\"\"&,?.rep\","
 }

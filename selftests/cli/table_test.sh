@@ -42,7 +42,7 @@ test_a_clean_trace_fits_one_screen() {
 test_rows_are_sorted_within_their_groups_and_the_answer_names_the_first() {
 	set -- replay "$top/Documentation/traces/bash-loop.trace" --policy puddle,buddy,exec,fast,tlsf,osmem
 	status 0 quick_ctl "$@" --json --smallest --repeat 1
-	expected=$(jq -r 'map(select(.applicable)) | group_by(has("condition")) |
+	expected=$(jq -r 'map(select(.applicable)) | group_by([.policy == "fast", has("condition")]) |
 		map(sort_by(.need_bytes) | map(.policy) | join(" ")) | join(" | ")' stdout)
 	need=$(jq 'map(select(.least_memory))[0].need_bytes' stdout)
 	show 0 24 "$@"
@@ -73,8 +73,8 @@ test_the_answer_says_whether_it_fits() {
 		--heap 8224 --policy first-fit,exec~Does not fit in 8,224 bytes with a drop-in allocator.
 		--heap 8224 --policy exec~Fits in 8,224 bytes with exec (not drop-in).
 		--heap 8K~Does not fit in 8K.
-		--machine 32K --policy exec~Fits in an empty machine of 32K
-		--machine 32K --booted --z88-time~Fits in a booted 32K Z88 (12,032 bytes free) with oz-mul and oz-exc.
+		--machine 32K --empty --policy exec~Fits in an empty machine of 32K
+		--machine 32K --z88-time~Fits in a booted 32K Z88 (12,032 bytes free) with oz-mul and oz-exc.
 		--policy osmem~No answer
 	EOT
 	blocks 1 6291456 >t.rep
@@ -82,22 +82,11 @@ test_the_answer_says_whether_it_fits() {
 	has "$(tail -1 stdout)" "Does not fit in an empty machine of 4 MiB."
 }
 
-test_an_empty_z88_is_not_passed_off_as_a_real_one() {
-	blocks 20 1024 >t.rep
-	show 0 24 replay t.rep --machine 32K --z88-time
-	has "$out" "add --booted"
-	for options in '--machine 32K --booted' '--machine 0,32K' '--heap 32K'; do
-		# shellcheck disable=SC2086
-		show 0 24 replay t.rep --z88-time $options
-		lacks "$out" "add --booted"
-	done
-}
-
 test_an_incomplete_trace_gets_only_a_lower_bound() {
 	printf '%s\n' 'malloc(100) = 0x1000' 'free(0x2000)' >t
 	show 0 30 replay t --heap 40K --policy first-fit
 	lacks "$(tr '[:upper:]' '[:lower:]' <stdout)" fits
-	same "$(grep -v '^  ' stdout | tail -3 | cut -d' ' -f1-2 | xargs)" "WARNING: 1 May fit Smallest: first-fit,"
+	same "$(grep -v '^  ' stdout | tail -4 | cut -d' ' -f1-2 | tr -d "'" | xargs)" "WARNING: 1 The devices May fit Smallest: first-fit,"
 	has "$(tail -1 stdout)" "at least 256 bytes"
 }
 
@@ -107,7 +96,7 @@ test_a_devices_log_shows_its_callers_its_span_and_its_leaks() {
 	same "$(grep -o '0x800.$' stdout | xargs)" "0x8005 0x8004 0x8003"
 	has "$(grep '^(device)' stdout)" " 16,884 "
 	has "$out" "1,500 still live at the end"
-	has "$out" "make tools32"
+	has "$out" "The device's own allocator used at least 16,884 bytes."
 	# No cell has a dash, so the legend explains none.
 	show 0 29 replay t --heap 40K --policy first-fit
 	lacks "$out" "- not applicable"
@@ -133,7 +122,7 @@ test_a_class_is_graded_in_one_command() {
 	mean=$(jq '[.[4, 9] | 100 * .peak_live_bytes / .need_bytes] | add / 2' stdout)
 	show 2 24 "$@"
 	same "$(names)" "a/mm.so buddy.so | b/mm.so text.so trap.so"
-	has "$out" "Best utilisation: a/mm.so, a mean of $(printf %.1f "$mean")%."
+	has "$out" "Best utilisation: a/mm.so, $(printf %.1f "$mean")% (mean)."
 	has "$out" "ERROR: b/mm.so on one.rep: call 2 "
 	has "$out" "ERROR: trap.so did not load"
 	show 1 24 replay one.rep two.rep --policy ./b/mm.so,./a/mm.so
@@ -163,12 +152,11 @@ test_a_plain_bench_fits_one_screen_and_marks_the_best_fills() {
 test_a_load_run_takes_ten_lines_more_than_its_rows() {
 	show 0 18 bench --policy fast,buddy,exec,glibc --workload pages --threads 1,64 --ops 100
 	has "$(grep '^buddy.* 64 ' stdout)" "!"
-	has "$out" "! did not fit: not ranked"
+	has "$out" "! not ranked: refused over 0.1%"
 	# The default allocators bring every group, and notes on those that fail or do not apply.
 	for workload in mixed small; do
 		show 0 40 bench --workload $workload --threads 64 --ops 100
-		has "$out" "with z88mem's checks"
-		[ "$(grep -vc " $workload  *64 " stdout)" -le 10 ] || fail "over ten other lines" "$out"
+		[ "$(grep -vc '^[a-z-]*  *64 ' stdout)" -le 10 ] || fail "over ten other lines" "$out"
 	done
 }
 

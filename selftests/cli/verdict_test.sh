@@ -54,17 +54,17 @@ test_every_policy_runs_in_its_heap_and_not_in_a_page_less() {
 	for policy in oz-mul oz-exc exec puddle fast next-fit; do
 		heap=$(figures .heap_bytes --policy $policy | tr -d '[]')
 		same "$(figures .failed --policy $policy --heap "$heap")" "[0]"
-		same "$(figures '.failed > 0' --policy $policy --heap $((heap - 1)))" "[true]"
+		same "$(figures '.failed > 0' --policy $policy --heap $((heap - 256)))" "[true]"
 	done
 }
 
 test_heaps_are_told_apart_within_a_bank() {
 	calls "$(blocks 20 24)"
-	same "$(figures '[.heap_bytes, .least_memory, .smallest_bytes]' --policy tlsf,first-fit)" \
-		"[[4864,false,16384],[1024,true,16384]]"
+	same "$(figures '[.heap_bytes, .least_memory]' --policy tlsf,first-fit)" \
+		"[[2816,false],[768,true]]"
 	calls "$(blocks 49 1000)"
 	verdict 0 --policy fast,first-fit,best-fit
-	has "$out" "Smallest: first-fit and best-fit, 49,920 bytes."
+	has "$out" "Smallest: first-fit and best-fit, 49,664 bytes."
 }
 
 test_an_original_is_charged_what_it_keeps_and_has_its_conditions() {
@@ -79,10 +79,10 @@ test_an_original_is_charged_what_it_keeps_and_has_its_conditions() {
 test_it_speaks_of_the_size_asked_about_and_names_the_blocks_in_the_way() {
 	calls "$(blocks 30 1000)" "$(seq 1 2 30 | sed 's/.*/free(&0000)/')" 'malloc(4000) = 990000'
 	verdict 0 --policy first-fit:size=33K
-	has "$out" "Does not fit in the size given. Smallest: first-fit:size=33K, 34,560 bytes."
+	has "$out" "Does not fit in the size given. Smallest: first-fit:size=33K, 34,304 bytes."
 	has "$out" "the request for 4,000 bytes at line 46 fails, with 15,000 bytes live"
 	same "$(figures '[.why_live_bytes + .why_overhead_bytes + .why_hole_bytes, .in_the_way]' \
-		--policy first-fit)" '[[34304,[{"line":30,"bytes":1000}]]]'
+		--policy first-fit)" '[[34048,[{"line":30,"bytes":1000}]]]'
 }
 
 test_a_realloc_grows_in_place_where_it_can() {
@@ -93,7 +93,7 @@ test_a_realloc_grows_in_place_where_it_can() {
 
 test_without_a_realloc_the_new_block_comes_first() {
 	calls 'malloc(40000) = 1' 'realloc(1, 30000) = 1' 'malloc(16000) = 2'
-	same "$(figures .heap_bytes --policy exec,first-fit)" "[56064,46336]"
+	same "$(figures .heap_bytes --policy exec,first-fit)" "[56064,46080]"
 }
 
 test_aligned_requests_take_their_room() {
@@ -105,9 +105,9 @@ test_nobody_wins_without_serving_the_requests() {
 	calls "$(blocks 3000 2000)"
 	same "$(figures '.quickest or .least_memory' --policy fast,tlsf)" "[false,false]"
 	calls "$(blocks 200 1000)"
-	verdict 0 --machine 32K,128K,128K,0 --policy tlsf,fast
+	verdict 0 --machine 32K,128K,128K,0 --empty --policy tlsf,fast
 	has "$out" "tlsf: it got 128K of the 288K"
-	same "$(figures .least_memory --machine 32K,128K,128K,0 --policy tlsf,fast)" "[false,true]"
+	same "$(figures .least_memory --machine 32K,128K,128K,0 --empty --policy tlsf,fast)" "[false,true]"
 	calls 'malloc(100) = 1' 'malloc(8000000) = 2'
 	verdict 0 --policy fast
 	has "$out" "larger than the machine; --max-size"
@@ -130,14 +130,14 @@ test_fits_counts_the_metadata_beside_the_heap() {
 }
 
 test_check_passes_only_a_complete_trace_that_fits_every_policy() {
-	calls "$(blocks 8 1024)"
+	printf '%s\n' 0 0 0 0 "$(seq 8 | sed 's/.*/a & 1024/')" >t
 	status 0 ctl replay t --check --heap 9K --policy first-fit
 	status 1 ctl replay t --check --heap 8K --policy first-fit
 	status 1 ctl replay t --check --heap 9K --policy first-fit,tlsf --json
 	status 1 ctl replay t --check --policy osmem
 	refused ctl replay t --check
 	refused ctl replay t --check --policy tlsf,glibc
-	echo 'free(0x4)' >>t
+	echo 'f 99' >>t
 	status 1 ctl replay t --check --policy first-fit
 	status 0 ctl replay t --policy first-fit
 }
@@ -147,14 +147,15 @@ test_a_booted_machine_has_only_what_oz_leaves() {
 	for case in 32K:47 128K:428; do
 		set -- --policy oz-mul --machine "${case%:*}"
 		calls "$(blocks "${case#*:}" 256)"
-		same "$(figures '[.fits, .heap_bytes]' "$@" --booted)" "[[true,$((256 * ${case#*:}))]]"
+		same "$(figures '[.fits, .heap_bytes]' "$@")" "[[true,$((256 * ${case#*:}))]]"
 		calls "$(blocks $((${case#*:} + 1)) 256)"
-		same "$(figures .fits "$@" --booted)$(figures .fits "$@")" "[false][true]"
+		same "$(figures .fits "$@")$(figures .fits "$@" --booted)$(figures .fits "$@" --empty)" "[false][false][true]"
 	done
 	calls "$(blocks 4 1000)"
 	same "$(figures .fits --policy first-fit,exec,fast --machine 32K --booted)" "[true,true,true]"
 	refused ctl replay t --booted --heap 40K
 	refused ctl replay t --booted --machine 1M
+	refused ctl replay t --booted --empty
 }
 
 test_the_report_may_not_replace_the_trace() {
@@ -186,22 +187,6 @@ test_allocators_with_habits_are_sized() {
 	status 1 quick_ctl --json replay t --smallest --policy ./LARGE_ONLY.so
 	same "$(json '.[0] | [.heap_bytes, .least_memory]')" "[1048576,false]"
 	has "$err" "47K"
-}
-
-test_an_allocator_built_before_realloc_still_loads() {
-	cat >old.c <<-'EOT'
-		struct first { const char *id, *name, *summary; void *init, *alloc, *free; int one_pool; };
-		static char *top;
-		static void *init(void *memory) { return top = memory; }
-		static void *alloc(void *heap, unsigned long size) { return (top += size) - size; }
-		static void release(void) { }
-		static const struct { struct first first; long after[4]; } old = {
-			{ "old", 0, "", init, alloc, release, 1 }, { -1, -1, -1, -1 } };
-		const void *const z88_allocator = &old;
-	EOT
-	build old old.c
-	printf '%s\n' 'p = mop old' 'x = mal p 8' 'realloc p x 9 => RC_BAD' 'memalign p 64 8 => RC_BAD' >s.z88
-	status 0 ctl --load ./old.so run s.z88
 }
 
 run_tests

@@ -7,8 +7,7 @@
 
 #include "base/loaded.h"
 #include "base/output.h"
-#include "bench/command.h"
-#include "replay/command.h"
+#include "lab/command.h"
 #include "script/commands.h"
 #include "script/script.h"
 #include "trace/record.h"
@@ -17,6 +16,7 @@
 static const struct command *const commands[] = {
 	&run_command, &shell_command, &stats_command, &pools_command, &map_command, &top_command,
 	&monitor_command, &policies_command, &record_command, &replay_command, &bench_command,
+	&keys_command,
 };
 
 /* Return 0, 1 or 2 if @text, the argument of @flag, is "auto", @first or @second. Else exit. */

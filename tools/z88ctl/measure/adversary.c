@@ -28,18 +28,26 @@ struct adversary {
 };
 
 /*
- * Return the size in bytes of a buffer that can hold all the ops of any attack on @trial.
+ * Return the size in bytes of a buffer that can hold all the ops of any attack of @workload.
  *
  * The first round allocates the smallest blocks, which add up to at most twice the arena's size.
  * Call their number n. The block size then doubles in each round, so all the later rounds together
  * allocate at most 2n more. Each block takes at most two ops, an allocation and a free, which makes
  * 6n ops.
  */
-static size_t attack_size(const struct trial *trial)
+static size_t attack_size(const struct workload *workload)
 {
-	const struct range sizes = trial->workload->sizes;
+	return (6 * ((size_t)2 * Z88_ARENA_SIZE / workload->sizes.low) + 64) * sizeof(struct op);
+}
 
-	return (6 * ((size_t)2 * Z88_ARENA_SIZE / sizes.low) + 64) * sizeof(struct op);
+struct op *attack_new(const struct workload *workload)
+{
+	return shared_alloc(attack_size(workload));
+}
+
+void attack_free(struct op *ops, const struct workload *workload)
+{
+	shared_free(ops, attack_size(workload));
 }
 
 /* Allocate @size bytes as block @id, or free that block if @size is 0, and record the op. */
@@ -106,51 +114,46 @@ static void thin_out(struct adversary *adversary, uint32_t size)
 	adversary->count = kept;
 }
 
-struct attack {
-	struct trial *trial;
-	uint32_t budget;
-};
-
 /*
- * Run the adversary once on a new pool. @context is a struct attack, whose budget is the most
- * bytes that may be live at once. Each round doubles the block size, frees what it can without
+ * Run the adversary once on a new pool. @context is a struct pass, whose @filled is the budget: the
+ * most bytes that may be live at once. Each round doubles the block size, frees what it can without
  * making room for such a block, and allocates up to the budget again.
  *
- * The ops are recorded in trial.attack. The attack succeeds if a request fails. That request is
- * then the last op, and the trial's statistics show one failed allocation.
+ * The ops are recorded in the plan, and the most that was live in @filled. The attack succeeds if a
+ * request fails, which is then the last op.
  */
 static void attack(void *context)
 {
-	const struct attack *order = context;
-	struct trial *trial = order->trial;
-	const struct range sizes = trial->workload->sizes;
-	struct adversary adversary = { .plan = &trial->attack };
+	struct pass *pass = context;
+	const struct range sizes = pass->workload->sizes;
+	struct adversary adversary = { .plan = &pass->plan };
 	struct runner *runner = &adversary.runner;
+	const uint32_t budget = pass->filled;
 	uint32_t size = sizes.low, id;
 
-	trial->attack = (struct plan) { trial->attack.ops, .nr_ids = order->budget / size + 1 };
-	trial->setup.nr_ids = trial->attack.nr_ids;
-	adversary.held = xcalloc(trial->setup.nr_ids, sizeof(*adversary.held));
-	for (id = 0; id < trial->setup.nr_ids; id++)
+	pass->plan = (struct plan) { pass->plan.ops, .nr_ids = budget / size + 1 };
+	adversary.held = xcalloc(pass->plan.nr_ids, sizeof(*adversary.held));
+	for (id = 0; id < pass->plan.nr_ids; id++)
 		adversary.held[id].id = id;
-	runner_open(runner, trial->allocator, &trial->setup);
-	runner->mode = RUN_TRACKED;
-	spend(&adversary, size, order->budget);
+	pass_open(pass, runner);
+	spend(&adversary, size, budget);
 	while (size < sizes.high && !runner->stats.failed_allocs) {
 		size = MIN(2 * size, sizes.high);
 		thin_out(&adversary, size);
-		spend(&adversary, size, order->budget);
+		spend(&adversary, size, budget);
 	}
-	trial->attack.nr_timed = trial->attack.count;
-	trial->filled = adversary.peak_live;
-	finish_measuring(trial, runner);
+	pass->plan.nr_timed = pass->plan.count;
+	pass->filled = adversary.peak_live;
+	pass->stats = runner->stats;
+	runner_close(runner, &pass->error);
 	free(adversary.held);
 }
 
-static bool attack_succeeds(struct trial *trial, uint32_t budget)
+static bool attack_succeeds(struct pass *pass, uint32_t budget)
 {
-	run_guarded(trial->allocator, attack, &(struct attack) { trial, budget }, &trial->error);
-	return trial->stats.failed_allocs;
+	pass->filled = budget;
+	run_pass(attack, pass);
+	return pass->stats.failed_allocs;
 }
 
 /*
@@ -158,27 +161,19 @@ static bool attack_succeeds(struct trial *trial, uint32_t budget)
  * fail. The two ends are known: with a budget of 0 no request fails, and with one larger than the
  * memory some request must.
  */
-void plan_attack(struct trial *trial)
+void plan_attack(struct pass *pass)
 {
-	const uint32_t ram = trial->setup.memory.bytes, step = howmany(ram, BUDGET_STEPS);
-	uint32_t loses = 0, wins = (ram + trial->workload->sizes.high) / step + 1;
+	const uint32_t ram = pass->setup.memory.bytes, step = howmany(ram, BUDGET_STEPS);
+	uint32_t loses = 0, wins = (ram + pass->workload->sizes.high) / step + 1;
 
-	trial->attack.ops = shared_alloc(attack_size(trial));
 	while (wins - loses > 1) {
 		const uint32_t budget = (loses + wins) / 2;
 
-		if (attack_succeeds(trial, budget * step))
+		if (attack_succeeds(pass, budget * step))
 			wins = budget;
 		else
 			loses = budget;
 	}
-	/* Repeat the smallest successful attack, to leave its ops and results in @trial. */
-	attack_succeeds(trial, wins * step);
-}
-
-void free_attack(struct trial *trial)
-{
-	if (trial->attack.ops)
-		shared_free(trial->attack.ops, attack_size(trial));
-	trial->attack.ops = NULL;
+	/* Repeat the smallest successful attack, to leave its ops in @pass. */
+	attack_succeeds(pass, wins * step);
 }

@@ -1,16 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The "adversary" workload, which watches where an allocator puts blocks in order to defeat it. */
-#ifndef Z88_BENCH_ADVERSARY_H
-#define Z88_BENCH_ADVERSARY_H
+#ifndef Z88_ADVERSARY_H
+#define Z88_ADVERSARY_H
 
-#include "bench/trial.h"
+#include "pass.h"
+
+/* Return a buffer in shared memory that can hold the ops of any attack with the sizes of @workload. */
+struct op *attack_new(const struct workload *workload);
+void attack_free(struct op *ops, const struct workload *workload);
 
 /*
- * Find how few live bytes are enough to make a request fail on @trial's allocator, if the
- * adversary fragments the memory as badly as it can. Store that number in @trial->filled, and the
- * ops that cause the failure in @trial->attack, which free_attack() frees.
+ * Find the ops that make a request fail on the allocator of @pass with the fewest bytes live, by
+ * fragmenting the memory as badly as possible. They become its plan, whose ops must be a buffer from
+ * attack_new().
  */
-void plan_attack(struct trial *trial);
-void free_attack(struct trial *trial);
+void plan_attack(struct pass *pass);
 
 #endif

@@ -1,15 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Finding the smallest heap in which a trace runs on an allocator. */
-#ifndef Z88_SEARCH_H
-#define Z88_SEARCH_H
+/* Finding out whether a trace fits, and the smallest heap in which it does. */
+#ifndef Z88_HEAP_SEARCH_H
+#define Z88_HEAP_SEARCH_H
 
-#include "outcome.h"
+#include "run.h"
 
 /*
- * Find the smallest heap in which the trace runs, and why it fails in one page less, and store
- * both in @outcome. @outcome->main_pass must already have been run. Results that are slow to find
- * are left out unless @options will show them.
+ * Decide whether every process of the trace of @run fits in its memory, and if not, why. If the
+ * method asks for it, also find the smallest heap. @run->pass must already have been measured.
  */
-void find_min_heap(struct outcome *outcome, const struct lab_options *options);
+void size_heap(struct run *run);
 
 #endif

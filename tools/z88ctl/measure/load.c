@@ -1,315 +1,377 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * Benchmarking an allocator with several threads or processes ("clients") in the shared arena.
- *
- * The clients start together, each on its own CPU if there are enough. All keep running until the
- * slowest has run for long enough, so that the load stays constant. Reading the clock costs as
- * much as an allocator call, so each timing has two phases. The first measures throughput, and the
- * second measures the latency of every call.
- */
-#include <pthread.h>
-#include <sched.h>
-#include <signal.h>
-#include <sys/prctl.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-#include "bench/latency.h"
+/* Assembling the clients of a run under load, and working out its figures. */
 #include "load.h"
-#include "play/calls.h"
+#include "monitor.h"
+#include "play/plugin.h"
 
-#define SHORTEST_RUN_NS	100000000
-#define LONGEST_RUN_NS	1000000000
-#define OPS_AT_ONCE	1024
-
-/*
- * One thread or process of the benchmark. In the "handoff" workload, other threads also write to
- * this client's @runner and @position. The padding @gap avoids false sharing between those two
- * members and the rest.
- */
-struct client {
-	_Alignas(128) struct runner runner;
-	size_t position;	/* the index of the next op, among the plan's timed ops */
-	char gap[128];
-	struct shared_state *state;
-	uint32_t number;
-	uint32_t turn;		/* in "handoff", it runs the ops of client @number + @turn */
-	uint64_t calls, start, end;	/* of the throughput phase; the times are in ns */
-	struct latencies latencies;
-	struct run_error error;
-};
-
-/*
- * The state that the concurrent clients of one timing share. They may be separate processes, so it
- * is in memory from shared_alloc().
- */
-struct shared_state {
-	const struct trial *trial;
-	pthread_barrier_t barrier;
-	/*
-	 * How many clients have not yet run for long enough: [0] in the phase that measures
-	 * throughput, and [1] in the phase that measures latency.
-	 */
-	uint32_t unfinished[2];
-	struct client clients[];
-};
-
-static bool hands_off(const struct shared_state *state)
+bool uses_processes(const struct run *run)
 {
-	return state->trial->workload->kind == WORKLOAD_HANDOFF;
+	const struct method *method = run->method;
+
+	return method->processes && !method->lockstep &&
+	       (is_system(run) ? method->backend : run->allocator->backend) == Z88_DEVICE;
 }
 
-/* Pin the calling thread to the @number-th of the CPUs that it may use, wrapping around. */
-static void pin_to_cpu(uint32_t number)
+const char *load_skip_reason(const struct run *run)
 {
-	cpu_set_t allowed, one;
-	int cpu, skip;
+	const struct method *method = run->method;
+	size_t i;
 
-	if (sched_getaffinity(0, sizeof(allowed), &allowed))
-		return;
-	skip = (int)number % CPU_COUNT(&allowed);
-	for (cpu = 0; cpu < CPU_SETSIZE; cpu++) {
-		if (!CPU_ISSET(cpu, &allowed))
-			continue;
-		if (!skip)
-			break;
-		skip--;
-	}
-	CPU_ZERO(&one);
-	CPU_SET(cpu, &one);
-	sched_setaffinity(0, sizeof(one), &one);
-}
-
-/*
- * Run the next few of @client's timed ops, and return how many were run. With @timing_calls,
- * record the latency of each call or batch.
- *
- * In the "handoff" workload, each thread must free blocks that another thread allocated. So the
- * threads swap clients in turns, and this function runs one whole turn: all the timed ops of
- * whichever client this thread has now.
- */
-static size_t play_some(struct client *client, bool timing_calls)
-{
-	struct shared_state *state = client->state;
-	const struct trial *trial = state->trial;
-	const uint32_t whose = (client->number + client->turn) % trial->clients;
-	const struct plan *plan = &trial->plans[whose];
-	struct client *owner = &state->clients[whose];
-	const struct op *ops = plan->ops + plan->nr_setup + owner->position;
-	const size_t step = owner->runner.batcher ? trial->options->batch : 1;
-	size_t count = plan->nr_timed - owner->position, done;
-
-	if (!hands_off(state))
-		count = MIN(count, MAX(OPS_AT_ONCE, step));
-	for (done = 0; timing_calls && done < count; done += step)
-		latencies_add(&client->latencies,
-			      runner_run(&owner->runner, ops + done, MIN(step, count - done)));
-	if (!timing_calls)
-		runner_run(&owner->runner, ops, count);
-	owner->position = (owner->position + count) % plan->nr_timed;
-	return count;
-}
-
-/*
- * Run one phase of the benchmark on @client: wait for the other clients, and then run ops until
- * all of them have finished. With @timing_calls the phase records the latency of each call.
- * Without, it records the number of calls and the time that they took.
- *
- * A client counts as finished after SHORTEST_RUN_NS. When measuring throughput it must also have
- * made the number of calls in --ops, unless LONGEST_RUN_NS has passed. A finished client keeps
- * running, so that the load on the others stays the same.
- */
-static void run_together(struct client *client, bool timing_calls)
-{
-	struct shared_state *state = client->state;
-	const uint64_t min_calls = timing_calls ? 0 : state->trial->options->ops;
-	uint32_t *unfinished = &state->unfinished[timing_calls];
-	bool finished = false, more;
-	uint64_t start, now, calls = 0;
-
-	pthread_barrier_wait(&state->barrier);
-	start = now_ns();
-	do {
-		if (hands_off(state))
-			client->turn++;
-		calls += play_some(client, timing_calls);
-		now = now_ns();
-		if (!finished &&
-		    now - start >= (calls < min_calls ? LONGEST_RUN_NS : SHORTEST_RUN_NS)) {
-			finished = true;
-			__atomic_sub_fetch(unfinished, 1, __ATOMIC_RELAXED);
-		}
-		/* "handoff" runs in lockstep, so all its threads must read the same count. */
-		if (hands_off(state))
-			pthread_barrier_wait(&state->barrier);
-		more = __atomic_load_n(unfinished, __ATOMIC_RELAXED);
-		if (hands_off(state))
-			pthread_barrier_wait(&state->barrier);
-	} while (more);
-	if (!timing_calls) {
-		client->calls = calls;
-		client->start = start;
-		client->end = now;
-	}
-}
-
-/*
- * Run the untimed ops that allocate the working set of @plan, and note how well the blocks are
- * aligned. A trace has no such ops, so run all of it once instead; it frees what it allocates.
- */
-static void warm_up(struct runner *runner, const struct plan *plan)
-{
-	runner->mode = RUN_TRACKED;
-	runner_run_singly(runner, plan->ops, plan->nr_setup ?: plan->nr_timed);
-	runner->mode = RUN_IN_POOL;
-}
-
-/*
- * Open @client's runner, and allocate its working set. Each client has a pool of its own, except
- * in the "handoff" workload, where threads free each other's blocks and so all use the pool of
- * client 0.
- */
-static void open_runner(struct client *client)
-{
-	struct shared_state *state = client->state;
-	const struct trial *trial = state->trial;
-	const struct plan *plan = &trial->plans[client->number];
-	const bool joins = hands_off(state) && client->number;
-	struct setup setup = trial->setup;
-
-	setup.client = client->number;
-	setup.shared_by_threads = hands_off(state);
-	setup.nr_ids = plan->nr_ids;
-	if (!joins)
-		runner_open(&client->runner, trial->allocator, &setup);
-	pthread_barrier_wait(&state->barrier);
-	if (joins)
-		runner_join(&client->runner, &state->clients[0].runner, &setup);
-	pthread_barrier_wait(&state->barrier);
-	warm_up(&client->runner, plan);
-}
-
-static void *run_client(void *context)
-{
-	struct client *client = context;
-
-	pin_to_cpu(client->number);
-	open_runner(client);
-	run_together(client, false);
-	run_together(client, true);
-	pthread_barrier_wait(&client->state->barrier);
-	runner_close(&client->runner, &client->error);
+	if (is_of_kind(run, WORKLOAD_HANDOFF) && uses_processes(run))
+		return "not applicable: handoff is between threads";
+	if (is_of_kind(run, WORKLOAD_HANDOFF) && run->allocator->kind == ALLOCATOR_BANK_POOLS)
+		return "not applicable: has no one pool to share";
+	if (is_system(run))
+		return method->lockstep ? "not applicable: can only be timed" : NULL;
+	for (i = 0; i < method->nr_neighbours; i++)
+		if (method->neighbours[i].allocator->kind == ALLOCATOR_LOADED &&
+		    method->neighbours[i].allocator->backend != run->allocator->backend)
+			return "not applicable: not in its neighbours' arena";
 	return NULL;
 }
 
-static void run_threads(struct shared_state *state, size_t count)
-{
-	pthread_t threads[MAX_CLIENTS];
-	size_t i;
-
-	for (i = 0; i < count; i++)
-		if (pthread_create(&threads[i], NULL, run_client, &state->clients[i]))
-			errx(EXIT_FAILED, "cannot start a thread");
-	for (i = 0; i < count; i++)
-		pthread_join(threads[i], NULL);
-}
-
-/* Run @count clients, each in a child process, and wait for them. Exit if any of them fails. */
-static void run_processes(struct shared_state *state, size_t count)
-{
-	pid_t children[MAX_CLIENTS];
-	size_t started, ended = 0;
-	int status = 0;
-
-	fflush(NULL);
-	for (started = 0; started < count; started++) {
-		children[started] = fork();
-		if (children[started] < 0) {
-			status = 1;
-			break;
-		}
-		if (!children[started]) {
-			prctl(PR_SET_PDEATHSIG, SIGKILL);
-			run_client(&state->clients[started]);
-			_exit(0);
-		}
-	}
-	while (!status && ended < count && wait(&status) > 0)
-		ended++;
-	if (!status)
-		return;
-	/* A client failed. Kill the others, which would wait for it at the barrier for ever. */
-	while (started--)
-		if (!waitpid(children[started], NULL, WNOHANG))
-			kill(children[started], SIGKILL);
-	/* Die of the same signal as the client, so that run_guarded() can report the crash. */
-	if (WIFSIGNALED(status) && is_plugin(state->trial->allocator))
-		raise(WTERMSIG(status));
-	errx(EXIT_FAILED, "a client process failed");
-}
-
 /*
- * Add one timing to @trial, from the results that its clients left in @state. The time per call is
- * the elapsed time divided by the calls of all the clients together. Their latencies, failed
- * requests, alignment and errors are merged too.
+ * Return how each client of @demand is to open a pool of @allocator. They are one of the groups of
+ * @run: the measured clients and the first @nr_neighbours neighbours. If pools have a fixed size,
+ * the groups divide @memory as they do the live bytes.
  */
-static void summarise(struct trial *trial, struct shared_state *state)
+static struct setup group_setup(const struct run *run, const struct allocator *allocator,
+				const struct demand *demand, const struct memory *memory,
+				size_t nr_neighbours)
 {
-	struct latencies *all = &state->clients[0].latencies;
-	uint64_t start = UINT64_MAX, end = 0, calls = 0, failed = 0;
+	const struct workload *workload = demand->workload;
+	const bool hands_off = workload->kind == WORKLOAD_HANDOFF;
+	uint64_t all_live = run->demand.live;
+	struct setup setup = {
+		in_whole_pages(*memory),
+		.batch = run->method->batch,
+		.flat = workload->trace || workload->sizes.high > Z88_BANK_SIZE,
+		.shared_by_threads = hands_off,
+	};
 	size_t i;
 
-	for (i = 0; i < trial->clients; i++) {
-		const struct client *client = &state->clients[i];
-
-		start = MIN(start, client->start);
-		end = MAX(end, client->end);
-		calls += client->calls;
-		failed += client->runner.stats.failed_allocs;
-		trial->stats.address_bits |= client->runner.stats.address_bits;
-		trial->stats.open_failed |= client->runner.stats.open_failed;
-		if (client->error.kind)
-			trial->error = client->error;
-		if (i)
-			latencies_merge(all, &client->latencies);
-	}
-	series_add(&trial->timings.in_pool, (double)(end - start) / (double)calls);
-	trial->timings.spent_ns += end - start;
-	series_add(&trial->p50, (double)percentile(all, 50));
-	series_add(&trial->p99, (double)percentile(all, 99));
-	trial->worst = MAX(trial->worst, all->worst);
-	trial->stats.failed_allocs = MAX(trial->stats.failed_allocs, failed);
+	for (i = 0; i < nr_neighbours; i++)
+		all_live += run->method->neighbours[i].demand.live;
+	setup.memory.is_shared = true;
+	setup.pool_size = pool_size_for(allocator, &setup.memory, hands_off ? 1 : demand->clients,
+					setup.memory.bytes * (all_live - demand->live) / all_live);
+	return setup;
 }
 
-void time_under_load(void *context)
+struct setup setup_under_load(const struct run *run, const struct memory *memory)
 {
-	struct trial *trial = context;
-	const size_t size = sizeof(struct shared_state) + trial->clients * sizeof(struct client);
-	struct shared_state *state = shared_alloc(size);
-	struct z88 *holder = NULL;
-	pthread_barrierattr_t shared;
+	return group_setup(run, run->allocator, &run->demand, memory, run->method->nr_neighbours);
+}
+
+static size_t load_size(uint32_t clients)
+{
+	return sizeof(struct load) + clients * sizeof(struct client);
+}
+
+/* Add @count clients of @allocator to @load as its next group, each with one of @plans. */
+static void add_group(struct load *load, const struct allocator *allocator, struct setup setup,
+		      const struct plan *plans, uint32_t count)
+{
+	struct crowd *crowd = &load->crowd;
+	const uint32_t group = crowd->count ? load->clients[crowd->count - 1].group + 1 : 0;
+
+	for (; count; count--, plans++) {
+		setup.client = crowd->count;
+		setup.nr_ids = plans->nr_ids;
+		setup.counts_live = true;
+		load->clients[crowd->count++] = (struct client) {
+			crowd, allocator, plans, setup, group
+		};
+	}
+}
+
+/* Add the clients of neighbour number @number of @run to @load. */
+static void add_neighbour(struct load *load, struct run *run, size_t number)
+{
+	const struct neighbour *neighbour = &run->method->neighbours[number];
+	struct allocator *allocator = &load->neighbours[number];
+	struct setup setup;
+
+	/* Both backends have the built-in policies, so those go wherever the measured clients are. */
+	*allocator = *neighbour->allocator;
+	if (!is_system(run))
+		allocator->backend = run->allocator->backend;
+	setup = group_setup(run, allocator, &neighbour->demand, &run->pass.setup.memory,
+			    run->method->nr_neighbours);
+	fit_pool_size(allocator, &setup, &run->crash);
+	add_group(load, allocator, setup, neighbour->plans, neighbour->demand.clients);
+}
+
+/* Return the clients of @run, with the first @nr_neighbours of its neighbours, ready to be run. */
+static struct load *load_new(struct run *run, bool directly, size_t nr_neighbours)
+{
+	uint32_t count = run->demand.clients;
+	struct setup setup = run->pass.setup;
+	struct load *load;
+	size_t i;
+
+	for (i = 0; i < nr_neighbours; i++)
+		count += run->method->neighbours[i].demand.clients;
+	load = shared_alloc(load_size(count));
+	load->run = run;
+	load->crowd = (struct crowd) {
+		load->clients,
+		.nr_measured = run->demand.clients,
+		.hands_off = is_of_kind(run, WORKLOAD_HANDOFF),
+		.are_processes = uses_processes(run),
+	};
+	if (nr_neighbours < run->method->nr_neighbours) {
+		setup = group_setup(run, run->allocator, &run->demand, &setup.memory, nr_neighbours);
+		fit_pool_size(run->allocator, &setup, &run->crash);
+	}
+	setup.mode = directly ? RUN_DIRECT : RUN_IN_POOL;
+	add_group(load, run->allocator, setup, run->plans, run->demand.clients);
+	for (i = 0; i < nr_neighbours; i++)
+		add_neighbour(load, run, i);
+	return load;
+}
+
+static void load_free(struct load *load)
+{
+	if (load)
+		shared_free(load, load_size(load->crowd.count));
+}
+
+/* Run the clients of @load once, and pass on to @run any error that one of them has. */
+static void run_load(struct run *run, struct load *load)
+{
+	struct client *client, *end = load->clients + load->crowd.count;
+	struct run_error *error = &run->pass.error;
+	bool has_plugin = false;
+
+	for (client = load->clients; client < end; client++)
+		has_plugin |= is_plugin(client->allocator);
+	run_guarded(has_plugin, monitor_run, load, error);
+	for (client = load->clients; client < end && !error->kind; client++)
+		*error = client->error;
+	if (error->kind == ERROR_CALL && error->code == -EBUSY)
+		run->skip_reason = "not applicable: serves one pool at a time";
+}
+
+void time_under_load(struct run *run, bool directly)
+{
+	const struct method *method = run->method;
+	struct load *load;
+
+	if (was_interrupted()) {
+		run->was_interrupted = true;
+		run->skip_reason = "interrupted";
+		return;
+	}
+	/* An allocator that is ranked by direct calls needs only a time from its run in a pool. */
+	if (directly != is_called_directly(run)) {
+		load = load_new(run, directly, method->nr_neighbours);
+		load->skips_latency = true;
+		run_load(run, load);
+		series_add(&run->in_pool, load->times.at[0]);
+		load_free(load);
+		return;
+	}
+	if (!run->load) {
+		run->load = load_new(run, directly, method->nr_neighbours);
+		run->load->duration_ns = method->duration_ns;
+		if (method->nr_neighbours && !method->duration_ns)
+			run->load_alone = load_new(run, directly, 0);
+	}
+	run_load(run, run->load);
+	if (run->load_alone)
+		run_load(run, run->load_alone);
+}
+
+static double share_failed(const struct tally *tally)
+{
+	return (double)tally->failed / (double)(tally->requests ?: 1);
+}
+
+/* Return the share of the bytes that @client wanted live that were, over all the samples. */
+static double share_served(const struct client *client)
+{
+	return client->total_wanted ? (double)client->total_live / (double)client->total_wanted : 1;
+}
+
+/* Set the figures of @result that say how evenly the clients of @group got the memory. */
+static void set_fairness(struct result *result, const struct load *load, uint32_t group)
+{
+	double least = 1, most = 0, sum = 0, squares = 0;
+	uint32_t count = 0, i;
+
+	for (i = 0; i < load->crowd.count; i++) {
+		const double served = share_served(&load->clients[i]);
+
+		if (load->clients[i].group != group)
+			continue;
+		least = fmin(least, served);
+		most = fmax(most, served);
+		sum += served;
+		squares += served * served;
+		count++;
+	}
+	result_set(result, "least_served", least);
+	result_set(result, "most_served", most);
+	result_set(result, "fairness", squares ? sum * sum / (count * squares) : 1);
+}
+
+static void set_latencies(struct result *result, const struct latencies *latencies)
+{
+	result_set(result, "p50_ns", (double)latency_at(latencies, 0.5));
+	result_set(result, "p99_ns", (double)latency_at(latencies, 0.99));
+	result_set(result, "p999_ns", (double)latency_at(latencies, 0.999));
+	result_set(result, "p9999_ns", (double)latency_at(latencies, 0.9999));
+	result_set(result, "p99999_ns", (double)latency_at(latencies, 0.99999));
+	result_set(result, "worst_ns", (double)latencies->worst);
+}
+
+/* Set the figures of @result that any @group of the clients of @load has, measured or not. */
+static void set_group_figures(struct result *result, const struct load *load, uint32_t group)
+{
+	const struct usage *peak = &load->peaks[group];
+	struct latencies latencies = {};
+	struct tally sum = {};
+	uint32_t clients = 0, i;
+
+	for (i = 0; i < load->crowd.count; i++) {
+		const struct client *client = &load->clients[i];
+
+		if (client->group != group)
+			continue;
+		clients++;
+		sum.requests += client->tally.requests;
+		sum.failed += client->tally.failed;
+		latencies_merge(&latencies, &client->latencies);
+	}
+	result_set(result, "clients", clients);
+	result_set(result, "requests", (double)sum.requests);
+	result_set(result, "failed", (double)sum.failed);
+	result_set(result, "failed_share", share_failed(&sum));
+	result_set(result, "peak_live_bytes", peak->live);
+	if (latencies.total)
+		set_latencies(result, &latencies);
+	if (!group && is_system(load->run))
+		return;
+	result_set(result, "peak_held_bytes", peak->held);
+	result_set(result, "held_over_live", peak->live ? (double)peak->held / peak->live : NAN);
+	set_fairness(result, load, group);
+}
+
+/* Give the p99 and the share refused in @result the range that they had over the intervals. */
+static void set_ranges(struct result *result, const struct load *load)
+{
+	struct series p99s = {}, shares = {};
+	size_t i;
+
+	for (i = 0; i < load->nr_intervals; i++) {
+		series_add(&p99s, (double)load->intervals[i].p99_ns);
+		series_add(&shares, share_failed(&load->intervals[i].tally));
+	}
+	result_set_range(result, "p99_ns", quantile(&p99s, 0), quantile(&p99s, 1));
+	result_set_range(result, "failed_share", quantile(&shares, 0), quantile(&shares, 1));
+}
+
+static void tally_cells(struct row *row, const struct tally *tally)
+{
+	row_int(row, "calls", tally->calls);
+	row_int(row, "requests", tally->requests);
+	row_int(row, "failed", tally->failed);
+}
+
+static struct table client_table(const struct load *load)
+{
+	struct table table = {};
 	uint32_t i;
 
-	/* The shared arena cannot be resized, so occupy the pages that the run must not use. */
-	if (asks_for_memory(trial->options) && trial->allocator->kind != ALLOCATOR_SYSTEM) {
-		holder = backend_open_new(trial->allocator->backend);
-		hold_the_rest(holder, &trial->setup.memory);
-	}
+	for (i = 0; i < load->crowd.count; i++) {
+		const struct client *client = &load->clients[i];
+		struct row *row = table_add(&table);
 
-	*state = (struct shared_state) { trial, .unfinished = { trial->clients, trial->clients } };
-	for (i = 0; i < trial->clients; i++) {
-		state->clients[i].state = state;
-		state->clients[i].number = i;
+		row_text(row, "policy", client->allocator->name);
+		row_bool(row, "neighbour", client->group);
+		tally_cells(row, &client->tally);
+		row_real(row, "served", share_served(client));
+		if (client->latencies.total)
+			row_int(row, "p99_ns", latency_at(&client->latencies, 0.99));
+		else if (!load->run->method->lockstep)
+			row_null(row, "p99_ns");
 	}
-	pthread_barrierattr_init(&shared);
-	pthread_barrierattr_setpshared(&shared, PTHREAD_PROCESS_SHARED);
-	pthread_barrier_init(&state->barrier, &shared, trial->clients);
+	return table;
+}
 
-	if (trial->options->processes.count)
-		run_processes(state, trial->clients);
-	else
-		run_threads(state, trial->clients);
-	summarise(trial, state);
-	z88_close(holder);
-	shared_free(state, size);
+static struct table timeline_table(const struct load *load)
+{
+	struct table table = {};
+	size_t i;
+
+	for (i = 0; i < load->nr_intervals; i++) {
+		const struct interval *interval = &load->intervals[i];
+		struct row *row = table_add(&table);
+
+		if (load->duration_ns) {
+			row_real(row, "seconds", interval->seconds);
+			row_int(row, "p99_ns", interval->p99_ns);
+		}
+		tally_cells(row, &interval->tally);
+		if (!load->has_arena)
+			continue;
+		row_int(row, "live_bytes", interval->live);
+		row_int(row, "held_bytes", interval->held);
+		row_int(row, "largest_run", interval->largest_run);
+	}
+	return table;
+}
+
+/* Fill in @run->alone, with what its clients did when they were run without their neighbours. */
+static void set_alone_figures(struct run *run)
+{
+	const struct load *load = run->load_alone;
+
+	run->alone = xcalloc(1, sizeof(*run->alone));
+	set_group_figures(run->alone, load, 0);
+	result_set(&run->result, "alone_failed_share", result_get(run->alone, "failed_share"));
+	if (!load->times.count)
+		return;
+	result_set(run->alone, "ns_compared", quantile(&load->times, 0.5));
+	result_set(&run->result, "alone_ns", quantile(&load->times, 0.5));
+}
+
+static void set_figures(struct run *run)
+{
+	const struct method *method = run->method;
+	struct result *result = &run->result;
+	const struct load *load = run->load;
+	uint32_t i;
+
+	*(is_called_directly(run) ? &run->direct : &run->in_pool) = load->times;
+	for (i = 0; i < load->crowd.nr_measured; i++) {
+		run->pass.stats.address_bits |= load->clients[i].runner.stats.address_bits;
+		run->pass.stats.open_failed |= load->clients[i].runner.stats.open_failed;
+	}
+	set_group_figures(result, load, 0);
+	if (!method->lockstep)
+		set_ranges(result, load);
+	run->has_room = result_get(result, "failed_share") <= MOST_REFUSED;
+	if (!is_system(run))
+		result_set(result, "shared_arena", true);
+	row_table(&result->row, "per_client", client_table(load));
+	if (method->duration_ns || method->lockstep)
+		row_table(&result->row, "timeline", timeline_table(load));
+
+	run->neighbours = xcalloc(method->nr_neighbours, sizeof(*run->neighbours));
+	for (i = 0; i < method->nr_neighbours; i++)
+		set_group_figures(&run->neighbours[i], load, i + 1);
+	if (run->load_alone)
+		set_alone_figures(run);
+}
+
+void finish_load(struct run *run)
+{
+	if (run->load && has_run(run))
+		set_figures(run);
+	load_free(run->load);
+	load_free(run->load_alone);
+	run->load = NULL;
+	run->load_alone = NULL;
 }

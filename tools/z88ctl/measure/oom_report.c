@@ -7,7 +7,6 @@
  * frees the blocks that seem to be in the way, and retries the request to confirm that they were.
  */
 #include "oom_report.h"
-#include "pass.h"
 
 #define BLOCKERS_NAMED	5
 /* After each refusal, probe_holes() makes its request smaller by 1/PROBE_STEPS. */
@@ -56,20 +55,20 @@ static void reach_failure(struct heap_state *state, struct pass *pass)
 	size_t id;
 
 	*state = (struct heap_state) { pass };
-	state->blocks = xcalloc(pass->process->nr_ids, sizeof(*state->blocks));
-	op_log_read(pass->log, pass->process, pass->stats.first_failure, &state->request, 1);
-	runner_open(runner, pass->allocator, &pass->setup);
+	state->blocks = xcalloc(pass->plan.nr_ids, sizeof(*state->blocks));
+	state->request = *plan_ops(&pass->plan, pass->stats.first_failure, 1, &state->request);
+	pass_open(pass, runner);
 	state->end = memory_start(&pass->setup.memory) + oom->heap;
 	/* Whatever lies below the first block is taken to be the allocator's own state. */
 	play_until(pass, runner, MIN(1, pass->stats.first_failure), false);
 	state->start = holds_block(runner, 0) ? block_addr(runner, 0) : state->end;
 	play_until(pass, runner, pass->stats.first_failure, false);
 
-	live = op_log_live_after(pass->log, pass->process, pass->stats.first_failure);
+	live = op_log_live_after(pass->plan.log, pass->plan.process, pass->stats.first_failure);
 	oom->more = op_bytes(state->request);
 	if (pass->allocator->can_resize)
 		oom->more -= MIN(oom->more, live[state->request.id].size);
-	for (id = 0, oom->live = 0; id < pass->process->nr_ids; id++) {
+	for (id = 0, oom->live = 0; id < pass->plan.nr_ids; id++) {
 		if (!live[id].size || !holds_block(runner, id))
 			continue;
 		oom->live += live[id].size;
@@ -155,11 +154,11 @@ static uint32_t room_without(const struct heap_state *state, size_t first, size_
 
 /*
  * Estimate the size of the header that the allocator puts before each block. Return the smallest
- * gap between two neighbouring live blocks, but no more than two words.
+ * gap between two neighbouring live blocks, but no more than 16 bytes.
  */
 static uint32_t guess_header_size(const struct heap_state *state)
 {
-	uint32_t least = 2 * sizeof(long);
+	uint32_t least = 16;
 	size_t i;
 
 	for (i = 1; i < state->count; i++)
@@ -258,7 +257,7 @@ static void free_blocker(struct heap_state *state, size_t index)
 		return;
 	if (oom->nr_blockers < MAX_BLOCKERS)
 		oom->blockers[oom->nr_blockers] =
-			op_log_source(state->pass->log, state->pass->process, state->blocks[index].op);
+			plan_source(&state->pass->plan, state->blocks[index].op);
 	oom->nr_blockers++;
 	runner_run(&state->runner, &(struct op) { state->blocks[index].id }, 1);
 }
@@ -315,14 +314,13 @@ static void find_blockers(void *context)
 
 void explain_failure(struct pass *pass, bool blockers)
 {
-	struct pass probe = {
-		pass->allocator, pass->log, pass->process, pass->setup, .stats = pass->stats
-	};
+	struct pass probe = pass_like(pass);
 
 	if (pass->stats.open_failed)
 		return;
+	probe.stats = pass->stats;
 	probe.oom.heap = pass->setup.pool_size ?: pass->setup.memory.bytes;
-	probe.oom.request = op_log_source(pass->log, pass->process, pass->stats.first_failure);
+	probe.oom.request = plan_source(&pass->plan, pass->stats.first_failure);
 	run_pass(count_holes, &probe);
 	if (blockers && is_fragmented(&probe.oom))
 		run_pass(find_blockers, &probe);

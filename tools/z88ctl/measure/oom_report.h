@@ -3,7 +3,7 @@
 #ifndef Z88_OOM_REPORT_H
 #define Z88_OOM_REPORT_H
 
-#include "outcome.h"
+#include "pass.h"
 
 /*
  * Fill in @pass->oom with the state of the heap at the first failed request of @pass, which must

@@ -11,21 +11,6 @@
  */
 enum { PAGE_ABSENT, PAGE_FREE, PAGE_HELD_EMPTY, PAGE_HELD_FULL = PAGE_HELD_EMPTY + 4, PAGE_STATES };
 
-static size_t timeline_size(size_t nr_ids)
-{
-	return sizeof(struct timeline) + nr_ids * sizeof(uint32_t);
-}
-
-struct timeline *timeline_new(uint64_t nr_ops, uint64_t peak_op, size_t nr_ids)
-{
-	struct timeline *timeline = shared_alloc(timeline_size(nr_ids));
-
-	timeline->spacing = howmany(nr_ops ?: 1, FRAMES);
-	timeline->peak_op = peak_op;
-	timeline->nr_ids = nr_ids;
-	return timeline;
-}
-
 /*
  * Count the block of @size bytes at @ptr in @live, which has the number of live bytes in each page
  * of the arena. A block may span several pages. Return @size.
@@ -43,11 +28,9 @@ static uint32_t count_block(struct z88_ptr ptr, uint32_t size, uint16_t *live)
 
 /*
  * Count the bytes of @runner's live blocks in each page of the arena, and add them to the array
- * @live. A runner does not record its blocks' sizes, so they come from @timeline. Return the total
- * of live bytes.
+ * @live. Return the total of live bytes.
  */
-static uint64_t count_live(const struct timeline *timeline, const struct runner *runner,
-			   uint16_t *live)
+static uint64_t count_live(const struct runner *runner, uint16_t *live)
 {
 	uint64_t total = 0;
 	size_t id, i;
@@ -56,7 +39,7 @@ static uint64_t count_live(const struct timeline *timeline, const struct runner 
 		const union block *block = &runner->blocks[id];
 
 		if (block->pool && block->pool != IN_PARTS)
-			total += count_block(block->ptr, timeline->sizes[id], live);
+			total += count_block(block->ptr, runner->count.sizes[id], live);
 		for (i = 0; block->pool == IN_PARTS && i < runner->parts[id].count; i++)
 			total += count_block(runner->parts[id].at[i].block.ptr,
 					     runner->parts[id].at[i].size, live);
@@ -101,39 +84,32 @@ static void classify_pages(const struct runner *runner, const uint16_t *live, st
 	snapshot_free(&snapshot);
 }
 
-void timeline_snapshot(struct timeline *timeline, const struct runner *runner)
+void page_maps_snapshot(struct page_maps *maps, const struct runner *runner)
 {
-	struct frame *frame = &timeline->frames[timeline->count];
+	struct frame *frame = &maps->frames[maps->count];
 	uint16_t *live;
 
-	if (runner->error.kind || timeline->count == ARRAY_SIZE(timeline->frames))
+	if (runner->error.kind || maps->count == ARRAY_SIZE(maps->frames))
 		return;
-	timeline->count++;
+	maps->count++;
 	live = xcalloc(Z88_ARENA_PAGES, sizeof(*live));
 	frame->op = runner->done;
-	frame->live = count_live(timeline, runner, live);
+	frame->live = count_live(runner, live);
 	frame->failed = runner->stats.failed_allocs;
 	frame->stats = runner_stats(runner);
 	classify_pages(runner, live, frame);
 	free(live);
 }
 
-void timeline_run(struct timeline *timeline, struct runner *runner, const struct op *ops,
-		  size_t count)
+uint64_t page_maps_step(struct page_maps *maps, const struct runner *runner, const struct plan *plan,
+			uint64_t count)
 {
-	size_t step, i;
+	const uint64_t spacing = howmany(plan->count, FRAMES), done = runner->done;
 
-	for (; count; ops += step, count -= step) {
-		if (runner->done % timeline->spacing == 0 || runner->done == timeline->peak_op)
-			timeline_snapshot(timeline, runner);
-		step = MIN(count, timeline->spacing - runner->done % timeline->spacing);
-		if (runner->done < timeline->peak_op)
-			step = MIN(step, timeline->peak_op - runner->done);
-		runner_run(runner, ops, step);
-		for (i = 0; i < step; i++)
-			if (!(ops[i].size & OP_NEIGHBOUR))
-				timeline->sizes[ops[i].id] = op_bytes(ops[i]);
-	}
+	if (done % spacing == 0 || done == plan->peak_op)
+		page_maps_snapshot(maps, runner);
+	count = MIN(count, spacing - done % spacing);
+	return done < plan->peak_op ? MIN(count, plan->peak_op - done) : count;
 }
 
 /*
@@ -158,14 +134,13 @@ static char *encode_map(const uint8_t *states)
 	return text;
 }
 
-void timeline_export(const struct timeline *timeline, const struct allocator *allocator,
-		     struct row *row)
+struct table page_maps_table(const struct page_maps *maps)
 {
 	struct table frames = {};
 	size_t i;
 
-	for (i = 0; i < timeline->count; i++) {
-		const struct frame *frame = &timeline->frames[i];
+	for (i = 0; i < maps->count; i++) {
+		const struct frame *frame = &maps->frames[i];
 		char *map = encode_map(frame->pages);
 		struct row *cells = table_add(&frames);
 
@@ -177,12 +152,5 @@ void timeline_export(const struct timeline *timeline, const struct allocator *al
 		row_text(cells, "map", map);
 		free(map);
 	}
-	row_text(row, "policy", allocator->name);
-	row_table(row, "frames", frames);
-}
-
-void timeline_free(struct timeline *timeline)
-{
-	if (timeline)
-		shared_free(timeline, timeline_size(timeline->nr_ids));
+	return frames;
 }

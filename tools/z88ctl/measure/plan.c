@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Generating a workload's ops in advance, so that no random numbers are drawn while timing. */
+#include <math.h>
+
 #include "workload.h"
 
 /*
@@ -11,6 +13,14 @@
 #define BURST_LENGTH	1500
 #define LONG_LIVED_EVERY 20
 #define ASSEMBLER_BURSTS 8
+
+/* In "waves", a client's live bytes go above and below their mean by this fraction. */
+#define WAVE_HEIGHT	0.75
+/* The most blocks that are replaced in the loop of one stage of "waves". */
+#define WAVE_CHURN	1024
+
+/* Clients under load loop over their plans, which have about this many ops at most, together. */
+#define MAX_LOOPED_OPS	(16U << 20)
 
 static const struct range burst_sizes = { 8, 40 };
 static const struct op neighbours_page = { 0, OP_NEIGHBOUR | Z88_PAGE_SIZE };
@@ -42,13 +52,18 @@ static uint32_t add_id(struct planner *planner)
 	return APPEND(planner->sizes, planner->plan.nr_ids) - planner->sizes;
 }
 
-static void replace_one(struct planner *planner)
+/* Free a random long-lived block whose ID is below @end, and allocate another in its place. */
+static void replace_below(struct planner *planner, uint32_t end)
 {
-	const uint32_t id = random_between(&planner->random, planner->first_id,
-					   planner->plan.nr_ids - 1);
+	const uint32_t id = random_between(&planner->random, planner->first_id, end - 1);
 
 	emit(planner, id, 0);
 	emit(planner, id, random_size(planner));
+}
+
+static void replace_one(struct planner *planner)
+{
+	replace_below(planner, planner->plan.nr_ids);
 }
 
 static void add_one(struct planner *planner)
@@ -88,26 +103,87 @@ static void replace_all(struct planner *planner)
 	}
 }
 
-/*
- * Return a plan with the ops of the trace @log. Frees are appended for the blocks that the
- * program left allocated, so that the plan can be run repeatedly on one pool.
- */
-static struct plan plan_trace(const struct op_log *log, const struct process *process)
+struct plan plan_process(const struct op_log *log, const struct process *process)
 {
-	struct plan plan = { xcalloc(process->nr_ops + process->nr_ids, sizeof(*plan.ops)), process->nr_ops };
-	bool *live = xcalloc(process->nr_ids, sizeof(*live));
-	size_t i;
+	return (struct plan) {
+		.log = log,
+		.process = process,
+		.count = process->nr_ops,
+		.nr_timed = process->nr_ops,
+		.peak_op = process->peak_op,
+		.nr_ids = process->nr_ids,
+	};
+}
 
-	op_log_read(log, process, 0, plan.ops, process->nr_ops);
-	for (i = 0; i < process->nr_ops; i++)
-		live[plan.ops[i].id] = op_bytes(plan.ops[i]);
-	for (i = 0; i < process->nr_ids; i++)
-		if (live[i])
-			plan.ops[plan.count++].id = i;
-	plan.nr_timed = plan.count;
-	plan.nr_ids = process->nr_ids;
+const struct op *plan_ops(const struct plan *plan, uint64_t first, size_t count, struct op *buffer)
+{
+	if (plan->ops)
+		return plan->ops + first;
+	op_log_read(plan->log, plan->process, first, buffer, count);
+	return buffer;
+}
+
+/*
+ * Read the ops of @plan, which is from plan_process(), into memory. Append frees for the blocks that
+ * the program left allocated, so that a client can loop over them.
+ */
+static void close_trace_loop(struct plan *plan)
+{
+	struct live_op *live = op_log_live_after(plan->log, plan->process, plan->count);
+	size_t id;
+
+	plan->ops = xcalloc(plan->count + plan->nr_ids, sizeof(*plan->ops));
+	op_log_read(plan->log, plan->process, 0, plan->ops, plan->count);
+	for (id = 0; id < plan->nr_ids; id++)
+		if (live[id].size)
+			plan->ops[plan->count++].id = id;
+	plan->nr_timed = plan->count;
 	free(live);
-	return plan;
+}
+
+/* Allocate or free blocks, so that those with IDs below @wanted are live instead of @have. */
+static void change_level(struct planner *planner, uint32_t have, uint32_t wanted)
+{
+	for (; have > wanted; have--)
+		emit(planner, have - 1, 0);
+	for (; have < wanted; have++)
+		emit(planner, have == planner->plan.nr_ids ? add_id(planner) : have,
+		     random_size(planner));
+}
+
+/*
+ * Make the plan of "waves" for client number @client of @demand. Its number of live blocks follows a
+ * cosine. The clients' phases are evenly spaced, so that their sum is constant.
+ */
+static void plan_waves(struct planner *planner, const struct demand *demand, uint32_t client)
+{
+	const uint32_t churn = MIN(howmany(demand->ops, 16 * WAVE_STAGES), WAVE_CHURN);
+	struct plan *plan = &planner->plan;
+	uint32_t levels[WAVE_STAGES], i, n;
+	double bytes = 0;
+
+	for (i = 0; i < WAVE_CHURN; i++)
+		bytes += random_size(planner);
+	for (i = 0; i < WAVE_STAGES; i++) {
+		const double phase = (double)i / WAVE_STAGES + (double)client / demand->clients;
+
+		levels[i] = (uint32_t)ceil((1 + WAVE_HEIGHT * cos(2 * M_PI * phase)) * demand->live /
+					   demand->clients / (bytes / WAVE_CHURN));
+	}
+	change_level(planner, 0, levels[0]);
+	plan->nr_setup = plan->count;
+	for (i = 1; i <= WAVE_STAGES; i++) {
+		struct stage *stage = &plan->stages[i % WAVE_STAGES];
+
+		stage->first = plan->count;
+		change_level(planner, levels[i - 1], levels[i % WAVE_STAGES]);
+		stage->loop = plan->count;
+		for (n = 0; n < churn; n++)
+			replace_below(planner, levels[i % WAVE_STAGES]);
+		stage->end = plan->count;
+	}
+	plan->nr_timed = plan->count - plan->nr_setup;
+	plan->nr_stages = WAVE_STAGES;
 }
 
 /*
@@ -115,8 +191,8 @@ static struct plan plan_trace(const struct op_log *log, const struct process *pr
  *
  * "assembler" and "handoff" have a fixed number of ops. The others are generated a step at a time
  * until there are at least @wanted, where a step is a free and an allocation, or a whole burst of
- * short-lived blocks. If the client runs @alone, only the first @wanted ops are timed. Concurrent
- * clients run their timed ops in a loop, which must end where it began, so for them the last step
+ * short-lived blocks. If the client runs @alone, only the first @wanted ops are timed. Clients under
+ * load run their timed ops in a loop, which must end where it began, so for them the last step
  * is timed in full.
  */
 static void plan_timed_ops(struct planner *planner, uint32_t wanted, bool alone)
@@ -142,38 +218,89 @@ static void plan_timed_ops(struct planner *planner, uint32_t wanted, bool alone)
 	plan->nr_timed = alone ? wanted : plan->count - plan->nr_setup;
 }
 
-struct plan make_plan(const struct workload *workload, const struct lab_options *options,
-		      uint32_t ram, uint32_t client, uint32_t clients)
+/* Append the ops that allocate a working set of @live bytes. "idle" then frees most of them. */
+static void plan_setup(struct planner *planner, uint32_t live)
 {
-	const uint32_t live = (options->live ?: (uint64_t)workload->live * ram / Z88_ARENA_SIZE) /
-			      (clients ?: 1);
-	struct planner planner = { workload, .random = (uint64_t)client << 32 | options->seed };
-	const bool assembler = workload->kind == WORKLOAD_ASSEMBLER;
-	struct plan *plan = &planner.plan;
+	const enum workload_kind kind = planner->workload->kind;
+	struct plan *plan = &planner->plan;
+	uint32_t id;
 
-	if (workload->trace)
-		return plan_trace(&workload->trace->log, workload->trace->processes);
-	if (workload->kind == WORKLOAD_ADVERSARY)
-		return *plan;
-
-	if (assembler || workload->kind == WORKLOAD_BURSTS) {
+	if (kind == WORKLOAD_ASSEMBLER || kind == WORKLOAD_BURSTS) {
 		while (plan->nr_ids < BURST_LENGTH)
-			add_id(&planner);
-		planner.first_id = BURST_LENGTH;
+			add_id(planner);
+		planner->first_id = BURST_LENGTH;
 	}
-	if (!assembler)
-		while (planner.live < (live ?: 1))
-			add_one(&planner);
+	while (kind != WORKLOAD_ASSEMBLER && planner->live < (live ?: 1))
+		add_one(planner);
+	for (id = 0; kind == WORKLOAD_IDLE && id < plan->nr_ids; id++)
+		if (id % 4)
+			emit(planner, id, 0);
 	plan->nr_setup = plan->count;
-	plan_timed_ops(&planner, options->ops, !clients);
-	/* For a client that runs alone, keep growing until some request is certain to fail. */
-	while (!clients && planner.live <= ram) {
-		if (!assembler)
-			replace_one(&planner);
-		add_one(&planner);
+}
+
+/* Append ops that make the working set grow until a request is certain to fail in @ram bytes. */
+static void plan_fill(struct planner *planner, uint32_t ram)
+{
+	while (planner->live <= ram) {
+		if (planner->workload->kind != WORKLOAD_ASSEMBLER)
+			replace_one(planner);
+		add_one(planner);
+	}
+	planner->plan.peak_op = planner->plan.count;
+}
+
+/* Return the plan of client number @client of @demand, whose workload is synthetic. */
+static struct plan make_plan(const struct demand *demand, uint32_t client, uint32_t ram)
+{
+	struct planner planner = { demand->workload, .random = demand->seed + ((uint64_t)client << 32) };
+	const enum workload_kind kind = demand->workload->kind;
+	const uint32_t clients = demand->clients;
+
+	if (kind == WORKLOAD_WAVES) {
+		plan_waves(&planner, demand, client);
+	} else if (kind == WORKLOAD_IDLE) {
+		plan_setup(&planner, demand->live / clients);
+	} else if (clients) {
+		plan_setup(&planner, demand->live / clients);
+		plan_timed_ops(&planner, MIN(demand->ops, MAX_LOOPED_OPS / clients), false);
+	} else if (kind != WORKLOAD_ADVERSARY) {
+		plan_setup(&planner, demand->live);
+		plan_timed_ops(&planner, demand->ops, true);
+		plan_fill(&planner, ram);
 	}
 	free(planner.sizes);
-	return *plan;
+	return planner.plan;
+}
+
+struct plan *make_plans(const struct demand *demand, uint32_t ram)
+{
+	struct plan *plans = xcalloc(demand->clients, sizeof(*plans)), *plan;
+	const struct trace *trace = demand->workload->trace;
+
+	for (plan = plans; plan < plans + (demand->clients ?: 1); plan++) {
+		if (!trace)
+			*plan = make_plan(demand, plan - plans, ram);
+		else
+			*plan = plan == plans ? plan_process(&trace->log, trace->processes) : *plans;
+		if (demand->clients && !plan->ops)
+			close_trace_loop(plan);
+		if (plan->nr_timed && !plan->nr_stages)
+			plan->stages[plan->nr_stages++] = (struct stage) {
+				plan->nr_setup, plan->nr_setup, plan->nr_setup + plan->nr_timed
+			};
+	}
+	return plans;
+}
+
+void plans_free(struct plan *plans, const struct demand *demand)
+{
+	/* The clients of a trace share one list of ops. */
+	const uint32_t count = demand->workload->trace ? 1 : demand->clients ?: 1;
+	uint32_t i;
+
+	for (i = 0; i < count; i++)
+		free(plans[i].ops);
+	free(plans);
 }
 
 uint64_t live_bytes_after(const struct plan *plan, size_t count)

@@ -13,15 +13,16 @@
 static const struct builtin {
 	const char *name;
 	uint8_t policy;
+	uint32_t alignment;	/* of its blocks, if it rounds their sizes to a fixed unit */
 	enum allocator_kind kind;
 } builtins[] = {
-	{ "oz-bank", Z88_POLICY_OZ, ALLOCATOR_BANK_POOLS },
+	{ "oz-bank", Z88_POLICY_OZ, .kind = ALLOCATOR_BANK_POOLS },
 	{ "oz-mul", Z88_POLICY_OZ },
 	{ "oz-exc", Z88_POLICY_OZ },
-	{ "exec", Z88_POLICY_EXEC },
-	{ "puddle", Z88_POLICY_PUDDLE },
+	{ "exec", Z88_POLICY_EXEC, 8 },
+	{ "puddle", Z88_POLICY_PUDDLE, 8 },
 	{ "osmem", Z88_POLICY_OSMEM },
-	{ "fast", Z88_POLICY_FAST },
+	{ "fast", Z88_POLICY_FAST, 8 },
 };
 
 /*
@@ -54,7 +55,7 @@ static const struct system_allocator {
 /* The state of select_allocators() while it reads the list in --policy. */
 struct selection {
 	struct allocators allocators;
-	const struct lab_options *options;
+	const struct options *options;
 	enum z88_backend backend;
 	const struct catalog *catalog;		/* the policies that @backend has */
 	const struct catalog *embedded;		/* the policies that the embedded backend has */
@@ -136,6 +137,7 @@ static void find_max_size(struct allocator *allocator)
 	struct z88_mop req = allocator->mop;
 	struct z88_ptr ptr;
 
+	must(z88_call(z, Z88_IOC_PRIVATE, &(struct z88_machine) { { 0, 1 << 20 } }), "machine");
 	if (!z88_call(z, Z88_IOC_MOP, &req))
 		for (step = Z88_BANK_SIZE; step; step /= 2)
 			if (z88_mal(z, req.handle, served + step, 0, &ptr) != -ERANGE)
@@ -162,6 +164,7 @@ static void add_builtin(struct selection *selection, const struct builtin *built
 		.can_be_flat = info->mop_flags & Z88_FLAT,
 		.can_resize = info->mal_flags & Z88_RESIZE,
 		.frees_with_size = builtin->policy <= Z88_POLICY_PUDDLE,
+		.alignment = builtin->alignment,
 		.boundary = boundaries[builtin->policy],
 	};
 
@@ -188,7 +191,7 @@ static void add_loaded(struct selection *selection, const struct z88_policy_info
 		allocator.file = xstrdup(plugin_file(info->policy));
 		allocator.globals = plugin_globals(allocator.file);
 	}
-	if (backend == Z88_EMBEDDED && selection->options->common.backend == Z88_DEVICE)
+	if (backend == Z88_EMBEDDED && selection->options->backend == Z88_DEVICE)
 		allocator.unavailable = "not applicable: not loaded into the kernel";
 	apply_params(&allocator, info, params);
 	add(selection, allocator);
@@ -374,10 +377,10 @@ static void add_item(struct selection *selection, const char *item, bool all_has
 }
 
 /*
- * Reduce @allocators to those that a table shows when there is no --policy. With --z88-time, keep
+ * Reduce @allocators to those that are run when there is no --policy. With @only_oz, keep
  * only OZ's. Otherwise drop next-fit and worst-fit, which seldom win and take most of the time.
  */
-static void keep_defaults(struct allocators *allocators, const struct lab_options *options)
+static void keep_defaults(struct allocators *allocators, bool only_oz)
 {
 	size_t kept = 0, i;
 
@@ -386,7 +389,7 @@ static void keep_defaults(struct allocators *allocators, const struct lab_option
 		const bool is_slow = !allocator->file && (!strcmp(allocator->name, "next-fit") ||
 							  !strcmp(allocator->name, "worst-fit"));
 
-		if (options->z88_time ? is_oz(allocator) : !is_slow)
+		if (only_oz ? is_oz(allocator) : !is_slow)
 			allocators->at[kept++] = *allocator;
 		else
 			allocator_free(allocator);
@@ -419,20 +422,21 @@ static void set_labels(const struct allocators *allocators)
 	free(files);
 }
 
-struct allocators select_allocators(const struct lab_options *options, bool all_has_system)
+struct allocators select_allocators(const struct options *options, const char *names,
+				    bool all_has_system, bool only_oz)
 {
-	struct selection selection = { .options = options, .backend = backend_choose(&options->common) };
-	char *copy = xstrdup(options->policy ?: "all"), *rest = copy;
+	struct selection selection = { .options = options, .backend = backend_choose(options) };
+	char *copy = xstrdup(names ?: "all"), *rest = copy;
 
 	/* Open the backend once, only to exit with a helpful message if that fails. */
-	z88_close(backend_open(&options->common));
+	z88_close(backend_open(options));
 	selection.catalog = catalog_of(selection.backend);
 	selection.embedded = catalog_of(Z88_EMBEDDED);
 	while (rest)
 		add_item(&selection, strsep(&rest, ","), all_has_system);
 	free(copy);
-	if (!options->policy && !prints_data(&options->common))
-		keep_defaults(&selection.allocators, options);
+	if (!names)
+		keep_defaults(&selection.allocators, only_oz);
 	set_labels(&selection.allocators);
 	return selection.allocators;
 }

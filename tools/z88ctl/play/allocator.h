@@ -4,7 +4,6 @@
 #define Z88_ALLOCATOR_H
 
 #include "base/loaded.h"
-#include "lab/options.h"
 #include "base/catalog.h"
 
 enum allocator_kind {
@@ -27,6 +26,7 @@ struct allocator {
 	bool can_be_flat;		/* with Z88_FLAT, its blocks may cross banks */
 	bool can_resize, can_align;	/* it has a realloc, or a memalign, of its own */
 	bool frees_with_size;		/* on its original system, free must be given the size */
+	uint32_t alignment;		/* all that it promises of its blocks; 0 if not known */
 	uint32_t boundary;		/* no block crosses a multiple of this; 0 for none */
 	uint32_t max_size;		/* the largest request that it serves; 0 for no limit */
 	char *too_large;		/* with a @max_size, why larger ones cannot be run */
@@ -48,11 +48,13 @@ struct allocators {
 };
 
 /*
- * Return the allocators that --policy names, or the default ones. @all_has_system says whether
- * "all" and the default include system allocators such as glibc. Exit if a name is unknown. If an
- * allocator's file does not load, print a warning and return the allocator with load_error set.
+ * Return the allocators in @names, a list as --policy takes it. If that is NULL, return the default
+ * ones, or with @only_oz those of OZ. @all_has_system says whether "all" and the default include
+ * system allocators such as glibc. Exit if a name is unknown. If an allocator's file does not load,
+ * print a warning and return the allocator with load_error set.
  */
-struct allocators select_allocators(const struct lab_options *options, bool all_has_system);
+struct allocators select_allocators(const struct options *options, const char *names,
+				    bool all_has_system, bool only_oz);
 void allocators_free(struct allocators *allocators);
 bool has_only_system(const struct allocators *allocators);
 

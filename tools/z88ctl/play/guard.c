@@ -79,7 +79,7 @@ static _Noreturn void run_child(void (*job)(void *context), void *context)
 	_exit(0);
 }
 
-void run_guarded(const struct allocator *allocator, void (*job)(void *context), void *context,
+void run_guarded(bool has_plugin, void (*job)(void *context), void *context,
 		 struct run_error *error)
 {
 	int ends[2], status;
@@ -90,7 +90,7 @@ void run_guarded(const struct allocator *allocator, void (*job)(void *context), 
 	memset(watchdog, 0, sizeof(*watchdog));
 	if (error->kind)
 		return;
-	if (!is_plugin(allocator)) {
+	if (!has_plugin) {
 		job(context);
 		return;
 	}
@@ -159,7 +159,7 @@ void run_in_parallel(void (*job)(void *context, size_t number), void *context, s
 			job(context, started);
 			_exit(0);
 		}
-		progress("measuring", ended, count);
+		progress_within((double)ended / (double)count);
 		await_worker(workers, started);
 	}
 	free(workers);

@@ -9,7 +9,7 @@
 #include "allocator.h"
 #include "trace/op.h"
 
-#define MAX_CLIENTS	64
+#define MAX_CLIENTS	128
 #define HANG_SECONDS	5
 
 /* Why a run was aborted. @code and @block_size are members of struct run_error. */
@@ -33,6 +33,12 @@ struct run_error {
 	uint32_t block_size;
 	uint32_t offset;	/* where the overwritten byte is, for setup.watch_offset */
 	uint32_t heap;		/* the heap size that a search was trying, or 0 */
+
+	/* Which call that was, if it is known */
+	bool has_op;
+	struct op op;
+	uint64_t size;		/* as the program requested it */
+	uint32_t line;		/* of the trace, or 0 */
 };
 
 /*
@@ -43,12 +49,12 @@ struct run_error {
 uint64_t *current_call_of(uint32_t client);
 
 /*
- * Call @job(@context). If @allocator is a user's plugin, do so in a child process, and record a
+ * Call @job(@context). If it @has_plugin, a user's code, do so in a child process, and record a
  * crash, exit or hang in @error. So that the child's results are not lost, @error and everything
  * else that @job writes must be in memory from shared_alloc(). Do nothing if @error is already
  * set.
  */
-void run_guarded(const struct allocator *allocator, void (*job)(void *context), void *context,
+void run_guarded(bool has_plugin, void (*job)(void *context), void *context,
 		 struct run_error *error);
 
 /*

@@ -72,10 +72,10 @@ static int parse_machine(const char *text, struct z88_machine *machine)
 	return error;
 }
 
-struct memory memory_from_options(const struct lab_options *options)
+struct memory memory_from_options(const struct options *common, const struct memory_options *options)
 {
 	const char *by_default = options->booted ? "512K,1M,1M,1M" : "1M,1M,1M,1M";
-	struct z88 *z = backend_open(&options->common);
+	struct z88 *z = backend_open(common);
 	struct z88_machine machine = {};
 	struct memory memory;
 	int error;
@@ -84,6 +84,8 @@ struct memory memory_from_options(const struct lab_options *options)
 		errx(EXIT_USAGE, "choose --heap or --machine");
 	if (options->heap && options->booted)
 		errx(EXIT_USAGE, "--booted is about a Z88, so it goes with --machine, not --heap");
+	if (options->empty && options->booted)
+		errx(EXIT_USAGE, "choose --booted or --empty");
 	error = parse_machine(options->machine ?: by_default, &machine);
 	if (!error)
 		error = z88_call(z, Z88_IOC_PRIVATE, &machine);
@@ -92,12 +94,41 @@ struct memory memory_from_options(const struct lab_options *options)
 		     "whole 16K banks up to 1M a slot, and slot 0 up to 512K or 1M");
 	must(error, "machine");
 	if (options->heap)
-		memory = memory_of_heap(options->heap / Z88_PAGE_SIZE * Z88_PAGE_SIZE);
+		memory = memory_of_heap(options->heap);
+	else if (options->booted || (!options->empty && !boot_obstacle(&machine)))
+		memory = memory_after_boot(z, machine);
 	else
-		memory = options->booted ? memory_after_boot(z, machine) :
-					   memory_of_machine(machine);
+		memory = memory_of_machine(machine);
+	memory.is_given = options->heap || options->machine || options->booted;
 	z88_close(z);
 	return memory;
+}
+
+struct memory in_whole_pages(struct memory memory)
+{
+	const uint32_t bytes = memory.bytes / Z88_PAGE_SIZE * Z88_PAGE_SIZE;
+
+	if (memory.is_heap)
+		memory.machine = memory_of_heap(bytes).machine;
+	memory.bytes = bytes;
+	return memory;
+}
+
+struct memory shared_memory(const struct options *common, const struct memory *memory)
+{
+	struct memory shared = in_whole_pages(*memory);
+	struct z88 *z = backend_open(common);
+	struct z88_stats stats;
+
+	must(z88_call(z, Z88_IOC_STATS, &stats), "stats");
+	hold_the_rest(z, &shared);
+	z88_close(z);
+	if (shared.is_given)
+		return shared;
+	memcpy(shared.machine.ram, stats.ram, sizeof(stats.ram));
+	shared = memory_of_machine(shared.machine);
+	shared.bytes -= stats.reserved;
+	return shared;
 }
 
 /* Return the pages of @bank that belong to @memory, as a mask. */
@@ -114,7 +145,7 @@ static uint64_t pages_in(const struct memory *memory, uint32_t bank)
 		return 0;
 	for (i = 0; i < slot; i++)
 		before += ram[i];
-	pages = (memory->bytes - before) / Z88_PAGE_SIZE;
+	pages = howmany(memory->bytes - MIN(memory->bytes, before), Z88_PAGE_SIZE);
 	return pages >= Z88_BANK_PAGES ? UINT64_MAX : (1ULL << pages) - 1;
 }
 
@@ -158,7 +189,7 @@ uint32_t largest_region(const struct memory *memory, uint32_t count)
 
 void take_private_arena(struct z88 *z, const struct memory *memory)
 {
-	const uint32_t end = memory_start(memory) + memory->bytes;
+	const uint32_t end = memory_start(memory) + roundup(memory->bytes, Z88_PAGE_SIZE);
 	const uint32_t page = end % Z88_BANK_SIZE / Z88_PAGE_SIZE;
 	struct z88_mark rest = {
 		Z88_MARK_RESERVED, end / Z88_BANK_SIZE, page, Z88_BANK_PAGES - page
@@ -174,10 +205,13 @@ void take_private_arena(struct z88 *z, const struct memory *memory)
 
 void hold_the_rest(struct z88 *z, const struct memory *memory)
 {
-	const int pool = z88_mop(z, Z88_MM_S1 | Z88_MM_MUL, 0);
 	struct z88_bank_info info = {};
 	uint32_t page;
+	int pool;
 
+	if (!memory->is_given)
+		return;
+	pool = z88_mop(z, Z88_MM_S1 | Z88_MM_MUL, 0);
 	must(pool, "mop");
 	for (; info.bank < Z88_BANKS; info.bank++) {
 		must(z88_call(z, Z88_IOC_BANK, &info), "map");
@@ -192,16 +226,6 @@ void hold_the_rest(struct z88 *z, const struct memory *memory)
 				must(z88_call(z, Z88_IOC_AXM, &req), "axm");
 		}
 	}
-}
-
-struct number_text machine_text(const struct z88_machine *machine)
-{
-	const uint32_t *ram = machine->ram;
-	struct number_text out;
-
-	snprintf(out.text, sizeof(out.text), "%uK,%uK,%uK,%uK", ram[0] / 1024, ram[1] / 1024,
-		 ram[2] / 1024, ram[3] / 1024);
-	return out;
 }
 
 struct number_text memory_text(const struct memory *memory)

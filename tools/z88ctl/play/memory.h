@@ -6,34 +6,45 @@
 #ifndef Z88_MEMORY_H
 #define Z88_MEMORY_H
 
-#include "lab/options.h"
+#include "base/options.h"
+
+struct memory_options {
+	const char *machine;
+	uint32_t heap;
+	bool booted, empty;
+};
 
 struct memory {
 	struct z88_machine machine;
 	uint32_t bytes;		/* how much is free when the run starts */
 	bool is_heap;		/* only the lowest @bytes of the machine are used */
+	bool is_given;		/* an option asked for it */
 	bool is_shared;		/* the run is in the shared arena, not in a private one */
-	const uint64_t *booted;	/* with --booted, each bank's mask of free pages; or NULL */
+	const uint64_t *booted;	/* if OZ has booted, each bank's mask of free pages; or NULL */
 };
 
 struct memory memory_of_machine(struct z88_machine machine);
 
 /*
- * Return a contiguous heap of @bytes, which must be a multiple of the page size. The heap lies at
- * the start of the smallest machine that can hold it.
+ * Return a contiguous heap of @bytes, at the start of the smallest machine that can hold it. An
+ * arena in its shape has all of the last page, even if the heap ends within it.
  */
 struct memory memory_of_heap(uint32_t bytes);
 
 /*
- * Return the memory that --heap, --machine and --booted describe; the default is an empty machine
- * of 4 MiB. Exit if those options are not valid.
+ * Return the memory that @options describe; the default is an empty machine of 4 MiB. Exit if they
+ * are not valid.
  */
-struct memory memory_from_options(const struct lab_options *options);
+struct memory memory_from_options(const struct options *common, const struct memory_options *options);
 
-static inline bool asks_for_memory(const struct lab_options *options)
-{
-	return options->heap || options->machine || options->booted;
-}
+/*
+ * Return the memory for a run in the shared arena: @memory if the user gave it, and otherwise all of
+ * that arena. Exit if the arena cannot provide it.
+ */
+struct memory shared_memory(const struct options *common, const struct memory *memory);
+
+/* Return @memory without any part of a page that it has at its end. */
+struct memory in_whole_pages(struct memory memory);
 
 /* Return the offset in the arena at which @memory starts, rounded down to a whole bank. */
 uint32_t memory_start(const struct memory *memory);
@@ -49,12 +60,10 @@ void take_private_arena(struct z88 *z, const struct memory *memory);
 
 /*
  * Make @z allocate every free page of the shared arena that is not part of @memory, so that other
- * clients are left with exactly @memory. Exit if a page of @memory is already in use.
+ * clients are left with exactly @memory. Exit if a page of @memory is already in use. Do nothing
+ * unless the user gave @memory.
  */
 void hold_the_rest(struct z88 *z, const struct memory *memory);
-
-/* Return the RAM in each slot, as in "32K,128K,0K,0K". */
-struct number_text machine_text(const struct z88_machine *machine);
 
 /* Return "a heap of 40K", "an empty machine of 288K" or "a booted 32K Z88 (12,032 bytes free)". */
 struct number_text memory_text(const struct memory *memory);

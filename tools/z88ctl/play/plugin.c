@@ -36,7 +36,7 @@ static struct probe run_probe(struct probe request)
 	struct probe *probe = shared_alloc(sizeof(*probe));
 
 	*probe = request;
-	run_guarded(probe->allocator, open_and_play, probe, &probe->error);
+	run_guarded(is_plugin(probe->allocator), open_and_play, probe, &probe->error);
 	request = *probe;
 	shared_free(probe, sizeof(*probe));
 	return request;

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Placing, colouring and wrapping text. */
-#include <ctype.h>
 #include <langinfo.h>
 #include <locale.h>
 
@@ -8,7 +7,7 @@
 
 #define HANGING_INDENT	2
 
-struct screen screen_open(const struct lab_options *options)
+struct screen screen_open(bool color)
 {
 	/* Avoid setlocale(), which would also change how traces and options are parsed. */
 	const locale_t locale = newlocale(LC_CTYPE_MASK, "", NULL);
@@ -16,7 +15,7 @@ struct screen screen_open(const struct lab_options *options)
 
 	if (locale)
 		freelocale(locale);
-	return (struct screen) { options->common.color, utf8 };
+	return (struct screen) { color, utf8 };
 }
 
 static bool continues_character(char byte)
@@ -37,17 +36,20 @@ int text_width(const char *text)
 void screen_put(struct screen *screen, int column, const char *style, const char *text)
 {
 	const bool styled = screen->color && *style;
+	char *printable;
 
 	if (!*text)
 		return;
+	/* Names come from files and traces, which must not be able to control the terminal. */
+	printable = xstrdup(text);
+	make_printable(printable);
 	for (; screen->column < column; screen->column++)
 		putchar(' ');
-	screen->column += text_width(text);
+	screen->column += text_width(printable);
 	if (styled)
 		printf("\033[%sm", style);
-	/* Names come from files and traces, which must not be able to control the terminal. */
-	for (; *text; text++)
-		putchar(iscntrl((uint8_t)*text) ? '?' : *text);
+	fputs(printable, stdout);
+	free(printable);
 	if (styled)
 		fputs("\033[m", stdout);
 }

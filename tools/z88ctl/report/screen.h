@@ -3,7 +3,6 @@
 #ifndef Z88_SCREEN_H
 #define Z88_SCREEN_H
 
-#include "lab/options.h"
 #include "base/row.h"
 
 /* Text styles, each written as the parameters of the ANSI escape sequence ESC [ ... m. */
@@ -19,7 +18,7 @@ struct screen {
 	int column;	/* where the last text on this line ended */
 };
 
-struct screen screen_open(const struct lab_options *options);
+struct screen screen_open(bool color);
 
 /* Return the width of the UTF-8 @text on a terminal, counting one column for each character. */
 int text_width(const char *text);

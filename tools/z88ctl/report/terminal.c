@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Laying out results in 80 columns. A table that is wider than that is printed as several
- * panels, one below the other, each of which repeats the allocators' names.
+ * Laying out a report in 80 columns. A table that is wider than that is printed as several
+ * panels, one below the other, each of which repeats the names and the key columns.
  */
 #include <math.h>
 
+#include "base/number.h"
+#include "report.h"
 #include "screen.h"
-#include "terminal.h"
 
 #define NAME_TITLE	"allocator"
 #define MAX_NAME_WIDTH	30
@@ -36,9 +37,8 @@ struct placement {
 /* Where the rows and columns of a grid go on the screen. */
 struct layout {
 	const struct grid *grid;
-	size_t *order;		/* the indexes of the @nr_rows rows that are shown, best first */
-	size_t nr_rows;
 	int name_width;
+	int keys_end;		/* where the last key column ends, or else the names do */
 	struct placement *places;
 	int bar_width;		/* 0 if there are no bars */
 	double longest_bar;	/* in bytes; this is drawn @bar_width characters wide */
@@ -60,10 +60,10 @@ static struct placement measure_column(const struct layout *layout,
 	struct placement place = {};
 	size_t i;
 
-	if (!column->cells)
+	if (column->kind == COLUMN_BARS)
 		return (struct placement) { .width = MIN_BAR_WIDTH };
-	for (i = 0; i < layout->nr_rows; i++) {
-		const struct cell_text cell = grid_cell(column, layout->order[i]);
+	for (i = 0; i < layout->grid->nr_rows; i++) {
+		const struct grid_cell cell = column->cells[i];
 
 		place.width = MAX(place.width, text_width(cell.figure));
 		place.marks_width = MAX(place.marks_width, text_width(cell.marks));
@@ -94,9 +94,12 @@ static size_t place_span(struct layout *layout, size_t first, int *end)
 		width += 1 + places[next].width;
 	} while (shares_heading(grid, ++next));
 	places[first].width += MAX(heading - width, 0);
-	places[first].starts_panel = !first || *end + GAP + MAX(heading, width) > SCREEN_WIDTH;
+	places[first].starts_panel = first > grid->nr_keys &&
+				     *end + GAP + MAX(heading, width) > SCREEN_WIDTH;
+	if (first == grid->nr_keys)
+		layout->keys_end = *end;
 	if (places[first].starts_panel)
-		*end = layout->name_width;
+		*end = layout->keys_end;
 	for (i = first; i < next; i++) {
 		places[i].start = *end + (i == first ? GAP : 1);
 		*end = places[i].start + places[i].width;
@@ -139,10 +142,9 @@ static struct layout lay_out(const struct grid *grid)
 	size_t i;
 	int end;
 
-	layout.order = grid_sorted_rows(grid, &layout.nr_rows);
 	layout.places = xcalloc(grid->nr_columns, sizeof(*layout.places));
-	for (i = 0; i < layout.nr_rows; i++) {
-		const struct grid_row *row = &grid->rows[layout.order[i]];
+	for (i = 0; i < grid->nr_rows; i++) {
+		const struct grid_row *row = &grid->rows[i];
 		const double bar = row->bar[BAR_LIVE] + row->bar[BAR_OVERHEAD] +
 				   row->bar[BAR_HOLES];
 
@@ -150,10 +152,10 @@ static struct layout lay_out(const struct grid *grid)
 					MIN(text_width(row->name), MAX_NAME_WIDTH));
 		layout.longest_bar = MAX(layout.longest_bar, bar);
 	}
-	for (i = 0, end = 0; i < grid->nr_columns;)
+	for (i = 0, end = layout.name_width; i < grid->nr_columns;)
 		i = place_span(&layout, i, &end);
 	for (i = 0; i < grid->nr_columns; i++)
-		if (!grid->columns[i].cells)
+		if (grid->columns[i].kind == COLUMN_BARS)
 			widen_bars(&layout, i);
 	return layout;
 }
@@ -212,7 +214,13 @@ static void put_aligned(struct screen *screen, const struct placement *place, bo
 	screen_put_tail(screen, place->start + spare, style, text, place->width);
 }
 
-/* Print the headings and titles of the columns from @first up to @end. */
+/* Return true if column @index is in the panel that starts at @first. Key columns are in all. */
+static bool is_in_panel(const struct layout *layout, size_t index, size_t first)
+{
+	return index >= first || index < layout->grid->nr_keys;
+}
+
+/* Print the headings and titles of the panel that has the columns from @first up to @end. */
 static void print_titles(struct screen *screen, const struct layout *layout, size_t first,
 			 size_t end)
 {
@@ -233,43 +241,58 @@ static void print_titles(struct screen *screen, const struct layout *layout, siz
 	if (screen->column)
 		screen_end_line(screen);
 	screen_put(screen, 0, STYLE_BOLD, NAME_TITLE);
-	for (i = first; i < end; i++) {
+	for (i = 0; i < end; i++) {
 		const struct placement *place = &layout->places[i];
 
-		if (!columns[i].cells && layout->bar_width >= BAR_KEY_WIDTH)
+		if (!is_in_panel(layout, i, first))
+			continue;
+		if (columns[i].kind == COLUMN_BARS && layout->bar_width >= BAR_KEY_WIDTH)
 			put_bar_key(screen, place->start);
-		put_aligned(screen, place, !columns[i].metric, place->marks_width, STYLE_BOLD,
-			    columns[i].title);
+		put_aligned(screen, place, columns[i].kind != COLUMN_FIGURES, place->marks_width,
+			    STYLE_BOLD, columns[i].title);
 	}
 	screen_end_line(screen);
 }
 
-/* Print the row @index of the grid, with the columns from @first up to @end. */
+/* Print the sparkline @levels, which has a digit for each step, starting at @column. */
+static void put_sparks(struct screen *screen, int column, const char *levels)
+{
+	static const char *const blocks[SPARK_LEVELS] = { "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█" };
+	static const char *const ascii[SPARK_LEVELS] = { "_", ".", ":", "-", "=", "+", "*", "#" };
+
+	for (; *levels; levels++)
+		screen_put(screen, column, STYLE_PLAIN, (screen->utf8 ? blocks : ascii)[*levels - '0']);
+}
+
+/* Print the row @index of the grid, in the panel that has the columns from @first up to @end. */
 static void print_row(struct screen *screen, const struct layout *layout, size_t index,
 		      size_t first, size_t end)
 {
 	const struct grid_row *row = &layout->grid->rows[index];
 	size_t i;
 
-	screen_put_tail(screen, 0, row->group == GROUP_WRONG ? STYLE_ERROR : STYLE_PLAIN, row->name,
+	screen_put_tail(screen, 0, row->is_wrong ? STYLE_ERROR : STYLE_PLAIN, row->name,
 			layout->name_width);
-	for (i = first; i < end; i++) {
+	for (i = 0; i < end; i++) {
 		const struct grid_column *column = &layout->grid->columns[i];
+		const struct grid_cell *cell = &column->cells[index];
+		const char *style = strchr(cell->marks, '*') ? STYLE_BEST : STYLE_PLAIN;
 		const struct placement *place = &layout->places[i];
-		struct cell_text cell;
-		const char *style;
 
-		if (!column->cells) {
+		if (!is_in_panel(layout, i, first))
+			continue;
+		if (column->kind == COLUMN_BARS) {
 			put_bar(screen, layout, place->start, row);
 			/* A remark may run on over the columns to its right. */
 			if (row->remark)
 				break;
-			continue;
+		} else if (column->kind == COLUMN_SPARKS) {
+			put_sparks(screen, place->start, cell->figure);
+		} else {
+			put_aligned(screen, place, column->kind == COLUMN_TEXT, place->marks_width,
+				    style, cell->figure);
+			screen_put(screen, 0, style, cell->marks);
 		}
-		cell = grid_cell(column, index);
-		style = strchr(cell.marks, '*') ? STYLE_BEST : STYLE_PLAIN;
-		put_aligned(screen, place, !column->metric, place->marks_width, style, cell.figure);
-		screen_put(screen, 0, style, cell.marks);
 	}
 	screen_end_line(screen);
 }
@@ -277,16 +300,14 @@ static void print_row(struct screen *screen, const struct layout *layout, size_t
 static void print_panel(struct screen *screen, const struct layout *layout, size_t first)
 {
 	const size_t end = end_of_panel(layout, first);
-	enum group group = NR_GROUPS;
+	const struct grid_row *rows = layout->grid->rows;
 	size_t i;
 
 	print_titles(screen, layout, first, end);
-	for (i = 0; i < layout->nr_rows; i++) {
-		if (layout->grid->rows[layout->order[i]].group != group) {
-			group = layout->grid->rows[layout->order[i]].group;
-			screen_paragraphs(screen, STYLE_DIM, "", group_heading(group));
-		}
-		print_row(screen, layout, layout->order[i], first, end);
+	for (i = 0; i < layout->grid->nr_rows; i++) {
+		if (!i || rows[i].section != rows[i - 1].section)
+			screen_paragraphs(screen, STYLE_DIM, "", rows[i].section);
+		print_row(screen, layout, i, first, end);
 	}
 }
 
@@ -297,7 +318,7 @@ static void print_panel(struct screen *screen, const struct layout *layout, size
  */
 static void print_legend(struct screen *screen, const struct layout *layout)
 {
-	char *legend = grid_legend(layout->grid), *rest = legend;
+	char *legend = xstrdup(layout->grid->legend ?: ""), *rest = legend;
 
 	if (layout->bar_width && layout->bar_width < BAR_KEY_WIDTH)
 		put_bar_key(screen, 0);
@@ -319,7 +340,7 @@ static void print_grid(struct screen *screen, const struct grid *grid)
 	size_t i;
 
 	screen_paragraphs(screen, STYLE_PLAIN, "", grid->caption);
-	for (i = 0; layout.nr_rows && i < grid->nr_columns; i = end_of_panel(&layout, i)) {
+	for (i = 0; grid->nr_rows && i < grid->nr_columns; i = end_of_panel(&layout, i)) {
 		/*
 		 * Put a blank line between panels, and between the heading and replay's table.
 		 * bench's table, which has no bars, gets none so that it fits on one screen.
@@ -328,9 +349,8 @@ static void print_grid(struct screen *screen, const struct grid *grid)
 			screen_end_line(screen);
 		print_panel(screen, &layout, i);
 	}
-	if (layout.nr_rows)
+	if (grid->nr_rows)
 		print_legend(screen, &layout);
-	free(layout.order);
 	free(layout.places);
 }
 
@@ -359,29 +379,28 @@ static void print_callers(struct screen *screen, const struct table *callers, si
 	}
 }
 
-void print_results(const struct results *results)
+void print_report(const struct report *report, bool color, bool verbose)
 {
-	char *notes = results_notes(results), *errors = results_errors(results);
-	struct screen screen = screen_open(results->options);
-	const bool verbose = results->options->verbose;
+	struct screen screen = screen_open(color);
 	size_t i;
 
-	screen_paragraphs(&screen, STYLE_PLAIN, "", results->heading);
-	for (i = 0; i < results->nr_grids && (!i || verbose); i++) {
+	screen_paragraphs(&screen, STYLE_PLAIN, "", report->heading);
+	for (i = 0; i < report->nr_grids; i++) {
+		if (report->grids[i].shown == IF_VERBOSE && !verbose)
+			continue;
 		if (i)
 			screen_end_line(&screen);
-		print_grid(&screen, &results->grids[i]);
+		print_grid(&screen, &report->grids[i]);
 	}
-	print_callers(&screen, &results->callers, verbose ? SIZE_MAX : CALLERS_SHOWN);
-	screen_paragraphs(&screen, STYLE_PLAIN, "", notes);
-	if (verbose && results->details) {
+	print_callers(&screen, &report->callers, verbose ? SIZE_MAX : CALLERS_SHOWN);
+	screen_paragraphs(&screen, STYLE_PLAIN, "", report->notes);
+	if (verbose && report->details) {
 		screen_end_line(&screen);
-		screen_paragraphs(&screen, STYLE_PLAIN, "", results->details);
+		screen_paragraphs(&screen, STYLE_PLAIN, "", report->details);
 	}
+
 	screen_end_line(&screen);
-	screen_paragraphs(&screen, STYLE_ERROR, "ERROR: ", errors);
-	screen_paragraphs(&screen, STYLE_WARNING, "WARNING: ", results->warnings);
-	screen_paragraphs(&screen, STYLE_BOLD, "", results->answer);
-	free(notes);
-	free(errors);
+	screen_paragraphs(&screen, STYLE_ERROR, "ERROR: ", report->errors);
+	screen_paragraphs(&screen, STYLE_WARNING, "WARNING: ", report->warnings);
+	screen_paragraphs(&screen, STYLE_BOLD, "", report->answer);
 }
