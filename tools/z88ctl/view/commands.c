@@ -52,7 +52,7 @@ static int cmd_pools(const void *given)
 	if (options->common.json)
 		print_json_table(pools_table(&snapshot));
 	else
-		print_largest_pools(&snapshot, 0, options->all);
+		print_largest_pools(&snapshot, pool_columns, 0, options->all);
 	snapshot_free(&snapshot);
 	return 0;
 }

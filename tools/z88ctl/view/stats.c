@@ -152,23 +152,15 @@ struct table pools_table(const struct snapshot *snapshot)
 }
 
 /* The columns on the right are left out if they do not fit, so the ones that matter most lead. */
-static const struct column pool_columns[] = {
+const struct column pool_columns[] = {
 	{ "handle", "pool" }, { "name", "name" }, { "pid", "pid" }, { "policy", "policy" },
 	{ "flags", "flags" }, { "allocations", "allocs" }, { "requested", "requested" },
 	{ "held", "held" }, { "refused", "refused" }, { "granted", "granted" }, { "runs", "runs" },
 	{ "banks", "banks" }, { "metadata_bytes", "bookkeeping" }, {}
 };
 
-/* The columns for a snapshot that has rates, as in top. */
-static const struct column rate_columns[] = {
-	{ "handle", "pool" }, { "pid", "pid" }, { "policy", "policy" }, { "flags", "flags" },
-	{ "allocations", "allocs" }, { "requested", "requested" }, { "held", "held" },
-	{ "refused", "refused" }, { "refused_per_second", "a second" }, {}
-};
-
-void print_pools(const struct snapshot *snapshot, size_t most)
+void print_pools(const struct snapshot *snapshot, const struct column *columns, size_t most)
 {
-	const struct column *columns = snapshot->has_rate ? rate_columns : pool_columns;
 	struct table table = pools_table(snapshot);
 
 	print_table(&(struct table) { table.rows, MIN(most, table.count) }, columns);
@@ -185,7 +177,8 @@ static int by_held(const void *a, const void *b)
 	return (int)second->held - (int)first->held ?: (int)first->handle - (int)second->handle;
 }
 
-void print_largest_pools(struct snapshot *snapshot, int lines_used, bool all)
+void print_largest_pools(struct snapshot *snapshot, const struct column *columns, int lines_used,
+			 bool all)
 {
 	struct winsize size;
 
@@ -195,6 +188,6 @@ void print_largest_pools(struct snapshot *snapshot, int lines_used, bool all)
 		snapshot->nr_pools = 0;
 	else
 		qsort(snapshot->pools, snapshot->nr_pools, sizeof(*snapshot->pools), by_held);
-	print_pools(snapshot, all ? snapshot->nr_pools :
-				(size_t)MAX(size.ws_row - lines_used - OTHER_LINES, 1));
+	print_pools(snapshot, columns,
+		    all ? snapshot->nr_pools : (size_t)MAX(size.ws_row - lines_used - OTHER_LINES, 1));
 }

@@ -15,13 +15,17 @@ void pool_cells(struct row *row, const struct catalog *catalog, const struct sna
 struct table pools_table(const struct snapshot *snapshot);
 void print_stats(const struct snapshot *snapshot);
 
+/* The usual @columns for the next two functions. */
+extern const struct column pool_columns[];
+
 /*
  * Sort the pools of @snapshot by the memory that they hold, and print the largest. Print as many
  * as fit on the screen below the @lines_used that are already there, or with @all every one.
  */
-void print_largest_pools(struct snapshot *snapshot, int lines_used, bool all);
+void print_largest_pools(struct snapshot *snapshot, const struct column *columns, int lines_used,
+			 bool all);
 
 /* Print a table of the first @most pools of @snapshot, and say how many more there are. */
-void print_pools(const struct snapshot *snapshot, size_t most);
+void print_pools(const struct snapshot *snapshot, const struct column *columns, size_t most);
 
 #endif

@@ -57,14 +57,19 @@ static bool take_terminal(void)
 static void print_screen(struct snapshot *snapshot, bool pools_listed,
 			 const struct top_options *options, bool terminal)
 {
+	static const struct column columns[] = {
+		{ "handle", "pool" }, { "pid", "pid" }, { "policy", "policy" }, { "flags", "flags" },
+		{ "allocations", "allocs" }, { "requested", "requested" }, { "held", "held" },
+		{ "refused", "refused" }, { "refused_per_second", "a second" }, {}
+	};
+
 	printf("%sz88ctl top at %s%s\n", terminal ? "\033[H\033[J" : "",
 	       time_of_day(wall_clock()).text, terminal ? ": q quits" : "");
 	print_stats(snapshot);
-	putchar('\n');
 	print_overview(snapshot, options->common.color);
 	putchar('\n');
 	if (pools_listed)
-		print_largest_pools(snapshot, HEADER_LINES, options->all);
+		print_largest_pools(snapshot, columns, HEADER_LINES, options->all);
 	else
 		puts("Listing the pools needs CAP_NET_ADMIN.");
 }

@@ -42,7 +42,7 @@ static int run_pools(struct script *script, struct statement *st, struct result 
 	if (script->options->json)
 		row_table(&result->report, "pool_list", pools_table(&snapshot));
 	else
-		print_pools(&snapshot, snapshot.nr_pools);
+		print_pools(&snapshot, pool_columns, snapshot.nr_pools);
 	snapshot_free(&snapshot);
 	return 0;
 }
