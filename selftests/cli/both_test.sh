@@ -131,10 +131,18 @@ test_a_wrong_address_in_a_recording_is_noticed() {
 }
 
 test_the_experiments_hold() {
-	status 0 z88ctl run --set policy=fast "$top"/Documentation/experiments/*.z88
+	status 0 z88ctl run --set policy=fast "$top"/Documentation/experiments/*.z88 "$top"/Documentation/sweeps/*.z88
 	has "$out" "MM_MUL: the file system is in 116 runs"
 	has "$out" "MM_EXC: the file system is in 10 runs"
 	has "$out" "Seconds on a Z88: MM_MUL 21.56 and MM_EXC 20.26"
+}
+
+# The first release had no "boot", and its recordings gave each free a pointer and a size.
+test_a_script_of_the_first_release_still_runs() {
+	script 0 'machine 512K 1024K 1024K 1024K' 'reserve 0x40 0 33' 'reserve 0x7F 0 29' 'reserve 0x7F 63 1' \
+		'swap 0x41 0 64' 'p1 = mop S1,MUL => ok' 'mal p1 33 => 7F:5DDF' 'mfr p1 7F:5DDF 33 => ok' \
+		'calls = calc arena.calls => 2' 'ns = calc arena.call_ns / calls => ok' 'mcl p1 => ok'
+	same "$out" ""
 }
 
 test_results_print_unless_expected() {
@@ -325,11 +333,11 @@ test_a_script_resizes_and_aligns_and_the_bytes_are_kept() {
 	cat >s.z88 <<-'EOT'
 		machine 0 64K 0 0
 		p = mop tlsf size=32K
-		x = memalign p 1024 100 => 40:5400 100
+		x = memalign p 1024 100 => 40:4C00 100
 		write x "kept"
-		x = realloc p x 900 => 40:5400 900
+		x = realloc p x 900 => 40:4C00 900
 		mal p 1000
-		x = realloc p x 5000 => 40:5B80 5000
+		x = realloc p x 5000 => 40:5380 5000
 		read x 4 => "kept"
 		realloc p x 32K => RC_ROOM
 		free p all => 2

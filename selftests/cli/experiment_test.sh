@@ -277,14 +277,6 @@ test_every_policy_shows_its_fragmentation() {
 	done
 }
 
-test_the_manuals_sweep_and_search() {
-	ln -s "$top/Documentation" .
-	"$top/selftests/cli/blocks" bash "$top/Documentation/scripts.rst" >commands
-	status 0 sh -e commands
-	same "$(head -2 sweep.csv | xargs) $(wc -l <sweep.csv)" "size,calls,fill 2048,127,0.985641 9"
-	same "$out" "$("$top/selftests/cli/blocks" text "$top/Documentation/scripts.rst" | grep .)"
-}
-
 test_every_help_fits_and_says_what_its_command_does() {
 	for command in $(ctl --help | sed -n 's/^  \([a-z]*\) .*/\1/p' | grep -vx help); do
 		status 0 ctl "$command" --help

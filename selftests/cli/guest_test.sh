@@ -234,7 +234,7 @@ test_refusals_and_times_are_shown() {
 	start=$(date +%s)
 	before=$(z88ctl --json stats | number refused)
 	exec 3<>/dev/z88mem
-	p=$(z88ctl --fd 3 mop S1,SLT 0x40)
+	p=$(z88ctl --fd 3 mop S1,MUL,SLT 0x40)
 	z88ctl --fd 3 mal "$p" 16K
 	watch --json top --count 1000000 --interval 100 >screens
 	eventually test -s screens

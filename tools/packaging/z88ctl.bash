@@ -16,14 +16,14 @@ _z88ctl_words() {
 	case $previous in
 	--backend) echo auto device embedded ;;
 	--color) echo auto always never ;;
-	--policy)
+	--policy | --neighbour)
 		echo all oz-bank oz-mul oz-exc glibc mimalloc tcmalloc
 		"$program" policies 2>/dev/null | sed -n '/^oz:/d; s/^\([a-zA-Z][^ ]*\):.*/\1/p'
 		;;
-	--workload) echo all chunks pages mixed small lifetimes assembler adversary handoff ;;
+	--workload) echo all chunks pages mixed small lifetimes assembler adversary handoff waves ;;
 	*)
 		if [[ $current == -* ]]; then
-			"$program" ${command:+"$command"} --help | sed -n 's/^  \(--[a-z-]*\).*/\1/p'
+			"$program" ${command:+"$command"} --help | sed -n 's/^  \(--[a-z0-9-]*\).*/\1/p'
 		elif [ -z "$command" ] && [[ $previous == "$program" || ${COMP_WORDS[COMP_CWORD - 2]} == --* ||
 			$previous == --json ]]; then
 			echo "$commands"
