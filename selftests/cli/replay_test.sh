@@ -32,6 +32,7 @@ test_traces_read_the_same_however_they_were_saved() {
 		mbed.log [3,0,0,154,2,0]
 		stamped.mtrace [3,0,0,154,1,0]
 		format-1.trace [4,0,0,500,2,0]
+		format-2.trace [3,0,0,140,1,0]
 	EOT
 }
 
