@@ -152,8 +152,9 @@ static int fork_in_a_sandbox(char *self)
 /* A daemon forks twice. Its second child holds 300,000 bytes of its ancestors', and 100,001. */
 static int daemonize(char *self)
 {
-	void *dropped = malloc(50000);
+	static void *dropped;
 
+	dropped = malloc(50000);
 	kept = malloc(200000);
 	if (fork())
 		return 0;

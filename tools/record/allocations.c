@@ -173,6 +173,7 @@ WRAPPER void free(void *ptr)
 /* A malloc() that has any of the next three need not call the wrappers above from them. */
 WRAPPER void *reallocarray(void *ptr, size_t nmemb, size_t size)
 {
+	/* NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): the program chose the size */
 	return realloc(ptr, array_size(nmemb, size));
 }
 

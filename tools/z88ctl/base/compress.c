@@ -148,9 +148,12 @@ static bool has_data_left(struct decompressor *d)
 static ssize_t read_decompressed(void *cookie, char *to, size_t size)
 {
 	struct decompressor *d = cookie;
-	const ssize_t count = *d->problem || d->is_empty ? 0 : archive_read_data(d->archive, to, size);
+	ssize_t count;
 
-	if (count < 0 || (!count && !*d->problem && has_data_left(d)))
+	if (*d->problem || d->is_empty)
+		return 0;
+	count = archive_read_data(d->archive, to, size);
+	if (count < 0 || (!count && has_data_left(d)))
 		note_problem(d);
 	return MAX(count, 0);
 }

@@ -103,16 +103,15 @@ static struct live_node *join(struct live_blocks *blocks, struct live_node *low,
 static struct live_node *erase(struct live_blocks *blocks, struct live_node *tree, uint64_t address)
 {
 	const int side = address > tree->block.address ? HIGHER : LOWER;
-	struct live_node *low, *high;
+	struct live_node *rest;
 
-	if (tree->block.address != address) {
-		tree = unshare_node(blocks, tree);
+	tree = unshare_node(blocks, tree);
+	if (tree->block.address != address)
 		return attach(tree, side, erase(blocks, tree->child[side], address));
-	}
-	low = get_node(tree->child[LOWER]);
-	high = get_node(tree->child[HIGHER]);
-	put_node(blocks, tree);
-	return join(blocks, low, high);
+	rest = join(blocks, tree->child[LOWER], tree->child[HIGHER]);
+	--*blocks->nr_nodes;
+	free(tree);
+	return rest;
 }
 
 void live_blocks_add(struct live_blocks *blocks, struct live_block block)

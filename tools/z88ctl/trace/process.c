@@ -2,7 +2,6 @@
 /* Following the processes of a trace through their forks, execs and exits. */
 #include <search.h>
 
-#include "base/input.h"
 #include "process.h"
 
 /* A child whose PID is not yet known has the number of its fork as its key, with this bit set. */
@@ -236,9 +235,11 @@ struct process *processes_finish(struct processes *processes, uint64_t pid, size
 	struct process *array = xcalloc(processes->count, sizeof(*array)), **all = processes->all;
 	size_t i;
 
+	*count = 1;
+	if (!all)
+		return array;
 	end_all(processes);
-	if (all)
-		qsort_r(all, processes->count, sizeof(*all), listed_and_highest_first, &pid);
+	qsort_r(all, processes->count, sizeof(*all), listed_and_highest_first, &pid);
 	for (i = 0, *count = 0; i < processes->count; i++) {
 		all[i]->index = i;
 		*count += is_listed(all[i], pid);

@@ -18,7 +18,7 @@ struct process {
 	uint64_t pid;
 	char *command;		/* NULL if the trace does not say */
 	uint64_t allocs;	/* its own */
-	/* NULL unless it was forked. An ancestor that had made no call of its own is passed over. */
+	/* NULL unless it was forked. An ancestor with no ops of its own is passed over. */
 	const struct process *parent;
 	uint64_t inherited_ops;
 

@@ -62,7 +62,7 @@ static void choose_format(struct reading *reading, const char *line)
 
 	if (reading->evidence == EVIDENCE_PROOF)
 		return;
-	if (log->nr_calls &&
+	if (reading->format && log->nr_calls &&
 	    !(reading->format->may_be_output && valgrind_format.evidence(line) == EVIDENCE_PROOF))
 		return;
 	format = suggested_format(line, &evidence);
@@ -140,10 +140,10 @@ static struct place problem_place(const struct reading *reading)
 }
 
 /*
- * After the last line, let the format finish its work. Return 0 if the file is a usable trace, or
- * -1 after saying why it is not.
+ * After the last line, let the format finish its work, and name it in @trace. Return 0 if the file
+ * is a usable trace, or -1 after saying why it is not.
  */
-static int finish_reading(struct reading *reading)
+static int finish_reading(struct reading *reading, struct trace *trace)
 {
 	const struct place file = { reading->input->place.file };
 	struct reader *reader = &reading->reader;
@@ -159,6 +159,7 @@ static int finish_reading(struct reading *reading)
 		return complain(&where, "%s", reader->problem);
 	if (!reading->format)
 		return complain(&file, "%s", reading->input->damage ?: "the file is empty");
+	trace->format = reading->format->name;
 	if (problem)
 		return complain(&reading->input->place, "%s", problem);
 	if (log->options.pid && !log->allocs && !log->frees && !log->failed)
@@ -230,10 +231,9 @@ int trace_read(struct input *input, const struct trace_options *options, struct 
 	progress_end();
 	trace->unseen = reader->unseen;
 	trace->cut_short = why_cut_short(&reading);
-	if (more < 0 || finish_reading(&reading) ||
+	if (more < 0 || finish_reading(&reading, trace) ||
 	    report_damage(&reading, trace->cut_short, options->strict))
 		return -1;
-	trace->format = reading.format->name;
 	trace->pointer_bytes = pointer_bytes(reader);
 	trace->unreadable = reader->unreadable;
 	trace->sizeless = reader->sizeless;

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Finding the programs whose allocations "z88ctl record" missed, and telling the user why. */
-#include "base/input.h"
 #include "unseen.h"
 
 /*

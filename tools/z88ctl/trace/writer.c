@@ -16,7 +16,6 @@
 #include <unistd.h>
 
 #include "../../record/format.h"
-#include "base/input.h"
 #include "writer.h"
 
 /* A number above every real process ID. Adding it to a PID gives one that no process has. */
