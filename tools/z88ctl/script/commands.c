@@ -7,6 +7,7 @@
 #include "base/output.h"
 #include "commands.h"
 #include "language/names.h"
+#include "plot.h"
 #include "script.h"
 #include "sweep.h"
 
@@ -16,6 +17,7 @@ struct run_options {
 	bool summary;
 	struct text_list settings;
 	struct sweeps sweeps;
+	const char *report;
 };
 
 /*
@@ -44,6 +46,7 @@ struct batch {
 	const struct run_options *options;
 	struct script_file *files;	/* one for each argument */
 	struct row_output rows;
+	struct plot plot;		/* with --report */
 	uint64_t expectations_held;
 };
 
@@ -209,6 +212,8 @@ static int run_file(struct batch *batch, struct script_file *file, size_t combin
 		return EXIT_USAGE;
 	row_free(&batch->rows.swept);
 	batch->rows.swept = sweep_cells(&batch->options->sweeps, combination);
+	batch->plot.file = batch->options->common.nr_args > 1 ? file->name : NULL;
+	batch->plot.nr_runs++;
 	script->stop = &stop_signal;
 	handle_stop_signals(ask_to_stop);
 	status = script_run(script);
@@ -247,6 +252,28 @@ static int run_files(struct batch *batch)
 	return worst;
 }
 
+/* Draw the rows that @batch has made in the report @page. Return an exit status. */
+static int write_report(struct batch *batch, struct output *page)
+{
+	const struct options *options = &batch->options->common;
+	char *heading;
+	size_t i;
+
+	if (!batch->plot.nr_seen) {
+		warnx("no row was made, so %s is not written", page->path);
+		output_discard(page);
+		return EXIT_FAILED;
+	}
+	heading = xstrdup("Rows of");
+	for (i = 0; i < options->nr_args; i++)
+		append_text(&heading, "%s %s", i ? "," : "", batch->files[i].name ?: options->args[i]);
+	if (stop_signal)
+		append_text(&heading, ", until it was stopped");
+	plot_write(&batch->plot, &batch->rows.swept, heading, page->file);
+	free(heading);
+	return output_commit(page);
+}
+
 /* Return a stream for standard output, and from now on send stdout to standard error. */
 static FILE *take_stdout(void)
 {
@@ -277,18 +304,29 @@ static int cmd_run(const void *given)
 	const struct run_options *options = given;
 	const size_t count = options->common.nr_args;
 	struct batch batch = { options, xcalloc(count, sizeof(*batch.files)) };
+	struct output *page = output_open(options->report, &report_file);
 	int status = EXIT_USAGE;
 	bool all_good;
 	size_t i;
 
 	check_settings(options);
-	for (i = 0; i < count; i++)
+	for (i = 0; i < count; i++) {
 		batch.files[i].path = options->common.args[i];
+		output_spare_input(page, options->common.args[i]);
+	}
+	if (page) {
+		batch.rows.observe = plot_add;
+		batch.rows.context = &batch.plot;
+	}
+	if (options->common.csv && page && page->file == stdout)
+		errx(EXIT_USAGE, "standard output cannot take both the CSV and the report");
 	if (options->common.csv)
 		batch.rows.csv = take_stdout();
 	all_good = !checks_first(options) || check_files(&batch);
 	if (all_good || !options->sweeps.count)
 		status = run_files(&batch);
+	if (page && write_report(&batch, page))
+		status = MAX(status, EXIT_FAILED);
 
 	if (batch.rows.csv)
 		fclose(batch.rows.csv);
@@ -312,6 +350,7 @@ static const struct flag run_flags[] = {
 	{ "sweep", "'NAME=A B C'", "run once for each value; several give each combination",
 	  flag_sweep, OFFSET_OF_TYPE(run_options, sweeps, struct sweeps) },
 	CSV_FLAG,
+	{ "report", "FILE", "draw the rows as charts, in a page of HTML", TEXT(run_options, report) },
 	{}
 };
 
