@@ -210,3 +210,23 @@ int input_next(struct input *input)
 	input->unterminated = byte == EOF;
 	return 1;
 }
+
+char *input_read_all(struct input *input, size_t most)
+{
+	char *text = xcalloc(most + 2, 1);
+	const size_t length = fread(text, 1, most + 1, input->stream);
+
+	if (ferror(input->file) || input->damage)
+		complain(&input->place, "%s", input->damage ?: strerror(errno));
+	else if (length > most)
+		complain(&input->place, "the file has more than %zu MiB of text", most >> 20);
+	else if (strlen(text) != length)
+		complain(&input->place, "%s; convert it to UTF-8 with iconv",
+			 "this is binary, or UTF-32, or UTF-16 with no byte-order mark");
+	else if (!strncmp(text, BYTE_ORDER_MARK, 3))
+		return memmove(text, text + 3, length - 2);
+	else
+		return text;
+	free(text);
+	return NULL;
+}

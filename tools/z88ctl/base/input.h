@@ -55,4 +55,10 @@ void input_close(struct input *input);
  */
 int input_next(struct input *input);
 
+/*
+ * Return all the text of @input, without any byte-order mark, as a string that the caller frees.
+ * If it is over @most bytes or cannot be read, print why and return NULL.
+ */
+char *input_read_all(struct input *input, size_t most);
+
 #endif

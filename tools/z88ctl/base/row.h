@@ -94,4 +94,10 @@ void csv_print_row(FILE *out, const struct row *keys, const struct row *row);
 void json_print_row(const struct row *row);
 void json_write_table(FILE *out, const struct table *table);
 
+/*
+ * Add to @table a row for each object in the JSON file @path, which holds objects or arrays of
+ * them. Nested objects become null. Return 0, or -1 after an error message.
+ */
+int json_read_table(const char *path, struct table *table);
+
 #endif
