@@ -16,7 +16,7 @@
 static const struct command *const commands[] = {
 	&run_command, &shell_command, &stats_command, &pools_command, &map_command, &top_command,
 	&monitor_command, &policies_command, &record_command, &replay_command, &bench_command,
-	&keys_command,
+	&compare_command, &keys_command,
 };
 
 /* Return 0, 1 or 2 if @text, the argument of @flag, is "auto", @first or @second. Else exit. */

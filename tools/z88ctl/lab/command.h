@@ -5,6 +5,6 @@
 
 #include "base/options.h"
 
-extern const struct command replay_command, bench_command, keys_command;
+extern const struct command replay_command, bench_command, compare_command, keys_command;
 
 #endif

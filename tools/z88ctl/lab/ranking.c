@@ -147,13 +147,6 @@ static bool can_win(const struct score *score)
 	       score->group < GROUP_NOT_OZ;
 }
 
-/* Return true if @a and @b, two figures of @field, cannot be told apart, or print the same. */
-static bool are_tied(const struct field *field, const struct figure *a, const struct figure *b)
-{
-	return (a->low <= b->high && a->high >= b->low) ||
-	       !strcmp(field->unit->format(a->value).text, field->unit->format(b->value).text);
-}
-
 /*
  * Set @ranking->best, and give MARK_BEST to it and to those of the @count scores that tie with it.
  * With @prefers_drop_in, a drop-in allocator beats any other, whatever their values.

@@ -5,8 +5,6 @@
  * Most have a row for each allocator, and columns for each trace or workload. Under load there is a
  * row for each run.
  */
-#include <stdarg.h>
-
 #include "charts.h"
 #include "ranking.h"
 
@@ -55,15 +53,6 @@ static int best_first(const void *a, const void *b)
 	return strcmp(first->name, second->name);
 }
 
-static __printf(2, 3) void set_text(struct grid_cell *cell, const char *format, ...)
-{
-	va_list args;
-
-	va_start(args, format);
-	vsnprintf(cell->figure, sizeof(cell->figure), format, args);
-	va_end(args);
-}
-
 /* Write @score, a score by @field, into @cell, and note its marks for the legend. */
 static void set_cell(struct builder *builder, struct grid_cell *cell, const struct field *field,
 		     const struct score *score)
@@ -72,17 +61,17 @@ static void set_cell(struct builder *builder, struct grid_cell *cell, const stru
 
 	if (is_known(&score->figure)) {
 		/* The tilde goes in front, where it reads as "about". */
-		set_text(cell, "%s%s", marks & MARK_UNSTEADY ? "~" : "",
+		cell_printf(cell, "%s%s", marks & MARK_UNSTEADY ? "~" : "",
 			 field->unit->format(score->figure.value).text);
 		snprintf(cell->marks, sizeof(cell->marks), "%s%s%s", marks & MARK_BEST ? "*" : "",
 			 marks & MARK_NO_COPY ? "+" : "", marks & MARKS_NOT_RANKED ? "!" : "");
 		builder->marks |= marks;
 	} else if (score->figure.is_set && field->if_null) {
-		set_text(cell, "%s", field->if_null);
+		cell_printf(cell, "%s", field->if_null);
 	} else if (score->group == GROUP_WRONG) {
-		set_text(cell, "error");
+		cell_printf(cell, "error");
 	} else {
-		set_text(cell, "-");
+		cell_printf(cell, "-");
 		builder->marks |= MARK_DASH;
 	}
 }
@@ -257,7 +246,7 @@ static void add_replay_columns(struct builder *builder, size_t first, size_t cou
 		const struct score *score = &fits.scores[allocator_of(lab, &builder->lines[i])];
 
 		if (is_known(&score->figure) && score->group != GROUP_WRONG)
-			set_text(&cells[i], "%s", score->marks & MARKS_NOT_RANKED ? "no" :
+			cell_printf(&cells[i], "%s", score->marks & MARKS_NOT_RANKED ? "no" :
 				 is_incomplete ? "maybe" : "yes");
 	}
 	free(fits.scores);
@@ -306,7 +295,7 @@ static struct grid *add_trace_table(struct report *report, const struct lab *lab
 	}
 	cells = add_column(&builder, "", workload->warnings ? "at least" : need->title, need, number, 1);
 	if (span)
-		set_text(&cells[builder.count], "%s", with_commas(span).text);
+		cell_printf(&cells[builder.count], "%s", with_commas(span).text);
 	grid_add_column(builder.grid, "", "", COLUMN_BARS);
 	add_replay_columns(&builder, number, 1);
 	finish(&builder);
@@ -420,8 +409,8 @@ static struct builder by_run(struct report *report, const struct lab *lab, bool 
 		const struct line *line = &builder.lines[i];
 
 		if (workloads && !line->aside)
-			set_text(&workloads[i], "%s", line->run->demand.workload->label);
-		set_text(&clients[i], "%.0f", result_get(line->aside ?: &line->run->result, "clients"));
+			cell_printf(&workloads[i], "%s", line->run->demand.workload->label);
+		cell_printf(&clients[i], "%.0f", result_get(line->aside ?: &line->run->result, "clients"));
 	}
 	return builder;
 }
@@ -444,7 +433,7 @@ static void add_run_column(struct builder *builder, const struct field *field)
 
 		if (line->aside) {
 			if (is_known(figure_of(line->aside, field)))
-				set_text(&cells[i], "%s",
+				cell_printf(&cells[i], "%s",
 					 field->unit->format(result_get(line->aside, field->key)).text);
 			continue;
 		}

@@ -323,6 +323,12 @@ double result_get(const struct result *result, const char *key)
 	return is_known(figure) ? figure->value : 0;
 }
 
+bool are_tied(const struct field *field, const struct figure *a, const struct figure *b)
+{
+	return (a->low <= b->high && a->high >= b->low) ||
+	       !strcmp(field->unit->format(a->value).text, field->unit->format(b->value).text);
+}
+
 static int by_field(const void *a, const void *b)
 {
 	const struct cell *first = a, *second = b;

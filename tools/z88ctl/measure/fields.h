@@ -116,6 +116,9 @@ static inline bool is_known(const struct figure *figure)
 	return figure->is_set && !isnan(figure->value);
 }
 
+/* Return true if @a and @b, two figures of @field, cannot be told apart, or print the same. */
+bool are_tied(const struct field *field, const struct figure *a, const struct figure *b);
+
 /* Return the number @key of @result, or 0 if it is absent or null. */
 double result_get(const struct result *result, const char *key);
 

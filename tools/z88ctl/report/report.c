@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Building a report's tables and charts. */
+#include <stdarg.h>
+
 #include "report.h"
 
 struct grid *report_add_grid(struct report *report)
@@ -23,6 +25,15 @@ struct grid_cell *grid_add_column(struct grid *grid, const char *heading, const 
 	*APPEND(grid->columns, grid->nr_columns) =
 		(struct grid_column) { xstrdup(heading), xstrdup(title), kind, cells };
 	return cells;
+}
+
+void cell_printf(struct grid_cell *cell, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(cell->figure, sizeof(cell->figure), format, args);
+	va_end(args);
 }
 
 void chart_add(struct report *report, const struct chart *chart)

@@ -76,6 +76,8 @@ struct grid_row *grid_add_row(struct grid *grid, const char *name);
 struct grid_cell *grid_add_column(struct grid *grid, const char *heading, const char *title,
 				  enum column_kind kind);
 
+__printf(2, 3) void cell_printf(struct grid_cell *cell, const char *format, ...);
+
 /**
  * struct chart - a chart of named series of points
  * @section: the heading over it, which the charts next to it may share
