@@ -79,6 +79,7 @@ static struct process *new_process(struct processes *processes, uint64_t key)
 static void inherit(struct process *child, const struct process *parent)
 {
 	child->is_forked = true;
+	child->may_be_forked = false;
 	child->parent = parent->own_ops.length ? parent : parent->parent;
 	child->inherited_ops = parent->nr_ops;
 	child->nr_ops = parent->nr_ops;
