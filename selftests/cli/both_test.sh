@@ -310,7 +310,7 @@ test_bench_runs_alone_and_under_load() {
 		# shellcheck disable=SC2086
 		status 0 z88ctl --json bench $quick $how
 		same "$(values applicable)" "false true true true"
-		same "$(values clients)" "2 2 2 2"
+		same "$(values load)" "2 2 2 2"
 		has "$(values backend)" $backend
 		[ "$(values p99_ns | tr ' ' '\n' | grep -c '^[1-9]')" -ge 3 ] || fail "$out"
 	done
@@ -318,9 +318,30 @@ test_bench_runs_alone_and_under_load() {
 	same "$(values backend failed)" "$backend 0"
 }
 
+test_lockstep_gives_the_same_figures_on_either_backend() {
+	local keys="calls requests failed peak_live_bytes peak_held_bytes served live_bytes held_bytes largest_run"
+
+	set -- bench --json --lockstep --ops 2000 --policy fast,oz-mul,tlsf --workload mixed,waves --threads 3 \
+		--live 90% --neighbour exec,clients=2 --neighbour fast,workload=idle,live=256K
+	status 0 z88ctl --backend embedded "$@"
+	embedded=$(values "$keys")
+	[ "$(values failed_share | cut -d' ' -f1)" != 0 ] || fail "nothing was refused"
+	status 0 z88ctl "$@"
+	has "$(values backend)" $backend
+	same "$(values "$keys")" "$embedded"
+}
+
+test_processes_run_for_a_duration_beside_a_neighbour() {
+	status 0 z88ctl --json bench --policy fast --workload pages --processes 2 --live 64K --ops 2000 \
+		--neighbour exec,live=64K --duration 1s
+	same "$(values backend neighbour failed_share)" "$backend 0 false false true"
+	same "$(values seconds | wc -w)" 20
+	lacks " $(values requests | cut -d' ' -f1-4) " " 0 "
+}
+
 test_fast_serves_many_clients() {
 	status 0 z88ctl --json bench --policy fast --workload chunks,mixed --threads 16,64 --ops 2000 --repeat 1
-	same "$(grep -o '"failed":[0-9]*' stdout | xargs)" "failed:0 failed:0 failed:0 failed:0"
+	same "$(values failed_share)" "0 0 0 0"
 }
 
 test_the_shell_goes_on_after_a_mistake() {

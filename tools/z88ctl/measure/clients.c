@@ -53,7 +53,8 @@ static void publish(struct client *client)
 
 /*
  * Run at most @most ops of @client, and return how many were run. That is fewer at the end of a
- * stage of its plan. With @timing_calls, record the latency of each call or batch.
+ * stage of its plan, and at a trace's peak, which the monitor must be able to see. With
+ * @timing_calls, record the latency of each call or batch.
  */
 static size_t play_some(struct client *client, size_t most, bool timing_calls)
 {
@@ -61,7 +62,8 @@ static size_t play_some(struct client *client, size_t most, bool timing_calls)
 	const struct stage *stage = &plan->stages[client->stage % plan->nr_stages];
 	struct runner *runner = &client->runner;
 	const struct op *ops = plan->ops + client->position;
-	const size_t count = MIN(most, stage->end - client->position);
+	const size_t end = client->position < plan->peak_op ? plan->peak_op : stage->end;
+	const size_t count = MIN(most, end - client->position);
 	const size_t step = runner->batcher ? client->setup.batch : 1;
 	const uint64_t failed = runner->stats.failed_allocs, requests = runner->count.requests;
 	struct tally *tally = &client->tally;
@@ -157,8 +159,8 @@ void crowd_close(struct crowd *crowd)
 }
 
 /*
- * Run "handoff" until the monitor says stop. Each thread must free blocks that another allocated, so
- * the threads swap clients in turns, and run one whole loop of a client's plan in each.
+ * Run "handoff" until the monitor says stop. Each thread must free blocks that another allocated,
+ * so the threads swap clients in turns, and run one whole loop of a client's plan in each.
  */
 static void hand_off(struct client *own)
 {
