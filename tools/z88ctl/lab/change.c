@@ -107,8 +107,7 @@ static const char *doubt_on_time(const struct change *change)
 {
 	const struct row *row = change->new;
 
-	if (row_has(row, "allocs") &&
-	    row_number(row, "allocs") + row_number(row, "frees") < MIN_TIMED_CALLS)
+	if (row_has(row, "timed_calls") && row_number(row, "timed_calls") < MIN_TIMED_CALLS)
 		return "too few calls";
 	/* The adversary adapts its calls to the allocator, and a refused call is a quick one. */
 	if (row_has(row, "adversary_fill") || change->shifts[ASPECT_REFUSALS].verdict)

@@ -89,7 +89,8 @@ static char *describe_share(const struct run *run)
 	    size == run->allocator->mop.params[size_parameter(run->allocator)])
 		return NULL;
 	if (run->demand.clients > 1 || run->method->nr_neighbours)
-		return run->has_room ? NULL : xstrdup("it failed in a client's fixed share of memory");
+		return run->has_room ? NULL :
+				       xstrdup("it failed in a client's fixed share of memory");
 	return xasprintf("it got %s of the %s, %s", in_bytes(size).text,
 			 in_bytes(setup->memory.bytes).text,
 			 size == largest_region(&setup->memory, 1) ? "the longest contiguous part" :
@@ -149,6 +150,8 @@ static void set_times(struct run *run)
 	result_set(result, "ns_per_op", quantile(&run->in_pool, 0.5));
 	result_set(result, "ns_min", quantile(&run->in_pool, 0));
 	result_set(result, "ns_max", quantile(&run->in_pool, 1));
+	if (run->method->sizes_heap)
+		result_set(result, "timed_calls", (double)run->pass.plan.nr_timed);
 	if (run->direct.count)
 		result_set(result, "ns_unchecked", quantile(&run->direct, 0.5));
 	if (run->demand.clients) {
@@ -211,7 +214,9 @@ static void set_why(struct run *run)
 	row_table(&result->row, "in_the_way", blockers);
 }
 
-/* Set the fields about the requests of a trace that found no room, and return a note on the first. */
+/*
+ * Set the fields about the requests of a trace that found no room, and return a note on the first.
+ */
 static char *set_failure(struct run *run)
 {
 	const struct pass *pass = &run->misfit;
@@ -226,7 +231,9 @@ static char *set_failure(struct run *run)
 	else if (pass->oom.heap && is_fragmented(&pass->oom))
 		cause = "fragmented";
 	result_set(result, "failed", (double)pass->stats.failed_allocs);
-	/* An op's size is capped at just over the arena's, so add the bytes that the cap took off. */
+	/*
+	 * An op's size is capped at just over the arena's, so add the bytes that the cap took off.
+	 */
 	result_set(result, "failed_bytes",
 		   (double)(pass->stats.failed_bytes + pass->plan.log->capped_bytes));
 	result_set(result, "first_failure_bytes", (double)source.size);
@@ -372,7 +379,9 @@ static void set_identity(struct run *run)
 		result_set(result, "load", run->demand.clients);
 }
 
-/* Set the figures of @run, which has run to its end. Return a note on its first failure, or NULL. */
+/*
+ * Set the figures of @run, which has run to its end. Return a note on its first failure, or NULL.
+ */
 static char *set_figures(struct run *run)
 {
 	struct result *result = &run->result;

@@ -192,6 +192,8 @@ const struct field fields[] = {
 	  .award = "Quickest", .winner = "quickest" },
 	{ "timings_ns", CELL_LIST, "The timings that ``ns_compared`` is the median of." },
 	{ "repeats", CELL_INT, "Their number." },
+	{ "timed_calls", CELL_INT,
+	  "In ``replay``, the calls in each. Times of under 1,000 calls are not compared." },
 	{ "unsteady", CELL_BOOL, "True if they are fewer than five, or differ by over a tenth." },
 	{ "ns_unchecked", CELL_REAL,
 	  "Nanoseconds a call, for a textbook allocator or a plugin that was called directly." },
