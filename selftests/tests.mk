@@ -84,7 +84,7 @@ $(FUZZ_TARGETS:%=fuzz-%): fuzz-%: $(B)/fuzz/bin/%
 test:
 	$(Q)tools/vm/need tools vm test programs
 	$(Q)$(MAKE) -s $(JOBS) asan-tests tsan-tests guest-tests
-	$(Q)selftests/run 6.1 6.12 userspace lab vm
+	$(Q)selftests/run 6.1 6.12 userspace replay bench vm
 
 test-debug:
 	$(Q)tools/vm/need tools vm test

@@ -20,7 +20,7 @@ test_the_manuals_allocator_is_a_policy_like_any_other() {
 
 	status 0 ctl --json replay "$top/Documentation/traces/awk-words.trace" --repeat 1 --smallest \
 		--policy ./stack.so,./stack.so:size=16K --report page.html
-	same "$(json '[.[] | [.policy, .failed > 0, .ns_unchecked > 0, .total_bytes == .smallest_bytes]]')" \
+	same "$(json '[.[] | [.policy, .failed > 0, .ns_unchecked > 0, .need_bytes == .heap_bytes]]')" \
 		'[["stack",false,true,true],["stack:size=16K",true,true,true]]'
 	has "$(cat page.html)" '"policy":"stack","frames":[{"op":0,'
 	for load in '' '--threads 2' '--processes 2'; do

@@ -7,7 +7,7 @@
 
 #include <z88mem/allocator.h>
 
-enum { PLAIN, HEADER_IN_BLOCK, ODD, ONCE, SMALL_ONLY, LARGE_ONLY, SHORT_COPY, MISALIGNS };
+enum { PLAIN, HEADER_IN_BLOCK, ODD, ONCE, SMALL_ONLY, LARGE_ONLY, SHORT_COPY, MISALIGNS, TABLE };
 
 #ifndef HABIT
 #define HABIT	PLAIN
@@ -17,6 +17,9 @@ enum { PLAIN, HEADER_IN_BLOCK, ODD, ONCE, SMALL_ONLY, LARGE_ONLY, SHORT_COPY, MI
 struct heap {
 	char *top, *end;
 };
+
+/* It is not static, so that the compiler keeps it although nothing reads it. */
+char side_table[HAS(TABLE) ? 2000000 : 1];
 
 static void *init(void *memory, size_t size)
 {

@@ -49,8 +49,8 @@ test_tlsf_needs_what_a_real_one_does_and_fast_little_more() {
 		run_program "$name" "$top/build/z88ctl" record -o "$name.zst" -- >/dev/null 2>&1
 		quick_ctl --json replay "$name.zst" --policy fast,tlsf --smallest --repeat 1
 	done >all
-	jq -s 'map({ over_tlsf: (.[0].total_bytes / .[1].total_bytes), share: .[0].efficiency,
-		over_peak: (.[1].total_bytes / .[1].peak_live_bytes) })' all | tee stdout
+	jq -s 'map({ over_tlsf: (.[0].need_bytes / .[1].need_bytes), share: .[0].efficiency,
+		over_peak: (.[1].need_bytes / .[1].peak_live_bytes) })' all | tee stdout
 	same "$(json '[.[0:2][].over_peak | . > 1 and . < 1.3]')" "[true,true]"
 	same "$(json 'map(.over_tlsf) | [max <= 1.5, (map(log) | add / length | exp) <= 1.1]')" "[true,true]"
 	same "$(json 'map(.share) | sort | .[length / 2 | floor] >= 0.88')" true

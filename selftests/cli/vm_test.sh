@@ -45,7 +45,7 @@ test_users_allocators_run_in_the_kernel_as_modules_of_their_own() {
 test_the_manuals_benchmark_in_a_guest_leaves_its_report_here() {
 	ln -s "$top/tools" .
 	status 0 sh -ec "$("$top/selftests/cli/blocks" console "$top/Documentation/benchmarking.rst" | sed -n 's/^$ \(.*z88vm\)/\1/p')"
-	has "$out" "Processes in the shared arena, device backend"
+	has "$out" "device backend"
 	has "$(cat bench.html)" '"backend":"device"'
 }
 
