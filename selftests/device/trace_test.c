@@ -27,10 +27,11 @@ static const char *events_of(struct z88 *z)
 
 	CHECK(!write_file(TRACING "events/z88mem/enable", "0"));
 	for (at = read_file(TRACING "trace"); (at = strstr(at, ": z88mem_")); at++) {
-		CHECK(sscanf(at, ": z88mem_%15[a-z]: arena=%u %127[^\n]", name, &arena, fields) == 3);
+		CHECK(sscanf(at, ": z88mem_%15[a-z]: arena=%u %127[^\n]", name, &arena,
+			     fields) == 3);
 		if (arena == stats_of(z).arena)
-			length += snprintf(events + length, sizeof(events) - length, "%s %s\n", name,
-					   fields);
+			length += snprintf(events + length, sizeof(events) - length, "%s %s\n",
+					   name, fields);
 	}
 	return events;
 }

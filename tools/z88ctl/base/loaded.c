@@ -104,7 +104,8 @@ int plugin_load(const char *path, char **problem)
 		*problem = xasprintf("%s: an allocator needs init, alloc and free, and a name %s",
 				     path, "of up to 15 letters, digits, _ and -");
 	else if (number == -ENOEXEC)
-		*problem = xasprintf("%s was built for another version of z88mem; rebuild it", path);
+		*problem = xasprintf("%s was built for another version of z88mem; rebuild it",
+				     path);
 	else if (number < 0)
 		*problem = xasprintf("%s: too many allocators for one command", path);
 	if (number < 0)
@@ -138,7 +139,9 @@ const char *plugin_file(uint32_t policy)
 	return by_number[policy].file;
 }
 
-/* Return true if the writable section called @name holds a program's variables, not the linker's. */
+/*
+ * Return true if the writable section called @name holds a program's variables, not the linker's.
+ */
 static bool holds_variables(const char *name)
 {
 	static const char *const linkers[] = { ".got", ".data.rel.ro", ".relro", ".tm_clone" };
@@ -170,7 +173,8 @@ uint64_t plugin_globals(const char *path)
 	read_at(fd, path, &header, sizeof(header), 0);
 	if (!header.e_shnum)
 		errx(EXIT_USAGE, "%s: it has no section headers, to size its globals by", path);
-	read_at(fd, path, &names, sizeof(names), header.e_shoff + header.e_shstrndx * sizeof(names));
+	read_at(fd, path, &names, sizeof(names),
+		header.e_shoff + header.e_shstrndx * sizeof(names));
 	for (i = 0; i < header.e_shnum; i++) {
 		char name[16] = "";
 

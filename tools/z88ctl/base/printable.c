@@ -33,7 +33,7 @@ static bool is_control(uint32_t code)
 		{ 0x00, 0x1f }, { 0x7f, 0x9f },		/* the C0 and C1 controls */
 		{ 0x61c, 0x61c }, { 0x200e, 0x200f },	/* marks of direction */
 		{ 0x200b, 0x200b }, { 0xfeff, 0xfeff },	/* spaces of no width */
-		{ 0x2028, 0x202e },			/* line breaks, and overrides of direction */
+		{ 0x2028, 0x202e },			/* line breaks, and direction overrides */
 		{ 0x2060, 0x206f },			/* invisible operators, and isolates */
 		{ 0xd800, 0xdfff },			/* surrogates, which UTF-8 must not hold */
 		{ 0xfff9, 0xfffb }, { 0xe0000, 0xe007f },	/* annotations and tags */

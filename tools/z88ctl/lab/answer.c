@@ -3,8 +3,8 @@
 #include "ranking.h"
 
 /*
- * Return the labels of the allocators that @ranking has marked as best, in the form "a, b and c", or
- * NULL if there are none. The caller frees the text.
+ * Return the labels of the allocators that @ranking has marked as best, in the form "a, b and c",
+ * or NULL if there are none. The caller frees the text.
  */
 static char *list_winners(const struct lab *lab, const struct ranking *ranking)
 {
@@ -39,7 +39,9 @@ static void name_best(char **answer, const struct lab *lab, const struct field *
 	const struct ranking ranking = rank_by(lab, field, first, count);
 	const struct unit *unit = field->unit;
 	char *names = list_winners(lab, &ranking);
-	/* A trace that has missed calls can only have missed some memory, and some time on a Z88. */
+	/*
+	 * A trace that has missed calls can only have missed some memory, and some time on a Z88.
+	 */
 	const bool is_lower_bound = has_warnings(lab, first, count) && field->better == LOWER &&
 				    lab->method.sizes_heap && !(field->traits & IS_HOST_TIME);
 
@@ -90,10 +92,12 @@ static bool answer_for_devices(char **answer, const struct lab *lab)
 		if (lab->workloads.count > 1)
 			append_text(answer, "%s: ", workload->label);
 		if (!span) {
-			append_text(answer, "The device's own allocator used several regions, %s.\n",
+			append_text(answer,
+				    "The device's own allocator used several regions, %s.\n",
 				    "so the log does not show how much");
 		} else if (outgrew_heap(workload, lab->method.heap)) {
-			append_text(answer, "The device's own allocator does not fit in %s: %s %s.\n",
+			append_text(answer,
+				    "The device's own allocator does not fit in %s: %s %s.\n",
 				    in_bytes(lab->method.heap).text, "it used at least",
 				    counted(span, "byte").text);
 			any_too_large = true;
@@ -109,8 +113,8 @@ static bool answer_for_devices(char **answer, const struct lab *lab)
 }
 
 /*
- * Append a line that says whether the traces fit, and with which allocators: the drop-in ones that do
- * or, if there are none, the others. If a trace is incomplete, it says only that they may. With
+ * Append a line that says whether the traces fit, and with which allocators: the drop-in ones that
+ * do or, if there are none, the others. If a trace is incomplete, it says only that they may. With
  * @needs_change, the firmware does not fit as it is.
  */
 static void answer_fit(char **answer, const struct lab *lab, bool needs_change)
@@ -179,8 +183,8 @@ static char *winners_at(const struct lab *lab, const struct field *field, size_t
 }
 
 /*
- * Append a line that says who leads by @field over which numbers of clients, in the comparisons from
- * number @first up to @end. They have one workload. A mean over them would hide a crossover.
+ * Append a line that says who leads by @field over which numbers of clients, in the comparisons
+ * from number @first up to @end. They have one workload. A mean over them would hide a crossover.
  */
 static void name_leaders(char **answer, const struct lab *lab, const struct field *field,
 			 size_t first, size_t end, const char *scope)
@@ -190,20 +194,19 @@ static void name_leaders(char **answer, const struct lab *lab, const struct fiel
 	append_text(answer, "%s%s: ", field->award, scope);
 	for (from = first; from < end; from = to) {
 		char *names = winners_at(lab, field, from);
-		const uint32_t least = comparison(lab, from)->demand.clients;
 		bool is_same = true;
 
 		for (to = from + 1; to < end && is_same; to += is_same) {
 			char *next = winners_at(lab, field, to);
 
 			is_same = !strcmp(names, next) &&
-				  comparison(lab, to)->demand.clients > comparison(lab, to - 1)->demand.clients;
+				  clients_in(lab, to) > clients_in(lab, to - 1);
 			free(next);
 		}
 		append_text(answer, "%s with ", names);
 		if (to > from + 1)
-			append_text(answer, "%u to ", least);
-		append_text(answer, "%s%s", counted(comparison(lab, to - 1)->demand.clients, "client").text,
+			append_text(answer, "%u to ", clients_in(lab, from));
+		append_text(answer, "%s%s", counted(clients_in(lab, to - 1), "client").text,
 			    to < end ? "; " : ".\n");
 		free(names);
 	}
@@ -213,8 +216,9 @@ static void name_leaders(char **answer, const struct lab *lab, const struct fiel
 static void answer_bench(char **answer, const struct lab *lab, size_t first, size_t end,
 			 const char *scope)
 {
-	const bool has_clients = comparison(lab, first)->demand.clients;
-	const unsigned int place = !has_clients ? IN_BENCH : lab->method.lockstep ? IN_LOCKSTEP : IN_LOAD;
+	const bool has_clients = clients_in(lab, first);
+	const unsigned int place = !has_clients ? IN_BENCH :
+				   lab->method.lockstep ? IN_LOCKSTEP : IN_LOAD;
 	const struct field *field;
 
 	for_each_field(field) {

@@ -80,7 +80,8 @@ static bool has_comparable_time(const struct lab *lab, const struct run *run)
 	free(ranking.scores);
 	/* A system allocator is drawn for comparison, but not against system calls. */
 	return !(marks & (MARK_REFUSED | MARK_IN_PROCESS)) &&
-	       !(is_system(run) && lab->method.backend == Z88_DEVICE && !has_only_system(&lab->allocators));
+	       !(is_system(run) && lab->method.backend == Z88_DEVICE &&
+		 !has_only_system(&lab->allocators));
 }
 
 /* Add the chart of @field against the number of clients, on @workload. */
@@ -97,11 +98,12 @@ static void chart_against_clients(struct report *report, const struct lab *lab,
 
 		if (run->demand.workload != workload || !run->demand.clients || !figure.is_set)
 			continue;
-		if (went_wrong(run) || (field->traits & IS_HOST_TIME && !has_comparable_time(lab, run)))
+		if (went_wrong(run) ||
+		    (field->traits & IS_HOST_TIME && !has_comparable_time(lab, run)))
 			figure = (struct figure) { .value = NAN };
 		chart_add_point(report, (struct point) {
-			run->allocator->label, with_commas(run->demand.clients).text, 0, figure.value,
-			figure.low, figure.high
+			run->allocator->label, with_commas(run->demand.clients).text, 0,
+			figure.value, figure.low, figure.high
 		});
 	}
 }
@@ -151,7 +153,9 @@ static void chart_each_client(struct report *report, const struct run *runs, siz
 			const struct row *client = &clients->rows[i];
 			char *label = i < run->demand.clients ? xasprintf("%zu", i + 1) :
 				      xasprintf("+%zu", i + 1 - run->demand.clients);
-			struct point point = { run->allocator->label, label, .y = number_of(client, key) };
+			struct point point = {
+				run->allocator->label, label, .y = number_of(client, key)
+			};
 
 			if (!strcmp(key, "failed")) {
 				point.y = share_failed(client);
@@ -180,6 +184,7 @@ static void chart_comparison(struct report *report, const struct lab *lab, size_
 	const size_t count = lab->allocators.count;
 	char *variant = xasprintf("%s, %s", runs->demand.workload->label,
 				  counted(runs->demand.clients, "client").text);
+	const char *x_title = lab->method.nr_neighbours ? "client; + marks a neighbour" : "client";
 	const struct trend *trend;
 	size_t i;
 
@@ -189,19 +194,19 @@ static void chart_comparison(struct report *report, const struct lab *lab, size_
 	for (i = 0; i < ARRAY_SIZE(of_client); i++)
 		if (!of_client[i].is_timed || !lab->method.lockstep)
 			chart_each_client(report, runs, count, (struct chart) {
-				"For each client", variant, of_client[i].title,
-				lab->method.nr_neighbours ? "client; + marks a neighbour" : "client",
+				"For each client", variant, of_client[i].title, x_title,
 				of_client[i].is_share, .is_scatter = true
 			}, of_client[i].key);
 	free(variant);
 }
 
 /*
- * Add a histogram called @name, such as that of the blocks' sizes, to @report. @bins has HISTOGRAM_BINS
- * counts. @rest counts the values that belong in no bin, such as the lifetimes of blocks that are
- * never freed.
+ * Add a histogram called @name, such as that of the blocks' sizes, to @report. @bins has
+ * HISTOGRAM_BINS counts. @rest counts the values that belong in no bin, such as the lifetimes of
+ * blocks that are never freed.
  */
-static void add_histogram(struct report *report, const char *name, const uint64_t *bins, uint64_t rest)
+static void add_histogram(struct report *report, const char *name, const uint64_t *bins,
+			  uint64_t rest)
 {
 	struct row *row = table_add(&report->histograms);
 	struct table counts = {};
@@ -236,7 +241,7 @@ void add_charts(struct report *report, const struct lab *lab)
 				chart_against_clients(report, lab, &lab->workloads.at[i], field);
 	/* The most clients come first, since a menu starts at its first entry. */
 	for (i = lab->nr_comparisons; i--;)
-		if (comparison(lab, i)->demand.clients)
+		if (clients_in(lab, i))
 			chart_comparison(report, lab, i);
 	for_each_run(run, lab)
 		if (run->pass.maps && run->pass.maps->count && !went_wrong(run))

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The commands replay and bench: from their options to runs, and from the runs' results to output. */
+/*
+ * The commands replay and bench: from their options to runs, and from the runs' results to output.
+ */
 #include <unistd.h>
 
 #include "base/output.h"
@@ -45,8 +47,8 @@ static void begin(struct session *session, const struct lab_options *options, bo
 	lab->allocators = select_allocators(&options->common, options->policy, with_system,
 					    options->z88_time);
 	lab->method = (struct method) {
-		backend_choose(&options->common), options->repeat, options->batch, options->z88_time,
-		.heap = options->memory.heap,
+		backend_choose(&options->common), options->repeat, options->batch,
+		options->z88_time, .heap = options->memory.heap,
 		.draws_maps = options->report,
 	};
 	while (i < lab->allocators.count && !is_oz(&lab->allocators.at[i]))
@@ -84,8 +86,8 @@ static void measure_orders(struct session *session)
 }
 
 /*
- * Return the exit status that the runs of @session call for. Print their errors on stderr too, unless
- * a table is about to show them on the same terminal.
+ * Return the exit status that the runs of @session call for. Print their errors on stderr too,
+ * unless a table is about to show them on the same terminal.
  */
 static int report_errors(const struct session *session)
 {
@@ -104,7 +106,8 @@ static int report_errors(const struct session *session)
 		status = MAX(status, allocator->load_error ? EXIT_USAGE : EXIT_FAILED);
 		/* A file that did not load was reported at once. */
 		if (!is_shown && !allocator->load_error)
-			warnx("%s: %s%s%s%s%s", allocator->name, row_string(&run->result.row, "error"),
+			warnx("%s: %s%s%s%s%s", allocator->name,
+			      row_string(&run->result.row, "error"),
 			      allocator->file ? "; from " : "", allocator->file ?: "",
 			      names_trace ? "; on " : "",
 			      names_trace ? run->demand.workload->label : "");
@@ -183,7 +186,9 @@ static void validate_check(const struct lab_options *options, const struct alloc
 			     "a system allocator has no heap of a fixed size");
 }
 
-/* Return true if trace @number of @lab is known to fit with every allocator. Otherwise say why not. */
+/*
+ * Return true if trace @number of @lab is known to fit with every allocator. Otherwise say why not.
+ */
 static bool passes_check(const struct lab *lab, size_t number)
 {
 	const struct workload *workload = &lab->workloads.at[number];
@@ -237,7 +242,8 @@ static int cmd_replay(const void *given)
 
 /*
  * Return the bytes that @clients of @workload keep live in @memory. The defaults are for 4 MiB, and
- * also serve for the 3.5 of the shared arena, so that a run under load can be compared with one alone.
+ * also serve for the 3.5 of the shared arena, so that a run under load can be compared with one
+ * alone.
  */
 static uint32_t live_of(const struct workload *workload, struct amount given, uint32_t clients,
 			const struct memory *memory)
@@ -246,11 +252,15 @@ static uint32_t live_of(const struct workload *workload, struct amount given, ui
 									       Z88_ARENA_SIZE;
 
 	if (workload->trace)
-		return MIN(workload->trace->processes->peak_live_bytes, Z88_ARENA_SIZE) * (clients ?: 1);
-	return bytes_of(given, memory->bytes, (uint32_t)(workload->live * ram / Z88_ARENA_SIZE)) ?: 1;
+		return MIN(workload->trace->processes->peak_live_bytes,
+			   Z88_ARENA_SIZE) * (clients ?: 1);
+	return bytes_of(given, memory->bytes,
+			(uint32_t)(workload->live * ram / Z88_ARENA_SIZE)) ?: 1;
 }
 
-/* Exit unless @allocator and @workload, from the argument @text of --neighbour, can be a neighbour. */
+/*
+ * Exit unless @allocator and @workload, from the argument @text of --neighbour, can be a neighbour.
+ */
 static void check_neighbour(const char *text, const struct allocator *allocator,
 			    const struct workload *workload, const struct method *method)
 {
@@ -261,7 +271,7 @@ static void check_neighbour(const char *text, const struct allocator *allocator,
 	if (allocator->kind == ALLOCATOR_SYSTEM)
 		reason = "a system allocator does not use the arena";
 	else if (allocator->backend != method->backend)
-		reason = "it is not loaded into the kernel; load it there, or add --backend embedded";
+		reason = "it is not in the kernel; load it there, or add --backend embedded";
 	else if (needs_solitude(workload) || workload->kind == WORKLOAD_HANDOFF)
 		reason = "assembler, adversary and handoff are not for a neighbour";
 	if (reason)
@@ -277,7 +287,6 @@ static void add_neighbour(struct session *session, const struct bench_options *o
 	struct allocators *allocators = &session->neighbours[method->nr_neighbours];
 	struct workloads *workloads = &session->neighbours_workloads[method->nr_neighbours];
 	const struct memory *memory = &session->lab.memory;
-	const struct amount live = { given.live.bytes, given.live.bytes ? 0 : given.live.share ?: 0.25 };
 	struct neighbour *neighbour;
 	uint64_t number = MAX_MEASURED;
 	size_t i;
@@ -298,8 +307,9 @@ static void add_neighbour(struct session *session, const struct bench_options *o
 	neighbour = APPEND(method->neighbours, method->nr_neighbours);
 	neighbour->allocator = allocators->at;
 	neighbour->demand = (struct demand) {
-		workloads->at, given.clients, live_of(workloads->at, live, given.clients, memory),
-		options->ops, number << 32 | options->seed
+		workloads->at, given.clients,
+		live_of(workloads->at, given.live, given.clients, memory), options->ops,
+		number << 32 | options->seed
 	};
 	neighbour->plans = make_plans(&neighbour->demand, memory->bytes);
 	free(given.text);
@@ -310,11 +320,13 @@ static void order_workload(struct session *session, const struct bench_options *
 			   const struct workload *workload, const struct number_list *sweep)
 {
 	const struct method *method = &session->lab.method;
-	const bool needs_load = method->lockstep || method->duration_ns || options->neighbours.count;
+	const bool needs_load = method->lockstep || method->duration_ns ||
+				options->neighbours.count;
 	size_t i;
 
 	if (workload->kind == WORKLOAD_IDLE)
-		errx(EXIT_USAGE, "the workload idle makes no calls to measure; it is for --neighbour");
+		errx(EXIT_USAGE,
+		     "the workload idle makes no calls to measure; it is for --neighbour");
 	for (i = 0; i < (sweep->count ?: 1); i++) {
 		const uint32_t clients = sweep->count ? sweep->at[i] :
 					 needs_clients(workload) ? DEFAULT_CLIENTS : needs_load;
@@ -326,7 +338,8 @@ static void order_workload(struct session *session, const struct bench_options *
 		else if (workload->kind == WORKLOAD_ASSEMBLER && !order->memory.is_given)
 			order->memory = memory_of_machine(memory_of_heap(LARGEST_Z88).machine);
 		order->demand = (struct demand) {
-			workload, clients, live_of(workload, options->live, clients, &order->memory),
+			workload, clients,
+			live_of(workload, options->live, clients, &order->memory),
 			options->ops, options->seed
 		};
 		session->lab.is_under_load |= clients;
@@ -345,7 +358,8 @@ static int cmd_bench(const void *given)
 	if (options->threads.count && options->processes.count)
 		errx(EXIT_USAGE, "choose --threads or --processes");
 	if (options->lockstep && options->duration_ns)
-		errx(EXIT_USAGE, "choose --lockstep or --duration; in lockstep, --ops gives the length");
+		errx(EXIT_USAGE,
+		     "choose --lockstep or --duration; in lockstep, --ops gives the length");
 	begin(&session, &options->lab, true);
 	lab->method.processes = options->processes.count;
 	lab->method.lockstep = options->lockstep;
@@ -379,8 +393,8 @@ const struct command replay_command = {
 	.min_args = 1,
 	.max_args = SIZE_MAX,
 	.summary = "find the allocator and heap that suit a trace",
-	.details = "A FILE is from 'z88ctl record', mtrace, valgrind or the malloc lab, or is a log\n"
-		   "with lines like: malloc(40) = 0x20001000\n"
+	.details = "A FILE is from 'z88ctl record', mtrace, valgrind or the malloc lab, or is a\n"
+		   "log with lines like: malloc(40) = 0x20001000\n"
 		   "With several, the table shows each allocator against each trace.",
 	.traits = USES_BACKEND | USES_COLOR,
 	.flags = { lab_flags, replay_flags },
@@ -391,7 +405,7 @@ const struct command replay_command = {
 const struct command bench_command = {
 	.name = "bench",
 	.summary = "compare allocators on workloads, or under load",
-	.details = "With one client, it times their calls and finds how much memory each can fill.\n"
+	.details = "With one client, it times their calls and finds how much each can fill.\n"
 		   "Under load, it shows throughput, latency, refusals and the memory held.",
 	.traits = USES_BACKEND | USES_COLOR,
 	.flags = { lab_flags, bench_flags },

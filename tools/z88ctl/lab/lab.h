@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The laboratory behind replay and bench. Their options become runs, which are measured, ranked, and
- * shown as text, JSON, CSV or HTML.
+ * The laboratory behind replay and bench. Their options become runs, which are measured, ranked,
+ * and shown as text, JSON, CSV or HTML.
  *
  * A "comparison" is the runs of all the allocators on one workload with one number of clients. Only
  * runs within one are ranked against each other.
@@ -22,7 +22,7 @@ struct lab {
 	/* Ordered by workload, then by number of clients, and then by allocator */
 	struct run *runs;
 	size_t nr_comparisons;
-	bool is_under_load;	/* the options asked for load, or some workload has several clients */
+	bool is_under_load;	/* the options ask for load, or a workload has several clients */
 };
 
 static inline size_t count_runs(const struct lab *lab)
@@ -34,6 +34,12 @@ static inline size_t count_runs(const struct lab *lab)
 static inline struct run *comparison(const struct lab *lab, size_t number)
 {
 	return lab->runs + number * lab->allocators.count;
+}
+
+/* Return the number of clients in comparison @number, or 0 if it is not under load. */
+static inline uint32_t clients_in(const struct lab *lab, size_t number)
+{
+	return comparison(lab, number)->demand.clients;
 }
 
 #define for_each_run(run, lab) \

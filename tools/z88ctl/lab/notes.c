@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The text around the tables of replay and bench: the heading, notes, details, errors and warnings. */
+/*
+ * The text around the tables of replay and bench: the heading, notes, details, errors and warnings.
+ */
 #include "measure/monitor.h"
 #include "ranking.h"
 #include "trace/callers.h"
@@ -21,7 +23,7 @@ static void describe_replay(char **text, const struct lab *lab)
 	append_text(text, " in %s%s\n", memory_text(&lab->memory).text,
 		    lab->method.backend == Z88_DEVICE ? " (device)" : "");
 	if (lab->workloads.count > 1) {
-		append_text(text, "Utilisation: the peak of live bytes, over the memory that is needed\n");
+		append_text(text, "Utilisation: the peak of live bytes, over the memory needed\n");
 		return;
 	}
 	append_text(text, "%s, at most %s live", counted(trace->log.allocs, "allocation").text,
@@ -108,7 +110,9 @@ static char *list_remarked(const struct lab *lab, const char *remark)
 	return names;
 }
 
-/* Append each different remark on the runs of @lab once, with all the allocators that it is about. */
+/*
+ * Append each different remark on the runs of @lab once, with all the allocators that it is about.
+ */
 static void add_remarks(char **text, const struct lab *lab)
 {
 	char **remarks = NULL, *skipped = NULL;
@@ -221,7 +225,8 @@ static void note_processes(char **text, const struct lab *lab, const struct run 
 static void note_trace(struct report *report, const struct lab *lab, size_t number)
 {
 	const struct workload *workload = comparison(lab, number)->demand.workload;
-	const char *label = lab->method.sizes_heap && lab->workloads.count == 1 ? NULL : workload->label;
+	const bool is_only_trace = lab->method.sizes_heap && lab->workloads.count == 1;
+	const char *label = is_only_trace ? NULL : workload->label;
 	const struct trace *trace = workload->trace;
 	const struct op_source *largest = &trace->processes->largest;
 	char *notes = trace_notes(trace), *details = NULL;
@@ -238,8 +243,10 @@ static void note_trace(struct report *report, const struct lab *lab, size_t numb
 			    lab->memory.is_heap ? "heap" : "machine",
 			    "--max-size leaves such requests out");
 
-	append_text(&details, "Format %s; %s, %s with an alignment, %s never freed.\n", trace->format,
-		    counted(trace->log.frees, "free").text, counted(trace->log.aligned, "request").text,
+	append_text(&details, "Format %s; %s, %s with an alignment, %s never freed.\n",
+		    trace->format,
+		    counted(trace->log.frees, "free").text,
+		    counted(trace->log.aligned, "request").text,
 		    counted(trace->log.never_freed, "block").text);
 	for (i = 0; trace->nr_processes > 1 && i < trace->nr_processes; i++)
 		append_text(&details, "Process %llu has a peak of %s: %s\n",
@@ -299,14 +306,16 @@ static void add_error(char **text, const struct lab *lab, size_t number)
 	size_t count = 0, i;
 
 	if (allocator->load_error) {
-		append_text(text, "%s did not load: %s.\n", allocator->label, allocator->load_error);
+		append_text(text, "%s did not load: %s.\n", allocator->label,
+			    allocator->load_error);
 		return;
 	}
 	for (i = 0; i < lab->nr_comparisons; i++) {
 		const struct run *run = &comparison(lab, i)[number];
 
 		if (went_wrong(run) && !count++)
-			append_text(text, "%s%s%s: %s.", allocator->label, names_trace ? " on " : "",
+			append_text(text, "%s%s%s: %s.", allocator->label,
+				    names_trace ? " on " : "",
 				    names_trace ? run->demand.workload->label : "",
 				    row_string(&run->result.row, "error"));
 	}

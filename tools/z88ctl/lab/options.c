@@ -26,9 +26,10 @@ static struct amount parse_amount(const char *name, const char *text)
 
 	if (!strcmp(rest, "%") && percent > 0 && percent <= 100 * MOST_LIVE_SHARE)
 		amount.share = percent / 100;
-	else if (!parse_number(text, &amount.bytes) || !amount.bytes || amount.bytes > Z88_ARENA_SIZE)
-		errx(EXIT_USAGE, "%s takes up to 4M bytes or %d%% of the RAM, as in %s, not '%s'", name,
-		     100 * MOST_LIVE_SHARE, "512K or 40%", text);
+	else if (!parse_number(text,
+			       &amount.bytes) || !amount.bytes || amount.bytes > Z88_ARENA_SIZE)
+		errx(EXIT_USAGE, "%s takes up to 4M bytes or %d%% of the RAM, as in %s, not '%s'",
+		     name, 100 * MOST_LIVE_SHARE, "512K or 40%", text);
 	return amount;
 }
 
@@ -57,13 +58,16 @@ static void flag_duration(const struct flag *flag, const char *text, void *membe
 		if (!strcmp(rest, units[i].suffix))
 			seconds = count * units[i].seconds;
 	if (seconds < SHORTEST_DURATION_S || seconds > LONGEST_DURATION_S)
-		errx(EXIT_USAGE, "--duration takes from 100ms to 24h, as in 90s or 5m, not '%s'", text);
+		errx(EXIT_USAGE, "--duration takes from 100ms to 24h, as in 90s or 5m, not '%s'",
+		     text);
 	*(uint64_t *)member = (uint64_t)llround(seconds * 1e9);
 }
 
 struct neighbour_options parse_neighbour(const char *text)
 {
-	struct neighbour_options neighbour = { xstrdup(text), .workload = "mixed", .clients = 1 };
+	struct neighbour_options neighbour = {
+		xstrdup(text), .workload = "mixed", .clients = 1, .live.share = 0.25
+	};
 	char *rest = neighbour.text;
 
 	neighbour.policy = strsep(&rest, ",");
@@ -71,7 +75,8 @@ struct neighbour_options parse_neighbour(const char *text)
 		const char *value = strsep(&rest, ",");
 
 		if (skip_text(&value, "clients="))
-			neighbour.clients = number_in("--neighbour: clients", value, 1, MAX_NEIGHBOURS);
+			neighbour.clients = number_in("--neighbour: clients", value, 1,
+						      MAX_NEIGHBOURS);
 		else if (skip_text(&value, "workload="))
 			neighbour.workload = value;
 		else if (skip_text(&value, "sizes="))
@@ -130,7 +135,7 @@ const struct flag bench_flags[] = {
 	{ "sizes", "RANGE", "of the requests, as in " RANGE_FORMS, TEXT(bench_options, sizes) },
 	{ "ops", "N", "calls to time (400000)", NUMBER(bench_options, ops, 2, 20000000) },
 	{ "live", "N", "bytes kept live, or a share of the RAM, as in 40%\n"
-	  "(2M, or half of a smaller machine; small has half that)",
+	  "(2M, or half of less RAM; small has half of that)",
 	  flag_live, OFFSET_OF_TYPE(bench_options, live, struct amount) },
 	{ "seed", "N", "for the workloads and --lockstep (1)",
 	  NUMBER(bench_options, seed, 0, UINT32_MAX) },

@@ -52,7 +52,8 @@ static unsigned int marks_of_time(const struct lab *lab, const struct run *run)
 	return marks;
 }
 
-static struct score score_of(const struct lab *lab, const struct run *run, const struct field *field)
+static struct score score_of(const struct lab *lab, const struct run *run,
+			     const struct field *field)
 {
 	struct score score = { .group = group_of(lab, run) };
 
@@ -90,7 +91,9 @@ static double combine(const struct unit *unit, double so_far, double next, size_
 	return so_far + (next - so_far) * weight;
 }
 
-/* Return true if any of the runs of one comparison, from @runs on, has a value or null for @field. */
+/*
+ * Return true if any of the runs of one comparison, from @runs on, has a value or null for @field.
+ */
 static bool has_field(const struct lab *lab, const struct run *runs, const struct field *field)
 {
 	size_t i;
@@ -102,8 +105,9 @@ static bool has_field(const struct lab *lab, const struct run *runs, const struc
 }
 
 /*
- * Add the scores of one comparison, whose runs start at @runs, to the means in @ranking. @known says
- * for each allocator how many values its mean has so far. One that lacks a value gets MARK_PARTIAL.
+ * Add the scores of one comparison, whose runs start at @runs, to the means in @ranking. @known
+ * says for each allocator how many values its mean has so far. One that lacks a value gets
+ * MARK_PARTIAL.
  */
 static void add_comparison(struct ranking *ranking, const struct lab *lab, const struct run *runs,
 			   size_t *known)
@@ -170,7 +174,9 @@ static void pick_best(struct ranking *ranking, size_t count, bool prefers_drop_i
 	ranking->best = best;
 }
 
-/* If no drop-in allocator had room, let all be ranked, since the user wants to know what would do. */
+/*
+ * If no drop-in allocator had room, let all be ranked, since the user wants to know what would do.
+ */
 static void forgive_misfits(struct score *scores, size_t count)
 {
 	size_t i;
@@ -195,7 +201,7 @@ struct ranking rank_by(const struct lab *lab, const struct field *field, size_t 
 		forgive_misfits(ranking.scores, each);
 	if (field->award && (lab->method.lockstep || !(field->traits & NEEDS_LOCKSTEP)))
 		pick_best(&ranking, each,
-			  !(field->traits & IGNORES_DROP_IN) && !comparison(lab, first)->demand.clients);
+			  !(field->traits & IGNORES_DROP_IN) && !clients_in(lab, first));
 	return ranking;
 }
 
@@ -228,7 +234,9 @@ static void flag_winners(const struct lab *lab, size_t number)
 	struct lab on_host = *lab;
 	size_t i;
 
-	/* These flags are for programs, and do not change with --z88-time as the tables' groups do. */
+	/*
+	 * These flags are for programs, and do not change with --z88-time as the tables' groups do.
+	 */
 	on_host.method.z88_time = false;
 	for_each_field(field) {
 		struct ranking ranking;
@@ -238,7 +246,9 @@ static void flag_winners(const struct lab *lab, size_t number)
 		ranking = rank_by(&on_host, field, number, 1);
 		for (i = 0; i < lab->allocators.count; i++) {
 			struct result *result = &runs[i].result;
-			/* replay advises a replacement for malloc(), so it flags only one that is. */
+			/*
+			 * replay advises a replacement for malloc(), so it flags only one that is.
+			 */
 			const bool is_advice = !lab->method.sizes_heap ||
 					       field->traits & IGNORES_DROP_IN ||
 					       (is_drop_in(&ranking.scores[i]) && runs[i].has_room);

@@ -2,8 +2,8 @@
 /*
  * Deciding which allocator is best.
  *
- * A ranking is advice that someone will act on, so it compares only like with like. Each figure of a
- * run becomes a score. A score has a group, which says what kind of allocator it belongs to, and
+ * A ranking is advice that someone will act on, so it compares only like with like. Each figure of
+ * a run becomes a score. A score has a group, which says what kind of allocator it belongs to, and
  * marks, which are caveats about the measurement. Together they decide whether the score can win.
  * The tables show both, so that a reader can see why a good value was passed over.
  */
@@ -37,7 +37,7 @@ enum mark {
 	MARK_IN_PROCESS = 1 << 5,	/* it ran in-process, while others made system calls */
 	MARK_LESS_MEMORY = 1 << 6,	/* its pool could use only a part of the memory */
 	MARK_PARTIAL = 1 << 7,		/* the mean lacks some of the traces or workloads */
-	MARK_SYSTEM = 1 << 8,		/* under load, where tables have no sections: GROUP_SYSTEM */
+	MARK_SYSTEM = 1 << 8,		/* GROUP_SYSTEM, in a table with no sections */
 };
 
 #define MARKS_NOT_RANKED	(~(MARK_NO_ROOM - 1U))
@@ -61,11 +61,12 @@ struct ranking {
  * Rank the allocators of @lab by @field, over @count comparisons from number @first on. With
  * --z88-time, only OZ's policies can win.
  */
-struct ranking rank_by(const struct lab *lab, const struct field *field, size_t first, size_t count);
+struct ranking rank_by(const struct lab *lab, const struct field *field, size_t first,
+		       size_t count);
 
 /*
- * Return true if @field is one by which @run is judged, and so shown and ranked. A workload is judged
- * only by what it was designed to measure.
+ * Return true if @field is one by which @run is judged, and so shown and ranked. A workload is
+ * judged only by what it was designed to measure.
  */
 bool is_judged_by(const struct run *run, const struct field *field);
 

@@ -125,7 +125,7 @@ static const char *section_heading(enum group group)
 {
 	static const char *const headings[NR_GROUPS] = {
 		[GROUP_SIZED_FREE] = "Not drop-in: free() must be given the block's size",
-		[GROUP_UNALIGNED] = "Not drop-in: blocks are aligned to less than malloc() must give",
+		[GROUP_UNALIGNED] = "Not drop-in: blocks are less aligned than malloc()'s must be",
 		[GROUP_NOT_OZ] = "Not ranked: these are not on a Z88",
 		[GROUP_SYSTEM] = "Not ranked: system allocators, in-process and with no fixed heap",
 		[GROUP_WRONG] = "Not ranked: these went wrong",
@@ -135,8 +135,8 @@ static const char *section_heading(enum group group)
 }
 
 /*
- * Give the lines of @builder that have no sort key yet their score by @field, over @count comparisons
- * from number @first on.
+ * Give the lines of @builder that have no sort key yet their score by @field, over @count
+ * comparisons from number @first on.
  */
 static void sort_by(struct builder *builder, const struct field *field, size_t first, size_t count)
 {
@@ -159,9 +159,9 @@ static void sort_by(struct builder *builder, const struct field *field, size_t f
 }
 
 /*
- * Start a table that has a row for each allocator which was not skipped in all of @count comparisons
- * from number @first on. The rows are sorted by their time on a Z88, or else by @main_field, or else
- * by the first other column in @place that they have a value for.
+ * Start a table that has a row for each allocator which was not skipped in all of @count
+ * comparisons from number @first on. The rows are sorted by their time on a Z88, or else by
+ * @main_field, or else by the first other column in @place that they have a value for.
  */
 static struct builder by_allocator(struct report *report, const struct lab *lab, size_t first,
 				   size_t count, const struct field *main_field, unsigned int place)
@@ -215,9 +215,9 @@ static struct grid_cell *add_column(struct builder *builder, const char *heading
 }
 
 /*
- * Add the columns that follow the memory in a table of replay's, over @count traces from number @first
- * on. The last says which allocators fit. A trace that has missed calls can prove that a program does
- * not fit but not that it does, so its cells say "maybe" in place of "yes".
+ * Add the columns that follow the memory in a table of replay's, over @count traces from number
+ * @first on. The last says which allocators fit. A trace that has missed calls can prove that a
+ * program does not fit but not that it does, so its cells say "maybe" in place of "yes".
  */
 static void add_replay_columns(struct builder *builder, size_t first, size_t count)
 {
@@ -254,23 +254,23 @@ static void add_replay_columns(struct builder *builder, size_t first, size_t cou
 }
 
 /*
- * Fill in the @bar that a table draws for @run, by dividing the memory that it needs into live bytes,
- * overhead and holes.
+ * Fill in the @bar that a table draws for @run, by dividing the memory that it needs into live
+ * bytes, overhead and holes.
  *
- * The live bytes are the trace's peak. The overhead has two parts: the metadata outside the heap, and
- * the bytes inside it that were neither live nor free when the trace failed in a heap one page too
- * small. Whatever remains counts as holes.
+ * The live bytes are the trace's peak. The overhead has two parts: the metadata outside the heap,
+ * and the bytes inside it that were neither live nor free when the trace failed in a heap one page
+ * too small. Whatever remains counts as holes.
  */
 static void fill_bar(double *bar, const struct run *run)
 {
 	const double need = result_get(&run->result, "need_bytes");
 	const struct oom_report *why = &run->why;
+	const uint64_t overhead = why->heap - why->live - why->holes + run->outside;
 
 	bar[BAR_LIVE] = fmin((double)run->neediest->peak_demand, need);
 	bar[BAR_OVERHEAD] = need - bar[BAR_LIVE];
 	if (why->heap)
-		bar[BAR_OVERHEAD] = fmin(bar[BAR_OVERHEAD],
-					 (double)(why->heap - why->live - why->holes + run->outside));
+		bar[BAR_OVERHEAD] = fmin(bar[BAR_OVERHEAD], (double)overhead);
 	bar[BAR_HOLES] = need - bar[BAR_LIVE] - bar[BAR_OVERHEAD];
 }
 
@@ -293,7 +293,8 @@ static struct grid *add_trace_table(struct report *report, const struct lab *lab
 		row->section = "As the log shows it";
 		row->remark = "or more were used by the device's own allocator";
 	}
-	cells = add_column(&builder, "", workload->warnings ? "at least" : need->title, need, number, 1);
+	cells = add_column(&builder, "", workload->warnings ? "at least" : need->title, need,
+			   number, 1);
 	if (span)
 		cell_printf(&cells[builder.count], "%s", with_commas(span).text);
 	grid_add_column(builder.grid, "", "", COLUMN_BARS);
@@ -317,12 +318,12 @@ static void add_traces_table(struct report *report, const struct lab *lab)
 	finish(&builder);
 
 	for (i = 0; i < count; i++) {
+		const struct process *largest = lab->workloads.at[i].trace->processes;
 		struct grid *grid = add_trace_table(report, lab, i);
 
 		grid->shown = IF_VERBOSE;
 		grid->caption = xasprintf("%s: at most %s live\n", lab->workloads.at[i].label,
-					  counted(lab->workloads.at[i].trace->processes->peak_live_bytes,
-						  "byte").text);
+					  counted(largest->peak_live_bytes, "byte").text);
 	}
 }
 
@@ -362,7 +363,8 @@ static void add_run_lines(struct builder *builder, size_t number)
 			};
 	}
 	if (builder->count > first)
-		qsort(builder->lines + first, builder->count - first, sizeof(struct line), best_first);
+		qsort(builder->lines + first, builder->count - first, sizeof(struct line),
+		      best_first);
 	free(ranking.scores);
 }
 
@@ -410,7 +412,8 @@ static struct builder by_run(struct report *report, const struct lab *lab, bool 
 
 		if (workloads && !line->aside)
 			cell_printf(&workloads[i], "%s", line->run->demand.workload->label);
-		cell_printf(&clients[i], "%.0f", result_get(line->aside ?: &line->run->result, "clients"));
+		cell_printf(&clients[i], "%.0f",
+			    result_get(line->aside ?: &line->run->result, "clients"));
 	}
 	return builder;
 }
@@ -432,9 +435,11 @@ static void add_run_column(struct builder *builder, const struct field *field)
 		struct ranking ranking;
 
 		if (line->aside) {
-			if (is_known(figure_of(line->aside, field)))
+			const struct figure *figure = figure_of(line->aside, field);
+
+			if (is_known(figure))
 				cell_printf(&cells[i], "%s",
-					 field->unit->format(result_get(line->aside, field->key)).text);
+					    field->unit->format(figure->value).text);
 			continue;
 		}
 		ranking = rank_by(lab, field, (line->run - lab->runs) / lab->allocators.count, 1);
@@ -443,8 +448,11 @@ static void add_run_column(struct builder *builder, const struct field *field)
 	}
 }
 
-/* Add a table with a row for each run, and a column for each field that appears in any of @places. */
-static struct grid *add_load_table(struct report *report, const struct lab *lab, unsigned int places)
+/*
+ * Add a table with a row for each run, and a column for each field that appears in any of @places.
+ */
+static struct grid *add_load_table(struct report *report, const struct lab *lab,
+				   unsigned int places)
 {
 	struct builder builder = by_run(report, lab, true);
 	const struct field *field;

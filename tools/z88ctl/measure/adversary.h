@@ -5,14 +5,16 @@
 
 #include "pass.h"
 
-/* Return a buffer in shared memory that can hold the ops of any attack with the sizes of @workload. */
+/*
+ * Return a buffer in shared memory that can hold the ops of any attack with the sizes of @workload.
+ */
 struct op *attack_new(const struct workload *workload);
 void attack_free(struct op *ops, const struct workload *workload);
 
 /*
  * Find the ops that make a request fail on the allocator of @pass with the fewest bytes live, by
- * fragmenting the memory as badly as possible. They become its plan, whose ops must be a buffer from
- * attack_new().
+ * fragmenting the memory as badly as possible. They become its plan, whose ops must be a buffer
+ * from attack_new().
  */
 void plan_attack(struct pass *pass);
 

@@ -30,7 +30,7 @@ struct client {
 	const struct allocator *allocator;
 	const struct plan *plan;
 	struct setup setup;
-	uint32_t group;		/* 0 if it is measured, or else 1 + its index among the neighbours */
+	uint32_t group;		/* 0 if it is measured, or 1 + its index among the neighbours */
 
 	/* Private to the thread that runs its calls */
 	struct runner runner;
@@ -72,7 +72,9 @@ struct crowd {
 	pid_t processes[MAX_CLIENTS];
 };
 
-/* Start a thread or a process for each client. Each opens its pool, and allocates its live bytes. */
+/*
+ * Start a thread or a process for each client. Each opens its pool, and allocates its live bytes.
+ */
 void crowd_start(struct crowd *crowd);
 
 /* Return true unless a client has had an error. If a client's process has died, exit. */

@@ -3,9 +3,9 @@
  * Finding the smallest heap in which a trace runs on an allocator.
  *
  * Where blocks go can depend on the heap's size, so a trace that runs in one heap may fail in a
- * larger one. Bisection therefore only finds a start. Smaller heaps are then tried page by page, for
- * the true minimum. Larger ones are tried for a size that is safe to round up: one above which no
- * heap fails for another quarter of its size.
+ * larger one. Bisection therefore only finds a start. Smaller heaps are then tried page by page,
+ * for the true minimum. Larger ones are tried for a size that is safe to round up: one above which
+ * no heap fails for another quarter of its size.
  *
  * Most tries are made on one process, the one that is so far known to need most. The others are
  * tried in the sizes that might be the answer, and any that fails takes its place.
@@ -18,7 +18,9 @@
 #define SCAN_CALLS	2000000
 /* Opening a pool takes about as long as this many calls, so it counts as that many. */
 #define OPENING_CALLS	2000
-/* If SCAN_CALLS allows fewer heap sizes than this, skip the scan below: it would seldom find any. */
+/*
+ * If SCAN_CALLS allows fewer heap sizes than this, skip the scan below: it would seldom find any.
+ */
 #define MIN_SCANS_BELOW	32
 #define MIN_SCANS_ABOVE	8
 /* Above a heap of up to this size, every step is tried. */
@@ -35,7 +37,9 @@ struct search {
 	struct plan plan;	/* of the process that is known to need most */
 };
 
-/* Keep the error of @pass in @run. A crash only rules one size out; any other error ends the run. */
+/*
+ * Keep the error of @pass in @run. A crash only rules one size out; any other error ends the run.
+ */
 static void keep_error(struct run *run, const struct pass *pass)
 {
 	if (pass->error.kind && !is_crash(&pass->error))
@@ -170,7 +174,9 @@ static uint32_t scan_below(struct search *search, uint32_t smallest)
 	return smallest;
 }
 
-/* Return the smallest heap in which every process of the trace runs, or 0 if 4 MiB is too little. */
+/*
+ * Return the smallest heap in which every process of the trace runs, or 0 if 4 MiB is too little.
+ */
 static uint32_t find_smallest(struct search *search)
 {
 	const struct pass *pass = &search->run->pass;
@@ -215,7 +221,8 @@ static uint32_t find_safe(struct search *search, uint32_t safe)
 
 /*
  * Run the trace once more in @heap, and return the metadata that the allocator keeps outside it.
- * Also check a plugin for corruption there, since it places blocks differently when memory is tight.
+ * Also check a plugin for corruption there, since it places blocks differently when memory is
+ * tight.
  */
 static uint64_t measure_in(struct search *search, uint32_t heap)
 {
@@ -307,8 +314,8 @@ void size_heap(struct run *run)
 	find_misfit(&search);
 
 	/*
-	 * The size in --heap must also hold the allocator's external metadata. The run gave all of it
-	 * to the heap, so the trace fits only if a smaller heap is enough.
+	 * The size in --heap must also hold the allocator's external metadata. The run gave all of
+	 * it to the heap, so the trace fits only if a smaller heap is enough.
 	 */
 	must_shrink = limit && run->has_room &&
 		      run->pass.setup.memory.bytes + run->pass.external_metadata > limit;

@@ -92,7 +92,9 @@ static void add_neighbour(struct load *load, struct run *run, size_t number)
 	struct allocator *allocator = &load->neighbours[number];
 	struct setup setup;
 
-	/* Both backends have the built-in policies, so those go wherever the measured clients are. */
+	/*
+	 * Both backends have the built-in policies, so those go wherever the measured clients are.
+	 */
 	*allocator = *neighbour->allocator;
 	if (!is_system(run))
 		allocator->backend = run->allocator->backend;
@@ -121,7 +123,8 @@ static struct load *load_new(struct run *run, bool directly, size_t nr_neighbour
 		.are_processes = uses_processes(run),
 	};
 	if (nr_neighbours < run->method->nr_neighbours) {
-		setup = group_setup(run, run->allocator, &run->demand, &setup.memory, nr_neighbours);
+		setup = group_setup(run, run->allocator, &run->demand, &setup.memory,
+				    nr_neighbours);
 		fit_pool_size(run->allocator, &setup, &run->crash);
 	}
 	setup.mode = directly ? RUN_DIRECT : RUN_IN_POOL;

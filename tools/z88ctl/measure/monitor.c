@@ -2,9 +2,9 @@
 /*
  * The monitor of a run under load.
  *
- * The clients never read the clock to measure throughput, and never wait for the monitor. It sleeps,
- * wakes every few milliseconds to sample the counters that they publish, and divides the time that
- * has passed by the calls that they have made.
+ * The clients never read the clock to measure throughput, and never wait for the monitor. It
+ * sleeps, wakes every few milliseconds to sample the counters that they publish, and divides the
+ * time that has passed by the calls that they have made.
  */
 #include <signal.h>
 #include <unistd.h>
@@ -72,8 +72,8 @@ static struct z88_stats arena_stats(const struct monitor *monitor)
 }
 
 /*
- * Sample the memory of the arena and of every client, and raise the peaks of each group. The measured
- * clients are not disturbed: they hold whatever the arena has given to nobody else.
+ * Sample the memory of the arena and of every client, and raise the peaks of each group. The
+ * measured clients are not disturbed: they hold whatever the arena has given to nobody else.
  */
 static void sample(struct monitor *monitor)
 {
@@ -157,14 +157,17 @@ static void end_interval(struct monitor *monitor)
 	interval->seconds = (double)(now_ns() - monitor->start_ns) / 1e9;
 }
 
-/* Sleep for a tick, or until @deadline if that is sooner. Then move "waves" on, and take a sample. */
+/*
+ * Sleep for a tick, or until @deadline if that is sooner. Then move "waves" on, and take a sample.
+ */
 static void tick(struct monitor *monitor, uint64_t deadline)
 {
 	uint64_t now = now_ns();
 
 	usleep((now < deadline ? MIN(deadline - now, monitor->tick_ns) : MS) / 1000);
 	now = now_ns();
-	WRITE_ONCE(monitor->crowd->wave, (now - monitor->start_ns) * WAVE_STAGES / monitor->wave_ns);
+	WRITE_ONCE(monitor->crowd->wave,
+		   (now - monitor->start_ns) * WAVE_STAGES / monitor->wave_ns);
 	sample(monitor);
 }
 
@@ -255,7 +258,9 @@ static bool may_go_on(const struct monitor *monitor)
 	return crowd_is_well(monitor->crowd) && !was_interrupted();
 }
 
-/* Watch one continuous run. Each interval alternates between the two phases, so both cover it all. */
+/*
+ * Watch one continuous run. Each interval alternates between the two phases, so both cover it all.
+ */
 static void watch_duration(struct monitor *monitor)
 {
 	const uint64_t duration = monitor->load->duration_ns;

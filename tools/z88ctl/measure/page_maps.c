@@ -101,8 +101,8 @@ void page_maps_snapshot(struct page_maps *maps, const struct runner *runner)
 	free(live);
 }
 
-uint64_t page_maps_step(struct page_maps *maps, const struct runner *runner, const struct plan *plan,
-			uint64_t count)
+uint64_t page_maps_step(struct page_maps *maps, const struct runner *runner,
+			const struct plan *plan, uint64_t count)
 {
 	const uint64_t spacing = howmany(plan->count, FRAMES), done = runner->done;
 

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Snapshots ("frames") of the arena during one pass, from which the report draws charts and maps. */
+/*
+ * Snapshots ("frames") of the arena during one pass, from which the report draws charts and maps.
+ */
 #ifndef Z88_PAGE_MAPS_H
 #define Z88_PAGE_MAPS_H
 
@@ -23,17 +25,17 @@ struct page_maps {
 };
 
 /*
- * Add a snapshot of @runner, which must count its live bytes, to @maps. Do nothing if the runner has
- * had an error, or if @maps is full.
+ * Add a snapshot of @runner, which must count its live bytes, to @maps. Do nothing if the runner
+ * has had an error, or if @maps is full.
  */
 void page_maps_snapshot(struct page_maps *maps, const struct runner *runner);
 
 /*
- * Take a snapshot if one is due at this point of @plan: at regular intervals, and at the peak of live
- * bytes. Return how many of the next @count ops @runner may run before the next is due.
+ * Take a snapshot if one is due at this point of @plan: at regular intervals, and at the peak of
+ * live bytes. Return how many of the next @count ops @runner may run before the next is due.
  */
-uint64_t page_maps_step(struct page_maps *maps, const struct runner *runner, const struct plan *plan,
-			uint64_t count);
+uint64_t page_maps_step(struct page_maps *maps, const struct runner *runner,
+			const struct plan *plan, uint64_t count);
 
 /* Return the frames of @maps as a table, in the form that the report's script reads. */
 struct table page_maps_table(const struct page_maps *maps);

@@ -159,7 +159,9 @@ void try_family_pass(void *context)
 {
 	struct pass *pass = context;
 	const struct workload *workload = pass->workload;
-	/* A fork shares a pool that is in the kernel, so there each process is run from its start. */
+	/*
+	 * A fork shares a pool that is in the kernel, so there each process is run from its start.
+	 */
 	const bool forks = pass->allocator->backend != Z88_DEVICE;
 	struct runner runner;
 	size_t i;
@@ -195,8 +197,9 @@ static uint32_t count_neighbour_runs(const struct runner *runner)
 }
 
 /*
- * Run the ops that follow the timed ones in the plan of @pass, one at a time, until a request fails.
- * They allocate more and more, so that failure is intended, and is not left in the statistics.
+ * Run the ops that follow the timed ones in the plan of @pass, one at a time, until a request
+ * fails. They allocate more and more, so that failure is intended, and is not left in the
+ * statistics.
  */
 static void play_until_full(const struct pass *pass, struct runner *runner)
 {
@@ -320,8 +323,8 @@ struct warm_run {
 };
 
 /*
- * Free the blocks that any previous run left in @context, a struct warm_run. Then play its plan, and
- * return the ns that the timed ops took.
+ * Free the blocks that any previous run left in @context, a struct warm_run. Then play its plan,
+ * and return the ns that the timed ops took.
  *
  * Return -1 if more allocations failed than in the first run. That happens if the allocator does
  * not reuse all freed memory. A failed call is quick, so such a run would make the allocator look

@@ -71,8 +71,8 @@ void pass_open(const struct pass *pass, struct runner *runner);
 uint64_t play_until(const struct pass *pass, struct runner *runner, uint64_t end, bool stop);
 
 /*
- * Call @job on a copy of @pass in shared memory, and copy the results back. A plugin runs in a child
- * process, and a crash or a hang sets @pass->error. The jobs are the next four functions.
+ * Call @job on a copy of @pass in shared memory, and copy the results back. A plugin runs in a
+ * child process, and a crash or a hang sets @pass->error. The jobs are the next four functions.
  */
 void run_pass(void (*job)(void *pass), struct pass *pass);
 

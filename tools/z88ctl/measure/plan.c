@@ -124,8 +124,8 @@ const struct op *plan_ops(const struct plan *plan, uint64_t first, size_t count,
 }
 
 /*
- * Read the ops of @plan, which is from plan_process(), into memory. Append frees for the blocks that
- * the program left allocated, so that a client can loop over them.
+ * Read the ops of @plan, which is from plan_process(), into memory. Append frees for the blocks
+ * that the program left allocated, so that a client can loop over them.
  */
 static void close_trace_loop(struct plan *plan)
 {
@@ -152,8 +152,8 @@ static void change_level(struct planner *planner, uint32_t have, uint32_t wanted
 }
 
 /*
- * Make the plan of "waves" for client number @client of @demand. Its number of live blocks follows a
- * cosine. The clients' phases are evenly spaced, so that their sum is constant.
+ * Make the plan of "waves" for client number @client of @demand. Its number of live blocks follows
+ * a cosine. The clients' phases are evenly spaced, so that their sum is constant.
  */
 static void plan_waves(struct planner *planner, const struct demand *demand, uint32_t client)
 {
@@ -166,9 +166,10 @@ static void plan_waves(struct planner *planner, const struct demand *demand, uin
 		bytes += random_size(planner);
 	for (i = 0; i < WAVE_STAGES; i++) {
 		const double phase = (double)i / WAVE_STAGES + (double)client / demand->clients;
+		const double level = 1 + WAVE_HEIGHT * cos(2 * M_PI * phase);
 
-		levels[i] = (uint32_t)ceil((1 + WAVE_HEIGHT * cos(2 * M_PI * phase)) * demand->live /
-					   demand->clients / (bytes / WAVE_CHURN));
+		levels[i] = (uint32_t)ceil(level * demand->live / demand->clients /
+					   (bytes / WAVE_CHURN));
 	}
 	change_level(planner, 0, levels[0]);
 	plan->nr_setup = plan->count;
@@ -191,9 +192,9 @@ static void plan_waves(struct planner *planner, const struct demand *demand, uin
  *
  * "assembler" and "handoff" have a fixed number of ops. The others are generated a step at a time
  * until there are at least @wanted, where a step is a free and an allocation, or a whole burst of
- * short-lived blocks. If the client runs @alone, only the first @wanted ops are timed. Clients under
- * load run their timed ops in a loop, which must end where it began, so for them the last step
- * is timed in full.
+ * short-lived blocks. If the client runs @alone, only the first @wanted ops are timed. Clients
+ * under load run their timed ops in a loop, which must end where it began, so for them the last
+ * step is timed in full.
  */
 static void plan_timed_ops(struct planner *planner, uint32_t wanted, bool alone)
 {
@@ -252,7 +253,9 @@ static void plan_fill(struct planner *planner, uint32_t ram)
 /* Return the plan of client number @client of @demand, whose workload is synthetic. */
 static struct plan make_plan(const struct demand *demand, uint32_t client, uint32_t ram)
 {
-	struct planner planner = { demand->workload, .random = demand->seed + ((uint64_t)client << 32) };
+	struct planner planner = {
+		demand->workload, .random = demand->seed + ((uint64_t)client << 32)
+	};
 	const enum workload_kind kind = demand->workload->kind;
 	const uint32_t clients = demand->clients;
 
@@ -280,8 +283,10 @@ struct plan *make_plans(const struct demand *demand, uint32_t ram)
 	for (plan = plans; plan < plans + (demand->clients ?: 1); plan++) {
 		if (!trace)
 			*plan = make_plan(demand, plan - plans, ram);
+		else if (plan == plans)
+			*plan = plan_process(&trace->log, trace->processes);
 		else
-			*plan = plan == plans ? plan_process(&trace->log, trace->processes) : *plans;
+			*plan = *plans;
 		if (demand->clients && !plan->ops)
 			close_trace_loop(plan);
 		if (plan->nr_timed && !plan->nr_stages)

@@ -169,8 +169,8 @@ static size_t count_rounds(const struct run *run)
 }
 
 /*
- * Return true if @run, which is alone, can do without more timings: it has had its share of time, or
- * it is a trace that did not fit, which is not ranked and is often slow.
+ * Return true if @run, which is alone, can do without more timings: it has had its share of time,
+ * or it is a trace that did not fit, which is not ranked and is often slow.
  */
 static bool is_timed_enough(const struct run *run)
 {
@@ -236,7 +236,8 @@ static void release(struct run *run)
 	run->plans = NULL;
 }
 
-void measure_runs(struct run *runs, const struct allocators *allocators, const struct demand *demand,
+void measure_runs(struct run *runs, const struct allocators *allocators,
+		  const struct demand *demand,
 		  const struct memory *memory, const struct method *method, size_t done,
 		  size_t total)
 {

@@ -28,7 +28,7 @@ struct method {
 	bool z88_time;
 	bool sizes_heap;	/* ask whether a trace fits, and if not why, as replay does */
 	bool finds_heap;	/* also search for the smallest heap */
-	uint32_t heap;		/* the value of --heap, which a trace and its metadata must fit; or 0 */
+	uint32_t heap;		/* from --heap, which must hold the metadata too; or 0 */
 	bool draws_maps;	/* take snapshots of the pages, for the report */
 
 	/* Under load */
@@ -49,8 +49,8 @@ struct run {
 	bool was_interrupted;		/* Ctrl-C came before the run began */
 
 	/*
-	 * The setup of every client, and the first error of the run. For a run alone, the results are
-	 * those of a pass in the memory that the options describe.
+	 * The setup of every client, and the first error of the run. For a run alone, the results
+	 * are those of a pass in the memory that the options describe.
 	 */
 	struct pass pass;
 	struct run_error crash;		/* the first crash while other sizes were being tried */
@@ -132,7 +132,8 @@ static inline bool is_too_short(const struct run *run)
  * Measure each of @allocators on @demand in @memory, and fill in one of @runs for each. @runs must
  * be zeroed shared memory. A progress bar shows that @done of @total such calls have been made.
  */
-void measure_runs(struct run *runs, const struct allocators *allocators, const struct demand *demand,
+void measure_runs(struct run *runs, const struct allocators *allocators,
+		  const struct demand *demand,
 		  const struct memory *memory, const struct method *method, size_t done,
 		  size_t total);
 

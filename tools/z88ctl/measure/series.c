@@ -9,7 +9,8 @@
 
 /*
  * One timing that the scheduler spoiled must not hide a clear difference, so the extremes widen a
- * range by at most this fraction. A time that has too few timings is always taken to be so uncertain.
+ * range by at most this fraction. A time that has too few timings is always taken to be so
+ * uncertain.
  */
 #define MOST_DOUBT	0.2
 

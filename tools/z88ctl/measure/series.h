@@ -32,7 +32,9 @@ double quantile(const struct series *series, double share);
  */
 struct figure median_time(const struct series *series);
 
-/* Return true if @series is too short to judge, or is spread over more than a tenth of its median. */
+/*
+ * Return true if @series is too short to judge, or is spread over more than a tenth of its median.
+ */
 bool is_unsteady(const struct series *series);
 
 #define LATENCY_STEPS	32	/* bins between one power of two and the next */

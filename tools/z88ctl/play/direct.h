@@ -16,8 +16,8 @@ int direct_open(struct runner *runner, const struct setup *setup);
 
 /*
  * Let @runner, whose pool is open, call its allocator directly, on a new region of @size bytes. The
- * pool stays open only to keep its share of the arena from other clients. If the allocator refuses a
- * second region, the runner uses the pool after all.
+ * pool stays open only to keep its share of the arena from other clients. If the allocator refuses
+ * a second region, the runner uses the pool after all.
  */
 void direct_bypass_pool(struct runner *runner, uint32_t size);
 

@@ -72,7 +72,8 @@ static int parse_machine(const char *text, struct z88_machine *machine)
 	return error;
 }
 
-struct memory memory_from_options(const struct options *common, const struct memory_options *options)
+struct memory memory_from_options(const struct options *common,
+				  const struct memory_options *options)
 {
 	const char *by_default = options->booted ? "512K,1M,1M,1M" : "1M,1M,1M,1M";
 	struct z88 *z = backend_open(common);

@@ -35,11 +35,12 @@ struct memory memory_of_heap(uint32_t bytes);
  * Return the memory that @options describe; the default is an empty machine of 4 MiB. Exit if they
  * are not valid.
  */
-struct memory memory_from_options(const struct options *common, const struct memory_options *options);
+struct memory memory_from_options(const struct options *common,
+				  const struct memory_options *options);
 
 /*
- * Return the memory for a run in the shared arena: @memory if the user gave it, and otherwise all of
- * that arena. Exit if the arena cannot provide it.
+ * Return the memory for a run in the shared arena: @memory if the user gave it, and otherwise all
+ * of that arena. Exit if the arena cannot provide it.
  */
 struct memory shared_memory(const struct options *common, const struct memory *memory);
 

@@ -20,7 +20,7 @@ struct grid_cell {
 
 struct grid_row {
 	char *name;
-	const char *section;		/* a heading over this and the like rows after it, or NULL */
+	const char *section;		/* the heading of its part of the table, or NULL */
 	bool is_wrong;			/* show it as an error */
 	double bar[NR_BAR_PARTS];	/* in bytes */
 	const char *remark;		/* shown in place of the bar */

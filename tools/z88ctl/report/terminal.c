@@ -261,7 +261,8 @@ static void put_sparks(struct screen *screen, int column, const char *levels)
 	static const char *const ascii[SPARK_LEVELS] = { "_", ".", ":", "-", "=", "+", "*", "#" };
 
 	for (; *levels; levels++)
-		screen_put(screen, column, STYLE_PLAIN, (screen->utf8 ? blocks : ascii)[*levels - '0']);
+		screen_put(screen, column, STYLE_PLAIN,
+			   (screen->utf8 ? blocks : ascii)[*levels - '0']);
 }
 
 /* Print the row @index of the grid, in the panel that has the columns from @first up to @end. */

@@ -266,7 +266,8 @@ static int write_report(struct batch *batch, struct output *page)
 	}
 	heading = xstrdup("Rows of");
 	for (i = 0; i < options->nr_args; i++)
-		append_text(&heading, "%s %s", i ? "," : "", batch->files[i].name ?: options->args[i]);
+		append_text(&heading, "%s %s", i ? "," : "",
+			    batch->files[i].name ?: options->args[i]);
 	if (stop_signal)
 		append_text(&heading, ", until it was stopped");
 	plot_write(&batch->plot, &batch->rows.swept, heading, page->file);
@@ -350,7 +351,8 @@ static const struct flag run_flags[] = {
 	{ "sweep", "'NAME=A B C'", "run once for each value; several give each combination",
 	  flag_sweep, OFFSET_OF_TYPE(run_options, sweeps, struct sweeps) },
 	CSV_FLAG,
-	{ "report", "FILE", "draw the rows as charts, in a page of HTML", TEXT(run_options, report) },
+	{ "report", "FILE", "draw the rows as charts, in a page of HTML",
+	  TEXT(run_options, report) },
 	{}
 };
 

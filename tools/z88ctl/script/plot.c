@@ -77,7 +77,9 @@ static const struct cell *choose_x(const struct row *row, const struct row *swep
 	return nr_measured > 1 ? first_measured : NULL;
 }
 
-/* Return the name of the line that @plotted is on, such as "fast, size=8192". The caller frees it. */
+/*
+ * Return the name of the line that @plotted is on, such as "fast, size=8192". The caller frees it.
+ */
 static char *name_line(const struct plotted_row *plotted, const struct row *swept)
 {
 	char *name = xstrdup(plotted->file ?: "");
@@ -123,7 +125,9 @@ static void add_chart(struct report *report, const struct plot *plot, const char
 	}
 }
 
-/* Add a chart to @report for each pair of a measured key and an x. Return false if some are left. */
+/*
+ * Add a chart to @report for each pair of a measured key and an x. Return false if some are left.
+ */
 static bool add_charts(struct report *report, const struct plot *plot, const struct row *swept)
 {
 	struct {

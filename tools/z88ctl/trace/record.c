@@ -370,8 +370,8 @@ const struct command record_command = {
 	.max_args = SIZE_MAX,
 	.summary = "save a program's calls of malloc and free",
 	.details = "As in: z88ctl record -o my.trace -- my-program ARGUMENT...\n"
-		   "The program must be dynamically linked. Its children are recorded too, and its\n"
-		   "exit status is passed on. 'z88ctl replay my.trace' then compares allocators.",
+		   "The program must be dynamically linked. Its children are recorded too, and\n"
+		   "its exit status is passed on. 'z88ctl replay my.trace' compares allocators.",
 	.traits = OWN_STATUS,
 	.flags = { record_flags },
 	.options = &(struct record_options) {},

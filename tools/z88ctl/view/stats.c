@@ -189,5 +189,6 @@ void print_largest_pools(struct snapshot *snapshot, const struct column *columns
 	else
 		qsort(snapshot->pools, snapshot->nr_pools, sizeof(*snapshot->pools), by_held);
 	print_pools(snapshot, columns,
-		    all ? snapshot->nr_pools : (size_t)MAX(size.ws_row - lines_used - OTHER_LINES, 1));
+		    all ? snapshot->nr_pools :
+			  (size_t)MAX(size.ws_row - lines_used - OTHER_LINES, 1));
 }

@@ -58,7 +58,8 @@ static void print_screen(struct snapshot *snapshot, bool pools_listed,
 			 const struct top_options *options, bool terminal)
 {
 	static const struct column columns[] = {
-		{ "handle", "pool" }, { "pid", "pid" }, { "policy", "policy" }, { "flags", "flags" },
+		{ "handle", "pool" }, { "pid", "pid" }, { "policy", "policy" },
+		{ "flags", "flags" },
 		{ "allocations", "allocs" }, { "requested", "requested" }, { "held", "held" },
 		{ "refused", "refused" }, { "refused_per_second", "a second" }, {}
 	};

@@ -121,7 +121,8 @@ static void count_block(const void *node, VISIT which, void *context)
 	if (which != postorder && which != leaf)
 		return;
 	for (start = start_of(block); start < end_of(block); start = end) {
-		const int bank = start / Z88_BANK_SIZE, page = start % Z88_BANK_SIZE / Z88_PAGE_SIZE;
+		const int bank = start / Z88_BANK_SIZE;
+		const int page = start % Z88_BANK_SIZE / Z88_PAGE_SIZE;
 
 		end = MIN(roundup(start + 1, Z88_PAGE_SIZE), end_of(block));
 		/* The list still has the blocks of pools that have closed. */
@@ -132,7 +133,9 @@ static void count_block(const void *node, VISIT which, void *context)
 
 void live_measure_pages(const struct script *script, struct snapshot *snapshot)
 {
-	struct page_counts counts = { .live_bytes = xcalloc(Z88_BANKS, sizeof(*counts.live_bytes)) };
+	struct page_counts counts = {
+		.live_bytes = xcalloc(Z88_BANKS, sizeof(*counts.live_bytes))
+	};
 	size_t i;
 
 	for (i = 0; i < snapshot->nr_banks; i++)
