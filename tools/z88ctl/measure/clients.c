@@ -36,13 +36,11 @@ static void pin_to_cpu(uint32_t number)
 	sched_setaffinity(0, sizeof(one), &one);
 }
 
-/* Let the monitor see how much memory @client has, and whether it has had an error. */
+/* Let the monitor see how much memory a neighbour holds, and whether @client has had an error. */
 static void publish(struct client *client)
 {
 	const struct runner *runner = &client->runner;
 
-	WRITE_ONCE(client->live, runner->count.live);
-	WRITE_ONCE(client->missing, runner->count.missing);
 	if (client->group)
 		WRITE_ONCE(client->held, runner_held(runner));
 	if (runner->error.kind)
@@ -53,8 +51,7 @@ static void publish(struct client *client)
 
 /*
  * Run at most @most ops of @client, and return how many were run. That is fewer at the end of a
- * stage of its plan, and at a trace's peak, which the monitor must be able to see. With
- * @timing_calls, record the latency of each call or batch.
+ * stage of its plan. With @timing_calls, record the latency of each call or batch.
  */
 static size_t play_some(struct client *client, size_t most, bool timing_calls)
 {
@@ -62,8 +59,7 @@ static size_t play_some(struct client *client, size_t most, bool timing_calls)
 	const struct stage *stage = &plan->stages[client->stage % plan->nr_stages];
 	struct runner *runner = &client->runner;
 	const struct op *ops = plan->ops + client->position;
-	const size_t end = client->position < plan->peak_op ? plan->peak_op : stage->end;
-	const size_t count = MIN(most, end - client->position);
+	const size_t count = MIN(most, stage->end - client->position);
 	const size_t step = runner->batcher ? client->setup.batch : 1;
 	const uint64_t failed = runner->stats.failed_allocs, requests = runner->count.requests;
 	struct tally *tally = &client->tally;

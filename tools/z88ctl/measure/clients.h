@@ -32,7 +32,7 @@ struct client {
 	struct setup setup;
 	uint32_t group;		/* 0 if it is measured, or 1 + its index among the neighbours */
 
-	/* Private to the thread that runs its calls */
+	/* Private to the thread that runs its calls, except that the monitor reads runner.count */
 	struct runner runner;
 	size_t position;	/* the index of its next op */
 	uint32_t stage;		/* the number of stages of its plan that it has finished */
@@ -40,12 +40,10 @@ struct client {
 	/* Published for the monitor. The first two add up over all timings. */
 	struct tally tally;
 	struct latencies latencies;
-	uint32_t live;
-	uint32_t missing;	/* the bytes that would be live too, had no request been refused */
 	uint32_t held;		/* by its pools; only for a neighbour */
 	struct run_error error;
 
-	/* The monitor's own: the sums of @live, and of @live and @missing, over all its samples */
+	/* The monitor's own: the sums over its samples of the bytes live, and of those wanted */
 	_Alignas(128) uint64_t total_live;
 	uint64_t total_wanted;
 };

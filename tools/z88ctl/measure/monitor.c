@@ -85,10 +85,11 @@ static void sample(struct monitor *monitor)
 
 	for (i = 0; i < load->crowd.count; i++) {
 		struct client *client = &load->clients[i];
-		const struct usage own = { READ_ONCE(client->live), READ_ONCE(client->held) };
+		const struct live_count *count = &client->runner.count;
+		const struct usage own = { READ_ONCE(count->live), READ_ONCE(client->held) };
 
 		client->total_live += own.live;
-		client->total_wanted += own.live + READ_ONCE(client->missing);
+		client->total_wanted += own.live + READ_ONCE(count->missing);
 		now[client->group].live += own.live;
 		now[client->group].held += own.held;
 		now[0].held -= MIN(now[0].held, own.held);

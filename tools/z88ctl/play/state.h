@@ -78,7 +78,10 @@ struct run_stats {
 /* In live_count.sizes: the request for this block was refused. */
 #define SIZE_REFUSED	0x80000000U
 
-/* What a runner has asked for. Any allocator can be counted in this way, even one with no pool. */
+/*
+ * What a runner has asked for. Any allocator can be counted in this way, even one with no pool.
+ * Another thread may read @live and @missing at any time.
+ */
 struct live_count {
 	uint32_t *sizes;	/* by block ID; NULL unless setup.counts_live was set */
 	uint64_t requests;
@@ -149,12 +152,13 @@ static inline void count_op(struct live_count *count, struct op op, bool served)
 
 	count->requests += !!op.size;
 	if (__builtin_expect(served && !(old & SIZE_REFUSED) && !(op.size & OP_NEIGHBOUR), 1)) {
-		count->live += size - old;
+		WRITE_ONCE(count->live, count->live + size - old);
 		count->sizes[op.id] = size;
 	} else if (!(op.size & OP_NEIGHBOUR) && (!old || old & SIZE_REFUSED)) {
 		/* A realloc that fails leaves its block as it was, so it does not get here. */
-		count->missing -= old & ~SIZE_REFUSED;
-		*(served ? &count->live : &count->missing) += size;
+		WRITE_ONCE(count->missing,
+			   count->missing - (old & ~SIZE_REFUSED) + (served ? 0 : size));
+		WRITE_ONCE(count->live, count->live + (served ? size : 0));
 		count->sizes[op.id] = served ? size : size | SIZE_REFUSED;
 	}
 }
