@@ -74,14 +74,38 @@ test_the_slider_moves_maps_of_the_banks_in_use() {
 	same "$(json .)" '[192,["after 192 calls",192],["after 0 calls",0],["after 288 calls",96]]'
 }
 
-test_a_sweep_is_charted_for_each_workload() {
-	status 0 quick_ctl bench --policy fast,glibc --workload pages,handoff --threads 1,2,4 --repeat 1 --report page.html
-	probe 'const points = () => [...$("sweeps").querySelectorAll("polyline")].map(line => line.points.length);
-		const first = $("sweeps").innerHTML;
-		$("workload").value = "handoff";
-		$("workload").dispatchEvent(new Event("change"));
-		return [$("sweep").hidden, points(), first !== $("sweeps").innerHTML];'
-	same "$(json .)" "[false,[3,3,3,3,3,3],true]"
+test_a_sweep_leads_with_charts_that_have_error_bars() {
+	cp "$top/Documentation/traces/editor.rep" 'two  spaces.rep'
+	status 0 quick_ctl bench --policy fast,glibc --workload 'pages,./two  spaces.rep' --threads 1,2,4 --repeat 2 --report page.html
+	probe 'const section = $("sections").firstChild, menu = section.querySelector("select");
+		const points = () => [...section.querySelector("figure").querySelectorAll("polyline")].map(line => line.points.length);
+		const first = [points(), section.querySelector("figure").querySelectorAll(".error").length], drawn = section.innerHTML;
+		menu.selectedIndex = 1;
+		menu.dispatchEvent(new Event("change"));
+		return [[...$("sections").querySelectorAll("h2")].map(heading => heading.firstChild.textContent),
+			section.offsetTop < $("results").offsetTop, first, points(), drawn !== section.innerHTML];'
+	same "$(json .)" '[["Against clients","For each client"],true,[[3,3],6],[3,3],true]'
+}
+
+test_a_line_is_not_drawn_across_a_point_that_is_not_ranked() {
+	printf '%s\n' 0 0 0 0 "$(seq 20 | sed 's/.*/a & 16000/')" >t.rep
+	status 0 quick_ctl bench --policy exec --workload ./t.rep --threads 1,2,64,3,4 --repeat 1 --report page.html
+	probe 'return [...$("sections").querySelector("figure").querySelectorAll("polyline")].map(line => line.points.length);'
+	same "$(json .)" "[2,2]"
+}
+
+test_a_long_run_is_charted_over_time_and_for_each_client() {
+	status 0 quick_ctl bench --policy fast --workload waves --threads 3 --neighbour exec --duration 1s --report page.html
+	probe 'return [...$("sections").children].map(section => [section.querySelector("h2").firstChild.textContent,
+		section.querySelector("figure").querySelectorAll("circle").length]);'
+	same "$(json .)" '[["Over time",20],["For each client",4]]'
+}
+
+test_a_scripts_sweep_has_a_line_for_each_value() {
+	status 0 quick_ctl run --report page.html --sweep 'policy=oz-mul exec fast' "$top/Documentation/experiments/pinning.z88"
+	probe 'return [[...$("sections").querySelectorAll("figcaption")].map(caption => caption.innerText),
+		[...$("sections").querySelectorAll("polyline")].map(line => line.points.length)];'
+	same "$(json .)" '[["usable_kib"],[11,11,11]]'
 }
 
 run_tests

@@ -258,8 +258,12 @@ void add_answer(struct report *report, const struct lab *lab)
 		answer_load(&report->answer, lab);
 	else
 		answer_bench(&report->answer, lab, 0, lab->nr_comparisons, "");
-	if (!report->answer)
-		append_text(&report->answer, "No %s: no allocator could be ranked%s.\n",
-			    lab->is_under_load ? "winner" : "answer",
-			    lab->nr_comparisons > 1 && !lab->is_under_load ? " in every case" : "");
+	if (report->answer)
+		return;
+	if (lab->is_under_load && !lab->method.lockstep)
+		append_text(&report->answer, "No time can be ranked; %s.\n",
+			    "--lockstep ranks by refusals and memory");
+	else
+		append_text(&report->answer, "No answer: no allocator could be ranked%s.\n",
+			    lab->nr_comparisons > 1 ? " in every case" : "");
 }

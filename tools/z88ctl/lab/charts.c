@@ -168,6 +168,11 @@ static void chart_each_client(struct report *report, const struct run *runs, siz
 	}
 }
 
+static bool has_timelines(const struct lab *lab)
+{
+	return lab->method.duration_ns || lab->method.lockstep;
+}
+
 /* Add the charts over time and for each client, of comparison @number. */
 static void chart_comparison(struct report *report, const struct lab *lab, size_t number)
 {
@@ -189,7 +194,7 @@ static void chart_comparison(struct report *report, const struct lab *lab, size_
 	size_t i;
 
 	for (trend = trends; trend->value; trend++)
-		if (lab->method.duration_ns || lab->method.lockstep)
+		if (has_timelines(lab))
 			chart_over_time(report, runs, count, variant, trend);
 	for (i = 0; i < ARRAY_SIZE(of_client); i++)
 		if (!of_client[i].is_timed || !lab->method.lockstep)
@@ -231,13 +236,15 @@ static void add_maps(struct report *report, const struct run *run)
 
 void add_charts(struct report *report, const struct lab *lab)
 {
+	const bool has_sweep = lab->nr_comparisons > lab->workloads.count;
 	const struct field *field;
 	const struct run *run;
 	size_t i;
 
+	/* With one number of clients, a timeline says more than a chart of single points. */
 	for (i = 0; lab->is_under_load && i < lab->workloads.count; i++)
 		for_each_field(field)
-			if (field->places & IN_CHART)
+			if (field->places & IN_CHART && (has_sweep || !has_timelines(lab)))
 				chart_against_clients(report, lab, &lab->workloads.at[i], field);
 	/* The most clients come first, since a menu starts at its first entry. */
 	for (i = lab->nr_comparisons; i--;)
