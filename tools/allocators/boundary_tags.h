@@ -23,7 +23,8 @@
 
 #define USED		1
 #define TAG		sizeof(unsigned int)
-#define MIN_BLOCK	(sizeof(struct block) + TAG)
+/* Any smaller remainder would seldom fit a request, and would only lengthen the free list. */
+#define MIN_BLOCK	(2 * (size_t)ALIGNMENT)
 
 struct block {
 	unsigned int tag;
