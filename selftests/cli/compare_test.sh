@@ -6,7 +6,7 @@
 
 # result FILE FILTER: write a row under load, as the jq FILTER changes it.
 result() {
-	jq -nc '[{ policy: "fast", backend: "embedded", workload: "mixed", load: 8, batch: 0, cpu: "Z80", cpus: 2,
+	jq -nc '[{ policy: "fast", backend: "embedded", workload: "mixed", load: 8, batch: 0, cpu: "Z80", cpus: 2, yardstick_ns: 2,
 		timings_ns: [98, 100, 103, 99, 101], failed_share: 0, held_over_live: 1.2 } | '"$2"' |
 		.ns_compared = (.timings_ns | sort | .[length / 2 | floor])]' >"$1"
 }
@@ -22,6 +22,9 @@ test_a_row_is_worse_only_beyond_the_noise() {
 		.~[1,false,false]
 		.timings_ns[] *= 1.04~[1.04,false,false]
 		.timings_ns[] *= 1.5~[1.5,true,false]
+		.timings_ns[] *= 1.5 | .yardstick_ns = 3~[1.5,false,false]
+		.timings_ns[] *= 2 | .yardstick_ns = 3~[2,true,false]
+		.yardstick_ns = 1~[1,false,false]
 		.timings_ns[] *= 0.5~[0.5,false,true]
 		.timings_ns = [90, 200, 150, 95, 160]~[1.5,false,false]
 		.timings_ns = [130]~[1.3,false,false]

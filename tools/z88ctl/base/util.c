@@ -152,3 +152,23 @@ uint32_t random_log_between(uint64_t *state, uint32_t low, uint32_t high)
 
 	return (uint32_t)fmin(value, high);
 }
+
+void pin_to_cpu(uint32_t number)
+{
+	cpu_set_t allowed, one;
+	int cpu, skip;
+
+	if (sched_getaffinity(0, sizeof(allowed), &allowed))
+		return;
+	skip = (int)number % CPU_COUNT(&allowed);
+	for (cpu = 0; cpu < CPU_SETSIZE; cpu++) {
+		if (!CPU_ISSET(cpu, &allowed))
+			continue;
+		if (!skip)
+			break;
+		skip--;
+	}
+	CPU_ZERO(&one);
+	CPU_SET(cpu, &one);
+	sched_setaffinity(0, sizeof(one), &one);
+}

@@ -69,6 +69,9 @@ double wall_clock(void);
 /* Return the number of CPUs that this process is allowed to run on. */
 size_t count_cpus(void);
 
+/* Pin the calling thread to the @number-th of the CPUs that it may use, wrapping around. */
+void pin_to_cpu(uint32_t number);
+
 /*
  * Return a random number from @low to @high inclusive, and advance *@state. The same starting
  * state gives the same numbers on every machine.

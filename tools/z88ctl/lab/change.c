@@ -80,6 +80,21 @@ static struct figure figure_in(const struct row *row, const struct field *field)
 	return (struct figure) { true, value, value - doubt, value + doubt };
 }
 
+/*
+ * If the yardsticks of the two rows differ, so did the machine's pace. Widen the range of @time,
+ * from the row @new, to include what it would have been at the pace of the row @old.
+ */
+static void allow_for_pace(struct figure *time, const struct row *old, const struct row *new)
+{
+	const double before = row_number(old, "yardstick_ns");
+	const double after = row_number(new, "yardstick_ns");
+
+	if (!before || !after)
+		return;
+	time->low *= fmin(before / after, 1);
+	time->high *= fmax(before / after, 1);
+}
+
 static struct shift judge_aspect(const struct row *old, const struct row *new, enum aspect aspect)
 {
 	struct figure before, after;
@@ -94,6 +109,8 @@ static struct shift judge_aspect(const struct row *old, const struct row *new, e
 		return shift;
 	before = figure_in(old, shift.field);
 	after = figure_in(new, shift.field);
+	if (aspect == ASPECT_TIME)
+		allow_for_pace(&after, old, new);
 	shift.old = before.value;
 	shift.new = after.value;
 	if (isinf(shift.old) != isinf(shift.new) || !are_tied(shift.field, &before, &after))

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What each client does in a run under load. */
-#include <sched.h>
 #include <signal.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
@@ -14,27 +13,6 @@
 
 /* In lockstep, the clients allocate their first live bytes in this many turns each. */
 #define SETUP_TURNS	256
-
-/* Pin the calling thread to the @number-th of the CPUs that it may use, wrapping around. */
-static void pin_to_cpu(uint32_t number)
-{
-	cpu_set_t allowed, one;
-	int cpu, skip;
-
-	if (sched_getaffinity(0, sizeof(allowed), &allowed))
-		return;
-	skip = (int)number % CPU_COUNT(&allowed);
-	for (cpu = 0; cpu < CPU_SETSIZE; cpu++) {
-		if (!CPU_ISSET(cpu, &allowed))
-			continue;
-		if (!skip)
-			break;
-		skip--;
-	}
-	CPU_ZERO(&one);
-	CPU_SET(cpu, &one);
-	sched_setaffinity(0, sizeof(one), &one);
-}
 
 /* Let the monitor see how much memory a neighbour holds, and whether @client has had an error. */
 static void publish(struct client *client)

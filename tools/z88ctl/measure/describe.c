@@ -150,6 +150,8 @@ static void set_times(struct run *run)
 	result_set(result, "ns_per_op", quantile(&run->in_pool, 0.5));
 	result_set(result, "ns_min", quantile(&run->in_pool, 0));
 	result_set(result, "ns_max", quantile(&run->in_pool, 1));
+	if (run->yardstick.count && !run->method->duration_ns)
+		result_set(result, "yardstick_ns", quantile(&run->yardstick, 0.5));
 	if (run->method->sizes_heap)
 		result_set(result, "timed_calls", (double)run->pass.plan.nr_timed);
 	if (run->direct.count)

@@ -194,6 +194,8 @@ const struct field fields[] = {
 	{ "repeats", CELL_INT, "Their number." },
 	{ "timed_calls", CELL_INT,
 	  "In ``replay``, the calls in each. Times of under 1,000 calls are not compared." },
+	{ "yardstick_ns", CELL_REAL,
+	  "The time of a step of a fixed loop, beside those timings. It shows a slow spell of the machine." },
 	{ "unsteady", CELL_BOOL, "True if they are fewer than five, or differ by over a tenth." },
 	{ "ns_unchecked", CELL_REAL,
 	  "Nanoseconds a call, for a textbook allocator or a plugin that was called directly." },

@@ -12,6 +12,7 @@
 #include "heap_search.h"
 #include "load.h"
 #include "play/plugin.h"
+#include "yardstick.h"
 
 /* Without --repeat, a run alone that has been timed for this long is not timed again. */
 #define TIME_ALLOWED_NS	500000000
@@ -160,6 +161,14 @@ static void add_timing(struct run *run, bool directly)
 	run->pass.error = pass.error;
 }
 
+static enum yardstick_kind yardstick_for(const struct run *run)
+{
+	/* Starting threads in a process that has none would change how glibc is timed. */
+	if (run->demand.clients < 2 || uses_processes(run))
+		return ONE_THREAD;
+	return is_called_directly(run) || is_system(run) ? TWO_THREADS : TWO_CONTENDING;
+}
+
 /* Return the most rounds of timing that any run like @run takes. */
 static size_t count_rounds(const struct run *run)
 {
@@ -192,14 +201,17 @@ static void time_round(struct run *run, size_t round)
 	const bool directly = is_called_directly(run);
 	const bool has_two_times = run->demand.clients ? directly : !!run->allocator->functions;
 	uint64_t start;
+	double pace;
 
 	if (!run->demand.clients && is_timed_enough(run))
 		return;
 	if (has_two_times && (!round || run->method->repeat))
 		add_timing(run, !directly);
+	pace = time_yardstick(yardstick_for(run));
 	start = now_ns();
 	add_timing(run, directly);
 	run->spent_ns += now_ns() - start;
+	series_add(&run->yardstick, (pace + time_yardstick(yardstick_for(run))) / 2);
 }
 
 /*

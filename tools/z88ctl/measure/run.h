@@ -58,6 +58,7 @@ struct run {
 
 	/* Timings in ns per call: through z88mem and its checks, and by direct calls. */
 	struct series in_pool, direct;
+	struct series yardstick;	/* the machine's pace just before and after each of those */
 	uint64_t spent_ns;		/* on taking those that are compared */
 
 	/* With method.sizes_heap */
