@@ -9,6 +9,7 @@
 #include "charts.h"
 #include "command.h"
 #include "measure/monitor.h"
+#include "measure/schedule.h"
 #include "options.h"
 #include "ranking.h"
 

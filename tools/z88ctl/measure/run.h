@@ -129,21 +129,4 @@ static inline bool is_too_short(const struct run *run)
 	return run->method->sizes_heap && run->pass.plan.count < MIN_TIMED_CALLS;
 }
 
-/*
- * Measure each of @allocators on @demand in @memory, and fill in one of @runs for each. @runs must
- * be zeroed shared memory. A progress bar shows that @done of @total such calls have been made.
- */
-void measure_runs(struct run *runs, const struct allocators *allocators,
-		  const struct demand *demand,
-		  const struct memory *memory, const struct method *method, size_t done,
-		  size_t total);
-
-/*
- * Prepare this process for timing allocators. With @threaded, start an idle thread, so that
- * allocators take the locks that they skip in a single-threaded process.
- */
-void prepare_for_timing(bool threaded);
-
-void run_free(struct run *run);
-
 #endif

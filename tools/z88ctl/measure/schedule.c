@@ -12,6 +12,7 @@
 #include "heap_search.h"
 #include "load.h"
 #include "play/plugin.h"
+#include "schedule.h"
 #include "yardstick.h"
 
 /* Without --repeat, a run alone that has been timed for this long is not timed again. */
@@ -249,9 +250,8 @@ static void release(struct run *run)
 }
 
 void measure_runs(struct run *runs, const struct allocators *allocators,
-		  const struct demand *demand,
-		  const struct memory *memory, const struct method *method, size_t done,
-		  size_t total)
+		  const struct demand *demand, const struct memory *memory,
+		  const struct method *method, size_t done, size_t total)
 {
 	const struct trace *trace = demand->workload->trace;
 	struct plan *plans = make_plans(demand, memory->bytes);
