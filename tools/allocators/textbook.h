@@ -15,7 +15,7 @@ extern const struct z88_allocator z88_allocator_first_fit, z88_allocator_next_fi
  * z88ctl stand for both 32-bit and 64-bit platforms. Change it only while they have no heap.
  */
 extern size_t textbook_alignment;
-size_t textbook_alignment __attribute__((__weak__)) = 2 * sizeof(void *);
+__attribute__((__weak__)) size_t textbook_alignment = 2 * __SIZEOF_POINTER__;
 
 static const struct z88_allocator *const textbook_allocators[NR_TEXTBOOK_ALLOCATORS] = {
 	&z88_allocator_first_fit, &z88_allocator_next_fit, &z88_allocator_best_fit,

@@ -160,13 +160,16 @@ static void read_at(int fd, const char *path, void *buffer, size_t size, uint64_
 		errx(EXIT_USAGE, "%s: cannot read its section headers, to size its globals", path);
 }
 
+#define ELF_HEADER	ElfW(Ehdr)
+#define ELF_SECTION	ElfW(Shdr)
+
 uint64_t plugin_globals(const char *path)
 {
 	/* Every shared object has __dso_handle, and one flag of the C runtime's. */
 	const uint64_t of_runtime = 2 * sizeof(void *);
 	const int fd = open(path, O_RDONLY | O_CLOEXEC);
-	ElfW(Shdr) names, section;
-	ElfW(Ehdr) header;
+	ELF_SECTION names, section;
+	ELF_HEADER header;
 	uint64_t bytes = 0;
 	size_t i;
 

@@ -72,13 +72,18 @@ struct text_list {
 	_Generic(((struct owner *)0)->member, type : offsetof(struct owner, member))
 
 /* These fill in the members of a struct flag from @parse on, to set @member of struct @owner. */
-#define SWITCH(owner, member)	flag_switch, OFFSET_OF_TYPE(owner, member, bool)
-#define TEXT(owner, member)	flag_text, OFFSET_OF_TYPE(owner, member, const char *)
-#define TEXTS(owner, member)	flag_texts, OFFSET_OF_TYPE(owner, member, struct text_list)
-#define NUMBER(owner, member, min, max) \
-	flag_number, OFFSET_OF_TYPE(owner, member, uint32_t), min, max
-#define NUMBERS(owner, member, min, max) \
-	flag_numbers, OFFSET_OF_TYPE(owner, member, struct number_list), min, max
+#define SWITCH(owner, member) \
+	.parse = flag_switch, .offset = OFFSET_OF_TYPE(owner, member, bool)
+#define TEXT(owner, member) \
+	.parse = flag_text, .offset = OFFSET_OF_TYPE(owner, member, const char *)
+#define TEXTS(owner, member) \
+	.parse = flag_texts, .offset = OFFSET_OF_TYPE(owner, member, struct text_list)
+#define NUMBER(owner, member, low, high) \
+	.parse = flag_number, .offset = OFFSET_OF_TYPE(owner, member, uint32_t), \
+	.min = (low), .max = (high)
+#define NUMBERS(owner, member, low, high) \
+	.parse = flag_numbers, .offset = OFFSET_OF_TYPE(owner, member, struct number_list), \
+	.min = (low), .max = (high)
 
 void flag_switch(const struct flag *flag, const char *text, void *member);
 void flag_text(const struct flag *flag, const char *text, void *member);

@@ -199,7 +199,7 @@ static void copy_permissions(int fd, const char *target)
 	if (stat(target, &old))
 		old.st_mode = 0666 & ~mask;
 	else if (fchown(fd, old.st_uid, old.st_gid) && fchown(fd, -1, old.st_gid))
-		old.st_mode &= ~S_IRWXG | old.st_mode << 3; /* our group gets what others had */
+		old.st_mode &= ~0070 | old.st_mode << 3; /* our group gets what others had */
 	fchmod(fd, old.st_mode & ACCESSPERMS);
 }
 

@@ -2,8 +2,12 @@
 /* Replacing the characters that would control a terminal, or hide or reorder other text. */
 #include <limits.h>
 #include <stdarg.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
 
-#include "util.h"
+#include "printable.h"
 
 /*
  * Decode the UTF-8 character at @text into *@code, and return its length in bytes. Return 0 if the
@@ -27,7 +31,7 @@ static size_t decode_utf8(const uint8_t *text, uint32_t *code)
 /* Return true if the character @code would control a terminal, or hide or reorder other text. */
 static bool is_control(uint32_t code)
 {
-	static const struct {
+	static const struct code_range {
 		uint32_t first, last;
 	} ranges[] = {
 		{ 0x00, 0x1f }, { 0x7f, 0x9f },		/* the C0 and C1 controls */
@@ -37,11 +41,12 @@ static bool is_control(uint32_t code)
 		{ 0x2060, 0x206f },			/* invisible operators, and isolates */
 		{ 0xd800, 0xdfff },			/* surrogates, which UTF-8 must not hold */
 		{ 0xfff9, 0xfffb }, { 0xe0000, 0xe007f },	/* annotations and tags */
+		{}
 	};
-	size_t i;
+	const struct code_range *range;
 
-	for (i = 0; i < ARRAY_SIZE(ranges); i++)
-		if (code >= ranges[i].first && code <= ranges[i].last)
+	for (range = ranges; range->last; range++)
+		if (code >= range->first && code <= range->last)
 			return true;
 	return false;
 }

@@ -22,6 +22,17 @@ static bool is_valid(double number)
 	return number >= 0 && number < 0x1p64;
 }
 
+/* Return true if @cell, as it was read from JSON, can be a value of @field. */
+static bool suits(const struct cell *cell, const struct field *field)
+{
+	if (cell->type == CELL_NULL)
+		return true;
+	if (cell->type == CELL_TEXT || field->type == CELL_TEXT ||
+	    cell->type == CELL_LIST || field->type == CELL_LIST)
+		return cell->type == field->type;
+	return is_valid(cell->number);
+}
+
 const char *invalid_key(const struct row *row)
 {
 	const struct cell *timings = row_find(row, "timings_ns");
@@ -31,10 +42,7 @@ const char *invalid_key(const struct row *row)
 	for_each_field(field) {
 		const struct cell *cell = field->key ? row_find(row, field->key) : NULL;
 
-		if (cell && cell->type != CELL_NULL &&
-		    ((cell->type == CELL_TEXT) != (field->type == CELL_TEXT) ||
-		     (cell->type == CELL_LIST) != (field->type == CELL_LIST) ||
-		     !is_valid(cell->number)))
+		if (cell && !suits(cell, field))
 			return field->key;
 	}
 	for (i = 0; timings && i < timings->length; i++)

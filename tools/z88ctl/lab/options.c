@@ -26,8 +26,8 @@ static struct amount parse_amount(const char *name, const char *text)
 
 	if (!strcmp(rest, "%") && percent > 0 && percent <= 100 * MOST_LIVE_SHARE)
 		amount.share = percent / 100;
-	else if (!parse_number(text,
-			       &amount.bytes) || !amount.bytes || amount.bytes > Z88_ARENA_SIZE)
+	else if (!parse_number(text, &amount.bytes) || !amount.bytes ||
+		 amount.bytes > Z88_ARENA_SIZE)
 		errx(EXIT_USAGE, "%s takes up to 4M bytes or %d%% of the RAM, as in %s, not '%s'",
 		     name, 100 * MOST_LIVE_SHARE, "512K or 40%", text);
 	return amount;
@@ -48,7 +48,7 @@ static void flag_duration(const struct flag *flag, const char *text, void *membe
 	static const struct {
 		const char *suffix;
 		double seconds;
-	} units[] = { { "", 1 }, { "ms", 1e-3 }, { "s", 1 }, { "m", 60 }, { "h", 3600 } };
+	} units[] = { { "", 1 }, { "ms", 0.001 }, { "s", 1 }, { "m", 60 }, { "h", 3600 } };
 	char *rest;
 	const double count = scan_decimal(text, &rest);
 	double seconds = 0;

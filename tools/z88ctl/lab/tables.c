@@ -62,7 +62,7 @@ static void set_cell(struct builder *builder, struct grid_cell *cell, const stru
 	if (is_known(&score->figure)) {
 		/* The tilde goes in front, where it reads as "about". */
 		cell_printf(cell, "%s%s", marks & MARK_UNSTEADY ? "~" : "",
-			 field->unit->format(score->figure.value).text);
+			    field->unit->format(score->figure.value).text);
 		snprintf(cell->marks, sizeof(cell->marks), "%s%s%s", marks & MARK_BEST ? "*" : "",
 			 marks & MARK_NO_COPY ? "+" : "", marks & MARKS_NOT_RANKED ? "!" : "");
 		builder->marks |= marks;

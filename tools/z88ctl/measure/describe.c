@@ -460,6 +460,7 @@ void describe_run(struct run *run)
 		return;
 	set_trace(run);
 	if (!is_system(run))
-		result_set(result, "fits", has_run(run) && !went_wrong(run) && run->has_room &&
-					   !run->demand.workload->warnings);
+		result_set(result, "fits",
+			   has_run(run) && !went_wrong(run) && run->has_room &&
+			   !run->demand.workload->warnings);
 }

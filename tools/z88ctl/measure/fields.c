@@ -4,8 +4,6 @@
 
 #include "fields.h"
 
-#define MANUAL_WIDTH	96
-
 static __printf(1, 2) struct number_text formatted(const char *format, ...)
 {
 	struct number_text out;
@@ -62,9 +60,9 @@ static struct number_text format_percent(double value)
 /* Format the fraction @value, which may be tiny, as a percentage. Only 0 itself is shown as 0. */
 static struct number_text format_rare(double value)
 {
-	if (value < 1e-5)
+	if (value < 0.00001)
 		return formatted("%s", value ? "<0.001%" : "0");
-	return formatted("%.*f%%", value < 1e-3 ? 3 : value < 0.1 ? 2 : 1, 100 * value);
+	return formatted("%.*f%%", value < 0.001 ? 3 : value < 0.1 ? 2 : 1, 100 * value);
 }
 
 static const struct unit
@@ -84,7 +82,8 @@ static const struct unit
 const struct field fields[] = {
 	SECTION("What was run"),
 	{ "policy", CELL_TEXT,
-	  "The allocator's name, with any parameters. A plugin has the name that it gives itself, with a number added if that is taken." },
+	  "The allocator's name, with any parameters. A plugin has the name that it gives\n"
+	  "itself, with a number added if that is taken." },
 	{ "backend", CELL_TEXT, "Where it ran: ``device`` or ``embedded``." },
 	{ "file", CELL_TEXT, "In ``replay``, the trace's path." },
 	{ "workload", CELL_TEXT, "In ``bench``, the workload's name, or a trace's path." },
@@ -100,7 +99,8 @@ const struct field fields[] = {
 	  "How it went wrong: a wrong result, a crash, a hang, or a file that did not load." },
 	{ "note", CELL_TEXT, "Why it did not run, its first failure, or its error." },
 	{ "condition", CELL_TEXT,
-	  "Why it is not drop-in: it needs a size at every free, had requests split, or aligns too little." },
+	  "Why it is not drop-in: it needs a size at every free, had requests split, or aligns\n"
+	  "too little." },
 	{ "failed", CELL_INT, "The number of requests that found no room.",
 	  "failed", &count, LOWER, AS_REFUSALS },
 	{ "least_memory", CELL_BOOL,
@@ -116,9 +116,11 @@ const struct field fields[] = {
 	{ "aligned", CELL_INT, "The requests that had an alignment." },
 	{ "skipped", CELL_INT, "The requests that ``--max-size`` left out." },
 	{ "failed_in_program", CELL_INT,
-	  "The requests that failed when the program ran. They do not count in ``allocs``, ``frees`` or ``peak_live_bytes``." },
+	  "The requests that failed when the program ran. They do not count in ``allocs``,\n"
+	  "``frees`` or ``peak_live_bytes``." },
 	{ "peak_live_bytes", CELL_INT,
-	  "The most that was live at one time: in the process that needs most or, under load, in the measured clients together." },
+	  "The most that was live at one time: in the process that needs most or, under load,\n"
+	  "in the measured clients together." },
 	{ "never_freed_bytes", CELL_INT, "What was still live when its process ended." },
 	{ "warnings", CELL_TEXT, "The trace's warnings, if it has any." },
 	{ "trace_notes", CELL_TEXT, "Notes on what the options left out." },
@@ -127,27 +129,34 @@ const struct field fields[] = {
 	{ "passed_over", CELL_INT, "The lines that could not be read." },
 	{ "cut_short", CELL_BOOL, "True if the trace's end seems to be missing." },
 	{ "recorded_span_bytes", CELL_INT,
-	  "For a device's log, the distance from its lowest block to the end of its highest, if that is at most 4 MiB." },
+	  "For a device's log, the distance from its lowest block to the end of its highest, if\n"
+	  "that is at most 4 MiB." },
 	{ "callers", CELL_TABLE,
-	  "The ten callers that hold the most at the peak, each with ``caller``, ``bytes`` and ``blocks``." },
+	  "The ten callers that hold the most at the peak, each with ``caller``, ``bytes`` and\n"
+	  "``blocks``." },
 	{ "processes", CELL_TABLE,
-	  "If there are several, each with ``pid``, ``allocs``, ``peak_live_bytes`` and ``command``." },
+	  "If there are several, each with ``pid``, ``allocs``, ``peak_live_bytes`` and\n"
+	  "``command``." },
 	{ "pid", CELL_INT, "Of several processes, the one that needs most." },
 
 	SECTION("replay: the run in the memory that you asked about"),
 	{ "fits", CELL_BOOL,
-	  "True if the trace has no warning, no request failed and, with ``--heap``, the allocator's metadata fits in that size too.",
+	  "True if the trace has no warning, no request failed and, with ``--heap``, the\n"
+	  "allocator's metadata fits in that size too.",
 	  "fits", &count, HIGHER, .award = "Fits" },
 	{ "failed_bytes", CELL_INT, "The total size of the requests that found no room." },
 	{ "first_failure_line", CELL_INT, "The line of the first of those." },
 	{ "first_failure_bytes", CELL_INT, "Its size." },
 	{ "first_failure_cause", CELL_TEXT,
-	  "``too large`` if it exceeds the memory, ``fragmented`` if enough bytes were free, and otherwise ``full``." },
+	  "``too large`` if it exceeds the memory, ``fragmented`` if enough bytes were free,\n"
+	  "and otherwise ``full``." },
 	{ "split", CELL_INT, "The requests of over 16K that were made as several blocks." },
 	{ "alignment", CELL_INT,
 	  "The largest power of two, up to 16, that divides the address of every block." },
 	{ "peak_held_bytes", CELL_INT,
-	  "The most that the pool held, in whole pages, or how far a textbook allocator or a plugin reached into its region. Under load, the most that the measured clients' pools held together.",
+	  "The most that the pool held, in whole pages, or how far a textbook allocator or a\n"
+	  "plugin reached into its region. Under load, the most that the measured clients'\n"
+	  "pools held together.",
 	  "held", &bytes, LOWER, AS_MEMORY },
 	{ "efficiency", CELL_REAL, "The peak of live bytes, divided by ``peak_held_bytes``." },
 	{ "unusable_256", CELL_REAL,
@@ -187,7 +196,8 @@ const struct field fields[] = {
 	{ "quickest_on_z88", CELL_BOOL,
 	  "True for the OZ policy that served every request in the least of that time." },
 	{ "ns_compared", CELL_REAL,
-	  "The nanoseconds a call that are shown and ranked: ``ns_unchecked`` if there is one and no ``--batch``, and otherwise ``ns_per_op``.",
+	  "The nanoseconds a call that are shown and ranked: ``ns_unchecked`` if there is one\n"
+	  "and no ``--batch``, and otherwise ``ns_per_op``.",
 	  "ns/call", &ns, LOWER, IN_REPLAY | IN_BENCH | IN_LOAD | AS_TIME, IS_HOST_TIME,
 	  .award = "Quickest", .winner = "quickest" },
 	{ "timings_ns", CELL_LIST, "The timings that ``ns_compared`` is the median of." },
@@ -195,7 +205,8 @@ const struct field fields[] = {
 	{ "timed_calls", CELL_INT,
 	  "In ``replay``, the calls in each. Times of under 1,000 calls are not compared." },
 	{ "yardstick_ns", CELL_REAL,
-	  "The time of a step of a fixed loop, beside those timings. It shows a slow spell of the machine." },
+	  "The time of a step of a fixed loop, beside those timings. It shows a slow spell of\n"
+	  "the machine." },
 	{ "unsteady", CELL_BOOL, "True if they are fewer than five, or differ by over a tenth." },
 	{ "ns_unchecked", CELL_REAL,
 	  "Nanoseconds a call, for a textbook allocator or a plugin that was called directly." },
@@ -242,7 +253,8 @@ const struct field fields[] = {
 	{ "p99999_ns", CELL_INT, "The same for 99.999%.", "p99.999", &scaled, LOWER, IN_LOAD },
 	{ "worst_ns", CELL_INT, "The longest.", "max", &scaled, LOWER, IN_VERBOSE },
 	{ "requests", CELL_INT,
-	  "The measured clients' requests, once they had allocated their first live bytes. ``failed`` covers the same calls." },
+	  "The measured clients' requests, once they had allocated their first live bytes.\n"
+	  "``failed`` covers the same calls." },
 	{ "failed_share", CELL_REAL, "``failed`` divided by ``requests``.",
 	  "refused", &rare, LOWER, IN_LOAD | IN_LOCKSTEP | IN_CHART | AS_REFUSALS,
 	  IS_ABOUT_ROOM | NEEDS_LOCKSTEP, "Requests refused", .award = "Fewest refusals" },
@@ -253,15 +265,21 @@ const struct field fields[] = {
 	  "min got", &percent, HIGHER, IN_LOCKSTEP | IN_OVERLOAD },
 	{ "most_served", CELL_REAL, "The highest.", "max got", &percent, HIGHER, IN_LOCKSTEP },
 	{ "fairness", CELL_REAL,
-	  "Jain's index of those shares: 1 if all are equal, and 1/N if one of N clients gets everything.",
+	  "Jain's index of those shares: 1 if all are equal, and 1/N if one of N clients gets\n"
+	  "everything.",
 	  "fairness", &ratio, HIGHER, IN_LOCKSTEP },
 	{ "alone_ns", CELL_REAL,
 	  "With ``--neighbour`` and no ``--duration``, ``ns_compared`` without the neighbours." },
 	{ "alone_failed_share", CELL_REAL, "Likewise ``failed_share``." },
 	{ "per_client", CELL_TABLE,
-	  "Every client, with ``policy``, ``neighbour`` (true or false), ``calls``, ``requests``, ``failed``, ``served`` and, if timed, ``p99_ns``. ``served`` is the share of the bytes that it wanted live that were, on average." },
+	  "Every client, with ``policy``, ``neighbour`` (true or false), ``calls``,\n"
+	  "``requests``, ``failed``, ``served`` and, if timed, ``p99_ns``. ``served`` is the\n"
+	  "share of the bytes that it wanted live that were, on average." },
 	{ "timeline", CELL_TABLE,
-	  "With ``--duration`` or ``--lockstep``, the intervals. Each has the measured clients' ``calls``, ``requests`` and ``failed``, and at its end the arena's ``live_bytes``, ``held_bytes`` and ``largest_run``. If timed, it has ``p99_ns``, and ``seconds`` since the start." },
+	  "With ``--duration`` or ``--lockstep``, the intervals. Each has the measured clients'\n"
+	  "``calls``, ``requests`` and ``failed``, and at its end the arena's ``live_bytes``,\n"
+	  "``held_bytes`` and ``largest_run``. If timed, it has ``p99_ns``, and ``seconds``\n"
+	  "since the start." },
 	{}
 };
 
@@ -277,16 +295,12 @@ const struct field *field_of(const char *key)
 	errx(EXIT_FAILED, "internal error: there is no field called %s", key);
 }
 
-/* Print @text indented, and broken at spaces into lines of at most MANUAL_WIDTH characters. */
 static void print_indented(const char *text)
 {
-	while (strlen(text) > MANUAL_WIDTH) {
-		const char *space = memrchr(text, ' ', MANUAL_WIDTH + 1);
-
-		printf("   %.*s\n", (int)(space - text), text);
-		text = space + 1;
-	}
-	printf("   %s\n", text);
+	fputs("   ", stdout);
+	for (; *text; text++)
+		printf("%c%s", *text, *text == '\n' ? "   " : "");
+	putchar('\n');
 }
 
 void print_fields(void)

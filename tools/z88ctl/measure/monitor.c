@@ -44,11 +44,11 @@ struct monitor {
 };
 
 /* Set by Ctrl-C. It is in shared memory, because the monitor of a plugin is a child process. */
-static volatile sig_atomic_t *interrupted;
+static bool *interrupted;
 
 static void note_interrupt(int signal)
 {
-	*interrupted = true;
+	WRITE_ONCE(*interrupted, true);
 }
 
 void catch_interrupt(void)
@@ -59,7 +59,7 @@ void catch_interrupt(void)
 
 bool was_interrupted(void)
 {
-	return interrupted && *interrupted;
+	return interrupted && READ_ONCE(*interrupted);
 }
 
 static struct z88_stats arena_stats(const struct monitor *monitor)

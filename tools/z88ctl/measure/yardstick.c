@@ -15,7 +15,7 @@
 struct yardstick {
 	enum yardstick_kind kind;
 	pthread_barrier_t ready;
-	_Alignas(128) uint32_t shared;
+	uint32_t shared __attribute__((__aligned__(128)));
 };
 
 struct lane {

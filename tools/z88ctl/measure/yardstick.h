@@ -7,7 +7,7 @@
 enum yardstick_kind {
 	ONE_THREAD,
 	TWO_THREADS,
-	TWO_CONTENDING,		/* they now and then write to one word, as pools do to their arena */
+	TWO_CONTENDING,		/* they often write to one word, as pools do to their arena */
 };
 
 /* Time a fixed loop for about a millisecond, and return its ns a step. */

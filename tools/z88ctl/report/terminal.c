@@ -257,7 +257,9 @@ static void print_titles(struct screen *screen, const struct layout *layout, siz
 /* Print the sparkline @levels, which has a digit for each step, starting at @column. */
 static void put_sparks(struct screen *screen, int column, const char *levels)
 {
-	static const char *const blocks[SPARK_LEVELS] = { "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█" };
+	static const char *const blocks[SPARK_LEVELS] = {
+		"▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"
+	};
 	static const char *const ascii[SPARK_LEVELS] = { "_", ".", ":", "-", "=", "+", "*", "#" };
 
 	for (; *levels; levels++)

@@ -25,6 +25,7 @@ void script_free(struct script *script);
 	"set", "NAME=VALUE", "give a name a number or a word", \
 	flag_setting, OFFSET_OF_TYPE(owner, settings, struct text_list) \
 }
+
 void flag_setting(const struct flag *flag, const char *text, void *member);
 
 /*

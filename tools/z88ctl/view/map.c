@@ -341,8 +341,10 @@ static void svg_key(FILE *out, size_t *y, char symbol, const char *label)
 /* The first line is the same in every release, apart from the size. */
 static bool is_map_svg(const char *path)
 {
-	return file_head_matches(path, "<svg xmlns='http://www.w3.org/2000/svg' width='*' "
-				       "height='*' " SVG_STYLE ">\n*");
+	static const char first_line[] =
+		"<svg xmlns='http://www.w3.org/2000/svg' width='*' height='*' " SVG_STYLE ">\n*";
+
+	return file_head_matches(path, first_line);
 }
 
 const struct file_kind svg_file = { "a map that z88ctl drew", is_map_svg };

@@ -9,6 +9,8 @@
 #ifndef SCRIPT_STATE_H
 #define SCRIPT_STATE_H
 
+#include <stdatomic.h>
+
 #include "base/catalog.h"
 #include "base/input.h"
 #include "base/options.h"
@@ -230,7 +232,7 @@ struct script {
 	char **uncounted;		/* the calls made whose time @clock does not know */
 	size_t nr_uncounted, nr_warned;	/* the first @nr_warned have had their warning */
 	struct row_output *rows;	/* where the statement "row" writes */
-	const _Atomic int *stop;	/* if not NULL, the run ends once this is not 0 */
+	const atomic_int *stop;		/* if not NULL, the run ends once this is not 0 */
 };
 
 #endif
