@@ -252,9 +252,10 @@ test_refusals_and_times_are_shown() {
 	[ "$time" -le "$(date +%s)" ] || fail "$time is in the future"
 }
 
-test_the_c_clients_of_the_readme_and_the_tutorial() {
+test_the_c_clients_of_the_readme_and_the_manual() {
 	same "$("$top/${Z88_PROGRAMS:-build/guest/bin}/readme-client")" "7F:40F6"
 	same "$("$top/${Z88_PROGRAMS:-build/guest/bin}/tutorial-client")" "hello at 20:4000"
+	same "$("$top/${Z88_PROGRAMS:-build/guest/bin}/interface-client")" hello
 }
 
 # Run the commands of a page's console blocks. "…" in their output stands for anything.
@@ -273,7 +274,7 @@ follow() {
 		command='' expected=''
 	}
 
-	ln -s "$top/Documentation" .
+	ln -s "$top/Documentation/experiments" "$top/Documentation/sweeps" .
 	"$top/selftests/cli/blocks" console "$1" >blocks
 	while IFS= read -r line <&8; do
 		case $line in
