@@ -114,6 +114,10 @@ test_a_nul_is_noise_but_another_encoding_is_refused_by_name() {
 		allocations 3 | iconv -t $encoding >t
 		status 2 ctl replay t
 		has "$err" "this is UTF-32, or UTF-16 with no byte-order mark"
+		# The changelog's upgrade step.
+		iconv -f $encoding -t UTF-8 t >converted
+		mv converted t
+		same "$(row '[.allocs, .warnings]')" "[3,null]"
 	done
 	# PowerShell's ">>" appends UTF-16 to any file.
 	{ echo 'malloc(8) = 0x10'; echo 'malloc(9) = 0x20' | iconv -t UTF-16LE; } >t

@@ -9,7 +9,7 @@ DKMS_DIR := /usr/src/z88mem-$(VERSION)
 
 P := tools/packaging
 EXAMPLES := $(wildcard Documentation/experiments/*.z88 Documentation/sweeps/*.z88 Documentation/traces/*)
-MANUAL := $(wildcard Documentation/*.rst Documentation/*.png)
+MANUAL := CHANGELOG.md $(wildcard Documentation/*.rst Documentation/*.png)
 ALLOCATORS := $(shell find tools/allocators -type f ! -name textbook.h)
 FIRMWARE := $(shell find tools/firmware -type f)
 
