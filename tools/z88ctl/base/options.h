@@ -69,7 +69,7 @@ struct text_list {
 
 /* The offset of @member in struct @owner. This fails to compile unless the member has @type. */
 #define OFFSET_OF_TYPE(owner, member, type) \
-	_Generic(((struct owner *)0)->member, type : offsetof(struct owner, member))
+	_Generic(((struct owner *)0)->member, typeof(type) : offsetof(struct owner, member))
 
 /* These fill in the members of a struct flag from @parse on, to set @member of struct @owner. */
 #define SWITCH(owner, member) \

@@ -76,20 +76,22 @@ uint64_t play_until(const struct pass *pass, struct runner *runner, uint64_t end
  */
 void run_pass(void (*job)(void *pass), struct pass *pass);
 
+/* The next four are jobs for run_pass(), so their @context is a struct pass. */
+
 /* Find out quickly whether a trace fits. Fill in only the statistics and the error. */
-void try_pass(void *pass);
+void try_pass(void *context);
 
 /*
  * As try_pass(), but for every process in the family of a trace. If one does not fit, leave its
  * plan in the pass.
  */
-void try_family_pass(void *pass);
+void try_family_pass(void *context);
 
 /* Run the whole plan, and fill in all the results but @oom. */
-void measure_pass(void *pass);
+void measure_pass(void *context);
 
 /* Set the pass's @ns to the time that its timed ops take on a warm pool. */
-void time_pass(void *pass);
+void time_pass(void *context);
 
 /* Check a plugin for memory corruption on the plan of @pass. Any found sets @pass->error. */
 void inspect_pass(struct pass *pass);

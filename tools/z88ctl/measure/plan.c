@@ -261,11 +261,10 @@ static struct plan make_plan(const struct demand *demand, uint32_t client, uint3
 
 	if (kind == WORKLOAD_WAVES) {
 		plan_waves(&planner, demand, client);
-	} else if (kind == WORKLOAD_IDLE) {
-		plan_setup(&planner, demand->live / clients);
 	} else if (clients) {
 		plan_setup(&planner, demand->live / clients);
-		plan_timed_ops(&planner, MIN(demand->ops, MAX_LOOPED_OPS / clients), false);
+		if (kind != WORKLOAD_IDLE)
+			plan_timed_ops(&planner, MIN(demand->ops, MAX_LOOPED_OPS / clients), false);
 	} else if (kind != WORKLOAD_ADVERSARY) {
 		plan_setup(&planner, demand->live);
 		plan_timed_ops(&planner, demand->ops, true);

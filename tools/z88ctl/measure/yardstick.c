@@ -15,7 +15,7 @@
 struct yardstick {
 	enum yardstick_kind kind;
 	pthread_barrier_t ready;
-	uint32_t shared __attribute__((__aligned__(128)));
+	_Alignas(128) uint32_t shared;
 };
 
 struct lane {
@@ -34,7 +34,7 @@ static double run_loop(uint32_t *shared)
 		uint32_t *word = &words[(size_t)step * 7 % ARRAY_SIZE(words)];
 
 		WRITE_ONCE(*word, READ_ONCE(*word) * 3 + (step ^ step >> 2));
-		if (shared && step % SHARED_EVERY == 0)
+		if (step % SHARED_EVERY == 0 && shared)
 			__atomic_fetch_add(shared, 1, __ATOMIC_SEQ_CST);
 	}
 	return (double)(now_ns() - start) / STEPS;
