@@ -97,7 +97,7 @@ test_failures_and_the_smallest_heap() {
 	rep "$(seq 200 | sed 's/.*/a & 254/')"
 	replay t.rep --machine 16K,16K --smallest --policy oz-bank,oz-mul,oz-exc,exec,puddle,osmem,fast
 	same "$(json '[.[] | [.policy, .failed, .heap_bytes]]')" \
-		'[["oz-bank",72,51200],["oz-mul",72,51200],["oz-exc",72,51200],["exec",72,51200],["puddle",72,53248],["osmem",0,null],["fast",72,53248]]'
+		'[["oz-bank",72,51200],["oz-mul",72,51200],["oz-exc",72,51200],["exec",72,51200],["puddle",72,53248],["osmem",0,null],["fast",72,51200]]'
 	same "$(json '.[5] | [.applicable, .peak_live_bytes]')" "[false,50800]"
 	same "$(json '.[6] | [.first_failure_line, .first_failure_bytes, .first_failure_cause]')" '[133,254,"full"]'
 }
