@@ -47,7 +47,6 @@ $(B)/asan/z88ctl: $(call objects,asan,$(SANITIZED_CTL)) $(B)/z88record.so
 	$(Q)ln -sf ../z88record.so $(@D)
 
 # The manual's C examples, exactly as printed.
-$(B)/readme-client.c: README.md
 $(B)/tutorial-client.c: Documentation/tutorial.rst
 $(B)/interface-client.c: Documentation/interface.rst
 $(B)/%-client.c:
@@ -74,7 +73,7 @@ asan-tests: $(asan-tests) $(B)/asan/z88ctl
 tsan-tests: $(B)/tsan/bin/threads_test
 host-tests: $(embedded-tests) $(device-tests)
 gcov-tests: $(gcov-tests)
-guest-tests: tools $(guest-tests) $(patsubst %,$(B)/guest/bin/%-client,readme tutorial interface) \
+guest-tests: tools $(guest-tests) $(patsubst %,$(B)/guest/bin/%-client,tutorial interface) \
 	$(if $(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),$(guest32-tests))
 debug-tests: guest-tests $(debug-tests)
 

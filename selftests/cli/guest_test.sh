@@ -252,8 +252,7 @@ test_refusals_and_times_are_shown() {
 	[ "$time" -le "$(date +%s)" ] || fail "$time is in the future"
 }
 
-test_the_c_clients_of_the_readme_and_the_manual() {
-	same "$("$top/${Z88_PROGRAMS:-build/guest/bin}/readme-client")" "7F:40F6"
+test_the_c_clients_of_the_manual() {
 	same "$("$top/${Z88_PROGRAMS:-build/guest/bin}/tutorial-client")" "hello at 20:4000"
 	same "$("$top/${Z88_PROGRAMS:-build/guest/bin}/interface-client")" hello
 }
@@ -290,7 +289,10 @@ ${line#??}" ;;
 }
 
 test_the_readme_tells_the_truth() {
-	follow "$top/README.md" 4
+	may_unload
+	sed "/^## Script/q; s|/z88mem.ko|$Z88_MODULE|" "$top/README.md" >page
+	rmmod z88mem
+	follow page 9
 }
 
 test_the_tutorial_tells_the_truth() {

@@ -9,20 +9,35 @@ export LC_ALL=C.UTF-8
 # Keep what is the same on every machine: the answers, the sizes and the exit statuses. Times are
 # not, and neither is the size of fast's bookkeeping.
 stable() {
-	awk '/^(Fits|Does not|May fit|Smallest|Best|Quickest on|WARNING|[0-9,]+ alloc|[0-9]+$|a [0-9])/ { print; next }
-		$1 != "fast" && ($3 ~ /^█/ || $2 ~ /%/) { print $1, $2 }'
+	awk '/^(Fits|Does not|May fit|Smallest|Best|Quickest on|WARNING|Threads|[0-9,]+ alloc|[0-9 ]+$|a [0-9])/ {
+			print
+			next
+		}
+		$1 != "fast" && ($3 ~ /^█/ || $2 ~ /%/) { print $1, $2 }
+		/^ *[0-9]+ +[0-9]+ +oz-mul$/'
 }
 
-# follow PAGE: the commands of its console blocks must print what the page shows.
-follow() {
+# Work among the examples of an installed copy.
+install_examples() {
 	make -s -C "$top" install DESTDIR="$PWD/root" PREFIX=/usr
 	cp -r root/usr/share/z88mem/* .
-	"$top/selftests/cli/blocks" console "root/usr/share/doc/z88mem/$1.rst" | sed '/^\$ tools.z88vm/,$d' >page
-	sed -n 's/^\$ //p' page >commands
-	echo 'z88ctl() { root/usr/bin/z88ctl --backend embedded "$@"; }' | cat - commands >script
-	CPATH=$PWD/root/usr/include sh script 2>stderr | stable >printed
+}
+
+# run_commands PAGE FILTER: the commands of the file PAGE, whose lines are those of console blocks,
+# must print what it shows, once both have been through FILTER.
+run_commands() {
+	echo 'z88ctl() { root/usr/bin/z88ctl --backend embedded "$@"; }' >script
+	sed -n 's/--duration 60s/--duration 1s/; s/^\$ //p' "$1" >>script
+	CPATH=$PWD/root/usr/include sh script 2>stderr | $2 >printed
 	[ -s printed ] || fail "$1 printed nothing" "$(cat stderr)"
-	stable <page | diff - printed || fail "$(cat stderr)"
+	grep -v '^\$ ' "$1" | $2 | diff - printed || fail "$(cat stderr)"
+}
+
+# follow NAME: run the commands of that page of the manual.
+follow() {
+	install_examples
+	"$top/selftests/cli/blocks" console "root/usr/share/doc/z88mem/$1.rst" >page
+	run_commands page stable
 }
 
 test_size_the_heap_of_a_program() {
@@ -42,14 +57,19 @@ test_grade_allocators() {
 	follow grading
 }
 
-test_benchmark_with_one_client() {
+test_benchmark_policies() {
 	follow benchmarking
+	# A run in lockstep gives the same figures on every machine.
+	awk '/^\$ / { keep = /--lockstep/ } keep' page >lockstep
+	run_commands lockstep cat
 }
 
-test_the_readme_shows_how_the_demo_starts() {
-	"$top/selftests/cli/blocks" text "$top/README.md" | sed '/^RC_ROOM/q' >shown
-	status 0 ctl run "$top/Documentation/experiments/checkerboard.z88"
-	echo "$out" | sed '/^RC_ROOM/q' | diff shown -
+# Its first section needs the module, and is in guest_test.sh.
+test_the_readme_tells_the_truth() {
+	install_examples
+	sed '1,/^## Script/d' "$top/README.md" | "$top/selftests/cli/blocks" console - >page
+	run_commands page stable
+	"$top/selftests/cli/blocks" text "$top/README.md" | diff - experiments/pinning.z88
 }
 
 test_the_forms_of_a_devices_log_are_read() {
@@ -58,18 +78,29 @@ test_the_forms_of_a_devices_log_are_read() {
 	same "$(json '.[0] | [.allocs + .frees, .warnings]')" "[$(grep -c . t),null]"
 }
 
+test_the_page_of_keys_is_what_z88ctl_prints() {
+	sed -n '/^What was run/,$p' "$top/Documentation/json.rst" >page
+	ctl keys | sed -n '/^What was run/,$p' | diff page -
+}
+
 test_every_key_is_documented_and_every_documented_key_is_printed() {
 	build plugin "$top/tools/allocators/best_fit.c"
-	{ seq 30 | sed 's/.*/malloc(1000) = &0000 @0x1/'; seq 1 2 30 | sed 's/.*/free(&0000)/'; echo 'malloc(4000) = 310000 free(0x4)'; } >t
+	{
+		seq 30 | sed 's/.*/malloc(1000) = &0000 @0x1/'
+		seq 1 2 30 | sed 's/.*/free(&0000)/'
+		echo 'malloc(4000) = 310000 free(0x4)'
+	} >t
 	xz -dc "$top/selftests/traces/lua-sensor.trace.xz" >lucky
 	set -- --json --repeat 1
 	{
-		quick_ctl "$@" replay t lucky "$top/Documentation/traces/bash-loop.trace" --smallest --heap 32K --z88-time \
-			--policy oz-mul,./plugin.so,./absent.so || true
-		quick_ctl "$@" bench --ops 100 --live 9K --workload assembler --policy tlsf,glibc
-		quick_ctl "$@" bench --ops 100 --live 9K --workload pages --policy tlsf --threads 1,2
+		quick_ctl "$@" replay t lucky "$top/Documentation/traces/bash-loop.trace" --smallest \
+			--heap 32K --max-size 8K --z88-time --policy oz-mul,./plugin.so,./absent.so || true
+		set -- "$@" bench --ops 100 --live 9K
+		quick_ctl "$@" --workload assembler,adversary --policy tlsf,glibc
+		quick_ctl "$@" --workload pages --policy tlsf --threads 1,2 --neighbour fast
+		quick_ctl "$@" --workload pages --policy tlsf --lockstep
 	} | jq -r '.[] | keys[]' | sort -u >printed
-	sed -n 's/^``\([a-z0-9_]*\)``  *[A-Za-z`].*/\1/p' "$top/Documentation/json.rst" | sort | diff - printed
+	sed -n 's/^``\([a-z0-9_]*\)``$/\1/p' "$top/Documentation/json.rst" | sort | diff - printed
 }
 
 run_tests

@@ -44,9 +44,16 @@ test_users_allocators_run_in_the_kernel_as_modules_of_their_own() {
 
 test_the_manuals_benchmark_in_a_guest_leaves_its_report_here() {
 	ln -s "$top/tools" .
-	status 0 sh -ec "$("$top/selftests/cli/blocks" console "$top/Documentation/benchmarking.rst" | sed -n 's/^$ \(.*z88vm\)/\1/p')"
+	status 0 sh -ec "$("$top/selftests/cli/blocks" sh "$top/Documentation/benchmarking.rst")"
 	has "$out" "device backend"
 	has "$(cat bench.html)" '"backend":"device"'
+}
+
+test_the_readmes_program_builds_and_runs_as_it_says() {
+	ln -s "$top/tools" "$top/include" .
+	"$top/selftests/cli/blocks" c "$top/README.md" >first.c
+	status 0 sh -ec "$("$top/selftests/cli/blocks" sh "$top/README.md" | grep first)"
+	same "$out" 7F:40F6
 }
 
 test_the_32_bit_build_records_such_programs_and_loads_such_allocators() {
@@ -84,8 +91,9 @@ test_prerequisites_are_found_without_dpkg() {
 	has "$err" "missing: chromium"
 }
 
-test_a_kernel_warning_fails_the_run() {
-	status 125 "$top/tools/z88vm" --kernel 6.1 -- sh -c 'echo "<4>WARNING: planted" >/dev/kmsg'
+test_a_kernel_warning_fails_the_run_even_if_we_load_the_module_ourselves() {
+	status 125 "$top/tools/z88vm" --kernel 6.1 --no-load -- sh -c \
+		'insmod /z88mem.ko && echo "<4>WARNING: planted" >/dev/kmsg'
 	has "$err" "the kernel reported a problem"
 }
 
