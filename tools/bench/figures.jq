@@ -11,7 +11,7 @@ def line: (.[0] + " " * 10)[:10] + (.[1:] | map(pad(12)) | join(""));
 def workloads: "chunks", "pages", "mixed";
 def row(p; w): first(.[] | select(.policy == p and .workload == w));
 def policies: reduce .[].policy as $p ([]; if index([$p]) then . else . + [$p] end) | .[];
-def ns(p): [workloads as $w | row(p; $w).ns_per_op];
+def ns(p): [workloads as $w | row(p; $w).ns_compared];
 def shown(f): if . == null then "n/a" else f end;
 
 def ratio(a; b): (ns(a) | geomean) / (ns(b) | geomean);
@@ -38,12 +38,11 @@ table("Real programs, requests of up to 16K, a realloc as two calls: the time of
 	| [.[0], (.[1:][] | places(2))] | line),
 
 table("Every policy: programs that fit; need over the peak, and ns a call, on those; the adversary";
-      ["fit", "memory", "worst", "ns", "direct", "adversary"]),
+      ["fit", "memory", "worst", "ns", "adversary"]),
 ($programs[0][] | select(.applicable and (.peer | not)) | .policy as $p
 	| [$programs[] | of($p) | select(.need_bytes)] as $fit
 	| [$p, ($fit | length), ($fit | map(.need_bytes / .peak_live_bytes) | geomean, max | places(2)),
-	   ($fit | map(.ns_per_op) | geomean | places(0)),
-	   ($fit | if .[0].ns_unchecked then map(.ns_unchecked) | geomean | places(0) else "" end),
+	   ($fit | map(.ns_compared) | geomean | places(0)),
 	   ($all[0] | row($p; "adversary").fill | percent)] | line),
 
 table("Workloads: ns a call, and the geometric mean of the ratios to glibc in each run";
@@ -64,10 +63,14 @@ table("Small blocks in a process with a second thread: ns a call"; ["locked", "p
 "", "Worst cases: the time of a call, over that of the same call in an easy case",
 ($worst | group_by(.case)[] | "\(map(.ratio) | median | places(2) | pad(8))  \(.[0].case)"),
 
-table("Many threads in the shared arena: ns a call over all of them, on mixed; all requests that failed";
-      [1, 4, 8, 64, "failed"]),
+table("Many threads in the shared arena, on mixed: ns a call, held over live, and requests refused";
+      [1, 2, 4, 8, 16, 64]),
 ($crowd[0] | policies as $p | map(select(.policy == $p))
-	| [$p, (.[] | select(.workload == "mixed").ns_per_op | places(0)), (map(.failed) | add)] | line),
+	| [$p, (.[].ns_compared | places(0))], ["", (.[].held_over_live | places(2))], ["", .[].failed]
+	| line),
+
+table("Four clients in lockstep on waves, with 75% of the RAM live"; ["refused", "held/live"]),
+($waves[0][] | [.policy, (.failed_share | percent), (.held_over_live | places(2))] | line),
 
 table("Calls a second of two threads in the shared arena, over those of one"; [workloads]),
 ($sweep[0] | policies as $p | [$p, (workloads as $w
