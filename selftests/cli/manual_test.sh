@@ -9,7 +9,7 @@ export LC_ALL=C.UTF-8
 # Keep what is the same on every machine: the answers, the sizes and the exit statuses. Times are
 # not, and neither is the size of fast's bookkeeping.
 stable() {
-	awk '/^(Fits|Does not|May fit|Smallest|Best|Quickest on|WARNING|Threads|[0-9,]+ alloc|[0-9 ]+$|a [0-9])/ {
+	awk '/^(Fits|Does not|May fit|Smallest|Best|Quickest on|WARNING|Beside|[0-9,]+ alloc|[0-9 ]+$|a [0-9])/ {
 			print
 			next
 		}
@@ -94,7 +94,7 @@ test_every_key_is_documented_and_every_documented_key_is_printed() {
 	set -- --json --repeat 1
 	{
 		quick_ctl "$@" replay t lucky "$top/Documentation/traces/bash-loop.trace" --smallest \
-			--heap 32K --max-size 8K --z88-time --policy oz-mul,./plugin.so,./absent.so || true
+			--heap 32K --max-size 4000 --z88-time --policy oz-mul,./plugin.so,./absent.so || true
 		set -- "$@" bench --ops 100 --live 9K
 		quick_ctl "$@" --workload assembler,adversary --policy tlsf,glibc
 		quick_ctl "$@" --workload pages --policy tlsf --threads 1,2 --neighbour fast
