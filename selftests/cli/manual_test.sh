@@ -61,7 +61,7 @@ test_benchmark_policies() {
 	follow benchmarking
 	# A run in lockstep gives the same figures on every machine.
 	awk '/^\$ / { keep = /--lockstep/ } keep' page >lockstep
-	run_commands lockstep cat
+	run_commands lockstep 'grep .'
 }
 
 # Its first section needs the module, and is in guest_test.sh.
@@ -94,7 +94,8 @@ test_every_key_is_documented_and_every_documented_key_is_printed() {
 	set -- --json --repeat 1
 	{
 		quick_ctl "$@" replay t lucky "$top/Documentation/traces/bash-loop.trace" --smallest \
-			--heap 32K --max-size 4000 --z88-time --policy oz-mul,./plugin.so,./absent.so || true
+			--heap 32K --z88-time --policy oz-mul,./plugin.so,./absent.so || true
+		quick_ctl "$@" replay t --max-size 2K --policy tlsf
 		set -- "$@" bench --ops 100 --live 9K
 		quick_ctl "$@" --workload assembler,adversary --policy tlsf,glibc
 		quick_ctl "$@" --workload pages --policy tlsf --threads 1,2 --neighbour fast
