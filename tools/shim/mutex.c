@@ -4,8 +4,9 @@
 
 #include <linux/mutex.h>
 
-#define TRIES		4
-#define BACKOFF_NS	2000
+/* Together these bound the spinning to about the tail latency of a plain pthread mutex. */
+#define TRIES		2
+#define BACKOFF_NS	10000
 
 static u64 now_ns(void)
 {
@@ -24,7 +25,7 @@ static void spin_for(u64 ns)
 }
 
 /*
- * Lock @lock. If another thread has it, spin without touching it and try again, a few times, before
+ * Lock @lock. If another thread has it, spin without touching it and try again, twice, before
  * waiting in pthread_mutex_lock(). Moving the protected data to another CPU takes longer than a
  * call to the allocator does, so two busy threads do twice as much if one stays away for some
  * calls. Sleeping would do that too, but the shortest sleep lasts over 50 us.
