@@ -72,10 +72,6 @@ table("Many threads in the shared arena, on mixed: ns a call, held over live, an
 table("Four clients in lockstep on waves, with 75% of the RAM live"; ["refused", "held/live"]),
 ($waves[0][] | [.policy, (.failed_share | percent), (.held_over_live | places(2))] | line),
 
-table("Calls a second of two threads in the shared arena, over those of one"; [workloads]),
-($sweep[0] | policies as $p | [$p, (workloads as $w
-	| [$sweep[] | map(select(.clients == 2)) | row($p; $w).speedup] | median | places(2))] | line),
-
 table("Recording: wall time over heaptrack's, and over the program's own"; ["calls", "/ heaptrack", "/ plain"]),
 (["record", $recorder[0].lines, ($recorder | map(.ours / .heaptrack), map(.ours / .plain) | median | places(2))]
 	| line),
@@ -86,9 +82,10 @@ table("Recording: wall time over heaptrack's, and over the program's own"; ["cal
 	($rounds | map((.[1] | ns($p) | geomean) / .[0].empty_ns),
 		   map((.[1] | ns($p) | geomean) / (.[2] | ns($p) | geomean))
 	 | median | places(2))] | line),
-table("In the guest: two processes over one"; [workloads]),
+table("In the guest: two processes over one"; ["gain"]),
 ([$guest[].calls[3] // empty | map(select(.clients == 2))] as $rounds | $rounds[0] | policies as $p
-	| [$p, (workloads as $w | [$rounds[] | row($p; $w).speedup] | median | places(2))] | line),
+	| [$p, ([$rounds[] | [workloads as $w | row($p; $w).speedup] | geomean] | median | places(1))]
+	| line),
 "",
 "In the guest's kernel: time a call over that of fast",
 (["", workloads] | line),
