@@ -37,11 +37,12 @@ table("Real programs, requests of up to 16K, a realloc as two calls: the time of
 	| ($rows[], ($rows | transpose | ["all", (.[1:][] | geomean)]))
 	| [.[0], (.[1:][] | places(2))] | line),
 
-table("Every policy: programs that fit; need over the peak, and ns a call, on those; the adversary";
+table("Every policy: programs that fit; need over the peak, and ns a call, on those that all can run";
       ["fit", "memory", "worst", "ns", "adversary"]),
-($programs[0][] | select(.applicable and (.peer | not)) | .policy as $p
-	| [$programs[] | of($p) | select(.need_bytes)] as $fit
-	| [$p, ($fit | length), ($fit | map(.need_bytes / .peak_live_bytes) | geomean, max | places(2)),
+([$programs[] | map(select(.applicable and (.peer | not))) | select(all(.need_bytes))] as $common
+	| $common[0][].policy as $p | [$common[] | of($p)] as $fit
+	| [$p, ([$programs[] | of($p).need_bytes // empty] | length),
+	   ($fit | map(.need_bytes / .peak_live_bytes) | geomean, max | places(2)),
 	   ($fit | map(.ns_compared) | geomean | places(0)),
 	   ($all[0] | row($p; "adversary").fill | percent)] | line),
 
