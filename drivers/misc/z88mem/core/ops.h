@@ -68,8 +68,8 @@ int z88_op_resize(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *pt
  * @arena is always @pool->arena. A caller that passes it from the client lets the CPU start
  * to load the page's record before it has loaded the pool.
  */
-static __always_inline const struct z88_page *z88_pool_page(const struct z88_arena *arena,
-							    const struct z88_pool *pool,
+static inline const struct z88_page *z88_pool_page(const struct z88_arena *arena,
+						   const struct z88_pool *pool,
 							    struct z88_ptr ptr, u32 *addr)
 {
 	u32 word = z88_ptr_to_word(ptr);
@@ -95,8 +95,8 @@ static __always_inline const struct z88_page *z88_pool_page(const struct z88_are
  * @pool may be NULL, from a failed lookup of its handle, which gives -ENOENT. Return the
  * size granted, or a negative errno.
  */
-static __always_inline int z88_op_mal(struct z88_pool *pool, u32 size, u32 flags, u32 slot,
-				      struct z88_ptr *ptr)
+static inline int z88_op_mal(struct z88_pool *pool, u32 size, u32 flags, u32 slot,
+			     struct z88_ptr *ptr)
 {
 	if (unlikely(!pool))
 		return -ENOENT;
@@ -117,8 +117,8 @@ static __always_inline int z88_op_mal(struct z88_pool *pool, u32 size, u32 flags
  * @pool may be NULL, from a failed lookup of its handle, which gives -ENOENT. Return 0 or a
  * negative errno.
  */
-static __always_inline int z88_op_mfr(const struct z88_client *client, struct z88_pool *pool,
-				      struct z88_ptr ptr, u32 size)
+static inline int z88_op_mfr(const struct z88_client *client, struct z88_pool *pool,
+			     struct z88_ptr ptr, u32 size)
 {
 	const struct z88_page *page;
 	u32 addr;

@@ -110,7 +110,7 @@ static __always_inline u64 take_in_bank(struct z88_pool *pool, u32 number, u64 p
 	return dirty;
 }
 
-static __always_inline void count_taken(struct z88_arena *arena, u32 count)
+static void count_taken(struct z88_arena *arena, u32 count)
 {
 	lockdep_assert_held(&arena->lock);
 	z88_add(arena->nr_taken, count);

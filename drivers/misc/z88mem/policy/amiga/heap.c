@@ -95,8 +95,7 @@ static void give_pages(struct z88_heap *heap, u32 first, u32 count)
  * as held. @part is a whole block, or this bank's share of a block that crosses banks. @tag is
  * the Z88_TAG_* bits to store with it.
  */
-static __always_inline void cut_part(struct z88_bank_map *map, struct z88_span hole,
-				     struct z88_span part, u32 tag)
+static void cut_part(struct z88_bank_map *map, struct z88_span hole, struct z88_span part, u32 tag)
 {
 	map->held |= pages_under(part);
 	z88_first_fit_cut(&map->fit, hole, part, tag);

@@ -92,7 +92,7 @@ void z88_extents_clear(struct z88_pool *pool, struct z88_extents *heap, size_t k
  * bytes, which must be at least a page. Each power of two has sixteen lists: the highest set bit
  * of @size selects the sixteen, and the next four bits select one of them.
  */
-static __always_inline u32 list_of(u32 size)
+static u32 list_of(u32 size)
 {
 	const u32 log = __fls(size);
 

@@ -110,7 +110,7 @@ static inline u32 z88_hole_start(const struct z88_extent *extent)
  * Return how many bytes of the hole after @extent a new extent must skip: with @on_page, those up
  * to the next page boundary, and otherwise none.
  */
-static __always_inline u32 z88_hole_padding(const struct z88_extent *extent, bool on_page)
+static inline u32 z88_hole_padding(const struct z88_extent *extent, bool on_page)
 {
 	return on_page ? -z88_hole_start(extent) % Z88_PAGE_SIZE : 0;
 }
@@ -119,7 +119,7 @@ static __always_inline u32 z88_hole_padding(const struct z88_extent *extent, boo
  * Return whether @size bytes fit in the hole after @extent. With @on_page they must start at a
  * page boundary.
  */
-static __always_inline bool z88_hole_fits(const struct z88_extent *extent, u32 size, bool on_page)
+static inline bool z88_hole_fits(const struct z88_extent *extent, u32 size, bool on_page)
 {
 	return extent->hole >= size + z88_hole_padding(extent, on_page);
 }

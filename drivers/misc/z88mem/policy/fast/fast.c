@@ -207,7 +207,7 @@ static noinline void give_back_in_crowd(struct z88_fast_pool *fast)
  * allocated: a sixteenth of the arena's RAM. Callers ignore this when the arena is crowded with
  * other pools or nearly full.
  */
-static __always_inline u32 allowance(const struct z88_pool *pool)
+static u32 allowance(const struct z88_pool *pool)
 {
 	return pool->arena->nr_banks * (Z88_BANK_SIZE / 16);
 }
@@ -217,7 +217,7 @@ static __always_inline u32 allowance(const struct z88_pool *pool)
  * add up to over a sixteenth of the RAM, and also to over twice the bytes of its live blocks. With
  * a lower factor, busy pools would count as idle, and would scatter their pages over all the banks.
  */
-static __always_inline bool is_nearly_idle(const struct z88_pool *pool)
+static bool is_nearly_idle(const struct z88_pool *pool)
 {
 	return z88_bytes_in_holes(pool, Z88_PAGE_SIZE) > max(allowance(pool), 2 * pool->granted);
 }

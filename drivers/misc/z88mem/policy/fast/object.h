@@ -14,7 +14,7 @@
  * Return a pointer to the head of the list of slabs that have a free object for a request of
  * @size bytes. @size is from 1 to Z88_MAX_OBJECT.
  */
-static __always_inline u32 *z88_open_list(struct z88_slabs *slabs, size_t size)
+static inline u32 *z88_open_list(struct z88_slabs *slabs, size_t size)
 {
 	return &slabs->open[array_index_nospec((size - 1) / Z88_OBJECT_STEP, Z88_CLASSES)];
 }
@@ -24,8 +24,8 @@ static __always_inline u32 *z88_open_list(struct z88_slabs *slabs, size_t size)
  * class's list of slabs with a free object, which must not be empty. Set *@ptr to the object,
  * and return the size granted.
  */
-static __always_inline int z88_object_take(struct z88_pool *pool, struct z88_slabs *slabs, u32 size,
-					   struct z88_ptr *ptr)
+static inline int z88_object_take(struct z88_pool *pool, struct z88_slabs *slabs, u32 size,
+				  struct z88_ptr *ptr)
 {
 	u32 *head = z88_open_list(slabs, size);
 	const u32 index = *head;
@@ -55,7 +55,7 @@ static __always_inline int z88_object_take(struct z88_pool *pool, struct z88_sla
  * Return the number of the object that starts at @addr, which is in a page of @slab. Return
  * Z88_NO_OBJECT if no object starts there, or if that object is free.
  */
-static __always_inline size_t z88_live_object(const struct z88_slab *slab, u32 addr)
+static inline size_t z88_live_object(const struct z88_slab *slab, u32 addr)
 {
 	const u32 offset = (addr - slab->start) % Z88_BANK_SIZE;
 	const u32 object = (offset * slab->inverse >> Z88_INVERSE_SHIFT) % Z88_SLAB_OBJECTS;
@@ -67,7 +67,7 @@ static __always_inline size_t z88_live_object(const struct z88_slab *slab, u32 a
 }
 
 /* Return how many bytes were asked for when live @object was allocated or last resized. */
-static __always_inline u32 z88_object_requested(const struct z88_slab *slab, size_t object)
+static inline u32 z88_object_requested(const struct z88_slab *slab, size_t object)
 {
 	return slab->object_size + Z88_OBJECT_LIVE - slab->state[object];
 }
@@ -88,8 +88,8 @@ static inline void z88_object_set_requested(struct z88_pool *pool, struct z88_sl
  * Free object number @object, which must be live, of slab @index. Return whether the slab is now
  * empty.
  */
-static __always_inline bool z88_object_free(struct z88_pool *pool, struct z88_slabs *slabs,
-					    u32 index, size_t object)
+static inline bool z88_object_free(struct z88_pool *pool, struct z88_slabs *slabs,
+				   u32 index, size_t object)
 {
 	struct z88_slab *at = slabs->at, *slab = &at[index];
 	const u32 object_size = slab->object_size, after = slab->first_free;

@@ -41,7 +41,7 @@ static inline void z88_bitset_remove_if(u64 *set, size_t bit, bool really)
  * Return the lowest set bit at or above @bit. There must be one. @size is the highest bit number
  * that @set can hold.
  */
-static __always_inline u32 z88_bitset_next(const u64 *set, u32 size, size_t bit)
+static inline u32 z88_bitset_next(const u64 *set, u32 size, size_t bit)
 {
 	const size_t home = bit / 64;
 	const u64 upward = U64_MAX << bit % 64;
@@ -60,7 +60,7 @@ static __always_inline u32 z88_bitset_next(const u64 *set, u32 size, size_t bit)
  * Return the highest set bit at or below @bit. There must be one. @size is the highest bit number
  * that @set can hold.
  */
-static __always_inline u32 z88_bitset_prev(const u64 *set, u32 size, size_t bit)
+static inline u32 z88_bitset_prev(const u64 *set, u32 size, size_t bit)
 {
 	const size_t home = bit / 64;
 	const u64 downward = U64_MAX >> (63 - bit % 64);

@@ -63,14 +63,13 @@ static inline void z88_extent_map_init(struct z88_extent_map *map, u32 size, u64
 }
 
 /* Return the extent that starts at unit @start. */
-static __always_inline struct z88_span z88_extent_map_from(const struct z88_extent_map *map,
-							   u32 start)
+static inline struct z88_span z88_extent_map_from(const struct z88_extent_map *map, u32 start)
 {
 	return (struct z88_span) { start, z88_bitset_next(map->edges, map->size, start + 1) };
 }
 
 /* Return the extent that contains @unit. */
-static __always_inline struct z88_span z88_extent_map_at(const struct z88_extent_map *map, u32 unit)
+static inline struct z88_span z88_extent_map_at(const struct z88_extent_map *map, u32 unit)
 {
 	/* @unit is nearly always the extent's first, and then no backward search is needed. */
 	if (unlikely(!z88_bitset_has(map->edges, unit)))
@@ -109,8 +108,8 @@ static inline void z88_extent_map_isolate(const struct z88_extent_map *map, stru
 }
 
 /* Allocate the range @cut, which lies within @hole. What is left on either side stays a hole. */
-static __always_inline void z88_extent_map_cut(const struct z88_extent_map *map,
-					       struct z88_span hole, struct z88_span cut)
+static inline void z88_extent_map_cut(const struct z88_extent_map *map,
+				      struct z88_span hole, struct z88_span cut)
 {
 	if (likely(cut.start == hole.start))
 		z88_flip_hole_if(map, cut.start, true);
@@ -121,8 +120,8 @@ static __always_inline void z88_extent_map_cut(const struct z88_extent_map *map,
 }
 
 /* Free the extent @span, merge it with any holes beside it, and return the resulting hole. */
-static __always_inline struct z88_span z88_extent_map_free(const struct z88_extent_map *map,
-							   struct z88_span span)
+static inline struct z88_span z88_extent_map_free(const struct z88_extent_map *map,
+						  struct z88_span span)
 {
 	/* The start of the previous extent. At unit 0 there is none, and this finds @span. */
 	const u32 before = z88_bitset_prev(map->edges, map->size, span.start - !!span.start);

@@ -88,8 +88,7 @@ static inline bool z88_fits(u32 key, u32 size)
  * @size. Return a word with a 16-bit lane for each child, whose top bit is set if it does. This
  * is the test of z88_fits(), made on all four at once.
  */
-static __always_inline u64 z88_fitting_children(const struct z88_fit_queue *queue, size_t node,
-						u32 size)
+static inline u64 z88_fitting_children(const struct z88_fit_queue *queue, size_t node, u32 size)
 {
 	const u64 keys = z88_children(queue->keys, node);
 

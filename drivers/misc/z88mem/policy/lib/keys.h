@@ -17,7 +17,7 @@
 #define Z88_ALL_KEYS	0x8000800080008000ULL
 
 /* Return the keys of @node's four children in one word. The compiler makes this a single load. */
-static __always_inline u64 z88_children(const u16 *keys, size_t node)
+static inline u64 z88_children(const u16 *keys, size_t node)
 {
 	keys += 4 * node;
 	return keys[0] | (u64)keys[1] << 16 | (u64)keys[2] << 32 | (u64)keys[3] << 48;
@@ -30,7 +30,7 @@ static __always_inline u64 z88_children(const u16 *keys, size_t node)
  * The method is to set the top bit of every lane, and then subtract @min_key from every lane. A
  * lane whose key is smaller has to borrow from its top bit, which clears it.
  */
-static __always_inline u64 z88_keys_at_least(u64 keys, u32 min_key)
+static inline u64 z88_keys_at_least(u64 keys, u32 min_key)
 {
 	return (keys + Z88_ALL_KEYS - min_key * Z88_EACH_KEY) & Z88_ALL_KEYS;
 }
@@ -39,7 +39,7 @@ static __always_inline u64 z88_keys_at_least(u64 keys, u32 min_key)
  * Compare the four 16-bit lanes of @keys with @key. Return a word in which the top bit of a lane
  * is set if that lane differs.
  */
-static __always_inline u64 z88_keys_other_than(u64 keys, u32 key)
+static inline u64 z88_keys_other_than(u64 keys, u32 key)
 {
 	return z88_keys_at_least(keys ^ key * Z88_EACH_KEY, 1);
 }
@@ -50,7 +50,7 @@ static __always_inline u64 z88_keys_other_than(u64 keys, u32 key)
  * child matched. Return the node number of the first that matched, or with @last of the last. At
  * least one must have.
  */
-static __always_inline size_t z88_child_in(size_t node, u64 set, bool last)
+static inline size_t z88_child_in(size_t node, u64 set, bool last)
 {
 	return 4 * node + (last ? (size_t)fls64(set | 1) - 1 : __ffs64(set)) / 16;
 }

@@ -27,7 +27,7 @@ static inline u32 z88_tree_get(const u16 *tree, u32 leaves, u32 leaf)
  * Set @leaf to @key, and recompute its ancestors. The loop does not stop early at a node that is
  * unchanged. With no such test the compiler can unroll it, since @leaves is a constant.
  */
-static __always_inline void z88_tree_set(u16 *tree, u32 leaves, u32 leaf, u32 key)
+static inline void z88_tree_set(u16 *tree, u32 leaves, u32 leaf, u32 key)
 {
 	size_t node = leaves + leaf;
 
@@ -47,7 +47,7 @@ static __always_inline void z88_tree_set(u16 *tree, u32 leaves, u32 leaf, u32 ke
  * above it, since a node holds the maximum of its children. This is faster than z88_tree_set(),
  * because each node is only compared with @key, and its children need not be read.
  */
-static __always_inline void z88_tree_raise(u16 *tree, u32 leaves, u32 leaf, u32 key)
+static inline void z88_tree_raise(u16 *tree, u32 leaves, u32 leaf, u32 key)
 {
 	size_t node = leaves + leaf;
 
@@ -60,7 +60,7 @@ static __always_inline void z88_tree_raise(u16 *tree, u32 leaves, u32 leaf, u32 
  * Return the first leaf whose key is at least @key, or with @last the last such leaf. There must
  * be one, which the caller can check with z88_tree_max().
  */
-static __always_inline u32 z88_tree_find(const u16 *tree, u32 leaves, u16 key, bool last)
+static inline u32 z88_tree_find(const u16 *tree, u32 leaves, u16 key, bool last)
 {
 	size_t node = 1, width = 1 + __fls(leaves) % 2;
 
