@@ -32,6 +32,8 @@ test_a_row_is_worse_only_beyond_the_noise() {
 		.failed_share = 0.000003~[1,false,false]
 		.failed_share = 0.01~[1,true,false]
 		.failed_share = 0.5 | .timings_ns[] *= 0.5~[0.5,true,false]
+		.failed_share = 0.5 | .held_over_live = 1~[1,true,false]
+		.held_over_live = 1~[1,false,true]
 		.held_over_live = 1.22~[1,false,false]
 		.held_over_live = 1.6~[1,true,false]
 		.error = "it crashed"~[null,true,false]

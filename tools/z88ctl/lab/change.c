@@ -149,7 +149,7 @@ static bool has_run_well(const struct row *row)
 struct change judge_change(const struct row *old, const struct row *new)
 {
 	struct change change = { old, new };
-	struct shift *time = &change.shifts[ASPECT_TIME];
+	struct shift *time = &change.shifts[ASPECT_TIME], *memory = &change.shifts[ASPECT_MEMORY];
 	enum aspect aspect;
 
 	for (aspect = 0; has_run_well(old) && has_run_well(new) && aspect < NR_ASPECTS; aspect++)
@@ -157,6 +157,10 @@ struct change judge_change(const struct row *old, const struct row *new)
 	time->doubt = doubt_on_time(&change);
 	if (time->doubt)
 		time->verdict = NO_DIFFERENCE;
+	/* Under load, pools that hold less because they are refused more have not improved. */
+	if (row_has(new, "load") && change.shifts[ASPECT_REFUSALS].verdict == WORSE &&
+	    memory->verdict == BETTER)
+		memory->verdict = NO_DIFFERENCE;
 
 	if (has_run_well(old) != has_run_well(new)) {
 		change.outcome = has_run_well(new) ? BETTER : WORSE;

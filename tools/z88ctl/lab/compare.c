@@ -265,7 +265,7 @@ static void print_changes(struct report *report, const struct options *options,
 	for (i = 0; i < count; i++)
 		add_verdict(&report->answer, &changes[i], WORSE, "Worse");
 	if (!report->answer)
-		append_text(&report->answer, "There is no difference that these runs can show.\n");
+		append_text(&report->answer, "The rows above show no difference.\n");
 	add_table(report, changes, count);
 	if (options->json)
 		json_write_table(stdout, &report->rows);
