@@ -223,16 +223,18 @@ static void time_round(struct run *run, size_t round)
 static void measure_all(struct run *runs, size_t count, size_t done, size_t total)
 {
 	const size_t steps = count_rounds(runs) * count;
+	/* On the bar the untimed part is one more step, except under load, where it is instant. */
+	const size_t untimed = runs->demand.clients ? 0 : 1, length = untimed + steps;
 	size_t n;
 
-	progress_step("measuring", done * (steps + 1), total * (steps + 1));
+	progress_step("measuring", done * length, total * length);
 	run_in_parallel(measure, runs, count);
 	for (n = 0; n < steps; n++) {
 		struct run *run = &runs[n % count];
 		char *label = xasprintf("%.20s on %.20s", run->allocator->label,
 					run->demand.workload->label);
 
-		progress_step(label, done * (steps + 1) + n + 1, total * (steps + 1));
+		progress_step(label, done * length + untimed + n, total * length);
 		time_round(run, n / count);
 		free(label);
 	}
