@@ -116,8 +116,8 @@ test_a_policy_that_failed_in_its_share_does_not_win() {
 	bench "$@"
 	same "$(json '[.[] | [.failed > 0, .quickest]]')" "[[false,true],[true,false]]"
 	status 0 quick_ctl bench --repeat 1 "$@"
-	has "$out" "buddy: it failed in a client's fixed share"
-	[ "$(nproc)" -ge 64 ] || has "$out" "p99.999 is the scheduler's"
+	has "$out" "buddy: a client ran out of its fixed share"
+	[ "$(nproc)" -ge 64 ] || has "$out" "include waits for a CPU"
 }
 
 test_a_real_z88_can_be_benchmarked() {

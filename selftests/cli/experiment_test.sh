@@ -293,4 +293,9 @@ test_the_help_on_statements_wraps_at_spaces() {
 	has "$(tr -s ' \n' ' ' <stdout)" "reach POOL [FLAGS] how much of its region a user's allocator has used so far write"
 }
 
+test_a_sweep_with_commas_is_told_to_use_spaces() {
+	refused ctl run --sweep policy=fast,exec "$top/Documentation/experiments/pinning.z88"
+	has "$err" "with spaces between them"
+}
+
 run_tests

@@ -167,4 +167,9 @@ test_a_system_allocators_latency_is_not_labelled_as_a_batchs() {
 	has "$out" "glibc: not batched, so its latencies are for one call."
 }
 
+test_a_forgotten_percent_sign_shows_in_the_heading() {
+	status 0 ctl bench --policy fast --workload small --lockstep --ops 100 --live 45
+	has "$out" "45 bytes live"
+}
+
 run_tests

@@ -34,6 +34,12 @@ static void describe_replay(char **text, const struct lab *lab)
 	append_text(text, "\n");
 }
 
+/* Format @bytes in whole KiB, unless they are so few that rounding would mislead. */
+static struct number_text live_text(uint32_t bytes)
+{
+	return bytes < 10 * 1024 ? in_bytes(bytes) : in_kib(bytes);
+}
+
 static void describe_load(char **text, const struct lab *lab)
 {
 	const struct method *method = &lab->method;
@@ -43,7 +49,7 @@ static void describe_load(char **text, const struct lab *lab)
 		    method->processes && method->backend == Z88_DEVICE ? "Processes" : "Threads");
 	if (lab->workloads.count == 1)
 		append_text(text, " on %s, %s live", lab->workloads.at->label,
-			    in_kib(lab->runs->demand.live).text);
+			    live_text(lab->runs->demand.live).text);
 	append_text(text, " in %s", in_kib(lab->memory.bytes).text);
 	if (method->duration_ns)
 		append_text(text, ", for %g s", (double)method->duration_ns / 1e9);
@@ -56,7 +62,7 @@ static void describe_load(char **text, const struct lab *lab)
 		append_text(text, "Beside %s of %s on %s, %s live\n",
 			    counted(neighbour->demand.clients, "client").text,
 			    neighbour->allocator->label, neighbour->demand.workload->label,
-			    in_kib(neighbour->demand.live).text);
+			    live_text(neighbour->demand.live).text);
 	}
 }
 
@@ -188,7 +194,7 @@ static void note_times(char **text, const struct lab *lab)
 		clients += lab->method.neighbours[i].demand.clients;
 	append_text(text, "Latencies are ns for one %s", lab->method.batch ? "batch" : "call");
 	if (clients > count_cpus())
-		append_text(text, "; beyond %s, p99.999 is the scheduler's",
+		append_text(text, "; beyond %s, they include waits for a CPU",
 			    counted(count_cpus(), "client").text);
 	append_text(text, ".\n");
 }

@@ -189,7 +189,7 @@ static int cmd_top(const void *given)
 static const struct flag top_flags[] = {
 	{ "all", NULL, "list every pool, not just a screenful", SWITCH(top_options, all) },
 	{ "count", "N", "stop after N screens", NUMBER(top_options, count, 1, UINT32_MAX) },
-	{ "interval", "N", "milliseconds between screens (1000)",
+	{ "interval", "MS", "milliseconds between screens (1000)",
 	  NUMBER(top_options, interval, 10, 3600000) },
 	{}
 };

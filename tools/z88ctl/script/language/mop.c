@@ -45,6 +45,9 @@ static int complain_of_flag(const struct mop_reader *reader, const char *word, c
 	if (!reader->names_policy && why_no_pool(word))
 		return complain(place, "cannot open a pool of '%.60s': %s", word,
 				why_no_pool(word));
+	if (catalog_find(&reader->script->catalog, item) || oz_scheme_find(item))
+		return complain(place, "'%.60s': a pool has one policy, which comes first; %s",
+				word, "--sweep takes several with spaces between them");
 	return complain(place, "unknown flag or policy '%s'%s%s; %s%s", item,
 			reader->names_policy ? " for " : "",
 			reader->names_policy ? reader->info->name : "",
