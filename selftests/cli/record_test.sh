@@ -248,4 +248,11 @@ test_it_does_not_wait_for_a_child_that_it_inherited() {
 	same "$err" ""
 }
 
+test_an_archive_that_starts_with_a_trace_is_not_replaced() {
+	z88ctl record -o t -- ls >/dev/null
+	tar czf kept.tar.gz t
+	status 2 z88ctl record -o kept.tar.gz -- ls
+	same "$(tar tf kept.tar.gz)" t
+}
+
 run_tests
