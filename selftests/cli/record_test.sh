@@ -255,4 +255,23 @@ test_an_archive_that_starts_with_a_trace_is_not_replaced() {
 	same "$(tar tf kept.tar.gz)" t
 }
 
+test_an_aligned_operator_new_is_a_warning_only_if_it_avoids_malloc() {
+	cat >own.cpp <<-'EOT'
+		#include <iostream>
+		#include <new>
+		struct alignas(64) big { char bytes[1000]; } pool, *volatile kept;
+		#ifdef OWN
+		void *operator new(size_t, std::align_val_t) { return &pool; }
+		#endif
+		int main() { kept = new big; }
+	EOT
+	c++ -std=c++17 own.cpp -o plain
+	c++ -std=c++17 -DOWN own.cpp -o own
+	z88ctl record -o t -- ./plain
+	status 0 ctl replay t --policy tlsf --check
+	z88ctl record -o t -- ./own
+	status 1 ctl replay t --policy tlsf --check
+	has "$out" "operator new"
+}
+
 run_tests

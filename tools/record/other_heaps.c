@@ -103,14 +103,21 @@ static int is_go(struct dl_phdr_info *object, size_t size, void *unused)
 #else
 #define SIZE_T_CODE	"j"
 #endif
-__attribute__((__weak__)) void *operator_new(size_t size) __asm__("_Znw" SIZE_T_CODE);
-__attribute__((__weak__)) void *operator_new_array(size_t size) __asm__("_Zna" SIZE_T_CODE);
+#define ALIGNED_CODE	SIZE_T_CODE "St11align_val_t"
+#define OPERATOR(name, symbol) \
+	__attribute__((__weak__)) void *name(size_t size, size_t alignment) __asm__(symbol)
+
+/* The first two take no alignment, and the calling convention lets them ignore it. */
+OPERATOR(operator_new, "_Znw" SIZE_T_CODE);
+OPERATOR(operator_new_array, "_Zna" SIZE_T_CODE);
+OPERATOR(aligned_new, "_Znw" ALIGNED_CODE);
+OPERATOR(aligned_new_array, "_Zna" ALIGNED_CODE);
 
 /*
  * Return true if @new, an operator new, takes its memory from malloc() or the like. Try it in a
  * child process that has no descriptors and sends no SIGCHLD, so that the program cannot notice.
  */
-static bool calls_malloc(void *(*new)(size_t size), void (*exit_on_allocation)(void))
+static bool calls_malloc(void *(*new)(size_t, size_t), void (*exit_on_allocation)(void))
 {
 	const long child = is_sandboxed() ? -1 : syscall(SYS_clone, 0, 0, 0, 0, 0);
 	int status = 1;
@@ -120,14 +127,14 @@ static bool calls_malloc(void *(*new)(size_t size), void (*exit_on_allocation)(v
 		closefrom(0);
 		alarm(PROBE_SECONDS);
 		exit_on_allocation();
-		new(1);
+		new(64, 64);
 		syscall(SYS_exit_group, 1);
 	}
 	return child > 0 && waitpid((pid_t)child, &status, __WCLONE) > 0 && !status;
 }
 
 /* Tell z88ctl if @new, an operator new or NULL, has been replaced by one that avoids malloc(). */
-static void report_own_new(void *(*new)(size_t size), void (*exit_on_allocation)(void))
+static void report_own_new(void *(*new)(size_t, size_t), void (*exit_on_allocation)(void))
 {
 	Dl_info where;
 
@@ -149,5 +156,7 @@ void report_other_heaps(void (*exit_on_allocation)(void))
 		send_with_text(EVENT_OBSTACLE, OBSTACLE_OWN_MALLOC, 0, "");
 	report_own_new(operator_new, exit_on_allocation);
 	report_own_new(operator_new_array, exit_on_allocation);
+	report_own_new(aligned_new, exit_on_allocation);
+	report_own_new(aligned_new_array, exit_on_allocation);
 	dlerror();
 }
