@@ -24,6 +24,8 @@
 #define NS_PER_CLIENT	(10 * MS)
 /* It waits this long at most for --ops calls, or for a latency from every client. */
 #define LONGEST_WAIT_NS	(1000 * MS)
+/* If the measured clients make no call for this long, the run ends, and the guard names a hang. */
+#define STALL_NS	(10000 * MS)
 
 /* "waves" rises and falls this often in a run with --duration or --lockstep; otherwise once. */
 #define WAVES_IN_A_RUN	4
@@ -41,6 +43,7 @@ struct monitor {
 	struct tally counted;	/* the calls that are in some interval already */
 	struct latencies counted_latencies;
 	uint64_t start_ns, tick_ns, wave_ns;
+	bool has_stalled;
 };
 
 /* Set by Ctrl-C. It is in shared memory, because the monitor of a plugin is a child process. */
@@ -73,7 +76,7 @@ static struct z88_stats arena_stats(const struct monitor *monitor)
 
 /*
  * Sample the memory of the arena and of every client, and raise the peaks of each group. The
- * measured clients are not disturbed: they hold whatever the arena has given to nobody else.
+ * measured clients' held bytes are the arena's less the neighbours', so they need not be asked.
  */
 static void sample(struct monitor *monitor)
 {
@@ -209,7 +212,7 @@ struct throughput {
 
 /*
  * Let the clients run at full speed for @ns, and until the measured ones have made @calls between
- * them, or at least one in LONGEST_WAIT_NS. Add what they did to @sum.
+ * them. After LONGEST_WAIT_NS one call will do, and after STALL_NS none. Add what they did to @sum.
  */
 static void watch_throughput(struct monitor *monitor, uint64_t ns, uint64_t calls,
 			     struct throughput *sum)
@@ -224,7 +227,8 @@ static void watch_throughput(struct monitor *monitor, uint64_t ns, uint64_t call
 		tick(monitor, start + ns);
 		made = measured_tally(crowd).calls - before;
 		passed = now_ns() - start;
-	} while (crowd_is_well(crowd) &&
+		monitor->has_stalled = !made && passed > STALL_NS;
+	} while (crowd_is_well(crowd) && !monitor->has_stalled &&
 		 (!made || (!was_interrupted() &&
 			    passed < (made < calls ? MAX(ns, LONGEST_WAIT_NS) : ns))));
 	sum->calls += made;
@@ -256,7 +260,7 @@ static void watch_one_timing(struct monitor *monitor)
 
 static bool may_go_on(const struct monitor *monitor)
 {
-	return crowd_is_well(monitor->crowd) && !was_interrupted();
+	return crowd_is_well(monitor->crowd) && !was_interrupted() && !monitor->has_stalled;
 }
 
 /*
