@@ -535,7 +535,8 @@ struct z88_batch {
  * @allocations: the number of live allocations
  * @peak_held: the highest that @held has ever been
  * @refused: how many requests have found no room (ENOSPC) since the arena was made. That
- *	includes those of pools that have closed, and any OS_Mop. Since ABI version 4.
+ *	includes those of pools that have closed, and any OS_Mop, but not a search by OS_Fma.
+ *	Since ABI version 4.
  */
 struct z88_stats {
 	__aligned_u64 metadata;
