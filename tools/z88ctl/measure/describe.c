@@ -90,7 +90,7 @@ static char *describe_share(const struct run *run)
 		return NULL;
 	if (run->demand.clients > 1 || run->method->nr_neighbours)
 		return run->has_room ? NULL :
-				       xstrdup("a client ran out of its fixed share of the memory");
+				       xstrdup("a client ran out of its fixed share");
 	return xasprintf("it got %s of the %s, %s", in_bytes(size).text,
 			 in_bytes(setup->memory.bytes).text,
 			 size == largest_region(&setup->memory, 1) ? "the longest contiguous part" :
