@@ -104,8 +104,8 @@ static int is_go(struct dl_phdr_info *object, size_t size, void *unused)
 #define SIZE_T_CODE	"j"
 #endif
 #define ALIGNED_CODE	SIZE_T_CODE "St11align_val_t"
-#define OPERATOR(name, symbol) \
-	__attribute__((__weak__)) void *name(size_t size, size_t alignment) __asm__(symbol)
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it expands to a declaration */
+#define OPERATOR(name, symbol) __attribute__((__weak__)) void *name(size_t, size_t) __asm__(symbol)
 
 /* The first two take no alignment, and the calling convention lets them ignore it. */
 OPERATOR(operator_new, "_Znw" SIZE_T_CODE);

@@ -13,9 +13,9 @@
 #define SHARED_EVERY	32
 
 struct yardstick {
+	_Alignas(128) uint32_t shared;
 	enum yardstick_kind kind;
 	pthread_barrier_t ready;
-	_Alignas(128) uint32_t shared;
 };
 
 struct lane {
@@ -53,7 +53,7 @@ static void *run_lane(void *context)
 
 double time_yardstick(enum yardstick_kind kind)
 {
-	struct yardstick yardstick = { kind };
+	struct yardstick yardstick = { .kind = kind };
 	struct lane lanes[2] = { { &yardstick, 0 }, { &yardstick, 1 } };
 	pthread_t threads[2];
 	size_t i;
