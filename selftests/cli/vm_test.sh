@@ -45,7 +45,7 @@ test_users_allocators_run_in_the_kernel_as_modules_of_their_own() {
 test_the_manuals_benchmark_in_a_guest_leaves_its_report_here() {
 	ln -s "$top/tools" .
 	status 0 sh -ec "$("$top/selftests/cli/blocks" sh "$top/Documentation/benchmarking.rst")"
-	has "$out" "device backend"
+	has "$out" "Processes on mixed, 2,048K live in 3,584K, device backend"
 	has "$(cat bench.html)" '"backend":"device"'
 }
 

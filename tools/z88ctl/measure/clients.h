@@ -49,6 +49,7 @@ struct client {
 };
 
 /* The clients of one run. They may be separate processes, so this is in shared memory. */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): each writer has its cache line */
 struct crowd {
 	struct client *clients;	/* the measured ones first */
 	uint32_t count;

@@ -55,6 +55,7 @@ enum field_trait {
 	NEEDS_LOCKSTEP = 1 << 5,
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the rows of fields[] set this order */
 struct field {
 	const char *key;	/* NULL if @meaning is the heading of a section of the manual */
 	enum cell_type type;
