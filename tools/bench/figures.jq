@@ -44,7 +44,7 @@ table("Every policy: programs that fit; need over the peak, and ns a call, on th
 	| [$p, ([$programs[] | of($p).need_bytes // empty] | length),
 	   ($fit | map(.need_bytes / .peak_live_bytes) | geomean, max | places(2)),
 	   ($fit | map(.ns_compared) | geomean | places(0)),
-	   ($all[0] | row($p; "adversary").fill | percent)] | line),
+	   ($fills[0] | row($p; "adversary").fill | percent)] | line),
 
 table("Workloads: ns a call, and the geometric mean of the ratios to glibc in each run";
       [workloads, "/ glibc", "least", "most"]),
@@ -54,7 +54,7 @@ table("Workloads: ns a call, and the geometric mean of the ratios to glibc in ea
 
 table("Fill, then net fill; the runs that the assembler's neighbour is left in";
       [workloads, workloads, "runs"]),
-($all[0] | policies as $p | [workloads as $w | row($p; $w)] as $rows | select($rows | any(.fill))
+($fills[0] | policies as $p | [workloads as $w | row($p; $w)] as $rows | select($rows | any(.fill))
 	| [$p, ($rows | .[].fill, .[].net_fill | shown(percent)),
 	   row($p; "assembler").neighbour_runs] | line),
 
@@ -71,7 +71,7 @@ table("Many threads in the shared arena, on mixed: ns a call, held over live, an
 	| line),
 
 table("Four clients in lockstep on waves, with 75% of the RAM live"; ["refused", "held/live"]),
-($waves[0][] | [.policy, (.failed_share | percent), (.held_over_live | places(2))] | line),
+($lockstep[0][] | [.policy, (.failed_share | percent), (.held_over_live | places(2))] | line),
 
 table("Recording: wall time over heaptrack's, and over the program's own"; ["calls", "/ heaptrack", "/ plain"]),
 (["record", $recorder[0].lines, ($recorder | map(.ours / .heaptrack), map(.ours / .plain) | median | places(2))]

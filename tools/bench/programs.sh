@@ -58,3 +58,9 @@ print(len(json.dumps([words] + [json.loads(line) for line in open("data.json")])
 	pipeline) "$@" sh -c 'tr -cs A-Za-z "\n" <text | sort | uniq -c | sort -rn | sed 5q' ;;
 	esac
 }
+
+# Build ./calls, which makes two million calls and nothing else: the worst case for a recorder.
+build_calls() {
+	echo 'int main(void) { for (int i = 0; i < 1000000; i++) free(malloc(40 + i % 99)); }' |
+		cc -include stdlib.h -fno-builtin -xc - -o calls
+}
