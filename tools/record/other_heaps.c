@@ -104,14 +104,12 @@ static int is_go(struct dl_phdr_info *object, size_t size, void *unused)
 #define SIZE_T_CODE	"j"
 #endif
 #define ALIGNED_CODE	SIZE_T_CODE "St11align_val_t"
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): it expands to a declaration */
-#define OPERATOR(name, symbol) __attribute__((__weak__)) void *name(size_t, size_t) __asm__(symbol)
 
-/* The first two take no alignment, and the calling convention lets them ignore it. */
-OPERATOR(operator_new, "_Znw" SIZE_T_CODE);
-OPERATOR(operator_new_array, "_Zna" SIZE_T_CODE);
-OPERATOR(aligned_new, "_Znw" ALIGNED_CODE);
-OPERATOR(aligned_new_array, "_Zna" ALIGNED_CODE);
+/* The first two take only a size, and the calling convention lets them ignore the alignment. */
+__attribute__((__weak__)) void *operator_new(size_t, size_t) __asm__("_Znw" SIZE_T_CODE);
+__attribute__((__weak__)) void *operator_new_array(size_t, size_t) __asm__("_Zna" SIZE_T_CODE);
+__attribute__((__weak__)) void *aligned_new(size_t, size_t) __asm__("_Znw" ALIGNED_CODE);
+__attribute__((__weak__)) void *aligned_new_array(size_t, size_t) __asm__("_Zna" ALIGNED_CODE);
 
 /*
  * Return true if @new, an operator new, takes its memory from malloc() or the like. Try it in a

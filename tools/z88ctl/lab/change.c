@@ -128,7 +128,7 @@ static struct shift judge_aspect(const struct row *old, const struct row *new, e
 }
 
 /* Return why the times of @change say nothing about the allocator's speed, or NULL if they do. */
-static const char *doubt_on_time(const struct change *change)
+static const char *why_times_are_not_compared(const struct change *change)
 {
 	const struct row *row = change->new;
 
@@ -154,8 +154,8 @@ struct change judge_change(const struct row *old, const struct row *new)
 
 	for (aspect = 0; has_run_well(old) && has_run_well(new) && aspect < NR_ASPECTS; aspect++)
 		change.shifts[aspect] = judge_aspect(old, new, aspect);
-	time->doubt = doubt_on_time(&change);
-	if (time->doubt)
+	time->why_not_compared = why_times_are_not_compared(&change);
+	if (time->why_not_compared)
 		time->verdict = NO_DIFFERENCE;
 	/* Under load, pools that hold less because they are refused more have not improved. */
 	if (row_has(new, "load") && change.shifts[ASPECT_REFUSALS].verdict == WORSE &&

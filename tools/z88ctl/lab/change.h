@@ -14,7 +14,7 @@ struct shift {
 	const struct field *field;	/* NULL if the two rows have no such figure in common */
 	double old, new;		/* INFINITY stands for the field's @if_null */
 	enum verdict verdict;
-	const char *doubt;		/* why the two cannot be compared, or NULL */
+	const char *why_not_compared;	/* NULL if the two values can be compared */
 };
 
 struct change {

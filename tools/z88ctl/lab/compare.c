@@ -115,17 +115,18 @@ static char *cell_text(const struct cell *cell)
 static void warn_of_difference(char **warnings, const struct change *changes, size_t count,
 			       const char *key, const char *lead)
 {
-	const size_t length = strlen(*warnings ?: "");
+	bool differs = false;
 	size_t i;
 
-	for (i = 0; i < count && strlen(*warnings ?: "") == length; i++) {
+	for (i = 0; i < count && !differs; i++) {
 		char *old, *new;
 
 		if (!row_has(changes[i].old, key) || !row_has(changes[i].new, key))
 			continue;
 		old = cell_text(row_find(changes[i].old, key));
 		new = cell_text(row_find(changes[i].new, key));
-		if (strcmp(old, new) != 0)
+		differs = strcmp(old, new) != 0;
+		if (differs)
 			append_text(warnings, "%s differ: %s was %s, and is %s.\n", lead, key, old,
 				    new);
 		free(old);
@@ -175,7 +176,7 @@ static void add_aspect(struct grid *grid, const struct change *changes, size_t c
 		if (verdicts && shift->verdict)
 			cell_printf(&verdicts[i], "%+.0f%%", 100 * (shift->new / shift->old - 1));
 		else if (verdicts)
-			cell_printf(&verdicts[i], "%s", shift->doubt ?: "no difference");
+			cell_printf(&verdicts[i], "%s", shift->why_not_compared ?: "no difference");
 		snprintf((verdicts ?: cells)[i].marks, sizeof(cells->marks), "%s",
 			 marks[shift->verdict]);
 	}
