@@ -40,6 +40,7 @@ test_the_least_heap_is_that_of_a_direct_replayer() {
 	cc -O2 -I"$top/drivers/misc/z88mem/include" "$top/selftests/cli/direct.c" -o direct
 	for name in first_fit best_fit buddy tlsf example/stack; do
 		build own "$top/tools/allocators/$name.c" -O2
+		# Not release-*, which fork: the direct replayer has one heap.
 		for trace in "$top"/selftests/traces/[cl]*.trace.xz; do
 			xz -dc "$trace" >t
 			heap=$(figures .heap_bytes --policy ./own.so | tr -d '[]')

@@ -247,7 +247,7 @@ static void add_replay_columns(struct builder *builder, size_t first, size_t cou
 
 		if (is_known(&score->figure) && score->group != GROUP_WRONG)
 			cell_printf(&cells[i], "%s", score->marks & MARKS_NOT_RANKED ? "no" :
-				 is_incomplete ? "maybe" : "yes");
+				    is_incomplete ? "maybe" : "yes");
 	}
 	free(fits.scores);
 	free(title);

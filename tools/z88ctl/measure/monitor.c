@@ -24,7 +24,7 @@
 #define NS_PER_CLIENT	(10 * MS)
 /* It waits this long at most for --ops calls, or for a latency from every client. */
 #define LONGEST_WAIT_NS	(1000 * MS)
-/* If the measured clients make no call for this long, the run ends, and the guard names a hang. */
+/* If the measured clients make no call for this long, the run ends, so that a hang is reported. */
 #define STALL_NS	(10000 * MS)
 
 /* "waves" rises and falls this often in a run with --duration or --lockstep; otherwise once. */
@@ -212,7 +212,8 @@ struct throughput {
 
 /*
  * Let the clients run at full speed for @ns, and until the measured ones have made @calls between
- * them. After LONGEST_WAIT_NS one call will do, and after STALL_NS none. Add what they did to @sum.
+ * them. Stop short of @calls after LONGEST_WAIT_NS, unless they have made no call at all; in that
+ * case wait up to STALL_NS, and set @monitor->has_stalled. Add their calls and the time to @sum.
  */
 static void watch_throughput(struct monitor *monitor, uint64_t ns, uint64_t calls,
 			     struct throughput *sum)

@@ -72,11 +72,10 @@ uint64_t play_until(const struct pass *pass, struct runner *runner, uint64_t end
 
 /*
  * Call @job on a copy of @pass in shared memory, and copy the results back. A plugin runs in a
- * child process, and a crash or a hang sets @pass->error. The jobs are the next four functions.
+ * child process, and a crash or a hang sets @pass->error. The jobs are the next four functions,
+ * whose @context is that copy.
  */
 void run_pass(void (*job)(void *pass), struct pass *pass);
-
-/* The next four are jobs for run_pass(), so their @context is a struct pass. */
 
 /* Find out quickly whether a trace fits. Fill in only the statistics and the error. */
 void try_pass(void *context);

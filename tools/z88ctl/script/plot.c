@@ -126,7 +126,8 @@ static void add_chart(struct report *report, const struct plot *plot, const char
 }
 
 /*
- * Add a chart to @report for each pair of a measured key and an x. Return false if some are left.
+ * Add a chart to @report for each pair of a measured key and an x. Return false if that would
+ * take more than MAX_CHARTS.
  */
 static bool add_charts(struct report *report, const struct plot *plot, const struct row *swept)
 {

@@ -256,9 +256,9 @@ static bool is_recording(const char *path)
 	struct input *input = input_open(path);
 	bool found;
 
-	/* The header must start the file: an archive that holds a trace has it further on. */
 	if (!input)
 		return false;
+	/* The header must start the file: an archive that holds a trace has it further on. */
 	found = input_next(input) > 0 && !strncmp(input->text, "==", 2) &&
 		strstr(input->text, "== " RECORD_HEADER);
 	input_close(input);

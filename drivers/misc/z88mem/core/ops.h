@@ -70,7 +70,7 @@ int z88_op_resize(struct z88_pool *pool, u32 size, u32 flags, struct z88_ptr *pt
  */
 static inline const struct z88_page *z88_pool_page(const struct z88_arena *arena,
 						   const struct z88_pool *pool,
-							    struct z88_ptr ptr, u32 *addr)
+						   struct z88_ptr ptr, u32 *addr)
 {
 	u32 word = z88_ptr_to_word(ptr);
 	const struct z88_page *page;
